@@ -1,0 +1,1 @@
+//! The Keywright vault, journal, sync, rotation and command table.

@@ -1,0 +1,1 @@
+//! Readers and writers for key files, .env, CSV and credential profiles.

@@ -1,0 +1,1 @@
+//! Keywright's clients for each provider, over one HTTP layer.
