@@ -1,0 +1,94 @@
+//! A key as its provider tells of it. `None` means "not told", which is never the same as empty.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use crate::{Secrets, form::Values};
+
+/// Stored sealed. Everything but `hidden` may be shown.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct RemoteKey {
+    /// Enough to address the key within the account, so it can be composite.
+    pub id: String,
+    pub name: Option<String>,
+    pub state: RemoteState,
+    /// The half of a token that is no secret.
+    pub public_id: Option<String>,
+    /// For an uploaded key: PEM or an OpenSSH line.
+    pub public_key: Option<String>,
+    /// The provider's own redaction of the secret.
+    pub redacted: Option<String>,
+    /// As people know them: names, not ids.
+    pub roles: Option<Vec<String>>,
+    /// The roles reach over the whole account.
+    pub admin: bool,
+    pub allowed_ips: Option<Vec<String>>,
+    pub created_at: Option<DateTime<Utc>>,
+    pub valid_from: Option<DateTime<Utc>>,
+    pub expires_at: Option<DateTime<Utc>>,
+    /// The end of a grace period. Until then the state is `Active`.
+    pub revokes_at: Option<DateTime<Utc>>,
+    pub last_use: LastUse,
+    /// The other reply fields that are known not to be secret.
+    pub facts: Vec<Fact>,
+    /// Reply fields that the provider module does not know. They could be secret.
+    pub hidden: serde_json::Map<String, serde_json::Value>,
+    /// The form values that make a twin of this key, and fill the update form.
+    pub settings: Values,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RemoteState {
+    /// Accepted, and not working yet.
+    Pending,
+    #[default]
+    Active,
+    Disabled,
+    /// Revoked, deleted, or on the way there.
+    Revoked,
+    /// A state that the provider module does not know; its name is among the facts.
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum LastUse {
+    #[default]
+    Untold,
+    Never,
+    At(DateTime<Utc>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+pub struct Fact {
+    pub label: String,
+    pub value: String,
+}
+
+/// A key from a reply, with its secret where the reply has one.
+#[derive(Clone, Debug)]
+pub struct Reported {
+    pub key: RemoteKey,
+    pub secrets: Option<Secrets>,
+}
+
+impl Fact {
+    pub fn new(label: impl Into<String>, value: impl Into<String>) -> Self {
+        Self { label: label.into(), value: value.into() }
+    }
+}
+
+impl From<RemoteKey> for Reported {
+    fn from(key: RemoteKey) -> Self {
+        Self { key, secrets: None }
+    }
+}
+
+impl std::fmt::Debug for RemoteKey {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("RemoteKey").field("id", &self.id).field("state", &self.state).finish_non_exhaustive()
+    }
+}
