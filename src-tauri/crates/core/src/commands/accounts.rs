@@ -1,0 +1,227 @@
+//! Accounts, and what is done at them. An `account` field takes a name or an id.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{Destination, KeyView, Status};
+use crate::{
+    AccountId, Error, KeyId, PlacementId, Secret,
+    form::Values,
+    provider::{Fact, FormKind},
+};
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ListProviders {}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ListAccounts {}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct AccountView {
+    pub id: AccountId,
+    pub name: String,
+    pub provider: String,
+    /// The account form without its credential. A password in `proxy` is masked.
+    pub settings: Values,
+    /// The key that the account signs in with. `null` when the record is damaged.
+    pub credential: Option<KeyId>,
+    pub synced_at: Option<DateTime<Utc>>,
+    /// Why the last sync failed.
+    pub problem: Option<Error>,
+    /// Keys that take up a place at the provider, known here or not.
+    pub remote_keys: u32,
+    pub unknown_keys: u32,
+}
+
+/// Saves an account without calling it. `values` follows the provider's `account_form`.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct AddAccount {
+    pub name: String,
+    pub provider: String,
+    pub values: Values,
+}
+
+/// `values` is laid over the present ones: an absent field stays and an emptied one is cleared, except that an empty
+/// credential stays. A new credential becomes a new key, and the old one is kept. Changing where requests go
+/// (`endpoint`, `proxy`, `ca_pem`) keeps the credential.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct EditAccount {
+    pub account: String,
+    pub name: Option<String>,
+    pub values: Values,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct TestAccount {
+    pub account: String,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Message {
+    pub message: String,
+}
+
+/// Removes the account here. Its keys and its credential stay in the vault.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct RemoveAccount {
+    pub account: String,
+}
+
+/// Reads what the vendor's console showed, for a provider with a guide.
+#[derive(Debug, Deserialize, TS)]
+pub struct ReadPasted {
+    pub provider: String,
+    #[ts(type = "string")]
+    pub text: Secret,
+}
+
+/// With no account, the local issuer's form.
+#[derive(Debug, Deserialize, TS)]
+pub struct KeyForm {
+    pub account: Option<String>,
+    pub kind: FormKind,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ListChoices {
+    pub account: String,
+    pub field: String,
+}
+
+/// Places a public key at each account, all at once. `values` follows `key_form`; with several accounts, each takes
+/// the fields that it has. An account that can't be reached gets a queued upload.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct UploadKey {
+    pub key: String,
+    pub accounts: Vec<String>,
+    pub values: Values,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Uploaded {
+    pub key: KeyView,
+    pub results: Vec<UploadResult>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct UploadResult {
+    pub account: AccountId,
+    pub account_name: String,
+    pub status: Option<Status>,
+    pub error: Option<Error>,
+}
+
+/// Waits, for two minutes at most, until no placement of the key is pending.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct FollowKey {
+    pub key: String,
+}
+
+/// Edits a key at its provider. `values` follows the update form; only what differs is sent.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct UpdateRemote {
+    pub key: String,
+    pub account: Option<String>,
+    pub values: Values,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct SetEnabled {
+    pub key: String,
+    pub account: Option<String>,
+    pub enabled: bool,
+    pub allow_lockout: bool,
+}
+
+/// Kills a key at its provider, or disables it where the provider can do no more. With several placements it needs
+/// `account` or `all`. A queued upload is withdrawn.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct RevokeKey {
+    pub key: String,
+    pub account: Option<String>,
+    pub all: bool,
+    pub allow_lockout: bool,
+}
+
+/// The reply fields of a placement that could be secret, as JSON.
+#[derive(Debug, Deserialize, TS)]
+pub struct RevealHidden {
+    pub placement: PlacementId,
+    pub to: Destination,
+}
+
+/// With no account, all of them.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct RunSync {
+    pub account: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct SyncReport {
+    pub accounts: Vec<AccountSync>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct AccountSync {
+    pub account: AccountId,
+    pub account_name: String,
+    pub error: Option<Error>,
+    pub listed: u32,
+    pub changes: Vec<SyncChange>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct SyncChange {
+    pub kind: SyncChangeKind,
+    pub name: String,
+    pub key: Option<KeyId>,
+    pub placement: Option<PlacementId>,
+    pub differences: Vec<Difference>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum SyncChangeKind {
+    /// There, and unknown here.
+    Unknown,
+    /// Recognised as a key that the vault has.
+    Matched,
+    Changed,
+    Used,
+    Gone,
+    /// A queued upload went out.
+    Uploaded,
+    /// An operation with an unknown outcome was settled.
+    Recovered,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+pub struct Difference {
+    pub field: String,
+    pub before: String,
+    pub after: String,
+}
+
+/// Keys that sync found at a provider and that the vault doesn't know.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ListUnknownKeys {
+    pub account: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct UnknownKey {
+    pub placement: PlacementId,
+    pub account: AccountId,
+    pub account_name: String,
+    pub remote_id: String,
+    pub name: String,
+    pub status: Status,
+    pub facts: Vec<Fact>,
+}
+
+/// Makes records for unknown keys. The secret comes along where the provider lists it.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct AdoptKeys {
+    pub placements: Vec<PlacementId>,
+}

@@ -1,0 +1,255 @@
+//! Finding, making, editing and forgetting keys. A `key` field takes a name or an id.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{Destination, KeyDetail, KeyKind, KeyView};
+use crate::{AccountId, Error, KeyId, Secret, form::Values};
+
+/// `search` takes words, and the filters `provider:`, `account:`, `role:`, `tag:`, `status:` and `expires:`
+/// (`30d`, a date, `never` or `past`). A value with spaces goes in double quotes.
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+pub struct ListKeys {
+    pub search: String,
+    pub kind: Option<KeyKind>,
+    pub account: Option<AccountId>,
+    pub bin: bool,
+    pub sort: KeySort,
+    pub descending: bool,
+    pub offset: u32,
+    pub limit: Option<u32>,
+}
+
+/// By name, a search puts the keys whose name starts with its text first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum KeySort {
+    #[default]
+    Name,
+    Role,
+    Status,
+    Expiry,
+    Created,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct KeyPage {
+    pub total: u32,
+    pub keys: Vec<KeyView>,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct CountKeys {}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct KeyCounts {
+    pub tokens: u32,
+    pub key_pairs: u32,
+    pub bin: u32,
+}
+
+/// A key in the bin is found by its id alone.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ShowKey {
+    pub key: String,
+}
+
+/// What Keywright records about a key of any kind. None of it is sent to a provider.
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(default)]
+pub struct Labels {
+    pub note: String,
+    pub tags: Vec<String>,
+    /// Where the key is used: free text, or the path of a file.
+    pub uses: Vec<String>,
+    /// For a create or an upload these go to the provider's role field where it has one; a saved role stands for
+    /// its permissions. Otherwise they are labels.
+    pub roles: Vec<String>,
+    /// Goes to the provider's expiry field where it has one. Otherwise it is a reminder.
+    pub expires: Option<String>,
+}
+
+#[derive(Debug, Deserialize, TS)]
+pub struct SecretField {
+    pub name: String,
+    #[ts(type = "string")]
+    pub value: Secret,
+}
+
+/// Stores a token from any service. The first field is the main one.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct AddToken {
+    pub name: String,
+    pub fields: Vec<SecretField>,
+    pub labels: Labels,
+}
+
+/// Gives a key that has none its secret, or a key pair its private half.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct AttachSecret {
+    pub key: String,
+    pub fields: Vec<SecretField>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum PairType {
+    #[default]
+    Rsa,
+    Ed25519,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+pub struct PairSpec {
+    pub algorithm: PairType,
+    /// 2048, 3072 or 4096, for RSA.
+    pub bits: Option<u32>,
+}
+
+/// Starts on a pair in the background and returns at once, so that the `generate_pair` that follows has less to do.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct PreparePair {
+    pub spec: PairSpec,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct GeneratePair {
+    pub name: String,
+    pub spec: PairSpec,
+    pub labels: Labels,
+}
+
+/// Creates a token at an account, or with none at the local issuer. `values` follows `key_form`.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct CreateToken {
+    pub name: String,
+    pub account: Option<String>,
+    pub values: Values,
+    pub labels: Labels,
+    /// Hold the secret in memory until `release_secret`, and never store it.
+    pub show_once: bool,
+}
+
+/// A token whose secret was just made. `get_secret` gives the secret, kept or not.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct NewKey {
+    pub key: KeyView,
+    /// Whether the secret is in the vault.
+    pub kept: bool,
+    /// Set when the vault could not be written, or a later step at the provider failed.
+    pub warning: Option<Error>,
+}
+
+/// Ends the one showing of a secret that was not kept. With `keep`, stores it after all.
+#[derive(Debug, Deserialize, TS)]
+pub struct ReleaseSecret {
+    pub key: KeyId,
+    pub keep: bool,
+}
+
+/// The main secret or a named field. For a key pair, the private key as PEM.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct GetSecret {
+    pub key: String,
+    pub field: Option<String>,
+    pub to: Destination,
+}
+
+/// Copies something that is no secret, such as a fingerprint.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct CopyText {
+    pub text: String,
+}
+
+/// Changes the record here; absent fields stay. An empty `expires` is never. Roles and expiry can be edited only
+/// where they are Keywright's own: see `KeyDetail`.
+#[derive(Debug, Default, Deserialize, TS)]
+#[serde(default)]
+pub struct EditKey {
+    pub key: String,
+    pub name: Option<String>,
+    pub note: Option<String>,
+    pub tags: Option<Vec<String>>,
+    pub uses: Option<Vec<String>>,
+    pub roles: Option<Vec<String>>,
+    pub expires: Option<String>,
+    /// For a key of the local issuer.
+    pub allowed_ips: Option<Vec<String>>,
+}
+
+/// Moves keys to the bin, all or none. No provider is touched.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ForgetKeys {
+    pub keys: Vec<String>,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct RestoreKeys {
+    pub keys: Vec<KeyId>,
+}
+
+/// Destroys the given keys of the bin, or with `null` all of them.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct EmptyBin {
+    pub keys: Option<Vec<KeyId>>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Count {
+    pub count: u32,
+}
+
+/// `text` is a secret, a redacted value, a public key or a fingerprint.
+#[derive(Debug, Deserialize, TS)]
+pub struct Identify {
+    #[ts(type = "string")]
+    pub text: Secret,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Identified {
+    pub key: KeyDetail,
+    pub matched_by: MatchedBy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum MatchedBy {
+    Secret,
+    PublicKey,
+    Fingerprint,
+    PublicId,
+    /// Only the visible characters agree, so this is a likely match and no proof.
+    Redacted,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ListRoles {}
+
+/// A role of the local issuer, or with `provider` a saved selection of that provider's roles or scopes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+pub struct Role {
+    pub name: String,
+    pub provider: Option<String>,
+    pub permissions: Vec<String>,
+}
+
+/// Adds a role, or replaces the one of that name and provider.
+#[derive(Debug, Deserialize, TS)]
+pub struct SaveRole {
+    pub role: Role,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct DeleteRole {
+    pub name: String,
+    pub provider: Option<String>,
+}
+
+/// The file that the user's own service loads to check keys of the local issuer.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ExportVerifier {
+    pub to: Destination,
+}

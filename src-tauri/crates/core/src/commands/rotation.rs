@@ -1,0 +1,182 @@
+//! Replacing a key without an outage, and acting on many keys at once.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{KeyView, SecretField};
+use crate::{
+    Error, KeyId, RotationId,
+    form::{Form, Values},
+};
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct PlanRotation {
+    pub key: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum RotationMethod {
+    /// Make a second key, and kill the first at the end.
+    Successor,
+    /// The provider's own call.
+    Reissue,
+    /// The user makes the new secret in the vendor's console and pastes it.
+    Paste,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct RotationPlan {
+    pub key: KeyView,
+    /// The best one first.
+    pub options: Vec<RotationOption>,
+    /// A rotation of this key that is already under way.
+    pub under_way: Option<RotationId>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct RotationOption {
+    pub method: RotationMethod,
+    pub label: String,
+    pub steps: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Why this can't start now, such as a key limit.
+    pub blocker: Option<Error>,
+    /// What may be set for the new key. For `paste`, its secret fields, which go in `fields`.
+    pub form: Form,
+}
+
+/// Makes the new key, proves it, switches accounts over, and stops at the checklist. A failure after the first step
+/// comes back as the rotation's `problem`.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct StartRotation {
+    pub key: String,
+    /// With none, the best one.
+    pub method: Option<RotationMethod>,
+    pub values: Values,
+    pub fields: Vec<SecretField>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum RotationStage {
+    Creating,
+    Verifying,
+    Checklist,
+    Retiring,
+    Done,
+    Abandoned,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Verification {
+    NotYet,
+    Passed,
+    Failed,
+    /// The provider offers no way to try a key.
+    Impossible,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+pub struct UseCheck {
+    pub place: String,
+    /// The place is a file, which `rewrite_use` may be able to update.
+    pub is_file: bool,
+    pub done: bool,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct RotationView {
+    pub id: RotationId,
+    pub name: String,
+    pub method: RotationMethod,
+    pub stage: RotationStage,
+    pub old_key: KeyView,
+    pub new_key: Option<KeyView>,
+    pub verification: Verification,
+    pub checklist: Vec<UseCheck>,
+    /// What the last step will do, or did, to the old key.
+    pub last_step: String,
+    pub can_abandon: bool,
+    /// It came from a backup; `continue_rotation` resumes it.
+    pub paused: bool,
+    pub problem: Option<Error>,
+    pub started_at: DateTime<Utc>,
+}
+
+/// The rotations under way.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ListRotations {}
+
+/// Tries again from where it stopped, up to the checklist; or to the end, if the last step had begun.
+#[derive(Debug, Deserialize, TS)]
+pub struct ContinueRotation {
+    pub rotation: RotationId,
+}
+
+#[derive(Debug, Deserialize, TS)]
+pub struct TickUse {
+    pub rotation: RotationId,
+    pub place: String,
+    pub done: bool,
+}
+
+/// Previews, or with `apply` writes, the new value into a `.env` file, an Oracle config or an AWS credentials file on
+/// the checklist. Writing ticks it.
+#[derive(Debug, Deserialize, TS)]
+pub struct RewriteUse {
+    pub rotation: RotationId,
+    pub place: String,
+    pub apply: bool,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Rewrite {
+    pub path: String,
+    /// One line for each change, with values redacted.
+    pub changes: Vec<String>,
+    pub applied: bool,
+}
+
+/// Kills the old key. Without `force` it refuses while a use is unticked or verification has failed.
+#[derive(Debug, Deserialize, TS)]
+pub struct FinishRotation {
+    pub rotation: RotationId,
+    pub force: bool,
+}
+
+/// Gives the old key its name, accounts and rewritten files back, and revokes the new one.
+#[derive(Debug, Deserialize, TS)]
+pub struct AbandonRotation {
+    pub rotation: RotationId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum BatchAction {
+    Rotate,
+    Revoke,
+}
+
+/// With `preview`, says what would happen and does nothing. Keys that accounts sign in with come last.
+/// A rotation in a batch stops at its checklist if it has one.
+#[derive(Debug, Deserialize, TS)]
+pub struct RunBatch {
+    pub action: BatchAction,
+    pub keys: Vec<String>,
+    pub preview: bool,
+    pub allow_lockout: bool,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct BatchResult {
+    pub key: KeyId,
+    pub name: String,
+    /// What will happen, or what did.
+    pub summary: String,
+    pub error: Option<Error>,
+    /// Set when a rotation is waiting for the user.
+    pub rotation: Option<RotationId>,
+}

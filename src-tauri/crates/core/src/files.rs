@@ -1,0 +1,102 @@
+//! Reading and writing the user's files: bounded reads, and atomic writes that only their owner can read.
+
+use std::{
+    fs::{self, File},
+    io::{self, Read, Write},
+    path::{Path, PathBuf},
+};
+
+use zeroize::Zeroizing;
+
+use crate::{Error, ErrorCode, Result};
+
+pub(crate) fn read(path: &Path, limit: usize) -> Result<Zeroizing<Vec<u8>>> {
+    let failed = |cause| Error::io("read", path, &cause);
+    let file = File::open(path).map_err(failed)?;
+    let size = usize::try_from(file.metadata().map_err(failed)?.len()).unwrap_or(usize::MAX);
+    let mut bytes = Zeroizing::new(Vec::new());
+    if size <= limit {
+        bytes.reserve(size + 1);
+        // A pipe or a device has no size to check beforehand.
+        file.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+    }
+    if size.max(bytes.len()) > limit {
+        let message = format!("{} is larger than the limit of {} MiB.", path.display(), limit >> 20);
+        return Err(Error::new(ErrorCode::TooLarge, message, "Check that it is the right file."));
+    }
+    Ok(bytes)
+}
+
+/// The file appears whole or not at all, with mode 0600.
+pub(crate) fn write(path: &Path, content: &[u8], overwrite: bool) -> Result<()> {
+    if overwrite && fs::metadata(path).is_ok_and(|existing| !existing.is_file() && !existing.is_dir()) {
+        // Renaming over a device or a pipe would replace it instead of writing to it.
+        return fs::write(path, content).map_err(|cause| Error::io("write", path, &cause));
+    }
+    write_through_temporary(path, content, overwrite, None).map_err(|cause| match cause.kind() {
+        io::ErrorKind::AlreadyExists => already_exists(path),
+        _ => Error::io("write", path, &cause),
+    })
+}
+
+/// Replaces a file's content atomically, through any symbolic link, and keeps its permissions.
+pub(crate) fn replace(path: &Path, content: &[u8]) -> Result<()> {
+    let replace = || {
+        let target = fs::canonicalize(path)?;
+        write_through_temporary(&target, content, true, Some(fs::metadata(&target)?))
+    };
+    replace().map_err(|cause| Error::io("write", path, &cause))
+}
+
+pub(crate) fn already_exists(path: &Path) -> Error {
+    Error::new(
+        ErrorCode::FileExists,
+        format!("{} already exists.", path.display()),
+        "Choose another name, or pass --overwrite.",
+    )
+}
+
+fn write_through_temporary(path: &Path, content: &[u8], overwrite: bool, like: Option<fs::Metadata>) -> io::Result<()> {
+    let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file = tempfile::Builder::new().prefix(".keywright-").tempfile_in(directory)?;
+    if let Some(original) = like {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // A service may read the file through its group.
+            fchown(file.as_file(), Some(original.uid()), Some(original.gid()))?;
+        }
+        file.as_file().set_permissions(original.permissions())?;
+    }
+    file.write_all(content)?;
+    file.as_file().sync_all()?;
+    if overwrite { file.persist(path) } else { file.persist_noclobber(path) }?;
+    sync_directory(directory)
+}
+
+/// Makes a rename durable.
+pub(crate) fn sync_directory(directory: &Path) -> io::Result<()> {
+    if cfg!(unix) { File::open(directory)?.sync_all() } else { Ok(()) }
+}
+
+pub(crate) fn create_private_directory(path: &Path) -> io::Result<()> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(path)
+}
+
+pub(crate) fn open_private(path: &Path) -> io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.create(true).truncate(false).write(true).open(path)
+}
+
+/// The file that a piece of text names: an absolute path, or one that starts at `~`.
+pub(crate) fn path_in(text: &str) -> Option<PathBuf> {
+    match text.strip_prefix("~/").or_else(|| text.strip_prefix("~\\")) {
+        Some(rest) => dirs::home_dir().map(|home| home.join(rest)),
+        None => Some(PathBuf::from(text)).filter(|path| path.is_absolute()),
+    }
+}

@@ -1,0 +1,66 @@
+//! What both programs do at start: find the vault, keep secrets out of core dumps, and set up logging.
+
+use std::{
+    env,
+    path::{Path, PathBuf},
+};
+
+use zeroize::Zeroizing;
+
+use crate::{Error, MAX_SECRET_BYTES, Result, Secret, files};
+
+/// `KEYWRIGHT_VAULT`, or else a folder in the user's data directory.
+pub fn default_vault_directory() -> Result<PathBuf> {
+    env::var_os("KEYWRIGHT_VAULT")
+        .filter(|path| !path.is_empty())
+        .map(PathBuf::from)
+        .or_else(|| dirs::data_local_dir().map(|data| data.join("keywright")))
+        .ok_or_else(|| Error::invalid("There is no home directory to keep a vault in.", "Name one with --vault."))
+}
+
+/// Best effort: a system that refuses is no reason not to start.
+pub fn forbid_core_dumps() {
+    #[cfg(unix)]
+    {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        // The hard limit stays, so that a program started by `keywright run` can still ask for its own dumps.
+        let _ = setrlimit(Resource::Core, Rlimit { current: Some(0), ..getrlimit(Resource::Core) });
+    }
+}
+
+/// Also stops other processes of the same user from reading this one's memory. Not for the window: desktop portals
+/// identify their caller through `/proc`, which this closes.
+pub fn forbid_tracing() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);
+}
+
+/// Logs to standard error at the level in `KEYWRIGHT_LOG`. Only our own crates log: a library's trace could hold a
+/// header.
+pub fn start_logging() {
+    use tracing_subscriber::{filter::Targets, prelude::*};
+
+    if let Some(level) = env::var("KEYWRIGHT_LOG").ok().and_then(|level| level.parse::<tracing::Level>().ok()) {
+        let output = tracing_subscriber::fmt::layer().with_writer(std::io::stderr);
+        let _ =
+            tracing_subscriber::registry().with(output).with(Targets::new().with_target("keywright", level)).try_init();
+    }
+}
+
+/// Reads a passphrase as an editor saved it: without its byte order mark and one final line ending.
+pub fn read_passphrase_file(path: &Path) -> Result<Secret> {
+    let bytes = files::read(path, MAX_SECRET_BYTES)?;
+    let text = match bytes.as_slice() {
+        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        bytes => str::from_utf8(bytes).ok().map(|text| text.strip_prefix('\u{feff}').unwrap_or(text).to_owned()),
+    };
+    let text = Zeroizing::new(text.ok_or_else(|| {
+        Error::invalid(format!("{} is not UTF-8 text.", path.display()), "Save the passphrase as UTF-8.")
+    })?);
+    Ok(text.strip_suffix("\r\n").or_else(|| text.strip_suffix(['\n', '\r'])).unwrap_or(&text).into())
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
+    char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
+}

@@ -1,0 +1,3 @@
+mod keyring;
+
+pub use keyring::{Keyring, SystemKeyring};
