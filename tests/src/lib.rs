@@ -1,1 +1,5 @@
 //! What the tests share.
+
+mod programs;
+
+pub use programs::{judge, program};

@@ -1,0 +1,27 @@
+//! Finds the programs that tests run: our own, and other people's that judge them.
+
+use std::{
+    env,
+    path::{Path, PathBuf},
+};
+
+/// A binary of this workspace, as `cargo build` left it.
+pub fn program(name: &str) -> PathBuf {
+    let target = env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into());
+    let path = checkout().join(target).join("debug").join(format!("{name}{}", env::consts::EXE_SUFFIX));
+    assert!(path.is_file(), "{} is missing. Run scripts/test, or `cargo build --workspace` first.", path.display());
+    path
+}
+
+/// A Python tool from `tests/judges.txt`.
+pub fn judge(name: &str) -> PathBuf {
+    let environment = env::var_os("KEYWRIGHT_JUDGES").unwrap_or_else(|| "target/judges".into());
+    let path = checkout().join(environment).join("bin").join(name);
+    assert!(path.is_file(), "{} is missing. scripts/test installs it.", path.display());
+    path
+}
+
+fn checkout() -> &'static Path {
+    let package = Path::new(env!("CARGO_MANIFEST_DIR"));
+    package.parent().unwrap_or(package)
+}
