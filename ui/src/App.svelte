@@ -1,0 +1,1 @@
+<main><h1>Keywright</h1></main>

@@ -1,0 +1,5 @@
+// Starts the window.
+import { mount } from "svelte";
+import App from "./App.svelte";
+
+mount(App, { target: document.body });
