@@ -1,0 +1,173 @@
+//! Dates as people, spreadsheets and providers spell them. A date with no zone is in UTC.
+
+use chrono::{DateTime, Datelike, FixedOffset, Month, NaiveDate, NaiveTime, Utc, Weekday};
+
+use crate::{Error, ErrorKind};
+
+const LONGEST: usize = 100;
+const HINT: &str = "Write it as year-month-day, such as 2027-01-31 or 2027-01-31T17:00:00Z.";
+/// Abbreviations with one meaning in practice (those of RFC 2822, and central Europe), in hours east of UTC.
+const ZONES: [(&str, i32); 10] = [
+    ("EST", -5),
+    ("EDT", -4),
+    ("CST", -6),
+    ("CDT", -5),
+    ("MST", -7),
+    ("MDT", -6),
+    ("PST", -8),
+    ("PDT", -7),
+    ("CET", 1),
+    ("CEST", 2),
+];
+
+/// Which of day and month comes first in a date such as 01/02/2027.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    DayFirst,
+    MonthFirst,
+}
+
+/// Reads a date, with or without a time. It never guesses between day and month.
+pub fn parse(text: &str) -> Result<DateTime<Utc>, Error> {
+    match (parse_ordered(text, Order::DayFirst), parse_ordered(text, Order::MonthFirst)) {
+        (Ok(one), Ok(other)) if one != other => Err(Error::new(
+            ErrorKind::Ambiguous,
+            format!(
+                "The date {} is ambiguous: it could be {} or {}.",
+                text.trim(),
+                one.format("%-d %B %Y"),
+                other.format("%-d %B %Y")
+            ),
+            HINT,
+        )),
+        (one, other) => one.or(other),
+    }
+}
+
+/// Reads a date whose order of day and month is known.
+pub fn parse_ordered(text: &str, order: Order) -> Result<DateTime<Utc>, Error> {
+    let text = text.trim();
+    (text.len() <= LONGEST)
+        .then(|| read(&text.to_ascii_uppercase(), order))
+        .flatten()
+        .filter(|moment| (1..=9999).contains(&moment.year()))
+        // The text is not quoted, since a wrongly mapped column could put a secret here.
+        .ok_or_else(|| Error::new(ErrorKind::Unreadable, "This is not a date.", HINT))
+}
+
+fn read(text: &str, order: Order) -> Option<DateTime<Utc>> {
+    if let Some(moment) = unix_time(text).or_else(|| compact(text)) {
+        return Some(moment);
+    }
+    let Some(colon) = text.find(':') else {
+        return Some(day(text, order)?.and_time(NaiveTime::MIN).and_utc());
+    };
+    let before = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
+    let (time, rest) = time_of_day(&text[before.len()..])?;
+    let (zone, after) = zone(rest)?;
+    // ISO 8601's separator follows a digit, unlike the last letter of AUGUST.
+    let date = before.strip_suffix('T').filter(|date| date.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(before);
+    let local = day(&format!("{date} {after}"), order)?.and_time(time);
+    Some(local.and_local_timezone(zone).single()?.to_utc())
+}
+
+fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn split_number(text: &str) -> (&str, &str) {
+    text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != ':' && c != '.').unwrap_or(text.len()))
+}
+
+fn unix_time(text: &str) -> Option<DateTime<Utc>> {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, "0"));
+    match whole.len() {
+        _ if !is_number(whole) || !is_number(fraction) => None,
+        9..=11 => DateTime::from_timestamp(whole.parse().ok()?, 0),
+        13 => DateTime::from_timestamp_millis(whole.parse().ok()?),
+        _ => None,
+    }
+}
+
+/// 20270131, 20270131T170000Z, and 20270131170000Z as in certificates.
+fn compact(text: &str) -> Option<DateTime<Utc>> {
+    let (date, rest) = text.split_at_checked(8).filter(|(date, _)| is_number(date))?;
+    let date = NaiveDate::parse_from_str(date, "%Y%m%d").ok()?;
+    if rest.is_empty() {
+        return Some(date.and_time(NaiveTime::MIN).and_utc());
+    }
+    let (time, rest) = NaiveTime::parse_and_remainder(rest.trim_start_matches('T'), "%H%M%S%.f").ok()?;
+    let (zone, _) = zone(rest).filter(|(_, after)| after.is_empty())?;
+    Some(date.and_time(time).and_local_timezone(zone).single()?.to_utc())
+}
+
+fn time_of_day(text: &str) -> Option<(NaiveTime, &str)> {
+    let (clock, rest) = split_number(text);
+    let rest = rest.trim_start();
+    let half = [("AM", "AM"), ("PM", "PM"), ("A.M.", "AM"), ("P.M.", "PM")]
+        .into_iter()
+        .find_map(|(written, half)| Some((half, rest.strip_prefix(written)?)));
+    let (clock, layouts, rest) = match half {
+        Some((half, rest)) => (format!("{clock} {half}"), ["%I:%M:%S%.f %p", "%I:%M %p"], rest),
+        None => (clock.to_owned(), ["%H:%M:%S%.f", "%H:%M"], rest),
+    };
+    Some((layouts.iter().find_map(|layout| NaiveTime::parse_from_str(&clock, layout).ok())?, rest))
+}
+
+/// The offset at the start of `text`, and what follows it (the year, in the output of `date`).
+fn zone(text: &str) -> Option<(FixedOffset, &str)> {
+    // A trailing "(Central European Time)" or "[Europe/Paris]" only repeats the offset.
+    let text = text.split(['(', '[']).next()?.trim();
+    let (name, rest) = text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    if let Some((_, hours)) = ZONES.iter().find(|(known, _)| *known == name) {
+        return Some((FixedOffset::east_opt(hours * 3600)?, rest));
+    }
+    if !["", "Z", "UT", "UTC", "GMT"].contains(&name) {
+        return None;
+    }
+    // Some providers print both, as in 17:00:00Z00:00.
+    let rest = rest.strip_prefix("00:00").unwrap_or(rest).trim_start();
+    let Some(unsigned) = rest.strip_prefix(['+', '-']) else {
+        return Some((FixedOffset::east_opt(0)?, rest));
+    };
+    let (digits, after) = split_number(unsigned);
+    let (hours, minutes) = match digits.split_once(':') {
+        Some(parts) => parts,
+        None if digits.len() == 4 => digits.split_at(2),
+        None => (digits, "0"),
+    };
+    let minutes = minutes.parse::<u8>().ok().filter(|minutes| *minutes < 60)?;
+    let seconds = i32::from(hours.parse::<u8>().ok()?) * 3600 + i32::from(minutes) * 60;
+    Some((FixedOffset::east_opt(if rest.starts_with('-') { -seconds } else { seconds })?, after))
+}
+
+fn day(text: &str, order: Order) -> Option<NaiveDate> {
+    let mut numbers = Vec::new();
+    let mut named_month = None;
+    for word in text.split(|c: char| c.is_whitespace() || "-/.,年月日".contains(c)).filter(|word| !word.is_empty()) {
+        let number = ["ST", "ND", "RD", "TH"].iter().find_map(|ending| word.strip_suffix(ending)).unwrap_or(word);
+        if is_number(number) {
+            numbers.push(number);
+        } else if let Ok(month) = word.replace("SEPTEMBER", "SEP").replace("SEPT", "SEP").parse::<Month>() {
+            if named_month.replace(month.number_from_month()).is_some() {
+                return None;
+            }
+        } else if word.parse::<Weekday>().is_err() && !["AT", "OF", "UTC", "GMT"].contains(&word) {
+            return None;
+        }
+    }
+    let (year, month, day) = match (named_month, numbers.as_slice()) {
+        (Some(month), &[year, day]) if year.len() == 4 => (year, month, day),
+        (Some(month), &[day, year]) => (year, month, day),
+        (None, &[year, month, day]) if year.len() == 4 => (year, month.parse().ok()?, day),
+        (None, &[day, month, year]) if order == Order::DayFirst => (year, month.parse().ok()?, day),
+        (None, &[month, day, year]) => (year, month.parse().ok()?, day),
+        _ => return None,
+    };
+    let year = match (year.len(), year.parse::<i32>().ok()?) {
+        (2, year) => 2000 + year,
+        (4, year) => year,
+        _ => return None,
+    };
+    NaiveDate::from_ymd_opt(year, month, day.parse().ok()?)
+}

@@ -1,0 +1,46 @@
+//! Why a file could not be read or written, and what to do about it.
+
+/// The cause, for callers that act on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    Unreadable,
+    Truncated,
+    PassphraseNeeded,
+    WrongPassphrase,
+    PublicOnly,
+    Unsupported,
+    TooLarge,
+    Ambiguous,
+}
+
+/// The message names the cause and the hint the next step. Neither ever quotes a secret.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    pub kind: ErrorKind,
+    pub message: String,
+    pub hint: String,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), hint: hint.into() }
+    }
+
+    pub(crate) fn on_line(mut self, line: usize) -> Self {
+        self.message = format!("Line {line}: {}", self.message);
+        self
+    }
+
+    /// Refuses `length` bytes of `what` when that is past `limit`.
+    pub(crate) fn check_size(length: usize, limit: usize, what: &str) -> Result<(), Self> {
+        if length <= limit {
+            return Ok(());
+        }
+        Err(Self::new(
+            ErrorKind::TooLarge,
+            format!("This is larger than {} MiB, the limit for {what}.", limit >> 20),
+            "Check that it is the right file, or split it into smaller ones.",
+        ))
+    }
+}
