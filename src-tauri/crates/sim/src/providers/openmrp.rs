@@ -1,0 +1,281 @@
+//! OpenMRP's API keys and roles: a mandatory version header, idempotency keys, and rotation with a grace period.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use chrono::TimeDelta;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::Provider;
+use crate::http::{Reply, Request, Response};
+use crate::keys::{Key, Time, timestamp};
+use crate::random;
+use crate::rate_limit::Window;
+use crate::world::World;
+
+const THIRTY_DAYS: TimeDelta = TimeDelta::days(30);
+const SECRET_PREFIX: &str = "mrp_sk_prod_";
+
+/// Id, name, type and permissions.
+type Role = (&'static str, &'static str, &'static str, &'static [&'static str]);
+const ADMIN: Role = ("rl_01admin", "Admin", "admin", &["api_keys:create", "api_keys:delete", "roles:read"]);
+const USER: Role = ("rl_02user", "User", "user", &["customers:read", "orders:create", "orders:read"]);
+const SCANNER: Role = ("rl_03scanner", "Scanner", "scanner", &["inventory:read", "inventory:update"]);
+const ROLES: [Role; 4] = [ADMIN, USER, SCANNER, ("rl_04sales", "Sales rep", "sales_rep", &["customers:read"])];
+
+#[derive(Default)]
+pub(super) struct OpenMrp {
+    replays: HashMap<String, Replay>,
+}
+
+/// What an idempotency key stands for.
+struct Replay {
+    time: Time,
+    request: (String, Vec<u8>),
+    reply: Response,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Body {
+    name: Option<String>,
+    role_id: Option<String>,
+    expires_at: Option<Time>,
+    revoke_at: Option<Time>,
+}
+
+impl OpenMrp {
+    fn once(&mut self, now: Time, request: &Request, act: impl FnOnce(Body) -> Reply) -> Reply {
+        let token = request.header("idempotency-key");
+        let sent = (request.path().to_owned(), request.body.clone());
+        self.replays.retain(|_, replay| now - replay.time < THIRTY_DAYS);
+        match token.and_then(|token| self.replays.get(token)) {
+            Some(first) if first.request == sent => return Ok(first.reply.clone().with("idempotent-replayed", true)),
+            Some(_) => {
+                let mut error = self.error(400, "This idempotency key was used with other parameters.");
+                error.replace("/error/type", "idempotency_error".into());
+                return Err(error);
+            }
+            None => {}
+        }
+        let reply = act(request.json().map_err(|problem| refusal(400, "invalid_format", &problem, None))?)?;
+        if let Some(token) = token {
+            self.replays.insert(token.into(), Replay { time: now, request: sent, reply: reply.clone() });
+        }
+        Ok(reply)
+    }
+}
+
+impl Provider for OpenMrp {
+    fn sign_in(&mut self, world: &mut World, request: &Request) -> Reply<Key> {
+        check_version(request)?;
+        let (code, message) = match request.authorization("Bearer").and_then(|secret| world.with_secret(secret)) {
+            Some(key) if key.is_revoked(world.now) => ("api_key_revoked", "This API key has been revoked."),
+            Some(key) if key.is_expired(world.now) => ("api_key_expired", "This API key has expired."),
+            Some(key) => return Ok(key.clone()),
+            None => ("invalid_credentials", "The API key is not valid."),
+        };
+        Err(refusal(401, code, message, None))
+    }
+
+    fn serve(&mut self, world: &mut World, request: &Request, caller: &Key) -> Reply {
+        if !caller.has_role(ADMIN.0) {
+            return Err(refusal(403, "insufficient_permissions", "Only an admin may do this.", None));
+        }
+        let now = world.now;
+        let with_permissions = request.params("include[]").contains(&"permissions");
+        match (request.method.as_str(), request.segments().as_slice()) {
+            ("POST", ["v1", "auth", "api-keys"]) => self.once(now, request, |body| create(world, request, body)),
+            ("POST", ["v1", "auth", "api-keys", id, "actions", "rotate"]) => {
+                self.once(now, request, |body| rotate(world, request, id, body))
+            }
+            ("GET", ["v1", "auth", "api-keys"]) => {
+                let statuses = request.params("statuses[]");
+                let keys = world.listed().filter(|key| statuses.is_empty() || statuses.contains(&status(key, now)));
+                list(world, request, keys.map(|key| describe(key, request)).collect())
+            }
+            ("GET", ["v1", "auth", "api-keys", id]) => {
+                Ok(Response::json(200, describe(world.key_mut(id).ok_or_else(not_found)?, request)))
+            }
+            ("DELETE", ["v1", "auth", "api-keys", id]) => {
+                revoke(world.key_mut(id).ok_or_else(not_found)?, now, now);
+                Ok(Response::json(200, json!({})))
+            }
+            ("GET", ["v1", "identity", "roles"]) => {
+                let types = request.params("types[]");
+                let roles = ROLES.iter().filter(|role| types.is_empty() || types.contains(&role.2));
+                list(world, request, roles.map(|role| describe_role(role, with_permissions)).collect())
+            }
+            ("GET", ["v1", "identity", "roles", id]) => {
+                Ok(Response::json(200, describe_role(role(id).ok_or_else(not_found)?, with_permissions)))
+            }
+            _ => Err(not_found()),
+        }
+    }
+
+    fn error(&self, status: u16, message: &str) -> Response {
+        let code = match status {
+            400 => "validation_failed",
+            429 => "rate_limit_exceeded",
+            503 => "service_unavailable",
+            _ => "internal_error",
+        };
+        refusal(status, code, message, None)
+    }
+
+    fn rate_limits(&self) -> &'static [Window] {
+        const { &[(20, Duration::from_secs(1))] }
+    }
+
+    fn finish(&self, _request: &Request, response: Response) -> Response {
+        response.with("request-id", format!("req_{}", random::hex(24)))
+    }
+
+    fn link_next_page(&self, response: &mut Response, url: &str) -> bool {
+        response.replace("/page_info/has_next_page", true.into())
+            && response.replace("/page_info/next_page_url", url.into())
+    }
+
+    fn issue_credential(&mut self, world: &mut World) -> Value {
+        json!({ "api_key": issue(world, "Key administration", ADMIN.0, None).secret })
+    }
+
+    fn plant<'w>(&mut self, world: &'w mut World, name: &str) -> &'w mut Key {
+        issue(world, name, USER.0, None)
+    }
+
+    fn alter(&self, key: &mut Key, now: Time) -> bool {
+        key.move_expiry(now);
+        true
+    }
+
+    fn seed_demo(&mut self, world: &mut World) {
+        self.plant(world, "Storefront orders").with_history(84, Some(0), Some(281));
+        self.plant(world, "Warehouse scanner, dock 2").with_roles(&[SCANNER.0]).with_history(356, Some(1), Some(9));
+        self.plant(world, "ERP migration").with_roles(&[ADMIN.0]).with_history(430, Some(212), None);
+    }
+}
+
+fn check_version(request: &Request) -> Reply<()> {
+    let (code, message) = match request.header("openmrp-version") {
+        None => ("api_version_required", "The OpenMRP-Version header is required."),
+        Some("1.0.forge") => return Ok(()),
+        Some(version) => match version.strip_prefix("1.0.forge-preview.").and_then(|number| number.parse().ok()) {
+            Some(3..=9) => return Ok(()),
+            Some(1..=2) => ("api_version_too_old", "This API version is no longer supported."),
+            _ => ("api_version_invalid", "This API version does not exist."),
+        },
+    };
+    Err(refusal(400, code, message, None))
+}
+
+fn issue<'w>(world: &'w mut World, name: &str, role: &str, expires: Option<Time>) -> &'w mut Key {
+    let id = format!("apke_{}", random::hex(26));
+    let secret = Some(format!("{SECRET_PREFIX}{}_{}", random::base62(22), random::base62(50)));
+    world.add(Key { id, name: name.into(), secret, roles: vec![role.into()], expires, ..Key::default() })
+}
+
+fn create(world: &mut World, request: &Request, body: Body) -> Reply {
+    let required = |value: Option<String>, field| {
+        let missing = || refusal(400, "missing_field", &format!("{field} is required."), Some(field));
+        value.filter(|value| !value.trim().is_empty()).ok_or_else(missing)
+    };
+    let (name, role_id) = (required(body.name, "name")?, required(body.role_id, "role_id")?);
+    role(&role_id).ok_or_else(|| refusal(404, "resource_not_found", "The role was not found.", Some("role_id")))?;
+    // An expiry in the past is accepted, as it is by OpenMRP.
+    Ok(created(issue(world, &name, &role_id, body.expires_at), request))
+}
+
+fn rotate(world: &mut World, request: &Request, id: &str, body: Body) -> Reply {
+    let now = world.now;
+    let old = world.key_mut(id).ok_or_else(not_found)?;
+    if old.is_revoked(now) {
+        return Err(refusal(401, "api_key_revoked", "This API key has been revoked.", None));
+    }
+    let revoke_at = body.revoke_at.unwrap_or(now).max(now);
+    if revoke_at - now > THIRTY_DAYS {
+        return Err(refusal(400, "validation_failed", "revoke_at is more than 30 days away.", Some("revoke_at")));
+    }
+    revoke(old, revoke_at, now);
+    let old = old.clone();
+    Ok(created(issue(world, &old.name, &old.roles.concat(), body.expires_at.or(old.expires)), request))
+}
+
+fn revoke(key: &mut Key, at: Time, now: Time) {
+    key.revoked = Some(key.revoked.map_or(at, |earlier| earlier.min(at)));
+    key.modified = Some(now);
+}
+
+fn status(key: &Key, now: Time) -> &'static str {
+    match (key.is_revoked(now), key.is_expired(now)) {
+        (true, _) => "revoked",
+        (_, true) => "expired",
+        _ => "active",
+    }
+}
+
+fn role(id: &str) -> Option<&'static Role> {
+    ROLES.iter().find(|role| role.0 == id)
+}
+
+fn created(key: &Key, request: &Request) -> Response {
+    let is_forge = request.header("openmrp-version") == Some("1.0.forge");
+    let (secret, info) = if is_forge { ("secret", "api_key") } else { ("api_key_secret", "api_key_info") };
+    Response::json(201, json!({ "object": "created_api_key", secret: key.secret, info: describe(key, request) }))
+}
+
+fn describe(key: &Key, request: &Request) -> Value {
+    let included = request.params("include[]");
+    let with_permissions = included.contains(&"role.permissions");
+    let role = role(&key.roles.concat()).filter(|_| with_permissions || included.contains(&"role"));
+    json!({
+        "id": key.id,
+        "object": "api_key",
+        "name": key.name,
+        "redacted_value": format!("{SECRET_PREFIX}****{}", key.secret_tail(4)),
+        "role": role.map(|role| describe_role(role, with_permissions)),
+        "last_used_at": key.last_used.map(timestamp),
+        "expires_at": key.expires.map(timestamp),
+        "revoked_at": key.revoked.map(timestamp),
+        "created_at": timestamp(key.created),
+        "updated_at": timestamp(key.modified.unwrap_or(key.created)),
+    })
+}
+
+fn describe_role((id, name, kind, permissions): &Role, with_permissions: bool) -> Value {
+    json!({
+        "id": id, "object": "role", "name": name, "type": kind, "owner": null,
+        "permissions": with_permissions.then_some(permissions),
+        "created_at": "2025-01-06T08:00:00Z", "updated_at": "2025-01-06T08:00:00Z",
+    })
+}
+
+fn list(world: &World, request: &Request, mut items: Vec<Value>) -> Reply {
+    let invalid = |name| refusal(400, "parameter_invalid", &format!("{name} is not valid."), Some(name));
+    let offset = request.number("cursor", 0, ..).ok_or_else(|| invalid("cursor"))?;
+    let limit = request.number("limit", 100, 1..=1000).ok_or_else(|| invalid("limit"))?;
+    let search = request.param("q").unwrap_or_default().to_lowercase();
+    items.retain(|item| item["name"].as_str().is_some_and(|name| name.to_lowercase().contains(&search)));
+    let page = world.page_from(items, offset, limit);
+    let page_info = json!({
+        "next_page_url": page.next.map(|next| request.target_with("cursor", next)),
+        "previous_page_url": (offset > 0).then(|| request.target_with("cursor", offset.saturating_sub(page.size))),
+        "has_next_page": page.next.is_some(),
+        "has_prev_page": offset > 0,
+    });
+    Ok(Response::json(200, json!({ "object": "list", "page_info": page_info, "data": page.items })))
+}
+
+fn not_found() -> Response {
+    refusal(404, "resource_not_found", "The resource was not found.", None)
+}
+
+fn refusal(status: u16, code: &str, message: &str, param: Option<&str>) -> Response {
+    let error = json!({
+        "code": code, "type": if status >= 500 { "api_error" } else { "invalid_request_error" },
+        "message": message, "param": param, "doc_url": null, "is_transient": status >= 429,
+        "quota": null, "request_log_url": null,
+    });
+    Response::json(status, json!({ "error": error }))
+}
