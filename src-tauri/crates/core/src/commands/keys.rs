@@ -136,6 +136,8 @@ pub struct CreateToken {
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct NewKey {
     pub key: KeyView,
+    /// The names of the secret fields, main first.
+    pub fields: Vec<String>,
     /// Whether the secret is in the vault.
     pub kept: bool,
     /// Set when the vault could not be written, or a later step at the provider failed.

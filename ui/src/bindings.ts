@@ -1,0 +1,1035 @@
+// Generated from the command table by `scripts/bindings`. Do not edit.
+
+/**
+ * Gives the old key its name, accounts and rewritten files back, and revokes the new one.
+ */
+export type AbandonRotation = { rotation: RotationId, };
+
+export type AccountId = string;
+
+export type AccountSync = { account: AccountId, account_name: string, error: CommandError | null, listed: number, changes: Array<SyncChange>, };
+
+export type AccountView = { id: AccountId, name: string, provider: string, 
+/**
+ * The account form without its credential. A password in `proxy` is masked.
+ */
+settings: Values, 
+/**
+ * The key that the account signs in with. `null` when the record is damaged.
+ */
+credential: KeyId | null, synced_at: string | null, 
+/**
+ * Why the last sync failed.
+ */
+problem: CommandError | null, 
+/**
+ * Keys that take up a place at the provider, known here or not.
+ */
+remote_keys: number, unknown_keys: number, };
+
+export type Action = "create" | "import" | "adopt" | "copy" | "reveal" | "export" | "upload" | "change" | "rotate" | "revoke" | "forget" | "restore" | "destroy" | "account" | "vault";
+
+/**
+ * Saves an account without calling it. `values` follows the provider's `account_form`.
+ */
+export type AddAccount = { name: string, provider: string, values: Values, };
+
+/**
+ * Writes a new key file that opens the vault, in place of any earlier one.
+ */
+export type AddKeyFile = { to: Destination, };
+
+/**
+ * Stores a token from any service. The first field is the main one.
+ */
+export type AddToken = { name: string, fields: Array<SecretField>, labels: Labels, };
+
+/**
+ * Makes records for unknown keys. The secret comes along where the provider lists it.
+ */
+export type AdoptKeys = { placements: Array<PlacementId>, };
+
+/**
+ * Gives a key that has none its secret, or a key pair its private half.
+ */
+export type AttachSecret = { key: string, fields: Array<SecretField>, };
+
+export type Audit = { 
+/**
+ * The most findings of each kind to return. The totals are exact.
+ */
+limit: number | null, include_snoozed: boolean, };
+
+export type AuditReport = { 
+/**
+ * The kinds that have findings.
+ */
+groups: Array<FindingGroup>, findings: Array<Finding>, snoozed: number, 
+/**
+ * The next 90 days, soonest first; 200 at most.
+ */
+expiries: Array<Expiry>, };
+
+export type AutoBackup = { folder: string, keep: number, recipients: Array<string>, 
+/**
+ * Why the last one failed.
+ */
+problem: CommandError | null, };
+
+/**
+ * Takes a passphrase, or `age` recipients.
+ */
+export type Backup = { to: Destination, passphrase: string | null, recipients: Array<string>, };
+
+export type BatchAction = "rotate" | "revoke";
+
+export type BatchResult = { key: KeyId, name: string, 
+/**
+ * What will happen, or what did.
+ */
+summary: string, error: CommandError | null, 
+/**
+ * Set when a rotation is waiting for the user.
+ */
+rotation: RotationId | null, };
+
+export type Capabilities = { 
+/**
+ * Issues tokens.
+ */
+create: boolean, 
+/**
+ * The algorithms of the public keys that it accepts: `rsa`, `ed25519`, `ecdsa`.
+ */
+upload: Array<string>, update: boolean, 
+/**
+ * Keys can be switched off and on again.
+ */
+disable: boolean, 
+/**
+ * Keys can be killed for good.
+ */
+revoke: boolean, reissue: Reissue | null, key_limit: number | null, 
+/**
+ * For how long a repeated idempotency token gets the first reply.
+ */
+idempotent_for_hours: number | null, 
+/**
+ * Two live keys can't share a name, so a successor needs another.
+ */
+unique_names: boolean, 
+/**
+ * A key made through the API can serve as an account's credential.
+ */
+issues_own_credential: boolean, 
+/**
+ * For how long a new key may still be refused.
+ */
+activation_seconds: number, };
+
+export type Choice = { value: string, label: string, detail: string | null, };
+
+export type Choices = { options: Array<Choice>, 
+/**
+ * More options come from the account, through `list_choices`.
+ */
+fetched: boolean, free_text: boolean, };
+
+/**
+ * Which column, counted from 0, holds what.
+ */
+export type Columns = { name: number | null, secret: number | null, username: number | null, url: number | null, note: number | null, tags: number | null, roles: number | null, expires: number | null, };
+
+export type CommandError = Problem;
+
+/**
+ * Tries again from where it stopped, up to the checklist; or to the end, if the last step had begun.
+ */
+export type ContinueRotation = { rotation: RotationId, };
+
+/**
+ * Copies something that is no secret, such as a fingerprint.
+ */
+export type CopyText = { text: string, };
+
+export type Count = { count: number, };
+
+export type CountKeys = Record<symbol, never>;
+
+/**
+ * Creates a token at an account, or with none at the local issuer. `values` follows `key_form`.
+ */
+export type CreateToken = { name: string, account: string | null, values: Values, labels: Labels, 
+/**
+ * Hold the secret in memory until `release_secret`, and never store it.
+ */
+show_once: boolean, };
+
+/**
+ * Makes the vault and opens it. Without a working keyring, a passphrase or a key file is required.
+ */
+export type CreateVault = { passphrase: string | null, };
+
+/**
+ * Which fields of the account form are the credential. They are stored as a key of their own.
+ */
+export type CredentialShape = { "type": "token", main: string, 
+/**
+ * The half that is no secret, such as a client id.
+ */
+public: string | null, 
+/**
+ * Further secret fields, such as a session token.
+ */
+others: Array<string>, } | { "type": "key_pair", field: string, };
+
+export type DeleteRole = { name: string, provider: string | null, };
+
+export type Delivered = { content: string | null, path: string | null, 
+/**
+ * Set when a secret went to the clipboard.
+ */
+clears_in_seconds: number | null, };
+
+export type Destination = "reply" | "clipboard" | "dialog";
+
+export type Difference = { field: string, before: string, after: string, };
+
+export type Doctor = Record<symbol, never>;
+
+export type DoctorReport = { healthy: boolean, keys: number, sealed_values: number, problems: Array<string>, };
+
+/**
+ * `values` is laid over the present ones: an absent field stays and an emptied one is cleared, except that an empty
+ * credential stays. A new credential becomes a new key, and the old one is kept. Changing where requests go
+ * (`endpoint`, `proxy`, `ca_pem`) keeps the credential.
+ */
+export type EditAccount = { account: string, name: string | null, values: Values, };
+
+/**
+ * Changes the record here; absent fields stay. An empty `expires` is never. Roles and expiry can be edited only
+ * where they are Keywright's own: see `KeyDetail`.
+ */
+export type EditKey = { key: string, name: string | null, note: string | null, tags: Array<string> | null, uses: Array<string> | null, roles: Array<string> | null, expires: string | null, 
+/**
+ * For a key of the local issuer.
+ */
+allowed_ips: Array<string> | null, };
+
+/**
+ * Destroys the given keys of the bin, or with `null` all of them.
+ */
+export type EmptyBin = { keys: Array<KeyId> | null, };
+
+/**
+ * Codes are only ever added to.
+ */
+export type ErrorCode = "no_vault" | "vault_exists" | "vault_locked" | "vault_damaged" | "vault_too_new" | "vault_unwritable" | "vault_busy" | "passphrase_needed" | "wrong_passphrase" | "wrong_key_file" | "keyring_unavailable" | "keyring_locked" | "keyring_item_missing" | "keyring_item_wrong" | "invalid_input" | "unreadable_file" | "too_large" | "not_found" | "ambiguous" | "name_taken" | "no_secret" | "file_exists" | "io" | "lockout" | "conflict" | "unsupported" | "cancelled" | "wrong_credential" | "missing_permission" | "limit_reached" | "rate_limited" | "clock_skew" | "offline" | "timeout" | "tls" | "bad_reply" | "refused" | "provider_failed" | "unknown_outcome" | "internal";
+
+export type Event = { at: string, action: Action, key: KeyId | null, 
+/**
+ * The key's or account's name at the time.
+ */
+name: string, detail: string, };
+
+export type Expiry = { key: KeyId, name: string, expires_at: string, };
+
+/**
+ * The coming expiries as an .ics file.
+ */
+export type ExportCalendar = { to: Destination, };
+
+export type ExportFormat = "public-pem" | "public-der" | "openssh" | "jwk" | "jwks" | "private-pem" | "private-pkcs1" | "private-der" | "private-openssh" | "private-jwk" | "oci-config" | "aws-profile" | "env" | "curl";
+
+export type ExportHistory = { filter: ListHistory, format: TableFormat, to: Destination, };
+
+/**
+ * Every key's metadata, and no secret.
+ */
+export type ExportInventory = { format: TableFormat, to: Destination, };
+
+export type ExportKey = { key: string, format: ExportFormat, to: Destination, passphrase: string | null, account: string | null, profile: string | null, 
+/**
+ * Where the private key that an Oracle profile points at is written.
+ */
+key_to: Destination | null, };
+
+export type ExportOption = { format: ExportFormat, label: string, 
+/**
+ * It holds secret material, so the window confirms first.
+ */
+secret: boolean, 
+/**
+ * It can't go to the clipboard.
+ */
+binary: boolean, takes_passphrase: boolean, 
+/**
+ * It takes a profile name.
+ */
+takes_profile: boolean, 
+/**
+ * It takes `key_to`.
+ */
+takes_key_file: boolean, 
+/**
+ * The names of the accounts that it can be made for, where it needs one.
+ */
+accounts: Array<string>, };
+
+/**
+ * The file that the user's own service loads to check keys of the local issuer.
+ */
+export type ExportVerifier = { to: Destination, };
+
+export type Fact = { label: string, value: string, };
+
+export type Field = { id: string, label: string, kind: FieldKind, meaning: Meaning | null, required: boolean, 
+/**
+ * Folded away until the user asks for more.
+ */
+advanced: boolean, help: string | null, placeholder: string | null, default: Value | null, max_length: number | null, 
+/**
+ * Shown while the field is empty, where empty grants more than people expect.
+ */
+empty_warning: string | null, };
+
+/**
+ * What is wrong with one field of a form.
+ */
+export type FieldError = { field: string, message: string, 
+/**
+ * A value that would pass, for the form to offer.
+ */
+suggestion: string | null, };
+
+export type FieldKind = { "type": "text" } | { "type": "long_text" } | { "type": "secret" } | { "type": "text_list" } | { "type": "flag" } | { "type": "number", min: number, max: number, } | { "type": "date" } | { "type": "ip_list", ranges: boolean, } | { "type": "choice" } & Choices | { "type": "multi_choice" } & Choices | { "type": "key_pair" };
+
+export type Finding = { 
+/**
+ * Stable, for snoozing.
+ */
+id: string, kind: FindingKind, name: string, detail: string, fix: Fix, key: KeyId | null, account: AccountId | null, placement: PlacementId | null, operation: OperationId | null, rotation: RotationId | null, snoozed_until: string | null, };
+
+export type FindingGroup = { kind: FindingKind, title: string, severity: Severity, total: number, };
+
+/**
+ * In order of urgency.
+ */
+export type FindingKind = "unknown_outcome" | "expired" | "expiring_soon" | "rotation_unfinished" | "gone" | "weak_key" | "unknown_at_provider" | "duplicate_secret" | "rotation_overdue" | "unused" | "admin_role" | "no_ip_limit" | "never_expires";
+
+export type Fingerprints = { oci: string, sha256: string, openssh: string | null, };
+
+/**
+ * Kills the old key. Without `force` it refuses while a use is unticked or verification has failed.
+ */
+export type FinishRotation = { rotation: RotationId, force: boolean, };
+
+export type Fix = "rotate" | "revoke" | "forget" | "edit" | "edit_remote" | "adopt" | "resolve_operation" | "continue_rotation";
+
+/**
+ * Waits, for two minutes at most, until no placement of the key is pending.
+ */
+export type FollowKey = { key: string, };
+
+/**
+ * Moves keys to the bin, all or none. No provider is touched.
+ */
+export type ForgetKeys = { keys: Array<string>, };
+
+export type FormKind = "new" | "update" | "reissue";
+
+export type GeneratePair = { name: string, spec: PairSpec, labels: Labels, };
+
+export type GetAutoBackup = Record<symbol, never>;
+
+/**
+ * The main secret or a named field. For a key pair, the private key as PEM.
+ */
+export type GetSecret = { key: string, field: string | null, to: Destination, };
+
+export type GetSettings = Record<symbol, never>;
+
+export type GetStatus = Record<symbol, never>;
+
+/**
+ * The way in for an account whose first key only the vendor's console can take:
+ * generate a pair here, copy its public half there, paste back what the console shows.
+ */
+export type Guide = { console_steps: Array<string>, paste_label: string, };
+
+/**
+ * Newest first.
+ */
+export type HistoryPage = { total: number, events: Array<Event>, };
+
+export type Identified = { key: KeyDetail, matched_by: MatchedBy, };
+
+/**
+ * `text` is a secret, a redacted value, a public key or a fingerprint.
+ */
+export type Identify = { text: string, };
+
+/**
+ * Previews, or with `apply` imports, all or nothing. An encrypted file fails with `passphrase_needed`; ask, and
+ * repeat with the source `offered`.
+ */
+export type Import = { source: Source, passphrase: string | null, 
+/**
+ * For a file with one key.
+ */
+name: string | null, 
+/**
+ * For CSV; with none, the columns are guessed.
+ */
+columns: Columns | null, apply: boolean, };
+
+export type ImportItem = { name: string, kind: KeyKind, redacted: string, 
+/**
+ * The name of the key that already has this secret. Such an item is skipped.
+ */
+duplicate_of: string | null, 
+/**
+ * The account that comes with it.
+ */
+account: string | null, warning: string | null, };
+
+export type ImportReport = { 
+/**
+ * Such as "Oracle config" or "Bitwarden CSV".
+ */
+format: string, file: string | null, applied: boolean, new_keys: number, new_accounts: number, duplicates: number, 
+/**
+ * The first 500.
+ */
+items: Array<ImportItem>, warnings: Array<string>, 
+/**
+ * For CSV: the header row, and the mapping in use. A preview whose columns can't be guessed has no items.
+ */
+headers: Array<string>, columns: Columns | null, };
+
+/**
+ * Describes a key file. Needs no vault.
+ */
+export type Inspect = { source: Source, passphrase: string | null, };
+
+export type Inspected = { format: string, algorithm: string, bits: number, private: boolean, encrypted: boolean, weak: boolean, comment: string | null, fingerprints: Fingerprints, };
+
+export type KeyCounts = { tokens: number, key_pairs: number, bin: number, };
+
+export type KeyDetail = { note: string, uses: Array<string>, 
+/**
+ * The names of the secret fields, main first.
+ */
+fields: Array<string>, public_pem: string | null, 
+/**
+ * `null` where nothing is known, which is not the same as no limit.
+ */
+allowed_ips: Array<string> | null, 
+/**
+ * Whether roles and expiry are Keywright's own, and so can be edited here.
+ */
+roles_are_local: boolean, expiry_is_local: boolean, rotate_by: string | null, 
+/**
+ * The names of the accounts that sign in with this key.
+ */
+signs_in_to: Array<string>, 
+/**
+ * One for each placement, in the same order.
+ */
+remote: Array<RemoteDetail>, rotation: RotationId | null, 
+/**
+ * An operation on this key that needs the user.
+ */
+operation: OperationId | null, 
+/**
+ * The parts of this record that no longer open.
+ */
+damaged: Array<string>, id: KeyId, name: string, kind: KeyKind, origin: Origin, status: Status, roles: Array<string>, tags: Array<string>, 
+/**
+ * For a key pair, its Oracle fingerprint.
+ */
+redacted: string, 
+/**
+ * False for an adopted key, a secret that was shown once, and a public key alone.
+ */
+has_secret: boolean, public_id: string | null, 
+/**
+ * Such as "RSA 2048".
+ */
+algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, created_at: string, expires_at: string | null, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementView>, };
+
+/**
+ * With no account, the local issuer's form.
+ */
+export type KeyForm = { account: string | null, kind: FormKind, };
+
+export type KeyId = string;
+
+export type KeyKind = "token" | "key_pair";
+
+export type KeyPage = { total: number, keys: Array<KeyView>, };
+
+/**
+ * By name, a search puts the keys whose name starts with its text first.
+ */
+export type KeySort = "name" | "role" | "status" | "expiry" | "created";
+
+export type KeyView = { id: KeyId, name: string, kind: KeyKind, origin: Origin, status: Status, roles: Array<string>, tags: Array<string>, 
+/**
+ * For a key pair, its Oracle fingerprint.
+ */
+redacted: string, 
+/**
+ * False for an adopted key, a secret that was shown once, and a public key alone.
+ */
+has_secret: boolean, public_id: string | null, 
+/**
+ * Such as "RSA 2048".
+ */
+algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, created_at: string, expires_at: string | null, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementView>, };
+
+/**
+ * What Keywright records about a key of any kind. None of it is sent to a provider.
+ */
+export type Labels = { note: string, tags: Array<string>, 
+/**
+ * Where the key is used: free text, or the path of a file.
+ */
+uses: Array<string>, 
+/**
+ * For a create or an upload these go to the provider's role field where it has one; a saved role stands for
+ * its permissions. Otherwise they are labels.
+ */
+roles: Array<string>, 
+/**
+ * Goes to the provider's expiry field where it has one. Otherwise it is a reminder.
+ */
+expires: string | null, };
+
+export type ListAccounts = Record<symbol, never>;
+
+export type ListChoices = { account: string, field: string, };
+
+/**
+ * The formats that fit a key.
+ */
+export type ListExportFormats = { key: string, };
+
+export type ListHistory = { key: string | null, action: Action | null, search: string, offset: number, limit: number | null, };
+
+/**
+ * `search` takes words, and the filters `provider:`, `account:`, `role:`, `tag:`, `status:` and `expires:`
+ * (`30d`, a date, `never` or `past`). A value with spaces goes in double quotes.
+ */
+export type ListKeys = { search: string, kind: KeyKind | null, account: AccountId | null, bin: boolean, sort: KeySort, descending: boolean, offset: number, limit: number | null, };
+
+export type ListOperations = Record<symbol, never>;
+
+export type ListProviders = Record<symbol, never>;
+
+export type ListRoles = Record<symbol, never>;
+
+/**
+ * The rotations under way.
+ */
+export type ListRotations = Record<symbol, never>;
+
+/**
+ * Keys that sync found at a provider and that the vault doesn't know.
+ */
+export type ListUnknownKeys = { account: string | null, };
+
+/**
+ * Drops the vault key and clears the clipboard. Fails with `passphrase_needed` while no passphrase is set.
+ */
+export type Lock = Record<symbol, never>;
+
+export type MatchedBy = "secret" | "public_key" | "fingerprint" | "public_id" | "redacted";
+
+/**
+ * What a field is in Keywright's own terms, so that `--role`, `--expires` and the audit need no provider's name.
+ */
+export type Meaning = "roles" | "expiry" | "allowed_ips" | "grace_days";
+
+export type Message = { message: string, };
+
+/**
+ * A token whose secret was just made. `get_secret` gives the secret, kept or not.
+ */
+export type NewKey = { key: KeyView, 
+/**
+ * The names of the secret fields, main first.
+ */
+fields: Array<string>, 
+/**
+ * Whether the secret is in the vault.
+ */
+kept: boolean, 
+/**
+ * Set when the vault could not be written, or a later step at the provider failed.
+ */
+warning: CommandError | null, };
+
+/**
+ * Sends one desktop notification for the urgent and expiring findings that have not had one.
+ */
+export type NotifyFindings = Record<symbol, never>;
+
+export type OperationId = string;
+
+export type OperationView = { id: OperationId, account: AccountId, account_name: string, name: string, 
+/**
+ * Set when the key has a record.
+ */
+key: KeyId | null, started_at: string, 
+/**
+ * One sentence on where things stand.
+ */
+summary: string, problem: CommandError | null, remedies: Array<Remedy>, };
+
+export type Origin = "issued" | "created" | "generated" | "stored" | "adopted";
+
+export type PairSpec = { algorithm: PairType, 
+/**
+ * 2048, 3072 or 4096, for RSA.
+ */
+bits: number | null, };
+
+export type PairType = "rsa" | "ed25519";
+
+export type PlacementId = string;
+
+export type PlacementView = { id: PlacementId, account: AccountId, account_name: string, provider: string, 
+/**
+ * `null` while an upload is queued.
+ */
+remote_id: string | null, status: Status, seen_at: string | null, };
+
+export type PlanRotation = { key: string, };
+
+/**
+ * Starts on a pair in the background and returns at once, so that the `generate_pair` that follows has less to do.
+ */
+export type PreparePair = { spec: PairSpec, };
+
+/**
+ * The contents of an [`Error`]. No part of it ever holds a secret.
+ */
+export type Problem = { code: ErrorCode, message: string, hint: string, fields: Array<FieldError>, provider_code: string | null, request_id: string | null, };
+
+export type Progress = { message: string, 
+/**
+ * Set when several accounts are worked on at once.
+ */
+account: AccountId | null, 
+/**
+ * True when the work on `account` has ended.
+ */
+finished: boolean, 
+/**
+ * Steps done and steps in all, where they can be counted.
+ */
+steps: [number, number] | null, 
+/**
+ * Set while waiting for a rate limit or for a new key to start working.
+ */
+waiting_until: string | null, };
+
+export type ProviderInfo = { id: string, name: string, summary: string, 
+/**
+ * The badge: one or two letters, on a colour (`#rrggbb`) that white text reads on.
+ */
+letter: string, colour: string, 
+/**
+ * Includes `endpoint`, `ca_pem` and `proxy`.
+ */
+account_form: Array<Field>, credential: CredentialShape, 
+/**
+ * Where in the vendor's console the credential comes from.
+ */
+credential_source: string, least_permission: string, guide: Guide | null, capabilities: Capabilities, };
+
+/**
+ * Reads what the vendor's console showed, for a provider with a guide.
+ */
+export type ReadPasted = { provider: string, text: string, };
+
+/**
+ * Settles what a crash or a lost reply left open. Runs at start and in every sync. Returns what is still open.
+ */
+export type Recover = Record<symbol, never>;
+
+/**
+ * The provider's own call for replacing a secret.
+ */
+export type Reissue = { label: string, consequence: string, 
+/**
+ * Whether the old secret keeps working for a while.
+ */
+overlap: boolean, };
+
+/**
+ * Seals everything under a new vault key. Needs whatever opens each slot.
+ */
+export type Rekey = { passphrase: string | null, key_file: Source | null, };
+
+/**
+ * Ends the one showing of a secret that was not kept. With `keep`, stores it after all.
+ */
+export type ReleaseSecret = { key: KeyId, keep: boolean, };
+
+export type Remedy = "check" | "paste_secret" | "reveal_reply" | "replace" | "dismiss";
+
+/**
+ * What a provider last said of a key.
+ */
+export type RemoteDetail = { placement: PlacementId, facts: Array<Fact>, 
+/**
+ * Names of reply fields that could be secret. `reveal_hidden` shows them.
+ */
+hidden_fields: Array<string>, 
+/**
+ * The present values of the update form.
+ */
+settings: Values, 
+/**
+ * A queued upload that came from a backup; `upload_key` resumes it.
+ */
+paused: boolean, };
+
+/**
+ * Removes the account here. Its keys and its credential stay in the vault.
+ */
+export type RemoveAccount = { account: string, };
+
+export type ResolveOperation = { operation: OperationId, remedy: Remedy, };
+
+export type Resolved = { 
+/**
+ * Set while the operation still needs the user.
+ */
+operation: OperationView | null, created: NewKey | null, };
+
+/**
+ * Previews, or with `apply` merges, a backup into the open vault. What the vault has is never overwritten.
+ */
+export type Restore = { source: Source, passphrase: string | null, 
+/**
+ * The text of an `age` identity file.
+ */
+identity: string | null, apply: boolean, };
+
+export type RestoreKeys = { keys: Array<KeyId>, };
+
+export type RestoreReport = { applied: boolean, made_at: string, new_keys: number, new_accounts: number, already_here: number, 
+/**
+ * One sentence for each record that gets another name.
+ */
+renamed: Array<string>, 
+/**
+ * Operations, queued uploads and rotations that wait until the user resumes them.
+ */
+paused: number, };
+
+/**
+ * The reply fields of a placement that could be secret, as JSON.
+ */
+export type RevealHidden = { placement: PlacementId, to: Destination, };
+
+export type RevealReply = { operation: OperationId, to: Destination, };
+
+/**
+ * Kills a key at its provider, or disables it where the provider can do no more. With several placements it needs
+ * `account` or `all`. A queued upload is withdrawn.
+ */
+export type RevokeKey = { key: string, account: string | null, all: boolean, allow_lockout: boolean, };
+
+export type Rewrite = { path: string, 
+/**
+ * One line for each change, with values redacted.
+ */
+changes: Array<string>, applied: boolean, };
+
+/**
+ * Previews, or with `apply` writes, the new value into a `.env` file, an Oracle config or an AWS credentials file on
+ * the checklist. Writing ticks it.
+ */
+export type RewriteUse = { rotation: RotationId, place: string, apply: boolean, };
+
+/**
+ * A role of the local issuer, or with `provider` a saved selection of that provider's roles or scopes.
+ */
+export type Role = { name: string, provider: string | null, permissions: Array<string>, };
+
+export type RotationId = string;
+
+export type RotationMethod = "successor" | "reissue" | "paste";
+
+export type RotationOption = { method: RotationMethod, label: string, steps: Array<string>, warnings: Array<string>, 
+/**
+ * Why this can't start now, such as a key limit.
+ */
+blocker: CommandError | null, 
+/**
+ * What may be set for the new key. For `paste`, its secret fields, which go in `fields`.
+ */
+form: Array<Field>, };
+
+export type RotationPlan = { key: KeyView, 
+/**
+ * The best one first.
+ */
+options: Array<RotationOption>, 
+/**
+ * A rotation of this key that is already under way.
+ */
+under_way: RotationId | null, };
+
+export type RotationStage = "creating" | "verifying" | "checklist" | "retiring" | "done" | "abandoned";
+
+export type RotationView = { id: RotationId, name: string, method: RotationMethod, stage: RotationStage, old_key: KeyView, new_key: KeyView | null, verification: Verification, checklist: Array<UseCheck>, 
+/**
+ * What the last step will do, or did, to the old key.
+ */
+last_step: string, can_abandon: boolean, 
+/**
+ * It came from a backup; `continue_rotation` resumes it.
+ */
+paused: boolean, problem: CommandError | null, started_at: string, };
+
+/**
+ * Makes the automatic backup if one is due.
+ */
+export type RunAutoBackup = Record<symbol, never>;
+
+/**
+ * With `preview`, says what would happen and does nothing. Keys that accounts sign in with come last.
+ * A rotation in a batch stops at its checklist if it has one.
+ */
+export type RunBatch = { action: BatchAction, keys: Array<string>, preview: boolean, allow_lockout: boolean, };
+
+/**
+ * With no account, all of them.
+ */
+export type RunSync = { account: string | null, };
+
+/**
+ * Adds a role, or replaces the one of that name and provider.
+ */
+export type SaveRole = { role: Role, };
+
+export type SaveSettings = { settings: Settings, };
+
+export type SecretField = { name: string, value: string, };
+
+/**
+ * Asks for a folder, and from then on backs up there once a day when something has changed. `keep: 0` stops that.
+ */
+export type SetAutoBackup = { keep: number, passphrase: string | null, recipients: Array<string>, };
+
+export type SetEnabled = { key: string, account: string | null, enabled: boolean, allow_lockout: boolean, };
+
+/**
+ * Sets or changes the passphrase. The window must give the current one, where there is one.
+ */
+export type SetPassphrase = { current: string | null, new: string, };
+
+export type Settings = { theme: Theme, 
+/**
+ * 0 is never.
+ */
+lock_after_minutes: number, clipboard_seconds: number, sync_at_start: boolean, 
+/**
+ * 0 is never.
+ */
+sync_every_minutes: number, 
+/**
+ * The age at which a key is overdue for rotation. 0 is never.
+ */
+rotate_after_days: number, notifications: boolean, };
+
+export type Severity = "urgent" | "attention" | "advice";
+
+/**
+ * A key in the bin is found by its id alone.
+ */
+export type ShowKey = { key: string, };
+
+export type SlotKind = "keyring" | "passphrase" | "key_file";
+
+/**
+ * 0 days wakes the finding.
+ */
+export type Snooze = { finding: string, days: number, };
+
+export type Source = "dialog" | "offered" | { "text": string };
+
+/**
+ * Makes the new key, proves it, switches accounts over, and stops at the checklist. A failure after the first step
+ * comes back as the rotation's `problem`.
+ */
+export type StartRotation = { key: string, 
+/**
+ * With none, the best one.
+ */
+method: RotationMethod | null, values: Values, fields: Array<SecretField>, };
+
+/**
+ * Of a key or of one placement. `Active` only while it works.
+ */
+export type Status = "active" | "pending" | "queued" | "expired" | "disabled" | "revoked" | "gone" | "retired" | "unknown";
+
+export type SyncChange = { kind: SyncChangeKind, name: string, key: KeyId | null, placement: PlacementId | null, differences: Array<Difference>, };
+
+export type SyncChangeKind = "unknown" | "matched" | "changed" | "used" | "gone" | "uploaded" | "recovered";
+
+export type SyncReport = { accounts: Array<AccountSync>, };
+
+export type TableFormat = "csv" | "json";
+
+export type TestAccount = { account: string, };
+
+export type Theme = "system" | "light" | "dark";
+
+export type TickUse = { rotation: RotationId, place: string, done: boolean, };
+
+export type UnknownKey = { placement: PlacementId, account: AccountId, account_name: string, remote_id: string, name: string, status: Status, facts: Array<Fact>, };
+
+/**
+ * With neither passphrase nor key file, asks the keyring. A passphrase also restores a lost keyring item.
+ */
+export type Unlock = { passphrase: string | null, };
+
+/**
+ * Edits a key at its provider. `values` follows the update form; only what differs is sent.
+ */
+export type UpdateRemote = { key: string, account: string | null, values: Values, };
+
+/**
+ * Places a public key at each account, all at once. `values` follows `key_form`; with several accounts, each takes
+ * the fields that it has. An account that can't be reached gets a queued upload.
+ */
+export type UploadKey = { key: string, accounts: Array<string>, values: Values, };
+
+export type UploadResult = { account: AccountId, account_name: string, status: Status | null, error: CommandError | null, };
+
+export type Uploaded = { key: KeyView, results: Array<UploadResult>, };
+
+export type UseCheck = { place: string, 
+/**
+ * The place is a file, which `rewrite_use` may be able to update.
+ */
+is_file: boolean, done: boolean, };
+
+export type Value = string | Array<string> | boolean;
+
+/**
+ * Values by field id. An account form carries secrets, so `Debug` shows the ids alone.
+ */
+export type Values = { [key in string]: Value };
+
+export type VaultState = "missing" | "locked" | "open" | "unusable";
+
+export type VaultStatus = { state: VaultState, path: string, demo: boolean, problem: CommandError | null, 
+/**
+ * Why a new vault could not use the system keyring, or why it did not open this one.
+ */
+keyring_problem: CommandError | null, slots: Array<SlotKind>, 
+/**
+ * The user locked the window, so the keyring alone won't open it.
+ */
+needs_passphrase: boolean, 
+/**
+ * The keyring is the only way in and there is no backup: losing it loses everything.
+ */
+at_risk: boolean, last_backup_at: string | null, 
+/**
+ * One-time secrets that are in memory only and not yet released. Their dialogs come back after an unlock.
+ */
+held: Array<NewKey>, 
+/**
+ * In clear, so that the lock screen can follow it.
+ */
+theme: Theme, };
+
+export type Verification = "not_yet" | "passed" | "failed" | "impossible";
+
+export type Commands = {
+  get_status: { request: GetStatus; reply: VaultStatus };
+  create_vault: { request: CreateVault; reply: VaultStatus };
+  unlock: { request: Unlock; reply: VaultStatus };
+  lock: { request: Lock; reply: VaultStatus };
+  list_providers: { request: ListProviders; reply: Array<ProviderInfo> };
+  inspect: { request: Inspect; reply: Inspected };
+  set_passphrase: { request: SetPassphrase; reply: null };
+  add_key_file: { request: AddKeyFile; reply: Delivered };
+  rekey: { request: Rekey; reply: null };
+  doctor: { request: Doctor; reply: DoctorReport };
+  get_settings: { request: GetSettings; reply: Settings };
+  save_settings: { request: SaveSettings; reply: Settings };
+  list_keys: { request: ListKeys; reply: KeyPage };
+  count_keys: { request: CountKeys; reply: KeyCounts };
+  show_key: { request: ShowKey; reply: KeyDetail };
+  identify: { request: Identify; reply: Array<Identified> };
+  add_token: { request: AddToken; reply: KeyView };
+  create_token: { request: CreateToken; reply: NewKey };
+  attach_secret: { request: AttachSecret; reply: KeyView };
+  get_secret: { request: GetSecret; reply: Delivered };
+  release_secret: { request: ReleaseSecret; reply: null };
+  copy_text: { request: CopyText; reply: null };
+  prepare_pair: { request: PreparePair; reply: null };
+  generate_pair: { request: GeneratePair; reply: KeyView };
+  edit_key: { request: EditKey; reply: KeyDetail };
+  forget_keys: { request: ForgetKeys; reply: Array<KeyView> };
+  restore_keys: { request: RestoreKeys; reply: Array<KeyView> };
+  empty_bin: { request: EmptyBin; reply: Count };
+  list_roles: { request: ListRoles; reply: Array<Role> };
+  save_role: { request: SaveRole; reply: Role };
+  delete_role: { request: DeleteRole; reply: null };
+  export_verifier: { request: ExportVerifier; reply: Delivered };
+  list_accounts: { request: ListAccounts; reply: Array<AccountView> };
+  add_account: { request: AddAccount; reply: AccountView };
+  edit_account: { request: EditAccount; reply: AccountView };
+  remove_account: { request: RemoveAccount; reply: null };
+  test_account: { request: TestAccount; reply: Message };
+  read_pasted: { request: ReadPasted; reply: Values };
+  key_form: { request: KeyForm; reply: Array<Field> };
+  list_choices: { request: ListChoices; reply: Array<Choice> };
+  upload_key: { request: UploadKey; reply: Uploaded };
+  follow_key: { request: FollowKey; reply: KeyView };
+  update_remote: { request: UpdateRemote; reply: KeyView };
+  set_enabled: { request: SetEnabled; reply: KeyView };
+  revoke_key: { request: RevokeKey; reply: KeyView };
+  reveal_hidden: { request: RevealHidden; reply: Delivered };
+  list_operations: { request: ListOperations; reply: Array<OperationView> };
+  recover: { request: Recover; reply: Array<OperationView> };
+  resolve_operation: { request: ResolveOperation; reply: Resolved };
+  reveal_reply: { request: RevealReply; reply: Delivered };
+  sync: { request: RunSync; reply: SyncReport };
+  list_unknown_keys: { request: ListUnknownKeys; reply: Array<UnknownKey> };
+  adopt_keys: { request: AdoptKeys; reply: Array<KeyView> };
+  plan_rotation: { request: PlanRotation; reply: RotationPlan };
+  start_rotation: { request: StartRotation; reply: RotationView };
+  list_rotations: { request: ListRotations; reply: Array<RotationView> };
+  continue_rotation: { request: ContinueRotation; reply: RotationView };
+  tick_use: { request: TickUse; reply: RotationView };
+  rewrite_use: { request: RewriteUse; reply: Rewrite };
+  finish_rotation: { request: FinishRotation; reply: RotationView };
+  abandon_rotation: { request: AbandonRotation; reply: RotationView };
+  run_batch: { request: RunBatch; reply: Array<BatchResult> };
+  audit: { request: Audit; reply: AuditReport };
+  snooze: { request: Snooze; reply: null };
+  notify_findings: { request: NotifyFindings; reply: Count };
+  export_calendar: { request: ExportCalendar; reply: Delivered };
+  list_history: { request: ListHistory; reply: HistoryPage };
+  export_history: { request: ExportHistory; reply: Delivered };
+  import: { request: Import; reply: ImportReport };
+  list_export_formats: { request: ListExportFormats; reply: Array<ExportOption> };
+  export_key: { request: ExportKey; reply: Delivered };
+  export_inventory: { request: ExportInventory; reply: Delivered };
+  backup: { request: Backup; reply: Delivered };
+  restore: { request: Restore; reply: RestoreReport };
+  get_auto_backup: { request: GetAutoBackup; reply: AutoBackup | null };
+  set_auto_backup: { request: SetAutoBackup; reply: AutoBackup | null };
+  run_auto_backup: { request: RunAutoBackup; reply: AutoBackup | null };
+};
