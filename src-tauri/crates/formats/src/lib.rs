@@ -1,16 +1,26 @@
 //! Readers and writers for the files that keys live in. Everything here is pure: bytes in, values out.
 
+pub mod calendar;
 pub mod dates;
+mod detect;
+pub mod env;
 mod error;
 mod key;
+pub mod profiles;
 mod secret;
+mod shell;
+pub mod table;
 pub mod text;
 
+pub use detect::{FileKind, detect};
 pub use error::{Error, ErrorKind};
 pub use key::{
     Algorithm, Fingerprints, KeyBundle, KeyFile, KeySpec, PrivateKey, PublicKey, read_key, read_keys, read_private_key,
+    to_jwks,
 };
 pub use secret::Secret;
+pub use shell::shell_quote;
+pub use text::{Change, Rewrite};
 
 /// The largest key file or single secret, in bytes.
 pub const MAX_KEY_FILE: usize = 1 << 20;

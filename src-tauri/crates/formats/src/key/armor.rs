@@ -74,12 +74,13 @@ pub fn blocks(text: &str) -> Vec<Block<'_>> {
 
 impl Block<'_> {
     pub fn read(&self, passphrase: Option<&Secret>) -> Result<KeyFile, Error> {
-        let body = unescape(self.body.ok_or_else(faults::truncated)?);
+        let raw = self.body.ok_or_else(faults::truncated)?;
+        let body = unescape(raw);
         if self.label.starts_with("PGP") {
             return Err(faults::unsupported_algorithm("OpenPGP"));
         }
         match (self.label, body.split_once("DEK-Info:")) {
-            ("SSH2 PUBLIC KEY", _) => openssh::read_rfc4716(&body),
+            ("SSH2 PUBLIC KEY", _) => openssh::read_rfc4716(raw),
             ("SSH2 ENCRYPTED PRIVATE KEY", _) => Err(Error::new(
                 ErrorKind::Unsupported,
                 "This is an ssh.com (SSH2) private key, which is not supported.",

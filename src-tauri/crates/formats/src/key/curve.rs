@@ -58,6 +58,13 @@ impl Curve {
         self.bits().div_ceil(8) as usize
     }
 
+    /// A scalar or a coordinate at its full width, which not every writer gives it.
+    pub fn padded(self, number: &[u8]) -> Result<asn1::Der, Error> {
+        let number = asn1::without_leading_zeros(number);
+        let padding = self.width().checked_sub(number.len()).ok_or_else(faults::damaged)?;
+        Ok([&vec![0; padding], number].concat().into())
+    }
+
     pub fn oid(self) -> ObjectIdentifier {
         match self {
             Self::P256 => p256::NistP256::OID,

@@ -6,11 +6,14 @@ mod curve;
 mod der;
 mod encrypted;
 mod faults;
+mod jwk;
 mod openssh;
 mod private;
 mod public;
 mod read;
 
+pub use jwk::to_jwks;
 pub use private::{KeySpec, PrivateKey};
 pub use public::{Algorithm, Fingerprints, PublicKey};
 pub use read::{KeyBundle, KeyFile, read_key, read_keys, read_private_key};
+pub(crate) use read::{is_binary, is_key_line, is_key_text};

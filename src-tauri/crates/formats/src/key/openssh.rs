@@ -111,6 +111,7 @@ pub fn read_public(base64: &str, comment: &str) -> Result<KeyFile, Error> {
 
 /// What `ssh-keygen -e` and PuTTY write: headers, then the same base64.
 pub fn read_rfc4716(body: &str) -> Result<KeyFile, Error> {
+    let body = body.replace("\\\n", "");
     let (headers, base64): (Vec<_>, Vec<_>) = body.lines().map(str::trim).partition(|line| line.contains(':'));
     let comment = headers.iter().find_map(|header| header.strip_prefix("Comment:")).unwrap_or_default();
     Ok(KeyFile { format: "RFC 4716", ..read_public(&base64.concat(), comment.trim().trim_matches('"'))? })

@@ -13,7 +13,7 @@ use zeroize::Zeroizing;
 
 use super::asn1::{self, Der};
 use super::curve::Curve;
-use super::{PublicKey, armor, encrypted, faults, openssh};
+use super::{PublicKey, armor, encrypted, faults, jwk, openssh};
 use crate::{Error, ErrorKind, Secret};
 
 /// OpenSSL's own limit.
@@ -110,10 +110,8 @@ impl PrivateKey {
         Ok(Self { parts: Arc::new(PrivateParts::Ed25519 { seed }), public })
     }
 
-    pub(super) fn ecdsa(curve: Curve, unpadded: &[u8]) -> Result<Self, Error> {
-        let unpadded = asn1::without_leading_zeros(unpadded);
-        let padding = curve.width().checked_sub(unpadded.len()).ok_or_else(faults::damaged)?;
-        let scalar = Zeroizing::new([&vec![0; padding], unpadded].concat());
+    pub(super) fn ecdsa(curve: Curve, scalar: &[u8]) -> Result<Self, Error> {
+        let scalar = curve.padded(scalar)?;
         let point = curve.public_point(&scalar)?;
         let public = PublicKey::ecdsa(curve, &point)?;
         Ok(Self { parts: Arc::new(PrivateParts::Ecdsa { scalar, point }), public })
@@ -171,6 +169,10 @@ impl PrivateKey {
 
     pub fn to_openssh(&self, comment: &str, passphrase: Option<&Secret>) -> Result<Secret, Error> {
         openssh::write_private(self, comment, passphrase)
+    }
+
+    pub fn to_jwk(&self) -> Result<Secret, Error> {
+        jwk::write_private(self)
     }
 
     /// PKCS#8, followed by the label by which Oracle's tools and secret scanners know an API key.

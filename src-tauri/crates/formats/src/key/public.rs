@@ -7,7 +7,7 @@ use pkcs8::der::Tag;
 use sha2::{Digest, Sha256};
 
 use super::curve::Curve;
-use super::{armor, asn1, faults, openssh};
+use super::{armor, asn1, faults, jwk, openssh};
 use crate::Error;
 
 /// OpenSSL's own limit.
@@ -116,6 +116,11 @@ impl PublicKey {
     /// One `authorized_keys` line, with no line end.
     pub fn to_openssh(&self, comment: &str) -> Result<String, Error> {
         openssh::write_public(self, comment)
+    }
+
+    /// A JWK whose `kid` is its RFC 7638 thumbprint.
+    pub fn to_jwk(&self) -> String {
+        jwk::write_public(self)
     }
 
     pub fn fingerprints(&self) -> Fingerprints {

@@ -2,11 +2,13 @@
 
 use std::collections::HashSet;
 
-use super::{PrivateKey, PublicKey, armor, der, faults, openssh};
+use super::asn1::Der;
+use super::{PrivateKey, PublicKey, armor, der, faults, jwk, openssh};
 use crate::{Error, ErrorKind, MAX_KEY_FILE, Secret, text};
 
 /// Each may ask for the full work allowed to one key, so their number is capped too.
 const MAX_ENCRYPTED_KEYS: usize = 8;
+const PUTTY: &str = "PuTTY-User-Key-File";
 
 /// One key, and how its file held it.
 #[derive(Clone, Debug)]
@@ -54,6 +56,16 @@ pub fn read_keys(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyBundle,
     if !blocks.is_empty() {
         return gather(blocks.iter().map(|block| block.read(passphrase)));
     }
+    if is_json(&text) {
+        return gather(jwk::members(&text)?.iter().map(jwk::read));
+    }
+    if text.trim_start().starts_with(PUTTY) {
+        let message = "This is a PuTTY (.ppk) key, which is not supported.";
+        return Err(Error::new(ErrorKind::Unsupported, message, "Export it from PuTTYgen as an OpenSSH key first."));
+    }
+    if let Some(inner) = bare_base64(&text) {
+        return read_keys(&inner, passphrase);
+    }
     let lines = text.lines().zip(1..).filter_map(|(line, number)| Some((openssh::split_line(line)?, number)));
     let several = text.trim().contains('\n');
     gather(lines.map(|((base64, comment), number)| {
@@ -90,8 +102,33 @@ pub fn read_private_key(bytes: &[u8], passphrase: Option<&Secret>) -> Result<Pri
 }
 
 /// DER starts with the digit 0, as text may, but then has a long length or a tag that text does not.
-fn is_binary(bytes: &[u8]) -> bool {
+pub fn is_binary(bytes: &[u8]) -> bool {
     matches!(bytes, [0x30, 0x81..=0x83, ..] | [0x30, 1..=0x7f, 0x02, ..] | [0x30, _, 0x30, _, 0x06, ..])
+        || bytes.starts_with(openssh::MAGIC)
+}
+
+pub fn is_key_line(line: &str) -> bool {
+    openssh::split_line(line).is_some()
+}
+
+/// Whether `read_keys` would find something to read, or to name as the fault.
+pub fn is_key_text(text: &str) -> bool {
+    !armor::blocks(text).is_empty()
+        || is_json(text) && text.contains("\"kty\"")
+        || text.trim_start().starts_with(PUTTY)
+        || text.lines().any(is_key_line)
+        || bare_base64(text).is_some()
+}
+
+fn is_json(text: &str) -> bool {
+    text.trim_start().trim_start_matches('[').trim_start().starts_with('{')
+}
+
+/// A key's body without its BEGIN and END lines, or a whole PEM file in base64, as CI variables hold one.
+fn bare_base64(text: &str) -> Option<Der> {
+    armor::decode_base64(text)
+        .ok()
+        .filter(|inner| inner.len() >= 44 && is_binary(inner) || inner.starts_with(b"-----BEGIN "))
 }
 
 fn gather(found: impl IntoIterator<Item = Result<KeyFile, Error>>) -> Result<KeyBundle, Error> {

@@ -1,0 +1,40 @@
+//! AWS's shared credentials file, and its config file, whose sections are `[profile NAME]`.
+
+use super::ini;
+use crate::text::TextFile;
+use crate::{Error, Secret};
+
+/// A profile that signs in another way (SSO, an assumed role) has no access key.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct AwsProfile {
+    pub name: String,
+    pub access_key_id: Option<String>,
+    pub secret_access_key: Option<Secret>,
+    pub region: Option<String>,
+    /// It has a session token, so its key expires within hours and is not an IAM user's.
+    pub is_session: bool,
+}
+
+pub fn read_aws(bytes: &[u8]) -> Result<Vec<AwsProfile>, Error> {
+    let file = TextFile::read(bytes)?;
+    let sections = ini::sections(&file)?;
+    let is_profile = |name: &str| !name.starts_with("sso-session ") && !name.starts_with("services ");
+    let profiles = sections.iter().filter(|section| is_profile(section.name)).map(|section| AwsProfile {
+        name: section.name.strip_prefix("profile ").unwrap_or(section.name).trim().trim_matches('"').to_owned(),
+        access_key_id: section.get("aws_access_key_id").map(str::to_owned),
+        secret_access_key: section.get("aws_secret_access_key").map(Secret::from),
+        region: section.get("region").map(str::to_owned),
+        is_session: section.get("aws_session_token").or(section.get("aws_security_token")).is_some(),
+    });
+    Ok(profiles.collect())
+}
+
+/// A section of the credentials file.
+pub fn write_aws(profile: &AwsProfile) -> Result<Secret, Error> {
+    let settings = [
+        ("aws_access_key_id", profile.access_key_id.as_deref()),
+        ("aws_secret_access_key", profile.secret_access_key.as_ref().map(Secret::expose)),
+        ("region", profile.region.as_deref()),
+    ];
+    ini::write(&profile.name, " = ", &settings)
+}

@@ -1,0 +1,33 @@
+//! Oracle's `~/.oci/config` and AWS's `~/.aws/credentials`: INI files with one profile a section.
+
+mod aws;
+mod ini;
+mod oracle;
+
+pub use aws::{AwsProfile, read_aws, write_aws};
+pub use ini::set_where;
+pub use oracle::{OracleProfile, read_oracle, write_oracle};
+
+use crate::FileKind;
+
+/// Tells the two apart by their settings. Without a section header only lower-case ones count, since
+/// `AWS_ACCESS_KEY_ID=…` is a line of a `.env` file.
+pub(crate) fn kind(text: &str) -> Option<FileKind> {
+    let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', ';']));
+    let has_sections = lines().take(5).any(|line| ini::section_name(line).is_some());
+    let has = |setting: &str| {
+        let mut names = lines().filter_map(|line| Some(line.split_once(['=', ':'])?.0.trim_end()));
+        names.any(|name| name == setting || has_sections && name.eq_ignore_ascii_case(setting))
+    };
+    if has("aws_access_key_id")
+        || has_sections && ["aws_secret_access_key", "sso_start_url", "role_arn"].into_iter().any(has)
+    {
+        Some(FileKind::AwsCredentials)
+    } else if has("tenancy") && has("fingerprint")
+        || has_sections && ["tenancy", "fingerprint", "user"].into_iter().any(has)
+    {
+        Some(FileKind::OracleConfig)
+    } else {
+        None
+    }
+}

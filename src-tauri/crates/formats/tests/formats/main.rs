@@ -1,0 +1,14 @@
+//! The readers and writers, judged by `openssl`, `ssh-keygen` and `sh` where those have an opinion.
+
+mod calendar;
+mod dates;
+mod detect;
+mod env;
+mod key_faults;
+mod key_forms;
+mod key_holdings;
+mod profiles;
+mod properties;
+mod saved_as;
+mod table;
+mod workbench;
