@@ -149,6 +149,7 @@ impl Simulator {
 
     /// How long a key made through the API takes to work. AWS refuses it for this long. Oracle shows CREATING for
     /// this long and then refuses it for as long again, and shows a deleted key as DELETING for this long.
+    /// OpenMRP answers a resend with `idempotency_in_progress` for this long.
     pub fn set_activation_delay(&self, delay: Duration) {
         self.service().world.knobs.activation_delay = delay;
     }

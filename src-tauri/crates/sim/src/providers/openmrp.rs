@@ -46,11 +46,20 @@ struct Body {
 }
 
 impl OpenMrp {
-    fn once(&mut self, now: Time, request: &Request, act: impl FnOnce(Body) -> Reply) -> Reply {
+    fn once(&mut self, world: &mut World, request: &Request, act: impl FnOnce(&mut World, Body) -> Reply) -> Reply {
+        let now = world.now;
         let token = request.header("idempotency-key");
         let sent = (request.path().to_owned(), request.body.clone());
         self.replays.retain(|_, replay| now - replay.time < THIRTY_DAYS);
         match token.and_then(|token| self.replays.get(token)) {
+            Some(first) if now < first.time + world.knobs.activation_delay => {
+                return Err(refusal(
+                    409,
+                    "idempotency_in_progress",
+                    "The first request is still being processed.",
+                    None,
+                ));
+            }
             Some(first) if first.request == sent => return Ok(first.reply.clone().with("idempotent-replayed", true)),
             Some(_) => {
                 let mut error = self.error(400, "This idempotency key was used with other parameters.");
@@ -59,7 +68,7 @@ impl OpenMrp {
             }
             None => {}
         }
-        let reply = act(request.json().map_err(|problem| refusal(400, "invalid_format", &problem, None))?)?;
+        let reply = act(world, request.json().map_err(|problem| refusal(400, "invalid_format", &problem, None))?)?;
         if let Some(token) = token {
             self.replays.insert(token.into(), Replay { time: now, request: sent, reply: reply.clone() });
         }
@@ -86,9 +95,11 @@ impl Provider for OpenMrp {
         let now = world.now;
         let with_permissions = request.params("include[]").contains(&"permissions");
         match (request.method.as_str(), request.segments().as_slice()) {
-            ("POST", ["v1", "auth", "api-keys"]) => self.once(now, request, |body| create(world, request, body)),
+            ("POST", ["v1", "auth", "api-keys"]) => {
+                self.once(world, request, |world, body| create(world, request, body))
+            }
             ("POST", ["v1", "auth", "api-keys", id, "actions", "rotate"]) => {
-                self.once(now, request, |body| rotate(world, request, id, body))
+                self.once(world, request, |world, body| rotate(world, request, id, body))
             }
             ("GET", ["v1", "auth", "api-keys"]) => {
                 let statuses = request.params("statuses[]");
