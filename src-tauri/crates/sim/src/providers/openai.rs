@@ -33,7 +33,7 @@ struct Body {
     create_service_account_only: Option<bool>,
     expires_in_seconds: Option<u32>,
     scopes: Option<Vec<String>>,
-    spend_limit: Option<Value>,
+    spend_limit: Option<serde_json::Map<String, Value>>,
 }
 
 impl ServiceAccount {
@@ -57,7 +57,10 @@ impl ServiceAccount {
         };
         key.extra.insert("title", title.unwrap_or("Secret Key".into()).into());
         key.extra.insert("service_account", self.describe());
-        key.extra.extend(body.spend_limit.map(|limit| ("spend_limit", limit)));
+        if let Some(mut limit) = body.spend_limit {
+            limit.insert("enforcement".into(), json!({ "status": "inactive" }));
+            key.extra.insert("spend_limit", limit.into());
+        }
         world.add(key)
     }
 }

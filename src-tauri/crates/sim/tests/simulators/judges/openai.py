@@ -22,7 +22,9 @@ def refusal(call):
 projects = client(account["token"]).admin.organization.projects
 project = [project.id for project in projects.list()][1]
 first = projects.service_accounts.create(project, name="first")
-second = projects.service_accounts.create(project, name="second", expires_in_seconds=3600)
+limit = {"currency": "USD", "interval": "month", "threshold_amount": 5000}
+second = projects.service_accounts.create(project, name="second", expires_in_seconds=3600, spend_limit=limit)
+assert second.api_key.spend_limit.threshold_amount == 5000
 
 listed = list(projects.api_keys.list(project))
 assert [key.owner.service_account.name for key in listed] == ["first", "second"]
