@@ -1,1 +1,86 @@
 //! Keywright's clients for each provider, over one HTTP layer.
+//!
+//! A provider is one folder: `mod.rs` implements core's `Connection`, `form.rs` describes its fields and their rules,
+//! `wire.rs` reads its replies, and `sign.rs` signs in where that takes more than a header.
+
+mod account;
+mod aws;
+mod cisco;
+mod curl;
+mod github;
+mod http;
+mod infobip;
+mod json;
+mod mongodb;
+mod oci;
+mod openai;
+mod openmrp;
+
+use std::sync::Arc;
+
+use keywright_core::{
+    Error, ErrorCode, Result,
+    form::Values,
+    provider::{AccountConfig, Connection, Description, Provider},
+};
+use keywright_formats::PublicKey;
+
+/// Every provider, in the order that pickers show them. Starts no thread and opens no connection.
+pub fn registry() -> Vec<Arc<dyn Provider>> {
+    vec![
+        Arc::new(oci::provider()),
+        Arc::new(openmrp::provider()),
+        Arc::new(cisco::provider()),
+        Arc::new(mongodb::provider()),
+        Arc::new(infobip::provider()),
+        Arc::new(aws::provider()),
+        Arc::new(github::provider()),
+        Arc::new(openai::provider()),
+    ]
+}
+
+type Connect = fn(AccountConfig) -> Result<Box<dyn Connection>>;
+
+struct Registered {
+    description: Description,
+    connect: Connect,
+    read_pasted: fn(&str) -> Result<Values>,
+}
+
+impl Registered {
+    fn new(description: Description, connect: Connect) -> Self {
+        let nothing = |_: &str| {
+            Err(Error::new(ErrorCode::Unsupported, "This provider has nothing to paste.", "Fill in the form."))
+        };
+        Self { description, connect, read_pasted: nothing }
+    }
+}
+
+impl Provider for Registered {
+    fn description(&self) -> &Description {
+        &self.description
+    }
+
+    fn connect(&self, account: AccountConfig) -> Result<Box<dyn Connection>> {
+        (self.connect)(account)
+    }
+
+    fn read_pasted(&self, text: &str) -> Result<Values> {
+        (self.read_pasted)(text)
+    }
+}
+
+/// The answer to a change that a provider's capabilities leave out.
+fn unsupported(provider: &str, instead: &str) -> Error {
+    Error::new(ErrorCode::Unsupported, format!("{provider} has no call for this change."), instead)
+}
+
+/// From PEM or an OpenSSH line.
+fn public_key(text: &str) -> Result<PublicKey> {
+    Ok(keywright_formats::read_key(text.as_bytes(), None)?.public)
+}
+
+/// As in "1 key" and "3 keys".
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,60 @@
+//! What an AWS account asks for. A key has no fields of its own: its rights are its user's.
+
+use keywright_core::{
+    form::{Field, FieldKind},
+    provider::{Capabilities, CredentialShape, Description},
+};
+
+use crate::account;
+
+pub const KEY_LIMIT: u32 = 2;
+
+/// IAM's endpoint in a partition, and the region that it is signed for.
+pub fn partition(name: Option<&str>) -> (&'static str, &'static str) {
+    match name {
+        Some("aws-us-gov") => ("https://iam.us-gov.amazonaws.com", "us-gov-west-1"),
+        Some("aws-cn") => ("https://iam.cn-north-1.amazonaws.com.cn", "cn-north-1"),
+        _ => ("https://iam.amazonaws.com", "us-east-1"),
+    }
+}
+
+pub fn description() -> Description {
+    let partitions = account::one_of(&[("aws", "Commercial"), ("aws-us-gov", "GovCloud (US)"), ("aws-cn", "China")]);
+    let fields = vec![
+        Field::new("access_key_id", "Access key id", FieldKind::Text).required().placeholder("AKIA…"),
+        Field::new("secret_access_key", "Secret access key", FieldKind::Secret).required(),
+        Field::new("user", "IAM user", FieldKind::Text)
+            .max_length(128)
+            .placeholder("The key's own user")
+            .help("Whose keys to manage. A key has the rights of its user, and no name, role or expiry at AWS."),
+        Field::new("session_token", "Session token", FieldKind::Secret).advanced().help("For temporary credentials."),
+        Field::new("partition", "Partition", partitions).advanced().default("aws"),
+    ];
+    Description {
+        id: "aws".into(),
+        name: "AWS".into(),
+        summary: "The access keys of an IAM user".into(),
+        letter: "A".into(),
+        colour: "#b45309".into(),
+        account_form: account::form(fields, account::endpoint_field(partition(None).0).advanced()),
+        credential: CredentialShape::Token {
+            main: "secret_access_key".into(),
+            public: Some("access_key_id".into()),
+            others: vec!["session_token".into()],
+        },
+        credential_source: "In the IAM console: Users → the user → Security credentials → Access keys.".into(),
+        least_permission: "iam:ListAccessKeys, GetAccessKeyLastUsed, CreateAccessKey, UpdateAccessKey and \
+                           DeleteAccessKey, on that user."
+            .into(),
+        guide: None,
+        capabilities: Capabilities {
+            create: true,
+            disable: true,
+            revoke: true,
+            key_limit: Some(KEY_LIMIT),
+            issues_own_credential: true,
+            activation_seconds: 60,
+            ..Capabilities::default()
+        },
+    }
+}

@@ -1,0 +1,144 @@
+//! Cisco Secure Access and Umbrella: API keys with scopes, managed with a KeyAdmin key.
+
+mod form;
+mod sign;
+mod wire;
+
+use keywright_core::{
+    FieldError, Result, Task,
+    form::Form,
+    provider::{
+        AccountConfig, Change, Connection, Credential, FormKind, NAME, Outcome, RawReply, RemoteKey, Reported, Request,
+        Verdict,
+    },
+};
+use serde_json::json;
+
+use crate::{
+    Registered,
+    account::{main_secret, public_half, required, unless_out_of_reach},
+    count, curl,
+    http::{Client, Method, encode, with_json},
+    json, unsupported,
+};
+use sign::{AccessToken, ClientSecret};
+
+const KEYS: &str = "/admin/v2/apiKeys";
+
+pub fn provider() -> Registered {
+    Registered::new(form::description(), connect)
+}
+
+struct Cisco(Client<AccessToken>);
+
+fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
+    let usual = form::usual_endpoint(account.settings.text("product"));
+    let issuer = Client::new(&account, Some(usual), client_secret(&account.credential, None)?)?;
+    let for_tokens = issuer.signed_by(client_secret(&account.credential, None)?);
+    Ok(Box::new(Cisco(issuer.signed_by(AccessToken::new(for_tokens)))))
+}
+
+fn client_secret(credential: &Credential, listed_id: Option<&str>) -> Result<ClientSecret> {
+    let id = public_half(credential, "client_id", listed_id)?;
+    Ok(ClientSecret { id, secret: main_secret(credential, "client_secret")? })
+}
+
+fn key_path(id: &str) -> String {
+    format!("{KEYS}/{}", encode(id))
+}
+
+impl Connection for Cisco {
+    fn form(&self, kind: FormKind) -> Form {
+        match kind {
+            FormKind::New => form::new_key(),
+            FormKind::Update => form::update(),
+            FormKind::Reissue => Form::new(),
+        }
+    }
+
+    fn check(&self, change: &Change) -> Vec<FieldError> {
+        match change {
+            Change::Create { values } | Change::Update { values, .. } => form::check(values),
+            _ => Vec::new(),
+        }
+    }
+
+    fn test(&self, task: &Task) -> Result<String> {
+        Ok(format!("Signed in. The organization has {}.", count(self.list(&[], task)?.len(), "key")))
+    }
+
+    /// Asks for all keys at once, which is Cisco's default: it allows only 14 calls a minute.
+    fn list(&self, _known: &[String], task: &Task) -> Result<Vec<Reported>> {
+        let path = |_, seen| if seen == 0 { KEYS.to_owned() } else { format!("{KEYS}?offset={seen}") };
+        self.0.counted_pages(usize::MAX, path, task, |reply| {
+            let body = json::parse(reply)?;
+            let total = body["total"].as_u64();
+            let none = body["keys"].is_null() && total == Some(0);
+            Ok((if none { Vec::new() } else { json::each(&body["keys"], wire::key)? }, total))
+        })
+    }
+
+    fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
+        self.0.find(&key_path(id), task)?.as_ref().map(wire::wrapped_key).transpose()
+    }
+
+    fn prepare(&self, change: &Change, _token: &str, _: &Task) -> Result<Request> {
+        match change {
+            Change::Create { values } => {
+                let body = json!({
+                    "name": required(values, NAME)?,
+                    "description": values.text("description"),
+                    "scopes": values.list("scopes"),
+                    "expireAt": values.text("expireAt").unwrap_or_default(),
+                    "allowedIPs": Some(values.list("allowedIPs")).filter(|addresses| !addresses.is_empty()),
+                });
+                Ok(with_json(Method::Post.to(KEYS), body))
+            }
+            Change::Update { key, values } => {
+                // Cisco wants the name and the scopes again, and does not say that it keeps what is left out.
+                let after = |field| values.get(field).or(key.settings.get(field));
+                let body = [NAME, "scopes", "description", "allowedIPs"].map(|field| (field, json!(after(field))));
+                Ok(with_json(Method::Patch.to(key_path(&key.id)), body.into_iter().collect()))
+            }
+            Change::Reissue { key, .. } => Ok(Method::Post.to(format!("{}/refresh", key_path(&key.id)))),
+            Change::Revoke { key } => Ok(Method::Delete.to(key_path(&key.id))),
+            _ => Err(unsupported("Cisco", "Revoke the key, or narrow its scopes.")),
+        }
+    }
+
+    fn send(&self, request: &Request, task: &Task) -> Outcome {
+        self.0.send(request, task)
+    }
+
+    fn read(&self, change: &Change, reply: &RawReply) -> Verdict {
+        self.0.verdict(change, reply, || match change {
+            Change::Revoke { .. } => Ok(None),
+            Change::Update { .. } => wire::wrapped_key(reply).map(Some),
+            _ => json::needs_secret(wire::wrapped_key(reply)?),
+        })
+    }
+
+    fn could_be_result(&self, change: &Change, key: &RemoteKey) -> bool {
+        match change {
+            Change::Reissue { key: old, .. } => {
+                key.id == old.id && wire::last_refreshed(key) != wire::last_refreshed(old)
+            }
+            _ => key.name.as_deref() == change.values().and_then(|values| values.text(NAME)),
+        }
+    }
+
+    fn signs_in_with(&self, key: &RemoteKey) -> bool {
+        key.public_id.as_ref() == Some(&self.0.dialect.issuer.dialect.id)
+    }
+
+    fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
+        let issuer = self.0.signed_by(client_secret(credential, key.public_id.as_deref())?);
+        unless_out_of_reach(key, issuer.new_token(task).map(|_| true))
+    }
+
+    fn curl(&self, key: &RemoteKey, variable: &str) -> Option<String> {
+        let sign_in = curl::SignIn { option: "--user", prefix: &format!("{}:", key.public_id.as_ref()?), variable };
+        let url = format!("{}{}", self.0.origin(), sign::TOKEN_PATH);
+        curl::command(&sign_in, &["--data", "grant_type=client_credentials"], &url)
+    }
+}

@@ -1,0 +1,181 @@
+//! GitHub and Enterprise Server: authentication, signing and deploy keys. The public half of a pair goes up.
+
+mod form;
+mod place;
+mod wire;
+
+use std::collections::BTreeSet;
+
+use keywright_core::{
+    ErrorCode, FieldError, Result, Secret, Task,
+    form::Form,
+    provider::{
+        AccountConfig, Change, Connection, FormKind, NAME, Outcome, RawReply, RemoteKey, Reported, Request, Verdict,
+    },
+};
+use serde_json::json;
+use url::Url;
+
+use crate::{
+    Registered,
+    account::main_secret,
+    count,
+    http::{Client, Complaint, Dialect, Header, Method, Origin, Page, bearer, encode, header, with_json},
+    json::{self, Fields},
+    public_key, unsupported,
+};
+use place::Place;
+
+pub fn provider() -> Registered {
+    Registered::new(form::description(), connect)
+}
+
+struct GitHub {
+    client: Client<Token>,
+    /// Empty, or `/api/v3` on Enterprise Server.
+    api: &'static str,
+    watched: Vec<Place>,
+}
+
+struct Token(Secret);
+
+fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
+    let token = Token(main_secret(&account.credential, "token")?);
+    let mut client = Client::new(&account, Some(form::USUAL_ENDPOINT), token)?;
+    if client.origin().host() == "github.com" {
+        client = client.at(Origin::parse(form::USUAL_ENDPOINT)?);
+    }
+    let host = client.origin().host();
+    let hosted = host == "api.github.com" || host.ends_with(".ghe.com") || client.origin().is_loopback();
+    let on_premises = account.settings.text("product").map_or(!hosted, |product| product == "enterprise_server");
+    let watched = account.settings.list("repositories").iter().map(|name| Place::repository("repositories", name));
+    let watched = watched.collect::<Result<_>>()?;
+    Ok(Box::new(GitHub { client, api: if on_premises { "/api/v3" } else { "" }, watched }))
+}
+
+impl Dialect for Token {
+    const NAME: &'static str = "GitHub";
+
+    fn sign(&self, _: &Request, _: &Url, _: &Task) -> Result<Vec<Header>> {
+        let accept = header("accept", "application/vnd.github+json");
+        Ok(vec![bearer(&self.0), accept, header("x-github-api-version", "2022-11-28")])
+    }
+
+    fn secrets(&self) -> Vec<Secret> {
+        vec![self.0.clone()]
+    }
+
+    fn complaint(&self, reply: &RawReply) -> Complaint {
+        wire::complaint(reply)
+    }
+
+    fn is_busy(&self, _: &Request, reply: &RawReply) -> bool {
+        wire::is_rate_limited(reply)
+    }
+}
+
+impl GitHub {
+    fn path(&self, place: &Place) -> String {
+        format!("{}{}", self.api, place.path())
+    }
+
+    fn all<T>(&self, path: &str, task: &Task, read: impl Fn(Fields) -> Result<T>) -> Result<Vec<T>> {
+        self.client.pages(Method::Get.to(format!("{path}?per_page=100")), task, |request, reply| {
+            let items = json::each(&json::parse(reply)?, &read)?;
+            Ok(Page { items, next: self.client.follow(request, wire::next_link(reply))? })
+        })
+    }
+
+    fn keys_in(&self, place: &Place, task: &Task) -> Result<Vec<Reported>> {
+        self.all(&self.path(place), task, |fields| wire::key(fields, place)).map_err(|error| match place {
+            Place::Deploy(repository) => error.after(format!("Could not list the deploy keys of {repository}.")),
+            _ => error,
+        })
+    }
+}
+
+impl Connection for GitHub {
+    fn form(&self, kind: FormKind) -> Form {
+        if kind == FormKind::New { form::new_key() } else { Form::new() }
+    }
+
+    fn check(&self, change: &Change) -> Vec<FieldError> {
+        let error = change.values().and_then(|values| Place::of_values(values).err());
+        error.map(|error| error.fields.clone()).unwrap_or_default()
+    }
+
+    fn test(&self, task: &Task) -> Result<String> {
+        Ok(format!("Signed in, and found {}.", count(self.list(&[], task)?.len(), "key")))
+    }
+
+    /// A token need not reach every kind of key. A kind that it can't see is left out, unless the vault has one.
+    fn list(&self, known: &[String], task: &Task) -> Result<Vec<Reported>> {
+        let with_known_keys = known.iter().filter_map(|id| Place::of_id(id).ok()).map(|(place, _)| place);
+        let needed: BTreeSet<_> = with_known_keys.chain(self.watched.clone()).collect();
+        let places = &needed | &BTreeSet::from([Place::Authentication, Place::Signing]);
+        let (mut keys, mut unseen) = (Vec::new(), 0);
+        for place in &places {
+            match self.keys_in(place, task) {
+                Ok(found) => keys.extend(found),
+                Err(error) if matches!(error.code, ErrorCode::NotFound | ErrorCode::MissingPermission) => {
+                    unseen += 1;
+                    if needed.contains(place) {
+                        return Err(error);
+                    } else if unseen == places.len() {
+                        let hint = "Let it read SSH keys. For deploy keys alone, name the repositories in the account.";
+                        return Err(error.with_code(ErrorCode::MissingPermission).with_hint(hint));
+                    }
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(keys)
+    }
+
+    fn list_beside(&self, change: &Change, task: &Task) -> Result<Vec<Reported>> {
+        self.keys_in(&change.values().map_or(Ok(Place::Authentication), Place::of_values)?, task)
+    }
+
+    /// From the listing, since a 404 for one key can also mean "not allowed".
+    fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
+        Ok(self.keys_in(&Place::of_id(id)?.0, task)?.into_iter().find(|reported| reported.key.id == id))
+    }
+
+    fn prepare(&self, change: &Change, _token: &str, _: &Task) -> Result<Request> {
+        match change {
+            Change::Upload { public_pem, values } => {
+                let place = Place::of_values(values)?;
+                let body = json!({
+                    "title": values.text("title").or(values.text(NAME)),
+                    "key": public_key(public_pem)?.to_openssh("")?.trim(),
+                    "read_only": matches!(place, Place::Deploy(_)).then(|| values.flag("read_only").unwrap_or(true)),
+                });
+                Ok(with_json(Method::Post.to(self.path(&place)), body))
+            }
+            Change::Revoke { key } => {
+                let (place, number) = Place::of_id(&key.id)?;
+                Ok(Method::Delete.to(format!("{}/{}", self.path(&place), encode(number))))
+            }
+            _ => Err(unsupported("GitHub", "Upload a public key, or revoke one.")),
+        }
+    }
+
+    fn send(&self, request: &Request, task: &Task) -> Outcome {
+        self.client.send_doubting_404(request, task, || {
+            let (keys, number) = request.path.rsplit_once('/').unwrap_or_default();
+            Ok(self.all(keys, task, |mut key| key.required("id"))?.iter().any(|id| id == number))
+        })
+    }
+
+    fn read(&self, change: &Change, reply: &RawReply) -> Verdict {
+        self.client.verdict(change, reply, || {
+            let Change::Upload { values, .. } = change else { return Ok(None) };
+            wire::key(Fields::of_reply(reply)?, &Place::of_values(values)?).map(Some)
+        })
+    }
+
+    fn could_be_result(&self, change: &Change, key: &RemoteKey) -> bool {
+        let (Change::Upload { public_pem, .. }, Some(listed)) = (change, &key.public_key) else { return false };
+        matches!((public_key(public_pem), public_key(listed)), (Ok(sent), Ok(listed)) if sent == listed)
+    }
+}

@@ -1,0 +1,228 @@
+//! The one HTTP client. A provider supplies a [`Dialect`]; limits, repeats, paging and errors work alike for all.
+
+mod complaint;
+mod origin;
+mod pace;
+mod paging;
+mod request;
+mod scrub;
+mod transport;
+mod trust;
+
+use std::{sync::Arc, time::Duration};
+
+use backon::{BackoffBuilder, ExponentialBuilder};
+use chrono::{DateTime, Utc};
+use keywright_core::{
+    AccountId, Error, ErrorCode, Result, Secret, Task,
+    provider::{AccountConfig, Outcome, RawReply, Request},
+};
+use url::Url;
+
+pub use complaint::{Complaint, Diagnosis, clock_skew};
+pub use origin::Origin;
+pub use pace::Limit;
+pub use paging::Page;
+pub use request::{Header, Method, basic, bearer, encode, form_body, header, with_header, with_json};
+pub use scrub::{MASK, SHORTEST_MASKED};
+use transport::Transport;
+
+/// A provider that asks for a longer wait gets an error instead.
+const LONGEST_WAIT: Duration = Duration::from_secs(120);
+const REPEATS_WHEN_BUSY: usize = 4;
+const REPEATS_OF_A_READ: usize = 2;
+
+/// What differs between providers on the wire.
+pub trait Dialect: Send + Sync {
+    /// As it appears in a sentence.
+    const NAME: &'static str;
+    const LIMITS: &'static [Limit] = &[];
+
+    /// The headers that sign this request in. Called again for each attempt.
+    fn sign(&self, request: &Request, url: &Url, task: &Task) -> Result<Vec<Header>>;
+
+    /// Everything that must not appear in an error, should the provider echo it.
+    fn secrets(&self) -> Vec<Secret>;
+
+    /// Reads an error reply.
+    fn complaint(&self, reply: &RawReply) -> Complaint;
+
+    /// Whether the reply asks for a fresh sign-in, after `earlier` such replies to this request.
+    fn renew(&self, _reply: &RawReply, _earlier: u32) -> bool {
+        false
+    }
+
+    /// Whether the provider did nothing and wants the request again later.
+    fn is_busy(&self, _request: &Request, reply: &RawReply) -> bool {
+        reply.status == 429
+    }
+}
+
+pub struct Client<D> {
+    account: AccountId,
+    origin: Origin,
+    transport: Arc<Transport>,
+    pub dialect: D,
+}
+
+impl<D: Dialect> Client<D> {
+    /// Checks the account's network settings. `usual_endpoint` serves when it names none.
+    pub fn new(account: &AccountConfig, usual_endpoint: Option<&str>, dialect: D) -> Result<Self> {
+        let origin = Origin::of_account(&account.settings, usual_endpoint)?;
+        let transport = Arc::new(Transport::new(&origin, &account.settings)?);
+        Ok(Self { account: account.id.clone(), origin, transport, dialect })
+    }
+
+    /// The same account and server, signed in another way.
+    pub fn signed_by<Other>(&self, dialect: Other) -> Client<Other> {
+        Client {
+            account: self.account.clone(),
+            origin: self.origin.clone(),
+            transport: self.transport.clone(),
+            dialect,
+        }
+    }
+
+    /// The same account at another of the provider's own hosts.
+    pub fn at(self, origin: Origin) -> Self {
+        Self { origin, ..self }
+    }
+
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    /// Sends a change. It goes out again only after a reply which proves that nothing was done.
+    pub fn send(&self, request: &Request, task: &Task) -> Outcome {
+        self.converse(request, task).unwrap_or_else(Outcome::NotSent)
+    }
+
+    /// Sends a request that changes nothing, or that is safe to repeat. Only a whole, successful reply is `Ok`.
+    pub fn ask(&self, request: &Request, task: &Task) -> Result<RawReply> {
+        let mut pauses = backoff(REPEATS_OF_A_READ);
+        loop {
+            let (error, may_pass, asked) = match self.converse(request, task)? {
+                Outcome::NotSent(error) => return Err(error),
+                Outcome::Unknown(error) => {
+                    let dropped = error.code == ErrorCode::Offline;
+                    (error, dropped, None)
+                }
+                Outcome::Replied(reply) => match self.fault(&reply) {
+                    None => return Ok(reply),
+                    Some(error) => (error, reply.status >= 500 && reply.status != 501, asked_wait(&reply)),
+                },
+            };
+            match pauses.next().map(|pause| asked.unwrap_or(pause)) {
+                Some(pause) if may_pass && pause <= LONGEST_WAIT => {
+                    task.wait(format!("{} did not answer properly. Trying again", D::NAME), pause)?;
+                }
+                _ => return Err(error),
+            }
+        }
+    }
+
+    pub fn get(&self, path: &str, task: &Task) -> Result<RawReply> {
+        self.ask(&Method::Get.to(path), task)
+    }
+
+    /// `None` when the provider says that there is no such thing.
+    pub fn find(&self, path: &str, task: &Task) -> Result<Option<RawReply>> {
+        unless(ErrorCode::NotFound, self.get(path, task))
+    }
+
+    /// Tries the credential. Being refused a permission proves that it signed in.
+    pub fn signs_in(&self, request: &Request, task: &Task) -> Result<bool> {
+        match self.ask(request, task) {
+            Err(error) if error.code == ErrorCode::NotFound => Ok(false),
+            Err(error) if error.code != ErrorCode::MissingPermission => Err(error),
+            _ => Ok(true),
+        }
+    }
+
+    /// Sends a change to a provider whose 404 can also mean "not allowed". A delete then counts as already done only
+    /// if a listing agrees.
+    pub fn send_doubting_404(&self, request: &Request, task: &Task, listed: impl FnOnce() -> Result<bool>) -> Outcome {
+        match self.send(request, task) {
+            Outcome::Replied(reply) if reply.status == 404 && request.method == Method::Delete.as_str() => {
+                match listed() {
+                    Ok(false) => Outcome::Replied(reply),
+                    Ok(true) => Outcome::NotSent(self.refusal(&reply).with_code(ErrorCode::MissingPermission)),
+                    Err(error) => Outcome::NotSent(error),
+                }
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// An `Err` always comes before an attempt, or after one that did nothing.
+    fn converse(&self, request: &Request, task: &Task) -> Result<Outcome> {
+        let url = self.origin.url(&request.path)?;
+        let mut pauses = backoff(REPEATS_WHEN_BUSY);
+        let mut renewals = 0;
+        loop {
+            task.check()?;
+            // A server on this machine has no published limit. Its Retry-After still counts.
+            if !self.origin.is_loopback() {
+                pace::take_turn(&self.account, D::NAME, D::LIMITS, task)?;
+            }
+            let signature = self.dialect.sign(request, &url, task)?;
+            let outcome = self.transport.exchange(request, &url, &signature, task)?;
+            let Outcome::Replied(reply) = &outcome else { return Ok(outcome) };
+            tracing::debug!(method = request.method, path = url.path(), status = reply.status);
+            if self.dialect.renew(reply, renewals) {
+                renewals += 1;
+                continue;
+            }
+            match pauses.next().map(|pause| asked_wait(reply).unwrap_or(pause)) {
+                Some(pause) if pause <= LONGEST_WAIT && self.dialect.is_busy(request, reply) => {
+                    task.wait(format!("{} asked to wait", D::NAME), pause)?;
+                }
+                _ => return Ok(outcome),
+            }
+        }
+    }
+}
+
+/// Turns one kind of error into `None`.
+pub fn unless<T>(code: ErrorCode, result: Result<T, Error>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.code == code => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+/// For something that is good to know and not needed: any failure but the user's own cancelling gives `None`.
+pub fn if_told<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.code == ErrorCode::Cancelled => Err(error),
+        other => Ok(other.ok()),
+    }
+}
+
+/// The provider's clock, to the second.
+pub fn server_time(reply: &RawReply) -> Option<DateTime<Utc>> {
+    http_date(reply.header("date")?)
+}
+
+fn http_date(text: &str) -> Option<DateTime<Utc>> {
+    DateTime::parse_from_rfc2822(text).ok().map(|date| date.to_utc())
+}
+
+fn backoff(repeats: usize) -> impl Iterator<Item = Duration> {
+    ExponentialBuilder::new().with_min_delay(Duration::from_millis(200)).with_jitter().with_max_times(repeats).build()
+}
+
+/// `Retry-After` in seconds or as a date, or the time at which a used-up quota resets.
+fn asked_wait(reply: &RawReply) -> Option<Duration> {
+    let until = match reply.header("retry-after").map(str::trim) {
+        Some(text) => match text.parse() {
+            Ok(seconds) => return Duration::try_from_secs_f64(seconds).ok(),
+            Err(_) => http_date(text)?,
+        },
+        None if reply.header("x-ratelimit-remaining") == Some("0") => {
+            DateTime::from_timestamp(reply.header("x-ratelimit-reset")?.parse().ok()?, 0)?
+        }
+        None => return None,
+    };
+    (until - server_time(reply).unwrap_or_else(Utc::now)).to_std().ok()
+}
