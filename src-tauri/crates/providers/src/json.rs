@@ -115,6 +115,11 @@ impl Fields {
         understood
     }
 
+    /// Whether the field is still there: not taken yet, or not understood.
+    pub fn has(&self, name: &str) -> bool {
+        self.rest.contains_key(name)
+    }
+
     pub fn text(&mut self, name: &str) -> Option<String> {
         self.take(name, text)
     }
@@ -138,10 +143,10 @@ impl Fields {
 
     /// A field that is there and empty means "never"; one that is absent or unreadable tells nothing.
     pub fn last_use(&mut self, name: &str) -> LastUse {
-        let present = self.rest.contains_key(name);
+        let present = self.has(name);
         match self.date(name) {
             Some(date) => LastUse::At(date),
-            None if present && !self.rest.contains_key(name) => LastUse::Never,
+            None if present && !self.has(name) => LastUse::Never,
             None => LastUse::Untold,
         }
     }

@@ -50,7 +50,8 @@ pub fn key(mut fields: Fields) -> Result<Reported> {
     let (permissions, scopes) = (fields.texts("permissions"), fields.texts("scopeGuids"));
     let (valid_from, expires_at) = (fields.date("validFrom"), fields.date("validTo"));
     // Infobip leaves out a list that is empty.
-    let (allowed_ips, platform) = (Some(fields.texts("allowedIPs").unwrap_or_default()), platform(&mut fields));
+    let allowed_ips = fields.texts("allowedIPs").or_else(|| (!fields.has("allowedIPs")).then(Vec::new));
+    let platform = platform(&mut fields);
     let linked = platform.as_ref().is_some_and(|links| !links.is_empty());
     let unscoped = scopes.iter().flatten().next().is_none() && !linked;
     let public_api = permissions.as_ref().is_none_or(|all| all.iter().any(|permission| permission == "PUBLIC_API"));
