@@ -1,0 +1,105 @@
+//! What stands behind the page: core, the calls that are running, and the state that follows the vault.
+
+use std::{
+    collections::HashMap,
+    sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError},
+    time::Duration,
+};
+
+use keywright_core::{Host, Keywright, Result, Task, commands::Command};
+
+use crate::{
+    events::{Event, Events},
+    host::Desktop,
+    watch::Watch,
+};
+
+/// Long enough for a provider's reply to arrive, since it may hold a secret that is shown only once.
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(30);
+
+pub struct Backend {
+    pub core: Keywright,
+    pub desktop: Arc<Desktop>,
+    pub events: Arc<Events>,
+    pub watch: Watch,
+    started: OnceLock<()>,
+    running: Mutex<HashMap<u64, Task>>,
+    call_ended: Condvar,
+}
+
+impl Backend {
+    pub fn new(core: Keywright, desktop: Arc<Desktop>, events: Arc<Events>) -> Self {
+        let (started, running, call_ended) = Default::default();
+        Self { core, desktop, events, watch: Watch::new(), started, running, call_ended }
+    }
+
+    /// The page's calls wait for `open`, so that it never sees a vault that is about to be opened.
+    pub fn start(self: &Arc<Self>, open: impl FnOnce(&Keywright) -> Result<()>) {
+        if let Err(error) = wiping_stack(|| open(&self.core)) {
+            eprintln!("keywright-desktop: {error}");
+        }
+        self.watch.observe(self);
+        self.started.get_or_init(|| ());
+    }
+
+    pub fn has_started(&self) -> bool {
+        self.started.get().is_some()
+    }
+
+    /// Runs a command for the page, which knows it by `id`.
+    pub fn call(self: &Arc<Self>, name: &str, request: serde_json::Value, id: u64) -> Result<String> {
+        self.started.wait();
+        let task = self.reporting_task(Some(id));
+        locked(&self.running).insert(id, task.clone());
+        let reply = wiping_stack(|| self.core.dispatch(name, request, &task));
+        locked(&self.running).remove(&id);
+        self.call_ended.notify_all();
+        tracing::debug!(command = ?name, error = ?reply.as_ref().err().map(|error| error.code), "called");
+        self.watch.observe(self);
+        reply
+    }
+
+    /// Runs a command for the shell itself. Nobody is waiting for it, so a failure is only logged.
+    pub fn attempt<C: Command>(&self, request: C, task: &Task) -> Option<C::Reply> {
+        let log = |error: &_| tracing::info!(command = std::any::type_name::<C>(), %error, "failed in the background");
+        wiping_stack(|| self.core.run(request, task)).inspect_err(log).ok()
+    }
+
+    pub fn reporting_task(&self, id: Option<u64>) -> Task {
+        let events = self.events.clone();
+        Task::new(move |progress| events.send(Event::Progress { task: id, progress }))
+    }
+
+    pub fn cancel(&self, id: u64) {
+        if let Some(task) = locked(&self.running).get(&id) {
+            task.cancel();
+        }
+    }
+
+    pub fn shut_down(&self) {
+        self.desktop.clear_clipboard();
+        self.watch.stop_upkeep();
+        let running = locked(&self.running);
+        running.values().for_each(Task::cancel);
+        // A call that waits on a file dialog will never end now.
+        let unfinished = |running: &mut HashMap<_, _>| running.len() > self.desktop.open_dialogs();
+        drop(self.call_ended.wait_timeout_while(running, SHUTDOWN_GRACE, unfinished));
+    }
+}
+
+/// Threads are reused, and what a command left on the stack, such as a copy of the vault key, would outlive Lock.
+fn wiping_stack<T>(work: impl FnOnce() -> T) -> T {
+    #[inline(never)]
+    fn in_own_frame<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    let result = in_own_frame(work);
+    zeroize::zeroize_stack::<{ 256 * 1024 }>();
+    result
+}
+
+/// The shell's state stays sound when a holder panics, and clearing the clipboard must not depend on none having.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

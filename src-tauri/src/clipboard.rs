@@ -1,0 +1,98 @@
+//! The system clipboard. A secret stays on it for a set time, hidden from clipboard history.
+
+use std::{
+    sync::{Arc, Mutex},
+    thread,
+    time::Duration,
+};
+
+#[cfg(target_os = "macos")]
+use arboard::SetExtApple;
+#[cfg(not(any(target_os = "macos", windows)))]
+use arboard::SetExtLinux;
+#[cfg(windows)]
+use arboard::SetExtWindows;
+use keywright_core::Secret;
+use sha2::{Digest, Sha256};
+
+use crate::{
+    backend::locked,
+    events::{Event, Events},
+    moment::Moment,
+};
+
+const TICK: Duration = Duration::from_millis(200);
+
+#[derive(Clone)]
+pub struct Clipboard(Arc<Mutex<State>>);
+
+struct State {
+    /// Kept open, because on X11 the text is served from this process.
+    system: Option<arboard::Clipboard>,
+    lent: Option<Lent>,
+    events: Arc<Events>,
+}
+
+/// The secret that is on the clipboard, as far as is needed to recognise it.
+struct Lent {
+    digest: [u8; 32],
+    at: Moment,
+    period: Duration,
+}
+
+impl Clipboard {
+    pub fn new(events: Arc<Events>) -> Self {
+        Self(Arc::new(Mutex::new(State { system: None, lent: None, events })))
+    }
+
+    pub fn copy(&self, text: &Secret, clear_after: Option<Duration>) -> Result<(), arboard::Error> {
+        let mut state = locked(&self.0);
+        let system = match &mut state.system {
+            Some(system) => system,
+            unopened => unopened.insert(arboard::Clipboard::new()?),
+        };
+        let Some(period) = clear_after else {
+            system.set_text(text.expose())?;
+            state.take_back();
+            return Ok(());
+        };
+        system.set().exclude_from_history().text(text.expose())?;
+        state.lent = Some(Lent { digest: digest(text), at: Moment::now(), period });
+        let clipboard = self.clone();
+        thread::spawn(move || clipboard.clear_when_due());
+        Ok(())
+    }
+
+    pub fn clear(&self) {
+        locked(&self.0).take_back();
+    }
+
+    /// Wakes often rather than sleeping once, since a sleep does not count time in suspend.
+    fn clear_when_due(&self) {
+        loop {
+            thread::sleep(TICK);
+            let mut state = locked(&self.0);
+            match &state.lent {
+                Some(lent) if lent.at.elapsed() < lent.period => {}
+                _ => return state.take_back(),
+            }
+        }
+    }
+}
+
+impl State {
+    /// Leaves alone whatever has been copied since.
+    fn take_back(&mut self) {
+        let (Some(lent), Some(system)) = (self.lent.take(), &mut self.system) else { return };
+        if system.get_text().is_ok_and(|text| digest(&text.into()) == lent.digest)
+            && let Err(error) = system.clear()
+        {
+            return tracing::warn!(%error, "could not clear the clipboard");
+        }
+        self.events.send(Event::ClipboardCleared);
+    }
+}
+
+fn digest(text: &Secret) -> [u8; 32] {
+    Sha256::digest(text.expose()).into()
+}

@@ -1,0 +1,77 @@
+//! Demo mode: a throw-away vault with an account at every simulator. It touches no keyring and leaves nothing behind.
+
+mod keys;
+
+use std::{fs, io, path::PathBuf, sync::Mutex};
+
+use keywright_core::{
+    Error, Keywright, Result, Task,
+    commands::{AddAccount, AdoptKeys, CreateVault, ListProviders, ListUnknownKeys, RunSync},
+};
+use keywright_sim::Simulator;
+use tempfile::TempDir;
+
+use crate::backend::locked;
+
+const PASSPHRASE: &str = "demo";
+/// One in so many of the simulators' keys is left for the user to adopt.
+const LEFT_UNKNOWN: usize = 8;
+
+pub struct Demo {
+    directory: TempDir,
+    accounts: Mutex<Vec<Account>>,
+}
+
+struct Account {
+    name: String,
+    provider: String,
+    simulator: Simulator,
+}
+
+impl Demo {
+    pub fn new() -> io::Result<Self> {
+        Ok(Self { directory: TempDir::with_prefix("keywright-demo-")?, accounts: Mutex::default() })
+    }
+
+    pub fn vault(&self) -> PathBuf {
+        self.directory.path().join("vault")
+    }
+
+    /// Works through the command table, as a user would.
+    pub fn fill(&self, core: &Keywright) -> Result<()> {
+        let task = Task::default();
+        core.run(CreateVault { passphrase: Some(PASSPHRASE.into()), key_file: None, without_keyring: true }, &task)?;
+        let mut accounts = locked(&self.accounts);
+        for provider in core.run(ListProviders {}, &task)? {
+            let account = Account::start(&provider.name, &provider.id)?;
+            account.simulator.seed_demo();
+            account.add_to(core)?;
+            accounts.push(account);
+        }
+        core.run(RunSync::default(), &task)?;
+        let unknown = core.run(ListUnknownKeys::default(), &task)?.into_iter().zip(1..);
+        let placements = unknown.filter(|(_, nth)| nth % LEFT_UNKNOWN != 0).map(|(key, _)| key.placement).collect();
+        core.run(AdoptKeys { placements }, &task)?;
+        keys::make(core, &mut accounts)
+    }
+
+    /// The process ends inside the event loop, where nothing is dropped.
+    pub fn remove(&self) {
+        if let Err(error) = fs::remove_dir_all(self.directory.path()) {
+            tracing::warn!(%error, "could not remove the demo vault");
+        }
+    }
+}
+
+impl Account {
+    fn start(name: &str, provider: &str) -> Result<Self> {
+        let simulator = Simulator::start(provider).map_err(Error::internal)?;
+        Ok(Self { name: name.to_owned(), provider: provider.to_owned(), simulator })
+    }
+
+    fn add_to(&self, core: &Keywright) -> Result<()> {
+        let values = serde_json::from_value(self.simulator.account()).map_err(Error::internal)?;
+        let account = AddAccount { name: self.name.clone(), provider: self.provider.clone(), values };
+        core.run(account, &Task::default()).map(drop)
+    }
+}

@@ -1,0 +1,111 @@
+//! The desktop as core sees it: the clipboard, native dialogs and notifications, over the one window.
+
+use std::{
+    path::PathBuf,
+    sync::{
+        Arc, Mutex, OnceLock,
+        atomic::{AtomicUsize, Ordering},
+    },
+    time::Duration,
+};
+
+use keywright_core::{Error, ErrorCode, Host, Result, Secret, commands::Theme};
+use tauri::{WebviewWindow, Wry};
+use tauri_plugin_dialog::{DialogExt, FileDialogBuilder, FilePath};
+use tauri_plugin_notification::NotificationExt;
+
+use crate::{backend::locked, clipboard::Clipboard, events::Events};
+
+pub struct Desktop {
+    clipboard: Clipboard,
+    window: OnceLock<WebviewWindow>,
+    theme: Mutex<Theme>,
+    open_dialogs: AtomicUsize,
+}
+
+impl Desktop {
+    pub fn new(events: Arc<Events>) -> Self {
+        let (window, theme, open_dialogs) = Default::default();
+        Self { clipboard: Clipboard::new(events), window, theme, open_dialogs }
+    }
+
+    pub fn attach(&self, window: WebviewWindow) {
+        self.window.get_or_init(|| window);
+        let theme = *locked(&self.theme);
+        if theme != Theme::System {
+            self.apply(theme);
+        }
+    }
+
+    /// Makes the menu, the title bar and the dialogs match the page.
+    pub fn set_theme(&self, theme: Theme) {
+        let before = std::mem::replace(&mut *locked(&self.theme), theme);
+        if before != theme {
+            self.apply(theme);
+        }
+    }
+
+    pub fn come_forward(&self) {
+        let window = self.window.wait();
+        let _ = window.unminimize();
+        let _ = window.set_focus();
+    }
+
+    pub fn open_dialogs(&self) -> usize {
+        self.open_dialogs.load(Ordering::Relaxed)
+    }
+
+    fn apply(&self, theme: Theme) {
+        if let Some(window) = self.window.get() {
+            let _ = window.set_theme(match theme {
+                Theme::System => None,
+                Theme::Light => Some(tauri::Theme::Light),
+                Theme::Dark => Some(tauri::Theme::Dark),
+            });
+        }
+    }
+
+    fn ask(&self, title: &str, show: impl FnOnce(FileDialogBuilder<Wry>) -> Option<FilePath>) -> Option<PathBuf> {
+        let window = self.window.wait();
+        self.open_dialogs.fetch_add(1, Ordering::Relaxed);
+        let choice = show(window.dialog().file().set_title(title).set_parent(window));
+        self.open_dialogs.fetch_sub(1, Ordering::Relaxed);
+        choice?.into_path().ok()
+    }
+}
+
+impl Host for Desktop {
+    fn copy(&self, text: &Secret, clear_after: Option<Duration>) -> Result<()> {
+        self.clipboard.copy(text, clear_after).map_err(|cause| {
+            Error::new(ErrorCode::Io, format!("Could not copy. {cause}"), "Try again, or reveal or export it instead.")
+        })
+    }
+
+    fn clear_clipboard(&self) {
+        self.clipboard.clear();
+    }
+
+    fn choose_save_path(&self, suggested_name: &str) -> Option<PathBuf> {
+        self.ask("Save as", |dialog| dialog.set_file_name(suggested_name).blocking_save_file())
+    }
+
+    fn choose_file(&self) -> Option<PathBuf> {
+        self.ask("Choose a file", FileDialogBuilder::blocking_pick_file)
+    }
+
+    fn choose_folder(&self) -> Option<PathBuf> {
+        self.ask("Choose a folder", FileDialogBuilder::blocking_pick_folder)
+    }
+
+    fn notify(&self, title: &str, body: &str) {
+        // Linux notification servers read the body as markup, and it holds names that anyone could have chosen.
+        let body = if cfg!(target_os = "linux") {
+            body.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+        } else {
+            body.to_owned()
+        };
+        if let Err(error) = self.window.wait().notification().builder().title(title).body(body).show() {
+            tracing::warn!(%error, "could not show a notification");
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The native menu. Its items are passed to the page, which also owns their keyboard shortcuts.
+
+use std::sync::Arc;
+
+use tauri::{
+    AppHandle,
+    menu::{AboutMetadata, Menu, MenuEvent, MenuItem, SubmenuBuilder},
+};
+
+use crate::{backend::Backend, events::Event, quit};
+
+const QUIT: &str = "quit";
+
+pub fn build(app: &AppHandle) -> tauri::Result<Menu<tauri::Wry>> {
+    let about = Some(AboutMetadata {
+        name: Some("Keywright".into()),
+        version: Some(env!("CARGO_PKG_VERSION").into()),
+        comments: Some(env!("CARGO_PKG_DESCRIPTION").into()),
+        license: Some(env!("CARGO_PKG_LICENSE").into()),
+        icon: app.default_window_icon().cloned(),
+        ..AboutMetadata::default()
+    });
+    // Not the system's own item, which would end the process without asking about a secret that is still shown.
+    let quit = MenuItem::with_id(app, QUIT, "&Quit Keywright", true, Some("CmdOrCtrl+Q"))?;
+    let submenu = |title| SubmenuBuilder::new(app, title);
+
+    let file = submenu("&File").text("new_key", "&New key…").text("import", "&Import…").text("backup", "&Back up…");
+    let vault = submenu("&Vault")
+        .text("sync", "&Sync")
+        .text("identify", "&Which key is this?")
+        .text("palette", "&Command palette")
+        .separator()
+        .text("lock", "&Lock");
+    let help = submenu("&Help").text("shortcuts", "&Keyboard shortcuts");
+
+    let submenus = if cfg!(target_os = "macos") {
+        let keywright = submenu("Keywright").about(about).separator().text("settings", "Settings…").separator();
+        vec![
+            keywright.hide().hide_others().show_all().separator().item(&quit),
+            file,
+            // Without these items, their shortcuts don't work in a text field on macOS.
+            submenu("Edit").undo().redo().separator().cut().copy().paste().select_all(),
+            vault,
+            submenu("Window").minimize().maximize().fullscreen().close_window(),
+            help,
+        ]
+    } else {
+        vec![file.separator().text("settings", "&Settings").separator().item(&quit), vault, help.about(about)]
+    };
+    let menu = Menu::new(app)?;
+    for submenu in submenus {
+        menu.append(&submenu.build()?)?;
+    }
+    Ok(menu)
+}
+
+pub fn choose(app: &AppHandle, backend: &Arc<Backend>, event: MenuEvent) {
+    match event.id.0 {
+        item if item == QUIT => quit::request(app, backend),
+        item => backend.events.send(Event::Menu { item }),
+    }
+}

@@ -1,0 +1,79 @@
+//! The work that goes on by itself while the vault is open: recovery, sync, reminders and automatic backups.
+
+use std::{
+    sync::{
+        Arc,
+        mpsc::{self, Receiver, RecvTimeoutError, Sender},
+    },
+    thread,
+    time::Duration,
+};
+
+use keywright_core::{
+    Task,
+    commands::{GetSettings, NotifyFindings, Recover, RunAutoBackup, RunSync, SyncReport},
+};
+
+use crate::{backend::Backend, events::Event, moment::Moment};
+
+/// Leaves the processor to the page while it draws its first list.
+const HEAD_START: Duration = Duration::from_secs(2);
+const LOOK_EVERY: Duration = Duration::from_secs(30);
+const REMIND_EVERY_MINUTES: u32 = 60;
+
+/// Runs until dropped.
+pub struct Upkeep {
+    sync: Task,
+    _running: Sender<()>,
+}
+
+impl Upkeep {
+    pub fn start(backend: Arc<Backend>) -> Self {
+        let (running, stopped) = mpsc::channel();
+        let sync = backend.reporting_task(None);
+        let upkeep = Self { sync: sync.clone(), _running: running };
+        thread::spawn(move || keep_up(&backend, &sync, &stopped));
+        upkeep
+    }
+}
+
+impl Drop for Upkeep {
+    fn drop(&mut self) {
+        self.sync.cancel();
+    }
+}
+
+/// Returns, with `None`, only when stopped.
+fn keep_up(backend: &Backend, sync_task: &Task, stopped: &Receiver<()>) -> Option<()> {
+    let pause = |duration| (stopped.recv_timeout(duration) == Err(RecvTimeoutError::Timeout)).then_some(());
+    let quietly = Task::default();
+    let settings = || backend.attempt(GetSettings {}, &quietly);
+    let sync = || {
+        // Sent after a failure too: it is what ends the progress that the page shows.
+        let report = backend.attempt(RunSync::default(), sync_task).unwrap_or(SyncReport { accounts: Vec::new() });
+        backend.events.send(Event::Synced { report });
+        Moment::now()
+    };
+    let remind = || {
+        backend.attempt(NotifyFindings {}, &quietly);
+        backend.attempt(RunAutoBackup {}, &quietly);
+        Moment::now()
+    };
+
+    pause(HEAD_START)?;
+    while !backend.events.has_subscriber() {
+        pause(HEAD_START)?;
+    }
+    backend.attempt(Recover {}, &quietly);
+    let mut synced = if settings().is_some_and(|settings| settings.sync_at_start) { sync() } else { Moment::now() };
+    let mut reminded = remind();
+    loop {
+        pause(LOOK_EVERY)?;
+        if settings().is_some_and(|settings| synced.is_minutes_ago(settings.sync_every_minutes)) {
+            synced = sync();
+        }
+        if reminded.is_minutes_ago(REMIND_EVERY_MINUTES) {
+            reminded = remind();
+        }
+    }
+}

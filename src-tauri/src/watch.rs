@@ -1,0 +1,133 @@
+//! Follows the vault as it opens, changes and locks, whoever caused that, and locks it when the user is away.
+
+use std::{
+    sync::{Arc, Mutex},
+    thread,
+    time::Duration,
+};
+
+use keywright_core::{
+    Task,
+    commands::{GetSettings, Lock},
+};
+
+use crate::{
+    backend::{Backend, locked},
+    events::Event,
+    instance::Instance,
+    moment::Moment,
+    upkeep::Upkeep,
+};
+
+/// Short enough for another process's write to show within a second.
+const TICK: Duration = Duration::from_millis(500);
+
+pub struct Watch {
+    seen: Mutex<Seen>,
+    // Apart from `seen`, which is held while the vault is read: the main thread must never wait for that.
+    idle: Mutex<Idle>,
+}
+
+#[derive(Default)]
+struct Seen {
+    revision: Option<u64>,
+    upkeep: Option<Upkeep>,
+}
+
+struct Idle {
+    since: Moment,
+    limit_minutes: u32,
+}
+
+pub fn forever(backend: &Arc<Backend>, instance: &Instance) {
+    loop {
+        thread::sleep(TICK);
+        if instance.take_focus_request() {
+            backend.desktop.come_forward();
+        }
+        if locked(&backend.watch.idle).take_expiry() {
+            // Fails, and changes nothing, while the vault has no passphrase to come back with.
+            backend.attempt(Lock {}, &Task::default());
+        }
+        backend.watch.observe(backend);
+    }
+}
+
+impl Watch {
+    pub fn new() -> Self {
+        Self { seen: Mutex::default(), idle: Mutex::new(Idle::off()) }
+    }
+
+    pub fn note_activity(&self) {
+        locked(&self.idle).note_activity();
+    }
+
+    pub fn stop_upkeep(&self) {
+        locked(&self.seen).upkeep = None;
+    }
+
+    pub fn observe(&self, backend: &Arc<Backend>) {
+        let mut seen = locked(&self.seen);
+        let revision = backend.core.revision();
+        if std::mem::replace(&mut seen.revision, revision) == revision {
+            return;
+        }
+        if revision.is_none() {
+            seen.upkeep = None;
+            *locked(&self.idle) = Idle::off();
+            backend.events.send(Event::Locked);
+            return;
+        }
+        if seen.upkeep.is_none() {
+            seen.upkeep = Some(Upkeep::start(backend.clone()));
+            *locked(&self.idle) = Idle::off();
+        }
+        if let Some(settings) = backend.attempt(GetSettings {}, &Task::default()) {
+            locked(&self.idle).limit_minutes = settings.lock_after_minutes;
+            backend.desktop.set_theme(settings.theme);
+        }
+        backend.events.send(Event::Changed);
+    }
+}
+
+impl Idle {
+    fn off() -> Self {
+        Self { since: Moment::now(), limit_minutes: 0 }
+    }
+
+    /// Activity that comes too late is ignored, or the key press that ends a suspend would beat the lock.
+    fn note_activity(&mut self) {
+        if !self.since.is_minutes_ago(self.limit_minutes) {
+            self.since = Moment::now();
+        }
+    }
+
+    fn take_expiry(&mut self) -> bool {
+        let expired = self.since.is_minutes_ago(self.limit_minutes);
+        if expired {
+            self.since = Moment::now();
+        }
+        expired
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn activity_in_time_puts_the_lock_off() {
+        let mut idle = Idle { since: Moment::before_suspend(10), limit_minutes: 15 };
+        idle.note_activity();
+        idle.limit_minutes = 5;
+        assert!(!idle.take_expiry());
+    }
+
+    #[test]
+    fn activity_after_a_long_suspend_does_not_prevent_the_lock() {
+        let mut idle = Idle { since: Moment::before_suspend(20), limit_minutes: 15 };
+        idle.note_activity();
+        assert!(idle.take_expiry());
+        assert!(!idle.take_expiry());
+    }
+}

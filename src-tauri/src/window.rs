@@ -1,0 +1,74 @@
+//! The window and the limits on its page: it goes nowhere else, opens nothing, and keeps nothing on disk.
+
+use std::{env, sync::Arc};
+
+use tauri::{
+    AppHandle, DragDropEvent, Manager, RunEvent, Url, WebviewUrl, WebviewWindow, WebviewWindowBuilder, WindowEvent,
+    webview::{NewWindowResponse, PermissionResponse},
+};
+use tauri_plugin_window_state::StateFlags;
+
+use crate::{backend::Backend, events::Event, ipc, menu, quit};
+
+/// Calls `clean_up` before the process ends.
+pub fn show_until_quit(backend: Arc<Backend>, clean_up: impl Fn() + 'static) -> tauri::Result<()> {
+    let context = tauri::generate_context!();
+    #[cfg(debug_assertions)]
+    let context = crate::live_ui::serve_if_asked(context);
+    let remembered = StateFlags::SIZE | StateFlags::MAXIMIZED;
+    let app = tauri::Builder::default()
+        .manage(backend.clone())
+        .plugin(tauri_plugin_window_state::Builder::new().with_state_flags(remembered).build())
+        .invoke_handler(tauri::generate_handler![ipc::call, ipc::cancel, ipc::activity, ipc::subscribe])
+        .menu(menu::build)
+        .setup(|app| {
+            let window = open(app.handle())?;
+            // Added after the window, so that their scripts are not put into the page.
+            app.handle().plugin(tauri_plugin_dialog::init())?;
+            app.handle().plugin(tauri_plugin_notification::init())?;
+            app.state::<Arc<Backend>>().desktop.attach(window);
+            #[cfg(unix)]
+            quit::on_signals(app.handle());
+            Ok(())
+        })
+        .build(context)?;
+
+    app.run(move |app, event| match event {
+        RunEvent::MenuEvent(event) => menu::choose(app, &backend, event),
+        RunEvent::WindowEvent { event: WindowEvent::CloseRequested { api, .. }, .. } => {
+            api.prevent_close();
+            quit::request(app, &backend);
+        }
+        RunEvent::WindowEvent { event: WindowEvent::DragDrop(DragDropEvent::Drop { paths, .. }), .. } => {
+            if let Some(path) = paths.first() {
+                backend.core.offer_file(path);
+                backend.events.send(Event::Dropped);
+            }
+        }
+        RunEvent::Exit => clean_up(),
+        _ => {}
+    });
+    Ok(())
+}
+
+fn open(app: &AppHandle) -> tauri::Result<WebviewWindow> {
+    // WebDriver can't attach to a private web view.
+    let automated = env::var("TAURI_WEBVIEW_AUTOMATION").is_ok_and(|value| value == "true");
+    WebviewWindowBuilder::new(app, "main", WebviewUrl::default())
+        .title("Keywright")
+        .inner_size(1280.0, 760.0)
+        .min_inner_size(900.0, 600.0)
+        .prevent_overflow()
+        .incognito(!automated)
+        .general_autofill_enabled(false)
+        .on_navigation(is_own_page)
+        .on_new_window(|_, _| NewWindowResponse::Deny)
+        .on_download(|_, _| false)
+        .on_permission_request(|_, _| PermissionResponse::Deny)
+        .build()
+}
+
+fn is_own_page(url: &Url) -> bool {
+    let (scheme, host) = if cfg!(windows) { ("http", "tauri.localhost") } else { ("tauri", "localhost") };
+    (url.scheme(), url.host_str(), url.port()) == (scheme, Some(host), None) && matches!(url.path(), "" | "/")
+}
