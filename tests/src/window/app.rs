@@ -1,0 +1,139 @@
+//! The running `keywright-desktop` process.
+
+use std::{
+    env,
+    fs::{self, File},
+    net::TcpStream,
+    ops::Deref,
+    os::unix::fs::FileExt,
+    path::PathBuf,
+    process::{Command, ExitStatus},
+    thread,
+};
+
+use super::{
+    Desktop, Page,
+    child::{Child, free_port},
+    driver::Driver,
+    until, wait_for,
+};
+use crate::program;
+
+pub struct App {
+    page: Option<Page>,
+    process: Child,
+    log: PathBuf,
+}
+
+impl Desktop {
+    /// Starts the app with its page under WebDriver.
+    pub fn open(&self, arguments: &[&str]) -> App {
+        let target = format!("127.0.0.1:{}", free_port());
+        let mut command = self.command(installed("keywright-desktop"));
+        command.env("TAURI_WEBVIEW_AUTOMATION", "true").env("WEBKIT_INSPECTOR_SERVER", &target);
+        let mut app = self.launch(command.args(arguments));
+        until("the web view", || TcpStream::connect(&target).is_ok());
+        self.window("Keywright");
+        app.page = Some(Page::new(Driver::attach(self, &target)));
+        app
+    }
+
+    /// Starts the app just as a user does, so that only real keys reach it.
+    pub fn open_undriven(&self, arguments: &[&str]) -> App {
+        self.launch(self.command(installed("keywright-desktop")).args(arguments))
+    }
+
+    /// Runs the command line in this session, and returns what it prints.
+    #[track_caller]
+    pub fn keywright(&self, arguments: &[&str], input: &str) -> String {
+        let stdin = tempfile::tempfile().expect("a temporary file");
+        stdin.write_all_at(input.as_bytes(), 0).expect("room for the input");
+        let output = self.command(installed("keywright")).args(arguments).stdin(stdin).output().expect("keywright");
+        assert!(output.status.success(), "keywright {arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8_lossy(&output.stdout).trim_end().to_owned()
+    }
+
+    fn launch(&self, command: &mut Command) -> App {
+        let log = self.path("keywright.log");
+        let output = || File::options().create(true).append(true).open(&log).expect("a log file");
+        App { page: None, process: Child::spawn(command.stdout(output()).stderr(output())), log }
+    }
+}
+
+/// `KEYWRIGHT_INSTALLED` names a directory of installed programs to test in place of the debug build.
+fn installed(name: &str) -> PathBuf {
+    env::var_os("KEYWRIGHT_INSTALLED").map_or_else(|| program(name), |directory| PathBuf::from(directory).join(name))
+}
+
+impl App {
+    /// Everything that the app has printed in this session, at its most verbose.
+    pub fn log(&self) -> String {
+        String::from_utf8_lossy(&fs::read(&self.log).unwrap_or_default()).into_owned()
+    }
+
+    /// As the end of the desktop session would.
+    pub fn terminate(mut self) -> ExitStatus {
+        self.process.terminate();
+        self.wait()
+    }
+
+    pub fn wait(mut self) -> ExitStatus {
+        wait_for("the app to end", || self.process.ended())
+    }
+
+    /// How often each of the byte strings stands in the writable memory of the Rust process.
+    pub fn count_in_memory<const N: usize>(&self, needles: [&[u8]; N]) -> [usize; N] {
+        let process = PathBuf::from(format!("/proc/{}", self.process.id()));
+        let memory = File::open(process.join("mem")).expect("the memory of our own child");
+        let mappings = fs::read_to_string(process.join("smaps")).expect("the mappings of our own child");
+        let mut counts = [0; N];
+        for (start, length) in writable_and_touched(&mappings) {
+            let mut bytes = vec![0; length];
+            // A mapping can go away meanwhile.
+            if memory.read_exact_at(&mut bytes, start).is_ok() {
+                for (count, needle) in counts.iter_mut().zip(needles) {
+                    *count += memchr::memmem::find_iter(&bytes, needle).count();
+                }
+            }
+        }
+        counts
+    }
+}
+
+/// The start and length of each mapping that could hold data.
+fn writable_and_touched(smaps: &str) -> Vec<(u64, usize)> {
+    let mut found = Vec::new();
+    let mut writable = None;
+    for line in smaps.lines() {
+        let mut words = line.split_whitespace();
+        let (first, second) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
+        if let Some((start, end)) = first.split_once('-') {
+            let [start, end] = [start, end].map(|address| u64::from_str_radix(address, 16).expect("an address"));
+            writable = second.starts_with("rw").then_some((start, (end - start) as usize));
+        } else if matches!(first, "Rss:" | "Swap:") && second != "0" {
+            found.extend(writable.take());
+        }
+    }
+    found
+}
+
+impl Deref for App {
+    type Target = Page;
+
+    fn deref(&self) -> &Page {
+        self.page.as_ref().expect("an app that was opened under WebDriver")
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            let log = self.log();
+            let last_lines: Vec<_> = log.lines().rev().take(12).collect();
+            eprintln!("The end of the app's log, latest first:\n{}", last_lines.join("\n"));
+            if let Some(page) = &self.page {
+                page.report();
+            }
+        }
+    }
+}

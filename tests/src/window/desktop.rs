@@ -1,0 +1,164 @@
+//! A desktop session that shares nothing with the user's, and what a user does there outside the page.
+
+use std::{
+    env,
+    ffi::OsStr,
+    fs,
+    path::{Path, PathBuf},
+    process::{Command, Stdio},
+};
+
+use tempfile::TempDir;
+
+use super::{child::Child, until, wait_for};
+
+/// With no directory of services, the bus starts nothing by itself: a keyring is there only if the test started one.
+const BUS_CONFIG: &str = r#"<busconfig>
+  <type>session</type>
+  <listen>unix:runtime=yes</listen>
+  <policy context="default"><allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/></policy>
+</busconfig>"#;
+
+pub struct Desktop {
+    servers: Vec<Child>,
+    variables: Vec<(&'static str, String)>,
+    home: TempDir,
+}
+
+impl Desktop {
+    pub fn with_keyring() -> Self {
+        let mut desktop = Self::without_keyring();
+        let mut daemon = desktop.server("gnome-keyring-daemon --unlock --components=secrets --foreground");
+        desktop.servers.push(Child::fed(&mut daemon, "login password"));
+        let read_alias = "org.freedesktop.Secret.Service.ReadAlias string:default";
+        until("the keyring", || desktop.ask_keyring(read_alias).is_some_and(|reply| reply.contains("/collection/")));
+        desktop
+    }
+
+    pub fn without_keyring() -> Self {
+        let home = TempDir::with_prefix("keywright-window-").expect("a temporary directory");
+        let mut desktop = Self { servers: Vec::new(), variables: Vec::new(), home };
+        for (variable, name) in [("HOME", ""), ("XDG_RUNTIME_DIR", "run"), ("TMPDIR", "tmp")] {
+            fs::create_dir_all(desktop.path(name)).expect("a directory");
+            desktop.set(variable, desktop.path(name).display());
+        }
+        desktop.set("LANG", "C.UTF-8");
+        desktop.set("NO_AT_BRIDGE", 1);
+        desktop.set("KEYWRIGHT_LOG", "trace");
+
+        let screen = "Xvfb -displayfd 1 -screen 0 1600x1000x24 -nolisten tcp -noreset";
+        let (screen, number) = Child::announcing(&mut desktop.server(screen));
+        desktop.set("DISPLAY", format!(":{number}"));
+        desktop.write("run/bus.conf", BUS_CONFIG);
+        let (bus, address) =
+            Child::announcing(&mut desktop.server("dbus-daemon --config-file=run/bus.conf --print-address"));
+        desktop.set("DBUS_SESSION_BUS_ADDRESS", address);
+        let window_manager = Child::spawn(&mut desktop.server("openbox"));
+        desktop.servers = vec![window_manager, bus, screen];
+        until("the window manager", || desktop.xdotool(["get_num_desktops"]).is_some());
+        desktop
+    }
+
+    /// Sets a variable for everything that starts from now on.
+    pub fn set(&mut self, variable: &'static str, value: impl ToString) {
+        self.variables.push((variable, value.to_string()));
+    }
+
+    pub fn path(&self, in_home: &str) -> PathBuf {
+        self.home.path().join(in_home)
+    }
+
+    pub fn write(&self, in_home: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.path(in_home);
+        fs::write(&path, content).expect("a writable home");
+        path
+    }
+
+    /// A program that runs in this session, in its home directory.
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        let inherited = ["PATH", "KEYWRIGHT_UI_DIR"].into_iter().filter_map(|name| Some((name, env::var_os(name)?)));
+        command.env_clear().envs(inherited).envs(self.variables.clone()).current_dir(self.home.path());
+        command.stdin(Stdio::null());
+        command
+    }
+
+    /// What a program prints, if it succeeds.
+    pub fn output(&self, program: &str, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> Option<String> {
+        let output = self.command(program).args(arguments).output();
+        let output = output.unwrap_or_else(|error| panic!("{program}: {error}. scripts/test installs it."));
+        output.status.success().then(|| String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+
+    pub fn lock_keyring(&self) {
+        let lock = "org.freedesktop.Secret.Service.Lock array:objpath:/org/freedesktop/secrets/collection/login";
+        self.ask_keyring(lock).expect("a keyring to lock");
+    }
+
+    /// `None` while the clipboard is empty.
+    pub fn clipboard(&self) -> Option<String> {
+        self.clipboard_as("UTF8_STRING")
+    }
+
+    pub fn clipboard_as(&self, target: &str) -> Option<String> {
+        self.output("xclip", ["-out", "-selection", "clipboard", "-target", target])
+    }
+
+    /// Copies as another program would.
+    pub fn copy(&mut self, text: &str) {
+        self.servers.insert(0, Child::fed(&mut self.server("xclip -quiet -selection clipboard"), text));
+        until("the copy", || self.clipboard().as_deref() == Some(text));
+    }
+
+    /// The id of the visible window with this title.
+    pub fn window(&self, title: &str) -> String {
+        let search = || self.xdotool(["search", "--onlyvisible", "--name", &format!("^{title}$")]);
+        wait_for(&format!("the window “{title}”"), || search()?.lines().next().map(str::to_owned))
+    }
+
+    pub fn focused_window(&self) -> Option<String> {
+        self.xdotool(["getactivewindow"])
+    }
+
+    /// Presses real keys, such as `ctrl+q`.
+    pub fn press(&self, keys: &str) {
+        self.xdotool(["key"].into_iter().chain(keys.split(' '))).expect("keys that xdotool knows");
+    }
+
+    pub fn type_text(&self, text: &str) {
+        self.xdotool(["type", "--", text]).expect("typing");
+    }
+
+    /// Answers a native file dialog.
+    pub fn choose_in_dialog(&self, title: &str, path: &Path) {
+        let dialog = self.window(title);
+        until("the dialog to have the focus", || self.focused_window().as_ref() == Some(&dialog));
+        self.press("ctrl+a");
+        self.type_text(&path.to_string_lossy());
+        // GTK ignores Return while it is still looking at the folder.
+        until("the dialog to close", || {
+            let open = self.focused_window().as_ref() == Some(&dialog);
+            if open {
+                self.press("Return");
+                std::thread::sleep(std::time::Duration::from_millis(500));
+            }
+            !open
+        });
+    }
+
+    pub fn xdotool<'a>(&self, arguments: impl IntoIterator<Item = &'a str>) -> Option<String> {
+        self.output("xdotool", arguments).map(|output| output.trim().to_owned())
+    }
+
+    fn ask_keyring(&self, call: &str) -> Option<String> {
+        let service = ["--print-reply", "--dest=org.freedesktop.secrets", "/org/freedesktop/secrets"];
+        self.output("dbus-send", service.into_iter().chain(call.split(' ')))
+    }
+
+    pub(super) fn server(&self, line: &str) -> Command {
+        let mut words = line.split(' ');
+        let mut command = self.command(words.next().unwrap_or_default());
+        command.args(words).stdout(Stdio::null()).stderr(Stdio::null());
+        command
+    }
+}

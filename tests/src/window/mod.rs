@@ -1,0 +1,13 @@
+//! Drives the built app in a real window, on a desktop of its own: X server, session bus, keyring and clipboard.
+
+mod app;
+mod child;
+mod desktop;
+mod driver;
+mod page;
+mod wait;
+
+pub use app::App;
+pub use desktop::Desktop;
+pub use page::Page;
+pub use wait::{until, wait_for};

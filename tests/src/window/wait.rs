@@ -1,0 +1,27 @@
+//! Waiting for a condition, on a machine that may be very slow.
+
+use std::{
+    thread,
+    time::{Duration, Instant},
+};
+
+/// Longer than the shortest idle lock, which is one minute.
+pub(super) const PATIENCE: Duration = Duration::from_secs(25);
+
+#[track_caller]
+pub fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        if let Some(found) = look() {
+            return found;
+        }
+        assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}");
+        // Looking takes processor time from the app, so it is done less often as the wait grows.
+        thread::sleep((start.elapsed() / 4).clamp(Duration::from_millis(20), Duration::from_millis(500)));
+    }
+}
+
+#[track_caller]
+pub fn until(what: &str, mut holds: impl FnMut() -> bool) {
+    wait_for(what, || holds().then_some(()));
+}
