@@ -1,1 +1,57 @@
-fn main() {}
+//! `keywright`: the command table from a shell. It parses, asks and prints; every decision is core's.
+
+mod commands;
+mod options;
+mod session;
+mod terminal;
+
+use std::{alloc::System, path::PathBuf, process::ExitCode};
+
+use clap::Parser;
+use keywright_core::process;
+use zeroizing_alloc::ZeroAlloc;
+
+use crate::{commands::Command, session::Session, terminal::failure};
+
+/// Freed memory is wiped, which reaches the copies of a secret that libraries make.
+#[global_allocator]
+static ALLOCATOR: ZeroAlloc<System> = ZeroAlloc(System);
+
+const ENVIRONMENT: &str = "\
+Environment:
+  KEYWRIGHT_VAULT            The vault's directory
+  KEYWRIGHT_KEY_FILE         Open the vault with this key file, and touch no keyring
+  KEYWRIGHT_PASSPHRASE_FILE  Open the vault with the passphrase in this file, and touch no keyring
+  KEYWRIGHT_LOG              Log to standard error: error, warn, info, debug or trace
+  NO_COLOR                   Print no colours
+
+Exit codes: 0 success, 1 failure, 2 usage, 3 an unknown outcome at the provider.";
+
+/// Create, store, upload, watch, rotate and revoke API keys
+#[derive(Parser)]
+#[command(name = "keywright", version, args_override_self = true, after_help = ENVIRONMENT)]
+struct Arguments {
+    /// The vault's directory
+    #[arg(long, global = true, value_name = "DIR", help_heading = "Global options")]
+    vault: Option<PathBuf>,
+    /// Print results and errors as JSON
+    #[arg(long, global = true, help_heading = "Global options")]
+    json: bool,
+    /// Answer yes to confirmations; never implies --overwrite or --allow-lockout
+    #[arg(long, short, global = true, help_heading = "Global options")]
+    yes: bool,
+    #[command(subcommand)]
+    command: Command,
+}
+
+fn main() -> ExitCode {
+    process::forbid_core_dumps();
+    process::forbid_tracing();
+    process::start_logging();
+    match Arguments::try_parse() {
+        Ok(Arguments { vault, json, yes, command }) => {
+            command.run(Session::new(vault, json, yes)).unwrap_or_else(|error| failure::report(&error, json))
+        }
+        Err(error) => failure::report_usage(&error),
+    }
+}

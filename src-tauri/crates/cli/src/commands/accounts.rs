@@ -1,0 +1,121 @@
+//! Accounts at providers.
+
+use std::path::PathBuf;
+
+use clap::Subcommand;
+use keywright_core::{
+    Result,
+    commands::{AccountView, AddAccount, EditAccount, ListAccounts, ReadPasted, RemoveAccount, TestAccount},
+    form::Values,
+    process,
+};
+use serde_json::json;
+
+use super::forms;
+use crate::{
+    session::Session,
+    terminal::{Page, input, moment, output},
+};
+
+#[derive(Subcommand)]
+pub enum Account {
+    /// Save an account, from its fields as one JSON object on standard input
+    Add {
+        /// The new account's name
+        name: String,
+        /// The provider's id, from `keywright providers`
+        #[arg(long)]
+        provider: String,
+        /// Take fields from what the provider's console showed, such as Oracle's configuration preview
+        #[arg(long, value_name = "FILE")]
+        pasted: Option<PathBuf>,
+    },
+    /// List the accounts
+    List,
+    /// Sign in, and check that the credential may manage keys
+    Test {
+        /// The account's name or id
+        name: String,
+    },
+    /// Change the fields given as one JSON object on standard input; "" clears a field
+    Edit {
+        /// The account's name or id
+        name: String,
+    },
+    /// Give an account another name
+    Rename {
+        /// The account's name or id
+        name: String,
+        /// Its new name
+        new_name: String,
+    },
+    /// Remove an account here; its keys and its credential stay in the vault
+    Remove {
+        /// The account's name or id
+        name: String,
+    },
+}
+
+impl Account {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let edit = |request: EditAccount| {
+            let account = session.run(request)?;
+            session.say(&account, format!("Saved {}.", account.name))
+        };
+        match self {
+            Self::Add { name, provider, pasted } => {
+                let values = read_fields(session, &provider, pasted)?;
+                let account = session.run(AddAccount { name, provider, values })?;
+                session.say(&account, format!("Added {}. `keywright account test` tries it.", account.name))
+            }
+            Self::List => session.show(&session.run(ListAccounts {})?, |page, accounts| draw(page, accounts)),
+            Self::Test { name } => {
+                let found = session.watch(TestAccount { account: name })?;
+                session.say(&found, &found.message)
+            }
+            Self::Edit { name } => {
+                if input::is_typed() {
+                    output::note("Type the changed fields as one JSON object, then Ctrl-D.");
+                }
+                edit(EditAccount { account: name, name: None, values: input::values()? })
+            }
+            Self::Rename { name, new_name } => {
+                edit(EditAccount { account: name, name: Some(new_name), values: Values::default() })
+            }
+            Self::Remove { name } => {
+                session.run(RemoveAccount { account: name.clone() })?;
+                session.say(&json!({}), format!("Removed {name}. Its keys stay in the vault, and were not revoked."))
+            }
+        }
+    }
+}
+
+fn read_fields(session: &Session, provider: &str, pasted: Option<PathBuf>) -> Result<Values> {
+    let description = forms::provider(session, provider)?;
+    let from_console = match pasted {
+        Some(path) => {
+            session.run(ReadPasted { provider: provider.to_owned(), text: process::read_passphrase_file(&path)? })?
+        }
+        None => Values::default(),
+    };
+    if !input::is_typed() {
+        return Ok(from_console.iter().chain(input::values()?.iter()).collect());
+    }
+    session.open()?;
+    output::note(&format!("{}\n{}", description.credential_source, description.least_permission));
+    input::ask_form(&description.account_form, from_console)
+}
+
+fn draw(page: &mut Page, accounts: &[AccountView]) {
+    let row = |account: &AccountView| {
+        [
+            account.name.clone(),
+            account.provider.clone(),
+            account.remote_keys.to_string(),
+            account.unknown_keys.to_string(),
+            account.synced_at.map_or_else(|| "never".to_owned(), moment),
+            account.problem.as_ref().map(|problem| problem.message.clone()).unwrap_or_default(),
+        ]
+    };
+    page.table(["name", "provider", "keys", "unknown", "synced", "problem"], accounts.iter().map(row));
+}

@@ -1,0 +1,145 @@
+//! Finding keys and looking at them.
+
+use clap::Args;
+use keywright_core::{
+    Error, ErrorCode, Result,
+    commands::{Fingerprints, Identify, KeyDetail, KeyKind, KeySort, KeyView, ListKeys, MatchedBy, ShowKey},
+};
+use serde::Serialize;
+
+use crate::{
+    options::one_of,
+    session::Session,
+    terminal::{Page, day, input, moment, word},
+};
+
+#[derive(Args)]
+pub struct List {
+    /// Words, and the filters provider:, account:, role:, tag:, status: and expires: (30d, a date, never or past)
+    text: Vec<String>,
+    /// List one kind of key
+    #[arg(long, value_parser = one_of::<KeyKind>(&["token", "key_pair"]))]
+    kind: Option<KeyKind>,
+    /// The order
+    #[arg(long, default_value = "name")]
+    #[arg(value_parser = one_of::<KeySort>(&["name", "role", "status", "expiry", "created"]))]
+    sort: KeySort,
+    /// Reverse the order
+    #[arg(long)]
+    reverse: bool,
+    /// List this many at most
+    #[arg(long, value_name = "N")]
+    limit: Option<u32>,
+}
+
+impl List {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let Self { text, kind, sort, reverse: descending, limit } = self;
+        let search = text.join(" ");
+        let found = session.run(ListKeys { search, kind, sort, descending, limit, ..ListKeys::default() })?;
+        if found.total == 0 {
+            session.note(if text.is_empty() { "No keys. Add, create, generate or import one." } else { "No match." });
+        }
+        session.show(&found.keys, |page, keys| draw_keys(page, keys))
+    }
+}
+
+#[derive(Args)]
+pub struct Show {
+    /// The key's name or id
+    key: String,
+}
+
+impl Show {
+    pub fn run(self, session: &Session) -> Result<()> {
+        session.show(&session.run(ShowKey { key: self.key })?, draw_detail)
+    }
+}
+
+#[derive(Serialize)]
+struct Match {
+    #[serde(flatten)]
+    detail: KeyDetail,
+    matched_by: MatchedBy,
+}
+
+pub fn identify(session: &Session) -> Result<()> {
+    let found = session.run(Identify { text: input::secret("Secret, public key or fingerprint")? })?;
+    if found.is_empty() {
+        let hint = "If it was made elsewhere, sync its account and try again.";
+        return Err(Error::new(ErrorCode::NotFound, "No key in the vault matches this.", hint));
+    }
+    let matches = found.into_iter().map(|found| Match { detail: found.key, matched_by: found.matched_by });
+    session.show(&matches.collect::<Vec<_>>(), |page, matches| {
+        for found in matches {
+            draw_detail(page, &found.detail);
+            page.line(match found.matched_by {
+                MatchedBy::Redacted => "A likely match: only the visible characters were compared.".to_owned(),
+                other => format!("Matched by its {}.", word(&other)),
+            });
+        }
+    })
+}
+
+fn draw_keys(page: &mut Page, keys: &[KeyView]) {
+    let row = |key: &KeyView| {
+        let accounts: Vec<_> = key.placements.iter().map(|placement| placement.account_name.as_str()).collect();
+        let expires = key.expires_at.map_or_else(|| "never".to_owned(), day);
+        [key.name.clone(), word(&key.status), key.redacted.clone(), expires, accounts.join(", "), key.roles.join(", ")]
+    };
+    page.table(["name", "status", "value", "expires", "accounts", "roles"], keys.iter().map(row));
+}
+
+pub fn draw_detail(page: &mut Page, detail: &KeyDetail) {
+    let key = &detail.key;
+    let when = |time: Option<_>| time.map(moment).unwrap_or_default();
+    let weakness = if key.weak { " (weak)" } else { "" };
+    let value = match key.kind {
+        _ if !key.has_secret => "not in the vault".to_owned(),
+        KeyKind::Token => key.redacted.clone(),
+        KeyKind::KeyPair => "private key in the vault".to_owned(),
+    };
+    page.heading(&key.name);
+    let identity = [
+        ("Id", key.id.to_string()),
+        ("Kind", format!("{}, {}", word(&key.kind), word(&key.origin))),
+        ("Status", word(&key.status)),
+        ("Secret", value),
+        ("Fields", detail.fields.join(", ")),
+        ("Public id", key.public_id.clone().unwrap_or_default()),
+        ("Algorithm", key.algorithm.as_ref().map(|name| format!("{name}{weakness}")).unwrap_or_default()),
+    ];
+    let life = [
+        ("Roles", key.roles.join(", ")),
+        ("Allowed IPs", detail.allowed_ips.as_deref().unwrap_or_default().join(", ")),
+        ("Tags", key.tags.join(", ")),
+        ("Created", moment(key.created_at)),
+        ("Expires", key.expires_at.map_or_else(|| "never".to_owned(), moment)),
+        ("Rotate by", when(detail.rotate_by)),
+        ("Last used", when(key.last_used_at)),
+        ("Forgotten", when(key.forgotten_at)),
+        ("Used at", detail.uses.join("\n")),
+        ("Signs in to", detail.signs_in_to.join(", ")),
+        ("Note", detail.note.clone()),
+        ("Rotation", detail.rotation.iter().map(|_| "under way; see `keywright rotations`").collect()),
+        ("Operation", detail.operation.iter().map(|id| format!("{id} is open; see `keywright operations`")).collect()),
+        ("Damaged", detail.damaged.join(", ")),
+    ];
+    page.facts(identity.into_iter().chain(key.fingerprints.iter().flat_map(fingerprint_facts)).chain(life));
+
+    for (placement, remote) in key.placements.iter().zip(&detail.remote) {
+        page.heading(format!("At {} ({})", placement.account_name, placement.provider));
+        let known = [
+            ("Status", word(&placement.status) + if remote.paused { " (paused; upload it again)" } else { "" }),
+            ("Remote id", placement.remote_id.clone().unwrap_or_default()),
+            ("Last seen", when(placement.seen_at)),
+        ];
+        let told = remote.facts.iter().map(|fact| (fact.label.as_str(), fact.value.clone()));
+        page.facts(known.into_iter().chain(told).chain([("Behind `reveal`", remote.hidden_fields.join(", "))]));
+    }
+}
+
+pub fn fingerprint_facts(fingerprints: &Fingerprints) -> [(&'static str, String); 3] {
+    let Fingerprints { oci, sha256, openssh } = fingerprints.clone();
+    [("Oracle (MD5)", oci), ("SHA-256", sha256), ("OpenSSH", openssh.unwrap_or_default())]
+}

@@ -1,0 +1,205 @@
+//! Making keys, and changing their records.
+
+use clap::Args;
+use keywright_core::{
+    Result,
+    commands::{
+        AddToken, AttachSecret, CreateToken, EditKey, GeneratePair, NewKey, PairSpec, PairType, ReleaseSecret,
+        SecretField,
+    },
+};
+use serde::Serialize;
+use serde_json::Map;
+
+use super::{browse, secrets};
+use crate::{
+    options::{FormOptions, LabelOptions, one_of},
+    session::Session,
+    terminal::{input, output},
+};
+
+#[derive(Args)]
+struct SecretInput {
+    /// What to call the secret's field
+    #[arg(long, value_name = "NAME", default_value = "secret")]
+    field: String,
+    /// Read several secret fields as one JSON object, the main one first
+    #[arg(long, conflicts_with = "field")]
+    fields: bool,
+}
+
+impl SecretInput {
+    fn read(self, session: &Session) -> Result<Vec<SecretField>> {
+        if input::is_typed() {
+            // Nobody should type a secret only to hear that there is no vault.
+            session.open()?;
+        }
+        if self.fields {
+            return input::secret_fields();
+        }
+        Ok(vec![SecretField { name: self.field, value: input::secret("Secret")? }])
+    }
+}
+
+#[derive(Args)]
+pub struct Add {
+    /// The new key's name
+    name: String,
+    #[command(flatten)]
+    input: SecretInput,
+    #[command(flatten)]
+    labels: LabelOptions,
+}
+
+impl Add {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let fields = self.input.read(session)?;
+        let key = session.run(AddToken { name: self.name, fields, labels: self.labels.into() })?;
+        session.say(&key, format!("Stored {}.", key.name))
+    }
+}
+
+#[derive(Args)]
+pub struct Attach {
+    /// The key's name or id
+    key: String,
+    #[command(flatten)]
+    input: SecretInput,
+}
+
+impl Attach {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let key = session.run(AttachSecret { key: self.key, fields: self.input.read(session)? })?;
+        session.say(&key, format!("{} has its secret now.", key.name))
+    }
+}
+
+#[derive(Args)]
+pub struct Generate {
+    /// The new key's name
+    name: String,
+    /// The algorithm
+    #[arg(long = "type", value_name = "TYPE", default_value = "rsa")]
+    #[arg(value_parser = one_of::<PairType>(&["rsa", "ed25519"]))]
+    algorithm: PairType,
+    /// The size of an RSA key: 2048 (the default), 3072 or 4096
+    #[arg(long, value_name = "N")]
+    bits: Option<u32>,
+    #[command(flatten)]
+    labels: LabelOptions,
+}
+
+impl Generate {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let spec = PairSpec { algorithm: self.algorithm, bits: self.bits };
+        let key = session.watch(GeneratePair { name: self.name, spec, labels: self.labels.into() })?;
+        session.show(&key, |page, key| {
+            page.line(format!("Generated {} ({}).", key.name, key.algorithm.as_deref().unwrap_or_default()));
+            page.facts(key.fingerprints.iter().flat_map(browse::fingerprint_facts));
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Create {
+    /// The new key's name
+    name: String,
+    /// The account to create it at; with none, the local issuer
+    #[arg(long)]
+    account: Option<String>,
+    #[command(flatten)]
+    labels: LabelOptions,
+    #[command(flatten)]
+    form: FormOptions,
+    /// Print the secret and don't keep it
+    #[arg(long)]
+    show_once: bool,
+}
+
+impl Create {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let Self { name, account, labels, form, show_once } = self;
+        let request = CreateToken { name, account, values: form.into(), labels: labels.into(), show_once };
+        hand_over(session, &session.watch(request)?)
+    }
+}
+
+#[derive(Serialize)]
+struct Created<'a> {
+    #[serde(flatten)]
+    key: &'a keywright_core::commands::KeyView,
+    secret: &'a str,
+    fields: Map<String, serde_json::Value>,
+    kept: bool,
+    warning: Option<&'a keywright_core::Error>,
+}
+
+/// Prints a new token's secret. One that the vault did not keep exists nowhere else.
+pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
+    let NewKey { key, kept, warning, .. } = new;
+    let read = |field: Option<&String>| secrets::read(session, key.id.as_str(), field.cloned());
+    let secret = read(None)?;
+    let mut fields = Map::new();
+    for (index, name) in new.fields.iter().enumerate() {
+        fields.insert(name.clone(), if index == 0 { secret.clone() } else { read(Some(name))? }.into());
+    }
+
+    let fate = if *kept { "The vault keeps its secret." } else { "The vault does NOT keep its secret: copy it now." };
+    session.note(format!("Created {}. {fate}", key.name));
+    for (name, value) in fields.iter().skip(1).filter_map(|(name, value)| Some((name, value.as_str()?))) {
+        if !kept || key.public_id.as_deref() == Some(value) {
+            session.note(format!("{name}: {value}"));
+        }
+    }
+    warning.iter().for_each(|warning| session.warn(warning));
+
+    let text = if session.json {
+        output::json(&Created { key, secret: &secret, fields, kept: *kept, warning: warning.as_ref() })?
+    } else {
+        output::for_stdout(format!("{secret}\n").as_bytes())?
+    };
+    if *kept {
+        return output::print(&text);
+    }
+    output::print_surely(&text).map_err(|error| match session.run(ReleaseSecret { key: key.id.clone(), keep: true }) {
+        Ok(()) => error.with_hint("The vault kept the secret after all. `keywright get` prints it."),
+        Err(_) => error.with_hint("The secret is lost. Revoke this key and create another."),
+    })
+}
+
+#[derive(Args)]
+pub struct Edit {
+    /// The key's name or id
+    key: String,
+    /// A new name
+    #[arg(long)]
+    name: Option<String>,
+    /// A new note
+    #[arg(long, allow_hyphen_values = true)]
+    note: Option<String>,
+    /// The tags; repeat for several, or give '' for none
+    #[arg(long = "tag", value_name = "TAG")]
+    tags: Option<Vec<String>>,
+    /// The places that use the key; repeat for several, or give '' for none
+    #[arg(long = "use", value_name = "PLACE")]
+    uses: Option<Vec<String>>,
+    /// The roles, where they are Keywright's own; repeat for several, or give '' for none
+    #[arg(long = "role", value_name = "ROLE")]
+    roles: Option<Vec<String>>,
+    /// The expiry, where it is Keywright's own: a date, or never
+    #[arg(long, value_name = "DATE")]
+    expires: Option<String>,
+    /// The addresses that may use a key of the local issuer; repeat for several, or give '' for any
+    #[arg(long = "allowed-ip", value_name = "IP")]
+    allowed_ips: Option<Vec<String>>,
+}
+
+impl Edit {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let Self { key, name, note, tags, uses, roles, expires, allowed_ips } = self;
+        let [tags, uses, roles, allowed_ips] = [tags, uses, roles, allowed_ips]
+            .map(|list| list.map(|items| items.into_iter().filter(|item| !item.is_empty()).collect()));
+        let edited = session.run(EditKey { key, name, note, tags, uses, roles, expires, allowed_ips })?;
+        session.show(&edited, browse::draw_detail)
+    }
+}

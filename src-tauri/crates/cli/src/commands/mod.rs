@@ -1,0 +1,189 @@
+//! The commands. Each one's options and its handler live together, in the file for its subject.
+
+mod accounts;
+mod audit;
+mod backup;
+mod bin;
+mod browse;
+mod forms;
+mod journal;
+mod keys;
+mod manual;
+mod remote;
+mod roles;
+mod rotate;
+mod secrets;
+mod sync;
+mod transfer;
+mod vault;
+
+use std::process::ExitCode;
+
+use clap::Subcommand;
+use keywright_core::Result;
+
+use crate::session::Session;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Make the vault
+    Init,
+    /// List keys, or search them
+    List(browse::List),
+    /// Describe a key, without its secret
+    Show(browse::Show),
+    /// Print a secret
+    Get(secrets::Get),
+    /// Run a program with secrets in its environment
+    Run(secrets::Run),
+    /// Say which key the secret, public key or fingerprint on standard input is
+    Identify,
+    /// Store a token read from standard input
+    Add(keys::Add),
+    /// Make a key pair
+    Generate(keys::Generate),
+    /// Create a token at an account, or at the local issuer
+    Create(keys::Create),
+    /// Give a key that has no secret the one on standard input
+    Attach(keys::Attach),
+    /// Change a key's record here
+    Edit(keys::Edit),
+    /// Place a public key at accounts
+    Upload(remote::Upload),
+    /// Change a key at its provider
+    Update(remote::Update),
+    /// Switch a key on again at its provider
+    Enable(remote::Target),
+    /// Switch a key off at its provider
+    Disable(remote::Disable),
+    /// Kill a key at its provider; the record stays
+    Revoke(remote::Revoke),
+    /// Print the fields of a provider's reply that could be secret
+    Reveal(secrets::Reveal),
+    /// Replace a key without an outage
+    Rotate(rotate::Rotate),
+    /// List the rotations under way
+    Rotations,
+    /// Rotate or revoke many keys together
+    Batch(remote::Batch),
+    /// Move keys to the bin; no provider is touched
+    Forget(bin::Forget),
+    /// List, restore or destroy forgotten keys
+    #[command(subcommand)]
+    Bin(bin::Bin),
+    /// Add, test, change and remove accounts at providers
+    #[command(subcommand)]
+    Account(accounts::Account),
+    /// List the providers, or one provider's account fields
+    Providers(forms::Providers),
+    /// List the fields that --set takes at an account
+    Fields(forms::Fields),
+    /// Manage the local issuer's roles, and saved selections of a provider's
+    #[command(subcommand)]
+    Role(roles::Roles),
+    /// Export the file with which your service checks keys of the local issuer
+    Verifier(crate::options::OutOptions),
+    /// Compare the vault with the accounts, and send queued uploads
+    Sync(sync::Sync),
+    /// List the keys that sync found and the vault doesn't know, or make records for them
+    Adopt(sync::Adopt),
+    /// List and settle the changes whose outcome at a provider is open
+    Operations(journal::Operations),
+    /// List what needs attention; exits 1 if anything does
+    Audit(audit::Audit),
+    /// Hide a finding of the audit for a while
+    Snooze(audit::Snooze),
+    /// Export the coming expiries as an .ics calendar
+    Calendar(crate::options::OutOptions),
+    /// List or export what has been done
+    History(audit::History),
+    /// Describe a key file; needs no vault
+    Inspect(transfer::Inspect),
+    /// Import a key file, a .env file, a CSV sheet, an Oracle config or AWS credentials
+    Import(transfer::Import),
+    /// Write a key in another format
+    Export(transfer::Export),
+    /// Export every key's metadata, and no secret
+    Inventory(transfer::Inventory),
+    /// Write the whole vault to one age-encrypted file
+    Backup(backup::Backup),
+    /// Merge a backup into the vault, which is made first if there is none
+    Restore(backup::Restore),
+    /// Back up to a folder once a day
+    #[command(subcommand)]
+    AutoBackup(backup::AutoBackup),
+    /// Say where the vault is and what opens it
+    Status,
+    /// Check the vault's integrity, and open every sealed value
+    Doctor,
+    /// Set or change the vault's passphrase
+    Passphrase(vault::Passphrase),
+    /// Write a new key file that opens the vault, in place of any earlier one
+    KeyFile(vault::KeyFile),
+    /// Seal everything under a new vault key
+    Rekey,
+    /// Show or change the settings
+    Settings(vault::Settings),
+    /// Print a shell's completion script
+    Completions(manual::Completions),
+    /// Write the man pages into a directory
+    Man(manual::Man),
+}
+
+impl Command {
+    pub fn run(self, owned: Session) -> Result<ExitCode> {
+        let session = &owned;
+        match self {
+            Self::Run(command) => return command.run(owned),
+            Self::Audit(command) => return command.run(session),
+            Self::Init => vault::init(session),
+            Self::List(command) => command.run(session),
+            Self::Show(command) => command.run(session),
+            Self::Get(command) => command.run(session),
+            Self::Identify => browse::identify(session),
+            Self::Add(command) => command.run(session),
+            Self::Generate(command) => command.run(session),
+            Self::Create(command) => command.run(session),
+            Self::Attach(command) => command.run(session),
+            Self::Edit(command) => command.run(session),
+            Self::Upload(command) => command.run(session),
+            Self::Update(command) => command.run(session),
+            Self::Enable(target) => target.enable(session),
+            Self::Disable(command) => command.run(session),
+            Self::Revoke(command) => command.run(session),
+            Self::Reveal(command) => command.run(session),
+            Self::Rotate(command) => command.run(session),
+            Self::Rotations => rotate::list(session),
+            Self::Batch(command) => command.run(session),
+            Self::Forget(command) => command.run(session),
+            Self::Bin(command) => command.run(session),
+            Self::Account(command) => command.run(session),
+            Self::Providers(command) => command.run(session),
+            Self::Fields(command) => command.run(session),
+            Self::Role(command) => command.run(session),
+            Self::Verifier(out) => roles::export_verifier(session, &out),
+            Self::Sync(command) => command.run(session),
+            Self::Adopt(command) => command.run(session),
+            Self::Operations(command) => command.run(session),
+            Self::Snooze(command) => command.run(session),
+            Self::Calendar(out) => audit::export_calendar(session, &out),
+            Self::History(command) => command.run(session),
+            Self::Inspect(command) => command.run(session),
+            Self::Import(command) => command.run(session),
+            Self::Export(command) => command.run(session),
+            Self::Inventory(command) => command.run(session),
+            Self::Backup(command) => command.run(session),
+            Self::Restore(command) => command.run(session),
+            Self::AutoBackup(command) => command.run(session),
+            Self::Status => vault::status(session),
+            Self::Doctor => vault::doctor(session),
+            Self::Passphrase(command) => command.run(session),
+            Self::KeyFile(command) => command.run(session),
+            Self::Rekey => vault::rekey(session),
+            Self::Settings(command) => command.run(session),
+            Self::Completions(command) => command.run(),
+            Self::Man(command) => command.run(),
+        }
+        .map(|()| ExitCode::SUCCESS)
+    }
+}

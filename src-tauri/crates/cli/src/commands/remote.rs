@@ -1,0 +1,200 @@
+//! Changing keys at their providers.
+
+use clap::Args;
+use keywright_core::{
+    Error, ErrorCode, Result,
+    commands::{
+        BatchAction, BatchResult, FollowKey, KeyView, PlacementView, RevokeKey, RunBatch, SetEnabled, ShowKey, Status,
+        UpdateRemote, UploadKey,
+    },
+    form::Values,
+};
+
+use crate::{
+    options::{FormOptions, one_of},
+    session::Session,
+    terminal::{Page, word},
+};
+
+/// A key, at one of its accounts.
+#[derive(Args)]
+pub struct Target {
+    /// The key's name or id
+    pub key: String,
+    /// The account, where the key is at several
+    #[arg(long)]
+    account: Option<String>,
+}
+
+impl Target {
+    pub fn placements<'a>(&self, key: &'a KeyView) -> Vec<&'a PlacementView> {
+        let is_at = |placement: &PlacementView, account: &String| {
+            placement.account_name == *account || placement.account.as_str() == account
+        };
+        key.placements.iter().filter(|placement| self.account.iter().all(|account| is_at(placement, account))).collect()
+    }
+
+    pub fn enable(self, session: &Session) -> Result<()> {
+        let request = SetEnabled { key: self.key, account: self.account, enabled: true, allow_lockout: false };
+        session.show(&session.watch(request)?, draw_states)
+    }
+
+    /// Names the key, its accounts and where it is used.
+    fn question(&self, session: &Session, verb: &str) -> Result<String> {
+        let detail = session.run(ShowKey { key: self.key.clone() })?;
+        let accounts: Vec<_> = self.placements(&detail.key).iter().map(|at| at.account_name.as_str()).collect();
+        let place = if accounts.is_empty() { String::new() } else { format!(" at {}", accounts.join(", ")) };
+        let uses = match detail.uses.join(", ") {
+            uses if uses.is_empty() => uses,
+            uses => format!("It is used at: {uses}. "),
+        };
+        Ok(format!("{} will stop working{place}. {uses}{verb} it?", detail.key.name))
+    }
+}
+
+#[derive(Args)]
+pub struct Upload {
+    /// The key pair's name or id
+    key: String,
+    /// The account to place it at; may be repeated
+    #[arg(long = "account", value_name = "ACCOUNT", required = true)]
+    accounts: Vec<String>,
+    #[command(flatten)]
+    form: FormOptions,
+    /// Don't wait until the provider says that the key is active
+    #[arg(long)]
+    no_wait: bool,
+}
+
+impl Upload {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let uploaded = session.watch(UploadKey { key: self.key, accounts: self.accounts, values: self.form.into() })?;
+        let mut key = uploaded.key;
+        if !self.no_wait && uploaded.results.iter().any(|result| result.status == Some(Status::Pending)) {
+            match session.watch(FollowKey { key: key.id.to_string() }) {
+                Ok(followed) => key = followed,
+                Err(error) => session.warn(error.after("The key was uploaded, but not seen to become active.")),
+            }
+        }
+        let mut failures = Vec::new();
+        for result in &uploaded.results {
+            if result.status == Some(Status::Queued) {
+                let cause = result.error.as_ref().map_or("", |error| &error.message);
+                session.warn(format!("The upload to {} is queued for the next sync. {cause}", result.account_name));
+            } else if let Some(error) = &result.error {
+                failures.push((result.account_name.as_str(), error));
+            }
+        }
+        if failures.len() < uploaded.results.len() {
+            session.show(&key, draw_states)?;
+        }
+        fail_with(failures)
+    }
+}
+
+#[derive(Args)]
+#[command(mut_arg("assignments", |fields| fields.required(true)))]
+pub struct Update {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    form: FormOptions,
+}
+
+impl Update {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let (Target { key, account }, values) = (self.target, Values::from(self.form));
+        let key = session.watch(UpdateRemote { key, account, values })?;
+        session.say(&key, format!("Updated {}.", key.name))
+    }
+}
+
+#[derive(Args)]
+struct Lockout {
+    /// Go ahead even if an account signs in with the key
+    #[arg(long)]
+    allow_lockout: bool,
+}
+
+#[derive(Args)]
+pub struct Disable {
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    lockout: Lockout,
+}
+
+impl Disable {
+    pub fn run(self, session: &Session) -> Result<()> {
+        session.confirm(|| self.target.question(session, "Disable"))?;
+        let (Target { key, account }, Lockout { allow_lockout }) = (self.target, self.lockout);
+        session.show(&session.watch(SetEnabled { key, account, enabled: false, allow_lockout })?, draw_states)
+    }
+}
+
+#[derive(Args)]
+pub struct Revoke {
+    #[command(flatten)]
+    target: Target,
+    /// Revoke it at every account
+    #[arg(long, conflicts_with = "account")]
+    all: bool,
+    #[command(flatten)]
+    lockout: Lockout,
+}
+
+impl Revoke {
+    pub fn run(self, session: &Session) -> Result<()> {
+        session.confirm(|| self.target.question(session, "Revoke"))?;
+        let (Target { key, account }, Lockout { allow_lockout }) = (self.target, self.lockout);
+        session.show(&session.watch(RevokeKey { key, account, all: self.all, allow_lockout })?, draw_states)
+    }
+}
+
+#[derive(Args)]
+pub struct Batch {
+    /// What to do to each key
+    #[arg(value_parser = one_of::<BatchAction>(&["rotate", "revoke"]))]
+    action: BatchAction,
+    /// The keys' names or ids
+    #[arg(value_name = "KEY", required = true)]
+    keys: Vec<String>,
+    /// Say what would happen, and do nothing
+    #[arg(long)]
+    preview: bool,
+    #[command(flatten)]
+    lockout: Lockout,
+}
+
+impl Batch {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let Self { action, keys, preview, lockout: Lockout { allow_lockout } } = self;
+        let run = |preview| session.watch(RunBatch { action, keys: keys.clone(), preview, allow_lockout });
+        let line = |result: &BatchResult| {
+            let outcome = result.error.as_ref().map_or_else(|| result.summary.clone(), Error::to_string);
+            format!("{}: {outcome}", result.name)
+        };
+        if !preview {
+            session
+                .confirm(|| Ok(run(true)?.iter().map(|result| line(result) + "\n").collect::<String>() + "Go on?"))?;
+        }
+        let results = run(preview)?;
+        session.show(&results, |page, results| page.lines(results.iter().map(line)))?;
+        fail_with(results.iter().filter_map(|result| Some((result.name.as_str(), result.error.as_ref()?))).collect())
+    }
+}
+
+/// One error for several named failures. An unknown outcome leads, since it decides the exit code.
+pub fn fail_with(mut failures: Vec<(&str, &Error)>) -> Result<()> {
+    failures.sort_by_key(|(_, error)| error.code != ErrorCode::UnknownOutcome);
+    let Some(((name, first), others)) = failures.split_first() else { return Ok(()) };
+    let others: String = others.iter().map(|(name, error)| format!("\n{name}: {error}")).collect();
+    Err((*first).clone().after(format!("{name}:")).with_hint(format!("{}{others}", first.hint)))
+}
+
+fn draw_states(page: &mut Page, key: &KeyView) {
+    if key.placements.is_empty() {
+        page.line(format!("{} is {}.", key.name, word(&key.status)));
+    }
+    page.lines(key.placements.iter().map(|at| format!("{} is {} at {}.", key.name, word(&at.status), at.account_name)));
+}

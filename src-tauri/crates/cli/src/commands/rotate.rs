@@ -1,0 +1,243 @@
+//! Walks a rotation: the plan, the new key, the checklist, and the end of the old key.
+
+use clap::Args;
+use keywright_core::{
+    Error, ErrorCode, Result, RotationId,
+    commands::{
+        AbandonRotation, ContinueRotation, FinishRotation, ListRotations, PlanRotation, RewriteUse, RotationMethod,
+        RotationOption, RotationPlan, RotationStage, RotationView, SecretField, ShowKey, StartRotation, TickUse,
+        Verification,
+    },
+    form::{Field, Values},
+};
+
+use crate::{
+    options::{FormOptions, one_of},
+    session::Session,
+    terminal::{Page, input, moment, prompt, word},
+};
+
+const STEPS: [&str; 3] = ["ticked", "unticked", "rewritten"];
+
+#[derive(Args)]
+pub struct Rotate {
+    /// The key's name or id
+    key: String,
+    /// How the new key is made: as a second key, by the provider's own call, or read from standard input
+    #[arg(long, value_parser = one_of::<RotationMethod>(&["successor", "reissue", "paste"]))]
+    method: Option<RotationMethod>,
+    #[command(flatten)]
+    form: FormOptions,
+    /// Say what would happen, and do nothing
+    #[arg(long, conflicts_with_all = ["finish", "abandon", "ticked", "unticked"])]
+    preview: bool,
+    /// Stop before the old key is killed, even if nothing is left to tick
+    #[arg(long, conflicts_with_all = ["finish", "abandon"])]
+    pause: bool,
+    /// Record that a place uses the new key now; may be repeated
+    #[arg(long = "tick", value_name = "PLACE")]
+    ticked: Vec<String>,
+    /// Take a tick back; may be repeated
+    #[arg(long = "untick", value_name = "PLACE")]
+    unticked: Vec<String>,
+    /// Write the new key into a file on the checklist, and tick it; may be repeated
+    #[arg(long = "rewrite", value_name = "PLACE")]
+    rewritten: Vec<String>,
+    /// Kill the old key of a rotation under way, whatever is still unticked or unverified
+    #[arg(long, conflicts_with_all = ["abandon", "method", "assignments"])]
+    finish: bool,
+    /// Go back to the old key of a rotation under way, and revoke the new one
+    #[arg(long, conflicts_with_all = ["method", "assignments"], conflicts_with_all = STEPS)]
+    abandon: bool,
+}
+
+impl Rotate {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let under_way = session.run(ShowKey { key: self.key.clone() })?.rotation;
+        if self.preview {
+            return self.preview(session, under_way);
+        }
+        let mut rotation = match under_way {
+            Some(rotation) if self.abandon => return abandon(session, rotation),
+            Some(rotation) => session.watch(ContinueRotation { rotation })?,
+            None if self.finish || self.abandon => {
+                let message = format!("No rotation of {} is under way.", self.key);
+                return Err(Error::new(ErrorCode::NotFound, message, "`keywright rotations` lists those that are."));
+            }
+            None => start(session, &self.key, self.method, self.form.into())?,
+        };
+
+        if rotation.stage == RotationStage::Checklist {
+            for place in &self.rewritten {
+                rewrite(session, &rotation.id, place, true)?;
+            }
+            for (places, done) in [(&self.rewritten, true), (&self.ticked, true), (&self.unticked, false)] {
+                for place in places {
+                    rotation = session.run(TickUse { rotation: rotation.id, place: place.clone(), done })?;
+                }
+            }
+        }
+        if self.finish && rotation.stage != RotationStage::Done {
+            session.confirm(|| Ok(last_question(&rotation)))?;
+            rotation = session.watch(FinishRotation { rotation: rotation.id, force: true })?;
+        } else if !self.pause && rotation.stage == RotationStage::Checklist {
+            rotation = finish_if_ready(session, rotation)?;
+        }
+        conclude(session, &rotation)
+    }
+
+    fn preview(self, session: &Session, under_way: Option<RotationId>) -> Result<()> {
+        let Some(rotation) = under_way else {
+            return session.show(&session.watch(PlanRotation { key: self.key })?, draw_plan);
+        };
+        if self.rewritten.is_empty() {
+            let rotations = session.run(ListRotations {})?;
+            return rotations.iter().filter(|view| view.id == rotation).try_for_each(|view| session.show(view, draw));
+        }
+        let preview = |place| session.run(RewriteUse { rotation: rotation.clone(), place, apply: false });
+        session.show(&self.rewritten.into_iter().map(preview).collect::<Result<Vec<_>>>()?, |page, rewrites| {
+            for rewrite in rewrites {
+                page.heading(&rewrite.path);
+                page.lines(&rewrite.changes);
+            }
+        })
+    }
+}
+
+pub fn list(session: &Session) -> Result<()> {
+    let rotations = session.run(ListRotations {})?;
+    if rotations.is_empty() {
+        session.note("No rotation is under way.");
+    }
+    session.show(&rotations, |page, rotations| rotations.iter().for_each(|rotation| draw(page, rotation)))
+}
+
+fn start(session: &Session, key: &str, method: Option<RotationMethod>, values: Values) -> Result<RotationView> {
+    let plan = session.watch(PlanRotation { key: key.to_owned() })?;
+    let option = plan.options.iter().find(|option| method.is_none_or(|method| option.method == method));
+    let option = option.ok_or_else(|| {
+        let message = format!("{} can't be rotated that way.", plan.key.name);
+        Error::new(ErrorCode::Unsupported, message, "--preview lists the ways that it can.")
+    })?;
+    if let Some(blocker) = &option.blocker {
+        return Err(blocker.clone());
+    }
+    session.confirm(|| Ok(format!("{}\nRotate {}?", describe(option).join("\n"), plan.key.name)))?;
+    if session.yes {
+        option.warnings.iter().for_each(|warning| session.warn(warning));
+    }
+    let fields = if option.method == RotationMethod::Paste { pasted(&option.form)? } else { Vec::new() };
+    session.watch(StartRotation { key: plan.key.id.to_string(), method: Some(option.method), values, fields })
+}
+
+/// The new secret from the vendor's console: typed field by field, or piped in, as JSON if it has several fields.
+fn pasted(form: &[Field]) -> Result<Vec<SecretField>> {
+    if form.len() > 1 && !input::is_typed() {
+        let names: Vec<_> = form.iter().map(|field| field.id.as_str()).collect();
+        let needed = format!("The new key comes from the provider's console, with the fields {}.", names.join(", "));
+        return input::secret_fields().map_err(|error| error.after(needed));
+    }
+    let read = |field: &Field| {
+        let value = match field.required || !input::is_typed() {
+            true => input::secret(&format!("New {}", field.label.to_lowercase())),
+            false => prompt::hidden(&format!("New {} (optional)", field.label.to_lowercase())),
+        };
+        let value = value.map_err(|error| error.after("Keywright can't make this key: it needs the new one from you."));
+        Ok(SecretField { name: field.id.clone(), value: value? })
+    };
+    form.iter().map(read).collect()
+}
+
+fn abandon(session: &Session, rotation: RotationId) -> Result<()> {
+    session.confirm(|| Ok("The new key will stop working, and the old one takes its place again. Abandon?".into()))?;
+    conclude(session, &session.watch(AbandonRotation { rotation })?)
+}
+
+/// On a terminal, asks about each place first.
+fn finish_if_ready(session: &Session, mut rotation: RotationView) -> Result<RotationView> {
+    if rotation.verification == Verification::Failed || rotation.problem.is_some() {
+        return Ok(rotation);
+    }
+    let asking = !session.yes && prompt::can_ask();
+    for check in rotation.checklist.clone().into_iter().filter(|check| asking && !check.done) {
+        let rewritten = check.is_file && offer_rewrite(session, &rotation.id, &check.place)?;
+        if rewritten || prompt::agrees(&format!("Does {} use the new key now?", check.place))? {
+            rotation = session.run(TickUse { rotation: rotation.id, place: check.place, done: true })?;
+        }
+    }
+    if rotation.checklist.iter().all(|check| check.done)
+        && (session.yes || asking && prompt::agrees(&last_question(&rotation))?)
+    {
+        return session.watch(FinishRotation { rotation: rotation.id, force: false });
+    }
+    Ok(rotation)
+}
+
+fn offer_rewrite(session: &Session, rotation: &RotationId, place: &str) -> Result<bool> {
+    if let Err(error) = rewrite(session, rotation, place, false) {
+        session.note(error.to_string());
+        return Ok(false);
+    }
+    let agreed = prompt::agrees(&format!("Write the new key into {place}?"))?;
+    if agreed {
+        session.run(RewriteUse { rotation: rotation.clone(), place: place.to_owned(), apply: true })?;
+    }
+    Ok(agreed)
+}
+
+fn rewrite(session: &Session, rotation: &RotationId, place: &str, apply: bool) -> Result<()> {
+    let rewrite = session.run(RewriteUse { rotation: rotation.clone(), place: place.to_owned(), apply })?;
+    rewrite.changes.iter().for_each(|change| session.note(format!("{}: {change}", rewrite.path)));
+    Ok(())
+}
+
+fn last_question(rotation: &RotationView) -> String {
+    let open = rotation.checklist.iter().filter(|check| !check.done);
+    let mut doubts: String = open.map(|check| format!("{} is not ticked.\n", check.place)).collect();
+    if rotation.verification == Verification::Failed {
+        doubts.push_str("The new key was refused when it was tried.\n");
+    }
+    format!("{doubts}{} Finish the rotation?", rotation.last_step)
+}
+
+/// A rotation that waits at its checklist has not failed.
+fn conclude(session: &Session, rotation: &RotationView) -> Result<()> {
+    session.show(rotation, draw)?;
+    if let Some(problem) = &rotation.problem {
+        return Err(problem.clone());
+    }
+    if rotation.stage == RotationStage::Checklist {
+        session.note("The rotation is waiting. Go on with --tick, --rewrite or --finish, or go back with --abandon.");
+    }
+    Ok(())
+}
+
+fn describe(option: &RotationOption) -> Vec<String> {
+    let steps = option.steps.iter().zip(1..).map(|(step, number)| format!("{number}. {step}"));
+    steps.chain(option.warnings.iter().map(|warning| format!("Warning: {warning}"))).collect()
+}
+
+fn draw_plan(page: &mut Page, plan: &RotationPlan) {
+    for option in &plan.options {
+        page.heading(format!("--method {}: {}", word(&option.method), option.label));
+        page.lines(describe(option));
+        page.lines(option.blocker.iter().map(|blocker| format!("Not possible now: {blocker}")));
+    }
+}
+
+fn draw(page: &mut Page, rotation: &RotationView) {
+    let state = |key: &keywright_core::commands::KeyView| format!("{}, {}", key.name, word(&key.status));
+    let checks =
+        rotation.checklist.iter().map(|check| format!("[{}] {}\n", if check.done { 'x' } else { ' ' }, check.place));
+    page.heading(format!("Rotation of {}", rotation.name));
+    page.facts([
+        ("Stage", word(&rotation.stage) + if rotation.paused { " (paused; it came from a backup)" } else { "" }),
+        ("Started", moment(rotation.started_at)),
+        ("New key", rotation.new_key.as_ref().map(state).unwrap_or_default()),
+        ("Verification", word(&rotation.verification)),
+        ("Old key", state(&rotation.old_key)),
+        ("Checklist", checks.collect()),
+        ("Last step", rotation.last_step.clone()),
+        ("Problem", rotation.problem.as_ref().map(|problem| problem.message.clone()).unwrap_or_default()),
+    ]);
+}

@@ -1,0 +1,185 @@
+//! Getting keys in and out as files.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use keywright_core::{
+    Error, Result,
+    commands::{
+        self, Columns, Destination, ExportFormat, ExportInventory, ExportKey, ImportItem, ImportReport, TableFormat,
+    },
+};
+use serde_json::{Map, Value};
+
+use super::{browse, secrets};
+use crate::{
+    options::{OutOptions, PassphraseOption, assignment, deliver, destination, one_of},
+    session::Session,
+    terminal::{Page, counted, input, word},
+};
+
+const COLUMNS: [&str; 8] = ["name", "secret", "username", "url", "note", "tags", "roles", "expires"];
+
+const FORMATS: &[&str] = &[
+    "public-pem",
+    "public-der",
+    "openssh",
+    "jwk",
+    "jwks",
+    "private-pem",
+    "private-pkcs1",
+    "private-der",
+    "private-openssh",
+    "private-jwk",
+    "oci-config",
+    "aws-profile",
+    "env",
+    "curl",
+];
+
+#[derive(Args)]
+pub struct Inspect {
+    /// The key file, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    passphrase: PassphraseOption,
+}
+
+impl Inspect {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let source = input::source(self.file)?;
+        let inspect = |passphrase| session.run_unopened(commands::Inspect { source: source.clone(), passphrase });
+        session.show(&self.passphrase.unlocking(inspect)?, |page, key| {
+            let half = if key.private { "private" } else { "public" };
+            page.heading(format!("{} {half} key", key.algorithm));
+            let facts = [
+                ("Format", key.format.clone() + if key.encrypted { ", encrypted" } else { "" }),
+                ("Bits", key.bits.to_string() + if key.weak { " (weak)" } else { "" }),
+                ("Comment", key.comment.clone().unwrap_or_default()),
+            ];
+            page.facts(facts.into_iter().chain(browse::fingerprint_facts(&key.fingerprints)));
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct Import {
+    /// The file, told apart by its content, or - for standard input
+    file: PathBuf,
+    /// The name to give, for a file with one key
+    #[arg(long)]
+    name: Option<String>,
+    #[command(flatten)]
+    passphrase: PassphraseOption,
+    /// Which column of a CSV sheet, from 1, holds the name, secret, username, url, note, tags, roles or expires
+    #[arg(long = "column", value_name = "WHAT=N", value_parser = column)]
+    columns: Vec<(String, u32)>,
+    /// Say what would be imported, and do nothing
+    #[arg(long)]
+    preview: bool,
+}
+
+fn column(text: &str) -> Result<(String, u32), String> {
+    let (what, number) = assignment(text)?;
+    match number.parse::<u32>() {
+        _ if !COLUMNS.contains(&what.as_str()) => Err(format!("choose from {}", COLUMNS.join(", "))),
+        Ok(number @ 1..) => Ok((what, number - 1)),
+        _ => Err("columns are counted from 1".to_owned()),
+    }
+}
+
+impl Import {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let source = input::source(self.file)?;
+        let chosen: Map<_, _> = self.columns.into_iter().map(|(what, index)| (what, Value::from(index))).collect();
+        let chosen = if chosen.is_empty() { Value::Null } else { chosen.into() };
+        let columns: Option<Columns> = serde_json::from_value(chosen).map_err(Error::internal)?;
+        session.open()?;
+        let report = self.passphrase.unlocking(|passphrase| {
+            let (source, name, columns) = (source.clone(), self.name.clone(), columns.clone());
+            session.watch(commands::Import { source, passphrase, name, columns, apply: !self.preview })
+        })?;
+        report.warnings.iter().for_each(|warning| session.warn(warning));
+        session.show(&report, draw_import)
+    }
+}
+
+fn draw_import(page: &mut Page, report: &ImportReport) {
+    let row = |item: &ImportItem| {
+        let duplicate = item.duplicate_of.as_ref().map(|name| format!("Skipped: the same as {name}."));
+        let account = item.account.as_ref().map(|name| format!("With the account {name}."));
+        let remarks: Vec<_> = [duplicate, account, item.warning.clone()].into_iter().flatten().collect();
+        [item.name.clone(), word(&item.kind), item.redacted.clone(), remarks.join(" ")]
+    };
+    page.table(["name", "kind", "value", "remarks"], report.items.iter().map(row));
+    if !report.applied && !report.headers.is_empty() {
+        let headers: Vec<_> = report.headers.iter().zip(1..).map(|(name, number)| format!("{number} {name}")).collect();
+        page.line(format!("Columns, for --column: {}", headers.join(", ")));
+    }
+    page.line(format!(
+        "{}: {} {} and {}, and left out {}.",
+        report.format,
+        if report.applied { "imported" } else { "would have imported" },
+        counted(report.new_keys, "key"),
+        counted(report.new_accounts, "account"),
+        counted(report.duplicates, "duplicate"),
+    ));
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// The key's name or id
+    key: String,
+    /// The format; openssh, jwk and jwks are public
+    #[arg(long, value_parser = one_of::<ExportFormat>(FORMATS))]
+    format: ExportFormat,
+    #[command(flatten)]
+    out: OutOptions,
+    /// Encrypt the private key, with a typed passphrase or that of --passphrase-file, which implies this
+    #[arg(long)]
+    encrypt: bool,
+    #[command(flatten)]
+    passphrase: PassphraseOption,
+    /// The account that a profile or a curl line is for
+    #[arg(long)]
+    account: Option<String>,
+    /// The profile's name, for oci-config and aws-profile
+    #[arg(long)]
+    profile: Option<String>,
+    /// Write the private key that an oci-config profile points at to this file
+    #[arg(long, value_name = "FILE")]
+    key_out: Option<PathBuf>,
+}
+
+impl Export {
+    pub fn run(self, session: &Session) -> Result<()> {
+        use ExportFormat::{PrivateJwk, PrivateOpenssh, PrivatePem, PrivatePkcs1};
+
+        let Self { key, format, out, encrypt, passphrase, account, profile, key_out } = self;
+        let passphrase =
+            if encrypt { Some(passphrase.read_or_choose("Passphrase for the key")?) } else { passphrase.read()? };
+        let to = out.destination();
+        let is_private = matches!(format, PrivatePem | PrivatePkcs1 | PrivateOpenssh | PrivateJwk);
+        if is_private && passphrase.is_none() && matches!(to, Destination::Reply) {
+            secrets::confirm_private_key_on_screen(session)?;
+        }
+        let key_to = key_out.map(|path| destination(path, out.overwrite));
+        deliver(session, session.run(ExportKey { key, format, to, passphrase, account, profile, key_to })?)
+    }
+}
+
+#[derive(Args)]
+pub struct Inventory {
+    /// The format: csv, unless --json is given
+    #[arg(long, value_parser = one_of::<TableFormat>(&["csv", "json"]))]
+    format: Option<TableFormat>,
+    #[command(flatten)]
+    out: OutOptions,
+}
+
+impl Inventory {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let format = self.format.unwrap_or(if session.json { TableFormat::Json } else { TableFormat::Csv });
+        deliver(session, session.run(ExportInventory { format, to: self.out.destination() })?)
+    }
+}

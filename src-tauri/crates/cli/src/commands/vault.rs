@@ -1,0 +1,133 @@
+//! The vault itself: making it, checking it, what opens it, and its settings.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use keywright_core::{
+    Error, ErrorCode, Result,
+    commands::{
+        AddKeyFile, Destination, Doctor, GetSettings, GetStatus, Rekey, SaveSettings, SetPassphrase, SlotKind, Source,
+        VaultStatus,
+    },
+};
+use serde_json::{Value, json};
+
+use crate::{
+    options::{PassphraseOption, assignment, deliver},
+    session::{self, Session},
+    terminal::{counted, moment, prompt, word},
+};
+
+pub fn init(session: &Session) -> Result<()> {
+    let status = session.create_vault()?;
+    status.keyring_problem.iter().for_each(|problem| session.note(&problem.message));
+    warn_if_at_risk(session, &status);
+    session.say(&status, format!("Made a vault in {}. It opens with: {}.", status.path, slots(&status)))
+}
+
+pub fn status(session: &Session) -> Result<()> {
+    let status = session.run(GetStatus {})?;
+    warn_if_at_risk(session, &status);
+    session.show(&status, |page, status| {
+        page.facts([
+            ("Vault", status.path.clone()),
+            ("Opens with", slots(status)),
+            ("Last backup", status.last_backup_at.map_or_else(|| "never".to_owned(), moment)),
+        ]);
+    })
+}
+
+fn slots(status: &VaultStatus) -> String {
+    status.slots.iter().map(word).collect::<Vec<_>>().join(", ")
+}
+
+fn warn_if_at_risk(session: &Session, status: &VaultStatus) {
+    if status.at_risk {
+        session.warn("Only the system keyring opens this vault. Run `keywright passphrase` or `keywright backup`.");
+    }
+}
+
+pub fn doctor(session: &Session) -> Result<()> {
+    let report = session.watch(Doctor {})?;
+    session.show(&report, |page, report| {
+        page.lines(&report.problems);
+        let (keys, values) = (counted(report.keys, "key"), counted(report.sealed_values, "sealed value"));
+        page.line(format!("Checked {keys} and {values}.{}", if report.healthy { " All is well." } else { "" }));
+    })?;
+    if report.healthy {
+        return Ok(());
+    }
+    let hint = "What is not listed still opens. Restore the rest from a backup.";
+    Err(Error::new(ErrorCode::VaultDamaged, "Parts of the vault are damaged.", hint))
+}
+
+#[derive(Args)]
+#[command(mut_arg("passphrase_file", |file| file.help("A file that holds the new passphrase")))]
+pub struct Passphrase {
+    #[command(flatten)]
+    new: PassphraseOption,
+}
+
+impl Passphrase {
+    pub fn run(self, session: &Session) -> Result<()> {
+        session.open()?;
+        session.run(SetPassphrase { current: None, new: self.new.read_or_choose("New passphrase")? })?;
+        session.say(&json!({}), "The passphrase is set.")
+    }
+}
+
+#[derive(Args)]
+pub struct KeyFile {
+    /// The file to write
+    file: PathBuf,
+    /// Replace a file that exists
+    #[arg(long)]
+    overwrite: bool,
+}
+
+impl KeyFile {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let to = Destination::File { path: self.file, overwrite: self.overwrite };
+        deliver(session, session.run(AddKeyFile { to })?)
+    }
+}
+
+/// Every slot is wrapped anew, so this needs whatever opens each.
+pub fn rekey(session: &Session) -> Result<()> {
+    let has_passphrase = session.run(GetStatus {})?.slots.contains(&SlotKind::Passphrase);
+    let passphrase = match session::passphrase_from_file()? {
+        None if has_passphrase && prompt::can_ask_hidden() => Some(prompt::hidden("Vault passphrase")?),
+        given => given,
+    };
+    session.watch(Rekey { passphrase, key_file: session::key_file().map(Source::File) })?;
+    session.say(&json!({}), "Everything is sealed under a new vault key.")
+}
+
+#[derive(Args)]
+pub struct Settings {
+    /// The settings to change
+    #[arg(value_name = "NAME=VALUE", value_parser = assignment)]
+    changes: Vec<(String, String)>,
+}
+
+impl Settings {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let mut settings = json!(session.run(GetSettings {})?);
+        for (name, text) in &self.changes {
+            let unknown =
+                || Error::invalid(format!("There is no setting “{name}”."), "`keywright settings` lists them.");
+            *settings.get_mut(name).ok_or_else(unknown)? = text.parse().unwrap_or_else(|_| Value::from(text.as_str()));
+        }
+        if !self.changes.is_empty() {
+            let changed = serde_json::from_value(settings)
+                .map_err(|cause| Error::invalid(format!("That is not a setting's value: {cause}."), "Try another."))?;
+            settings = json!(session.run(SaveSettings { settings: changed })?);
+        }
+        session.show(&settings, |page, settings| {
+            let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            page.lines(
+                settings.as_object().into_iter().flatten().map(|(name, value)| format!("{name}={}", plain(value))),
+            );
+        })
+    }
+}

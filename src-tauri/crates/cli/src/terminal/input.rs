@@ -1,0 +1,116 @@
+//! Reads secrets and forms from standard input, or asks for them where that is a terminal.
+
+use std::{
+    io::{self, IsTerminal, Read},
+    path::{Path, PathBuf},
+};
+
+use keywright_core::{
+    Error, ErrorCode, MAX_SECRET_BYTES, Result, Secret,
+    commands::{SecretField, Source},
+    form::{Field, FieldKind, Value, Values},
+};
+use serde_json::{Map, Value as Json};
+
+use super::{output, prompt};
+
+/// Room for a byte order mark and a line ending around a secret of the largest size.
+const FRAMING_BYTES: usize = 5;
+
+pub fn is_typed() -> bool {
+    io::stdin().is_terminal()
+}
+
+/// `label` names what is wanted, as in "Secret".
+pub fn secret(label: &str) -> Result<Secret> {
+    let secret = if is_typed() { prompt::hidden(label)? } else { piped_text()? };
+    if secret.expose().is_empty() {
+        return Err(Error::invalid("Standard input is empty.", format!("Pipe in the {}.", label.to_lowercase())));
+    }
+    Ok(secret)
+}
+
+/// Several secret fields as one JSON object, the main one first.
+pub fn secret_fields() -> Result<Vec<SecretField>> {
+    let field = |(name, value): (String, Json)| match scalar(&value) {
+        Some(text) => Ok(SecretField { name, value: text.into() }),
+        None => Err(Error::at_field(name, "This must be a string.")),
+    };
+    object()?.into_iter().map(field).collect()
+}
+
+/// A form as one JSON object. Numbers become text, and `null` is the same as leaving a field out.
+pub fn values() -> Result<Values> {
+    let mut values = Values::default();
+    for (field, json) in object()? {
+        let value = match &json {
+            Json::Bool(flag) => Some(Value::Flag(*flag)),
+            Json::Array(items) => items.iter().map(scalar).collect::<Option<_>>().map(Value::List),
+            other => scalar(other).map(Value::Text),
+        };
+        let wrong = || Error::at_field(&field, "This must be a string, a number, true, false or a list of strings.");
+        values.set(&field, value.ok_or_else(wrong)?);
+    }
+    Ok(values)
+}
+
+/// Asks for each everyday field that `values` lacks.
+pub fn ask_form(form: &[Field], mut values: Values) -> Result<Values> {
+    for field in form.iter().filter(|field| field.required || !field.advanced) {
+        if values.get(&field.id).is_some() {
+            continue;
+        }
+        field.help.iter().for_each(|help| output::note(help));
+        let label = format!("{}{}", field.label, if field.required { "" } else { " (optional)" });
+        let answer = match field.kind {
+            FieldKind::Secret => prompt::hidden(&label)?.expose().to_owned(),
+            FieldKind::KeyPair => prompt::line(&format!("{label}, as the name of a key pair in the vault"))?,
+            _ => prompt::line(&label)?,
+        };
+        if !answer.is_empty() {
+            values.set(&field.id, answer);
+        }
+    }
+    Ok(values)
+}
+
+/// `-` stands for standard input.
+pub fn source(path: PathBuf) -> Result<Source> {
+    Ok(if path.as_os_str() == "-" { Source::Text(piped_text()?) } else { Source::File(path) })
+}
+
+fn object() -> Result<Map<String, Json>> {
+    let hint = r#"Pipe in one JSON object, such as {"token": "…"}."#;
+    // A syntax error gives a line and a column and quotes nothing, so it can't leak a secret.
+    match serde_json::from_str(piped_text()?.expose()) {
+        Ok(Json::Object(members)) => Ok(members.into_iter().filter(|(_, value)| !value.is_null()).collect()),
+        Ok(_) => Err(Error::invalid("Standard input holds JSON, but not an object.", hint)),
+        Err(cause) => Err(Error::invalid(format!("Standard input is not JSON: {cause}."), hint)),
+    }
+}
+
+fn scalar(json: &Json) -> Option<String> {
+    match json {
+        Json::String(text) => Some(text.clone()),
+        Json::Number(number) => Some(number.to_string()),
+        _ => None,
+    }
+}
+
+/// Without a byte order mark and one final line ending. Reading stops at the limit, so endless input fails at once.
+fn piped_text() -> Result<Secret> {
+    let too_large = || {
+        let message = format!("Standard input is larger than the limit of {} MiB.", MAX_SECRET_BYTES >> 20);
+        Error::new(ErrorCode::TooLarge, message, "Check what is piped in.")
+    };
+    let (mut bytes, limit) = (Vec::new(), MAX_SECRET_BYTES + FRAMING_BYTES);
+    let read = io::stdin().take(limit as u64 + 1).read_to_end(&mut bytes);
+    if read.map_err(|cause| Error::io("read", Path::new("standard input"), &cause))? > limit {
+        return Err(too_large());
+    }
+    let text = str::from_utf8(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes)).map_err(|_| {
+        Error::invalid("Standard input is not UTF-8 text.", "Encode binary data first, with base64 for instance.")
+    })?;
+    let text = text.strip_suffix("\r\n").or_else(|| text.strip_suffix(['\n', '\r'])).unwrap_or(text);
+    if text.len() > MAX_SECRET_BYTES { Err(too_large()) } else { Ok(text.into()) }
+}
