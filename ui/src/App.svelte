@@ -1,1 +1,68 @@
-<main><h1>Keywright</h1></main>
+<!-- Chooses between first run, the lock screen and the open vault. Locking unmounts the last, and all its state. -->
+<script lang="ts">
+  import { MediaQuery } from "svelte/reactivity";
+  import { reportActivity } from "./backend";
+  import { Flask } from "./components/icons";
+  import Frame from "./shell/Frame.svelte";
+  import { clock } from "./state/clock.svelte";
+  import type { Session } from "./vault/session.svelte";
+
+  const ACTIVITY_EVERY_MS = 10_000;
+
+  const { session }: { session: Session } = $props();
+  const systemIsDark = new MediaQuery("prefers-color-scheme: dark");
+
+  $effect.pre(() => {
+    const theme = session.status?.theme ?? "system";
+    document.documentElement.dataset.theme = theme === "system" ? (systemIsDark.current ? "dark" : "light") : theme;
+  });
+
+  let lastActivity = Date.now();
+  function noteActivity() {
+    if (Date.now() - lastActivity < ACTIVITY_EVERY_MS) return;
+    lastActivity = Date.now();
+    clock.advance();
+    reportActivity();
+  }
+
+  /** The web view's own menu is of use only for text. Elsewhere it offers Reload and Back. */
+  function limitMenu(event: MouseEvent) {
+    const onText = (event.target as Element).matches("input, textarea") || getSelection()?.toString();
+    if (!onText) event.preventDefault();
+  }
+</script>
+
+<svelte:window
+  onkeydowncapture={noteActivity}
+  onpointerdowncapture={noteActivity}
+  oncontextmenu={limitMenu}
+  onwheel={noteActivity}
+  onfocus={() => clock.advance()}
+/>
+
+{#if session.status?.demo}
+  <aside class="demo" aria-label="Demo mode">
+    <Flask /><strong>Demo</strong> Simulated accounts and a throw-away vault. Keep no real key here.
+  </aside>
+{/if}
+{#if session.status?.state === "open"}
+  <Frame {session} />
+{:else if session.started}
+  {#await import("./vault/Gate.svelte") then { default: Gate }}<Gate {session} />{/await}
+{/if}
+
+<style>
+  .demo {
+    z-index: var(--above-dialogs);
+    display: flex;
+    flex: none;
+    align-items: center;
+    justify-content: center;
+    gap: var(--s2);
+    height: 24px;
+    font-size: var(--small);
+    color: var(--accent);
+    background: var(--selected);
+    border-bottom: var(--hairline);
+  }
+</style>

@@ -1,0 +1,17 @@
+// The account form once there is a credential in the vault.
+import type { Field, ProviderInfo } from "../bindings";
+
+export function credentialFields({ credential }: ProviderInfo): string[] {
+  if (credential.type === "key_pair") return [credential.field];
+  return [credential.main, ...(credential.public ? [credential.public] : []), ...credential.others];
+}
+
+/** The stored credential is never sent to the window, so its fields are empty, and left empty they keep it. */
+export function editingForm(provider: ProviderInfo): Field[] {
+  const stored = credentialFields(provider);
+  return provider.account_form.map((field) =>
+    stored.includes(field.id)
+      ? { ...field, required: false, placeholder: "Unchanged", help: "Leave it empty to keep the present one." }
+      : field,
+  );
+}

@@ -1,0 +1,63 @@
+// Syncs that the user starts, and those that the shell runs in the background.
+import { SvelteMap } from "svelte/reactivity";
+import type { AccountId, AccountView, Progress, SyncReport } from "../bindings";
+import { counted } from "../components/wording";
+import type { Toasts } from "../shell/toasts.svelte";
+import { Work } from "../state/work.svelte";
+
+export class Sync {
+  readonly work = new Work((progress) => this.note(progress));
+  /** What each account that is being synced last reported. */
+  readonly running = new SvelteMap<AccountId, Progress>();
+  last = $state.raw<SyncReport | null>(null);
+  readonly #toasts: Toasts;
+  readonly #showReport: (report: SyncReport) => unknown;
+
+  constructor(toasts: Toasts, showReport: (report: SyncReport) => unknown) {
+    this.#toasts = toasts;
+    this.#showReport = showReport;
+  }
+
+  async run(account?: AccountId): Promise<void> {
+    if (this.work.busy) return;
+    await this.work.run(async (call) => this.#announce(await call("sync", { account })));
+    this.running.clear();
+    if (this.work.error) this.#toasts.fail(this.work.error);
+  }
+
+  note(progress: Progress): void {
+    if (!progress.account) return;
+    if (progress.finished) this.running.delete(progress.account);
+    else this.running.set(progress.account, progress);
+  }
+
+  /** A sync that nobody asked for keeps quiet: the sidebar and the Overview show what it found. */
+  endInBackground(report: SyncReport): void {
+    if (!this.work.busy) this.running.clear();
+    this.last = report;
+  }
+
+  /** One line for all the accounts. A wait is what the user most needs to know of. */
+  summary(accounts: AccountView[]): Progress | null {
+    const all = [...this.running.values()];
+    const shown = all.find((progress) => progress.waiting_until) ?? all[0];
+    if (!shown) return null;
+    const others = all.length > 1 ? ` and ${all.length - 1} more` : "";
+    return { ...shown, message: `${accounts.find(({ id }) => id === shown.account)?.name}${others}: ${shown.message}` };
+  }
+
+  #announce(report: SyncReport): void {
+    this.last = report;
+    const failed = report.accounts.filter(({ error }) => error && error.code !== "cancelled");
+    const synced = report.accounts.filter(({ error }) => !error);
+    const changes = report.accounts.reduce((sum, account) => sum + account.changes.length, 0);
+    const text = `Synced ${counted(synced.length, "account")}: ${changes ? counted(changes, "change") : "no changes"}.`;
+    const action = { label: "Show results", run: () => this.#showReport(report) };
+    if (failed.length > 0) {
+      const who = failed.length === 1 ? failed[0]?.account_name : counted(failed.length, "account");
+      this.#toasts.fail({ message: `${who} could not be synced.`, hint: synced.length ? text : "" }, action);
+    } else {
+      this.#toasts.show(text, changes ? action : undefined);
+    }
+  }
+}

@@ -1,0 +1,73 @@
+<!-- Something secret. It is fetched only when the user presses Reveal, and dropped again after a while. -->
+<script lang="ts">
+  import { onDestroy } from "svelte";
+  import type { Delivered, Destination } from "../bindings";
+  import { useWorkspace } from "../shell/workspace.svelte";
+  import { Copy, Eye, EyeOff } from "./icons";
+
+  const SHOWN_FOR_MS = 20_000;
+
+  interface Props {
+    label: string;
+    masked?: string;
+    deliver: (to: Destination) => Promise<Delivered>;
+    copyable?: boolean;
+  }
+  const { label, masked = "••••••••••••", deliver, copyable = true }: Props = $props();
+  const app = useWorkspace();
+
+  let content = $state<string | null>(null);
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  function hide() {
+    clearTimeout(timer);
+    content = null;
+  }
+  const reveal = () =>
+    app.attempt(async () => {
+      content = (await deliver("reply")).content;
+      clearTimeout(timer);
+      timer = setTimeout(hide, SHOWN_FOR_MS);
+    });
+  onDestroy(hide);
+</script>
+
+<div class="row">
+  <div class="grow">
+    <div class="small dim">{label}</div>
+    {#if content === null}<div class="mono clip">{masked}</div>{:else}<pre>{content}</pre>{/if}
+  </div>
+  <button
+    type="button"
+    class="button quiet small"
+    aria-label="{content === null ? 'Reveal' : 'Hide'} {label}"
+    onclick={content === null ? reveal : hide}
+  >
+    {#if content === null}<Eye /> Reveal{:else}<EyeOff /> Hide{/if}
+  </button>
+  {#if copyable}
+    <button
+      type="button"
+      class="button quiet icon"
+      aria-label="Copy {label}"
+      title="Copy"
+      onclick={() => app.deliver(label, () => deliver("clipboard"))}
+    >
+      <Copy />
+    </button>
+  {/if}
+</div>
+
+<style>
+  .row {
+    align-items: flex-start;
+    gap: 0;
+    padding-right: 6px;
+  }
+  button {
+    margin-top: var(--s1);
+  }
+  pre {
+    word-break: break-all;
+  }
+</style>

@@ -1,0 +1,58 @@
+// Dates, counts and long values, as the window words them.
+const MINUTE = 60_000;
+const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+/** A unit serves until the distance reaches `below` of it. Days go far, since rotation periods are counted in them. */
+const UNITS = [
+  { name: "minute", length: MINUTE, below: 60 },
+  { name: "hour", length: HOUR, below: 24 },
+  { name: "day", length: DAY, below: 100 },
+  { name: "month", length: 30.44 * DAY, below: 24 },
+] as const;
+
+export function number(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** "1 key", "1,200 keys". */
+export function counted(count: number, noun: string): string {
+  return `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** "a", "a and b", "a, b and c". */
+export function listed(names: string[]): string {
+  return names.length < 2 ? names.join("") : `${names.slice(0, -1).join(", ")} and ${names.at(-1)}`;
+}
+
+function span(distance: number): string {
+  const unit = UNITS.find(({ length, below }) => Math.round(distance / length) < below);
+  return counted(Math.round(distance / (unit?.length ?? 365.25 * DAY)), unit?.name ?? "year");
+}
+
+export function relative(date: string, now: number): string {
+  const ahead = Date.parse(date) - now;
+  if (Math.abs(ahead) < MINUTE) return ahead > MINUTE / 4 ? "in a moment" : "just now";
+  return ahead > 0 ? `in ${span(ahead)}` : `${span(-ahead)} ago`;
+}
+
+/** An age for where there is little room: "now", "5 min", "3 h", "2 d". */
+export function age(date: string, now: number): string {
+  const past = now - Date.parse(date);
+  if (past < MINUTE) return "now";
+  if (past < HOUR) return `${Math.floor(past / MINUTE)} min`;
+  return past < DAY ? `${Math.floor(past / HOUR)} h` : `${Math.floor(past / DAY)} d`;
+}
+
+export function exact(date: string): string {
+  return new Date(date).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "long" });
+}
+
+/** The date so many days from now, as year-month-day. */
+export function dayAfter(days: number): string {
+  return new Date(Date.now() + days * DAY).toISOString().slice(0, 10);
+}
+
+export function capitalised(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

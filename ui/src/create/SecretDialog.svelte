@@ -1,0 +1,110 @@
+<!-- The one-time secret. Only Done closes it, and a secret that is not kept is never lost by one click. -->
+<script lang="ts">
+  import { call } from "../backend";
+  import type { Destination, NewKey } from "../bindings";
+  import Concealed from "../components/Concealed.svelte";
+  import CopyRow from "../components/CopyRow.svelte";
+  import Countdown from "../components/Countdown.svelte";
+  import Dialog from "../components/Dialog.svelte";
+  import { Clock, Lock, Warning } from "../components/icons";
+  import Notice from "../components/Notice.svelte";
+  import Problem from "../components/Problem.svelte";
+  import { listed } from "../components/wording";
+  import { useDialog } from "../shell/dialogs.svelte";
+  import { useWorkspace } from "../shell/workspace.svelte";
+  import { Work } from "../state/work.svelte";
+
+  const { created }: { created: NewKey } = $props();
+  const app = useWorkspace();
+  const dialog = useDialog();
+  const work = new Work();
+  const key = $derived(created.key);
+
+  let keptLater = $state(false);
+  let taken = $state(false);
+  let doubting = $state(false);
+  const kept = $derived(created.kept || keptLater);
+
+  const description = $derived.by(() => {
+    const account = key.placements[0]?.account_name;
+    const roles =
+      key.roles.length > 3
+        ? ` with ${key.roles.length} roles`
+        : key.roles.length
+          ? ` with the role${key.roles.length > 1 ? "s" : ""} ${listed(key.roles)}`
+          : "";
+    return `${account ? `Created at ${account}` : "Issued here"}${roles}.`;
+  });
+
+  const secret = (field?: string) => async (to: Destination) => {
+    const delivered = await call("get_secret", { key: key.id, field, to });
+    if (field === undefined) [taken, doubting] = [true, false];
+    return delivered;
+  };
+  const copy = () => app.deliver(`the secret of “${key.name}”`, () => secret()("clipboard"));
+  const copyEnv = () =>
+    app.deliver(`the .env line of “${key.name}”`, () =>
+      call("export_key", { key: key.id, format: "env", to: "clipboard" }),
+    );
+
+  const keep = () =>
+    work.run(async (call) => {
+      await call("release_secret", { key: key.id, keep: true });
+      [keptLater, doubting] = [true, false];
+    });
+  const close = () =>
+    work.run(async (call) => {
+      if (!kept) await call("release_secret", { key: key.id, keep: false });
+      dialog.close();
+    });
+  const done = () => (kept || taken ? close() : (doubting = true));
+</script>
+
+<Dialog title="“{key.name}” is ready" {description} {work} leave={null} action={{ label: "Copy secret", run: copy }}>
+  <div class="card">
+    {#if key.public_id}<CopyRow label="Public id" value={key.public_id} />{/if}
+    <Concealed label="Secret" masked={key.redacted} copyable={false} deliver={secret()} />
+    {#each created.fields.slice(1) as field (field)}<Concealed label={field} deliver={secret(field)} />{/each}
+  </div>
+  <Problem error={created.warning} tone="attention" />
+  <div class="state stack tight small" aria-live="polite">
+    {#if kept}
+      <p class="row good"><Lock /> Saved in your vault. You can copy it again later.</p>
+    {:else}
+      <p class="row attention">
+        <Warning /> Not saved in your vault. Once you close this, the secret is gone for good.
+      </p>
+    {/if}
+    {#if app.toasts.copied}
+      {const { until, seconds } = $derived(app.toasts.copied)}
+      <p class="row dim">
+        <Clock /><span class="grow">Copied. The clipboard clears in <Countdown {until} outOf={seconds} /></span>
+      </p>
+    {/if}
+  </div>
+  {#if doubting}
+    <div role="alert">
+      <Notice tone="danger">
+        <p>You have neither copied nor revealed this secret.</p>
+        <button type="button" class="button small danger" onclick={close}>Close and lose the secret</button>
+      </Notice>
+    </div>
+  {/if}
+  {#snippet buttons()}
+    {#if kept}
+      <button type="button" class="button" onclick={copyEnv}>Copy as .env line</button>
+    {:else}
+      <button type="button" class="button" onclick={keep}>Keep in the vault</button>
+    {/if}
+    <button type="button" class="button" onclick={done}>Done</button>
+  {/snippet}
+</Dialog>
+
+<style>
+  .state p {
+    align-items: flex-start;
+  }
+  .state :global(.lucide) {
+    margin-top: 2px;
+  }
+</style>

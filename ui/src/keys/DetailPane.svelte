@@ -1,0 +1,143 @@
+<!-- Everything about one key, with its main action on top and the two ways to end it apart at the foot. -->
+<script lang="ts">
+  import type { KeyDetail, KeyId } from "../bindings";
+  import { Copy, Pencil } from "../components/icons";
+  import Problem from "../components/Problem.svelte";
+  import When from "../components/When.svelte";
+  import Placements from "../placements/Placements.svelte";
+  import { revocation } from "../placements/revocation";
+  import { useWorkspace } from "../shell/workspace.svelte";
+  import { watch } from "../state/query.svelte";
+  import { copyPublicKey, copySecret, destroy, forget, restore } from "./actions";
+  import { canRevoke, summaryOf } from "./describe";
+  import KeyFacts from "./KeyFacts.svelte";
+  import KeyMaterial from "./KeyMaterial.svelte";
+  import KeyNotices from "./KeyNotices.svelte";
+  import StatusLabel from "./StatusLabel.svelte";
+
+  const EVENTS_SHOWN = 6;
+
+  const { id }: { id: KeyId | undefined } = $props();
+  const app = useWorkspace();
+
+  const wanted = $derived(id);
+  const detail = watch("show_key", () => (wanted ? { key: wanted } : null));
+  const history = watch("list_history", () =>
+    wanted ? { key: wanted, search: "", offset: 0, limit: EVENTS_SHOWN } : null,
+  );
+</script>
+
+{#snippet mainActions(key: KeyDetail)}
+  {#if key.kind === "key_pair"}
+    <button class="button primary" onclick={() => copyPublicKey(app, key)}><Copy /> Copy public PEM</button>
+  {:else if key.has_secret}
+    <button class="button primary" onclick={() => copySecret(app, key)}><Copy /> Copy secret</button>
+  {:else}
+    <button class="button primary" onclick={() => app.dialogs.open("attachSecret", { key })}>Add the secret…</button>
+  {/if}
+  {#if key.has_secret || key.kind === "key_pair"}
+    <button class="button" onclick={() => app.dialogs.open("export", { key })}>Export…</button>
+  {/if}
+  <button class="button" onclick={() => app.dialogs.open("rotate", { key: key.id })}>Rotate…</button>
+{/snippet}
+
+{#if detail.value}
+  {const key = $derived(detail.value)}
+  <div class="body">
+    <div class="stack tight">
+      <div class="heading">
+        <div class="name row">
+          <h2 class="grow">{key.name}</h2>
+          {#if !key.forgotten_at}
+            <button class="button quiet small" onclick={() => app.dialogs.open("editKey", { key: key.id })}>
+              <Pencil /> Edit
+            </button>
+          {/if}
+        </div>
+        <p class="row wrap small dim">
+          <StatusLabel status={key.status} expiresAt={key.expires_at} />
+          {summaryOf(key)}
+        </p>
+      </div>
+      <div class="actions row wrap">
+        {#if key.forgotten_at}
+          <button class="button primary" onclick={() => restore(app, [key])}>Restore</button>
+          <span class="small dim">Moved to the bin <When at={key.forgotten_at} /></span>
+        {:else}
+          {@render mainActions(key)}
+        {/if}
+      </div>
+    </div>
+    <KeyNotices {key} />
+    {#key key.id}
+      <KeyMaterial {key} />
+      <Placements {key} />
+    {/key}
+    <KeyFacts {key} />
+    {#if history.value?.total}
+      <div class="stack tight">
+        <div class="row">
+          <h3 class="caption grow">History</h3>
+          {#if history.value.total > EVENTS_SHOWN}
+            <button class="link small" onclick={() => app.showHistory(key)}>Show all</button>
+          {/if}
+        </div>
+        <dl class="facts">
+          {#each history.value.events as event, index (index)}
+            <dt><When at={event.at} /></dt>
+            <dd>{event.detail}</dd>
+          {/each}
+        </dl>
+      </div>
+    {/if}
+  </div>
+  <div class="foot row">
+    {#if key.forgotten_at}
+      <button class="button small danger" onclick={() => destroy(app, [key])}>Delete for good…</button>
+    {:else}
+      {#if canRevoke(key)}
+        <button class="revoke button small danger" onclick={() => app.dialogs.open("revoke", { key: key.id })}>
+          <span class="clip">{revocation(key.placements, app.providers).label}…</span>
+        </button>
+      {/if}
+      <button class="button small" onclick={() => forget(app, [key])}>Forget here{canRevoke(key) ? "…" : ""}</button>
+    {/if}
+  </div>
+{:else}
+  <div class="body"><Problem error={detail.error} /></div>
+{/if}
+
+<style>
+  .body {
+    position: relative;
+    display: flex;
+    flex: 1;
+    flex-direction: column;
+    gap: var(--s5);
+    padding: var(--s4) var(--s5) var(--s5);
+    overflow-y: auto;
+  }
+  .name {
+    align-items: flex-start;
+    margin: 0 calc(-1 * var(--s2)) 2px 0;
+  }
+  h2 {
+    font-size: var(--title);
+    font-weight: 650;
+    line-height: 26px;
+    letter-spacing: -0.01em;
+  }
+  .actions {
+    margin-top: var(--s1);
+  }
+  .foot {
+    flex: none;
+    height: 41px;
+    padding: 0 var(--s5);
+    border-top: var(--hairline);
+  }
+  .revoke {
+    flex: 0 1 auto;
+    min-width: 0;
+  }
+</style>

@@ -1,0 +1,80 @@
+<!-- A key's roles, dates, limits, uses and note. -->
+<script lang="ts">
+  import type { KeyDetail } from "../bindings";
+  import When from "../components/When.svelte";
+  import { useWorkspace } from "../shell/workspace.svelte";
+
+  const { key }: { key: KeyDetail } = $props();
+  const app = useWorkspace();
+  const labelsOnly = $derived(key.origin !== "issued");
+</script>
+
+{#snippet date(label: string, at: string | null)}
+  {#if at}<dt>{label}</dt>
+    <dd><When {at} /></dd>{/if}
+{/snippet}
+
+<div class="stack tight">
+  <h3 class="caption">Details</h3>
+  <dl class="facts">
+    {#if key.roles.length}
+      <dt>{key.roles.length === 1 ? "Role" : "Roles"}</dt>
+      <dd>
+        {key.roles.join(", ")}
+        {#if key.roles_are_local && labelsOnly}<span class="small dim">(a label only)</span>{/if}
+      </dd>
+    {/if}
+    {@render date("Created", key.created_at)}
+    <dt>{key.status === "expired" ? "Expired" : "Expires"}</dt>
+    <dd>
+      {#if key.expires_at}
+        <When at={key.expires_at} />
+        {#if key.expiry_is_local && labelsOnly}<span class="small dim">(a reminder only)</span>{/if}
+      {:else}Never{/if}
+    </dd>
+    {@render date("Rotate by", key.rotate_by)}
+    {@render date("Last used", key.last_used_at)}
+    {#if key.allowed_ips}
+      <dt>Allowed IPs</dt>
+      <dd>
+        {#each key.allowed_ips as address (address)}<div class="mono">{address}</div>{:else}Any address{/each}
+      </dd>
+    {/if}
+    <dt>Used in</dt>
+    <dd>
+      {#each key.uses as place (place)}
+        <div class={{ mono: /^([~/]|[A-Za-z]:\\)/.test(place) }}>{place}</div>
+      {:else}
+        {#if key.forgotten_at}Nowhere recorded{:else}
+          <button class="link" onclick={() => app.dialogs.open("editKey", { key: key.id, startAtUses: true })}>
+            Add a place…
+          </button>
+        {/if}
+      {/each}
+    </dd>
+    {#if key.tags.length}
+      <dt>Tags</dt>
+      <dd class="tags row wrap">
+        {#each key.tags as tag (tag)}
+          <button class="chip" title="Show the keys with this tag" onclick={() => app.showKeys({}, `tag:"${tag}"`)}>
+            {tag}
+          </button>
+        {/each}
+      </dd>
+    {/if}
+    {#if key.note}<dt>Note</dt>
+      <dd class="note">{key.note}</dd>{/if}
+  </dl>
+</div>
+
+<style>
+  .mono {
+    line-height: 19px;
+  }
+  .tags {
+    gap: var(--s1);
+  }
+  .note {
+    white-space: pre-wrap;
+  }
+</style>

@@ -1,0 +1,35 @@
+<!-- What is unusual about a key, each with the way forward. -->
+<script lang="ts">
+  import type { KeyDetail } from "../bindings";
+  import Notice from "../components/Notice.svelte";
+  import { listed } from "../components/wording";
+  import { useWorkspace } from "../shell/workspace.svelte";
+
+  const { key }: { key: KeyDetail } = $props();
+  const app = useWorkspace();
+</script>
+
+{#if key.damaged.length}
+  <Notice tone="danger">Part of this record no longer opens: {listed(key.damaged)}. A backup may still hold it.</Notice>
+{/if}
+{#if key.operation}
+  <Notice tone="attention">
+    An operation on this key needs you. <button class="link" onclick={() => (app.screen = "overview")}>
+      Open the Overview
+    </button>
+  </Notice>
+{/if}
+{#if key.rotation}
+  {const rotation = $derived(key.rotation)}
+  <Notice tone="attention">
+    A rotation is under way. <button class="link" onclick={() => app.dialogs.open("rotation", { rotation })}>
+      Continue it
+    </button>
+  </Notice>
+{/if}
+{#if key.weak}
+  <Notice tone="attention">{key.algorithm} is too weak to trust. Rotate this key.</Notice>
+{/if}
+{#if key.signs_in_to.length}
+  <Notice>Keywright signs in to {listed(key.signs_in_to)} with this key.</Notice>
+{/if}

@@ -1,0 +1,186 @@
+<!-- The list of keys and, beside or over it, the detail pane. -->
+<script lang="ts">
+  import { onMount, tick } from "svelte";
+  import { MediaQuery } from "svelte/reactivity";
+  import { Close, Plus, Search } from "../components/icons";
+  import Working from "../components/Working.svelte";
+  import { chord, spelled } from "../shell/keyboard";
+  import { useWorkspace } from "../shell/workspace.svelte";
+  import { destroy } from "./actions";
+  import KeyGrid from "./KeyGrid.svelte";
+  import ListFoot from "./ListFoot.svelte";
+  import { listShortcut } from "./shortcuts";
+
+  const app = useWorkspace();
+  const list = app.keys;
+  const narrow = new MediaQuery("max-width: 999px");
+  const account = $derived(app.account(list.scope.account));
+  const title = $derived(
+    account?.name ??
+      (list.scope.bin ? "Bin" : { token: "Tokens", key_pair: "Key pairs", all: "All keys" }[list.scope.kind ?? "all"]),
+  );
+  const covering = $derived(narrow.current && app.detailOpen && list.current !== null);
+
+  let input = $state<HTMLInputElement>();
+  let grid = $state<KeyGrid>();
+  let pane = $state<HTMLElement>();
+
+  export function focusSearch(selectAll: boolean) {
+    input?.focus();
+    if (selectAll) input?.select();
+    else input?.setSelectionRange(list.search.length, list.search.length);
+  }
+  onMount(() => {
+    if (document.activeElement === document.body) focusSearch(true);
+  });
+
+  async function openDetail() {
+    app.detailOpen = true;
+    await tick();
+    pane?.focus();
+  }
+  function closeDetail() {
+    app.detailOpen = false;
+    grid?.focus();
+  }
+
+  function onSearchKey(event: KeyboardEvent) {
+    const pressed = chord(event);
+    if (event.isComposing) return;
+    if (pressed === "Escape") void list.find("");
+    else if (!/^(Shift )?(Enter|Arrow(Up|Down)|Page(Up|Down))$/.test(pressed)) return;
+    event.preventDefault();
+    listShortcut(app, pressed)?.();
+    // The next name typed replaces this one.
+    if (event.key === "Enter") input?.select();
+  }
+  function onWindowKey(event: KeyboardEvent) {
+    if (event.key === "Escape" && !app.dialogs.active && (covering || pane?.contains(document.activeElement)))
+      closeDetail();
+  }
+</script>
+
+<svelte:window onkeydown={onWindowKey} />
+
+<section class="list grow" aria-label={title}>
+  <h1 class="unseen">{title}</h1>
+  <div class="toolbar row">
+    <div class="input row grow">
+      <Search class="dim" />
+      <input
+        bind:this={input}
+        role="searchbox"
+        aria-label="Search keys"
+        placeholder={title === "All keys" ? "Search keys, roles, fingerprints" : `Search ${title}`}
+        title="Filters: provider: account: role: tag: status: expires:"
+        spellcheck="false"
+        autocomplete="off"
+        bind:value={() => list.search, (text) => list.find(text)}
+        onkeydown={onSearchKey}
+      />
+      <button
+        class="palette"
+        aria-label="{spelled('Mod K')}: command palette"
+        onclick={() => app.dialogs.open("palette", {})}
+      >
+        <kbd>{spelled("Mod K")}</kbd>
+      </button>
+    </div>
+    {#if list.scope.bin}
+      <button class="button danger" disabled={!app.counts.value?.bin} onclick={() => destroy(app, null)}>
+        Empty bin…
+      </button>
+    {:else}
+      {#if app.sync.work.busy}
+        <button class="button" onclick={() => app.sync.work.cancel()}>Stop sync</button>
+      {:else if app.accounts.length}
+        <button class="button" onclick={() => app.sync.run(account?.id)}>Sync</button>
+      {/if}
+      <button class="button" onclick={() => app.dialogs.open("newKey", { account: account?.id })}>
+        <Plus /> New key
+      </button>
+    {/if}
+  </div>
+  {#if app.sync.work.busy}
+    <div class="syncing"><Working progress={app.sync.summary(app.accounts)} label="Syncing…" /></div>
+  {/if}
+  {#if account}
+    {#await import("../accounts/AccountHeader.svelte") then { default: AccountHeader }}
+      {#key account.id}<AccountHeader {account} />{/key}
+    {/await}
+  {/if}
+  {#if list.total > 0}
+    <KeyGrid bind:this={grid} {title} onopen={openDetail} />
+    <ListFoot />
+  {:else if list.loaded}
+    {#await import("./NoKeys.svelte") then { default: NoKeys }}<NoKeys />{/await}
+  {/if}
+</section>
+
+{#if narrow.current ? covering : list.current || list.search}
+  <section class={["detail", { covering }]} aria-label="Key details" tabindex="-1" bind:this={pane}>
+    {#if covering}
+      <button class="close button quiet icon" aria-label="Close details" onclick={closeDetail}><Close /></button>
+    {/if}
+    {#if list.current}
+      {#await import("./DetailPane.svelte") then { default: DetailPane }}<DetailPane id={list.current?.id} />{/await}
+    {/if}
+  </section>
+{/if}
+
+<style>
+  .list {
+    display: flex;
+    flex-direction: column;
+    container-type: inline-size;
+  }
+  .toolbar {
+    padding: var(--s3) var(--s4) var(--s2);
+  }
+  .toolbar .input {
+    padding-right: 6px;
+    border-color: var(--line);
+  }
+  .toolbar input {
+    text-overflow: ellipsis;
+  }
+  .syncing {
+    padding: 0 var(--s4) var(--s1);
+  }
+  .detail {
+    position: relative;
+    display: flex;
+    flex: none;
+    flex-direction: column;
+    width: clamp(360px, 31.25vw, 460px);
+    background: var(--page);
+    border-left: var(--hairline);
+  }
+  .covering {
+    position: absolute;
+    inset: 0 0 0 auto;
+    z-index: 2;
+    width: 400px;
+    border-color: var(--control-line);
+    animation: slide var(--quick);
+  }
+  .close {
+    position: absolute;
+    top: 15px;
+    right: var(--s4);
+    z-index: 1;
+  }
+  .covering :global(.heading) {
+    padding-right: 30px;
+  }
+  @keyframes slide {
+    from {
+      translate: 40px;
+    }
+  }
+  @container (max-width: 520px) {
+    .palette {
+      display: none;
+    }
+  }
+</style>

@@ -1,0 +1,64 @@
+// What is done to keys from more than one place.
+import { call } from "../backend";
+import type { KeyView } from "../bindings";
+import { counted } from "../components/wording";
+import type { Workspace } from "../shell/workspace.svelte";
+import { canRevoke } from "./describe";
+
+type Named = Pick<KeyView, "id" | "name">;
+
+function subject(keys: Named[]): string {
+  return keys.length === 1 ? `“${keys[0]?.name}”` : counted(keys.length, "key");
+}
+
+export function copySecret(app: Workspace, key: KeyView): Promise<void> {
+  const what = `the ${key.kind === "token" ? "secret" : "private key"} of “${key.name}”`;
+  return app.deliver(what, () => call("get_secret", { key: key.id, to: "clipboard" }));
+}
+
+export function copyPublicKey(app: Workspace, key: Named): Promise<void> {
+  const send = () => call("export_key", { key: key.id, format: "public-pem", to: "clipboard" });
+  return app.deliver(`the public PEM of “${key.name}”`, send);
+}
+
+/** Asks first only where forgetting could be mistaken for revoking. Either way it can be undone. */
+export function forget(app: Workspace, keys: KeyView[]): Promise<void> {
+  async function act() {
+    await call("forget_keys", { keys: keys.map(({ id }) => id) });
+    app.keys.selected.clear();
+    app.detailOpen = false;
+    app.toasts.show(`Moved ${subject(keys)} to the bin.`, { label: "Undo", run: () => restore(app, keys) });
+  }
+  if (!keys.some(canRevoke)) return app.attempt(act);
+  return app.dialogs.open("confirm", {
+    title: `Forget ${subject(keys)}?`,
+    text: "This only moves the record to the bin. A key that works at a provider goes on working there until you revoke it.",
+    label: "Move to the bin",
+    danger: false,
+    act,
+  });
+}
+
+export function restore(app: Workspace, keys: Named[]): Promise<void> {
+  return app.attempt(async () => {
+    const restored = await call("restore_keys", { keys: keys.map(({ id }) => id) });
+    app.keys.selected.clear();
+    app.detailOpen = false;
+    app.toasts.show(`Restored ${subject(restored)}.`);
+  });
+}
+
+/** With `null`, everything in the bin. */
+export function destroy(app: Workspace, keys: Named[] | null): Promise<void> {
+  return app.dialogs.open("confirm", {
+    title: keys ? `Delete ${subject(keys)} for good?` : "Empty the bin?",
+    text: "The secrets are erased from this vault, and that can’t be undone. No provider is touched, and older backups still hold them.",
+    label: keys ? "Delete for good" : "Empty the bin",
+    async act() {
+      const { count } = await call("empty_bin", { keys: keys?.map(({ id }) => id) });
+      app.keys.selected.clear();
+      app.detailOpen = false;
+      app.toasts.show(`Deleted ${counted(count, "key")} for good.`);
+    },
+  });
+}

@@ -1,0 +1,43 @@
+// What the window says about a key.
+import type { KeyView, Origin, PlacementView, Status } from "../bindings";
+import { DAY, relative } from "../components/wording";
+
+const EXPIRY_WARNING = 14 * DAY;
+
+const ORIGINS: Record<Origin, string> = {
+  issued: "issued here",
+  created: "created at the provider",
+  generated: "generated here",
+  stored: "stored here",
+  adopted: "found at the provider",
+};
+
+export function summaryOf(key: KeyView): string {
+  const what = key.kind === "token" ? "Token" : `${key.algorithm} ${key.has_secret ? "signing pair" : "public key"}`;
+  return `${what}, ${ORIGINS[key.origin]}`;
+}
+
+export function homeOf(key: KeyView): string {
+  if (key.placements.length > 0) return key.placements.map((placement) => placement.account_name).join(", ");
+  if (key.kind === "key_pair") return `${key.algorithm}, not uploaded`;
+  return key.origin === "issued" ? "Issued here" : "Stored here";
+}
+
+export function shortValue({ kind, redacted }: Pick<KeyView, "kind" | "redacted">): string {
+  return kind === "key_pair" && redacted.length > 16 ? `${redacted.slice(0, 6)}…${redacted.slice(-6)}` : redacted;
+}
+
+/** "Expires in 6 days" for a working key that is about to stop. */
+export function expiryWarning(status: Status, expiresAt: string | null, now: number): string | null {
+  const soon = status === "active" && expiresAt && Date.parse(expiresAt) - now < EXPIRY_WARNING;
+  return soon ? `Expires ${relative(expiresAt, now)}` : null;
+}
+
+/** Whether there is still something at the provider, or on its way there. */
+export function isLive({ status }: Pick<PlacementView, "status">): boolean {
+  return status !== "revoked" && status !== "gone" && status !== "retired";
+}
+
+export function canRevoke(key: KeyView): boolean {
+  return key.placements.some(isLive) || (key.origin === "issued" && isLive(key));
+}

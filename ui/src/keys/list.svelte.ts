@@ -1,0 +1,182 @@
+// The key list: its search, the pages near the visible rows, the current row and the selection.
+import { untrack } from "svelte";
+import { SvelteMap } from "svelte/reactivity";
+import { asCommandError, call } from "../backend";
+import type { AccountId, CommandError, KeyId, KeyKind, KeyPage, KeySort, KeyView } from "../bindings";
+
+export const PAGE = 40;
+/** The most keys that one gesture selects, and how far down a key is looked for before searching by its name. */
+export const REACH = 1000;
+
+export interface Scope {
+  kind?: KeyKind;
+  account?: AccountId;
+  bin?: boolean;
+}
+
+export function sameScope(one: Scope, other: Scope): boolean {
+  return one.kind === other.kind && one.account === other.account && !one.bin === !other.bin;
+}
+
+export class KeyList {
+  scope = $state.raw<Scope>({});
+  search = $state("");
+  sort = $state<KeySort>("name");
+  descending = $state(false);
+
+  loaded = $state(false);
+  total = $state(0);
+  error = $state.raw<CommandError | null>(null);
+  /** The key that the detail pane shows, and its row. */
+  current = $state.raw<KeyView | null>(null);
+  cursor = $state(0);
+  /** Counts the times that the cursor was put somewhere on purpose, for the view to scroll after it. */
+  moves = $state(0);
+  readonly selected = new SvelteMap<KeyId, KeyView>();
+
+  #pages = $state.raw<Record<number, KeyView[]>>({});
+  #visible = { first: 0, last: 0 };
+  /** Rises whenever the rows on screen become out of date. */
+  #edition = 0;
+  #fromTop = false;
+  #loading: Promise<void> | null = null;
+  #paging = false;
+
+  at(row: number): KeyView | undefined {
+    return this.#pages[Math.floor(row / PAGE)]?.[row % PAGE];
+  }
+
+  open(scope: Scope, search = ""): Promise<void> {
+    this.scope = scope;
+    this.selected.clear();
+    return this.find(search);
+  }
+
+  find(search: string): Promise<void> {
+    this.search = search;
+    this.#fromTop = true;
+    return this.refresh();
+  }
+
+  /** Sorting by the same thing again reverses the order. */
+  sortBy(sort: KeySort): Promise<void> {
+    this.descending = this.sort === sort ? !this.descending : sort === "created";
+    this.sort = sort;
+    return this.find(this.search);
+  }
+
+  /** One request runs at a time, so a burst of keystrokes costs two searches at most. */
+  refresh(): Promise<void> {
+    this.#edition += 1;
+    return (this.#loading ??= untrack(() => this.#load()));
+  }
+
+  /** The current key, once the list has caught up with what was typed. */
+  async settled(): Promise<KeyView | null> {
+    await this.#loading;
+    return this.current;
+  }
+
+  /** Tells the list which rows are on screen, so that it fetches them and forgets those far away. */
+  async show(first: number, last: number): Promise<void> {
+    this.#visible = { first, last };
+    if (this.#paging) return;
+    this.#paging = true;
+    try {
+      for (;;) {
+        await this.#loading;
+        const edition = this.#edition;
+        const page = this.#wantedPages().find((wanted) => !this.#pages[wanted] && wanted * PAGE < this.total);
+        if (page === undefined) return;
+        const { keys } = await this.#fetch(page * PAGE, PAGE);
+        const near = Object.entries(this.#pages).filter(([kept]) => Math.abs(Number(kept) - page) <= 2);
+        if (edition === this.#edition) this.#pages = { ...Object.fromEntries(near), [page]: keys };
+      }
+    } catch (thrown) {
+      this.error = asCommandError(thrown);
+    } finally {
+      this.#paging = false;
+    }
+  }
+
+  async moveTo(row: number): Promise<void> {
+    const target = Math.max(0, Math.min(row, this.total - 1));
+    const edition = this.#edition;
+    this.cursor = target;
+    this.moves += 1;
+    const key = this.at(target) ?? (await this.#fetch(target, 1)).keys[0];
+    if (this.cursor === target && edition === this.#edition) this.current = key ?? null;
+  }
+
+  async goTo(key: KeyView): Promise<void> {
+    const scope = { bin: key.forgotten_at !== null };
+    const inScope =
+      sameScope(this.scope, scope) || key.placements.some(({ account }) => account === this.scope.account);
+    for (const search of ["", `"${key.name.replaceAll('"', " ")}"`]) {
+      await this.open(inScope && !scope.bin ? this.scope : scope, search);
+      const row = (await this.#fetch(0, REACH)).keys.findIndex(({ id }) => id === key.id);
+      if (row >= 0) return this.moveTo(row);
+    }
+    this.current = key;
+  }
+
+  toggle(key: KeyView): void {
+    if (!this.selected.delete(key.id)) this.selected.set(key.id, key);
+  }
+
+  async selectRange(one: number, other: number): Promise<void> {
+    const { keys } = await this.#fetch(Math.max(0, Math.min(one, other)), Math.min(Math.abs(one - other) + 1, REACH));
+    for (const key of keys) this.selected.set(key.id, key);
+  }
+
+  async #load(): Promise<void> {
+    let edition;
+    do {
+      edition = this.#edition;
+      const wanted = this.#fromTop ? [0] : this.#wantedPages();
+      try {
+        const replies = await Promise.all(wanted.map((page) => this.#fetch(page * PAGE, PAGE)));
+        if (edition === this.#edition) this.#accept(wanted, replies);
+      } catch (thrown) {
+        this.#accept([], []);
+        this.error = asCommandError(thrown);
+      }
+    } while (edition !== this.#edition);
+    this.#loading = null;
+  }
+
+  #accept(pages: number[], replies: KeyPage[]): void {
+    this.#pages = Object.fromEntries(pages.map((page, index) => [page, replies[index]?.keys ?? []]));
+    this.total = replies[0]?.total ?? 0;
+    this.error = null;
+    this.loaded = true;
+    if (this.#fromTop || this.total === 0) {
+      this.#visible = { first: 0, last: this.#visible.last - this.#visible.first };
+      this.cursor = 0;
+      this.current = this.at(0) ?? null;
+      this.moves += 1;
+      this.#fromTop = replies.length === 0;
+    } else {
+      this.#followCurrent(pages);
+    }
+    void Promise.resolve().then(() => this.show(this.#visible.first, this.#visible.last));
+  }
+
+  /** The current key stays current when its row moves. When it has left the list, its neighbour takes over. */
+  #followCurrent(pages: number[]): void {
+    const rows = pages.flatMap((page) => Array.from({ length: PAGE }, (_, index) => page * PAGE + index));
+    const row = rows.find((each) => this.current && this.at(each)?.id === this.current.id);
+    this.cursor = row ?? Math.min(this.cursor, this.total - 1);
+    this.current = this.at(this.cursor) ?? this.current;
+  }
+
+  #wantedPages(): number[] {
+    const [first, last] = [Math.floor(this.#visible.first / PAGE), Math.floor(this.#visible.last / PAGE)];
+    return Array.from({ length: last - first + 1 }, (_, index) => first + index);
+  }
+
+  #fetch(offset: number, limit: number): Promise<KeyPage> {
+    const { search, sort, descending } = this;
+    return call("list_keys", { ...this.scope, bin: this.scope.bin ?? false, search, sort, descending, offset, limit });
+  }
+}

@@ -1,0 +1,129 @@
+<!-- Answers "what needs me today?". -->
+<script lang="ts">
+  import SyncResults from "../accounts/SyncResults.svelte";
+  import { call } from "../backend";
+  import { Calendar } from "../components/icons";
+  import Notice from "../components/Notice.svelte";
+  import Page from "../components/Page.svelte";
+  import Problem from "../components/Problem.svelte";
+  import Section from "../components/Section.svelte";
+  import When from "../components/When.svelte";
+  import Working from "../components/Working.svelte";
+  import { counted, number } from "../components/wording";
+  import { STAGES } from "../rotation/Stages.svelte";
+  import { useWorkspace } from "../shell/workspace.svelte";
+  import { watch } from "../state/query.svelte";
+  import Backups from "../transfer/Backups.svelte";
+  import FindingGroup from "./FindingGroup.svelte";
+  import Operation from "./Operation.svelte";
+  import Timeline from "./Timeline.svelte";
+
+  const FINDINGS_OF_A_KIND = 50;
+
+  const app = useWorkspace();
+  let includeSnoozed = $state(false);
+  const audit = watch("audit", () => ({ limit: FINDINGS_OF_A_KIND, include_snoozed: includeSnoozed }));
+  const operations = watch("list_operations", () => ({}));
+  const rotations = watch("list_rotations", () => ({}));
+
+  const report = $derived(audit.value);
+  // Operations and rotations have sections of their own, with more to offer than a finding has.
+  const groups = $derived(
+    report?.groups.filter(({ kind }) => kind !== "unknown_outcome" && kind !== "rotation_unfinished") ?? [],
+  );
+  const pressing = $derived(groups.filter(({ severity }) => severity !== "advice"));
+  const advice = $derived(groups.filter(({ severity }) => severity === "advice"));
+  const needed = $derived(
+    pressing.reduce((sum, { total }) => sum + total, (operations.value?.length ?? 0) + (rotations.value?.length ?? 0)),
+  );
+  const summary = $derived(
+    !report
+      ? "Looking through your keys…"
+      : needed
+        ? `${counted(needed, "thing")} ${needed === 1 ? "needs" : "need"} you.`
+        : "Nothing needs you today.",
+  );
+  const news = $derived(app.sync.last?.accounts.filter(({ error, changes }) => error || changes.length) ?? []);
+</script>
+
+{#snippet findings(shown: typeof groups)}
+  {#each shown as group (group.kind)}
+    <FindingGroup {group} findings={report?.findings.filter(({ kind }) => kind === group.kind) ?? []} />
+  {/each}
+{/snippet}
+
+<Page title="Overview" {summary}>
+  {#snippet actions()}
+    {#if report?.snoozed || includeSnoozed}
+      <button class="button quiet" onclick={() => (includeSnoozed = !includeSnoozed)}>
+        {includeSnoozed ? "Hide snoozed" : `Show ${number(report?.snoozed ?? 0)} snoozed`}
+      </button>
+    {/if}
+    {#if app.accounts.length}
+      <button class="button" onclick={() => (app.sync.work.busy ? app.sync.work.cancel() : app.sync.run())}>
+        {app.sync.work.busy ? "Stop sync" : "Sync"}
+      </button>
+    {/if}
+  {/snippet}
+  {#if app.sync.work.busy}<Working progress={app.sync.summary(app.accounts)} label="Syncing…" />{/if}
+  <Problem error={audit.error ?? operations.error ?? rotations.error} />
+
+  {#if operations.value?.length}
+    <Section title="Open operations">
+      <ul class="card">
+        {#each operations.value as operation (operation.id)}<Operation {operation} />{/each}
+      </ul>
+    </Section>
+  {/if}
+  {#if rotations.value?.length}
+    <Section title="Rotations under way">
+      <ul class="card">
+        {#each rotations.value as { id, name, stage, paused, problem, started_at } (id)}
+          <li class="row">
+            <div class="grow">
+              <strong>{name}</strong>
+              <p class="small dim">
+                Started <When at={started_at} />. {paused
+                  ? "Paused."
+                  : (problem?.message ?? `Next: ${STAGES.find(([each]) => each === stage)?.[1].toLowerCase()}.`)}
+              </p>
+            </div>
+            <button
+              class="button small"
+              aria-label="Continue… {name}"
+              onclick={() => app.dialogs.open("rotation", { rotation: id })}
+            >
+              Continue…
+            </button>
+          </li>
+        {/each}
+      </ul>
+    </Section>
+  {/if}
+  {#if pressing.length}
+    <Section title="Needs attention">{@render findings(pressing)}</Section>
+  {:else if report && !needed}
+    <Notice tone="good">No key has expired, is about to, or has gone missing.</Notice>
+  {/if}
+
+  {#if report}
+    <Section title="Expiring in the next 90 days">
+      {#snippet actions()}
+        <button
+          class="button small"
+          onclick={() => app.deliver("calendar", () => call("export_calendar", { to: "dialog" }))}
+        >
+          <Calendar /> Export .ics…
+        </button>
+      {/snippet}
+      <Timeline expiries={report.expiries} />
+    </Section>
+    {#if advice.length}<Section title="Worth tightening">{@render findings(advice)}</Section>{/if}
+    {#if news.length}
+      <Section title="What the last sync found">
+        <SyncResults report={{ accounts: news }} onkey={(key) => app.showKey(key)} />
+      </Section>
+    {/if}
+    <Section title="Backups"><Backups /></Section>
+  {/if}
+</Page>

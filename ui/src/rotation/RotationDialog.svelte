@@ -1,0 +1,136 @@
+<!-- A rotation under way. It can be left at any step, and taken up again from the Overview. -->
+<script lang="ts">
+  import { onMount, untrack } from "svelte";
+  import { call, refusal, type Call } from "../backend";
+  import type { RotationId, RotationView } from "../bindings";
+  import Concealed from "../components/Concealed.svelte";
+  import Dialog from "../components/Dialog.svelte";
+  import Notice from "../components/Notice.svelte";
+  import Problem from "../components/Problem.svelte";
+  import { counted } from "../components/wording";
+  import { useWorkspace } from "../shell/workspace.svelte";
+  import { Work } from "../state/work.svelte";
+  import Stages from "./Stages.svelte";
+  import UseCheck from "./UseCheck.svelte";
+
+  const { rotation, started }: { rotation: RotationId; started?: RotationView } = $props();
+  const app = useWorkspace();
+  const work = new Work();
+
+  let view = $state.raw(untrack(() => started));
+  const ended = $derived(view?.stage === "done" || view?.stage === "abandoned");
+  const atChecklist = $derived(view?.stage === "checklist" && !view.paused);
+  const unticked = $derived(view?.checklist.filter(({ done }) => !done).length ?? 0);
+
+  const advance = (step: (call: Call) => Promise<RotationView>) => work.run(async (call) => (view = await step(call)));
+  const reload = () =>
+    advance(async (call) => {
+      const found = (await call("list_rotations", {})).find(({ id }) => id === rotation);
+      if (!found) throw refusal("This rotation has already ended.", "The key’s history says how.", "not_found");
+      return found;
+    });
+  const resume = () => advance((call) => call("continue_rotation", { rotation }));
+  const tick = (place: string, done: boolean) =>
+    app.attempt(async () => (view = await call("tick_use", { rotation, place, done })));
+  onMount(() => void (view ?? reload()));
+
+  function finish({ verification, last_step }: RotationView) {
+    const doubts = [
+      unticked > 0 && `${counted(unticked, "place")} may still use the old key.`,
+      verification === "failed" && "The new key did not work when it was tried.",
+    ].filter(Boolean);
+    if (doubts.length === 0) return advance((call) => call("finish_rotation", { rotation, force: false }));
+    return app.dialogs.open("confirm", {
+      title: "Finish anyway?",
+      text: `${doubts.join(" ")} ${last_step}`,
+      label: "Finish anyway",
+      act: async (call) => (view = await call("finish_rotation", { rotation, force: true })),
+    });
+  }
+  const abandon = () =>
+    app.dialogs.open("confirm", {
+      title: "Abandon this rotation?",
+      text: "The old key gets its name, its accounts and any rewritten files back, and the new key is revoked. Places that you changed by hand need changing back.",
+      label: "Abandon rotation",
+      act: async (call) => (view = await call("abandon_rotation", { rotation })),
+    });
+
+  const action = $derived.by(() => {
+    const now = view;
+    if (!now || ended) return null;
+    return atChecklist
+      ? { label: "Finish rotation", run: () => finish(now), danger: true }
+      : { label: now.paused ? "Resume" : "Try again", run: resume };
+  });
+</script>
+
+<Dialog
+  title={view ? `Rotating “${view.name}”` : "Rotation"}
+  wide
+  {work}
+  {action}
+  step={view?.stage}
+  leave={ended || !view ? "Close" : "Finish later"}
+>
+  {#if view?.stage === "abandoned"}
+    <Notice>The rotation was abandoned. The old key is in use again.</Notice>
+  {:else if view}
+    <Stages stage={view.stage} />
+    {#if view.paused}<Notice tone="attention">
+        This rotation came from a backup, and waits until you resume it.
+      </Notice>{/if}
+    <Problem error={view.problem} />
+    {#if view.new_key}
+      {const key = $derived(view.new_key)}
+      <div class="card">
+        {#if key.has_secret && key.kind === "token"}
+          <Concealed
+            label="New secret"
+            masked={key.redacted}
+            deliver={(to) => call("get_secret", { key: key.id, to })}
+          />
+        {/if}
+        <div class="row">
+          {#if view.verification === "passed"}
+            <p class="grow good">The new key was tried, and it works.</p>
+          {:else if view.verification === "failed"}
+            <p class="grow danger">The new key did not work when it was tried.</p>
+            {#if atChecklist}<button type="button" class="button small" onclick={resume}>Try it again</button>{/if}
+          {:else}
+            <p class="grow dim">
+              {view.verification === "impossible"
+                ? "Keywright has no way to try the new key, so check it yourself."
+                : "The new key has not been tried yet."}
+            </p>
+          {/if}
+          <button type="button" class="button small" onclick={() => app.dialogs.open("export", { key })}>
+            Export the new key…
+          </button>
+        </div>
+      </div>
+    {/if}
+    {#if atChecklist && view.checklist.length}
+      <div class="stack tight">
+        <h3>Switch each place to the new key</h3>
+        <ul class="card">
+          {#each view.checklist as use (use.place)}
+            <UseCheck {rotation} {use} ontick={(done) => tick(use.place, done)} onwritten={reload} />
+          {/each}
+        </ul>
+      </div>
+    {:else if atChecklist}
+      <p class="dim">
+        No place is recorded as using this key. Put the new one wherever the old one is used, then finish.
+      </p>
+    {/if}
+    <div role="status">
+      <Notice tone={ended ? "good" : "plain"}>
+        <strong>{ended ? "The rotation is finished." : "The last step:"}</strong>
+        {view.last_step}
+      </Notice>
+    </div>
+  {/if}
+  {#snippet buttons()}
+    {#if view?.can_abandon && !ended}<button type="button" class="button" onclick={abandon}>Abandon…</button>{/if}
+  {/snippet}
+</Dialog>

@@ -1,0 +1,77 @@
+// The stack of open dialogs. Each is loaded when it is first needed, and gives the focus back when it closes.
+import { createContext, tick, type Component, type ComponentProps } from "svelte";
+
+const DIALOGS = {
+  account: () => import("../accounts/AccountDialog.svelte"),
+  attachSecret: () => import("../keys/AttachSecretDialog.svelte"),
+  backup: () => import("../transfer/BackupDialog.svelte"),
+  batch: () => import("../rotation/BatchDialog.svelte"),
+  confirm: () => import("../components/ConfirmDialog.svelte"),
+  editKey: () => import("../keys/EditKeyDialog.svelte"),
+  editRemote: () => import("../placements/EditRemoteDialog.svelte"),
+  export: () => import("../transfer/ExportDialog.svelte"),
+  identify: () => import("../keys/IdentifyDialog.svelte"),
+  import: () => import("../transfer/ImportDialog.svelte"),
+  newKey: () => import("../create/NewKeyDialog.svelte"),
+  palette: () => import("./Palette.svelte"),
+  passphrase: () => import("../vault/PassphraseDialog.svelte"),
+  rekey: () => import("../vault/RekeyDialog.svelte"),
+  restore: () => import("../transfer/RestoreDialog.svelte"),
+  revoke: () => import("../placements/RevokeDialog.svelte"),
+  role: () => import("../roles/RoleDialog.svelte"),
+  rotate: () => import("../rotation/PlanDialog.svelte"),
+  rotation: () => import("../rotation/RotationDialog.svelte"),
+  secret: () => import("../create/SecretDialog.svelte"),
+  shortcuts: () => import("./ShortcutsDialog.svelte"),
+  syncReport: () => import("../accounts/SyncReportDialog.svelte"),
+  unknownKeys: () => import("../accounts/UnknownKeysDialog.svelte"),
+  upload: () => import("../placements/UploadDialog.svelte"),
+};
+
+type DialogName = keyof typeof DIALOGS;
+type PropsOf<N extends DialogName> = ComponentProps<Awaited<ReturnType<(typeof DIALOGS)[N]>>["default"]>;
+
+export interface OpenDialog {
+  name: string;
+  component: Component;
+  props: object;
+  close(): void;
+}
+
+export class Dialogs {
+  stack = $state.raw<OpenDialog[]>([]);
+  #loading = 0;
+
+  /** True from the moment that a dialog is asked for, so that keys pressed meanwhile don't reach the list. */
+  get active(): boolean {
+    return this.stack.length > 0 || this.#loading > 0;
+  }
+
+  async open<N extends DialogName>(name: N, props: PropsOf<N>): Promise<void> {
+    this.#loading += 1;
+    const loaded = await DIALOGS[name]().finally(() => (this.#loading -= 1));
+    // A dialog that has just closed gives the focus back first, so that this one returns it to the same place.
+    await tick();
+    // A double click opens one dialog. Secrets are the exception: each must be seen.
+    if (name !== "secret" && this.stack.at(-1)?.name === name) return;
+    const opener = document.activeElement;
+    const dialog: OpenDialog = {
+      name,
+      component: loaded.default as Component,
+      props,
+      close: () => {
+        this.stack = this.stack.filter((other) => other !== dialog);
+        void tick().then(() => this.#returnFocus(opener));
+      },
+    };
+    this.stack = [...this.stack, dialog];
+  }
+
+  #returnFocus(opener: Element | null): void {
+    const usable = opener instanceof HTMLElement && opener.isConnected && opener !== document.body;
+    if (usable) opener.focus();
+    else if (this.stack.length === 0) document.querySelector<HTMLElement>("main")?.focus();
+  }
+}
+
+export const [useDialog, provideDialog] = createContext<Pick<OpenDialog, "close">>();

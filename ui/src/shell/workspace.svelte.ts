@@ -1,0 +1,156 @@
+// Everything that the window knows of the open vault. It lives in the frame's context, so a lock drops all of it.
+import { createContext, onMount } from "svelte";
+import { Sync } from "../accounts/sync.svelte";
+import { asCommandError, call, listen, type ShellEvent } from "../backend";
+import type { AccountId, AccountView, Delivered, KeyId, KeyView, NewKey, ProviderInfo, SlotKind } from "../bindings";
+import { capitalised } from "../components/wording";
+import { KeyList, type Scope } from "../keys/list.svelte";
+import { clock } from "../state/clock.svelte";
+import { Query, vaultChanged, vaultRevision, watch } from "../state/query.svelte";
+import type { Session } from "../vault/session.svelte";
+import { Dialogs } from "./dialogs.svelte";
+import { Toasts } from "./toasts.svelte";
+
+export type Screen = "keys" | "overview" | "roles" | "history" | "settings";
+
+/** The audit reads every key, so its count in the sidebar waits for a pause in the changes. */
+const AUDIT_AFTER_MS = 600;
+
+export class Workspace {
+  readonly session: Session;
+  readonly dialogs = new Dialogs();
+  readonly toasts = new Toasts();
+  readonly keys = new KeyList();
+  readonly sync = new Sync(this.toasts, (report) => this.dialogs.open("syncReport", { report }));
+  screen = $state<Screen>("keys");
+  /** Whether the detail pane covers the list, in a window too narrow for both. */
+  detailOpen = $state(false);
+  /** The one key that History is narrowed to. */
+  historyOf = $state.raw<Pick<KeyView, "id" | "name"> | null>(null);
+
+  #auditTurn = $state(0);
+  readonly #secretsShown: KeyId[] = [];
+  readonly #providers = new Query("list_providers", () => ({}));
+  readonly #accounts = watch("list_accounts", () => ({}));
+  readonly counts = watch("count_keys", () => (this.keys.loaded ? {} : null));
+  readonly audit = new Query("audit", () => (this.#auditTurn ? { limit: 0, include_snoozed: false } : null));
+
+  constructor(session: Session) {
+    this.session = session;
+    onMount(() => listen((event) => this.#hear(event)));
+    $effect(() => {
+      vaultRevision();
+      void this.keys.refresh();
+      const timer = setTimeout(() => (this.#auditTurn += 1), AUDIT_AFTER_MS);
+      return () => clearTimeout(timer);
+    });
+    $effect(() => session.status?.held.forEach((held) => this.showSecret(held)));
+  }
+
+  get providers(): ProviderInfo[] {
+    return this.#providers.value ?? [];
+  }
+
+  get accounts(): AccountView[] {
+    return this.#accounts.value ?? [];
+  }
+
+  provider(id: string | null | undefined): ProviderInfo | undefined {
+    return this.providers.find((provider) => provider.id === id);
+  }
+
+  account(id: AccountId | null | undefined): AccountView | undefined {
+    return this.accounts.find((account) => account.id === id);
+  }
+
+  hasSlot(slot: SlotKind): boolean {
+    return this.session.status?.slots.includes(slot) ?? false;
+  }
+
+  showKeys(scope: Scope = {}, search = ""): void {
+    this.screen = "keys";
+    this.detailOpen = false;
+    void this.keys.open(scope, search);
+  }
+
+  showHistory(of: Workspace["historyOf"] = null): void {
+    this.historyOf = of;
+    this.screen = "history";
+  }
+
+  /** Goes to a key, wherever it is. */
+  showKey(id: KeyId): Promise<void> {
+    return this.attempt(async () => {
+      const key = await call("show_key", { key: id });
+      this.screen = "keys";
+      this.detailOpen = true;
+      await this.keys.goTo(key);
+    });
+  }
+
+  /** Opens the one-time dialog, once for each secret: a held one is announced by its command and by the status. */
+  showSecret(created: NewKey): void {
+    if (!created.kept && this.#secretsShown.includes(created.key.id)) return;
+    this.#secretsShown.push(created.key.id);
+    void this.dialogs.open("secret", { created });
+  }
+
+  /** Runs something short that has no form of its own, and shows its error as a toast. */
+  async attempt(steps: () => Promise<unknown>): Promise<void> {
+    try {
+      await steps();
+    } catch (thrown) {
+      const error = asCommandError(thrown);
+      if (error.code !== "cancelled") this.toasts.fail(error);
+    }
+  }
+
+  /** Copies or saves something, and says where it went. */
+  deliver(what: string, send: () => Promise<Delivered>): Promise<void> {
+    return this.attempt(async () => this.announce(what, await send()));
+  }
+
+  announce(what: string, { path, clears_in_seconds: seconds }: Pick<Delivered, "path" | "clears_in_seconds">): void {
+    if (path) return this.toasts.show(`${capitalised(what)} saved to ${path}`);
+    this.toasts.copied = seconds ? { what, seconds, until: Date.now() + seconds * 1000 } : null;
+    if (!seconds) this.toasts.show(`Copied ${what}.`);
+  }
+
+  copyText(what: string, text: string): Promise<void> {
+    return this.attempt(async () => {
+      await call("copy_text", { text });
+      this.announce(what, { path: null, clears_in_seconds: null });
+    });
+  }
+
+  lock(): Promise<void> {
+    return this.attempt(async () => {
+      try {
+        this.session.accept(await call("lock", {}));
+      } catch (thrown) {
+        if (asCommandError(thrown).code !== "passphrase_needed") throw thrown;
+        await this.dialogs.open("passphrase", { thenLock: true });
+      }
+    });
+  }
+
+  #hear(event: ShellEvent): void {
+    switch (event.type) {
+      case "changed":
+        clock.advance();
+        vaultChanged();
+        return void this.session.refresh();
+      case "progress":
+        return this.sync.note(event.progress);
+      case "synced":
+        return this.sync.endInBackground(event.report);
+      case "clipboard_cleared":
+        this.toasts.copied = null;
+        return;
+      case "dropped":
+        return void this.dialogs.open("import", { dropped: true });
+    }
+  }
+}
+
+export const [useWorkspace, provideWorkspace] = createContext<Workspace>();

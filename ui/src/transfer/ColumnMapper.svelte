@@ -1,0 +1,52 @@
+<!-- Which column of a sheet holds what. -->
+<script lang="ts">
+  import type { Columns } from "../bindings";
+  import Field from "../forms/Field.svelte";
+
+  const FIELDS: [keyof Columns, string][] = [
+    ["name", "Name"],
+    ["secret", "Secret"],
+    ["username", "User name"],
+    ["url", "URL"],
+    ["note", "Note"],
+    ["tags", "Tags"],
+    ["roles", "Roles"],
+    ["expires", "Expiry"],
+  ];
+
+  interface Props {
+    headers: string[];
+    columns: Columns | null | undefined;
+    disabled: boolean;
+    onmap: (field: keyof Columns, column: number | null) => void;
+  }
+  const { headers, columns, disabled, onmap }: Props = $props();
+</script>
+
+<fieldset aria-label="Columns">
+  {#each FIELDS as [field, label] (field)}
+    <Field {label}>
+      {#snippet children(control)}
+        <select
+          {...control}
+          class="input"
+          aria-disabled={disabled}
+          bind:value={() => columns?.[field] ?? null, (column) => onmap(field, column)}
+        >
+          <option value={null}>No column</option>
+          {#each headers as header, index (index)}<option value={index}>
+              {header || `Column ${index + 1}`}
+            </option>{/each}
+        </select>
+      {/snippet}
+    </Field>
+  {/each}
+</fieldset>
+
+<style>
+  fieldset {
+    display: grid;
+    grid-template-columns: repeat(4, 1fr);
+    gap: var(--s2) var(--s3);
+  }
+</style>

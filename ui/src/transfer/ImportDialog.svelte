@@ -1,0 +1,119 @@
+<!-- Imports a dropped, picked or pasted file, after a preview. -->
+<script lang="ts">
+  import { onMount } from "svelte";
+  import { listen } from "../backend";
+  import type { Source } from "../bindings";
+  import Dialog from "../components/Dialog.svelte";
+  import { Upload } from "../components/icons";
+  import { counted } from "../components/wording";
+  import TextField from "../forms/TextField.svelte";
+  import { useDialog } from "../shell/dialogs.svelte";
+  import { useWorkspace } from "../shell/workspace.svelte";
+  import { Work } from "../state/work.svelte";
+  import ColumnMapper from "./ColumnMapper.svelte";
+  import { ImportDraft } from "./import.svelte";
+  import ImportPreview from "./ImportPreview.svelte";
+
+  const { dropped = false }: { dropped?: boolean } = $props();
+  const app = useWorkspace();
+  const dialog = useDialog();
+  const work = new Work();
+  const draft = new ImportDraft();
+  let text = $state("");
+
+  const start = (source: Source) => work.run((call) => draft.start(call, source));
+  onMount(() => {
+    if (dropped) void start("offered");
+    return listen((event) => event.type === "dropped" && start("offered"));
+  });
+
+  const apply = () =>
+    work.run(async (call) => {
+      const { new_keys: keys, new_accounts: accounts } = await draft.apply(call);
+      dialog.close();
+      app.showKeys();
+      app.toasts.show(`Imported ${counted(keys, "key")}${accounts ? ` and ${counted(accounts, "account")}` : ""}.`);
+    });
+
+  const step = $derived(
+    draft.needsPassphrase ? "passphrase" : draft.report || draft.headers.length ? "preview" : "source",
+  );
+  const action = $derived.by(() => {
+    if (step === "source") return { label: "Preview", run: () => start({ text }), disabled: !text.trim() };
+    if (step === "passphrase") return { label: "Open the file", run: () => work.run((call) => draft.preview(call)) };
+    const { new_keys: keys = 0, new_accounts: accounts = 0 } = draft.report ?? {};
+    return {
+      label: `Import ${accounts && !keys ? counted(accounts, "account") : counted(keys, "key")}`,
+      run: apply,
+      disabled: !keys && !accounts,
+    };
+  });
+
+  function back() {
+    draft.reset();
+    work.error = null;
+  }
+</script>
+
+<Dialog
+  title="Import"
+  description="Nothing is stored until you have seen the preview, and then all of it or none."
+  wide
+  {work}
+  {step}
+  {action}
+  onback={step === "source" ? undefined : back}
+>
+  {#if step === "source"}
+    <div class="drop">
+      <Upload class="dim" />
+      <strong>Drop a file anywhere on the window</strong>
+      <p class="small dim">
+        A key in PEM, DER, OpenSSH or JWK form; a certificate; a .env file; an Oracle config or AWS credentials file; or
+        a CSV sheet, such as KeePassXC, Bitwarden and 1Password export.
+      </p>
+      <button type="button" class="button" data-autofocus onclick={() => start("dialog")}>Choose a file…</button>
+    </div>
+    <TextField label="Or paste its text" secret bind:value={text} />
+  {:else if step === "passphrase"}
+    <TextField
+      label="Passphrase of the file"
+      name="passphrase"
+      secret
+      help="This file is encrypted."
+      bind:value={draft.passphrase}
+    />
+  {:else}
+    {#if draft.headers.length}
+      <ColumnMapper
+        headers={draft.headers}
+        columns={draft.columns ?? draft.report?.columns}
+        disabled={work.busy}
+        onmap={(field, column) => work.run((call) => draft.map(call, field, column))}
+      />
+    {/if}
+    {#if draft.report}
+      {const { items, new_keys } = $derived(draft.report)}
+      <ImportPreview report={draft.report} />
+      {#if items.length === 1 && new_keys === 1 && !draft.headers.length}
+        <TextField label="Name" name="name" optional placeholder={items[0]?.name} bind:value={draft.name} />
+      {/if}
+    {/if}
+  {/if}
+</Dialog>
+
+<style>
+  .drop {
+    display: grid;
+    justify-items: center;
+    gap: var(--s2);
+    padding: var(--s6) 64px;
+    text-align: center;
+    border: 1px dashed var(--control-line);
+    border-radius: var(--card-radius);
+  }
+  .drop > :global(.lucide) {
+    width: 20px;
+    height: 20px;
+  }
+</style>

@@ -1,0 +1,56 @@
+<!-- What an import would bring in, and what it would skip. -->
+<script lang="ts">
+  import type { ImportReport } from "../bindings";
+  import Notice from "../components/Notice.svelte";
+  import { counted, number } from "../components/wording";
+  import { shortValue } from "../keys/describe";
+
+  const { report }: { report: ImportReport } = $props();
+  const unlisted = $derived(report.new_keys + report.duplicates - report.items.length);
+  const counts = $derived(
+    [
+      counted(report.new_keys, "new key"),
+      report.new_accounts && counted(report.new_accounts, "new account"),
+      report.duplicates && `${number(report.duplicates)} already here`,
+    ].filter(Boolean),
+  );
+</script>
+
+<div role="status">
+  <p><strong>{report.format}</strong>: {counts.join(", ")}</p>
+  {#if report.file}<p class="mono dim">{report.file}</p>{/if}
+</div>
+{#if report.warnings.length}
+  <Notice tone="attention">
+    {#each report.warnings as warning, index (index)}<p>{warning}</p>{/each}
+  </Notice>
+{/if}
+{#if report.items.length}
+  <table class="table">
+    <thead><tr><th>Name</th><th class="value">Value</th><th>What happens</th></tr></thead>
+    <tbody>
+      {#each report.items as item, index (index)}
+        <tr>
+          <td>{item.name}</td>
+          <td class="mono dim">{shortValue(item)}</td>
+          <td>
+            {#if item.duplicate_of}
+              <span class="dim">Skipped: the same as “{item.duplicate_of}”</span>
+            {:else}New {item.kind === "token" ? "token" : "key pair"}{/if}
+            {#if item.account}<p class="small dim">With the account {item.account}</p>{/if}
+            {#if item.warning}<p class="small attention">{item.warning}</p>{/if}
+          </td>
+        </tr>
+      {/each}
+    </tbody>
+  </table>
+  {#if unlisted > 0}<p class="small dim">And {number(unlisted)} more.</p>{/if}
+{:else if report.headers.length}
+  <Notice>Choose the columns that hold the name and the secret.</Notice>
+{/if}
+
+<style>
+  .value {
+    width: 160px;
+  }
+</style>

@@ -1,0 +1,71 @@
+// An import from its source to its preview, with whatever the file turns out to need on the way.
+import { asCommandError, type Call } from "../backend";
+import type { Columns, ImportReport, Source } from "../bindings";
+
+export const NO_COLUMNS: Columns = {
+  name: null,
+  secret: null,
+  username: null,
+  url: null,
+  note: null,
+  tags: null,
+  roles: null,
+  expires: null,
+};
+
+export class ImportDraft {
+  report = $state.raw<ImportReport | null>(null);
+  needsPassphrase = $state(false);
+  passphrase = $state("");
+  name = $state("");
+  /** The user's own mapping of a sheet's columns. Until there is one, the backend guesses. */
+  columns = $state.raw<Columns | null>(null);
+  /** The sheet's header row. It outlasts a failed preview, so that a wrong mapping can be put right. */
+  headers = $state.raw<string[]>([]);
+  #source: Source = "offered";
+
+  start(call: Call, source: Source): Promise<void> {
+    this.reset();
+    this.#source = source;
+    return this.preview(call);
+  }
+
+  reset(): void {
+    [this.report, this.columns, this.headers] = [null, null, []];
+    [this.needsPassphrase, this.passphrase, this.name] = [false, "", ""];
+  }
+
+  async preview(call: Call): Promise<void> {
+    try {
+      this.report = await this.#send(call, false);
+      this.headers = this.report.headers;
+      this.needsPassphrase = false;
+    } catch (thrown) {
+      this.report = null;
+      if (asCommandError(thrown).code !== "passphrase_needed" || this.needsPassphrase) throw thrown;
+      this.needsPassphrase = true;
+    }
+  }
+
+  map(call: Call, field: keyof Columns, column: number | null): Promise<void> {
+    this.columns = { ...(this.columns ?? this.report?.columns ?? NO_COLUMNS), [field]: column };
+    return this.preview(call);
+  }
+
+  apply(call: Call): Promise<ImportReport> {
+    return this.#send(call, true);
+  }
+
+  #send(call: Call, apply: boolean): Promise<ImportReport> {
+    const source = this.#source;
+    // The file is asked for once. From then on it is the one that was picked.
+    if (source === "dialog") this.#source = "offered";
+    return call("import", {
+      source,
+      passphrase: this.passphrase || null,
+      name: this.name.trim() || null,
+      columns: this.columns,
+      apply,
+    });
+  }
+}

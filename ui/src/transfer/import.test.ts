@@ -1,0 +1,36 @@
+import { expect, test, vi } from "vitest";
+import { refusal } from "../backend";
+import { ImportDraft, NO_COLUMNS } from "./import.svelte";
+
+test("an encrypted file is picked once, however many passphrases it takes", async () => {
+  const call = vi
+    .fn()
+    .mockRejectedValueOnce(refusal("Encrypted.", "", "passphrase_needed"))
+    .mockRejectedValueOnce(refusal("Wrong.", "", "wrong_passphrase"))
+    .mockResolvedValue({ headers: [] });
+  const draft = new ImportDraft();
+  await draft.start(call, "dialog");
+  draft.passphrase = "wrong";
+  await expect(draft.preview(call)).rejects.toMatchObject({ code: "wrong_passphrase" });
+  expect(draft.needsPassphrase).toBe(true);
+  draft.passphrase = "right";
+  await draft.preview(call);
+  await draft.apply(call);
+
+  expect(call.mock.calls.map(([, { source }]) => source)).toEqual(["dialog", "offered", "offered", "offered"]);
+  expect(call.mock.lastCall?.[1]).toMatchObject({ passphrase: "right", apply: true });
+});
+
+test("a mapping that fails can be put right, and keeps the columns that were guessed", async () => {
+  const call = vi
+    .fn()
+    .mockResolvedValueOnce({ headers: ["title", "password", "when"], columns: { ...NO_COLUMNS, name: 0, secret: 1 } })
+    .mockRejectedValueOnce(refusal("Not a date.", ""));
+  const draft = new ImportDraft();
+  await draft.start(call, { text: "title,password,when" });
+  await expect(draft.map(call, "expires", 0)).rejects.toMatchObject({ message: "Not a date." });
+
+  expect(draft.report).toBeNull();
+  expect(draft.headers).toHaveLength(3);
+  expect(draft.columns).toMatchObject({ name: 0, secret: 1, expires: 0 });
+});

@@ -1,0 +1,50 @@
+<!-- The window while no vault is open: first run, the lock screen, or why the vault can't be used. -->
+<script lang="ts">
+  import Logo from "../components/Logo.svelte";
+  import Problem from "../components/Problem.svelte";
+  import FirstRun from "./FirstRun.svelte";
+  import type { Session } from "./session.svelte";
+  import Unlock from "./Unlock.svelte";
+
+  const { session }: { session: Session } = $props();
+  const status = $derived(session.status);
+</script>
+
+<main>
+  <div class="panel stack">
+    <Logo />
+    {#if status?.state === "missing"}
+      <FirstRun {session} {status} />
+    {:else if status?.state === "locked"}
+      <Unlock {session} {status} />
+    {:else}
+      <h1>This vault can’t be opened</h1>
+      <Problem error={status?.problem ?? session.problem} />
+      <p class="dim">Nothing in it has been changed.</p>
+      <button class="button" onclick={() => session.open()}>Try again</button>
+    {/if}
+    {#if status}<p class="path small dim">Vault folder <code>{status.path}</code></p>{/if}
+  </div>
+</main>
+
+<style>
+  main {
+    display: flex;
+    flex: 1;
+    padding: var(--s4);
+    overflow-y: auto;
+    background: var(--sidebar);
+  }
+  .panel {
+    width: 440px;
+    margin: auto;
+    padding: var(--s6) var(--s8);
+    background: var(--raised);
+    border: var(--hairline);
+    border-radius: var(--dialog-radius);
+  }
+  .path {
+    padding-top: var(--s3);
+    border-top: var(--hairline);
+  }
+</style>

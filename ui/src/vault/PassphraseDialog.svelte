@@ -1,0 +1,37 @@
+<!-- Sets or changes the vault's passphrase. Lock comes here first while there is none. -->
+<script lang="ts">
+  import Dialog from "../components/Dialog.svelte";
+  import TextField from "../forms/TextField.svelte";
+  import { useDialog } from "../shell/dialogs.svelte";
+  import { useWorkspace } from "../shell/workspace.svelte";
+  import { Work } from "../state/work.svelte";
+  import NewPassphrase, { Passphrase } from "./NewPassphrase.svelte";
+
+  const { thenLock = false }: { thenLock?: boolean } = $props();
+  const app = useWorkspace();
+  const dialog = useDialog();
+  const work = new Work();
+  const passphrase = new Passphrase();
+  const changing = app.hasSlot("passphrase");
+  let current = $state("");
+
+  const run = () =>
+    work.run(async (call) => {
+      await call("set_passphrase", { current: changing ? current : null, new: passphrase.confirmed() });
+      dialog.close();
+      if (thenLock) await app.lock();
+      else app.toasts.show(changing ? "Passphrase changed." : "Passphrase set.");
+    });
+</script>
+
+<Dialog
+  title={changing ? "Change the passphrase" : "Set a passphrase"}
+  description={thenLock
+    ? "Locking needs a passphrase, since the system keyring would open the vault again without asking."
+    : "It unlocks the window, and opens the vault if the system keyring is ever lost. Nobody can reset it."}
+  {work}
+  action={{ label: thenLock ? "Set and lock" : changing ? "Change passphrase" : "Set passphrase", run }}
+>
+  {#if changing}<TextField label="Current passphrase" name="current" secret bind:value={current} />{/if}
+  <NewPassphrase {passphrase} label="New passphrase" />
+</Dialog>

@@ -1,0 +1,34 @@
+<!-- Seals everything under a new vault key. -->
+<script lang="ts">
+  import Dialog from "../components/Dialog.svelte";
+  import Notice from "../components/Notice.svelte";
+  import TextField from "../forms/TextField.svelte";
+  import { useDialog } from "../shell/dialogs.svelte";
+  import { useWorkspace } from "../shell/workspace.svelte";
+  import { Work } from "../state/work.svelte";
+
+  const app = useWorkspace();
+  const dialog = useDialog();
+  const work = new Work();
+  let passphrase = $state("");
+
+  const run = () =>
+    work.run(async (call) => {
+      await call("rekey", {
+        passphrase: app.hasSlot("passphrase") ? passphrase : null,
+        key_file: app.hasSlot("key_file") ? "dialog" : null,
+      });
+      dialog.close();
+      app.toasts.show("Every secret is now sealed under a new vault key.");
+    });
+</script>
+
+<Dialog
+  title="Re-key the vault"
+  description="Every secret is sealed again under a new vault key, all at once or not at all. Your keys and your ways of opening the vault stay the same."
+  {work}
+  action={{ label: "Re-key vault", run }}
+>
+  {#if app.hasSlot("passphrase")}<TextField label="Passphrase" name="passphrase" secret bind:value={passphrase} />{/if}
+  {#if app.hasSlot("key_file")}<Notice>You will be asked for the vault’s key file next.</Notice>{/if}
+</Dialog>

@@ -1,0 +1,36 @@
+<!-- The lock screen. When the keyring did not open the vault, it says why. -->
+<script lang="ts">
+  import type { Call } from "../backend";
+  import type { VaultStatus } from "../bindings";
+  import Notice from "../components/Notice.svelte";
+  import Problem from "../components/Problem.svelte";
+  import { counted } from "../components/wording";
+  import TextField from "../forms/TextField.svelte";
+  import GateForm from "./GateForm.svelte";
+  import type { Session } from "./session.svelte";
+
+  const { session, status }: { session: Session; status: VaultStatus } = $props();
+  let passphrase = $state("");
+
+  const unlock = async (call: Call) => session.accept(await call("unlock", { passphrase }));
+</script>
+
+<h1>Keywright is locked</h1>
+<Problem error={session.problem} tone="attention" />
+{#if status.held.length}
+  <Notice tone="attention">
+    Unlock before you quit: {counted(status.held.length, "new secret")} can be shown only once.
+  </Notice>
+{/if}
+{#if status.slots.includes("passphrase")}
+  <GateForm label="Unlock" run={unlock}>
+    <TextField label="Passphrase" name="passphrase" secret bind:value={passphrase} />
+  </GateForm>
+{:else if !status.slots.includes("keyring")}
+  <Notice>
+    Only a key file opens this vault. Use it from the command line, with <code>KEYWRIGHT_KEY_FILE</code> set.
+  </Notice>
+{/if}
+{#if status.slots.includes("keyring") && !status.needs_passphrase}
+  <button class="button" onclick={() => session.open()}>Try the keyring again</button>
+{/if}
