@@ -19,7 +19,7 @@ test("required fields come first, and one that warns when empty is never folded 
     { id: "proxy", advanced: true },
     { id: "scopes", advanced: true, empty_warning: "All." },
     { id: "role", required: true },
-  ] as Field[];
+  ] as Partial<Field>[] as Field[];
   const { plain, folded } = arrange(form);
   expect([plain.map(({ id }) => id), folded.map(({ id }) => id)]).toEqual([["role", "note", "scopes"], ["proxy"]]);
 });
