@@ -1,17 +1,30 @@
 //! The Keywright vault, journal, sync, rotation and command table. Knows nothing of Tauri or HTTP.
-#![allow(dead_code)]
 
+mod accounts;
 mod app;
+mod audit;
+mod batch;
 pub mod commands;
+mod delivery;
 mod error;
 mod files;
 pub mod form;
+mod history;
 mod host;
 mod ids;
+mod issuer;
+mod journal;
+mod keys;
+mod placements;
 pub mod process;
 pub mod provider;
+mod roles;
+mod rotation;
 mod secrets;
+mod settings;
+mod sync;
 mod task;
+mod transfer;
 mod vault;
 
 pub use app::{Clock, Keywright, Options};

@@ -1,6 +1,5 @@
 //! Finding, making, editing and forgetting keys. A `key` field takes a name or an id.
 
-use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 

@@ -5,9 +5,12 @@ use ts_rs::TS;
 
 use super::{bindings::Bindings, *};
 use crate::{
-    Error, Keywright, Result, Task,
+    Error, Keywright, Result, Task, accounts, audit, batch, delivery,
     form::{Choice, Form, Values},
+    history, issuer, journal, keys, placements,
     provider::Description,
+    roles, rotation, settings, sync, transfer,
+    vault::{access, doctor},
 };
 
 /// A request, run by [`Keywright::run`].
@@ -26,16 +29,16 @@ macro_rules! commands {
         $(impl Command for $any_request {
             type Reply = $any_reply;
 
-            fn handle(self, _app: &Keywright, _: &Task) -> Result<$any_reply> {
-                Err(Error::internal("not built yet"))
+            fn handle(self, app: &Keywright, _: &Task) -> Result<$any_reply> {
+                $any_handler(app, self)
             }
         })*
 
         $(impl Command for $request {
             type Reply = $reply;
 
-            fn handle(self, _app: &Keywright, _task: &Task) -> Result<$reply> {
-                Err(Error::internal("not built yet"))
+            fn handle(self, app: &Keywright, task: &Task) -> Result<$reply> {
+                app.unlocked(task, |cx| $handler(cx, self))
             }
         })*
 

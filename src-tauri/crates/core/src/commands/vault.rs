@@ -113,7 +113,7 @@ pub struct DoctorReport {
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct GetSettings {}
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[serde(default)]
 pub struct Settings {
     pub theme: Theme,

@@ -87,6 +87,7 @@ pub struct PlacementView {
     /// `null` while an upload is queued.
     pub remote_id: Option<String>,
     pub status: Status,
+    /// When the provider last told something new.
     pub seen_at: Option<DateTime<Utc>>,
 }
 

@@ -82,6 +82,10 @@ pub struct RawReply {
 }
 
 impl RawReply {
+    pub fn is_success(&self) -> bool {
+        (200..300).contains(&self.status)
+    }
+
     pub fn header(&self, name: &str) -> Option<&str> {
         self.headers.iter().find_map(|(header, value)| (header == name).then_some(value.as_str()))
     }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::form::Form;
+use crate::{Secret, Secrets, form::Form};
 
 #[derive(Clone, Debug, Serialize, TS)]
 #[ts(rename = "ProviderInfo")]
@@ -81,6 +81,13 @@ pub struct Reissue {
 }
 
 impl CredentialShape {
+    pub(crate) fn public_id<'a>(&self, secrets: &'a Secrets) -> Option<&'a str> {
+        match self {
+            Self::Token { public: Some(field), .. } => secrets.get(field).map(Secret::expose),
+            _ => None,
+        }
+    }
+
     /// The main field first.
     pub fn fields(&self) -> Vec<&str> {
         match self {

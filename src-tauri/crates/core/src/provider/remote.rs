@@ -1,6 +1,7 @@
 //! A key as its provider tells of it. `None` means "not told", which is never the same as empty.
 
 use chrono::{DateTime, Utc};
+use keywright_formats::{PublicKey, read_key};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -73,6 +74,53 @@ pub struct Fact {
 pub struct Reported {
     pub key: RemoteKey,
     pub secrets: Option<Secrets>,
+}
+
+impl RemoteKey {
+    /// What is known after a newer report. A listing often tells less than a create did, and what it leaves out stays.
+    pub(crate) fn updated(&self, newer: Self) -> Self {
+        let older = self.clone();
+        // Facts that explain a state go with it.
+        let mut facts = if newer.state == older.state { older.facts } else { Vec::new() };
+        for fact in newer.facts {
+            match facts.iter_mut().find(|known| known.label == fact.label) {
+                Some(known) => *known = fact,
+                None => facts.push(fact),
+            }
+        }
+        Self {
+            name: newer.name.or(older.name),
+            public_id: newer.public_id.or(older.public_id),
+            public_key: newer.public_key.or(older.public_key),
+            redacted: newer.redacted.or(older.redacted),
+            admin: newer.admin || (newer.roles.is_none() && older.admin),
+            roles: newer.roles.or(older.roles),
+            allowed_ips: newer.allowed_ips.or(older.allowed_ips),
+            created_at: newer.created_at.or(older.created_at),
+            last_use: if newer.last_use == LastUse::Untold { older.last_use } else { newer.last_use },
+            facts,
+            hidden: older.hidden.into_iter().chain(newer.hidden).collect(),
+            settings: older.settings.iter().chain(newer.settings.iter()).collect(),
+            ..newer
+        }
+    }
+
+    pub(crate) fn label(&self) -> &str {
+        self.name.as_deref().filter(|name| !name.trim().is_empty()).or(self.public_id.as_deref()).unwrap_or(&self.id)
+    }
+
+    pub(crate) fn public(&self) -> Option<PublicKey> {
+        Some(read_key(self.public_key.as_ref()?.as_bytes(), None).ok()?.public)
+    }
+}
+
+impl LastUse {
+    pub(crate) fn date(self) -> Option<DateTime<Utc>> {
+        match self {
+            Self::At(date) => Some(date),
+            Self::Untold | Self::Never => None,
+        }
+    }
 }
 
 impl Fact {

@@ -1,3 +1,178 @@
-mod keyring;
+//! The vault: one SQLite file, in which secrets are sealed one by one under a random key.
 
+pub(crate) mod access;
+mod claim;
+mod columns;
+mod db;
+pub(crate) mod doctor;
+mod envelope;
+mod errors;
+mod file;
+mod keyring;
+mod slots;
+
+use std::{
+    path::{Path, PathBuf},
+    sync::{Mutex, PoisonError, RwLock},
+};
+
+use rusqlite::{Connection, MAIN_DB, TransactionBehavior, params};
+use zeroize::Zeroizing;
+
+pub(crate) use claim::Claim;
+pub(crate) use columns::{Json, word};
+pub(crate) use db::{Db, unopenable};
+pub(crate) use envelope::Address;
+use envelope::{KeyBytes, Sealer, key_from, random_key};
+pub(crate) use errors::damaged;
 pub use keyring::{Keyring, SystemKeyring};
+use slots::{NewSlot, Opener};
+
+use crate::{Clock, Error, ErrorCode, Result, app::locked};
+
+const LOOKUP_KEY: &str = "lookup_key";
+
+/// An open vault. Transactions must not nest.
+pub(crate) struct Vault {
+    directory: PathBuf,
+    clock: Clock,
+    sealer: RwLock<Sealer>,
+    lookup_key: KeyBytes,
+    /// Each transaction has a connection to itself, so that a long audit holds up no search.
+    idle: Mutex<Vec<Connection>>,
+    /// Never writes, so SQLite tells it of every commit.
+    watcher: Mutex<Option<Connection>>,
+}
+
+impl Vault {
+    fn create(directory: &Path, vault_id: String, slots: Vec<NewSlot>, clock: Clock) -> Result<Self> {
+        let sealer = Sealer { vault_id, generation: 1, key: random_key()? };
+        file::create(directory, |sql| {
+            sql.execute(
+                "INSERT INTO meta VALUES ('vault_id', ?), ('generation', ?)",
+                params![sealer.vault_id, sealer.generation],
+            )?;
+            // Apart from the vault key, so that the digests of secrets that were never kept survive a re-key.
+            db::put(sql, &sealer, Address::of_vault(LOOKUP_KEY), &**random_key()?)?;
+            slots.into_iter().try_for_each(|slot| slot.save(sql, &sealer))
+        })?;
+        Self::with_key(directory, file::connect(directory)?, sealer, clock)
+    }
+
+    fn open(directory: &Path, mut sql: Connection, opener: &Opener, clock: Clock) -> Result<Self> {
+        let sealer = slots::unwrap_vault_key(&sql, opener)?;
+        file::migrate(&mut sql, directory)?;
+        Self::with_key(directory, sql, sealer, clock)
+    }
+
+    fn with_key(directory: &Path, sql: Connection, sealer: Sealer, clock: Clock) -> Result<Self> {
+        // Losing this key costs only the lookup by secret, so it must not keep the vault shut. Doctor reports it.
+        let stored = db::get(&sql, &sealer, Address::of_vault(LOOKUP_KEY)).ok().flatten();
+        let lookup_key = stored.and_then(|key| key_from(&key)).map_or_else(random_key, Ok)?;
+        let (sealer, idle, watcher) = (RwLock::new(sealer), Mutex::default(), Mutex::default());
+        let vault = Self { directory: directory.to_owned(), clock, sealer, lookup_key, idle, watcher };
+        vault.put_back(sql);
+        Ok(vault)
+    }
+
+    pub fn read<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+        self.transact(&self.sealer.read().unwrap_or_else(PoisonError::into_inner), TransactionBehavior::Deferred, work)
+    }
+
+    /// All of `work` is on disk when this returns, or none of it.
+    pub fn write<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+        self.transact(&self.sealer.read().unwrap_or_else(PoisonError::into_inner), TransactionBehavior::Immediate, work)
+    }
+
+    fn transact<T>(
+        &self,
+        sealer: &Sealer,
+        behaviour: TransactionBehavior,
+        work: impl FnOnce(&Db) -> Result<T>,
+    ) -> Result<T> {
+        self.with_connection(|sql| {
+            let transaction = sql.transaction_with_behavior(behaviour)?;
+            let db = Db { sql: &transaction, now: (self.clock)(), sealer, lookup_key: &self.lookup_key };
+            if db.meta("generation")? != Some(sealer.generation) {
+                return Err(Error::new(
+                    ErrorCode::VaultLocked,
+                    "Another program has re-keyed the vault.",
+                    "Unlock it again.",
+                ));
+            }
+            let result = work(&db)?;
+            transaction.commit()?;
+            Ok(result)
+        })
+    }
+
+    fn with_connection<T>(&self, work: impl FnOnce(&mut Connection) -> Result<T>) -> Result<T> {
+        let idle = locked(&self.idle).pop();
+        let mut sql = idle.map_or_else(|| file::connect(&self.directory), Ok)?;
+        let result = work(&mut sql);
+        self.put_back(sql);
+        result
+    }
+
+    fn put_back(&self, sql: Connection) {
+        let mut idle = locked(&self.idle);
+        // A read-only connection is a stopgap that sees no later write.
+        if idle.len() < 3 && sql.is_readonly(MAIN_DB).is_ok_and(|read_only| !read_only) {
+            idle.push(sql);
+        }
+    }
+
+    /// Rebuilds the file and empties the log, so that deleted ciphertext is in neither.
+    pub fn scrub(&self) -> Result<()> {
+        self.with_connection(|sql| {
+            sql.execute_batch("VACUUM")?;
+            match sql.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))? {
+                true => Err(Error::new(
+                    ErrorCode::VaultBusy,
+                    "The change is made, but another program is reading the vault, so its log still holds the old sealed values.",
+                    "They go when every Keywright program has closed.",
+                )),
+                false => Ok(()),
+            }
+        })
+    }
+
+    /// Seals every value and wraps every slot under a new key, in one transaction.
+    fn rekey(&self, slots: Vec<NewSlot>) -> Result<()> {
+        let mut current = self.sealer.write().unwrap_or_else(PoisonError::into_inner);
+        let next =
+            Sealer { vault_id: current.vault_id.clone(), generation: current.generation + 1, key: random_key()? };
+        self.transact(&current, TransactionBehavior::Immediate, |db| {
+            if !db.slots()?.iter().all(|kind| slots.iter().any(|slot| slot.kind == *kind)) {
+                return Err(Error::new(ErrorCode::Conflict, "The vault got another slot meanwhile.", "Try again."));
+            }
+            db.each_sealed(|address, plaintext| {
+                db::put(db.sql, &next, address, plaintext.ok_or_else(|| unopenable(address))?)
+            })?;
+            slots.into_iter().try_for_each(|slot| slot.save(db.sql, &next))?;
+            db.set_meta("generation", next.generation)
+        })?;
+        *current = next;
+        Ok(())
+    }
+
+    pub fn revision(&self) -> Result<u64> {
+        let mut watcher = locked(&self.watcher);
+        let sql = watcher.take().map_or_else(|| file::connect(&self.directory), Ok)?;
+        Ok(watcher.insert(sql).pragma_query_value(None, "data_version", |row| row.get::<_, u32>(0))?.into())
+    }
+
+    pub fn claim(&self, record: &str) -> Result<Option<Claim>> {
+        Claim::take(&self.directory, record)
+    }
+
+    /// For what stays in memory across a Lock.
+    pub fn seal_in_memory(&self, address: Address, plaintext: &[u8]) -> Result<Vec<u8>> {
+        self.sealer.read().unwrap_or_else(PoisonError::into_inner).seal(address, plaintext)
+    }
+
+    pub fn open_in_memory(&self, address: Address, envelope: &[u8]) -> Result<Zeroizing<Vec<u8>>> {
+        let sealer = self.sealer.read().unwrap_or_else(PoisonError::into_inner);
+        sealer.open(address, envelope).ok_or_else(|| unopenable(address))
+    }
+}

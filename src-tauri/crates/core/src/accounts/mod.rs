@@ -1,0 +1,76 @@
+//! Accounts: a provider, an endpoint, and the key that may manage keys there.
+
+pub(crate) mod edit;
+pub(crate) mod forms;
+mod link;
+mod record;
+
+use std::sync::Arc;
+
+pub(crate) use link::{Connections, Link};
+pub(crate) use record::Account;
+
+use crate::{
+    AccountId, Error, Keywright, Result,
+    app::Context,
+    commands::{AccountView, ListAccounts, ListProviders, Message, ReadPasted, TestAccount},
+    form::Values,
+    keys::Life,
+    provider::{Description, Provider},
+    vault::Db,
+};
+
+pub(crate) fn provider(app: &Keywright, id: &str) -> Result<Arc<dyn Provider>> {
+    let providers = &app.options.providers;
+    providers.iter().find(|provider| provider.description().id == id).cloned().ok_or_else(|| {
+        let ids: Vec<_> = providers.iter().map(|provider| provider.description().id.as_str()).collect();
+        Error::invalid(format!("There is no provider “{id}”."), format!("The providers are: {}.", ids.join(", ")))
+    })
+}
+
+pub(crate) fn providers(app: &Keywright, _: ListProviders) -> Result<Vec<Description>> {
+    Ok(app.options.providers.iter().map(|provider| provider.description().clone()).collect())
+}
+
+pub(crate) fn list(cx: &Context, _: ListAccounts) -> Result<Vec<AccountView>> {
+    cx.read(|db| Account::ids(db)?.iter().map(|id| view(db, id)).collect())
+}
+
+/// An account whose sealed part is damaged is still listed, so that it can be removed.
+fn view(db: &Db, id: &AccountId) -> Result<AccountView> {
+    let (name, provider) =
+        db.sql.query_row("SELECT name, provider FROM accounts WHERE id = ?", [id], |row| row.try_into())?;
+    let placed = format!(
+        "SELECT count(*) FROM placements WHERE account = :id AND {} NOT IN ('revoked', 'gone', 'queued')",
+        Life::STATUS
+    );
+    let shown = AccountView {
+        id: id.clone(),
+        name,
+        provider,
+        settings: Values::default(),
+        credential: None,
+        synced_at: None,
+        problem: None,
+        remote_keys: db.count(&placed, rusqlite::named_params! {":id": id, ":now": db.now})?,
+        unknown_keys: db.count("SELECT count(*) FROM placements WHERE account = ? AND key IS NULL", [id])?,
+    };
+    Ok(match Account::load(db, id) {
+        Ok(account) => AccountView {
+            settings: account.shown_settings(),
+            credential: Some(account.credential),
+            synced_at: account.synced_at,
+            problem: account.problem,
+            ..shown
+        },
+        Err(error) => AccountView { problem: Some(error), ..shown },
+    })
+}
+
+pub(crate) fn test(cx: &Context, request: TestAccount) -> Result<Message> {
+    Ok(Message { message: Link::find(cx, &request.account)?.connection.test(cx.task)? })
+}
+
+pub(crate) fn read_pasted(cx: &Context, request: ReadPasted) -> Result<Values> {
+    provider(cx.app, &request.provider)?.read_pasted(request.text.expose())
+}

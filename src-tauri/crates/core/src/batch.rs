@@ -1,0 +1,103 @@
+//! Rotating or revoking many keys at once: the "my laptop was stolen" case. One key's failure stops no other.
+
+use crate::{
+    Error, ErrorCode, Result,
+    accounts::{Account, Link},
+    app::Context,
+    commands::{
+        BatchAction, BatchResult, FinishRotation, Origin, PlanRotation, RotationMethod, RotationStage, RunBatch,
+        StartRotation,
+    },
+    keys::Key,
+    placements::revoke,
+    rotation,
+};
+
+pub(crate) fn run(cx: &Context, request: RunBatch) -> Result<Vec<BatchResult>> {
+    let keys = cx.read(|db| {
+        let (mut keys, mut seen) = (Vec::new(), std::collections::HashSet::new());
+        for reference in &request.keys {
+            let key = Key::find(db, reference)?;
+            if seen.insert(key.id.clone()) {
+                keys.push((!Account::signing_in_with(db, &key.id)?.is_empty(), key));
+            }
+        }
+        // The others can't be reached once their account's own key is dead.
+        keys.sort_by_key(|(signs_in, _)| *signs_in);
+        Ok(keys)
+    })?;
+    let one = |(done, (_, key)): (usize, &(bool, Key))| {
+        cx.task.step(&key.name, done, keys.len());
+        let mut result = BatchResult {
+            key: key.id.clone(),
+            name: key.name.clone(),
+            summary: "Not done.".to_owned(),
+            error: None,
+            rotation: None,
+        };
+        let outcome = cx.task.check().and_then(|()| match request.action {
+            BatchAction::Revoke => revoke_one(cx, key, &request, &mut result),
+            BatchAction::Rotate => rotate_one(cx, key, request.preview, &mut result),
+        });
+        BatchResult { error: outcome.err(), ..result }
+    };
+    Ok(keys.iter().enumerate().map(one).collect())
+}
+
+fn revoke_one(cx: &Context, key: &Key, request: &RunBatch, result: &mut BatchResult) -> Result<()> {
+    let placements = revoke::targets(cx, key, None)?;
+    let mut effects = Vec::new();
+    if key.origin == Origin::Issued && !key.life.state.has_ended() {
+        effects.push("revoked here".to_owned());
+    }
+    for placement in &placements {
+        if !request.allow_lockout {
+            revoke::guard(cx, key, placement)?;
+        }
+        let link = Link::open(cx, &placement.account)?;
+        effects.push(format!(
+            "{} at {}",
+            if link.description().capabilities.revoke { "revoked" } else { "disabled" },
+            link.account.name
+        ));
+    }
+    if !request.preview {
+        revoke::kill(cx, key, placements, request.allow_lockout)?;
+    }
+    result.summary = match (effects.is_empty(), request.preview) {
+        (true, _) => "Dead already.".to_owned(),
+        (false, true) => format!("Will be {}.", effects.join(", ")),
+        (false, false) => format!("Was {}.", effects.join(", ")),
+    };
+    Ok(())
+}
+
+fn rotate_one(cx: &Context, key: &Key, preview: bool, result: &mut BatchResult) -> Result<()> {
+    let plan = rotation::start::plan(cx, PlanRotation { key: key.id.to_string() })?;
+    result.rotation = plan.under_way.clone();
+    let option = rotation::start::choose(plan, None)?;
+    if option.method == RotationMethod::Paste {
+        return Err(Error::new(
+            ErrorCode::Unsupported,
+            "Only its service's console can replace this key.",
+            "Rotate it on its own.",
+        ));
+    }
+    if preview {
+        result.summary = option.steps.join(" ");
+        return Ok(());
+    }
+    let mut rotation =
+        rotation::start::start(cx, StartRotation { key: key.id.to_string(), ..StartRotation::default() })?;
+    result.rotation = Some(rotation.id.clone());
+    if rotation.problem.is_none() && rotation.checklist.is_empty() {
+        rotation = rotation::run::finish(cx, FinishRotation { rotation: rotation.id, force: false })?;
+    }
+    rotation.problem.map_or(Ok(()), Err)?;
+    if rotation.stage == RotationStage::Done {
+        (result.summary, result.rotation) = ("Rotated.".to_owned(), None);
+    } else {
+        result.summary = "The new key is ready. The old one works until its uses are ticked off.".to_owned();
+    }
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! Takes content to where a request wants it, and fetches it from where a request says it is.
+
+use std::{
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use serde::Serialize;
+use zeroize::Zeroizing;
+
+use crate::{
+    Error, ErrorCode, Keywright, Result, Secret,
+    app::{Context, locked},
+    commands::{Action, CopyText, Delivered, Destination, Exposed, Source},
+    files, history,
+    keys::Key,
+    settings,
+};
+
+pub(crate) struct Parcel {
+    content: Zeroizing<Vec<u8>>,
+    /// What a save dialog suggests.
+    file_name: String,
+    is_secret: bool,
+}
+
+impl Parcel {
+    pub fn public(content: impl Into<Vec<u8>>, file_name: &str) -> Self {
+        let file_name = file_name.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
+        Self { content: Zeroizing::new(content.into()), file_name, is_secret: false }
+    }
+
+    pub fn secret(content: impl Into<Vec<u8>>, file_name: &str) -> Self {
+        Self { is_secret: true, ..Self::public(content, file_name) }
+    }
+
+    pub fn json(document: &impl Serialize, file_name: &str) -> Result<Self> {
+        Ok(Self::public(serde_json::to_string_pretty(document).map_err(Error::internal)? + "\n", file_name))
+    }
+}
+
+pub(crate) fn deliver(cx: &Context, parcel: Parcel, to: &Destination) -> Result<Delivered> {
+    let save = |path: &Path, overwrite| {
+        refuse_vault_file(cx, path)?;
+        files::write(path, &parcel.content, overwrite)?;
+        Ok(Delivered { path: Some(path.display().to_string()), ..Delivered::default() })
+    };
+    match to {
+        Destination::File { path, overwrite } => save(path, *overwrite),
+        Destination::Dialog => {
+            save(&cx.app.host().choose_save_path(&parcel.file_name).ok_or_else(Error::cancelled)?, true)
+        }
+        Destination::Reply => Ok(Delivered { content: Some(Exposed(parcel.content)), ..Delivered::default() }),
+        Destination::Clipboard => {
+            let text = str::from_utf8(&parcel.content)
+                .map_err(|_| Error::invalid("This is not text.", "Save it as a file."))?;
+            let seconds = parcel.is_secret.then(|| cx.read(settings::load).unwrap_or_default().clipboard_seconds);
+            cx.app.host().copy(&text.into(), seconds.map(|seconds| Duration::from_secs(seconds.into())))?;
+            Ok(Delivered { clears_in_seconds: seconds, ..Delivered::default() })
+        }
+    }
+}
+
+/// Delivers a part of a key, and logs it. `what` names the part, as in "Public PEM".
+pub(crate) fn deliver_from(cx: &Context, key: &Key, what: &str, parcel: Parcel, to: &Destination) -> Result<Delivered> {
+    let is_secret = parcel.is_secret;
+    let delivered = deliver(cx, parcel, to)?;
+    let (action, detail) = match (to, &delivered.path) {
+        (Destination::Clipboard, _) => (Action::Copy, format!("{what} copied")),
+        (_, Some(path)) => (Action::Export, format!("{what} saved to {path}")),
+        _ if is_secret => (Action::Reveal, format!("{what} revealed")),
+        _ => (Action::Export, format!("{what} exported")),
+    };
+    // A full disk must not keep the user from their secrets.
+    if let Err(error) = cx.write(|db| history::record(db, action, key, detail)) {
+        tracing::warn!(code = ?error.code, "the history could not be written");
+    }
+    Ok(delivered)
+}
+
+/// No `--overwrite` is meant to destroy the vault itself.
+fn refuse_vault_file(cx: &Context, path: &Path) -> Result<()> {
+    let in_vault = |target: PathBuf| {
+        target.parent() == cx.app.options.directory.canonicalize().ok().as_deref()
+            && target.file_name().is_some_and(|name| name.to_string_lossy().starts_with("vault.db"))
+    };
+    if path.canonicalize().is_ok_and(in_vault) {
+        return Err(Error::invalid(format!("{} is the vault itself.", path.display()), "Choose another file."));
+    }
+    Ok(())
+}
+
+pub(crate) fn copy_text(cx: &Context, request: CopyText) -> Result<()> {
+    cx.app.host().copy(&Secret::from(request.text), None)
+}
+
+pub(crate) struct Received {
+    pub content: Zeroizing<Vec<u8>>,
+    pub path: Option<PathBuf>,
+}
+
+pub(crate) fn receive(app: &Keywright, source: &Source, limit: usize) -> Result<Received> {
+    let path = match source {
+        Source::Text(text) if text.expose().len() > limit => {
+            let message = format!("The text is larger than the limit of {} MiB.", limit >> 20);
+            return Err(Error::new(ErrorCode::TooLarge, message, "Check what was pasted."));
+        }
+        Source::Text(text) => return Ok(Received { content: Zeroizing::new(text.expose().into()), path: None }),
+        Source::File(path) => path.clone(),
+        Source::Offered => {
+            locked(&app.offered_file).clone().ok_or_else(|| Error::invalid("No file was chosen.", "Choose one."))?
+        }
+        Source::Dialog => app.host().choose_file().inspect(|path| app.offer_file(path)).ok_or_else(Error::cancelled)?,
+    };
+    Ok(Received { content: files::read(&path, limit)?, path: Some(path) })
+}

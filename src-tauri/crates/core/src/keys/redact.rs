@@ -1,0 +1,73 @@
+//! The form of a secret that may be shown and stored in clear.
+
+pub(super) const MASK: &str = "••••";
+
+/// Fixed beginnings, which say whose key it is and nothing about the key. Longer ones first.
+const PREFIXES: &[&str] = &[
+    "kw_",
+    "mrp_sk_prod_",
+    "mrp_sk_test_",
+    "mrp_sk_",
+    "github_pat_",
+    "ghp_",
+    "gho_",
+    "ghs_",
+    "glpat-",
+    "sk-svcacct-",
+    "sk-admin-",
+    "sk-proj-",
+    "sk-ant-",
+    "sk-",
+    "sk_live_",
+    "sk_test_",
+    "rk_live_",
+    "whsec_",
+    "xoxb-",
+    "xoxp-",
+    "npm_",
+    "pypi-",
+    "hf_",
+];
+
+fn prefix_of(text: &str) -> &'static str {
+    PREFIXES.iter().find(|prefix| text.starts_with(**prefix)).map_or("", |prefix| prefix)
+}
+
+fn last_four(text: &str) -> &str {
+    text.char_indices().nth_back(3).map_or(text, |(start, _)| &text[start..])
+}
+
+/// A known prefix and the last four characters; of a short secret, nothing.
+pub(crate) fn redact(secret: &str) -> String {
+    if secret.chars().count() < 20 || last_four(secret).contains(char::is_control) {
+        return MASK.to_owned();
+    }
+    format!("{}{MASK}{}", prefix_of(secret), last_four(secret))
+}
+
+/// Brings someone else's redaction, such as `sk-proj-****abcd`, into our form. `None` when it has no mask.
+pub(crate) fn redact_masked(text: &str) -> Option<String> {
+    let is_mask = |c: char| matches!(c, '*' | '•' | '…' | '·');
+    let text = text.replace("...", "…");
+    let (_, tail) = text.rsplit_once(is_mask)?;
+    Some(format!("{}{MASK}{}", prefix_of(&text), last_four(tail)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn short_secret_shows_nothing() {
+        assert_eq!(redact("sk-4567890123456789"), "••••");
+        assert_eq!(redact("sk-45678901234567890"), "sk-••••7890");
+        assert_eq!(redact("unknown_prefix_ééééééééé"), "••••éééé");
+    }
+
+    #[test]
+    fn providers_longer_tail_is_cut_to_four() {
+        assert_eq!(redact_masked("********-****-****-fe348ed1796f").unwrap(), "••••796f");
+        assert_eq!(redact_masked("sk-proj-ab...wxyz").unwrap(), "sk-proj-••••wxyz");
+        assert_eq!(redact_masked("no mask"), None);
+    }
+}

@@ -1,0 +1,50 @@
+//! Placements: "this key exists at that account", and the commands that change one.
+
+mod record;
+pub(crate) mod revoke;
+pub(crate) mod update;
+pub(crate) mod upload;
+
+pub(crate) use record::{Ending, Placement};
+
+use crate::{
+    Error, ErrorCode, Result,
+    accounts::Account,
+    commands::Status,
+    keys::{Key, view},
+    vault::Db,
+};
+
+/// The placements of a key that have not ended, at one account or at all.
+pub(crate) fn live(db: &Db, key: &Key, account: Option<&str>) -> Result<Vec<Placement>> {
+    let account = account.map(|reference| Account::resolve(db, reference)).transpose()?;
+    let shown = view::placements(db, &key.id)?.into_iter();
+    let chosen = shown.filter(|placement| {
+        !placement.status.has_ended() && account.as_ref().is_none_or(|id| *id == placement.account)
+    });
+    chosen.map(|placement| Placement::load(db, &placement.id)).collect()
+}
+
+/// The one placement that a command means.
+fn only(db: &Db, key: &Key, account: Option<&str>) -> Result<Placement> {
+    let mut placements = live(db, key, account)?;
+    placements.retain(|placement| placement.life().state != Status::Queued);
+    match (placements.pop(), placements.is_empty()) {
+        (Some(placement), true) => Ok(placement),
+        (Some(_), false) => Err(in_several_places(key, "Choose one with --account.")),
+        (None, _) => Err(not_placed(key)),
+    }
+}
+
+fn in_several_places(key: &Key, hint: &str) -> Error {
+    Error::new(ErrorCode::Ambiguous, format!("“{}” is at several accounts.", key.name), hint)
+}
+
+fn not_placed(key: &Key) -> Error {
+    let message = format!("As far as Keywright knows, “{}” is not live at such an account.", key.name);
+    Error::new(
+        ErrorCode::NotFound,
+        message,
+        "Sync, and look again. A key of another service is revoked in that service's console.",
+    )
+}

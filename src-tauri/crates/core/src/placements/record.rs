@@ -1,0 +1,168 @@
+//! The stored placement, and how a key's record follows what its providers say.
+
+use chrono::{DateTime, Utc};
+use rusqlite::{Params, params};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    AccountId, KeyId, PlacementId, Result,
+    commands::{KeyKind, Status},
+    form::Values,
+    keys::{Key, Life, redact_masked},
+    provider::{LastUse, RemoteKey, RemoteState},
+    vault::{Address, Db},
+};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Placement {
+    pub id: PlacementId,
+    pub account: AccountId,
+    /// `None` for a key that sync found and the vault does not know.
+    pub key: Option<KeyId>,
+    /// `None` while an upload is queued.
+    pub remote: Option<RemoteKey>,
+    /// The form values of a queued upload.
+    pub queued: Option<Values>,
+    pub paused: bool,
+    pub ended: Option<Ending>,
+    /// When the provider last told something new.
+    pub seen_at: Option<DateTime<Utc>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Ending {
+    Gone,
+    /// The remote id lives on with a new secret, which is another key here.
+    Superseded,
+}
+
+impl Placement {
+    pub fn new(account: &AccountId, key: Option<&KeyId>) -> Result<Self> {
+        let (id, account, key) = (PlacementId::generate()?, account.clone(), key.cloned());
+        Ok(Self { id, account, key, remote: None, queued: None, paused: false, ended: None, seen_at: None })
+    }
+
+    pub fn life(&self) -> Life {
+        let Some(remote) = &self.remote else { return Life::new(Status::Queued) };
+        let state = match (self.ended, remote.state) {
+            (Some(Ending::Superseded), _) | (_, RemoteState::Revoked) => Status::Revoked,
+            (Some(Ending::Gone), _) => Status::Gone,
+            (None, RemoteState::Active) => Status::Active,
+            (None, RemoteState::Pending) => Status::Pending,
+            (None, RemoteState::Disabled) => Status::Disabled,
+            (None, RemoteState::Unknown) => Status::Unknown,
+        };
+        Life { state, valid_from: remote.valid_from, expires_at: remote.expires_at, revokes_at: remote.revokes_at }
+    }
+
+    /// The id under which a listing would have it.
+    pub fn remote_id(&self) -> Option<&str> {
+        self.remote.as_ref().filter(|_| self.ended != Some(Ending::Superseded)).map(|remote| remote.id.as_str())
+    }
+
+    pub fn load(db: &Db, id: &PlacementId) -> Result<Self> {
+        db.document(Address::of(id.as_str(), "placement"))
+    }
+
+    /// Passes over any that is damaged, so that it holds up no other.
+    pub fn select(db: &Db, clause: &str, values: impl Params) -> Result<Vec<Self>> {
+        let ids = db.column(&format!("SELECT id FROM placements {clause} ORDER BY rowid"), values)?;
+        Ok(ids.iter().filter_map(|id| Self::load(db, id).ok()).collect())
+    }
+
+    pub fn of_key(db: &Db, key: &KeyId) -> Result<Vec<Self>> {
+        Self::select(db, "WHERE key = ?", [key])
+    }
+
+    pub fn with_remote_id(db: &Db, account: &AccountId, remote_id: &str) -> Result<Option<Self>> {
+        let found = Self::select(db, "WHERE account = ? AND remote_id = ?", (account, remote_id))?;
+        Ok(found.into_iter().find(|placement| placement.remote_id().is_some()))
+    }
+
+    /// Notes that a key is at an account, taking over the placement that sync may have made for it meanwhile.
+    pub fn note(db: &Db, account: &AccountId, key: &KeyId, remote: RemoteKey) -> Result<Self> {
+        let found = Self::with_remote_id(db, account, &remote.id)?;
+        let mut placement = Self { key: Some(key.clone()), ..found.map_or_else(|| Self::new(account, None), Ok)? };
+        placement.hear(db, remote)?;
+        Ok(placement)
+    }
+
+    /// Takes in and saves what the provider has just said.
+    pub fn hear(&mut self, db: &Db, newer: RemoteKey) -> Result<()> {
+        self.remote = Some(match &self.remote {
+            Some(older) => older.updated(newer),
+            None => newer,
+        });
+        (self.ended, self.seen_at) = (None, Some(db.now));
+        self.save(db)
+    }
+
+    /// Saves it, and brings its key's record into line.
+    pub fn save(&self, db: &Db) -> Result<()> {
+        let had_expiry = db.count("SELECT count(expires_at) FROM placements WHERE id = ?", [&self.id])? > 0;
+        self.save_alone(db)?;
+        self.key.as_ref().map_or(Ok(()), |key| reflect(db, key, had_expiry))
+    }
+
+    pub fn save_alone(&self, db: &Db) -> Result<()> {
+        let statement = "INSERT INTO placements VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT (id) DO UPDATE
+            SET key = ?3, remote_id = ?4, state = ?5, valid_from = ?6, expires_at = ?7, revokes_at = ?8, seen_at = ?9";
+        let Life { state, valid_from, expires_at, revokes_at } = self.life();
+        let remote_id = self.remote.as_ref().map(|remote| &remote.id);
+        let row = params![
+            self.id,
+            self.account,
+            self.key,
+            remote_id,
+            state,
+            valid_from,
+            expires_at,
+            revokes_at,
+            self.seen_at
+        ];
+        db.execute(statement, row)?;
+        db.seal_json(Address::of(self.id.as_str(), "placement"), self)
+    }
+
+    pub fn delete(db: &Db, id: &PlacementId) -> Result<()> {
+        let key = db.value::<Option<KeyId>>("DELETE FROM placements WHERE id = ? RETURNING key", [id])?.flatten();
+        db.erase_record(id.as_str())?;
+        key.map_or(Ok(()), |key| reflect(db, &key, false))
+    }
+}
+
+/// A key is as alive as its liveliest placement. A token also takes its rights and dates from there.
+fn reflect(db: &Db, id: &KeyId, provider_had_expiry: bool) -> Result<()> {
+    const LIVELIEST_FIRST: [Status; 8] = {
+        use Status::*;
+        [Active, Pending, Unknown, Queued, Disabled, Expired, Gone, Revoked]
+    };
+    let (mut key, placements) = (Key::load(db, id)?, Placement::of_key(db, id)?);
+    let rank =
+        |placement: &&Placement| LIVELIEST_FIRST.iter().position(|status| *status == placement.life().status(db.now));
+    let Some(best) = placements.iter().rev().min_by_key(rank) else {
+        if matches!(key.life.state, Status::Queued | Status::Pending) {
+            key.life.state = Status::Active;
+        }
+        return key.save(db);
+    };
+    // With no expiry from the provider, the key's own is the user's reminder.
+    let expires_at =
+        if provider_had_expiry { best.life().expires_at } else { best.life().expires_at.or(key.life.expires_at) };
+    key.life = Life { expires_at, ..best.life() };
+    let remotes = || placements.iter().filter_map(|placement| placement.remote.as_ref());
+    key.use_is_told = remotes().count() > 0 && remotes().all(|remote| remote.last_use != LastUse::Untold);
+    key.last_used_at = remotes().filter_map(|remote| remote.last_use.date()).max();
+    if let (KeyKind::Token, Some(remote)) = (key.kind, &best.remote) {
+        key.admin = remote.admin;
+        key.roles = remote.roles.clone().unwrap_or(key.roles);
+        key.allowed_ips = remote.allowed_ips.clone().or(key.allowed_ips);
+        key.public_id = remote.public_id.clone().or(key.public_id);
+        key.created_at = remote.created_at.map_or(key.created_at, |date| date.min(key.created_at));
+        if key.redacted.ends_with('•') && !key.has_secret() {
+            key.redacted = remote.redacted.as_deref().and_then(redact_masked).unwrap_or(key.redacted);
+        }
+    }
+    key.save(db)
+}

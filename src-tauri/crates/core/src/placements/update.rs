@@ -1,0 +1,57 @@
+//! Editing a key at its provider.
+
+use super::Placement;
+use crate::{
+    Error, ErrorCode, Result,
+    accounts::{Link, forms},
+    app::Context,
+    commands::{KeyView, Labels, UpdateRemote},
+    form::{Field, Value, Values},
+    journal::{self, Intent},
+    keys::{Key, view},
+    provider::{Change, FormKind, RemoteKey},
+};
+
+/// Fetches and saves all that the provider tells of a key. `None` when it no longer has it.
+pub(crate) fn refresh(cx: &Context, link: &Link, placement: &Placement) -> Result<Option<RemoteKey>> {
+    let Some(id) = placement.remote_id() else { return Ok(None) };
+    let Some(reported) = link.connection.fetch(id, cx.task)? else { return Ok(None) };
+    cx.write(|db| {
+        let mut current = Placement::load(db, &placement.id)?;
+        // If it changed while we asked, the answer may be the older news.
+        if current == *placement {
+            current.hear(db, reported.key)?;
+        }
+        Ok(current.remote)
+    })
+}
+
+pub(crate) fn update(cx: &Context, request: UpdateRemote) -> Result<KeyView> {
+    let (key, placement) = cx.read(|db| {
+        let key = Key::find(db, &request.key)?;
+        super::only(db, &key, request.account.as_deref()).map(|placement| (key, placement))
+    })?;
+    let link = Link::open(cx, &placement.account)?;
+    if !link.description().capabilities.update {
+        let message = format!("{} can't change a key once it is made.", link.description().name);
+        return Err(Error::new(ErrorCode::Unsupported, message, "Rotate it, and give its successor the new settings."));
+    }
+    // Compared with what the user was shown, so that a change made elsewhere since is not undone.
+    let shown = placement.remote.as_ref().map(|remote| remote.settings.clone()).unwrap_or_default();
+    let differs = |id: &str, value: &Value| shown.get(id).map_or(!value.is_empty(), |before| before != value);
+    let changed: Values = request.values.iter().filter(|(id, value)| differs(id, value)).collect();
+    let optional_if_untouched =
+        |field: Field| Field { required: field.required && changed.get(&field.id).is_some(), ..field };
+    let form = link.connection.form(FormKind::Update).into_iter().map(optional_if_untouched).collect();
+    let values = forms::fill(cx, Some(&link), form, changed, &mut Labels::default())?;
+    if !values.is_empty() {
+        let remote = refresh(cx, &link, &placement)?.ok_or_else(|| super::not_placed(&key))?;
+        journal::perform(
+            cx,
+            &link,
+            Intent::about(&key, Some(&placement), Change::Update { key: remote, values }),
+            false,
+        )?;
+    }
+    cx.read(|db| view::by_id(db, &key.id))
+}

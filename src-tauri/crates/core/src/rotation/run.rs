@@ -1,0 +1,207 @@
+//! The steps of a rotation, from the new key to the old one's end.
+
+use std::time::{Duration, Instant};
+
+use super::{Rotation, abandon, successor};
+use crate::{
+    Error, ErrorCode, KeyId, Result,
+    accounts::{Account, Link},
+    app::Context,
+    commands::{
+        Action, ContinueRotation, FinishRotation, RotationMethod, RotationStage, RotationView, Status, Verification,
+    },
+    history,
+    keys::{Key, names},
+    placements::{self, revoke, upload},
+    sync,
+    vault::Db,
+};
+
+pub(crate) fn resume(cx: &Context, request: ContinueRotation) -> Result<RotationView> {
+    Rotation::claimed(cx, &request.rotation, |rotation| {
+        rotation.paused = false;
+        let outcome = if rotation.abandoning { abandon::undo(cx, rotation) } else { advance(cx, rotation) };
+        report(cx, rotation, outcome)
+    })
+}
+
+/// Goes as far as it can without the user.
+pub(super) fn advance(cx: &Context, rotation: &mut Rotation) -> Result<()> {
+    if rotation.stage == RotationStage::Creating {
+        successor::establish(cx, rotation)?;
+        enter(cx, rotation, RotationStage::Verifying, |_| Ok(()))?;
+    }
+    if rotation.stage == RotationStage::Verifying {
+        let proof = verify(cx, rotation);
+        // After a reissue there is no old key to fall back on, so the name moves either way.
+        if proof.is_ok() || rotation.method == RotationMethod::Reissue {
+            hand_over(cx, rotation)?;
+        }
+        proof?;
+    }
+    if rotation.stage == RotationStage::Retiring {
+        retire(cx, rotation)?;
+    }
+    Ok(())
+}
+
+/// Saves how a step ended, so that the rotation shows it after a restart too.
+pub(super) fn report(cx: &Context, rotation: &mut Rotation, outcome: Result<()>) -> Result<RotationView> {
+    rotation.problem = outcome.err();
+    // The step's own failure matters more than a failure to note it.
+    let noted = cx.write(|db| rotation.save(db));
+    if rotation.problem.is_none() {
+        noted?;
+    }
+    cx.read(|db| rotation.clone().view(db))
+}
+
+/// Moves to a stage in the same transaction as the change that the stage stands for.
+pub(super) fn enter(
+    cx: &Context,
+    rotation: &mut Rotation,
+    stage: RotationStage,
+    change: impl FnOnce(&Db) -> Result<()>,
+) -> Result<()> {
+    let next = Rotation { stage, problem: None, ..rotation.clone() };
+    cx.write(|db| change(db).and_then(|()| next.save(db)))?;
+    *rotation = next;
+    Ok(())
+}
+
+fn verify(cx: &Context, rotation: &mut Rotation) -> Result<()> {
+    cx.task.report("Proving that the new key works");
+    let proof = prove(cx, rotation);
+    rotation.verification = match &proof {
+        Ok(true) => Verification::Passed,
+        Ok(false) => Verification::Impossible,
+        Err(error) if error.code == ErrorCode::Cancelled => rotation.verification,
+        Err(_) => Verification::Failed,
+    };
+    proof.map(drop).map_err(|error| error.after("The new key could not be shown to work."))
+}
+
+/// Whether any sign-in could be tried. Each account that depends on the old key must be able to manage keys with the new.
+fn prove(cx: &Context, rotation: &Rotation) -> Result<bool> {
+    let (new, credential, placed, signers) = cx.read(|db| {
+        let new = Key::load(db, &rotation.successor.id)?;
+        let (credential, placed) = (new.credential(db)?, placements::live(db, &new, None)?);
+        Ok((new, credential, placed, Account::signing_in_with(db, &rotation.old)?))
+    })?;
+    let mut proven = false;
+    for placement in placed {
+        let (link, Some(remote)) = (Link::open(cx, &placement.account)?, placement.remote) else { continue };
+        proven |= once_active(cx, &link, || link.connection.verify(&remote, &credential, cx.task))?;
+    }
+    for account in signers {
+        let link = Link::with_credential(cx, account, credential.clone())?;
+        once_active(cx, &link, || link.connection.test(cx.task))?;
+        proven = true;
+    }
+    upload::refresh_pending(cx, &new)?;
+    Ok(proven)
+}
+
+/// A provider can call a key active and still refuse it, so this waits for a call that succeeds.
+fn once_active<T>(cx: &Context, link: &Link, attempt: impl Fn() -> Result<T>) -> Result<T> {
+    let deadline = Instant::now() + Duration::from_secs(link.description().capabilities.activation_seconds.into());
+    let mut pause = Duration::from_millis(250);
+    loop {
+        match attempt() {
+            Err(error) if error.code == ErrorCode::WrongCredential && Instant::now() < deadline => {
+                cx.task.wait(format!("Waiting for {} to accept the new key", link.account.name), pause)?;
+                pause = (pause * 2).min(Duration::from_secs(10));
+            }
+            outcome => return outcome,
+        }
+    }
+}
+
+fn hand_over(cx: &Context, rotation: &mut Rotation) -> Result<()> {
+    let (old, new) = (rotation.old.clone(), rotation.successor.id.clone());
+    enter(cx, rotation, RotationStage::Checklist, |db| pass_on(db, &old, &new, "old"))?;
+    // A pasted credential gets its placement from a listing. The next sync would do as well.
+    let _ = cx.read(|db| Key::load(db, &new)).and_then(|new| sync::run::place_credential(cx, &new));
+    Ok(())
+}
+
+/// Gives one key's name and accounts to another. The giver's name gets `label` after it.
+pub(super) fn pass_on(db: &Db, from: &KeyId, to: &KeyId, label: &str) -> Result<()> {
+    let giver = Key::load(db, from)?;
+    let name = giver.name.clone();
+    Key { name: names::free(db, &format!("{} ({label})", names::tidy(&name)), from)?, ..giver }.save(db)?;
+    let taker = Key { name, ..Key::load(db, to)? };
+    taker.save(db)?;
+    for account in Account::signing_in_with(db, from)? {
+        history::record(db, Action::Rotate, &taker, format!("Now signs in to {}", account.name))?;
+        Account { credential: to.clone(), ..account }.save(db)?;
+    }
+    Ok(())
+}
+
+pub(crate) fn finish(cx: &Context, request: FinishRotation) -> Result<RotationView> {
+    Rotation::claimed(cx, &request.rotation, |rotation| {
+        if rotation.stage != RotationStage::Retiring {
+            require_ready(cx, rotation, request.force)?;
+            if rotation.stage == RotationStage::Verifying {
+                hand_over(cx, rotation)?;
+            }
+            rotation.paused = false;
+            enter(cx, rotation, RotationStage::Retiring, |_| Ok(()))?;
+        }
+        let outcome = retire(cx, rotation);
+        report(cx, rotation, outcome)
+    })
+}
+
+fn require_ready(cx: &Context, rotation: &mut Rotation, force: bool) -> Result<()> {
+    let not_yet = |message: String, hint: &str| Err(Error::new(ErrorCode::Conflict, message, hint));
+    if rotation.abandoning || rotation.stage == RotationStage::Creating {
+        return not_yet("The new key is not in place.".to_owned(), "Go on with the rotation, or abandon it.");
+    }
+    if let Some(unticked) = rotation.checklist.iter().find(|check| !check.done && !force) {
+        return not_yet(
+            format!("“{}” may still use the old key.", unticked.place),
+            "Update it and tick it off, or finish anyway.",
+        );
+    }
+    let (new, signers) =
+        cx.read(|db| Ok((Key::load(db, &rotation.successor.id)?, Account::signing_in_with(db, &rotation.old)?)))?;
+    if !matches!(new.life.status(cx.now()), Status::Active | Status::Pending | Status::Queued) {
+        return not_yet("The new key no longer works.".to_owned(), "Abandon the rotation, and start another.");
+    }
+    // Proved again, since days may have passed. No force hands an account to a key that does not work.
+    let signs_in = !signers.is_empty() || !cx.read(|db| Account::signing_in_with(db, &new.id))?.is_empty();
+    if !force || signs_in {
+        let proof = verify(cx, rotation);
+        if proof.is_err() {
+            report(cx, rotation, proof.clone())?;
+        }
+        proof?;
+    }
+    Ok(())
+}
+
+fn retire(cx: &Context, rotation: &mut Rotation) -> Result<()> {
+    cx.task.report("Retiring the old key");
+    let old = cx.read(|db| Key::load(db, &rotation.old))?;
+    for placement in cx.read(|db| placements::live(db, &old, None))? {
+        let link = Link::open(cx, &placement.account)?;
+        let can = &link.description().capabilities;
+        if can.disable && can.revoke && placement.life().state == Status::Active {
+            revoke::guard(cx, &old, &placement)?;
+            revoke::switch(cx, &link, &old, &placement, false)?;
+        }
+    }
+    revoke::kill(cx, &old, cx.read(|db| placements::live(db, &old, None))?, false)?;
+    let new = rotation.successor.id.clone();
+    enter(cx, rotation, RotationStage::Done, |db| {
+        let mut old = Key::load(db, &old.id)?;
+        if matches!(old.life.status(db.now), Status::Active | Status::Pending | Status::Expired) {
+            old.life.state = Status::Retired;
+            old.save(db)?;
+        }
+        history::record(db, Action::Rotate, &old, "Replaced")?;
+        history::record(db, Action::Rotate, &Key::load(db, &new)?, format!("Took over from “{}”", old.name))
+    })
+}

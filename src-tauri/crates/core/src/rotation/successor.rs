@@ -1,0 +1,209 @@
+//! Making the new key of a rotation.
+
+use keywright_formats::{Algorithm, KeySpec, PrivateKey};
+
+use super::Rotation;
+use crate::{
+    Error, ErrorCode, Result, Secrets,
+    accounts::{self, Account, Link, forms},
+    app::Context,
+    commands::{Action, KeyKind, Labels, Origin, RotationMethod, RotationOption, SecretField},
+    form::{self, FieldKind, Form, Meaning, Values},
+    history,
+    issuer::{self, Grant},
+    journal::{self, Intent, Operation, recovery},
+    keys::{Draft, Key, names, pairs, tokens},
+    placements::{self, Placement, update, upload},
+    provider::{Change, FormKind, NAME, RemoteKey},
+    vault::Db,
+};
+
+/// What of the new key exists before any provider is called.
+pub(super) enum Material {
+    Pair(Box<PrivateKey>),
+    Pasted { secrets: Secrets, public_id: Option<String> },
+    ToIssue,
+    FromProvider,
+}
+
+/// The placements that the new key takes after. A dead token is remade where it last was.
+pub(super) fn models(db: &Db, key: &Key) -> Result<Vec<Placement>> {
+    let mut live = placements::live(db, key, None)?;
+    live.retain(|placement| placement.remote.is_some());
+    if live.is_empty() && key.kind == KeyKind::Token {
+        live.extend(Placement::of_key(db, &key.id)?.pop());
+    }
+    Ok(live)
+}
+
+pub(super) fn material(cx: &Context, old: &Key, option: &RotationOption, fields: Vec<SecretField>) -> Result<Material> {
+    if option.method == RotationMethod::Paste {
+        return pasted(cx, old, &option.form, fields);
+    }
+    if old.kind == KeyKind::Token {
+        return Ok(if old.origin == Origin::Issued { Material::ToIssue } else { Material::FromProvider });
+    }
+    let public = cx.read(|db| old.public(db))?;
+    let spec = match public.algorithm() {
+        Algorithm::Rsa => KeySpec::Rsa([2048, 3072].into_iter().find(|bits| *bits >= public.bits()).unwrap_or(4096)),
+        _ => KeySpec::Ed25519,
+    };
+    Ok(Material::Pair(Box::new(pairs::make(cx, spec)?)))
+}
+
+fn pasted(cx: &Context, old: &Key, form: &Form, mut fields: Vec<SecretField>) -> Result<Material> {
+    fields.retain(|field| !field.value.expose().trim().is_empty());
+    if let Some(missing) =
+        form.iter().find(|wanted| wanted.required && fields.iter().all(|field| field.name != wanted.id))
+    {
+        return Err(Error::at_field(
+            &missing.id,
+            format!("{} is required: make the new key in the console first.", missing.label),
+        ));
+    }
+    fields.sort_by_key(|field| form.iter().position(|wanted| wanted.id == field.name).unwrap_or(usize::MAX));
+    let secrets = tokens::checked_secrets(fields)?;
+    cx.read(|db| {
+        if Key::having_secret(db, secrets.main().expose())?.iter().any(|key| key.id == old.id) {
+            return Err(Error::at_field(&form[0].id, "That is the old secret. Make a new one in the console."));
+        }
+        let signer = Account::signing_in_with(db, &old.id)?.pop();
+        let provider = signer.map(|account| accounts::provider(cx.app, &account.provider)).transpose()?;
+        let public_id =
+            provider.and_then(|provider| provider.description().credential.public_id(&secrets).map(str::to_owned));
+        Ok(Material::Pasted { secrets, public_id })
+    })
+}
+
+/// Runs in the transaction that starts the rotation, so a private key is on disk before its public half goes anywhere.
+pub(super) fn store(db: &Db, old: &Key, rotation: &Rotation, material: Material) -> Result<()> {
+    let draft = &rotation.successor;
+    let key = match material {
+        Material::FromProvider => return Ok(()),
+        Material::ToIssue => {
+            let form = issuer::form(db)?;
+            let values =
+                form::check(&form, &twin_values(&form, &Grant::load(db, &old.id)?.settings(), rotation, db), db.now)?;
+            return issuer::issue(db, draft, &values, true).map(drop);
+        }
+        Material::Pasted { secrets, public_id } => {
+            draft.save_token(db, Origin::Stored, &secrets, public_id.as_deref())?
+        }
+        Material::Pair(private) => draft.save_pair(db, Origin::Generated, &private.public_key(), Some(&private))?,
+    };
+    for queued in Placement::of_key(db, &old.id)?.into_iter().filter(|placement| placement.remote.is_none()) {
+        Placement { queued: queued.queued, paused: queued.paused, ..Placement::new(&queued.account, Some(&key.id))? }
+            .save(db)?;
+    }
+    history::record(db, Action::Create, &key, format!("Made to replace “{}”", old.name))
+}
+
+pub(super) fn has_begun(db: &Db, rotation: &Rotation) -> Result<bool> {
+    Ok(Key::get(db, &rotation.successor.id)?.is_some() || !Operation::about(db, &rotation.successor.id)?.is_empty())
+}
+
+/// Does at the providers whatever the new key still lacks.
+pub(super) fn establish(cx: &Context, rotation: &Rotation) -> Result<()> {
+    let new_id = &rotation.successor.id;
+    for operation in cx.read(|db| Operation::about(db, new_id))? {
+        recovery::recover(cx, &operation)?.into_result()?;
+    }
+    let (old, new) = cx.read(|db| Ok((Key::load(db, &rotation.old)?, Key::get(db, new_id)?)))?;
+    let models = cx.read(|db| models(db, &old))?;
+    match new {
+        Some(new) if new.kind == KeyKind::KeyPair => {
+            models.iter().try_for_each(|model| upload_beside(cx, rotation, &new, model))?
+        }
+        Some(new) if new.has_secret() => {}
+        Some(new) if !new.life.status(cx.now()).has_ended() => {
+            let message = format!("The secret of “{}” was not received.", new.name);
+            return Err(Error::new(
+                ErrorCode::NoSecret,
+                message,
+                "Attach it, revoke that key and go on, or abandon the rotation.",
+            ));
+        }
+        _ => create_beside(cx, rotation, models.first().ok_or_else(|| Error::internal("the old key has no account"))?)?,
+    }
+    if rotation.method == RotationMethod::Reissue {
+        // Shows when the grace period ends. Sync would too, so a failure here stops nothing.
+        let _ =
+            models.iter().try_for_each(|model| update::refresh(cx, &Link::open(cx, &model.account)?, model).map(drop));
+    }
+    Ok(())
+}
+
+/// The predecessor's settings with a fresh expiry, under what the user asked for.
+fn twin_values(form: &Form, settings: &Values, rotation: &Rotation, db: &Db) -> Values {
+    let mut values = Values::default();
+    for field in form {
+        let inherited = match field.kind {
+            _ if field.meaning == Some(Meaning::Expiry) => rotation.successor.expires_at.map(Into::into),
+            FieldKind::Date => settings.date(&field.id).filter(|date| *date > db.now).map(Into::into),
+            _ => settings.get(&field.id).cloned(),
+        };
+        if let Some(value) = inherited {
+            values.set(&field.id, value);
+        }
+    }
+    values.iter().chain(rotation.values.iter()).collect()
+}
+
+fn checked_twin(cx: &Context, link: &Link, kind: FormKind, model: &RemoteKey, rotation: &Rotation) -> Result<Values> {
+    let form = link.connection.form(kind);
+    let values = cx.read(|db| Ok(twin_values(&form, &model.settings, rotation, db)))?;
+    forms::fill(cx, Some(link), form, values, &mut Labels::default())
+}
+
+fn upload_beside(cx: &Context, rotation: &Rotation, new: &Key, model: &Placement) -> Result<()> {
+    let (link, model) = (Link::open(cx, &model.account)?, model.remote.clone().unwrap_or_default());
+    cx.task.report(format!("Uploading to {}", link.account.name));
+    let values = checked_twin(cx, &link, FormKind::New, &model, rotation)?;
+    upload::send(cx, &link, new, values.with(NAME, model.name.unwrap_or_else(|| rotation.name.clone())))
+}
+
+fn create_beside(cx: &Context, rotation: &Rotation, model: &Placement) -> Result<()> {
+    let link = Link::open(cx, &model.account)?;
+    cx.task.report(format!("Creating the new key at {}", link.account.name));
+    // A listing can leave limits out, and a successor must not be more open than its predecessor.
+    let remote = update::refresh(cx, &link, model)?.or_else(|| model.remote.clone()).unwrap_or_default();
+    let name = cx.read(|db| names::free(db, &rotation.successor.name, &rotation.successor.id))?;
+    let expires_at = rotation.successor.expires_at.filter(|_| !link.has_field(Meaning::Expiry));
+    let draft = Draft { name, expires_at, ..rotation.successor.clone() };
+    let intent = if rotation.method == RotationMethod::Reissue {
+        let values = checked_twin(cx, &link, FormKind::Reissue, &remote, rotation)?;
+        Intent { placement: Some(model.id.clone()), ..Intent::making(draft, Change::Reissue { key: remote, values }) }
+    } else {
+        let values = checked_twin(cx, &link, FormKind::New, &remote, rotation)?;
+        let name = remote_name(cx, &link, remote.name.as_deref().unwrap_or(&rotation.name))?;
+        let mut change = Change::Create { values: values.clone().with(NAME, name) };
+        // The console may have allowed a name that the API does not.
+        if let Some(allowed) = link
+            .connection
+            .check(&change)
+            .into_iter()
+            .find_map(|error| error.suggestion.filter(|_| error.field == NAME))
+        {
+            change = Change::Create { values: values.with(NAME, allowed) };
+        }
+        Intent::making(draft, change)
+    };
+    match journal::perform(cx, &link, intent, false)?.and_then(|created| created.warning) {
+        Some(warning) => Err(warning),
+        None => Ok(()),
+    }
+}
+
+fn remote_name(cx: &Context, link: &Link, predecessor: &str) -> Result<String> {
+    if !link.description().capabilities.unique_names {
+        return Ok(predecessor.to_owned());
+    }
+    let taken: Vec<_> = link.connection.list(&[], cx.task)?.into_iter().filter_map(|listed| listed.key.name).collect();
+    let numbered = predecessor.rsplit_once("_v").and_then(|(stem, number)| Some((stem, number.parse::<u16>().ok()?)));
+    let (stem, number) = numbered.unwrap_or((predecessor, 1));
+    let stem: String = stem.chars().take(240).collect();
+    Ok((u32::from(number) + 1..)
+        .map(|number| format!("{stem}_v{number}"))
+        .find(|name| !taken.contains(name))
+        .unwrap_or(stem))
+}
