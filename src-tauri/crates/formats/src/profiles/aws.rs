@@ -11,8 +11,10 @@ pub struct AwsProfile {
     pub access_key_id: Option<String>,
     pub secret_access_key: Option<Secret>,
     pub region: Option<String>,
-    /// It has a session token, so its key expires within hours and is not an IAM user's.
-    pub is_session: bool,
+    /// With one, the key expires within hours and is not an IAM user's.
+    pub session_token: Option<Secret>,
+    /// Where requests go instead of AWS.
+    pub endpoint_url: Option<String>,
 }
 
 pub fn read_aws(bytes: &[u8]) -> Result<Vec<AwsProfile>, Error> {
@@ -24,7 +26,8 @@ pub fn read_aws(bytes: &[u8]) -> Result<Vec<AwsProfile>, Error> {
         access_key_id: section.get("aws_access_key_id").map(str::to_owned),
         secret_access_key: section.get("aws_secret_access_key").map(Secret::from),
         region: section.get("region").map(str::to_owned),
-        is_session: section.get("aws_session_token").or(section.get("aws_security_token")).is_some(),
+        session_token: section.get("aws_session_token").or(section.get("aws_security_token")).map(Secret::from),
+        endpoint_url: section.get("endpoint_url").map(str::to_owned),
     });
     Ok(profiles.collect())
 }
@@ -34,7 +37,9 @@ pub fn write_aws(profile: &AwsProfile) -> Result<Secret, Error> {
     let settings = [
         ("aws_access_key_id", profile.access_key_id.as_deref()),
         ("aws_secret_access_key", profile.secret_access_key.as_ref().map(Secret::expose)),
+        ("aws_session_token", profile.session_token.as_ref().map(Secret::expose)),
         ("region", profile.region.as_deref()),
+        ("endpoint_url", profile.endpoint_url.as_deref()),
     ];
     ini::write(&profile.name, " = ", &settings)
 }

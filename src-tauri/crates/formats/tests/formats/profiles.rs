@@ -45,7 +45,7 @@ fn aws_profiles_inherit_nothing_and_nested_settings_are_not_theirs() {
     let temporary = AwsProfile {
         name: "temporary".into(),
         region: Some("eu-west-1".into()),
-        is_session: true,
+        session_token: Some("t".into()),
         ..AwsProfile::default()
     };
     assert_eq!(profiles::read_aws(file.as_bytes()).unwrap(), [default.clone(), temporary]);
