@@ -48,7 +48,7 @@ pub(crate) fn waiting(app: &Keywright) -> Vec<NewKey> {
     locked(&app.held.0).iter().map(|waiting| waiting.shown.clone()).collect()
 }
 
-pub(super) fn open(cx: &Context, id: &KeyId) -> Result<Option<(Draft, Secrets)>> {
+pub(crate) fn open(cx: &Context, id: &KeyId) -> Result<Option<(Draft, Secrets)>> {
     let Some(waiting) = locked(&cx.app.held.0).iter().find(|waiting| waiting.draft.id == *id).cloned() else {
         return Ok(None);
     };

@@ -1,43 +1,38 @@
 //! Getting keys in and out: import, export, backup and restore.
 
-use crate::{Error, Keywright, Result, app::Context, commands::*};
+mod backup;
+mod export;
+mod import;
 
-pub(crate) fn inspect(_: &Keywright, _: Inspect) -> Result<Inspected> {
-    Err(Error::internal("not built yet"))
+pub(crate) use backup::{auto_backup, backup, restore, run_auto_backup, set_auto_backup};
+pub(crate) use export::{export_formats, export_inventory, export_key};
+pub(crate) use import::{import, inspect};
+
+use crate::{Error, Result, accounts::Account, app::Context, vault::Db};
+
+/// The providers whose own tools keep profiles in a file.
+const ORACLE: &str = "oci";
+const AWS: &str = "aws";
+
+/// Does `work` in one transaction, which is kept only with `apply`. So a preview can't differ from the real thing.
+fn rehearse_or_apply<T>(cx: &Context, apply: bool, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+    let mut rehearsed = None;
+    let outcome = cx.write(|db| match work(db)? {
+        report if apply => Ok(report),
+        report => {
+            rehearsed = Some(report);
+            Err(Error::cancelled())
+        }
+    });
+    rehearsed.map_or(outcome, Ok)
 }
 
-pub(crate) fn import(_: &Context, _: Import) -> Result<ImportReport> {
-    Err(Error::internal("not built yet"))
-}
-
-pub(crate) fn export_formats(_: &Context, _: ListExportFormats) -> Result<Vec<ExportOption>> {
-    Err(Error::internal("not built yet"))
-}
-
-pub(crate) fn export_key(_: &Context, _: ExportKey) -> Result<Delivered> {
-    Err(Error::internal("not built yet"))
-}
-
-pub(crate) fn export_inventory(_: &Context, _: ExportInventory) -> Result<Delivered> {
-    Err(Error::internal("not built yet"))
-}
-
-pub(crate) fn backup(_: &Context, _: Backup) -> Result<Delivered> {
-    Err(Error::internal("not built yet"))
-}
-
-pub(crate) fn restore(_: &Context, _: Restore) -> Result<RestoreReport> {
-    Err(Error::internal("not built yet"))
-}
-
-pub(crate) fn auto_backup(_: &Context, _: GetAutoBackup) -> Result<Option<AutoBackup>> {
-    Err(Error::internal("not built yet"))
-}
-
-pub(crate) fn set_auto_backup(_: &Context, _: SetAutoBackup) -> Result<Option<AutoBackup>> {
-    Err(Error::internal("not built yet"))
-}
-
-pub(crate) fn run_auto_backup(_: &Context, _: RunAutoBackup) -> Result<Option<AutoBackup>> {
-    Err(Error::internal("not built yet"))
+/// `wanted`, with a number after it if another account has that name.
+fn free_account_name(db: &Db, wanted: &str) -> Result<String> {
+    let (mut name, mut number) = (wanted.to_owned(), 1);
+    while !Account::is_name_free(db, &name, &"".into())? {
+        number += 1;
+        name = format!("{wanted}-{number}");
+    }
+    Ok(name)
 }

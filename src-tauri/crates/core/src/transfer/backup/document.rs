@@ -1,0 +1,197 @@
+//! What a backup holds, and how it is gathered from the vault.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize, Serializer};
+
+use crate::{
+    Error, ErrorCode, KeyId, Result, Secret,
+    accounts::Account,
+    commands::{Event, KeyKind, ListHistory, Origin, Role, Settings},
+    history,
+    issuer::Grant,
+    journal::Operation,
+    keys::Key,
+    placements::Placement,
+    provider::RawReply,
+    roles,
+    rotation::Rotation,
+    settings,
+    vault::{Address, Db},
+};
+
+const FORMAT: &str = "keywright-backup";
+const VERSION: u32 = 1;
+
+/// A secret that is serialised. Only for what is about to be encrypted.
+#[derive(PartialEq, Deserialize)]
+pub(super) struct InClear(pub Secret);
+
+impl Serialize for InClear {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.0.expose())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Document {
+    format: String,
+    version: u32,
+    pub made_at: DateTime<Utc>,
+    pub settings: Settings,
+    pub roles: Vec<Role>,
+    pub keys: Vec<WholeKey>,
+    pub accounts: Vec<Account>,
+    pub placements: Vec<Placement>,
+    pub operations: Vec<WholeOperation>,
+    pub rotations: Vec<Rotation>,
+    pub snoozes: BTreeMap<String, DateTime<Utc>>,
+    /// Oldest first.
+    pub history: Vec<Event>,
+    /// The records that are missing in whole or in part, because the vault could not open them.
+    pub damaged: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct WholeKey {
+    #[serde(flatten)]
+    pub record: Key,
+    pub secrets: BTreeMap<String, InClear>,
+    /// What recognises a secret that was shown once and not kept.
+    pub unkept_sha256: Vec<String>,
+    pub public_pem: Option<String>,
+    pub note: String,
+    pub uses: Vec<String>,
+    pub grant: Option<Grant>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct WholeOperation {
+    #[serde(flatten)]
+    pub record: Operation,
+    pub replies: Vec<RawReply>,
+}
+
+/// Passes over what is damaged and notes it, so that one bad value can't keep the rest from being saved.
+struct Salvage<'a> {
+    db: &'a Db<'a>,
+    damaged: Vec<String>,
+}
+
+impl Salvage<'_> {
+    fn part<T>(&mut self, record: &str, opened: Result<T>) -> Result<Option<T>> {
+        match opened {
+            Err(error) if error.code == ErrorCode::VaultDamaged => {
+                self.damaged.push(record.to_owned());
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+
+    fn table<T>(&mut self, table: &str, load: impl Fn(&mut Self, &str) -> Result<T>) -> Result<Vec<T>> {
+        let mut records = Vec::new();
+        for id in self.db.column::<String>(&format!("SELECT id FROM {table} ORDER BY rowid"), [])? {
+            let loaded = load(self, &id);
+            records.extend(self.part(&id, loaded)?);
+        }
+        Ok(records)
+    }
+
+    fn key(&mut self, id: &str) -> Result<WholeKey> {
+        let (db, mut record) = (self.db, Key::load(self.db, &KeyId::from(id))?);
+        let mut secrets = BTreeMap::new();
+        for field in &record.fields {
+            secrets.extend(self.part(id, record.secret(db, Some(field)))?.map(|value| (field.clone(), InClear(value))));
+        }
+        let public = (record.kind == KeyKind::KeyPair).then(|| record.public(db)).transpose();
+        let grant = (record.origin == Origin::Issued).then(|| Grant::load(db, &record.id)).transpose();
+        record.fields.retain(|field| secrets.contains_key(field));
+        Ok(WholeKey {
+            unkept_sha256: self.part(id, db.open_json(Address::of(id, "sha256")))?.flatten().unwrap_or_default(),
+            public_pem: self.part(id, public)?.flatten().map(|public| public.to_pem()),
+            note: self.part(id, record.note(db))?.unwrap_or_default(),
+            uses: self.part(id, record.uses(db))?.unwrap_or_default(),
+            grant: self.part(id, grant)?.flatten(),
+            secrets,
+            record,
+        })
+    }
+
+    fn operation(&mut self, id: &str) -> Result<WholeOperation> {
+        let record: Operation = self.db.document(Address::of(id, "operation"))?;
+        Ok(WholeOperation { replies: self.part(id, record.replies(self.db))?.unwrap_or_default(), record })
+    }
+}
+
+impl Document {
+    pub fn of(db: &Db) -> Result<Self> {
+        let mut salvage = Salvage { db, damaged: Vec::new() };
+        let events = salvage.part("history", history::page(db, &ListHistory::default()))?;
+        Ok(Self {
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            made_at: db.now,
+            settings: salvage.part("settings", settings::load(db))?.unwrap_or_default(),
+            roles: salvage.part("roles", roles::load(db))?.unwrap_or_default(),
+            keys: salvage.table("keys", Salvage::key)?,
+            accounts: salvage.table("accounts", |_, id| Account::load(db, &id.into()))?,
+            placements: salvage.table("placements", |_, id| Placement::load(db, &id.into()))?,
+            operations: salvage.table("operations", Salvage::operation)?,
+            rotations: salvage.table("rotations", |_, id| db.document(Address::of(id, "rotation")))?,
+            snoozes: db.rows("SELECT finding, until FROM snoozes", [], |row| row.try_into())?.into_iter().collect(),
+            history: events.into_iter().flat_map(|page| page.events.into_iter().rev()).collect(),
+            damaged: salvage.damaged,
+        })
+    }
+
+    pub fn parse(json: &[u8]) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Heading {
+            format: String,
+            version: u32,
+        }
+        let unreadable = |message: String| {
+            Error::new(ErrorCode::UnreadableFile, message, "Use another backup. Nothing was restored.")
+        };
+        match serde_json::from_slice::<Heading>(json) {
+            Ok(heading) if heading.format == FORMAT && heading.version <= VERSION => {}
+            Ok(heading) if heading.format == FORMAT => {
+                return Err(Error::new(
+                    ErrorCode::VaultTooNew,
+                    "This backup is from a newer version of Keywright.",
+                    "Update Keywright.",
+                ));
+            }
+            _ => return Err(unreadable("This age file does not hold a Keywright backup.".to_owned())),
+        }
+        // The parser's own message is dropped: it quotes the value, which could be a secret.
+        let document: Self = serde_json::from_slice(json).map_err(|error| {
+            unreadable(format!(
+                "The backup is not as its format says, at line {}, column {}.",
+                error.line(),
+                error.column()
+            ))
+        })?;
+        if document.has_sound_ids() {
+            Ok(document)
+        } else {
+            Err(unreadable("A record in the backup has a malformed id.".to_owned()))
+        }
+    }
+
+    /// Sealed values are filed by id, so a record with another kind's id could replace or erase that one's.
+    fn has_sound_ids(&self) -> bool {
+        let drafts = self.operations.iter().filter_map(|operation| operation.record.intent.draft.as_ref());
+        self.keys
+            .iter()
+            .map(|key| &key.record.id)
+            .chain(drafts.map(|draft| &draft.id))
+            .all(|id| id.as_str().starts_with("key_"))
+            && self.accounts.iter().all(|account| account.id.as_str().starts_with("acct_"))
+            && self.placements.iter().all(|placement| placement.id.as_str().starts_with("plc_"))
+            && self.operations.iter().all(|operation| operation.record.id.as_str().starts_with("op_"))
+            && self.rotations.iter().all(|rotation| rotation.id.as_str().starts_with("rot_"))
+    }
+}

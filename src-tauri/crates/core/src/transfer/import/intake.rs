@@ -1,0 +1,218 @@
+//! Takes arrivals into the vault one by one: finds duplicates, settles names, and keeps the report.
+
+use std::collections::{HashMap, HashSet};
+
+use sha2::{Digest, Sha256};
+
+use super::{Arrival, Material, SignIn};
+use crate::{
+    Error, ErrorCode, KeyId, Result, Secret,
+    accounts::{self, Account},
+    app::Context,
+    commands::{Action, AddAccount, ImportItem, ImportReport, KeyKind, Origin, Status},
+    history,
+    keys::{Draft, Key, names},
+    provider::CredentialShape,
+    transfer::free_account_name,
+    vault::Db,
+};
+
+const LISTED_ITEMS: usize = 500;
+const LISTED_WARNINGS: usize = 20;
+const PROGRESS_EVERY: usize = 1000;
+/// Shorter values, such as `true` or a port, are equal by chance. They are duplicates only under the same name.
+const DISTINCTIVE_LENGTH: usize = 16;
+
+pub(super) struct Intake<'a> {
+    cx: &'a Context<'a>,
+    db: &'a Db<'a>,
+    pub report: ImportReport,
+    /// The name that the user gave, which only a file with one key can take.
+    chosen_name: Option<String>,
+    taken: usize,
+    warnings: usize,
+    /// By the secret's SHA-256. The vault is asked once for each, so that a value on every row costs no more.
+    holders: HashMap<[u8; 32], Holders>,
+    accounts: Option<Vec<Account>>,
+}
+
+/// The keys that have one secret.
+#[derive(Default)]
+struct Holders {
+    from_before: Option<KeyId>,
+    by_name: HashMap<String, KeyId>,
+}
+
+impl<'a> Intake<'a> {
+    pub fn new(cx: &'a Context<'a>, db: &'a Db<'a>, report: ImportReport, chosen_name: Option<String>) -> Self {
+        Self { cx, db, report, chosen_name, taken: 0, warnings: 0, holders: HashMap::new(), accounts: None }
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        self.warnings += 1;
+        if self.warnings <= LISTED_WARNINGS {
+            self.report.warnings.push(warning);
+        }
+    }
+
+    pub fn take(&mut self, mut arrival: Arrival) -> Result<()> {
+        self.count_one()?;
+        arrival.name = self.chosen_name.clone().unwrap_or_else(|| names::tidy(&arrival.name));
+        let (name, sign_in) = (arrival.name.clone(), arrival.account.take());
+        let mut warnings: Vec<_> = arrival.warning.take().into_iter().collect();
+        let (key, is_duplicate) = match (self.existing(&arrival)?, &arrival.material) {
+            (Some(mut key), Material::Pair { public, private: Some(private) }) if !key.has_secret() => {
+                key.save_pair(self.db, public, Some(private))?;
+                history::record(self.db, Action::Import, &key, "Private key imported")?;
+                warnings.push("The vault had only its public half.".to_owned());
+                (key, false)
+            }
+            (Some(key), _) => (key, true),
+            (None, _) => (self.add(arrival, &mut warnings)?, false),
+        };
+        *(if is_duplicate { &mut self.report.duplicates } else { &mut self.report.new_keys }) += 1;
+        let account = sign_in.map(|sign_in| self.add_account(&name, sign_in, &key)).transpose()?.flatten();
+        if self.report.items.len() < LISTED_ITEMS {
+            let (name, duplicate_of) = if is_duplicate { (name, Some(key.name)) } else { (key.name, None) };
+            let warning = (!warnings.is_empty()).then(|| warnings.join(" "));
+            self.report.items.push(ImportItem {
+                name,
+                kind: key.kind,
+                redacted: key.redacted,
+                duplicate_of,
+                account,
+                warning,
+            });
+        }
+        Ok(())
+    }
+
+    fn count_one(&mut self) -> Result<()> {
+        self.taken += 1;
+        if self.taken > 1 && self.chosen_name.is_some() {
+            return Err(Error::at_field(
+                "name",
+                "This file has several keys, which can't share one name. Leave the name out.",
+            ));
+        }
+        if self.taken.is_multiple_of(PROGRESS_EVERY) {
+            self.cx.task.report(format!("{} keys read", self.taken));
+        }
+        self.cx.task.check()
+    }
+
+    /// The key that makes this one a duplicate. Two names for one secret in the same file are both wanted.
+    fn existing(&mut self, arrival: &Arrival) -> Result<Option<Key>> {
+        let db = self.db;
+        let id = match &arrival.material {
+            Material::Pair { public, .. } => return Key::same_as(db, &public.to_der()),
+            Material::Record => {
+                db.value("SELECT id FROM keys WHERE name = ? AND forgotten_at IS NULL", [&arrival.name])?
+            }
+            Material::Token { secrets, .. } => {
+                let is_distinctive = secrets.main().expose().len() >= DISTINCTIVE_LENGTH;
+                let holders = self.holders(secrets.main())?;
+                let id = holders.by_name.get(&arrival.name).or(holders.from_before.as_ref().filter(|_| is_distinctive));
+                let key = id.map(|id| Key::load(db, id)).transpose()?;
+                // With another user name or key id beside it, the same password is another key.
+                let has_all = |key: &Key| {
+                    secrets.iter().skip(1).all(|(field, value)| key.secret(db, Some(field)).as_ref() == Ok(value))
+                };
+                return Ok(key.filter(has_all));
+            }
+        };
+        id.map(|id| Key::load(db, &id)).transpose()
+    }
+
+    fn holders(&mut self, secret: &Secret) -> Result<&mut Holders> {
+        let digest = Sha256::digest(secret.expose()).into();
+        if !self.holders.contains_key(&digest) {
+            let mut holders = Holders::default();
+            let keys = Key::having_secret(self.db, secret.expose())?.into_iter();
+            for key in keys.filter(|key| key.has_secret() && key.forgotten_at.is_none()) {
+                // An earlier import may have had to number the name.
+                let stem = key.name.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok());
+                let names = stem.map(|(stem, _)| stem).into_iter().chain([key.name.as_str()]);
+                holders.by_name.extend(names.map(|name| (name.to_owned(), key.id.clone())));
+                holders.from_before.get_or_insert(key.id);
+            }
+            self.holders.insert(digest, holders);
+        }
+        Ok(self.holders.entry(digest).or_default())
+    }
+
+    fn add(&mut self, Arrival { name, material, labels, .. }: Arrival, warnings: &mut Vec<String>) -> Result<Key> {
+        let (db, draft) = (self.db, Draft::new(&name, labels)?);
+        let draft = Draft { name: names::free(db, &name, &draft.id)?, ..draft };
+        if draft.name != name {
+            warnings.push(format!("The name “{name}” was taken."));
+        }
+        let key = match material {
+            Material::Token { secrets, public_id } => {
+                self.holders(secrets.main())?.by_name.insert(name, draft.id.clone());
+                draft.save_token(db, Origin::Stored, &secrets, public_id.as_deref())?
+            }
+            Material::Pair { public, private } => {
+                warnings.extend(public.is_weak().then(|| format!("{} is weak. Replace this key.", public.describe())));
+                warnings.extend(private.is_none().then(|| "Only the public half is here.".to_owned()));
+                draft.save_pair(db, Origin::Stored, &public, private.as_ref())?
+            }
+            Material::Record => {
+                warnings.push("It has no secret. Attach one if you have it.".to_owned());
+                let mut key = draft.begin(db, KeyKind::Token, Origin::Stored)?;
+                key.life.state = Status::Unknown;
+                key.save(db).map(|()| key)?
+            }
+        };
+        let origin =
+            self.report.file.as_ref().map_or_else(|| "Imported".to_owned(), |file| format!("Imported from {file}"));
+        history::record(db, Action::Import, &key, origin)?;
+        Ok(key)
+    }
+
+    /// Returns the new account's name, or `None` when the vault has this account already.
+    fn add_account(&mut self, name: &str, SignIn { provider, settings }: SignIn, key: &Key) -> Result<Option<String>> {
+        let (cx, db) = (self.cx, self.db);
+        let known = match &mut self.accounts {
+            Some(known) => known,
+            none => none.insert(Account::ids(db)?.iter().filter_map(|id| Account::load(db, id).ok()).collect()),
+        };
+        let has_settings =
+            |account: &Account| settings.iter().all(|(field, value)| account.settings.get(field) == Some(value));
+        if known
+            .iter()
+            .any(|account| account.provider == provider && account.credential == key.id && has_settings(account))
+        {
+            return Ok(None);
+        }
+        let mut values = settings.clone();
+        match &accounts::provider(cx.app, provider)?.description().credential {
+            CredentialShape::KeyPair { field } => values.set(field, key.id.as_str()),
+            shape => {
+                let (fields, secrets): (HashSet<_>, _) = (shape.fields().into_iter().collect(), key.secrets(db)?);
+                secrets
+                    .iter()
+                    .filter(|(field, _)| fields.contains(field))
+                    .for_each(|(field, value)| values.set(field, value.expose()));
+            }
+        }
+        let request = AddAccount { name: free_account_name(db, name)?, provider: provider.to_owned(), values };
+        let account = accounts::edit::insert(cx, db, request)?;
+        let name = account.name.clone();
+        known.push(account);
+        self.report.new_accounts += 1;
+        Ok(Some(name))
+    }
+
+    pub fn finish(mut self) -> Result<ImportReport> {
+        if self.taken == 0 {
+            let message = format!("This {} has no key to import.", self.report.format);
+            let hint = self.report.warnings.first().map_or("Check that it is the right file.", String::as_str);
+            return Err(Error::new(ErrorCode::UnreadableFile, message, hint));
+        }
+        if self.warnings > LISTED_WARNINGS {
+            self.report.warnings.push(format!("There are {} more warnings.", self.warnings - LISTED_WARNINGS));
+        }
+        Ok(self.report)
+    }
+}

@@ -1,0 +1,164 @@
+//! Import: each kind of file becomes a list of arrivals, which one transaction takes in.
+
+mod intake;
+mod profiles;
+mod sheet;
+
+use keywright_formats::{self as formats, FileKind, KeyFile, MAX_IMPORT, MAX_KEY_FILE, PrivateKey, PublicKey};
+
+use self::intake::Intake;
+use super::rehearse_or_apply;
+use crate::{
+    Error, ErrorCode, Keywright, Result, Secret, Secrets,
+    app::Context,
+    commands::{Import, ImportReport, Inspect, Inspected, Labels},
+    delivery::{self, Received},
+    form::Values,
+    keys::{PublicHalf, names},
+};
+
+/// A key as a file has it.
+struct Arrival {
+    name: String,
+    material: Material,
+    labels: Labels,
+    account: Option<SignIn>,
+    warning: Option<String>,
+}
+
+enum Material {
+    Token {
+        secrets: Secrets,
+        public_id: Option<String>,
+    },
+    Pair {
+        public: PublicKey,
+        private: Option<PrivateKey>,
+    },
+    /// A row of an inventory, which has no secrets.
+    Record,
+}
+
+/// The account that signs in with a key.
+struct SignIn {
+    provider: &'static str,
+    settings: Values,
+}
+
+impl Arrival {
+    fn new(name: impl Into<String>, material: Material) -> Self {
+        Self { name: name.into(), material, labels: Labels::default(), account: None, warning: None }
+    }
+}
+
+/// The file being imported, and what was asked for.
+struct Input<'a> {
+    cx: &'a Context<'a>,
+    request: &'a Import,
+    file: Received,
+}
+
+impl Input<'_> {
+    /// The file as a place where its keys are used, which rotation offers to rewrite.
+    fn as_use(&self) -> Vec<String> {
+        let path = self.file.path.as_ref().filter(|path| path.is_file()).and_then(|path| path.canonicalize().ok());
+        path.and_then(|path| path.to_str().map(str::to_owned))
+            .filter(|path| !path.contains(char::is_control))
+            .into_iter()
+            .collect()
+    }
+
+    fn file_name(&self) -> Option<String> {
+        Some(self.file.path.as_ref()?.file_name()?.to_string_lossy().into_owned())
+    }
+
+    /// Runs `fill` in the import's transaction.
+    fn take_in(&self, format: &str, fill: impl FnOnce(&mut Intake) -> Result<()>) -> Result<ImportReport> {
+        let name = self.request.name.as_deref().map(names::check).transpose()?;
+        rehearse_or_apply(self.cx, self.request.apply, |db| {
+            let mut intake = Intake::new(self.cx, db, self.empty_report(format), name);
+            fill(&mut intake)?;
+            Ok(ImportReport { applied: self.request.apply, ..intake.finish()? })
+        })
+    }
+
+    fn empty_report(&self, format: &str) -> ImportReport {
+        ImportReport {
+            format: format.to_owned(),
+            file: self.file_name(),
+            applied: false,
+            new_keys: 0,
+            new_accounts: 0,
+            duplicates: 0,
+            items: Vec::new(),
+            warnings: Vec::new(),
+            headers: Vec::new(),
+            columns: None,
+        }
+    }
+}
+
+pub(crate) fn inspect(app: &Keywright, request: Inspect) -> Result<Inspected> {
+    let file = delivery::receive(app, &request.source, MAX_KEY_FILE)?;
+    let KeyFile { private, public, format, encrypted, comment } =
+        formats::read_key(&file.content, request.passphrase.as_ref())?;
+    let PublicHalf { algorithm, weak, fingerprints } = PublicHalf::from(&public);
+    let (format, bits, private) = (format.to_owned(), public.bits(), private.is_some());
+    Ok(Inspected { format, algorithm, bits, private, encrypted, weak, comment, fingerprints })
+}
+
+pub(crate) fn import(cx: &Context, request: Import) -> Result<ImportReport> {
+    let input = Input { cx, request: &request, file: delivery::receive(cx.app, &request.source, MAX_IMPORT)? };
+    match formats::detect(&input.file.content)? {
+        FileKind::Key => key_file(&input, request.passphrase.as_ref()),
+        FileKind::Env => env_file(&input),
+        FileKind::Csv => sheet::import(&input),
+        FileKind::OracleConfig => profiles::oracle(&input),
+        FileKind::AwsCredentials => profiles::aws(&input),
+        FileKind::Backup => Err(Error::new(
+            ErrorCode::Unsupported,
+            "This is an age file, such as a backup.",
+            "Restore it instead of importing it.",
+        )),
+    }
+}
+
+fn key_file(input: &Input, passphrase: Option<&Secret>) -> Result<ImportReport> {
+    let bundle = formats::read_keys(&input.file.content, passphrase)?;
+    let is_alone = bundle.keys.len() == 1;
+    let format = bundle.keys.first().map(|key| format!("{} key file", key.format)).unwrap_or_default();
+    let stem =
+        input.file.path.as_ref().and_then(|path| path.file_stem()).map(|stem| stem.to_string_lossy().into_owned());
+    input.take_in(&format, |intake| {
+        bundle.unsupported.iter().for_each(|error| intake.warn(format!("{} It was left out.", error.message)));
+        bundle.keys.into_iter().try_for_each(|KeyFile { private, public, comment, .. }| {
+            // A file's name says more than a comment such as me@laptop, unless it has several keys.
+            let name = if is_alone { stem.clone().or(comment.clone()) } else { comment.clone().or(stem.clone()) };
+            let name = name.unwrap_or_else(|| format!("{} key", public.describe()));
+            let labels =
+                Labels { note: comment.filter(|comment| *comment != name).unwrap_or_default(), ..Labels::default() };
+            intake.take(Arrival { labels, ..Arrival::new(name, Material::Pair { public, private }) })
+        })
+    })
+}
+
+fn env_file(input: &Input) -> Result<ImportReport> {
+    let (variables, uses) = (formats::env::read(&input.file.content)?, input.as_use());
+    input.take_in(".env file", |intake| {
+        for formats::env::Variable { name, value, line, has_reference, .. } in variables {
+            if value.expose().trim().is_empty() {
+                intake.warn(format!("Line {line} has no value, and was left out."));
+                continue;
+            }
+            let warning = has_reference.then(|| "Its ${…} or $(…) was kept as written, and not filled in.".to_owned());
+            let token = Material::Token { secrets: Secrets::new("secret", value), public_id: None };
+            let labels = Labels { uses: uses.clone(), ..Labels::default() };
+            intake.take(Arrival { labels, warning, ..Arrival::new(name, token) }).map_err(at_line(line))?;
+        }
+        Ok(())
+    })
+}
+
+fn at_line(line: usize) -> impl Fn(Error) -> Error {
+    move |error| if error.code == ErrorCode::InvalidInput { error.after(format_args!("Line {line}:")) } else { error }
+}
