@@ -13,7 +13,7 @@
   let { value = $bindable(), placeholder, ...field }: Props = $props();
 </script>
 
-<Field {...field} onsuggestion={(suggested) => (value = suggested)}>
+<Field {...field} {value} onsuggestion={(suggested) => (value = suggested)}>
   {#snippet children(control)}
     <div class="row">
       <input {...control} class="input" placeholder={placeholder ?? "YYYY-MM-DD"} bind:value />

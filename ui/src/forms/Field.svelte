@@ -21,14 +21,18 @@
     help?: string | null;
     warning?: string | null;
     optional?: boolean;
+/** What the control holds. An error is put away once this differs from what was refused. */
+value?: string | string[];
     onsuggestion?: (value: string) => void;
     children: Snippet<[Control]>;
   }
-  const { label, name = "", help, warning, optional = false, onsuggestion, children }: Props = $props();
+  const { label, name = "", help, warning, optional = false, value, onsuggestion, children }: Props = $props();
 
   const id = $props.id();
   const errors = useErrors();
-  const error = $derived(errors?.at(name));
+  const reported = $derived(errors?.at(name));
+const refused = $derived(reported && untrack(() => String(value)));
+const error = $derived(refused === String(value) ? reported : undefined);
   $effect(() => {
     const claimed = name;
     return untrack(() => errors?.claim(claimed));

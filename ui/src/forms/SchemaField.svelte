@@ -45,7 +45,7 @@
 {:else if kind.type === "ip_list"}
   <ListField {...about} placeholder={field.placeholder ?? "203.0.113.7, 2001:db8::/32"} bind:value={list, onchange} />
 {:else if kind.type === "choice" || kind.type === "multi_choice"}
-  <Field {...about} onsuggestion={onchange}>
+  <Field {...about} value={list()} onsuggestion={onchange}>
     {#snippet children(control)}
       <ChoiceInput
         {control}
@@ -57,7 +57,7 @@
     {/snippet}
   </Field>
 {:else if kind.type === "key_pair"}
-  <Field {...about}>
+  <Field {...about} value={list()}>
     {#snippet children(control)}<KeyPairInput {control} label={field.label} bind:value={text, onchange} />{/snippet}
   </Field>
 {:else}

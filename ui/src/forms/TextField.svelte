@@ -23,7 +23,7 @@
   }: Props = $props();
 </script>
 
-<Field {...field} onsuggestion={(suggested) => (value = suggested)}>
+<Field {...field} {value} onsuggestion={(suggested) => (value = suggested)}>
   {#snippet children(control)}
     {const attributes = $derived({ ...control, placeholder, "data-autofocus": autofocus || undefined })}
     {#if secret}

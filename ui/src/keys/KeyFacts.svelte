@@ -3,6 +3,7 @@
   import type { KeyDetail } from "../bindings";
   import When from "../components/When.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
+  import { clock } from "../state/clock.svelte";
 
   const { key }: { key: KeyDetail } = $props();
   const app = useWorkspace();
@@ -32,7 +33,11 @@
         {#if key.expiry_is_local && labelsOnly}<span class="small dim">(a reminder only)</span>{/if}
       {:else}Never{/if}
     </dd>
-    {@render date("Rotate by", key.rotate_by)}
+    {#if key.rotate_by}<dt>Rotate by</dt>
+      <dd>
+        <When at={key.rotate_by} />
+        {#if Date.parse(key.rotate_by) < clock.now}<span class="small attention">(overdue)</span>{/if}
+      </dd>{/if}
     {@render date("Last used", key.last_used_at)}
     {#if key.allowed_ips}
       <dt>Allowed IPs</dt>

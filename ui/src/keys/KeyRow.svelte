@@ -69,7 +69,7 @@
   :where(.roles) {
     gap: var(--s1);
   }
-  :where(.value) {
+  :where(.value, .state) {
     display: flex;
   }
   .more {

@@ -79,7 +79,7 @@
         onkeydown={onSearchKey}
       />
       <button
-        class="palette"
+        class="hint"
         aria-label="{spelled('Mod K')}: command palette"
         onclick={() => app.dialogs.open("palette", {})}
       >
@@ -179,7 +179,7 @@
     }
   }
   @container (max-width: 520px) {
-    .palette {
+    .hint {
       display: none;
     }
   }

@@ -24,7 +24,13 @@
 {/if}
 {#if status.slots.includes("passphrase")}
   <GateForm label="Unlock" run={unlock}>
-    <TextField label="Passphrase" name="passphrase" secret help={status.demo ? "The demo’s passphrase is “demo”." : null} bind:value={passphrase} />
+    <TextField
+      label="Passphrase"
+      name="passphrase"
+      secret
+      help={status.demo ? "The demo’s passphrase is “demo”." : null}
+      bind:value={passphrase}
+    />
   </GateForm>
 {:else if !status.slots.includes("keyring")}
   <Notice>
