@@ -20,7 +20,7 @@
     width: 26px;
     height: 26px;
     font-size: var(--small);
-    font-weight: 650;
+    font-weight: 600;
     color: var(--on-badge);
     white-space: nowrap;
     background: var(--badge);

@@ -66,9 +66,13 @@
     focusFirst("[aria-invalid=true]");
   });
 
+  function act() {
+    if (action && !action.disabled && !work?.busy) action.run();
+  }
+  // Enter in a field sends the form, unless that would destroy something. Then it takes the button itself.
   function submit(event: SubmitEvent) {
     event.preventDefault();
-    if (action && !action.disabled && !work?.busy) action.run();
+    if (!action?.danger) act();
   }
   function escape(event: KeyboardEvent) {
     event.preventDefault();
@@ -89,53 +93,65 @@
     onCloseAutoFocus={(event) => event.preventDefault()}
   >
     {#snippet child({ props })}
-      <div {...props} class={["dialog floating", { wide }]}>
-        <form bind:this={form} onsubmit={submit} novalidate autocomplete="off" spellcheck="false">
-          <div class="heading">
-            <Dialog.Title level={2} class="title">{title}</Dialog.Title>
-            {#if description}<Dialog.Description class="dim">{description}</Dialog.Description>{/if}
-          </div>
-          <div class="body stack">
-            {@render children?.()}
-            {#if errors.general}<div class="outcome"><Problem error={errors.general} /></div>{/if}
-          </div>
-          <div class="buttons row">
-            {#if onback && !work?.busy}<button type="button" class="button" onclick={onback}>Back</button>{/if}
-            <div class="grow">
-              {#if work?.busy}<Working progress={work.progress} />{/if}
+      <div class="place">
+        <div {...props} class={["dialog floating", { wide }]}>
+          <form bind:this={form} onsubmit={submit} novalidate autocomplete="off" spellcheck="false">
+            <div class="heading">
+              <Dialog.Title level={2} class="title">{title}</Dialog.Title>
+              {#if description}<Dialog.Description class="dim">{description}</Dialog.Description>{/if}
             </div>
-            {#if !work?.busy}{@render buttons?.()}{/if}
-            {#if leave !== null}
-              <button type="button" class="button" onclick={() => (work?.busy ? work.cancel() : dialog.close())}>
-                {work?.busy ? "Stop" : leave}
-              </button>
-            {/if}
-            {#if action}
-              <button
-                class={["button primary", { danger: action.danger }]}
-                disabled={action.disabled}
-                aria-disabled={work?.busy}
-              >
-                <span class="clip">{action.label}</span>
-              </button>
-            {/if}
-          </div>
-        </form>
+            <div class="body stack">
+              {@render children?.()}
+              {#if errors.general}<div class="outcome"><Problem error={errors.general} /></div>{/if}
+            </div>
+            <div class="buttons row">
+              {#if onback && !work?.busy}<button type="button" class="button" onclick={onback}>Back</button>{/if}
+              <div class="grow">
+                {#if work?.busy}<Working progress={work.progress} />{/if}
+              </div>
+              {#if !work?.busy}{@render buttons?.()}{/if}
+              {#if leave !== null}
+                <button type="button" class="button" onclick={() => (work?.busy ? work.cancel() : dialog.close())}>
+                  {work?.busy ? "Stop" : leave}
+                </button>
+              {/if}
+              {#if action}
+                <button
+                  type={action.danger ? "button" : "submit"}
+                  onclick={action.danger ? act : undefined}
+                  class={["button primary", { danger: action.danger }]}
+                  disabled={action.disabled}
+                  aria-disabled={work?.busy}
+                >
+                  <span class="clip">{action.label}</span>
+                </button>
+              {/if}
+            </div>
+          </form>
+        </div>
       </div>
     {/snippet}
   </Dialog.Content>
 </Dialog.Root>
 
 <style>
-  /* Held at the top, so that the title stays put while the form grows. */
-  .dialog {
-    --top: max(36px, 12vh - 36px);
+  /* The title stays put while the form grows, until the form needs the room above it. */
+  .place {
     position: fixed;
-    inset: var(--top) 0 auto;
+    inset: 36px var(--s6) var(--s4);
     z-index: var(--dialogs);
+    display: flex;
+    flex-direction: column;
+    align-items: center;
+  }
+  .place::before {
+    content: "";
+    flex: 0 1 14vh;
+  }
+  .dialog {
+    flex: none;
     width: 520px;
-    max-width: calc(100vw - 48px);
-    margin: 0 auto;
+    max-width: 100%;
   }
   .wide {
     width: 680px;
@@ -143,7 +159,7 @@
   form {
     display: flex;
     flex-direction: column;
-    max-height: calc(100vh - var(--top) - var(--s6));
+    max-height: calc(100vh - 54px);
   }
   .heading {
     display: grid;
@@ -152,7 +168,7 @@
   }
   .heading :global(.title) {
     font-size: 17px;
-    font-weight: 650;
+    font-weight: 600;
     line-height: 1.3;
     letter-spacing: -0.01em;
   }
@@ -160,6 +176,9 @@
     position: relative;
     padding: var(--s1) var(--s6) var(--s5);
     overflow-y: auto;
+  }
+  .body:not(:has(*)) {
+    padding: var(--s1);
   }
   .buttons {
     padding: var(--s3) var(--s6);

@@ -8,7 +8,7 @@
 <style>
   div {
     font-size: var(--large);
-    font-weight: 650;
+    font-weight: 600;
     letter-spacing: -0.01em;
   }
 </style>

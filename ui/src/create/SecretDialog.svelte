@@ -10,6 +10,7 @@
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
   import { listed } from "../components/wording";
+  import { secretFields } from "../keys/describe";
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Work } from "../state/work.svelte";
@@ -64,7 +65,10 @@
   <div class="card">
     {#if key.public_id}<CopyRow label="Public id" value={key.public_id} />{/if}
     <Concealed label="Secret" masked={key.redacted} copyable={false} deliver={secret()} />
-    {#each created.fields.slice(1) as field (field)}<Concealed label={field} deliver={secret(field)} />{/each}
+    {#each secretFields(key, created.fields.slice(1), app.provider(key.placements[0]?.provider)) as field (field)}<Concealed
+        label={field}
+        deliver={secret(field)}
+      />{/each}
   </div>
   <Problem error={created.warning} tone="attention" />
   <div class="state stack tight small" aria-live="polite">

@@ -21,8 +21,8 @@
     help?: string | null;
     warning?: string | null;
     optional?: boolean;
-/** What the control holds. An error is put away once this differs from what was refused. */
-value?: string | string[];
+    /** What the control holds. An error is put away once this differs from what was refused. */
+    value?: string | string[];
     onsuggestion?: (value: string) => void;
     children: Snippet<[Control]>;
   }
@@ -31,8 +31,8 @@ value?: string | string[];
   const id = $props.id();
   const errors = useErrors();
   const reported = $derived(errors?.at(name));
-const refused = $derived(reported && untrack(() => String(value)));
-const error = $derived(refused === String(value) ? reported : undefined);
+  const refused = $derived(reported && untrack(() => String(value)));
+  const error = $derived(refused === String(value) ? reported : undefined);
   $effect(() => {
     const claimed = name;
     return untrack(() => errors?.claim(claimed));

@@ -23,7 +23,7 @@
     label: field.label,
     name: field.id,
     help: field.help,
-    optional: !field.required,
+    optional: !field.required && field.default === null,
     warning: asList(value).length === 0 ? field.empty_warning : null,
   });
   const text = () => asText(value);

@@ -123,7 +123,7 @@
   }
   h2 {
     font-size: var(--title);
-    font-weight: 650;
+    font-weight: 600;
     line-height: 26px;
     letter-spacing: -0.01em;
   }

@@ -5,6 +5,7 @@
   import Concealed from "../components/Concealed.svelte";
   import CopyRow from "../components/CopyRow.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
+  import { secretFields } from "./describe";
 
   const { key }: { key: KeyDetail } = $props();
   const app = useWorkspace();
@@ -23,7 +24,7 @@
     {:else}
       {#if key.public_id}<CopyRow label="Public id" value={key.public_id} />{/if}
       {#if usable}
-        {#each key.fields as field, index (field)}
+        {#each secretFields(key, key.fields, app.provider(key.placements[0]?.provider)) as field, index (field)}
           <Concealed label={field} masked={index === 0 ? key.redacted : undefined} deliver={secret(field)} />
         {/each}
       {:else}

@@ -33,8 +33,9 @@
     </div>
   </div>
   <div role="gridcell" class="roles row" title={key.roles.join(", ")}>
-    {#if key.roles.length}<span class="chip">{key.roles[0]}</span>{/if}
-    {#if key.roles.length > 1}<span class="more small dim">+{key.roles.length - 1}</span>{/if}
+    {#if key.roles.length}<span class="chip">
+        {key.roles.length > 1 ? `${key.roles.length} roles` : key.roles[0]}
+      </span>{/if}
   </div>
   <div role="gridcell" class="value mono dim">
     <span class="clip">{shortValue(key).slice(0, -6)}</span><span>{shortValue(key).slice(-6)}</span>
@@ -66,14 +67,12 @@
   .title {
     font-weight: 500;
   }
-  :where(.roles) {
-    gap: var(--s1);
-  }
+
   :where(.value, .state) {
     display: flex;
   }
-  .more {
-    flex: none;
+  .current .chip {
+    border-color: var(--control-line);
   }
 
   /* The badge gives way to a checkbox under the pointer, and while any key is selected. */

@@ -55,8 +55,8 @@
     if (event.key === "Enter") input?.select();
   }
   function onWindowKey(event: KeyboardEvent) {
-    if (event.key === "Escape" && !app.dialogs.active && (covering || pane?.contains(document.activeElement)))
-      closeDetail();
+    const target = event.target as Element;
+    if (event.key === "Escape" && (pane?.contains(target) || (covering && target.closest("main")))) closeDetail();
   }
 </script>
 

@@ -14,7 +14,13 @@
   );
 </script>
 
-<Field label="Roles" name="roles" {value} optional help={issued ? null : "Labels for your own searches. They grant nothing."}>
+<Field
+  label="Roles"
+  name="roles"
+  {value}
+  optional
+  help={issued ? null : "Labels for your own searches. They grant nothing."}
+>
   {#snippet children(control)}<Picker
       {control}
       label="Roles"

@@ -1,5 +1,5 @@
 // What the window says about a key.
-import type { KeyView, Origin, PlacementView, Status } from "../bindings";
+import type { KeyView, Origin, PlacementView, ProviderInfo, Status } from "../bindings";
 import { DAY, relative } from "../components/wording";
 
 const EXPIRY_WARNING = 14 * DAY;
@@ -36,6 +36,12 @@ export function expiryWarning(status: Status, expiresAt: string | null, now: num
 /** Whether there is still something at the provider, or on its way there. */
 export function isLive({ status }: Pick<PlacementView, "status">): boolean {
   return status !== "revoked" && status !== "gone" && status !== "retired";
+}
+
+/** The secret fields without the one that only repeats the public id. */
+export function secretFields(key: KeyView, fields: string[], provider: ProviderInfo | undefined): string[] {
+  const half = key.public_id && provider?.credential.type === "token" ? provider.credential.public : null;
+  return fields.filter((field) => field !== half);
 }
 
 export function canRevoke(key: KeyView): boolean {

@@ -55,7 +55,9 @@
           {#if placement.seen_at}<When at={placement.seen_at} />{:else}Not yet{/if}
         </dd>
         {#each remote?.facts ?? [] as { label, value }, index (index)}<dt>{label}</dt>
-          <dd>{value}</dd>{/each}
+          <dd>
+            {#if /^\d{4}-\d\d-\d\dT/.test(value) && Date.parse(value)}<When at={value} />{:else}{value}{/if}
+          </dd>{/each}
       </dl>
       {#if remote?.hidden_fields.length}
         <Concealed
@@ -107,6 +109,9 @@
   }
   .more {
     padding: 0 var(--s3) 10px;
+  }
+  .more > :global(:first-child:has(code)) {
+    margin-right: calc(-1 * var(--s3));
   }
   .tools:not(:has(button)) {
     display: none;

@@ -38,7 +38,7 @@
 
   const description = $derived.by(() => {
     if (!names.length) return "Your service will refuse it once it loads a new verifier file. This can’t be undone.";
-    return `It stops working at ${listed(names)} at once. ${verb === "Disable" ? "You can enable it again later." : "This can’t be undone; the record stays here."}`;
+    return `It stops working at ${listed(names)} at once. ${verb === "Disable" ? "You can enable it again later." : "This can’t be undone."}`;
   });
 
   const run = () =>

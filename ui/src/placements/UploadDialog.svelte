@@ -110,7 +110,10 @@
         </div>
       {/each}
     </fieldset>
-    {#each sections as { account, form } (account.id)}<SchemaForm {form} {account} bind:values />{/each}
+    {#each sections.filter(({ form }) => form.length) as { account, form } (account.id)}
+      {#if chosen.length > 1}<h3 class="caption">For {app.provider(account.provider)?.name}</h3>{/if}
+      <SchemaForm {form} {account} bind:values />
+    {/each}
   {:else if detail.value}
     <Notice>
       <p>None of your accounts takes public keys yet.</p>

@@ -4,6 +4,7 @@
   import { call, refusal, type Call } from "../backend";
   import type { RotationId, RotationView } from "../bindings";
   import Concealed from "../components/Concealed.svelte";
+  import CopyRow from "../components/CopyRow.svelte";
   import Dialog from "../components/Dialog.svelte";
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
@@ -42,7 +43,7 @@
     if (doubts.length === 0) return advance((call) => call("finish_rotation", { rotation, force: false }));
     return app.dialogs.open("confirm", {
       title: "Finish anyway?",
-      text: `${doubts.join(" ")} ${last_step}`,
+      text: `${doubts.join(" ")} The last step: ${last_step}`,
       label: "Finish anyway",
       act: async (call) => (view = await call("finish_rotation", { rotation, force: true })),
     });
@@ -65,7 +66,7 @@
 </script>
 
 <Dialog
-  title={view ? `Rotating “${view.name}”` : "Rotation"}
+  title={view ? `Rotation of “${view.name}”` : "Rotation"}
   wide
   {work}
   {action}
@@ -83,6 +84,8 @@
     {#if view.new_key}
       {const key = $derived(view.new_key)}
       <div class="card">
+        {#if key.public_id && key.kind === "token"}<CopyRow label="New public id" value={key.public_id} />{/if}
+        {#if key.fingerprints}<CopyRow label="New fingerprint" value={key.redacted} />{/if}
         {#if key.has_secret && key.kind === "token"}
           <Concealed
             label="New secret"
@@ -125,7 +128,7 @@
     {/if}
     <div role="status">
       <Notice tone={ended ? "good" : "plain"}>
-        <strong>{ended ? "The rotation is finished." : "The last step:"}</strong>
+        <strong>{ended ? "The rotation is finished. Its last step:" : "The last step:"}</strong>
         {view.last_step}
       </Notice>
     </div>

@@ -94,7 +94,7 @@
 <style>
   :global(.palette) {
     position: fixed;
-    inset: 14vh 0 auto;
+    inset: calc(14vh + 36px) 0 auto;
     z-index: var(--dialogs);
     width: 560px;
     margin: 0 auto;

@@ -46,7 +46,7 @@
   }
   /* Out of the way of a dialog's buttons. */
   .aside {
-    inset: var(--s2) var(--s2) auto auto;
+    inset: 28px var(--s2) auto auto;
     justify-items: end;
   }
   .toast {

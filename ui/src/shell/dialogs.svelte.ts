@@ -1,5 +1,6 @@
 // The stack of open dialogs. Each is loaded when it is first needed, and gives the focus back when it closes.
 import { createContext, tick, type Component, type ComponentProps } from "svelte";
+import { restoreFocus } from "./focus";
 
 const DIALOGS = {
   account: () => import("../accounts/AccountDialog.svelte"),
@@ -70,7 +71,7 @@ export class Dialogs {
   #returnFocus(opener: Element | null): void {
     const usable = opener instanceof HTMLElement && opener.isConnected && opener !== document.body;
     if (usable) opener.focus();
-    else if (this.stack.length === 0) document.querySelector<HTMLElement>("main")?.focus();
+    else restoreFocus();
   }
 }
 

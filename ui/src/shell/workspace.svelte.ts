@@ -1,5 +1,5 @@
 // Everything that the window knows of the open vault. It lives in the frame's context, so a lock drops all of it.
-import { createContext, onMount } from "svelte";
+import { createContext, onMount, tick } from "svelte";
 import { Sync } from "../accounts/sync.svelte";
 import { asCommandError, call, listen, type ShellEvent } from "../backend";
 import type { AccountId, AccountView, Delivered, KeyId, KeyView, NewKey, ProviderInfo, SlotKind } from "../bindings";
@@ -9,6 +9,7 @@ import { clock } from "../state/clock.svelte";
 import { Query, vaultChanged, vaultRevision, watch } from "../state/query.svelte";
 import type { Session } from "../vault/session.svelte";
 import { Dialogs } from "./dialogs.svelte";
+import { restoreFocus } from "./focus";
 import { Toasts } from "./toasts.svelte";
 
 export type Screen = "keys" | "overview" | "roles" | "history" | "settings";
@@ -85,6 +86,8 @@ export class Workspace {
       this.screen = "keys";
       this.detailOpen = true;
       await this.keys.goTo(key);
+      await tick();
+      if (!this.dialogs.active) restoreFocus();
     });
   }
 
