@@ -9,7 +9,7 @@ use super::{Life, names};
 use crate::{
     Error, ErrorCode, KeyId, Result,
     commands::{Fingerprints, KeyKind, Origin},
-    vault::{Db, Json},
+    vault::{Db, Json, damaged},
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -159,7 +159,9 @@ impl Key {
     pub fn find(db: &Db, reference: &str) -> Result<Self> {
         let name = names::normalise(reference);
         if let Some(id) = db.value("SELECT id FROM keys WHERE name = ? AND forgotten_at IS NULL", [&name])? {
-            return Self::load(db, &id);
+            // One flipped bit in the index would otherwise answer with another key's secret.
+            let key = Self::get(db, &id)?.filter(|key| key.name == name);
+            return key.ok_or_else(|| damaged("its index of names is wrong"));
         }
         if let Some(key) = Self::get(db, &KeyId::from(reference))? {
             return Ok(key);
