@@ -135,10 +135,12 @@ impl Operation {
 
     /// An earlier success stays beside the new reply: it may hold the only copy of the secret.
     pub fn save_with_reply(&self, db: &Db, reply: &RawReply) -> Result<()> {
+        // Padding holds no secret, and there can be megabytes of it.
+        let reply = RawReply { body: reply.body.trim_ascii().to_owned(), ..reply.clone() };
         let mut replies = self.replies(db).unwrap_or_default();
         replies.retain(|earlier| earlier.is_success() && earlier.body != reply.body);
         replies.truncate(2);
-        replies.push(reply.clone());
+        replies.push(reply);
         db.seal_json(self.replies_address(), &replies)?;
         self.save(db)
     }

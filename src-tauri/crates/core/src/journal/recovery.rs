@@ -10,6 +10,7 @@ use crate::{
     app::Context,
     commands::{Action, ListOperations, NewKey, OperationView, Recover},
     history,
+    keys::Key,
     placements::Placement,
     provider::{Change, RawReply, RemoteKey, RemoteState, Reported, Verdict},
 };
@@ -66,7 +67,7 @@ pub(crate) fn recover(cx: &Context, id: &OperationId) -> Result<Recovered> {
 fn advance(cx: &Context, link: &Link, operation: &mut Operation) -> Result<Option<NewKey>> {
     match operation.state {
         _ if operation.paused => {
-            let hint = "Check it from the Overview, or with `keywright operation`, to resume it.";
+            let hint = "Check it from the Overview, or with `keywright operations`, to resume it.";
             Err(Error::new(ErrorCode::UnknownOutcome, operation.summary(&link.account.name), hint))
         }
         State::Prepared => cx.write(|db| Operation::close(db, &operation.id)).map(|()| None),
@@ -156,22 +157,29 @@ fn look(cx: &Context, link: &Link, operation: &Operation) -> Result<Trace> {
 
 fn could_be_the_token(cx: &Context, link: &Link, operation: &Operation, key: &RemoteKey) -> Result<bool> {
     let change = &operation.intent.change;
-    if key.state == RemoteState::Revoked
-        || link.connection.signs_in_with(key)
-        || !link.connection.could_be_result(change, key)
-    {
+    if key.state == RemoteState::Revoked || link.connection.signs_in_with(key) {
         return Ok(false);
     }
+    let looks_like_it = link.connection.could_be_result(change, key);
     if change.target().is_some_and(|target| target.id == key.id) {
         // Only a provider with no overlap gives the same id a new secret.
-        return Ok(link.description().capabilities.reissue.as_ref().is_some_and(|reissue| !reissue.overlap));
+        let keeps_id = link.description().capabilities.reissue.as_ref().is_some_and(|reissue| !reissue.overlap);
+        return Ok(keeps_id && (looks_like_it || old_secret_is_refused(cx, link, operation, key)?));
     }
     let is_new = match &operation.listed_before {
         Some(before) => !before.contains(&key.id),
         None => key.created_at.is_some_and(|date| date > operation.started_at - Duration::minutes(5)),
     };
     let placed = cx.read(|db| Placement::with_remote_id(db, &link.account.id, &key.id))?;
-    Ok(is_new && placed.is_none_or(|placement| placement.key.is_none()))
+    Ok(looks_like_it && is_new && placed.is_none_or(|placement| placement.key.is_none()))
+}
+
+/// Tells of a reissue that the listing doesn't show, as when its dates are too coarse.
+fn old_secret_is_refused(cx: &Context, link: &Link, operation: &Operation, key: &RemoteKey) -> Result<bool> {
+    let Some(placement) = &operation.intent.placement else { return Ok(false) };
+    let Some(old) = cx.read(|db| Placement::load(db, placement))?.key else { return Ok(false) };
+    let Ok(credential) = cx.read(|db| Key::load(db, &old)?.credential(db)) else { return Ok(false) };
+    Ok(link.connection.verify(key, &credential, cx.task).is_err_and(|error| error.code == ErrorCode::WrongCredential))
 }
 
 fn no_trace(cx: &Context, link: &Link, operation: &mut Operation, was_acknowledged: bool) -> Result<Option<NewKey>> {

@@ -115,7 +115,7 @@ fn record_token(
 
 pub(super) fn orphan_error(link: &Link, operation: &Operation) -> Error {
     let hint =
-        "Paste the secret if you have it, or replace the key. The Overview and `keywright operation` offer both.";
+        "Paste the secret if you have it, or replace the key. The Overview and `keywright operations` offer both.";
     Error::new(ErrorCode::UnknownOutcome, operation.summary(&link.account.name), hint)
 }
 
