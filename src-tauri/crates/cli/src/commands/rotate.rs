@@ -53,13 +53,15 @@ pub struct Rotate {
 
 impl Rotate {
     pub fn run(self, session: &Session) -> Result<()> {
-        let under_way = session.run(ShowKey { key: self.key.clone() })?.rotation;
+        let id = session.run(ShowKey { key: self.key.clone() })?.rotation;
+        let under_way = session.run(ListRotations {})?.into_iter().find(|rotation| Some(&rotation.id) == id.as_ref());
         if self.preview {
             return self.preview(session, under_way);
         }
         let mut rotation = match under_way {
-            Some(rotation) if self.abandon => return abandon(session, rotation),
-            Some(rotation) => session.watch(ContinueRotation { rotation })?,
+            Some(rotation) if self.abandon => return abandon(session, rotation.id),
+            Some(rotation) if self.finish && rotation.stage != RotationStage::Creating => rotation,
+            Some(rotation) => resume(session, rotation)?,
             None if self.finish || self.abandon => {
                 let message = format!("No rotation of {} is under way.", self.key);
                 return Err(Error::new(ErrorCode::NotFound, message, "`keywright rotations` lists those that are."));
@@ -86,15 +88,14 @@ impl Rotate {
         conclude(session, &rotation)
     }
 
-    fn preview(self, session: &Session, under_way: Option<RotationId>) -> Result<()> {
+    fn preview(self, session: &Session, under_way: Option<RotationView>) -> Result<()> {
         let Some(rotation) = under_way else {
             return session.show(&session.watch(PlanRotation { key: self.key })?, draw_plan);
         };
         if self.rewritten.is_empty() {
-            let rotations = session.run(ListRotations {})?;
-            return rotations.iter().filter(|view| view.id == rotation).try_for_each(|view| session.show(view, draw));
+            return session.show(&rotation, draw);
         }
-        let preview = |place| session.run(RewriteUse { rotation: rotation.clone(), place, apply: false });
+        let preview = |place| session.run(RewriteUse { rotation: rotation.id.clone(), place, apply: false });
         session.show(&self.rewritten.into_iter().map(preview).collect::<Result<Vec<_>>>()?, |page, rewrites| {
             for rewrite in rewrites {
                 page.heading(&rewrite.path);
@@ -146,6 +147,14 @@ fn pasted(form: &[Field]) -> Result<Vec<SecretField>> {
         Ok(SecretField { name: field.id.clone(), value: value? })
     };
     form.iter().map(read).collect()
+}
+
+fn resume(session: &Session, rotation: RotationView) -> Result<RotationView> {
+    if rotation.paused {
+        // It may have stopped in its last step, long ago.
+        session.confirm(|| Ok(format!("The rotation of {} came from a backup. Go on with it?", rotation.name)))?;
+    }
+    session.watch(ContinueRotation { rotation: rotation.id })
 }
 
 fn abandon(session: &Session, rotation: RotationId) -> Result<()> {
