@@ -24,7 +24,9 @@ pub fn wrapped_key(reply: &RawReply) -> Result<Reported> {
 pub fn key(mut fields: Fields) -> Result<Reported> {
     let (name, scopes, expires_at) = (fields.text("name"), fields.texts("scopes"), fields.date("expireAt"));
     let (client_id, allowed_ips) = (fields.text("clientId"), fields.texts("allowedIPs"));
-    let description = fields.fact("description", "Description");
+    // An empty one is told too, or the description from before an edit would stay.
+    let description = fields.take("description", |value| value.as_str().map(str::to_owned));
+    fields.note("Description", description.as_deref().map_or("", |text| if text.is_empty() { "none" } else { text }));
     fields.fact("creatorName", "Creator");
     fields.fact("creatorEmail", "Creator's email");
     fields.fact("creatorKeyId", "Created with key");

@@ -103,7 +103,7 @@ impl<D: Dialect> Client<D> {
 
     /// `None` for a whole, successful reply that is not a web page.
     pub(super) fn fault(&self, reply: &RawReply) -> Option<Error> {
-        let sound = (200..300).contains(&reply.status) && reply.complete && !is_web_page(reply);
+        let sound = reply.is_success() && reply.complete && !is_web_page(reply);
         (!sound).then(|| self.refusal(reply))
     }
 

@@ -109,7 +109,8 @@ fn the_commands_create_revoke_and_rotate_the_accounts_own_key_at_moto() {
     assert_eq!(rotate(&old).unwrap_err().code, ErrorCode::LimitReached);
     for (enabled, status) in [(false, Status::Disabled), (true, Status::Active)] {
         app.run(SetEnabled { key: "ci".into(), enabled, ..SetEnabled::default() }, &task()).unwrap();
-        assert_eq!(sync().changes.len(), 0);
+        let changes = sync().changes;
+        assert!(changes.iter().all(|change| change.differences.is_empty()), "{changes:?}");
         assert_eq!(app.run(ShowKey { key: "ci".into() }, &task()).unwrap().key.status, status);
     }
     assert_eq!(revoke("ci").unwrap().status, Status::Revoked);

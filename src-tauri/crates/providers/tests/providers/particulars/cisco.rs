@@ -31,6 +31,7 @@ fn cisco_keeps_what_an_edit_leaves_alone_and_refuses_a_taken_name() {
     assert_eq!(account.keys().iter().find(|key| key.id == id).unwrap().allowed_ips, None);
     assert_eq!(fact(&account.update(&id, json!({ "name": "ci_2" })).unwrap(), "Description"), "Nightly");
     assert_eq!(simulator.keys().pop().unwrap().allowed_ips, ["127.0.0.1"]);
-    account.update(&id, json!({ "allowedIPs": [] })).unwrap();
+    let emptied = account.update(&id, json!({ "allowedIPs": [], "description": "" })).unwrap();
+    assert_eq!(emptied.settings.get("description"), Some(&"".into()));
     assert!(simulator.keys().pop().unwrap().allowed_ips.is_empty());
 }
