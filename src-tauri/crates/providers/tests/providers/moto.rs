@@ -11,7 +11,7 @@ use keywright_core::{
     ErrorCode, Keywright, Options,
     commands::{
         AddAccount, CreateToken, CreateVault, FinishRotation, GetSecret, ListAccounts, RevokeKey, RotationStage,
-        RunSync, SetEnabled, ShowKey, StartRotation, Status, TestAccount, Verification,
+        RunSync, SetEnabled, ShowKey, StartRotation, Status, SyncChangeKind, TestAccount, Verification,
     },
     provider::{Change, RemoteState},
 };
@@ -98,6 +98,11 @@ fn the_commands_create_revoke_and_rotate_the_accounts_own_key_at_moto() {
     };
     let revoke = |key: &str| app.run(RevokeKey { key: key.into(), ..RevokeKey::default() }, &task());
     let rotate = |key: &str| app.run(StartRotation { key: key.into(), ..StartRotation::default() }, &task());
+    let assert_in_step = |keys| {
+        let report = sync();
+        assert_eq!((report.error, report.listed), (None, keys));
+        assert!(report.changes.iter().all(|change| change.kind == SyncChangeKind::Used), "{:?}", report.changes);
+    };
     assert_eq!(sync().listed, 1);
     let old = own_key();
     assert_eq!(revoke(&old).unwrap_err().code, ErrorCode::Lockout);
@@ -109,8 +114,7 @@ fn the_commands_create_revoke_and_rotate_the_accounts_own_key_at_moto() {
     assert_eq!(rotate(&old).unwrap_err().code, ErrorCode::LimitReached);
     for (enabled, status) in [(false, Status::Disabled), (true, Status::Active)] {
         app.run(SetEnabled { key: "ci".into(), enabled, ..SetEnabled::default() }, &task()).unwrap();
-        let changes = sync().changes;
-        assert!(changes.iter().all(|change| change.differences.is_empty()), "{changes:?}");
+        assert_in_step(2);
         assert_eq!(app.run(ShowKey { key: "ci".into() }, &task()).unwrap().key.status, status);
     }
     assert_eq!(revoke("ci").unwrap().status, Status::Revoked);
@@ -126,6 +130,5 @@ fn the_commands_create_revoke_and_rotate_the_accounts_own_key_at_moto() {
     assert!(!signs_in(&moto.account));
     assert_eq!(moto.account(new).keys().len(), 1);
     app.run(TestAccount { account: "aws".into() }, &task()).unwrap();
-    let last = sync();
-    assert_eq!((last.error, last.listed, last.changes.len()), (None, 1, 0));
+    assert_in_step(1);
 }
