@@ -10,6 +10,7 @@ use crate::{
     json::{self, Fields, told},
 };
 
+/// Saved operations hold this label, and their recovery finds the time by it. Changing it would break that.
 const LAST_REFRESHED: &str = "Last refreshed";
 
 /// A reply of the form `{message, key}`.

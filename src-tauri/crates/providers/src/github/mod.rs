@@ -119,8 +119,12 @@ impl Connection for GitHub {
                 Ok(found) => keys.extend(found),
                 Err(error) if matches!(error.code, ErrorCode::NotFound | ErrorCode::MissingPermission) => {
                     unseen += 1;
-                    if needed.contains(place) {
-                        return Err(error);
+                    if self.watched.contains(place) {
+                        return Err(error.with_hint("Let the token see it, or take it off the account's repositories."));
+                    } else if needed.contains(place) {
+                        let hint =
+                            "Let the token see these keys. If they are gone, forget them here and empty the bin.";
+                        return Err(error.with_hint(hint));
                     } else if unseen == places.len() {
                         let hint = "Let it read SSH keys. For deploy keys alone, name the repositories in the account.";
                         return Err(error.with_code(ErrorCode::MissingPermission).with_hint(hint));

@@ -8,7 +8,7 @@ mod wire;
 use std::{collections::BTreeSet, sync::OnceLock};
 
 use keywright_core::{
-    Error, FieldError, Result, Task,
+    Error, ErrorCode, FieldError, Result, Task,
     form::{Choice, Form},
     provider::{
         AccountConfig, Change, Connection, Credential, FormKind, Outcome, RawReply, RemoteKey, RemoteState, Reported,
@@ -66,7 +66,11 @@ impl Oracle {
     fn client(&self, task: &Task) -> Result<&Client<Signer>> {
         if !self.has_endpoint && self.home.get().is_none() {
             let origin = |region: String| Origin::parse(&realm::identity_endpoint(&self.tenancy, &region)?);
-            let origin = if_told(self.home_region(task).and_then(origin))?;
+            // A user who may not ask stays in the account's region. Any other failure can pass, and is not kept.
+            let origin = match self.home_region(task).and_then(origin) {
+                Err(error) if matches!(error.code, ErrorCode::NotFound | ErrorCode::MissingPermission) => None,
+                found => Some(found?),
+            };
             let signer = self.configured.dialect.clone();
             self.home.get_or_init(|| origin.map(|origin| self.configured.signed_by(signer).at(origin)));
         }
@@ -130,7 +134,15 @@ impl Connection for Oracle {
         let users = known.iter().filter_map(|id| wire::split_id(id).ok()).map(|(user, _)| user);
         let mut keys = Vec::new();
         for user in users.chain([self.user.as_str()]).collect::<BTreeSet<_>>() {
-            keys.extend(self.keys_of(user, task)?);
+            keys.extend(self.keys_of(user, task).map_err(|error| match error.code {
+                // Oracle answers alike for a deleted user and a withdrawn policy, so this proves no key gone.
+                ErrorCode::NotFound if user != self.user => {
+                    error.after(format!("Could not list the keys of {user}.")).with_hint(
+                        "Restore the policy. If that user is gone, forget their keys here and empty the bin.",
+                    )
+                }
+                _ => error,
+            })?);
         }
         Ok(keys)
     }

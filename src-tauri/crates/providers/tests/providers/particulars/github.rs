@@ -40,5 +40,5 @@ fn a_kind_of_github_key_that_the_token_cant_see_fails_the_listing_only_if_the_va
     });
     let account = Account::made_up("github", json!({ "endpoint": server.url() })).unwrap();
     assert!(account.keys().is_empty());
-    assert!(account.list(&["signing/1".to_owned()], &task()).is_err());
+    assert!(account.list(&["signing/1".to_owned()], &task()).unwrap_err().hint.contains("empty the bin"));
 }

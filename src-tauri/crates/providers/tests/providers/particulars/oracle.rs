@@ -27,6 +27,8 @@ fn oracle_takes_a_key_for_another_user_and_lists_it_once_it_is_known() {
     assert!(account.verify(&made.key, &made.credential, &task()).unwrap());
     assert_eq!(account.list_beside(&made.change, &task()).unwrap().len(), 1);
     assert_eq!(account.list(std::slice::from_ref(&made.key.id), &task()).unwrap().len(), account.keys().len() + 1);
+    let of_deleted_user = made.key.id.replace(&other.value, "ocid1.user.oc1..deleted");
+    assert!(account.list(&[of_deleted_user], &task()).unwrap_err().hint.contains("empty the bin"));
     account.apply(&Change::Revoke { key: made.key }).unwrap();
     assert!(!simulator.authenticates(&made.proof));
 }
