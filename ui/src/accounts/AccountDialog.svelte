@@ -81,13 +81,13 @@
       <Notice>
         <p>{provider.credential_source}</p>
         <p class="dim">Least permission: {provider.least_permission}</p>
-        {#if provider.guide && !saved}
+        {#if provider.guide && !saved && !credentialFields(provider).some((field) => values[field])}
           <button type="button" class="button small" onclick={() => (guiding = true)}>
             I have no key yet: guide me
           </button>
         {/if}
       </Notice>
-      <TextField label="Account name" name="name" bind:value={name} />
+      <TextField label="Account name" name="name" placeholder="{provider.name} production" bind:value={name} />
       <SchemaForm form={saved ? editingForm(provider) : provider.account_form} present={saved?.settings} bind:values />
       {#if untested && work.error && !work.error.fields.length}
         <p class="attention">

@@ -32,40 +32,39 @@
   onDestroy(hide);
 </script>
 
-<div class="row">
-  <div class="grow">
-    <div class="small dim">{label}</div>
-    {#if content === null}<div class="mono clip">{masked}</div>{:else}<pre>{content}</pre>{/if}
-  </div>
-  <button
-    type="button"
-    class="button quiet small"
-    aria-label="{content === null ? 'Reveal' : 'Hide'} {label}"
-    onclick={content === null ? reveal : hide}
-  >
-    {#if content === null}<Eye /> Reveal{:else}<EyeOff /> Hide{/if}
-  </button>
-  {#if copyable}
+<div>
+  <div class="row">
+    <span class="grow small dim">{label}</span>
     <button
       type="button"
-      class="button quiet icon"
-      aria-label="Copy {label}"
-      title="Copy"
-      onclick={() => app.deliver(label, () => deliver("clipboard"))}
+      class="button quiet small"
+      aria-label="{content === null ? 'Reveal' : 'Hide'} {label}"
+      onclick={content === null ? reveal : hide}
     >
-      <Copy />
+      {#if content === null}<Eye /> Reveal{:else}<EyeOff /> Hide{/if}
     </button>
-  {/if}
+    {#if copyable}
+      <button
+        type="button"
+        class="button quiet icon"
+        aria-label="Copy {label}"
+        title="Copy"
+        onclick={() => app.deliver(label, () => deliver("clipboard"))}
+      >
+        <Copy />
+      </button>
+    {/if}
+  </div>
+  {#if content === null}<div class="mono clip">{masked}</div>{:else}<pre>{content}</pre>{/if}
 </div>
 
 <style>
   .row {
-    align-items: flex-start;
     gap: 0;
-    padding-right: 6px;
+    margin-right: -6px;
   }
   button {
-    margin-top: var(--s1);
+    margin-block: -4px;
   }
   pre {
     word-break: break-all;

@@ -9,30 +9,31 @@
   const app = useWorkspace();
 </script>
 
-<div class="row">
-  <div class="grow">
-    <div class="small dim">{label}</div>
-    <code title={value}><span class="clip">{value.slice(0, -TAIL)}</span><span>{value.slice(-TAIL)}</span></code>
+<div>
+  <div class="row">
+    <span class="grow small dim">{label}</span>
+    <button
+      type="button"
+      class="button quiet icon"
+      aria-label="Copy {label}"
+      title="Copy"
+      onclick={() => app.copyText(label, value)}
+    >
+      <Copy />
+    </button>
   </div>
-  <button
-    type="button"
-    class="button quiet icon"
-    aria-label="Copy {label}"
-    title="Copy"
-    onclick={() => app.copyText(label, value)}
-  >
-    <Copy />
-  </button>
+  <code title={value}><span class="clip">{value.slice(0, -TAIL)}</span><span>{value.slice(-TAIL)}</span></code>
 </div>
 
 <style>
+  /* Tight enough for a whole MD5 fingerprint in the detail pane, since people compare it by eye. */
   code {
     display: flex;
     font-size: 11px;
+    letter-spacing: -0.02em;
     white-space: nowrap;
   }
-  .row {
-    gap: 0;
-    padding-right: 6px;
+  button {
+    margin: -4px -6px -4px 0;
   }
 </style>

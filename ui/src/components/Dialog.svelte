@@ -50,7 +50,7 @@
   const focusStart = () =>
     focusFirst(
       "[data-autofocus]",
-      ".body :is(input, textarea, select, .tile):enabled",
+      ".body :is(input, textarea, select, .tile):enabled:not([role=radiogroup] *)",
       ".primary:not(.danger):enabled",
       ".buttons button",
     );

@@ -27,6 +27,7 @@
     margin: auto;
     padding: var(--s6);
     text-align: center;
+    text-wrap: balance;
   }
   .icon {
     display: grid;

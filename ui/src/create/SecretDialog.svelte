@@ -1,7 +1,7 @@
 <!-- The one-time secret. Only Done closes it, and a secret that is not kept is never lost by one click. -->
 <script lang="ts">
   import { call } from "../backend";
-  import type { Destination, NewKey } from "../bindings";
+  import type { Delivered, Destination, NewKey } from "../bindings";
   import Concealed from "../components/Concealed.svelte";
   import CopyRow from "../components/CopyRow.svelte";
   import Countdown from "../components/Countdown.svelte";
@@ -37,15 +37,18 @@
     return `${account ? `Created at ${account}` : "Issued here"}${roles}.`;
   });
 
+  function take(delivered: Delivered) {
+    [taken, doubting] = [true, false];
+    return delivered;
+  }
   const secret = (field?: string) => async (to: Destination) => {
     const delivered = await call("get_secret", { key: key.id, field, to });
-    if (field === undefined) [taken, doubting] = [true, false];
-    return delivered;
+    return field === undefined ? take(delivered) : delivered;
   };
   const copy = () => app.deliver(`the secret of “${key.name}”`, () => secret()("clipboard"));
   const copyEnv = () =>
     app.deliver(`the .env line of “${key.name}”`, () =>
-      call("export_key", { key: key.id, format: "env", to: "clipboard" }),
+      call("export_key", { key: key.id, format: "env", to: "clipboard" }).then(take),
     );
 
   const keep = () =>
@@ -76,7 +79,15 @@
       <p class="row good"><Lock /> Saved in your vault. You can copy it again later.</p>
     {:else}
       <p class="row attention">
-        <Warning /> Not saved in your vault. Once you close this, the secret is gone for good.
+        <Warning /><span>
+          Not saved in your vault. Once you close this, Keywright can’t show it again. <button
+            type="button"
+            class="link"
+            onclick={keep}
+          >
+            Keep in the vault
+          </button>
+        </span>
       </p>
     {/if}
     {#if app.toasts.copied}
@@ -95,16 +106,16 @@
     </div>
   {/if}
   {#snippet buttons()}
-    {#if kept}
-      <button type="button" class="button" onclick={copyEnv}>Copy as .env line</button>
-    {:else}
-      <button type="button" class="button" onclick={keep}>Keep in the vault</button>
-    {/if}
+    <button type="button" class="button" onclick={copyEnv}>Copy as .env line</button>
     <button type="button" class="button" onclick={done}>Done</button>
   {/snippet}
 </Dialog>
 
 <style>
+  .card :global(:is(.mono, pre)) {
+    margin-top: 2px;
+    font-size: var(--large);
+  }
   .state p {
     align-items: flex-start;
   }

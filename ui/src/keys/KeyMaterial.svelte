@@ -15,7 +15,7 @@
 </script>
 
 <div class="stack tight">
-  <h3 class="caption">{key.fingerprints ? "Fingerprints" : "Secret"}</h3>
+  <h3 class="caption">{key.fingerprints ? "Fingerprints" : "Token"}</h3>
   <div class="card">
     {#if key.fingerprints}
       <CopyRow label="Oracle (MD5)" value={key.fingerprints.oci} />
@@ -25,7 +25,11 @@
       {#if key.public_id}<CopyRow label="Public id" value={key.public_id} />{/if}
       {#if usable}
         {#each secretFields(key, key.fields, app.provider(key.placements[0]?.provider)) as field, index (field)}
-          <Concealed label={field} masked={index === 0 ? key.redacted : undefined} deliver={secret(field)} />
+          <Concealed
+            label={field === "secret" ? "Secret" : field}
+            masked={index === 0 ? key.redacted : undefined}
+            deliver={secret(field)}
+          />
         {/each}
       {:else}
         <p class="dim">

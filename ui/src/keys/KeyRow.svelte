@@ -11,6 +11,8 @@
   const app = useWorkspace();
 
   const current = $derived(app.keys.current?.id === key.id);
+  // In an account's list, what matters is how the key stands at that account.
+  const here = $derived(key.placements.findLast(({ account }) => account === app.keys.scope.account));
   const selected = $derived(app.keys.selected.has(key.id));
 </script>
 
@@ -24,7 +26,7 @@
 >
   <div role="gridcell" class="name row">
     <div class="mark">
-      <Badge provider={app.provider(key.placements[0]?.provider)} />
+      <Badge provider={app.provider((here ?? key.placements[0])?.provider)} />
       <input type="checkbox" tabindex="-1" aria-label="Select {key.name}" checked={selected} />
     </div>
     <div class="grow">
@@ -43,7 +45,9 @@
   <div role="gridcell" class="expiry small dim">
     {#if key.expires_at}<When at={key.expires_at} />{:else}Never{/if}
   </div>
-  <div role="gridcell" class="state"><StatusLabel status={key.status} expiresAt={key.expires_at} /></div>
+  <div role="gridcell" class="state">
+    <StatusLabel status={key.kind === "key_pair" && here ? here.status : key.status} expiresAt={key.expires_at} />
+  </div>
 </div>
 
 <style>
@@ -71,7 +75,7 @@
   :where(.value, .state) {
     display: flex;
   }
-  .current .chip {
+  :is(.current, [aria-selected="true"]) .chip {
     border-color: var(--control-line);
   }
 

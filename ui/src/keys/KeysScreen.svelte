@@ -2,6 +2,7 @@
 <script lang="ts">
   import { onMount, tick } from "svelte";
   import { MediaQuery } from "svelte/reactivity";
+  import SyncButton from "../accounts/SyncButton.svelte";
   import { Close, Plus, Search } from "../components/icons";
   import Working from "../components/Working.svelte";
   import { chord, spelled } from "../shell/keyboard";
@@ -91,11 +92,7 @@
         Empty bin…
       </button>
     {:else}
-      {#if app.sync.work.busy}
-        <button class="button" onclick={() => app.sync.work.cancel()}>Stop sync</button>
-      {:else if app.accounts.length}
-        <button class="button" onclick={() => app.sync.run(account?.id)}>Sync</button>
-      {/if}
+      <SyncButton account={account?.id} />
       <button class="button" onclick={() => app.dialogs.open("newKey", { account: account?.id })}>
         <Plus /> New key
       </button>
@@ -152,7 +149,7 @@
     display: flex;
     flex: none;
     flex-direction: column;
-    width: clamp(360px, 31.25vw, 460px);
+    width: clamp(360px, 32vw, 460px);
     background: var(--page);
     border-left: var(--hairline);
   }

@@ -1,5 +1,6 @@
 <!-- Answers "what needs me today?". -->
 <script lang="ts">
+  import SyncButton from "../accounts/SyncButton.svelte";
   import SyncResults from "../accounts/SyncResults.svelte";
   import { call } from "../backend";
   import { Calendar } from "../components/icons";
@@ -59,11 +60,7 @@
         {includeSnoozed ? "Hide snoozed" : `Show ${number(report?.snoozed ?? 0)} snoozed`}
       </button>
     {/if}
-    {#if app.accounts.length}
-      <button class="button" onclick={() => (app.sync.work.busy ? app.sync.work.cancel() : app.sync.run())}>
-        {app.sync.work.busy ? "Stop sync" : "Sync"}
-      </button>
-    {/if}
+    <SyncButton />
   {/snippet}
   {#if app.sync.work.busy}<Working progress={app.sync.summary(app.accounts)} label="Syncing…" />{/if}
   <Problem error={audit.error ?? operations.error ?? rotations.error} />

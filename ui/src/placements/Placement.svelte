@@ -110,9 +110,7 @@
   .more {
     padding: 0 var(--s3) 10px;
   }
-  .more > :global(:first-child:has(code)) {
-    margin-right: calc(-1 * var(--s3));
-  }
+
   .tools:not(:has(button)) {
     display: none;
   }

@@ -27,7 +27,7 @@
   const description = $derived.by(() => {
     if (results) return `${number(able)} of ${counted(rows.length, "key")} went through.`;
     return action === "revoke"
-      ? "Each stops working at once, and that can’t be undone."
+      ? "They stop working at once, and a revoke can’t be undone."
       : "A key with recorded uses waits at its checklist. For the others, the old key is retired at once.";
   });
 
@@ -63,7 +63,9 @@
             />{:else}<Check class="good" />{/if}
           <div class="grow">
             <strong>{name}</strong>
-            {#if error}<p class="small danger">{error.message} {error.hint}</p>{:else}<p class="small dim">
+            {#if error}<p class="small danger">{error.message} {error.code === "lockout" ? "" : error.hint}</p>{:else}<p
+                class="small dim"
+              >
                 {summary}
               </p>{/if}
           </div>

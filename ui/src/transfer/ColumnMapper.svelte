@@ -17,10 +17,10 @@
   interface Props {
     headers: string[];
     columns: Columns | null | undefined;
-    disabled: boolean;
+
     onmap: (field: keyof Columns, column: number | null) => void;
   }
-  const { headers, columns, disabled, onmap }: Props = $props();
+  const { headers, columns, onmap }: Props = $props();
 </script>
 
 <fieldset aria-label="Columns">
@@ -30,7 +30,6 @@
         <select
           {...control}
           class="input"
-          aria-disabled={disabled}
           bind:value={() => columns?.[field] ?? null, (column) => onmap(field, column)}
         >
           <option value={null}>No column</option>

@@ -11,7 +11,7 @@
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Work } from "../state/work.svelte";
   import ColumnMapper from "./ColumnMapper.svelte";
-  import { ImportDraft } from "./import.svelte";
+  import { arrivals, ImportDraft } from "./import.svelte";
   import ImportPreview from "./ImportPreview.svelte";
 
   const { dropped = false }: { dropped?: boolean } = $props();
@@ -22,6 +22,7 @@
   let text = $state("");
 
   const start = (source: Source) => work.run((call) => draft.start(call, source));
+  const preview = () => work.run((call) => draft.preview(call));
   onMount(() => {
     if (dropped) void start("offered");
     return listen((event) => event.type === "dropped" && start("offered"));
@@ -29,10 +30,10 @@
 
   const apply = () =>
     work.run(async (call) => {
-      const { new_keys: keys, new_accounts: accounts } = await draft.apply(call);
+      const imported = await draft.apply(call);
       dialog.close();
       app.showKeys();
-      app.toasts.show(`Imported ${counted(keys, "key")}${accounts ? ` and ${counted(accounts, "account")}` : ""}.`);
+      app.toasts.show(`Imported ${arrivals(imported)}.`);
     });
 
   const step = $derived(
@@ -40,7 +41,7 @@
   );
   const action = $derived.by(() => {
     if (step === "source") return { label: "Preview", run: () => start({ text }), disabled: !text.trim() };
-    if (step === "passphrase") return { label: "Open the file", run: () => work.run((call) => draft.preview(call)) };
+    if (step === "passphrase") return { label: "Open the file", run: preview };
     const { new_keys: keys = 0, new_accounts: accounts = 0 } = draft.report ?? {};
     return {
       label: `Import ${accounts && !keys ? counted(accounts, "account") : counted(keys, "key")}`,
@@ -88,8 +89,10 @@
       <ColumnMapper
         headers={draft.headers}
         columns={draft.columns ?? draft.report?.columns}
-        disabled={work.busy}
-        onmap={(field, column) => work.run((call) => draft.map(call, field, column))}
+        onmap={(field, column) => {
+          draft.map(field, column);
+          void preview();
+        }}
       />
     {/if}
     {#if draft.report}
@@ -109,6 +112,7 @@
     gap: var(--s2);
     padding: var(--s6) 64px;
     text-align: center;
+    text-wrap: balance;
     border: 1px dashed var(--control-line);
     border-radius: var(--card-radius);
   }

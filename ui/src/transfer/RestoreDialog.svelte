@@ -11,6 +11,7 @@
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Work } from "../state/work.svelte";
+  import { arrivals } from "./import.svelte";
 
   const app = useWorkspace();
   const dialog = useDialog();
@@ -36,9 +37,7 @@
       const restored = await call("restore", { source: "offered", [method]: secret, apply: true });
       dialog.close();
       app.showKeys();
-      app.toasts.show(
-        `Restored ${counted(restored.new_keys, "key")} and ${counted(restored.new_accounts, "account")}.`,
-      );
+      app.toasts.show(`Restored ${arrivals(restored)}.`);
     });
   function back() {
     [report, source, work.error] = [undefined, "dialog", null];

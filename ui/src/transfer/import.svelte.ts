@@ -1,6 +1,7 @@
 // An import from its source to its preview, with whatever the file turns out to need on the way.
 import { asCommandError, type Call } from "../backend";
 import type { Columns, ImportReport, Source } from "../bindings";
+import { counted } from "../components/wording";
 
 export const NO_COLUMNS: Columns = {
   name: null,
@@ -12,6 +13,11 @@ export const NO_COLUMNS: Columns = {
   roles: null,
   expires: null,
 };
+
+/** "3 keys", or "3 keys and 1 account". */
+export function arrivals({ new_keys, new_accounts }: Pick<ImportReport, "new_keys" | "new_accounts">): string {
+  return counted(new_keys, "key") + (new_accounts ? ` and ${counted(new_accounts, "account")}` : "");
+}
 
 export class ImportDraft {
   report = $state.raw<ImportReport | null>(null);
@@ -36,20 +42,23 @@ export class ImportDraft {
   }
 
   async preview(call: Call): Promise<void> {
+    const { columns } = this;
     try {
       this.report = await this.#send(call, false);
       this.headers = this.report.headers;
       this.needsPassphrase = false;
     } catch (thrown) {
       this.report = null;
+      if (columns !== this.columns) return this.preview(call);
       if (asCommandError(thrown).code !== "passphrase_needed" || this.needsPassphrase) throw thrown;
       this.needsPassphrase = true;
     }
+    // What is imported must be what was previewed, even if the mapping changed meanwhile.
+    if (columns !== this.columns) await this.preview(call);
   }
 
-  map(call: Call, field: keyof Columns, column: number | null): Promise<void> {
+  map(field: keyof Columns, column: number | null): void {
     this.columns = { ...(this.columns ?? this.report?.columns ?? NO_COLUMNS), [field]: column };
-    return this.preview(call);
   }
 
   apply(call: Call): Promise<ImportReport> {

@@ -28,9 +28,19 @@ test("a mapping that fails can be put right, and keeps the columns that were gue
     .mockRejectedValueOnce(refusal("Not a date.", ""));
   const draft = new ImportDraft();
   await draft.start(call, { text: "title,password,when" });
-  await expect(draft.map(call, "expires", 0)).rejects.toMatchObject({ message: "Not a date." });
+  draft.map("expires", 0);
+  await expect(draft.preview(call)).rejects.toMatchObject({ message: "Not a date." });
 
   expect(draft.report).toBeNull();
   expect(draft.headers).toHaveLength(3);
   expect(draft.columns).toMatchObject({ name: 0, secret: 1, expires: 0 });
+});
+
+test("a mapping changed during a preview gets a preview of its own", async () => {
+  const call = vi.fn().mockImplementation(async (_, { columns }) => ({ headers: ["a", "b"], columns }));
+  const draft = new ImportDraft();
+  const first = draft.start(call, { text: "a,b" });
+  draft.map("secret", 1);
+  await first;
+  expect(draft.report?.columns?.secret).toBe(1);
 });

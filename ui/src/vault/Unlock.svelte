@@ -4,7 +4,6 @@
   import type { VaultStatus } from "../bindings";
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
-  import { counted } from "../components/wording";
   import TextField from "../forms/TextField.svelte";
   import GateForm from "./GateForm.svelte";
   import type { Session } from "./session.svelte";
@@ -17,11 +16,6 @@
 
 <h1>Keywright is locked</h1>
 <Problem error={session.problem} tone="attention" />
-{#if status.held.length}
-  <Notice tone="attention">
-    Unlock before you quit: {counted(status.held.length, "new secret")} can be shown only once.
-  </Notice>
-{/if}
 {#if status.slots.includes("passphrase")}
   <GateForm label="Unlock" run={unlock}>
     <TextField
