@@ -62,7 +62,7 @@ fn revoke_one(cx: &Context, key: &Key, request: &RunBatch, result: &mut BatchRes
         ));
     }
     if !request.preview {
-        revoke::kill(cx, key, placements, request.allow_lockout)?;
+        revoke::revoke_at(cx, key, None, request.allow_lockout)?;
     }
     result.summary = match (effects.is_empty(), request.preview) {
         (true, _) => "Dead already.".to_owned(),

@@ -57,6 +57,8 @@ pub enum ErrorCode {
     ProviderFailed,
     /// The provider may or may not have acted. The journal keeps the operation.
     UnknownOutcome,
+    /// Also what a stored code from a newer version is read as.
+    #[serde(other)]
     Internal,
 }
 

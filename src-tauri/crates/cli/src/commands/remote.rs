@@ -104,7 +104,7 @@ pub struct Update {
 impl Update {
     pub fn run(self, session: &Session) -> Result<()> {
         let (Target { key, account }, values) = (self.target, Values::from(self.form));
-        let key = session.watch(UpdateRemote { key, account, values })?;
+        let key = session.watch(UpdateRemote { key, account, values, allow_lockout: false })?;
         session.say(&key, format!("Updated {}.", key.name))
     }
 }

@@ -98,7 +98,10 @@ fn take_credential(db: &Db, shape: &CredentialShape, values: &mut Values, accoun
     let key = match &credential {
         Credential::Token(secrets) => match Key::same_as(db, secrets.main().expose().as_bytes())? {
             Some(key) if key.secrets(db).as_ref() == Ok(secrets) => return Ok(key.id),
-            _ => draft()?.save_token(db, Origin::Stored, secrets, shape.public_id(secrets))?,
+            _ => match Key::with_public_id(db, shape.public_id(secrets))?.filter(|adopted| !adopted.has_secret()) {
+                Some(mut adopted) => adopted.save_secrets(db, secrets, true).map(|()| adopted)?,
+                None => draft()?.save_token(db, Origin::Stored, secrets, shape.public_id(secrets))?,
+            },
         },
         Credential::KeyPair(private) => match Key::same_as(db, &private.public_key().to_der())? {
             Some(key) if key.has_secret() => return Ok(key.id),

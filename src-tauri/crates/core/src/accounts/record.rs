@@ -34,7 +34,11 @@ impl Account {
 
     /// By exact name or by id.
     pub fn resolve(db: &Db, reference: &str) -> Result<AccountId> {
-        let found = db.value("SELECT id FROM accounts WHERE name = ?1 OR id = ?1", [names::normalise(reference)])?;
+        let name = names::normalise(reference);
+        let found = db.value::<AccountId>("SELECT id FROM accounts WHERE name = ?1 OR id = ?1", [&name])?;
+        // The sealed name decides, so that editing the file can't send a request to another account.
+        let found =
+            found.filter(|id| id.as_str() == name || Self::load(db, id).map_or(true, |account| account.name == name));
         let missing = || format!("There is no account “{reference}”.");
         found.ok_or_else(|| Error::new(ErrorCode::NotFound, missing(), "`keywright account list` shows them."))
     }
@@ -47,10 +51,13 @@ impl Account {
         Ok(db.count("SELECT count(*) FROM accounts WHERE name = ? AND id != ?", (name, owner))? == 0)
     }
 
+    /// Passes over any that is damaged: it signs in nowhere.
+    pub fn all(db: &Db) -> Result<Vec<Self>> {
+        Ok(Self::ids(db)?.iter().filter_map(|id| Self::load(db, id).ok()).collect())
+    }
+
     pub fn signing_in_with(db: &Db, key: &KeyId) -> Result<Vec<Self>> {
-        // An account that does not open signs in with nothing.
-        let accounts = Self::ids(db)?.into_iter().filter_map(|id| Self::load(db, &id).ok());
-        Ok(accounts.filter(|account| account.credential == *key).collect())
+        Ok(Self::all(db)?.into_iter().filter(|account| account.credential == *key).collect())
     }
 
     pub fn save(&self, db: &Db) -> Result<()> {

@@ -124,6 +124,10 @@ pub struct UpdateRemote {
     pub key: String,
     pub account: Option<String>,
     pub values: Values,
+    /// Needed to change the roles or the allowed IPs of a key that an account signs in with.
+    #[serde(default)]
+    #[ts(as = "Option<bool>")]
+    pub allow_lockout: bool,
 }
 
 #[derive(Debug, Default, Deserialize, TS)]

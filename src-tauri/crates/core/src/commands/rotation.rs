@@ -153,6 +153,12 @@ pub struct AbandonRotation {
     pub rotation: RotationId,
 }
 
+/// Ends a rotation at any stage and touches no key: the way out when it can be neither finished nor abandoned.
+#[derive(Debug, Deserialize, TS)]
+pub struct CloseRotation {
+    pub rotation: RotationId,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum BatchAction {

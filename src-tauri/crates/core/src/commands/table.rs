@@ -135,6 +135,7 @@ commands! {
         rewrite_use: RewriteUse => Rewrite = rotation::checklist::rewrite;
         finish_rotation: FinishRotation => RotationView = rotation::run::finish;
         abandon_rotation: AbandonRotation => RotationView = rotation::abandon::abandon;
+        close_rotation: CloseRotation => () = rotation::abandon::close;
         run_batch: RunBatch => Vec<BatchResult> = batch::run;
 
         audit: Audit => AuditReport = audit::audit;

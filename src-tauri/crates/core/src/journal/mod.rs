@@ -89,7 +89,7 @@ fn prepare(cx: &Context, operation: &Operation) -> Result<()> {
 }
 
 fn send(cx: &Context, link: &Link, operation: &mut Operation, show_once: bool) -> Result<Option<NewKey>> {
-    (operation.state, operation.sends) = (State::Sent, operation.sends + 1);
+    (operation.state, operation.sends, operation.last_sent_at) = (State::Sent, operation.sends + 1, Some(cx.now()));
     cx.write(|db| operation.save(db))?;
     crash_point("sent");
     let reply = match link.connection.send(&operation.request, cx.task) {

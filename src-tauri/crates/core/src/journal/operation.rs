@@ -67,6 +67,11 @@ pub(crate) struct Operation {
     pub state: State,
     pub started_at: DateTime<Utc>,
     pub sends: u32,
+    #[serde(default)]
+    pub last_sent_at: Option<DateTime<Utc>>,
+    /// The user has since asked for the key's end, so it is never sent again.
+    #[serde(default)]
+    pub called_off: bool,
     /// How many listings since have shown no trace of it.
     pub empty_listings: u32,
     pub problem: Option<Error>,
@@ -93,6 +98,8 @@ impl Operation {
             state,
             started_at: now,
             sends: 0,
+            last_sent_at: None,
+            called_off: false,
             empty_listings: 0,
             problem: None,
             paused: false,

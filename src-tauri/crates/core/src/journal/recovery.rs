@@ -5,7 +5,7 @@ use chrono::Duration;
 
 use super::{Operation, State, leave_unknown, refused, release, remedies, send, settle};
 use crate::{
-    AccountId, Error, ErrorCode, OperationId, Result,
+    AccountId, Error, ErrorCode, KeyId, OperationId, Result,
     accounts::Link,
     app::Context,
     commands::{Action, ListOperations, NewKey, OperationView, Recover},
@@ -50,6 +50,24 @@ pub(crate) fn recover_account(cx: &Context, account: &AccountId) -> Result<Vec<O
     Ok(closed)
 }
 
+/// For a key that is about to be revoked: finds out where its creates and uploads landed, and sends none of them again.
+/// Returns why one of them is still open, if any is.
+pub(crate) fn call_off(cx: &Context, key: &KeyId, account: Option<&AccountId>) -> Result<Option<Error>> {
+    let mut unsettled = None;
+    for open in
+        cx.read(|db| Operation::select(db, "WHERE key = ?1 AND (?2 IS NULL OR account = ?2)", (key, account)))?
+    {
+        if open.intent.change.target().is_some() || matches!(open.state, State::Orphaned | State::Completing) {
+            continue;
+        }
+        cx.write(|db| {
+            Operation::get(db, &open.id)?.map_or(Ok(()), |open| Operation { called_off: true, ..open }.save(db))
+        })?;
+        unsettled = unsettled.or(recover(cx, &open.id)?.into_result().err());
+    }
+    Ok(unsettled)
+}
+
 pub(crate) fn recover(cx: &Context, id: &OperationId) -> Result<Recovered> {
     let Some(claim) = cx.vault().claim(id.as_str())? else { return Ok(Recovered::Open(remedies::busy())) };
     // Read only now: whoever held the claim before may have moved it on.
@@ -89,7 +107,7 @@ fn find_out(cx: &Context, link: &Link, operation: &mut Operation) -> Result<Opti
             Verdict::Rejected(_) | Verdict::Unsure(_) => {}
         }
     }
-    if may_send_again(cx, link, operation) {
+    if may_send_again(cx, link, operation)? {
         match send(cx, link, operation, false) {
             Err(_) if operation.state == State::Unknown => {}
             outcome => return outcome,
@@ -109,7 +127,11 @@ fn find_out(cx: &Context, link: &Link, operation: &mut Operation) -> Result<Opti
 
 /// Only what can't make a second key: a request whose idempotency token still holds, or a public key, which a provider
 /// takes once.
-fn may_send_again(cx: &Context, link: &Link, operation: &Operation) -> bool {
+fn may_send_again(cx: &Context, link: &Link, operation: &Operation) -> Result<bool> {
+    let is_forgotten = cx.read(|db| Key::get(db, &operation.intent.key))?.is_some_and(|key| key.forgotten_at.is_some());
+    if operation.called_off || is_forgotten {
+        return Ok(false);
+    }
     let token_lifetime = link.description().capabilities.idempotent_for_hours;
     let hours = match operation.intent.change {
         Change::Create { .. } | Change::Reissue { .. } => token_lifetime,
@@ -117,7 +139,7 @@ fn may_send_again(cx: &Context, link: &Link, operation: &Operation) -> bool {
         _ => None,
     };
     // An hour short, since the provider's clock is not ours.
-    hours.is_some_and(|hours| cx.now() < operation.started_at + Duration::hours(i64::from(hours) - 1))
+    Ok(hours.is_some_and(|hours| cx.now() < operation.started_at + Duration::hours(i64::from(hours) - 1)))
 }
 
 enum Trace {
@@ -170,8 +192,11 @@ fn could_be_the_token(cx: &Context, link: &Link, operation: &Operation, key: &Re
         Some(before) => !before.contains(&key.id),
         None => key.created_at.is_some_and(|date| date > operation.started_at - Duration::minutes(5)),
     };
+    // One that was made long after we sent is somebody else's, and Replace would kill it.
+    let is_timely =
+        key.created_at.zip(operation.last_sent_at).is_none_or(|(made, sent)| made < sent + Duration::minutes(15));
     let placed = cx.read(|db| Placement::with_remote_id(db, &link.account.id, &key.id))?;
-    Ok(looks_like_it && is_new && placed.is_none_or(|placement| placement.key.is_none()))
+    Ok(looks_like_it && is_new && is_timely && placed.is_none_or(|placement| placement.key.is_none()))
 }
 
 /// Tells of a reissue that the listing doesn't show, as when its dates are too coarse.

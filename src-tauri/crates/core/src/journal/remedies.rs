@@ -11,7 +11,7 @@ use crate::{
     },
     delivery::{self, Parcel},
     history,
-    keys::{Draft, Key},
+    keys::{Draft, Key, redact},
     placements::{self, revoke},
     provider::{Change, RawReply},
     vault::Db,
@@ -66,9 +66,10 @@ fn load(db: &Db, id: &OperationId) -> Result<Operation> {
 pub(crate) fn resolve(cx: &Context, request: ResolveOperation) -> Result<Resolved> {
     let id = &request.operation;
     let claim = cx.vault().claim(id.as_str())?.ok_or_else(busy)?;
-    let operation = cx.read(|db| load(db, id))?;
+    let open = || cx.read(|db| load(db, id));
     let created = match request.remedy {
         Remedy::Check => {
+            let operation = open()?;
             // From a backup, even a prepared operation may have been sent since.
             let state =
                 if operation.paused && operation.state == State::Prepared { State::Unknown } else { operation.state };
@@ -77,11 +78,18 @@ pub(crate) fn resolve(cx: &Context, request: ResolveOperation) -> Result<Resolve
             drop(claim);
             recovery::recover(cx, id)?.into_result().unwrap_or_default()
         }
-        Remedy::Replace if operation.state == State::Orphaned => replace(cx, operation)?,
+        Remedy::Replace if open()?.state == State::Orphaned => replace(cx, open()?)?,
         Remedy::Dismiss => {
             cx.write(|db| {
-                let detail = format!("Dismissed: {}", operation.summary(&Account::name_of(db, &operation.account)?));
-                history::record_other(db, Action::Change, &operation.intent.name, detail)?;
+                // A damaged one can be dismissed too, or it would hold its name for good.
+                let (name, summary) = match load(db, id) {
+                    Err(error) if error.code == ErrorCode::VaultDamaged => {
+                        (id.to_string(), "a damaged operation.".to_owned())
+                    }
+                    Err(error) => return Err(error),
+                    Ok(open) => (open.intent.name.clone(), open.summary(&Account::name_of(db, &open.account)?)),
+                };
+                history::record_other(db, Action::Change, &name, format!("Dismissed: {summary}"))?;
                 Operation::close(db, id)
             })?;
             claim.retire();
@@ -97,6 +105,9 @@ pub(crate) fn resolve(cx: &Context, request: ResolveOperation) -> Result<Resolve
 fn replace(cx: &Context, orphan: Operation) -> Result<Option<NewKey>> {
     let link = Link::open(cx, &orphan.account)?;
     let key = cx.read(|db| Key::load(db, &orphan.intent.key))?;
+    if key.forgotten_at.is_some() {
+        return Err(Error::new(ErrorCode::Conflict, format!("“{}” is in the bin.", key.name), "Restore it first."));
+    }
     let mut placements = cx.read(|db| placements::live(db, &key, None))?;
     let draft = orphan.intent.draft.map(|draft| Draft { name: key.name.clone(), ..draft });
     let mut intent = Intent { draft, name: key.name.clone(), ..orphan.intent };
@@ -108,7 +119,7 @@ fn replace(cx: &Context, orphan: Operation) -> Result<Option<NewKey>> {
         (_, placement) => revoke::kill(cx, &key, placement.into_iter().collect(), false)?,
     }
     cx.write(|db| {
-        Key { redacted: "••••".to_owned(), ..Key::load(db, &key.id)? }.save(db)?;
+        Key { redacted: redact(""), ..Key::load(db, &key.id)? }.save(db)?;
         Operation::close(db, &orphan.id)
     })?;
     super::perform(cx, &link, intent, false)

@@ -8,7 +8,7 @@ use crate::{
     commands::{Action, KeyKind, NewKey, Origin},
     history,
     keys::{Draft, Key, held, view},
-    placements::{Ending, Placement},
+    placements::Placement,
     provider::{Change, RawReply, RemoteKey, RemoteState, Reported, Verdict},
     vault::Db,
 };
@@ -88,14 +88,12 @@ fn record_token(
     if show_once {
         remote.hidden.clear();
     }
-    if let Some(predecessor) = &operation.intent.placement {
-        let predecessor = Placement::load(db, predecessor)?;
-        if let Some(same) = predecessor.remote.as_ref().filter(|older| older.id == remote.id) {
-            remote = RemoteKey { created_at: Some(db.now), ..same.updated(remote) };
-            Placement { ended: Some(Ending::Superseded), ..predecessor }.save(db)?;
+    match operation.intent.placement.as_ref().map(|id| Placement::load(db, id)).transpose()? {
+        Some(predecessor) if predecessor.remote_id() == Some(&remote.id) => {
+            predecessor.supersede(db, &key.id, remote)?
         }
+        _ => drop(Placement::note(db, &link.account.id, &key.id, remote)?),
     }
-    Placement::note(db, &link.account.id, &key.id, remote)?;
     let arrived = reported.secrets.is_some() || key.has_secret();
     (operation.state, operation.problem) = (if arrived { State::Completing } else { State::Orphaned }, None);
     if arrived {
@@ -121,12 +119,11 @@ pub(super) fn orphan_error(link: &Link, operation: &Operation) -> Error {
 
 pub(super) fn uploaded(db: &Db, link: &Link, intent: &Intent, mut remote: RemoteKey) -> Result<()> {
     // A successor goes where this went, whether or not the provider's reply says where that is.
-    remote.settings =
-        intent.change.values().into_iter().chain([&remote.settings]).flat_map(|values| values.iter()).collect();
+    let values = intent.change.values().cloned().unwrap_or_default();
+    remote.settings = values.iter().chain(remote.settings.iter()).collect();
     let known = Placement::with_remote_id(db, &link.account.id, &remote.id)?;
     Placement::note(db, &link.account.id, &intent.key, remote)?;
-    let queued =
-        Placement::select(db, "WHERE key = ? AND account = ? AND state = 'queued'", (&intent.key, &link.account.id))?;
+    let queued = Placement::queued(db, &intent.key, &link.account.id, &values)?;
     queued.iter().try_for_each(|placement| Placement::delete(db, &placement.id))?;
     if known.is_some_and(|known| known.key.is_some() && !known.life().state.has_ended()) {
         return Ok(());
@@ -149,7 +146,16 @@ fn changed(db: &Db, link: &Link, operation: &mut Operation, reported: Option<Rem
     remote.state = state;
     placement.hear(db, remote)?;
     history::record(db, action, &Key::load(db, &intent.key)?, format!("{verb} at {}", link.account.name))?;
-    if matches!(intent.change, Change::Update { .. }) {
+    if let Change::Update { values: newer, .. } = &intent.change {
+        // An earlier edit that is still being completed must not undo this one.
+        for mut other in Operation::about_at(db, &intent.key, &link.account.id)? {
+            if let (Change::Create { values } | Change::Update { values, .. }, State::Completing) =
+                (&mut other.intent.change, other.state)
+            {
+                newer.iter().for_each(|(id, _)| drop(values.remove(id)));
+                other.save(db)?;
+            }
+        }
         operation.state = State::Completing;
         return operation.save(db);
     }

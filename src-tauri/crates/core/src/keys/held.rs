@@ -1,5 +1,5 @@
 //! One-time secrets that are not in the vault: the user chose so, or the vault could not be written.
-//! They wait in memory under the vault key, so that a Lock neither exposes nor loses them.
+//! They wait in memory, sealed, so that a Lock neither exposes nor loses them.
 
 use std::sync::Mutex;
 
@@ -38,7 +38,7 @@ pub(crate) fn present(
     if !shown.kept {
         let values: Vec<_> = secrets.iter().map(|(_, value)| value.expose()).collect();
         let plaintext = Zeroizing::new(serde_json::to_vec(&values).map_err(Error::internal)?);
-        let envelope = cx.vault().seal_in_memory(Address::of(draft.id.as_str(), "held"), &plaintext)?;
+        let envelope = cx.vault().memory_sealer()?.seal(Address::of(draft.id.as_str(), "held"), &plaintext)?;
         locked(&cx.app.held.0).push(Waiting { shown: shown.clone(), draft: draft.clone(), envelope });
     }
     Ok(shown)
@@ -52,9 +52,9 @@ pub(crate) fn open(cx: &Context, id: &KeyId) -> Result<Option<(Draft, Secrets)>>
     let Some(waiting) = locked(&cx.app.held.0).iter().find(|waiting| waiting.draft.id == *id).cloned() else {
         return Ok(None);
     };
-    let plaintext = cx.vault().open_in_memory(Address::of(id.as_str(), "held"), &waiting.envelope)?;
-    let values: Vec<_> =
-        serde_json::from_slice(&plaintext).map_err(|_| Error::internal("a held secret is unreadable"))?;
+    let plaintext = cx.vault().memory_sealer()?.open(Address::of(id.as_str(), "held"), &waiting.envelope);
+    let values = plaintext.and_then(|plaintext| serde_json::from_slice::<Vec<_>>(&plaintext).ok());
+    let values = values.ok_or_else(|| Error::internal("a held secret does not open"))?;
     Ok(Secrets::from_fields(waiting.shown.fields.into_iter().zip(values)).map(|secrets| (waiting.draft, secrets)))
 }
 
@@ -65,7 +65,7 @@ pub(crate) fn release(cx: &Context, request: ReleaseSecret) -> Result<()> {
         let (draft, secrets) = open(cx, &request.key)?.ok_or_else(gone)?;
         cx.write(|db| match Key::get(db, &draft.id)? {
             Some(key) if key.has_secret() => Ok(()),
-            Some(mut key) => tokens::attach_to(db, &mut key, &secrets),
+            Some(mut key) => tokens::attach_to(db, &mut key, &secrets).map(drop),
             None => {
                 history::record(db, Action::Create, &draft.save_token(db, Origin::Created, &secrets, None)?, "Stored")
             }

@@ -174,6 +174,13 @@ impl Key {
         })
     }
 
+    /// The one live key outside the bin with this public half. `None` when several have it.
+    pub fn with_public_id(db: &Db, public_id: Option<&str>) -> Result<Option<Self>> {
+        let mut keys = Self::select(db, "WHERE public_id = ?", [public_id])?;
+        keys.retain(|key| key.forgotten_at.is_none() && !key.life.state.has_ended());
+        Ok(keys.pop().filter(|_| keys.is_empty()))
+    }
+
     pub fn has_secret(&self) -> bool {
         !self.fields.is_empty()
     }

@@ -4,13 +4,14 @@ use keywright_formats::read_private_key;
 
 use super::{Draft, Key, held, names, view};
 use crate::{
-    Error, ErrorCode, MAX_SECRET_BYTES, Result, Secrets,
+    Error, ErrorCode, MAX_SECRET_BYTES, OperationId, Result, Secrets,
     accounts::{self, Link, forms},
     app::Context,
-    commands::{Action, AddToken, AttachSecret, CreateToken, KeyKind, KeyView, NewKey, Origin, SecretField},
+    commands::{Action, AddToken, AttachSecret, CreateToken, KeyKind, KeyView, NewKey, Origin, SecretField, Status},
     history, issuer,
     journal::{self, Intent, Operation},
-    provider::{Change, CredentialShape, FormKind, NAME},
+    placements,
+    provider::{Change, Credential, CredentialShape, FormKind, NAME},
     vault::Db,
 };
 
@@ -76,19 +77,37 @@ pub(crate) fn create(cx: &Context, request: CreateToken) -> Result<NewKey> {
 
 pub(crate) fn attach(cx: &Context, request: AttachSecret) -> Result<KeyView> {
     let secrets = checked_secrets(request.fields)?;
-    let (id, waiting) = cx.write(|db| {
-        let mut key = Key::find(db, &request.key)?;
-        let secrets = named_as_at_provider(cx, db, &key, secrets)?;
-        attach_to(db, &mut key, &secrets)?;
-        Ok((key.id.clone(), Operation::secret_arrived(db, &key.id)?))
+    let (key, secrets) = cx.read(|db| {
+        let key = Key::find(db, &request.key)?;
+        named_as_at_provider(cx, db, &key, secrets).map(|secrets| (key, secrets))
     })?;
-    if let Some(operation) = waiting {
-        journal::recovery::recover(cx, &operation)?;
+    require_not_refused(cx, &key, &secrets)?;
+    if let Some(waiting) = cx.write(|db| attach_to(db, &mut Key::load(db, &key.id)?, &secrets))? {
+        journal::recovery::recover(cx, &waiting)?;
     }
-    cx.read(|db| view::by_id(db, &id))
+    cx.read(|db| view::by_id(db, &key.id))
 }
 
-pub(super) fn attach_to(db: &Db, key: &mut Key, secrets: &Secrets) -> Result<()> {
+/// An attached secret can't be overwritten, so a wrong one is kept out wherever the provider can tell.
+fn require_not_refused(cx: &Context, key: &Key, secrets: &Secrets) -> Result<()> {
+    if key.kind == KeyKind::KeyPair || key.has_secret() || key.life.status(cx.now()) != Status::Active {
+        return Ok(());
+    }
+    for placement in cx.read(|db| placements::live(db, key, None))? {
+        let (link, Some(remote)) = (Link::open(cx, &placement.account)?, placement.remote) else { continue };
+        let tried = link.connection.verify(&remote, &Credential::Token(secrets.clone()), cx.task);
+        if tried.is_err_and(|error| error.code == ErrorCode::WrongCredential) {
+            return Err(Error::at_field(
+                "fields",
+                format!("{} refuses that as the secret of “{}”.", link.account.name, key.name),
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Returns the operation that was waiting for the secret, if one was.
+pub(super) fn attach_to(db: &Db, key: &mut Key, secrets: &Secrets) -> Result<Option<OperationId>> {
     // Overwriting would lose a secret, unless it is one that no longer opens.
     if key.secrets(db).is_ok() {
         let message = format!("“{}” has its secret already.", key.name);
@@ -112,7 +131,8 @@ pub(super) fn attach_to(db: &Db, key: &mut Key, secrets: &Secrets) -> Result<()>
             key.save_secrets(db, secrets, true)?;
         }
     }
-    history::record(db, Action::Change, key, "Secret attached")
+    history::record(db, Action::Change, key, "Secret attached")?;
+    Operation::secret_arrived(db, &key.id)
 }
 
 /// A lone pasted value gets the field names of a token created there, and the public half that the provider told.

@@ -18,11 +18,17 @@ use crate::{
 /// The placements of a key that have not ended, at one account or at all.
 pub(crate) fn live(db: &Db, key: &Key, account: Option<&str>) -> Result<Vec<Placement>> {
     let account = account.map(|reference| Account::resolve(db, reference)).transpose()?;
-    let shown = view::placements(db, &key.id)?.into_iter();
-    let chosen = shown.filter(|placement| {
-        !placement.status.has_ended() && account.as_ref().is_none_or(|id| *id == placement.account)
+    let mut placements = view::placements(db, &key.id)?
+        .iter()
+        .map(|shown| Placement::load(db, &shown.id))
+        .collect::<Result<Vec<_>>>()?;
+    // By the sealed document, so that editing the file can't aim a revocation at another key.
+    placements.retain(|placement| {
+        placement.key.as_ref() == Some(&key.id)
+            && !placement.life().status(db.now).has_ended()
+            && account.as_ref().is_none_or(|id| *id == placement.account)
     });
-    chosen.map(|placement| Placement::load(db, &placement.id)).collect()
+    Ok(placements)
 }
 
 /// The one placement that a command means.

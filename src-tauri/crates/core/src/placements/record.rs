@@ -9,7 +9,7 @@ use crate::{
     commands::{KeyKind, Status},
     form::Values,
     keys::{Key, Life, redact_masked},
-    provider::{LastUse, RemoteKey, RemoteState},
+    provider::{LastUse, NAME, RemoteKey, RemoteState},
     vault::{Address, Db},
 };
 
@@ -72,7 +72,20 @@ impl Placement {
     }
 
     pub fn of_key(db: &Db, key: &KeyId) -> Result<Vec<Self>> {
-        Self::select(db, "WHERE key = ?", [key])
+        Ok(Self::select(db, "WHERE key = ?", [key])?
+            .into_iter()
+            .filter(|placement| placement.key.as_ref() == Some(key))
+            .collect())
+    }
+
+    /// One pair can wait for several places at an account, which its values tell apart.
+    pub fn queued(db: &Db, key: &KeyId, account: &AccountId, values: &Values) -> Result<Vec<Self>> {
+        let waiting = Self::select(db, "WHERE key = ? AND account = ? AND state = 'queued'", (key, account))?;
+        let place = |values: &Values| values.iter().filter(|(id, _)| *id != NAME).collect::<Values>();
+        Ok(waiting
+            .into_iter()
+            .filter(|placement| placement.queued.as_ref().map(place) == Some(place(values)))
+            .collect())
     }
 
     pub fn with_remote_id(db: &Db, account: &AccountId, remote_id: &str) -> Result<Option<Self>> {
@@ -86,6 +99,14 @@ impl Placement {
         let mut placement = Self { key: Some(key.clone()), ..found.map_or_else(|| Self::new(account, None), Ok)? };
         placement.hear(db, remote)?;
         Ok(placement)
+    }
+
+    /// Passes the remote id on to the key that has its new secret.
+    pub fn supersede(self, db: &Db, successor: &KeyId, newer: RemoteKey) -> Result<()> {
+        let remote = RemoteKey { created_at: Some(db.now), ..self.remote.clone().unwrap_or_default().updated(newer) };
+        let ended = Self { ended: Some(Ending::Superseded), ..self };
+        ended.save(db)?;
+        Self::note(db, &ended.account, successor, remote).map(drop)
     }
 
     /// Takes in and saves what the provider has just said.
@@ -126,9 +147,18 @@ impl Placement {
     }
 
     pub fn delete(db: &Db, id: &PlacementId) -> Result<()> {
-        let key = db.value::<Option<KeyId>>("DELETE FROM placements WHERE id = ? RETURNING key", [id])?.flatten();
+        let deleted =
+            db.rows("DELETE FROM placements WHERE id = ? RETURNING key, state", [id], |row| row.try_into())?.pop();
         db.erase_record(id.as_str())?;
-        key.map_or(Ok(()), |key| reflect(db, &key, false))
+        let Some((Some(key), state)) = deleted else { return Ok(()) };
+        reflect(db, &key, false)?;
+        let mut key = Key::load(db, &key)?;
+        if key.life.state.has_ended() && matches!(state, Status::Active | Status::Pending) {
+            // It lives on at an account that the vault no longer has.
+            key.life.state = Status::Unknown;
+            key.save(db)?;
+        }
+        Ok(())
     }
 }
 

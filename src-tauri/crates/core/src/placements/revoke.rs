@@ -7,29 +7,47 @@ use crate::{
     app::Context,
     commands::{Action, KeyKind, KeyView, Origin, RevokeKey, SetEnabled, Status},
     history, issuer,
-    journal::{self, Intent},
+    journal::{self, Intent, Operation, recovery},
     keys::{Key, view},
     provider::Change,
 };
 
 pub(crate) fn revoke(cx: &Context, request: RevokeKey) -> Result<KeyView> {
     let key = cx.read(|db| Key::find(db, &request.key))?;
-    let placements = targets(cx, &key, request.account.as_deref())?;
+    let account = request.account.as_deref();
+    let placements = targets(cx, &key, account)?;
     if !request.all && placements.iter().any(|placement| placement.account != placements[0].account) {
         return Err(super::in_several_places(&key, "Choose one with --account, or all with --all."));
     }
-    kill(cx, &key, placements, request.allow_lockout)?;
+    revoke_at(cx, &key, account, request.allow_lockout)?;
     cx.read(|db| view::by_id(db, &key.id))
+}
+
+/// At one account or at all, an upload whose reply was lost included.
+pub(crate) fn revoke_at(cx: &Context, key: &Key, account: Option<&str>, allow_lockout: bool) -> Result<()> {
+    let only = cx.read(|db| account.map(|reference| Account::resolve(db, reference)).transpose())?;
+    let unsettled = recovery::call_off(cx, &key.id, only.as_ref())?;
+    kill(cx, key, cx.read(|db| super::live(db, key, account))?, allow_lockout)?;
+    unsettled.map_or(Ok(()), Err)
+}
+
+/// The live placements, after asking once more about those marked gone: a listing can lag behind a new key.
+pub(crate) fn still_there(cx: &Context, key: &Key, account: Option<&str>) -> Result<Vec<Placement>> {
+    for gone in cx.read(|db| Placement::select(db, "WHERE key = ? AND state = 'gone'", [&key.id]))? {
+        // An account that can't be asked must not keep the key alive at the others.
+        let _ = Link::open(cx, &gone.account).and_then(|link| super::update::refresh(cx, &link, &gone));
+    }
+    cx.read(|db| super::live(db, key, account))
 }
 
 /// What revoking would reach. Empty for a key of the local issuer, and for one that is dead already.
 pub(crate) fn targets(cx: &Context, key: &Key, account: Option<&str>) -> Result<Vec<Placement>> {
     // An account's credential gets its placement from a listing, and there may have been none yet.
     crate::sync::run::place_credential(cx, key)?;
-    let placements = cx.read(|db| super::live(db, key, account))?;
+    let placements = still_there(cx, key, account)?;
     let is_issued_here = key.origin == Origin::Issued && account.is_none();
-    if placements.is_empty() && !is_issued_here && !matches!(key.life.status(cx.now()), Status::Revoked | Status::Gone)
-    {
+    let is_dead = matches!(key.life.status(cx.now()), Status::Revoked | Status::Gone);
+    if placements.is_empty() && !is_issued_here && !is_dead && cx.read(|db| Operation::about(db, &key.id))?.is_empty() {
         return Err(super::not_placed(key));
     }
     Ok(placements)
@@ -62,7 +80,7 @@ fn kill_placement(cx: &Context, key: &Key, placement: &Placement) -> Result<()> 
     let link = Link::open(cx, &placement.account)?;
     let change = match link.description().capabilities.revoke {
         true => Change::Revoke { key: remote },
-        false if placement.life().state == Status::Disabled => return Ok(()),
+
         false => Change::SetEnabled { key: remote, enabled: false },
     };
     journal::perform(cx, &link, Intent::about(key, Some(placement), change), false).map(drop)
@@ -92,17 +110,15 @@ pub(crate) fn switch(cx: &Context, link: &Link, key: &Key, placement: &Placement
 /// Fails if some account would lose its way in with this placement.
 pub(crate) fn guard(cx: &Context, key: &Key, placement: &Placement) -> Result<()> {
     let Some(remote) = &placement.remote else { return Ok(()) };
-    let here = Link::open(cx, &placement.account)?;
-    let mut locked_out = here.connection.signs_in_with(remote).then(|| here.account.name.clone());
-    for account in cx.read(|db| Account::signing_in_with(db, &key.id))? {
+    let (here, accounts) = cx.read(|db| Ok((Account::load(db, &placement.account)?, Account::all(db)?)))?;
+    let depends_on_it = |account: &Account| {
         // A pair can be at many places, and signs in through one of them. A token is the same thing everywhere.
-        let through_this = key.kind == KeyKind::Token
-            || (account.provider == here.account.provider
-                && Link::open(cx, &account.id)?.connection.signs_in_with(remote));
-        locked_out = locked_out.or(through_this.then_some(account.name));
-    }
-    locked_out.map_or(Ok(()), |account| {
-        let message = format!("The account “{account}” signs in with “{}”, and would be locked out.", key.name);
+        (key.kind == KeyKind::Token && account.credential == key.id)
+            || (account.provider == here.provider
+                && Link::open(cx, &account.id).is_ok_and(|link| link.connection.signs_in_with(remote)))
+    };
+    accounts.into_iter().find(depends_on_it).map_or(Ok(()), |Account { name: account, .. }| {
+        let message = format!("The account “{account}” signs in with “{}”, and could be locked out.", key.name);
         Err(Error::new(ErrorCode::Lockout, message, "Rotate the key instead, or pass --allow-lockout."))
     })
 }

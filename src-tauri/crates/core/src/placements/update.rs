@@ -6,7 +6,7 @@ use crate::{
     accounts::{Link, forms},
     app::Context,
     commands::{KeyView, Labels, UpdateRemote},
-    form::{Field, Value, Values},
+    form::{Field, Meaning, Value, Values},
     journal::{self, Intent},
     keys::{Key, view},
     provider::{Change, FormKind, RemoteKey},
@@ -42,7 +42,12 @@ pub(crate) fn update(cx: &Context, request: UpdateRemote) -> Result<KeyView> {
     let changed: Values = request.values.iter().filter(|(id, value)| differs(id, value)).collect();
     let optional_if_untouched =
         |field: Field| Field { required: field.required && changed.get(&field.id).is_some(), ..field };
-    let form = link.connection.form(FormKind::Update).into_iter().map(optional_if_untouched).collect();
+    let form: Vec<_> = link.connection.form(FormKind::Update).into_iter().map(optional_if_untouched).collect();
+    let is_access = |field: &Field| matches!(field.meaning, Some(Meaning::Roles | Meaning::AllowedIps));
+    if !request.allow_lockout && form.iter().any(|field| is_access(field) && changed.get(&field.id).is_some()) {
+        let hint = "Make sure that it keeps the right to manage keys from this machine, then allow the lockout.";
+        super::revoke::guard(cx, &key, &placement).map_err(|error| error.with_hint(hint))?;
+    }
     let values = forms::fill(cx, Some(&link), form, changed, &mut Labels::default())?;
     if !values.is_empty() {
         let remote = refresh(cx, &link, &placement)?.ok_or_else(|| super::not_placed(&key))?;

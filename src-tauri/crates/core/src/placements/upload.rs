@@ -56,8 +56,7 @@ fn upload_or_queue(cx: &Context, account: &AccountId, key: &Key, typed: &Values,
     match send(cx, &link, key, values.clone()) {
         // Either code means that no upload left this machine: a lost reply has a code of its own.
         Err(error) if matches!(error.code, ErrorCode::Offline | ErrorCode::Timeout) => cx.write(|db| {
-            let here =
-                Placement::select(db, "WHERE key = ? AND account = ? AND state = 'queued'", (&key.id, account))?.pop();
+            let here = Placement::queued(db, &key.id, account, &values)?.pop();
             let placement = here.map_or_else(|| Placement::new(account, Some(&key.id)), Ok)?;
             Placement { queued: Some(values), paused: false, ..placement }.save(db)?;
             history::record(db, Action::Upload, key, format!("Upload to {} queued", link.account.name))

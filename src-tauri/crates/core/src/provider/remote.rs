@@ -96,7 +96,8 @@ impl RemoteKey {
             admin: newer.admin || (newer.roles.is_none() && older.admin),
             roles: newer.roles.or(older.roles),
             allowed_ips: newer.allowed_ips.or(older.allowed_ips),
-            created_at: newer.created_at.or(older.created_at),
+            // A refreshed key is as old as its secret, though the provider goes on telling its first date.
+            created_at: older.created_at.max(newer.created_at),
             last_use: if newer.last_use == LastUse::Untold { older.last_use } else { newer.last_use },
             facts,
             hidden: older.hidden.into_iter().chain(newer.hidden).collect(),

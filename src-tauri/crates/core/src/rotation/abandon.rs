@@ -1,21 +1,25 @@
 //! Undoing a rotation: files, accounts and the name go back first, and only then does the new key die.
 
-use super::{Rotation, checklist, run};
+use super::{Rotation, checklist, record, run};
 use crate::{
     Error, ErrorCode, Result,
     accounts::{Account, Link},
     app::Context,
-    commands::{AbandonRotation, Action, Origin, RotationStage, RotationView},
+    commands::{AbandonRotation, Action, CloseRotation, Origin, RotationStage, RotationView},
     history,
-    journal::{Operation, recovery},
+    journal::recovery,
     keys::Key,
-    placements::{self, revoke},
+    placements::revoke,
 };
 
 pub(crate) fn abandon(cx: &Context, request: AbandonRotation) -> Result<RotationView> {
     Rotation::claimed(cx, &request.rotation, |rotation| {
         if !cx.read(|db| rotation.can_abandon(db))? {
-            return Err(Error::new(ErrorCode::Conflict, "The old key is past saving.", "Finish the rotation instead."));
+            return Err(Error::new(
+                ErrorCode::Conflict,
+                "The old key is past saving.",
+                "Finish the rotation, or close it without changes.",
+            ));
         }
         require_way_back(cx, rotation)?;
         (rotation.abandoning, rotation.paused) = (true, false);
@@ -42,15 +46,25 @@ pub(super) fn undo(cx: &Context, rotation: &mut Rotation) -> Result<()> {
     if rotation.stage == RotationStage::Checklist {
         run::enter(cx, rotation, RotationStage::Verifying, |db| run::pass_on(db, &new, &old, "abandoned"))?;
     }
-    // A create that stays unknown outlives the rotation, in the journal.
-    cx.read(|db| Operation::about(db, &new))?
-        .iter()
-        .try_for_each(|operation| recovery::recover(cx, operation).map(drop))?;
+    // An operation that stays unknown outlives the rotation, in the journal.
+    recovery::call_off(cx, &new, None)?;
     // A key that the user made in a console is not ours to kill.
     if let Some(key) = cx.read(|db| Key::get(db, &new))?.filter(|key| key.origin != Origin::Stored) {
-        revoke::kill(cx, &key, cx.read(|db| placements::live(db, &key, None))?, false)?;
+        revoke::kill(cx, &key, revoke::still_there(cx, &key, None)?, false)?;
     }
     run::enter(cx, rotation, RotationStage::Abandoned, |db| {
         history::record(db, Action::Rotate, &Key::load(db, &old)?, "Rotation abandoned")
     })
+}
+
+/// Works from the row alone, so that it is a way out of a damaged rotation too.
+pub(crate) fn close(cx: &Context, CloseRotation { rotation: id }: CloseRotation) -> Result<()> {
+    let claim = Rotation::claim(cx, &id)?;
+    cx.write(|db| {
+        let old = db.value("SELECT old_key FROM rotations WHERE id = ?", [&id])?.ok_or_else(record::missing)?;
+        history::record(db, Action::Rotate, &Key::load(db, &old)?, "Rotation closed without changes")?;
+        Rotation::delete(db, &id)
+    })?;
+    claim.retire();
+    Ok(())
 }

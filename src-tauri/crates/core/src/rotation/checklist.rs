@@ -12,6 +12,7 @@ use crate::{
     commands::{Action, Rewrite, RewriteUse, RotationStage, RotationView, TickUse, UseCheck},
     files, history,
     keys::Key,
+    placements::Placement,
     vault::Db,
 };
 
@@ -77,7 +78,7 @@ pub(crate) fn rewrite(cx: &Context, request: RewriteUse) -> Result<Rewrite> {
             cx.write(|db| {
                 rotation
                     .save(db)
-                    .and_then(|()| history::record(db, Action::Export, &new, format!("Written into {}", shown.path)))
+                    .and_then(|()| history::record(db, Action::Export, &new, "Written into a file that uses it"))
             })?;
         }
         Ok(shown)
@@ -104,6 +105,12 @@ fn path_of(place: &str) -> Result<PathBuf> {
     })
 }
 
+/// From something sealed, so that editing the vault's file can't aim a rewrite at another profile.
+fn aws_key_id(db: &Db, key: &Key) -> Result<Option<Secret>> {
+    let placed = Placement::of_key(db, &key.id)?.into_iter().rev().find_map(|placement| placement.remote?.public_id);
+    Ok(key.secret(db, Some("access_key_id")).ok().or(placed.map(Secret::from)))
+}
+
 /// A file's new content, with every byte but the key's left as it was.
 struct Edit {
     content: Zeroizing<Vec<u8>>,
@@ -120,12 +127,9 @@ impl Edit {
         match detect(&edit.content) {
             Ok(FileKind::OracleConfig) => edit.oracle_profile(db, path, from, to, key_file)?,
             Ok(FileKind::AwsCredentials) => {
-                if let Some((old_id, new_id)) = from.public_id.as_deref().zip(to.public_id.as_deref()) {
-                    let settings = [
-                        ("aws_access_key_id", &Secret::from(new_id)),
-                        ("aws_secret_access_key", &to.secret(db, None)?),
-                    ];
-                    edit.take(profiles::set_where(&edit.content, ("aws_access_key_id", old_id), &settings)?);
+                if let Some((old_id, new_id)) = aws_key_id(db, from)?.zip(aws_key_id(db, to)?) {
+                    let settings = [("aws_access_key_id", &new_id), ("aws_secret_access_key", &to.secret(db, None)?)];
+                    edit.take(profiles::set_where(&edit.content, ("aws_access_key_id", old_id.expose()), &settings)?);
                 }
             }
             Ok(FileKind::Env) => {

@@ -24,7 +24,7 @@ pub(super) struct Place {
     pub account: String,
     pub provider: Description,
     pub is_live: bool,
-    /// Set when the provider's key limit leaves no room for a successor.
+    /// Set when the provider's key limit leaves no room for a successor, or that can't be told.
     pub full: Option<Error>,
     pub new_form: Form,
     pub reissue_form: Form,
@@ -154,20 +154,22 @@ fn reissue(situation: &Situation, place: &Place) -> Option<RotationOption> {
 }
 
 fn paste(situation: &Situation) -> RotationOption {
-    let (first_step, form) = match situation.signers.first() {
-        Some((_, provider)) => {
-            let ids = provider.credential.fields();
-            let fields = ids.iter().filter_map(|id| provider.account_form.iter().find(|field| field.id == *id));
-            (
-                format!("Make a new credential in the console, and paste it here. {}", provider.credential_source),
-                fields.cloned().collect(),
-            )
-        }
-        None => {
+    let credential_fields = |provider: &Description| {
+        let ids = provider.credential.fields().into_iter();
+        ids.filter_map(|id| provider.account_form.iter().find(|field| field.id == id).cloned()).collect()
+    };
+    let any_key = "Make a new key in the service's own console, and paste it here.".to_owned();
+    let (first_step, form) = match (situation.signers.first(), situation.places.first()) {
+        (Some((_, provider)), _) => (
+            format!("Make a new credential in the console, and paste it here. {}", provider.credential_source),
+            credential_fields(provider),
+        ),
+        // The public half tells a new key from a new secret for the same key.
+        (None, Some(place)) if situation.key.public_id.is_some() => (any_key, credential_fields(&place.provider)),
+        (None, _) => {
             let names =
                 if situation.key.has_secret() { situation.key.fields.clone() } else { vec!["secret".to_owned()] };
-            let fields = names.iter().map(|name| Field::new(name, name, FieldKind::Secret).required());
-            ("Make a new key in the service's own console, and paste it here.".to_owned(), fields.collect())
+            (any_key, names.iter().map(|name| Field::new(name, name, FieldKind::Secret).required()).collect())
         }
     };
     RotationOption {

@@ -3,13 +3,14 @@
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
+use super::successor;
 use crate::{
     Error, ErrorCode, KeyId, Result, RotationId,
     app::Context,
-    commands::{RotationMethod, RotationStage, RotationView, UseCheck, Verification},
+    commands::{RotationMethod, RotationStage, RotationView, Status, UseCheck, Verification},
     form::Values,
     keys::{Draft, Key, view},
-    vault::{Address, Db},
+    vault::{Address, Claim, Db},
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,8 +61,7 @@ impl Rotation {
     /// Saves it, or removes it once it has ended.
     pub fn save(&self, db: &Db) -> Result<()> {
         if self.has_ended() {
-            db.execute("DELETE FROM rotations WHERE id = ?", [&self.id])?;
-            return db.erase_record(self.id.as_str());
+            return Self::delete(db, &self.id);
         }
         db.execute(
             "INSERT INTO rotations VALUES (?, ?, ?) ON CONFLICT (id) DO NOTHING",
@@ -70,16 +70,24 @@ impl Rotation {
         db.seal_json(Address::of(self.id.as_str(), "rotation"), self)
     }
 
+    pub(super) fn delete(db: &Db, id: &RotationId) -> Result<()> {
+        db.execute("DELETE FROM rotations WHERE id = ?", [id])?;
+        db.erase_record(id.as_str())
+    }
+
+    pub(super) fn claim(cx: &Context, id: &RotationId) -> Result<Claim> {
+        let busy =
+            || Error::new(ErrorCode::Conflict, "Keywright is working on this rotation right now.", "Wait for it.");
+        cx.vault().claim(id.as_str())?.ok_or_else(busy)
+    }
+
     fn has_ended(&self) -> bool {
         matches!(self.stage, RotationStage::Done | RotationStage::Abandoned)
     }
 
     /// Works on a rotation while no other process can.
     pub(super) fn claimed<T>(cx: &Context, id: &RotationId, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let busy =
-            || Error::new(ErrorCode::Conflict, "Keywright is working on this rotation right now.", "Wait for it.");
-        let missing = || Error::new(ErrorCode::NotFound, "No such rotation is under way.", "It may have ended.");
-        let claim = cx.vault().claim(id.as_str())?.ok_or_else(busy)?;
+        let claim = Self::claim(cx, id)?;
         let mut rotation = cx.read(|db| Self::get(db, id))?.ok_or_else(missing)?;
         let result = work(&mut rotation)?;
         if rotation.has_ended() {
@@ -88,10 +96,14 @@ impl Rotation {
         Ok(result)
     }
 
-    /// A reissue dooms the old key the moment that it is made.
+    /// Going back kills the new key, so the old one must still be there to go back to.
     pub(super) fn can_abandon(&self, db: &Db) -> Result<bool> {
-        let is_doomed = self.method == RotationMethod::Reissue && Key::get(db, &self.successor.id)?.is_some();
-        Ok(!is_doomed && !self.has_ended() && self.stage != RotationStage::Retiring)
+        // A reissue dooms the old key the moment that it may have been sent.
+        let is_doomed = self.method == RotationMethod::Reissue && successor::has_begun(db, self)?;
+        let old = Key::load(db, &self.old)?.life.status(db.now);
+        let is_dead = self.stage == RotationStage::Checklist
+            && (old.has_ended() || matches!(old, Status::Expired | Status::Disabled));
+        Ok(!is_doomed && !is_dead && !self.has_ended() && self.stage != RotationStage::Retiring)
     }
 
     pub(super) fn view(self, db: &Db) -> Result<RotationView> {
@@ -111,4 +123,8 @@ impl Rotation {
             started_at: self.started_at,
         })
     }
+}
+
+pub(super) fn missing() -> Error {
+    Error::new(ErrorCode::NotFound, "No such rotation is under way.", "It may have ended.")
 }

@@ -11,6 +11,7 @@ use crate::{
         Action, ContinueRotation, FinishRotation, RotationMethod, RotationStage, RotationView, Status, Verification,
     },
     history,
+    journal::recovery,
     keys::{Key, names},
     placements::{self, revoke, upload},
     sync,
@@ -40,6 +41,7 @@ pub(super) fn advance(cx: &Context, rotation: &mut Rotation) -> Result<()> {
         proof?;
     }
     if rotation.stage == RotationStage::Retiring {
+        require_successor_works(cx, rotation, false)?;
         retire(cx, rotation)?;
     }
     Ok(())
@@ -119,9 +121,23 @@ fn once_active<T>(cx: &Context, link: &Link, attempt: impl Fn() -> Result<T>) ->
 
 fn hand_over(cx: &Context, rotation: &mut Rotation) -> Result<()> {
     let (old, new) = (rotation.old.clone(), rotation.successor.id.clone());
-    enter(cx, rotation, RotationStage::Checklist, |db| pass_on(db, &old, &new, "old"))?;
+    enter(cx, rotation, RotationStage::Checklist, |db| {
+        take_over_placements(db, &old, &new)?;
+        pass_on(db, &old, &new, "old")
+    })?;
     // A pasted credential gets its placement from a listing. The next sync would do as well.
     let _ = cx.read(|db| Key::load(db, &new)).and_then(|new| sync::run::place_credential(cx, &new));
+    Ok(())
+}
+
+/// A secret that was refreshed in the console belongs to the same remote key, which must then not be revoked.
+fn take_over_placements(db: &Db, old: &KeyId, new: &KeyId) -> Result<()> {
+    let Some(public_id) = Key::load(db, new)?.public_id else { return Ok(()) };
+    for placement in placements::live(db, &Key::load(db, old)?, None)? {
+        if let Some(remote) = placement.remote.clone().filter(|remote| remote.public_id.as_ref() == Some(&public_id)) {
+            placement.supersede(db, new, remote)?;
+        }
+    }
     Ok(())
 }
 
@@ -141,51 +157,62 @@ pub(super) fn pass_on(db: &Db, from: &KeyId, to: &KeyId, label: &str) -> Result<
 
 pub(crate) fn finish(cx: &Context, request: FinishRotation) -> Result<RotationView> {
     Rotation::claimed(cx, &request.rotation, |rotation| {
-        if rotation.stage != RotationStage::Retiring {
-            require_ready(cx, rotation, request.force)?;
-            if rotation.stage == RotationStage::Verifying {
-                hand_over(cx, rotation)?;
-            }
-            rotation.paused = false;
-            enter(cx, rotation, RotationStage::Retiring, |_| Ok(()))?;
+        require_ready(rotation, request.force)?;
+        require_successor_works(cx, rotation, request.force)?;
+        if rotation.stage == RotationStage::Verifying {
+            hand_over(cx, rotation)?;
         }
+        rotation.paused = false;
+        enter(cx, rotation, RotationStage::Retiring, |_| Ok(()))?;
         let outcome = retire(cx, rotation);
         report(cx, rotation, outcome)
     })
 }
 
-fn require_ready(cx: &Context, rotation: &mut Rotation, force: bool) -> Result<()> {
-    let not_yet = |message: String, hint: &str| Err(Error::new(ErrorCode::Conflict, message, hint));
-    if rotation.abandoning || rotation.stage == RotationStage::Creating {
-        return not_yet("The new key is not in place.".to_owned(), "Go on with the rotation, or abandon it.");
-    }
-    if let Some(unticked) = rotation.checklist.iter().find(|check| !check.done && !force) {
-        return not_yet(
+fn not_yet(message: impl Into<String>, hint: &str) -> Result<()> {
+    Err(Error::new(ErrorCode::Conflict, message, hint))
+}
+
+fn require_ready(rotation: &Rotation, force: bool) -> Result<()> {
+    match rotation.checklist.iter().find(|check| !check.done) {
+        _ if rotation.abandoning || rotation.stage == RotationStage::Creating => {
+            not_yet("The new key is not in place.", "Go on with the rotation, or abandon it.")
+        }
+        Some(unticked) if !force && rotation.stage != RotationStage::Retiring => not_yet(
             format!("“{}” may still use the old key.", unticked.place),
             "Update it and tick it off, or finish anyway.",
-        );
+        ),
+        _ => Ok(()),
     }
-    let (new, signers) =
-        cx.read(|db| Ok((Key::load(db, &rotation.successor.id)?, Account::signing_in_with(db, &rotation.old)?)))?;
+}
+
+/// Asked before every attempt on the old key, since days may have passed.
+fn require_successor_works(cx: &Context, rotation: &mut Rotation, force: bool) -> Result<()> {
+    let (new, signs_in) = cx.read(|db| {
+        let signers =
+            [Account::signing_in_with(db, &rotation.old)?, Account::signing_in_with(db, &rotation.successor.id)?];
+        Ok((Key::load(db, &rotation.successor.id)?, !signers.concat().is_empty()))
+    })?;
     if !matches!(new.life.status(cx.now()), Status::Active | Status::Pending | Status::Queued) {
-        return not_yet("The new key no longer works.".to_owned(), "Abandon the rotation, and start another.");
+        return not_yet("The new key no longer works.", "Abandon or close the rotation, and start another.");
     }
-    // Proved again, since days may have passed. No force hands an account to a key that does not work.
-    let signs_in = !signers.is_empty() || !cx.read(|db| Account::signing_in_with(db, &new.id))?.is_empty();
-    if !force || signs_in {
-        let proof = verify(cx, rotation);
-        if proof.is_err() {
-            report(cx, rotation, proof.clone())?;
-        }
-        proof?;
+    // No force hands an account to a key that does not work.
+    if force && !signs_in {
+        return Ok(());
     }
-    Ok(())
+    // A pair must be wherever its predecessor is by now.
+    let proof = successor::establish(cx, rotation).and_then(|()| verify(cx, rotation));
+    if proof.is_err() {
+        report(cx, rotation, proof.clone())?;
+    }
+    proof
 }
 
 fn retire(cx: &Context, rotation: &mut Rotation) -> Result<()> {
     cx.task.report("Retiring the old key");
     let old = cx.read(|db| Key::load(db, &rotation.old))?;
-    for placement in cx.read(|db| placements::live(db, &old, None))? {
+    recovery::call_off(cx, &old.id, None)?;
+    for placement in revoke::still_there(cx, &old, None)? {
         let link = Link::open(cx, &placement.account)?;
         let can = &link.description().capabilities;
         if can.disable && can.revoke && placement.life().state == Status::Active {

@@ -15,6 +15,7 @@ use crate::{
     },
     files, history, journal,
     keys::{Draft, Key, view},
+    placements::revoke,
     provider::{Change, FormKind},
     sync,
     vault::word,
@@ -48,6 +49,11 @@ fn situation(cx: &Context, key: &Key) -> Result<Situation> {
     let mut places = Vec::new();
     for model in models {
         let link = Link::open(cx, &model.account)?;
+        if signers.is_empty() {
+            // An account signs in with this remote key under another record, which a rotation here would not switch.
+            revoke::guard(cx, &key, &model)
+                .map_err(|error| error.with_hint("Rotate that account's own credential instead."))?;
+        }
         let mut full = None;
         if let (Some(_), Some(remote)) = (link.description().capabilities.key_limit, &model.remote) {
             let values = remote.settings.clone();
@@ -55,8 +61,8 @@ fn situation(cx: &Context, key: &Key) -> Result<Situation> {
                 KeyKind::Token => Change::Create { values },
                 KeyKind::KeyPair => Change::Upload { public_pem: cx.read(|db| key.public(db))?.to_pem(), values },
             };
-            let listing = link.connection.list_beside(&change, cx.task)?;
-            full = journal::room(&link, &listing).err();
+            full =
+                link.connection.list_beside(&change, cx.task).and_then(|listing| journal::room(&link, &listing)).err();
         }
         places.push(Place {
             provider: link.description().clone(),

@@ -12,7 +12,7 @@ use crate::{
     history,
     issuer::{self, Grant},
     journal::{self, Intent, Operation, recovery},
-    keys::{Draft, Key, names, pairs, tokens},
+    keys::{Draft, Key, names, pairs, tokens, view},
     placements::{self, Placement, update, upload},
     provider::{Change, FormKind, NAME, RemoteKey},
     vault::Db,
@@ -67,8 +67,9 @@ fn pasted(cx: &Context, old: &Key, form: &Form, mut fields: Vec<SecretField>) ->
         if Key::having_secret(db, secrets.main().expose())?.iter().any(|key| key.id == old.id) {
             return Err(Error::at_field(&form[0].id, "That is the old secret. Make a new one in the console."));
         }
-        let signer = Account::signing_in_with(db, &old.id)?.pop();
-        let provider = signer.map(|account| accounts::provider(cx.app, &account.provider)).transpose()?;
+        let signer = Account::signing_in_with(db, &old.id)?.pop().map(|account| account.provider);
+        let provider = signer.or(view::placements(db, &old.id)?.pop().map(|placement| placement.provider));
+        let provider = provider.map(|id| accounts::provider(cx.app, &id)).transpose()?;
         let public_id =
             provider.and_then(|provider| provider.description().credential.public_id(&secrets).map(str::to_owned));
         Ok(Material::Pasted { secrets, public_id })

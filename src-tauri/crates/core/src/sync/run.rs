@@ -65,7 +65,7 @@ pub(crate) fn pull(cx: &Context, link: &Link) -> Result<(u32, Vec<SyncChange>)> 
     let account = &link.account.id;
     let placements = |db: &Db| Placement::select(db, "WHERE account = ?", [account]);
     let before = cx.read(placements)?;
-    let live = before.iter().filter(|placement| !placement.life().state.has_ended());
+    let live = before.iter().filter(|placement| placement.key.is_some() && !placement.life().state.has_ended());
     let known: Vec<_> = live.filter_map(|placement| placement.remote_id().map(str::to_owned)).collect();
     let listing = link.connection.list(&known, cx.task)?;
     let listed = listing.len() as u32;
@@ -112,18 +112,10 @@ fn recognise(db: &Db, link: &Link, reported: Reported, own_key_is_certain: bool,
         Key::same_as(db, &public.to_der())?.map(|key| key.id)
     } else if let Some(secrets) = &secrets {
         Key::same_as(db, secrets.main().expose().as_bytes())?.map(|key| key.id)
-    } else if let Some(public_id) = &remote.public_id {
-        by_public_id(db, public_id)?
     } else {
-        None
+        Key::with_public_id(db, remote.public_id.as_deref())?.map(|key| key.id)
     };
     Ok(Listed { remote, owner })
-}
-
-fn by_public_id(db: &Db, public_id: &str) -> Result<Option<KeyId>> {
-    let mut keys = Key::select(db, "WHERE public_id = ?", [public_id])?;
-    keys.retain(|key| key.forgotten_at.is_none() && !key.life.state.has_ended());
-    Ok(keys.pop().filter(|_| keys.is_empty()).map(|key| key.id))
 }
 
 fn apply(db: &Db, account: &Account, step: Step) -> Result<Option<SyncChange>> {

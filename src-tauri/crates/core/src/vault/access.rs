@@ -4,7 +4,7 @@ use rusqlite::Connection;
 use zeroize::Zeroizing;
 
 use super::{
-    Vault, db, file,
+    Address, USES_KEYRING, Vault, db, file,
     slots::{self, NewSlot, Opener},
 };
 use crate::{
@@ -131,8 +131,8 @@ pub(crate) fn unlock(app: &Keywright, request: Unlock) -> Result<VaultStatus> {
 
 /// Makes the keyring open the vault again. An item that is there is used as it is, never overwritten.
 fn mend_keyring_slot(app: &Keywright, vault: &Vault) -> Result<()> {
-    let (id, kinds) = vault.read(|db| Ok((vault_id(db.sql)?, db.slots()?)))?;
-    if !kinds.contains(&SlotKind::Keyring) {
+    let (id, consent) = vault.read(|db| Ok((vault_id(db.sql)?, db.open(Address::of_vault(USES_KEYRING))?)))?;
+    if consent.is_none() {
         return Ok(());
     }
     let opener = keyring_item_or_new(&*app.options.keyring, &id)?;
@@ -173,21 +173,29 @@ pub(crate) fn set_passphrase(cx: &Context, request: SetPassphrase) -> Result<()>
 }
 
 pub(crate) fn add_key_file(cx: &Context, request: AddKeyFile) -> Result<Delivered> {
-    if !matches!(request.to, Destination::Dialog | Destination::File { .. }) {
-        return Err(Error::invalid("A key file can only be saved as a file.", "Choose where to save it."));
+    let (path, overwrite) = match request.to {
+        Destination::File { path, overwrite } => (path, overwrite),
+        Destination::Dialog => (cx.app.host().choose_save_path("keywright.key").ok_or_else(Error::cancelled)?, true),
+        _ => return Err(Error::invalid("A key file can only be saved as a file.", "Choose where to save it.")),
+    };
+    // The file is written before its slot, so until then the present key file has to stay.
+    if Opener::key_file(&path).is_ok_and(|present| opens(cx.vault(), &present).is_ok()) {
+        let message = format!("{} is the key file that opens this vault now.", path.display());
+        return Err(Error::new(
+            ErrorCode::FileExists,
+            message,
+            "Save the new one under another name, then move it there.",
+        ));
     }
     let material = Zeroizing::new(random::<32>()?.to_vec());
-    // The file first: a slot for a file that was never written could be the only way in.
-    let delivered = delivery::deliver(cx, Parcel::secret(material.to_vec(), "keywright.key"), &request.to)?;
+    let delivered =
+        delivery::deliver(cx, Parcel::secret(material.to_vec(), ""), &Destination::File { path, overwrite })?;
     save_slot(cx.vault(), &Opener::key_file_bytes(material)?, "Key file made")?;
     cx.vault().scrub()?;
     Ok(delivered)
 }
 
 pub(crate) fn rekey(cx: &Context, request: Rekey) -> Result<()> {
-    if !held::waiting(cx.app).is_empty() {
-        return Err(Error::new(ErrorCode::Conflict, "A one-time secret is still waiting.", "Finish with it first."));
-    }
     let (id, kinds) = cx.read(|db| Ok((vault_id(db.sql)?, db.slots()?)))?;
     let missing = |what| {
         passphrase_needed(&format!("Re-keying needs the {what} too, which would otherwise stop working."), "Give it.")

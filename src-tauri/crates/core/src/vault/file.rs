@@ -129,8 +129,18 @@ fn migrate_through(sql: &mut Connection, directory: &Path, migrations: &[M]) -> 
     let copy = tempfile::Builder::new().prefix(".copy-").tempfile_in(directory).map_err(failed)?;
     sql.execute("VACUUM INTO ?", [copy.path().to_string_lossy()])?;
     copy.as_file().sync_all().map_err(failed)?;
-    copy.persist(directory.join(format!("vault-format-{format}.db"))).map_err(|refused| failed(refused.error))?;
+    copy.persist(copy_path(directory, format)).map_err(|refused| failed(refused.error))?;
     apply(sql, migrations)
+}
+
+fn copy_path(directory: &Path, format: usize) -> PathBuf {
+    directory.join(format!("vault-format-{format}.db"))
+}
+
+/// The copies made before migrations hold old slots and secrets that have since been destroyed.
+pub(super) fn remove_copies(directory: &Path) -> Result<()> {
+    let copies = (1..=MIGRATIONS.len()).map(|format| copy_path(directory, format));
+    copies.filter(|copy| copy.exists()).try_for_each(fs::remove_file).map_err(unwritable)
 }
 
 fn apply(sql: &mut Connection, migrations: &[M]) -> Result<()> {

@@ -16,7 +16,9 @@ use std::{
     sync::{Mutex, PoisonError, RwLock},
 };
 
+use hkdf::Hkdf;
 use rusqlite::{Connection, MAIN_DB, TransactionBehavior, params};
+use sha2::Sha256;
 use zeroize::Zeroizing;
 
 pub(crate) use claim::Claim;
@@ -28,9 +30,11 @@ pub(crate) use errors::damaged;
 pub use keyring::{Keyring, SystemKeyring};
 use slots::{NewSlot, Opener};
 
-use crate::{Clock, Error, ErrorCode, Result, app::locked};
+use crate::{Clock, Error, ErrorCode, Result, app::locked, commands::SlotKind};
 
 const LOOKUP_KEY: &str = "lookup_key";
+/// Sealed, so that a slot slipped into the file can't get the vault key put into a keyring.
+const USES_KEYRING: &str = "uses_keyring";
 
 /// An open vault. Transactions must not nest.
 pub(crate) struct Vault {
@@ -54,6 +58,9 @@ impl Vault {
             )?;
             // Apart from the vault key, so that the digests of secrets that were never kept survive a re-key.
             db::put(sql, &sealer, Address::of_vault(LOOKUP_KEY), &**random_key()?)?;
+            if slots.iter().any(|slot| slot.kind == SlotKind::Keyring) {
+                db::put(sql, &sealer, Address::of_vault(USES_KEYRING), b"")?;
+            }
             slots.into_iter().try_for_each(|slot| slot.save(sql, &sealer))
         })?;
         Self::with_key(directory, file::connect(directory)?, sealer, clock)
@@ -122,10 +129,11 @@ impl Vault {
         }
     }
 
-    /// Rebuilds the file and empties the log, so that deleted ciphertext is in neither.
+    /// Rebuilds the file and empties the log, so that deleted ciphertext is nowhere in the folder.
     pub fn scrub(&self) -> Result<()> {
         self.with_connection(|sql| {
             sql.execute_batch("VACUUM")?;
+ file::remove_copies(&self.directory)?;
             match sql.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))? {
                 true => Err(Error::new(
                     ErrorCode::VaultBusy,
@@ -166,13 +174,12 @@ impl Vault {
         Claim::take(&self.directory, record)
     }
 
-    /// For what stays in memory across a Lock.
-    pub fn seal_in_memory(&self, address: Address, plaintext: &[u8]) -> Result<Vec<u8>> {
-        self.sealer.read().unwrap_or_else(PoisonError::into_inner).seal(address, plaintext)
-    }
-
-    pub fn open_in_memory(&self, address: Address, envelope: &[u8]) -> Result<Zeroizing<Vec<u8>>> {
-        let sealer = self.sealer.read().unwrap_or_else(PoisonError::into_inner);
-        sealer.open(address, envelope).ok_or_else(|| unopenable(address))
+    /// For what stays in memory across a Lock. Its key outlasts a re-key, which another process may make meanwhile.
+    pub fn memory_sealer(&self) -> Result<Sealer> {
+        let mut key = Box::new(Zeroizing::new([0; 32]));
+        Hkdf::<Sha256>::new(None, &**self.lookup_key)
+            .expand(b"keywright memory", &mut **key)
+            .map_err(Error::internal)?;
+        Ok(Sealer { vault_id: String::new(), generation: 0, key })
     }
 }

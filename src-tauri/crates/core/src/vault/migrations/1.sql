@@ -88,7 +88,7 @@ CREATE TABLE operations (
 CREATE TABLE rotations (
     id      TEXT PRIMARY KEY,
     old_key TEXT NOT NULL UNIQUE REFERENCES keys,
-    new_key TEXT NOT NULL
+    new_key TEXT NOT NULL UNIQUE
 ) STRICT;
 
 CREATE TABLE history (
