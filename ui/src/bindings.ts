@@ -136,6 +136,11 @@ export type Choices = { options: Array<Choice>,
 fetched: boolean, free_text: boolean, };
 
 /**
+ * Ends a rotation at any stage and touches no key: the way out when it can be neither finished nor abandoned.
+ */
+export type CloseRotation = { rotation: RotationId, };
+
+/**
  * Which column, counted from 0, holds what.
  */
 export type Columns = { name: number | null, secret: number | null, username: number | null, url: number | null, note: number | null, tags: number | null, roles: number | null, expires: number | null, };
@@ -603,7 +608,11 @@ export type PlacementView = { id: PlacementId, account: AccountId, account_name:
 /**
  * `null` while an upload is queued.
  */
-remote_id: string | null, status: Status, seen_at: string | null, };
+remote_id: string | null, status: Status, 
+/**
+ * When the provider last told something new.
+ */
+seen_at: string | null, };
 
 export type PlanRotation = { key: string, };
 
@@ -903,7 +912,11 @@ export type Unlock = { passphrase: string | null, };
 /**
  * Edits a key at its provider. `values` follows the update form; only what differs is sent.
  */
-export type UpdateRemote = { key: string, account: string | null, values: Values, };
+export type UpdateRemote = { key: string, account: string | null, values: Values, 
+/**
+ * Needed to change the roles or the allowed IPs of a key that an account signs in with.
+ */
+allow_lockout: boolean | null, };
 
 /**
  * Places a public key at each account, all at once. `values` follows `key_form`; with several accounts, each takes
@@ -1016,6 +1029,7 @@ export type Commands = {
   rewrite_use: { request: RewriteUse; reply: Rewrite };
   finish_rotation: { request: FinishRotation; reply: RotationView };
   abandon_rotation: { request: AbandonRotation; reply: RotationView };
+  close_rotation: { request: CloseRotation; reply: null };
   run_batch: { request: RunBatch; reply: Array<BatchResult> };
   audit: { request: Audit; reply: AuditReport };
   snooze: { request: Snooze; reply: null };

@@ -91,7 +91,12 @@ impl Key {
             }
             self.save_digest(db, &Sha256::digest(value.expose()), position == 0)?;
         }
-        Ok(())
+        if keep {
+            return db.erase(self.address("sha256"));
+        }
+        // Digests are keyed to this vault. With these, another that a backup is restored into can make its own.
+        let hashes: Vec<_> = secrets.iter().map(|(_, value)| hex::encode(Sha256::digest(value.expose()))).collect();
+        db.seal_json(self.address("sha256"), &hashes)
     }
 
     /// Saves the record with a pair's public half, and its private half if there is one.

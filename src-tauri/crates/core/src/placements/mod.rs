@@ -38,7 +38,7 @@ fn only(db: &Db, key: &Key, account: Option<&str>) -> Result<Placement> {
     match (placements.pop(), placements.is_empty()) {
         (Some(placement), true) => Ok(placement),
         (Some(_), false) => Err(in_several_places(key, "Choose one with --account.")),
-        (None, _) => Err(not_placed(key)),
+        (None, _) => Err(not_placed(key, account)),
     }
 }
 
@@ -46,11 +46,8 @@ fn in_several_places(key: &Key, hint: &str) -> Error {
     Error::new(ErrorCode::Ambiguous, format!("“{}” is at several accounts.", key.name), hint)
 }
 
-fn not_placed(key: &Key) -> Error {
-    let message = format!("As far as Keywright knows, “{}” is not live at such an account.", key.name);
-    Error::new(
-        ErrorCode::NotFound,
-        message,
-        "Sync, and look again. A key of another service is revoked in that service's console.",
-    )
+fn not_placed(key: &Key, account: Option<&str>) -> Error {
+    let place = account.map_or("any account that Keywright knows".to_owned(), |account| format!("“{account}”"));
+    let hint = "If it should be, sync and look again. A key of another service is revoked in that service's console.";
+    Error::new(ErrorCode::NotFound, format!("“{}” is not live at {place}.", key.name), hint)
 }

@@ -48,7 +48,7 @@ pub(crate) fn targets(cx: &Context, key: &Key, account: Option<&str>) -> Result<
     let is_issued_here = key.origin == Origin::Issued && account.is_none();
     let is_dead = matches!(key.life.status(cx.now()), Status::Revoked | Status::Gone);
     if placements.is_empty() && !is_issued_here && !is_dead && cx.read(|db| Operation::about(db, &key.id))?.is_empty() {
-        return Err(super::not_placed(key));
+        return Err(super::not_placed(key, account));
     }
     Ok(placements)
 }
@@ -103,7 +103,10 @@ pub(crate) fn switch(cx: &Context, link: &Link, key: &Key, placement: &Placement
         let message = format!("{} can't switch a key off and on.", link.description().name);
         return Err(Error::new(ErrorCode::Unsupported, message, "Revoke it instead."));
     }
-    let change = Change::SetEnabled { key: placement.remote.clone().ok_or_else(|| super::not_placed(key))?, enabled };
+    let change = Change::SetEnabled {
+        key: placement.remote.clone().ok_or_else(|| super::not_placed(key, Some(&link.account.name)))?,
+        enabled,
+    };
     journal::perform(cx, link, Intent::about(key, Some(placement), change), false).map(drop)
 }
 
@@ -119,6 +122,10 @@ pub(crate) fn guard(cx: &Context, key: &Key, placement: &Placement) -> Result<()
     };
     accounts.into_iter().find(depends_on_it).map_or(Ok(()), |Account { name: account, .. }| {
         let message = format!("The account “{account}” signs in with “{}”, and could be locked out.", key.name);
-        Err(Error::new(ErrorCode::Lockout, message, "Rotate the key instead, or pass --allow-lockout."))
+        Err(Error::new(
+            ErrorCode::Lockout,
+            message,
+            "Rotate the key instead, or allow the lockout (--allow-lockout on the command line).",
+        ))
     })
 }

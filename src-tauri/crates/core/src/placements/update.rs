@@ -50,7 +50,8 @@ pub(crate) fn update(cx: &Context, request: UpdateRemote) -> Result<KeyView> {
     }
     let values = forms::fill(cx, Some(&link), form, changed, &mut Labels::default())?;
     if !values.is_empty() {
-        let remote = refresh(cx, &link, &placement)?.ok_or_else(|| super::not_placed(&key))?;
+        let remote =
+            refresh(cx, &link, &placement)?.ok_or_else(|| super::not_placed(&key, Some(&link.account.name)))?;
         journal::perform(
             cx,
             &link,

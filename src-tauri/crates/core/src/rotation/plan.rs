@@ -5,7 +5,7 @@ use chrono::{DateTime, Duration, Utc};
 use crate::{
     Error,
     commands::{KeyKind, Origin, RotationMethod, RotationOption},
-    form::{Field, FieldKind, Form, Meaning},
+    form::{Field, FieldKind, Form, Meaning, Values},
     keys::Key,
     provider::Description,
 };
@@ -26,6 +26,8 @@ pub(super) struct Place {
     pub is_live: bool,
     /// Set when the provider's key limit leaves no room for a successor, or that can't be told.
     pub full: Option<Error>,
+    /// The form values that the old key is known to have.
+    pub settings: Values,
     pub new_form: Form,
     pub reissue_form: Form,
 }
@@ -131,10 +133,28 @@ fn successor(situation: &Situation) -> RotationOption {
         }
     }
     if let (KeyKind::Token, Some(place)) = (key.kind, places.first()) {
+        option.warnings.extend(wider_rights(place));
         option.form = situation
             .with_renewed_expiry(place.new_form.iter().filter(|field| field.meaning == Some(Meaning::Expiry)).cloned());
     }
     option
+}
+
+/// Where a successor could be allowed more than its predecessor.
+fn wider_rights(place: &Place) -> Vec<String> {
+    let role_fields: Vec<_> = place.new_form.iter().filter(|field| field.meaning == Some(Meaning::Roles)).collect();
+    if role_fields.is_empty() {
+        return vec![format!(
+            "{} takes no permissions for a new key, so any set on this one in the console are not copied.",
+            place.provider.name
+        )];
+    }
+    let empty = role_fields.into_iter().filter(|field| place.settings.list(&field.id).is_empty());
+    empty
+        .filter_map(|field| {
+            Some(format!("“{}” is empty, and stays so. {}", field.label, field.empty_warning.as_ref()?))
+        })
+        .collect()
 }
 
 fn reissue(situation: &Situation, place: &Place) -> Option<RotationOption> {

@@ -68,6 +68,7 @@ fn situation(cx: &Context, key: &Key) -> Result<Situation> {
             provider: link.description().clone(),
             is_live: !model.life().status(cx.now()).has_ended(),
             full,
+            settings: model.remote.map(|remote| remote.settings).unwrap_or_default(),
             new_form: link.connection.form(FormKind::New),
             reissue_form: link.connection.form(FormKind::Reissue),
             account: link.account.name,

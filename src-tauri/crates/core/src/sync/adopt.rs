@@ -62,7 +62,12 @@ fn unknown(db: &Db, id: &PlacementId) -> Result<Placement> {
 fn record(db: &Db, placement: Placement, fetched: Option<Reported>) -> Result<KeyView> {
     let Reported { key: remote, secrets } =
         fetched.unwrap_or_else(|| placement.remote.clone().unwrap_or_default().into());
-    let draft = Draft::named_freely(db, remote.label(), Labels::default())?;
+    let account = Account::name_of(db, &placement.account)?;
+    let name = remote
+        .name
+        .clone()
+        .unwrap_or_else(|| format!("{account} {}", remote.label().chars().take(20).collect::<String>()));
+    let draft = Draft::named_freely(db, &name, Labels::default())?;
     let mut key = match (remote.public(), secrets) {
         // The same public key may be at another account, and adopted from there already.
         (Some(public), _) => Key::same_as(db, &public.to_der())?
@@ -72,7 +77,7 @@ fn record(db: &Db, placement: Placement, fetched: Option<Reported>) -> Result<Ke
     };
     key.created_at = remote.created_at.map_or(key.created_at, |date| date.min(key.created_at));
     key.save(db)?;
-    history::record(db, Action::Adopt, &key, format!("Adopted from {}", Account::name_of(db, &placement.account)?))?;
+    history::record(db, Action::Adopt, &key, format!("Adopted from {account}"))?;
     Placement { key: Some(key.id.clone()), ..placement }.hear(db, remote)?;
     view::by_id(db, &key.id)
 }
