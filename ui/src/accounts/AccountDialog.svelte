@@ -10,6 +10,7 @@
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Work } from "../state/work.svelte";
+  import { AccountDraft } from "./draft.svelte";
   import { credentialFields, editingForm } from "./form";
   import Guide from "./Guide.svelte";
 
@@ -17,41 +18,35 @@
   const app = useWorkspace();
   const dialog = useDialog();
   const work = new Work();
+  const draft = new AccountDraft(untrack(() => existing));
 
-  let saved = $state.raw(untrack(() => existing));
   let provider = $state.raw(untrack(() => app.provider(existing?.provider)));
-  let name = $state(untrack(() => existing?.name ?? ""));
-  let values = $state<Values>({});
   let guiding = $state(false);
   /** Saved, and the test that followed did not pass. */
   let untested = $state(false);
 
   function choose(next: ProviderInfo | undefined) {
     provider = next;
-    name = next && !app.accounts.some((account) => account.name === next.name) ? next.name : "";
-    values = {};
+    draft.name = next && !app.accounts.some((account) => account.name === next.name) ? next.name : "";
+    draft.values = {};
     work.error = null;
   }
 
   const run = () =>
     work.run(async (call) => {
       if (!provider) return;
-      saved = await (saved
-        ? call("edit_account", { account: saved.id, name, values })
-        : call("add_account", { name, provider: provider.id, values }));
-      // The credential is in the vault now. Sent again, it would be stored a second time.
-      const stored = credentialFields(provider);
-      values = Object.fromEntries(Object.entries(values).filter(([field]) => !stored.includes(field)));
+      untested = false;
+      const { id } = await draft.save(call, provider);
       untested = true;
-      const { message } = await call("test_account", { account: saved.id });
+      const { message } = await call("test_account", { account: id });
       dialog.close();
       app.toasts.show(message);
-      if (app.dialogs.stack.length === 0) app.showKeys({ account: saved.id });
-      void app.sync.run(saved.id);
+      if (app.dialogs.stack.length === 0) app.showKeys({ account: id });
+      void app.sync.run(id);
     });
 
   function guided(found: Values) {
-    values = { ...values, ...found };
+    draft.values = { ...draft.values, ...found };
     guiding = false;
   }
 </script>
@@ -60,7 +55,7 @@
   <Guide
     {provider}
     guide={provider.guide}
-    suggestedName="{name || provider.name} sign-in"
+    suggestedName="{draft.name || provider.name} sign-in"
     onback={() => (guiding = false)}
     ondone={guided}
   />
@@ -74,22 +69,26 @@
     {work}
     step={provider}
     leave={untested ? "Close" : "Cancel"}
-    onback={provider && !saved ? () => choose(undefined) : undefined}
-    action={provider && { label: saved ? "Save and test" : "Add and test", run }}
+    onback={provider && !draft.saved ? () => choose(undefined) : undefined}
+    action={provider && { label: draft.saved ? "Save and test" : "Add and test", run }}
   >
     {#if provider}
       <Notice>
         <p>{provider.credential_source}</p>
         <p class="dim">Least permission: {provider.least_permission}</p>
-        {#if provider.guide && !saved && !credentialFields(provider).some((field) => values[field])}
+        {#if provider.guide && !existing && !credentialFields(provider).some((field) => draft.values[field])}
           <button type="button" class="button small" onclick={() => (guiding = true)}>
             I have no key yet: guide me
           </button>
         {/if}
       </Notice>
-      <TextField label="Account name" name="name" placeholder="{provider.name} production" bind:value={name} />
-      <SchemaForm form={saved ? editingForm(provider) : provider.account_form} present={saved?.settings} bind:values />
-      {#if untested && work.error && !work.error.fields.length}
+      <TextField label="Account name" name="name" placeholder="{provider.name} production" bind:value={draft.name} />
+      <SchemaForm
+        form={existing ? editingForm(provider) : provider.account_form}
+        present={existing?.settings}
+        bind:values={draft.values}
+      />
+      {#if untested && work.error}
         <p class="attention">
           The account is saved, but signing in failed. Correct it here, or close this and test it later.
         </p>

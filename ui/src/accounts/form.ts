@@ -11,7 +11,7 @@ export function editingForm(provider: ProviderInfo): Field[] {
   const stored = credentialFields(provider);
   return provider.account_form.map((field) =>
     stored.includes(field.id)
-      ? { ...field, required: false, placeholder: "Unchanged", help: "Leave it empty to keep the present one." }
+      ? { ...field, placeholder: "Unchanged", help: "Leave it empty to keep the present one." }
       : field,
   );
 }

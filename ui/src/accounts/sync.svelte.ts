@@ -51,7 +51,8 @@ export class Sync {
     const failed = report.accounts.filter(({ error }) => error && error.code !== "cancelled");
     const synced = report.accounts.filter(({ error }) => !error);
     const changes = report.accounts.reduce((sum, account) => sum + account.changes.length, 0);
-    const text = `Synced ${counted(synced.length, "account")}: ${changes ? counted(changes, "change") : "no changes"}.`;
+    const stopped = failed.length + synced.length < report.accounts.length;
+    const text = `${stopped ? "Stopped after" : "Synced"} ${counted(synced.length, "account")}: ${changes ? counted(changes, "change") : "no changes"}.`;
     const action = { label: "Show results", run: () => this.#showReport(report) };
     if (failed.length > 0) {
       const who = failed.length === 1 ? failed[0]?.account_name : counted(failed.length, "account");

@@ -180,6 +180,9 @@
   .body:not(:has(*)) {
     padding: var(--s1);
   }
+  .outcome {
+    scroll-margin: var(--s5);
+  }
   .buttons {
     padding: var(--s3) var(--s6);
     border-top: var(--hairline);

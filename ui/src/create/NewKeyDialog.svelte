@@ -128,11 +128,6 @@
   {:else}
     <NewKeyFields {draft} {issuers} form={hasForm ? (form.loading ? undefined : form.value) : []} />
     {#if hasForm}<Problem error={form.error} />{/if}
-    {#if work.error?.code === "unknown_outcome"}
-      <Notice>
-        Pressing {chosen.verb} again is safe: Keywright looks for the first key instead of making a second.
-      </Notice>
-    {/if}
     {#if draft.kind === "existing"}
       <p class="small dim">
         Is it in a file? <button type="button" class="link" onclick={importInstead}>Import it instead</button>

@@ -1,6 +1,5 @@
 <!-- Edits a key's record. Nothing is sent to a provider. -->
 <script lang="ts">
-  import { untrack } from "svelte";
   import type { KeyId } from "../bindings";
   import Dialog from "../components/Dialog.svelte";
   import Problem from "../components/Problem.svelte";
@@ -10,7 +9,7 @@
   import { useDialog } from "../shell/dialogs.svelte";
   import { Query } from "../state/query.svelte";
   import { Work } from "../state/work.svelte";
-  import { changesOf, draftOf, type KeyDraft } from "./draft";
+  import { changesOf, draftOf } from "./draft";
   import NoteFields from "./NoteFields.svelte";
   import OwnRolesField from "./OwnRolesField.svelte";
 
@@ -19,10 +18,9 @@
   const work = new Work();
   const detail = new Query("show_key", () => ({ key }));
 
-  let draft = $state<KeyDraft>();
-  $effect.pre(() => {
-    const loaded = detail.value;
-    untrack(() => (draft = loaded && draftOf(loaded)));
+  let draft = $derived.by(() => {
+    const editable = $state(detail.value && draftOf(detail.value));
+    return editable;
   });
 
   const run = () =>

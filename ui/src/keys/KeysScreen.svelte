@@ -1,6 +1,6 @@
 <!-- The list of keys and, beside or over it, the detail pane. -->
 <script lang="ts">
-  import { onMount, tick } from "svelte";
+  import { tick, untrack } from "svelte";
   import { MediaQuery } from "svelte/reactivity";
   import SyncButton from "../accounts/SyncButton.svelte";
   import { Close, Plus, Search } from "../components/icons";
@@ -31,8 +31,11 @@
     if (selectAll) input?.select();
     else input?.setSelectionRange(list.search.length, list.search.length);
   }
-  onMount(() => {
-    if (document.activeElement === document.body) focusSearch(true);
+  // At the start, and when the last row goes and takes the focus with it.
+  const empty = $derived(list.total === 0);
+  $effect(() => {
+    void empty;
+    if (document.activeElement === document.body && !untrack(() => app.dialogs.active)) focusSearch(true);
   });
 
   async function openDetail() {

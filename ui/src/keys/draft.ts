@@ -5,7 +5,7 @@ export function draftOf({ name, note, tags, uses, roles, expires_at, allowed_ips
   return { name, note, tags, uses, roles, expires: expires_at ?? "", allowed_ips: allowed_ips ?? [] };
 }
 
-export type KeyDraft = ReturnType<typeof draftOf>;
+type KeyDraft = ReturnType<typeof draftOf>;
 
 /** Only what differs, so that an untouched expiry in the past, or a field that the provider owns, is not refused. */
 export function changesOf(key: KeyDetail, draft: KeyDraft): Partial<KeyDraft> {

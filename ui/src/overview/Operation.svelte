@@ -19,7 +19,7 @@
     return async (call: Call) => {
       const { created, operation: still } = await call("resolve_operation", { operation: id, remedy });
       if (created) app.showSecret(created);
-      else app.toasts.show(still ? `“${name}” is still open.` : `“${name}” is settled.`);
+      else app.toasts.show(still ? `Checked “${name}”. It still needs you.` : `“${name}” is settled.`);
     };
   }
   const replace = () =>
@@ -32,9 +32,9 @@
   const dismiss = () =>
     app.dialogs.open("confirm", {
       title: `Stop following “${operation.name}”?`,
-      text: `Nothing changes at ${operation.account_name}, and a key may exist there. If it does, the next sync lists it.`,
+      text: `Nothing changes at ${operation.account_name}, and a key may exist there. If it does, the next sync lists it.${offers("reveal_reply") ? " The saved reply is erased, with any secret in it, so reveal it first." : ""}`,
       label: "Dismiss the operation",
-      danger: false,
+      danger: offers("reveal_reply"),
       act: resolve("dismiss"),
     });
 </script>

@@ -35,6 +35,7 @@
     work.run(async (call) => {
       results = await call("run_batch", { ...request, preview: false });
       app.keys.selected.clear();
+      await app.session.refresh();
     });
 </script>
 

@@ -1,6 +1,6 @@
 <!-- Before a rotation: the ways to do it, what each will do, and what stands in its way. -->
 <script lang="ts">
-  import type { KeyId, RotationId, RotationMethod, Values } from "../bindings";
+  import type { Field, KeyId, RotationId, RotationMethod, Values } from "../bindings";
   import Dialog from "../components/Dialog.svelte";
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
@@ -21,6 +21,8 @@
   let values = $state<Values>({});
   const options = $derived(plan.value?.options ?? []);
   const option = $derived(options.find((each) => each.method === method) ?? options[0]);
+
+  const asNew = (field: Field) => ({ ...field, label: `New ${field.label.toLowerCase()}` });
 
   function goOn(rotation: RotationId) {
     dialog.close();
@@ -45,6 +47,7 @@
       });
       dialog.close();
       await app.dialogs.open("rotation", { rotation: started.id, started });
+      await app.session.refresh();
     });
 </script>
 
@@ -73,7 +76,7 @@
       {#each option.warnings as warning (warning)}<Notice tone="attention">{warning}</Notice>{/each}
       <Problem error={option.blocker} />
       {#if !option.blocker}<SchemaForm
-          form={option.form}
+          form={option.method === "paste" ? option.form.map(asNew) : option.form}
           account={app.account(plan.value?.key.placements[0]?.account)}
           bind:values
         />{/if}

@@ -23,7 +23,12 @@
   const atChecklist = $derived(view?.stage === "checklist" && !view.paused);
   const unticked = $derived(view?.checklist.filter(({ done }) => !done).length ?? 0);
 
-  const advance = (step: (call: Call) => Promise<RotationView>) => work.run(async (call) => (view = await step(call)));
+  const advance = (step: (call: Call) => Promise<RotationView>) =>
+    work.run(async (call) => {
+      view = await step(call);
+      // A vault that can't be written sends no change, and that is when a new secret is held in memory.
+      await app.session.refresh();
+    });
   const reload = () =>
     advance(async (call) => {
       const found = (await call("list_rotations", {})).find(({ id }) => id === rotation);
@@ -76,7 +81,7 @@
   {#if view?.stage === "abandoned"}
     <Notice>The rotation was abandoned. The old key is in use again.</Notice>
   {:else if view}
-    <Stages stage={view.stage} />
+    <Stages stage={view.stage} verified={view.verification === "passed"} />
     {#if view.paused}<Notice tone="attention">
         This rotation came from a backup, and waits until you resume it.
       </Notice>{/if}

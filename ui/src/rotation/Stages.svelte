@@ -13,14 +13,15 @@
 <script lang="ts">
   import { Check } from "../components/icons";
 
-  const { stage }: { stage: RotationStage } = $props();
+  const { stage, verified }: { stage: RotationStage; verified: boolean } = $props();
   const reached = $derived(stage === "done" ? STAGES.length : STAGES.findIndex(([each]) => each === stage));
 </script>
 
 <ol aria-label="Steps">
   {#each STAGES as [each, label], index (each)}
-    <li class={["row small", { passed: index < reached }]} aria-current={index === reached ? "step" : undefined}>
-      {#if index < reached}<Check /><span class="unseen">Done:</span>{:else}{index + 1}.{/if}
+    {const passed = $derived(index < reached && (verified || each !== "verifying"))}
+    <li class={["row small", { passed }]} aria-current={index === reached ? "step" : undefined}>
+      {#if passed}<Check /><span class="unseen">Done:</span>{:else}{index + 1}.{/if}
       {label}
     </li>
   {/each}

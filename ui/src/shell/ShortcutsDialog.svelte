@@ -61,6 +61,9 @@
     grid-template-columns: 1fr 1fr;
     gap: var(--s8);
   }
+  dl {
+    margin-top: var(--s1);
+  }
   dl .row {
     height: 26px;
   }
