@@ -1,0 +1,75 @@
+//! Keys going out, judged by the tools that read them.
+
+use keywright_core::{ErrorCode, commands::*};
+
+use crate::desk::{Desk, text};
+
+#[test]
+fn every_offered_format_of_an_imported_key_is_that_key() {
+    for (kind, offered) in [("rsa -b 2048", 11), ("ed25519", 10), ("ecdsa", 10)] {
+        let desk = Desk::new();
+        let line = desk.shell(&format!("ssh-keygen -q -t {kind} -N '' -C key -f key; cat key.pub"));
+        desk.must(desk.importing("key"));
+        let (fingerprints, public_pem) = (desk.show("key").key.fingerprints, desk.show("key").public_pem.unwrap());
+        let options = desk.must(ListExportFormats { key: "key".into() });
+        assert_eq!(options.len(), offered);
+        for ExportOption { format, secret, .. } in options {
+            let to = Destination::File { path: desk.path("out"), overwrite: true };
+            desk.must(ExportKey { key: "key".into(), format, to, ..ExportKey::default() });
+            let (judge, expected) = match format {
+                ExportFormat::Openssh => ("cat out", &line),
+                ExportFormat::PrivateOpenssh => ("ssh-keygen -y -f out", &line),
+                ExportFormat::PublicPem | ExportFormat::PublicDer => ("openssl pkey -pubin -in out", &public_pem),
+                ExportFormat::Env => (". ./out; echo \"$KEY\" | openssl pkey -pubout", &public_pem),
+                ExportFormat::Jwk | ExportFormat::Jwks | ExportFormat::PrivateJwk => {
+                    let read = desk.must(Inspect { source: Source::File(desk.path("out")), passphrase: None });
+                    assert_eq!((Some(read.fingerprints), read.private), (fingerprints.clone(), secret));
+                    continue;
+                }
+                _ => ("openssl pkey -in out -pubout", &public_pem),
+            };
+            assert_eq!(desk.shell(judge), expected.trim_end(), "{kind} as {format:?}");
+            assert_eq!(desk.shell("stat -c %a out"), "600");
+        }
+    }
+}
+
+#[test]
+fn a_passphrase_is_used_or_refused_and_never_ignored() {
+    let desk = Desk::new();
+    desk.must(GeneratePair { name: "key".into(), ..GeneratePair::default() });
+    for option in desk.must(ListExportFormats { key: "key".into() }) {
+        let (format, passphrase) = (option.format, Some("word".into()));
+        match desk.run(ExportKey { key: "key".into(), format, passphrase, ..ExportKey::default() }) {
+            Ok(delivered) => {
+                let error =
+                    desk.run(Inspect { source: Source::Text(text(delivered).into()), passphrase: None }).unwrap_err();
+                assert_eq!(error.code, ErrorCode::PassphraseNeeded);
+            }
+            Err(error) => assert!(!option.takes_passphrase && error.fields[0].field == "passphrase", "{format:?}"),
+        }
+    }
+}
+
+#[test]
+fn every_field_becomes_a_variable_even_of_a_secret_shown_once() {
+    let desk = Desk::new();
+    let export =
+        |key: &str| text(desk.must(ExportKey { key: key.into(), format: ExportFormat::Env, ..ExportKey::default() }));
+    desk.import("name,username,secret\nMy db,ann,$(echo ran) 'x'").unwrap();
+    assert_eq!(desk.shell(&format!("{}echo \"$MY_DB/$MY_DB_USERNAME\"", export("My db"))), "$(echo ran) 'x'/ann");
+
+    let id = desk.must(CreateToken { name: "once".into(), show_once: true, ..CreateToken::default() }).key.id;
+    assert_eq!(export(id.as_str()), format!("ONCE={}\n", desk.secret(id.as_str())));
+}
+
+#[test]
+fn the_curl_line_works_and_holds_no_secret() {
+    let desk = Desk::new();
+    let infobip = desk.add_account("sms", "infobip");
+    desk.must(CreateToken { name: "sender".into(), account: Some("sms".into()), ..CreateToken::default() });
+    let export = |format| text(desk.must(ExportKey { key: "sender".into(), format, ..ExportKey::default() }));
+    let line = export(ExportFormat::Curl);
+    assert!(line.contains(infobip.endpoint()) && !line.contains(&desk.secret("sender")));
+    assert!(desk.shell(&format!("export no_proxy=127.0.0.1 {}{line}", export(ExportFormat::Env))).contains("balance"));
+}
