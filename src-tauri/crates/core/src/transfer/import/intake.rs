@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 
 use super::{Arrival, Material, SignIn};
 use crate::{
-    Error, ErrorCode, KeyId, Result, Secret,
+    Error, ErrorCode, KeyId, Result, Secrets,
     accounts::{self, Account},
     app::Context,
     commands::{Action, AddAccount, ImportItem, ImportReport, KeyKind, Origin, Status},
@@ -31,12 +31,28 @@ pub(super) struct Intake<'a> {
     chosen_name: Option<String>,
     taken: usize,
     warnings: usize,
-    /// By the secret's SHA-256. The vault is asked once for each, so that a value on every row costs no more.
-    holders: HashMap<[u8; 32], Holders>,
+    /// The main secrets that the vault was asked about. Once each, so that a value on every row costs no more.
+    asked: HashSet<Sum>,
+    holders: HashMap<Sum, Holders>,
     accounts: Option<Vec<Account>>,
 }
 
-/// The keys that have one secret.
+type Sum = [u8; 32];
+
+fn main_sum(secrets: &Secrets) -> Sum {
+    Sha256::digest(secrets.main().expose()).into()
+}
+
+/// With another user name or key id beside it, the same password is another key.
+fn sum(secrets: &Secrets) -> Sum {
+    if secrets.iter().count() == 1 {
+        return main_sum(secrets);
+    }
+    let parts = secrets.iter().flat_map(|(field, value)| [field, value.expose()]);
+    parts.fold(Sha256::new(), |sum, part| sum.chain_update(Sha256::digest(part))).finalize().into()
+}
+
+/// The keys that have the secrets with one sum.
 #[derive(Default)]
 struct Holders {
     from_before: Option<KeyId>,
@@ -45,7 +61,8 @@ struct Holders {
 
 impl<'a> Intake<'a> {
     pub fn new(cx: &'a Context<'a>, db: &'a Db<'a>, report: ImportReport, chosen_name: Option<String>) -> Self {
-        Self { cx, db, report, chosen_name, taken: 0, warnings: 0, holders: HashMap::new(), accounts: None }
+        let (asked, holders) = Default::default();
+        Self { cx, db, report, chosen_name, taken: 0, warnings: 0, asked, holders, accounts: None }
     }
 
     pub fn warn(&mut self, warning: String) {
@@ -111,34 +128,29 @@ impl<'a> Intake<'a> {
             }
             Material::Token { secrets, .. } => {
                 let is_distinctive = secrets.main().expose().len() >= DISTINCTIVE_LENGTH;
-                let holders = self.holders(secrets.main())?;
-                let id = holders.by_name.get(&arrival.name).or(holders.from_before.as_ref().filter(|_| is_distinctive));
-                let key = id.map(|id| Key::load(db, id)).transpose()?;
-                // With another user name or key id beside it, the same password is another key.
-                let has_all = |key: &Key| {
-                    secrets.iter().skip(1).all(|(field, value)| key.secret(db, Some(field)).as_ref() == Ok(value))
-                };
-                return Ok(key.filter(has_all));
+                let holders = self.holders(secrets)?;
+                holders.by_name.get(&arrival.name).or(holders.from_before.as_ref().filter(|_| is_distinctive)).cloned()
             }
         };
         id.map(|id| Key::load(db, &id)).transpose()
     }
 
-    fn holders(&mut self, secret: &Secret) -> Result<&mut Holders> {
-        let digest = Sha256::digest(secret.expose()).into();
-        if !self.holders.contains_key(&digest) {
-            let mut holders = Holders::default();
-            let keys = Key::having_secret(self.db, secret.expose())?.into_iter();
-            for key in keys.filter(|key| key.has_secret() && key.forgotten_at.is_none()) {
-                // An earlier import may have had to number the name.
-                let stem = key.name.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok());
-                let names = stem.map(|(stem, _)| stem).into_iter().chain([key.name.as_str()]);
+    fn holders(&mut self, secrets: &Secrets) -> Result<&mut Holders> {
+        let is_first = self.asked.insert(main_sum(secrets));
+        let keys = if is_first { Key::having_secret(self.db, secrets.main().expose())? } else { Vec::new() };
+        for key in keys.into_iter().filter(|key| key.forgotten_at.is_none()) {
+            // A key whose secret was not kept, or no longer opens, is no reason to turn this copy away.
+            let Some(held) = key.secrets(self.db).ok().filter(|held| held.main() == secrets.main()) else { continue };
+            // An earlier import may have had to number the name.
+            let stem = key.name.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok());
+            let names = [stem.map_or(key.name.as_str(), |(stem, _)| stem), &key.name];
+            for sum in [main_sum(&held), sum(&held)] {
+                let holders = self.holders.entry(sum).or_default();
                 holders.by_name.extend(names.map(|name| (name.to_owned(), key.id.clone())));
-                holders.from_before.get_or_insert(key.id);
+                holders.from_before.get_or_insert(key.id.clone());
             }
-            self.holders.insert(digest, holders);
         }
-        Ok(self.holders.entry(digest).or_default())
+        Ok(self.holders.entry(sum(secrets)).or_default())
     }
 
     fn add(&mut self, Arrival { name, material, labels, .. }: Arrival, warnings: &mut Vec<String>) -> Result<Key> {
@@ -149,7 +161,7 @@ impl<'a> Intake<'a> {
         }
         let key = match material {
             Material::Token { secrets, public_id } => {
-                self.holders(secrets.main())?.by_name.insert(name, draft.id.clone());
+                self.holders(&secrets)?.by_name.insert(name, draft.id.clone());
                 draft.save_token(db, Origin::Stored, &secrets, public_id.as_deref())?
             }
             Material::Pair { public, private } => {
@@ -188,13 +200,7 @@ impl<'a> Intake<'a> {
         let mut values = settings.clone();
         match &accounts::provider(cx.app, provider)?.description().credential {
             CredentialShape::KeyPair { field } => values.set(field, key.id.as_str()),
-            shape => {
-                let (fields, secrets): (HashSet<_>, _) = (shape.fields().into_iter().collect(), key.secrets(db)?);
-                secrets
-                    .iter()
-                    .filter(|(field, _)| fields.contains(field))
-                    .for_each(|(field, value)| values.set(field, value.expose()));
-            }
+            _ => key.secrets(db)?.iter().for_each(|(field, value)| values.set(field, value.expose())),
         }
         let request = AddAccount { name: free_account_name(db, name)?, provider: provider.to_owned(), values };
         let account = accounts::edit::insert(cx, db, request)?;
