@@ -143,7 +143,11 @@ export type CloseRotation = { rotation: RotationId, };
 /**
  * Which column, counted from 0, holds what.
  */
-export type Columns = { name: number | null, secret: number | null, username: number | null, url: number | null, note: number | null, tags: number | null, roles: number | null, expires: number | null, };
+export type Columns = { name: number | null, secret: number | null, username: number | null, url: number | null, note: number | null, tags: number | null, roles: number | null, expires: number | null, 
+/**
+ * Whether the first row names the columns. Left out, it does if its names are recognised.
+ */
+has_header?: boolean, };
 
 export type CommandError = Problem;
 

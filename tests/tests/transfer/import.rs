@@ -69,17 +69,18 @@ fn a_password_manager_s_row_loses_nothing() {
 #[test]
 fn a_sheet_with_no_known_header_waits_for_its_columns() {
     let desk = Desk::new();
-    desk.write("sheet", "hunter2;one\nhunter3;two\n");
+    desk.write("sheet", "Geheimnis;Dienst\nhunter2;one\nhunter3;two\n");
     let preview = desk.must(Import { apply: false, ..desk.importing("sheet") });
     assert_eq!((preview.headers.len(), preview.items.len()), (2, 0));
     assert_eq!(desk.run(desk.importing("sheet")).unwrap_err().code, ErrorCode::Ambiguous);
 
     let with = |name, secret| Import {
-        columns: Some(Columns { name, secret, ..Columns::default() }),
+        columns: Some(Columns { name, secret, has_header: Some(true), ..Columns::default() }),
         ..desk.importing("sheet")
     };
     assert!(desk.run(with(Some(0), Some(0))).is_err() && desk.run(with(Some(2), Some(0))).is_err());
     desk.must(with(Some(1), Some(0)));
+    assert_eq!(desk.names(), ["one", "two"]);
     assert_eq!([desk.secret("one"), desk.secret("two")], ["hunter2", "hunter3"]);
 }
 

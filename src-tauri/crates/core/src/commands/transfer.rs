@@ -53,6 +53,9 @@ pub struct Columns {
     pub tags: Option<u32>,
     pub roles: Option<u32>,
     pub expires: Option<u32>,
+    /// Whether the first row names the columns. Left out, it does if its names are recognised.
+    #[ts(optional)]
+    pub has_header: Option<bool>,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]

@@ -69,13 +69,13 @@ fn password_managers_exports_map_themselves() {
 
 #[test]
 fn an_unknown_first_row_is_never_shown_and_can_be_mapped() {
-    let table = Table::read(b"hunter2;one\nhunter3;two\n").unwrap();
-    assert_eq!(table.headers(), ["Column 1", "Column 2"]);
+    let table = Table::read(b"hunter2;one;1/2/2027\nhunter33;two;2027-01-31\n").unwrap();
+    assert_eq!(table.headers(), ["Column 1 (7 to 8 characters)", "Column 2 (3 characters)", "Column 3 (dates)"]);
     let mut mapping = table.guess();
     assert!(mapping.columns.is_empty());
     mapping.columns.extend([(Column::Secret, 0), (Column::Name, 1)]);
     let entries: Vec<_> = table.entries(&mapping).map(Result::unwrap).collect();
-    assert_eq!(pairs(&entries), [("one", "hunter2"), ("two", "hunter3")]);
+    assert_eq!(pairs(&entries), [("one", "hunter2"), ("two", "hunter33")]);
 }
 
 #[test]

@@ -45,7 +45,7 @@ pub(super) fn import(input: &Input) -> Result<ImportReport> {
 }
 
 fn each_column(columns: &mut Columns) -> [(Column, &mut Option<u32>); 8] {
-    let Columns { name, secret, username, url, note, tags, roles, expires } = columns;
+    let Columns { name, secret, username, url, note, tags, roles, expires, has_header: _ } = columns;
     [
         (Column::Name, name),
         (Column::Secret, secret),
@@ -59,7 +59,7 @@ fn each_column(columns: &mut Columns) -> [(Column, &mut Option<u32>); 8] {
 }
 
 fn shown(mapping: &Mapping) -> Columns {
-    let mut columns = Columns::default();
+    let mut columns = Columns { has_header: Some(mapping.has_header), ..Columns::default() };
     for (column, index) in each_column(&mut columns) {
         *index = mapping.columns.get(&column).and_then(|index| u32::try_from(*index).ok());
     }
@@ -69,6 +69,7 @@ fn shown(mapping: &Mapping) -> Columns {
 /// The user's choice replaces the guess for every column that can be chosen.
 fn choose(table: &Table, mut chosen: Columns) -> Result<Mapping> {
     let (mut mapping, width) = (table.guess(), table.headers().len());
+    mapping.has_header = chosen.has_header.unwrap_or(mapping.has_header);
     for (column, index) in each_column(&mut chosen) {
         match index.map(|index| index as usize) {
             Some(index) if index >= width => {
