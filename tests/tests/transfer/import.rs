@@ -52,7 +52,7 @@ fn a_password_manager_s_row_loses_nothing() {
     let desk = Desk::new();
     let report = desk.import(
         "folder,favorite,type,name,notes,fields,reprompt,login_uri,login_username,login_password,login_totp\n\
-         Work,,login,Site #1,hello,pin: 1,0,https://example.org,ann,pw,seed\n,,note,Licence,the key,,0,,,,\n",
+         Work,,login,Site\u{a0}#1,hello,pin: 1,0,https://example.org,ann,pw,seed\n,,note,Licence,the key,,0,,,,\n",
     );
     assert_eq!(report.unwrap().format, "Bitwarden export");
     let site = desk.show("Site  1");

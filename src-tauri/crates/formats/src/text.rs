@@ -81,11 +81,17 @@ impl TextFile {
         Ok(Self { text, encoding, bom })
     }
 
-    /// The text without a second byte-order mark, which some tools add, or the end-of-file mark of DOS.
+    /// The text without a second byte-order mark, the end-of-file mark of DOS, or a Markdown fence around it all.
     pub fn content(&self) -> Range<usize> {
         let rest = self.text.trim_start_matches('\u{feff}');
         let start = self.text.len() - rest.len();
-        start..start + rest.trim_end_matches('\u{1a}').len()
+        let rest = rest.trim_end_matches('\u{1a}');
+        let fenced = rest.trim_end().strip_prefix("```").and_then(|inner| inner.strip_suffix("```"));
+        // The opening line's end stays, so that line numbers do.
+        match fenced.and_then(|inner| Some((inner.find(['\r', '\n'])?, inner.len()))) {
+            Some((from, to)) => start + 3 + from..start + 3 + to,
+            None => start..start + rest.len(),
+        }
     }
 
     /// The character that ends a line: `\r` alone only in a file of the classic Mac kind.

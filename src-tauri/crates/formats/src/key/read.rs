@@ -121,7 +121,8 @@ pub fn is_key_text(text: &str) -> bool {
 }
 
 fn is_json(text: &str) -> bool {
-    text.trim_start().trim_start_matches('[').trim_start().starts_with('{')
+    let start = text.trim_start().trim_start_matches('[').trim_start();
+    start.starts_with('{') || start.starts_with("//") && start.contains("\"kty\"")
 }
 
 /// A key's body without its BEGIN and END lines, or a whole PEM file in base64, as CI variables hold one.

@@ -14,6 +14,7 @@ fn each_kind_is_known_however_it_was_saved() {
         (FileKind::Env, format!("SIGNING_KEY=\"{PEM}\"\n")),
         (FileKind::Env, "DEPLOY=\"ssh-ed25519 AAAA me\"\n".to_owned()),
         (FileKind::Env, "Staging secrets\nA=1\nB=2\n".to_owned()),
+        (FileKind::Env, "```sh\nA=1\n```\n".to_owned()),
         (FileKind::Key, format!("subject=CN = example\n{PEM}\n")),
         (FileKind::Key, "{\n\"kty\": \"RSA\",\n\"n\": \"a\",\n\"e\": \"b\"\n}".to_owned()),
         (FileKind::Csv, format!("name,secret\nsigning,\"{PEM}\"\n")),

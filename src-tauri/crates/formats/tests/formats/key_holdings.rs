@@ -82,3 +82,13 @@ fn authorized_keys_gives_each_key_and_names_those_left_out() {
     assert_eq!(bundle.unsupported[0].message, "Line 6: This key uses ssh-new@example.org, which is not supported.");
     assert_eq!(read_key(&bench.run("cat a.pub b.pub"), None).unwrap_err().kind, ErrorKind::Ambiguous);
 }
+
+#[test]
+fn a_jwk_is_read_out_of_a_markdown_fence_and_bad_json_is_located() {
+    let key = Workbench::with_key(ED25519).read("cat key").unwrap().public;
+    let jwk = key.to_jwk();
+    assert_eq!(read_key(format!("```json\n{jwk}```\n").as_bytes(), None).unwrap().public, key);
+    for (text, line) in [(format!("// mine\n{jwk}"), 1), (jwk.replace("\n}", ",\n}"), 6)] {
+        assert!(read_key(text.as_bytes(), None).unwrap_err().message.contains(&format!("JSON at line {line},")));
+    }
+}

@@ -74,7 +74,8 @@ impl<'a> Intake<'a> {
 
     pub fn take(&mut self, mut arrival: Arrival) -> Result<()> {
         self.count_one()?;
-        arrival.name = self.chosen_name.clone().unwrap_or_else(|| names::tidy(&arrival.name));
+        // A no-break space would look right in the list, and never match the name as it is typed.
+        arrival.name = self.chosen_name.clone().unwrap_or_else(|| names::tidy(&arrival.name.replace('\u{a0}', " ")));
         let (name, sign_in) = (arrival.name.clone(), arrival.account.take());
         let mut warnings: Vec<_> = arrival.warning.take().into_iter().collect();
         let (key, is_duplicate) = match (self.existing(&arrival)?, &arrival.material) {
