@@ -149,7 +149,6 @@ impl Merge<'_> {
         self.report.new_keys += 1;
         let Some(grant) = &whole.grant else { return Ok(()) };
         grant.save(db, &key.id)?;
-        hex::decode(&grant.sha256).iter().try_for_each(|digest| key.save_digest(db, digest, true))?;
         // A key that was revoked and destroyed here since must not find its way back into the verifier.
         let revoked_since =
             db.count("SELECT count(*) FROM history WHERE key = ? AND action = ?", (&key.id, Action::Revoke))? > 0;
