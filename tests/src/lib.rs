@@ -1,7 +1,13 @@
 //! What the tests share.
 
+mod invocation;
 mod programs;
+mod recipes;
+mod sandbox;
 #[cfg(target_os = "linux")]
 pub mod window;
 
+pub use invocation::{Finished, Invocation};
 pub use programs::{judge, program};
+pub use recipes::{Recipe, recipe};
+pub use sandbox::{Sandbox, text, wait_until};

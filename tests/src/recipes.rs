@@ -1,0 +1,79 @@
+//! The least that each simulated provider needs to be told to get a key.
+
+use keywright_sim::Simulator;
+
+use crate::Sandbox;
+
+pub struct Recipe {
+    /// The type of pair to upload. With none, the provider issues a token.
+    pub pair: Option<&'static str>,
+    pub role: Option<&'static str>,
+    pub field: Option<(&'static str, &'static str)>,
+    pub account_field: Option<(&'static str, &'static str)>,
+}
+
+pub fn recipe(provider: &str) -> Recipe {
+    let plain = Recipe { pair: None, role: None, field: None, account_field: None };
+    match provider {
+        "oci" => Recipe { pair: Some("rsa"), ..plain },
+        "github" => Recipe { pair: Some("ed25519"), ..plain },
+        "openmrp" => Recipe { role: Some("User"), ..plain },
+        "cisco" => Recipe { role: Some("reports.granularevents:read"), ..plain },
+        "mongodb" => Recipe { role: Some("GLOBAL_READ_ONLY"), ..plain },
+        "infobip" => plain,
+        // The administrator's own second place would leave no room to rotate.
+        "aws" => Recipe { account_field: Some(("user", "deploy")), ..plain },
+        "openai" => Recipe { field: Some(("project_id", "Production")), ..plain },
+        other => panic!("{other} needs a recipe"),
+    }
+}
+
+impl Recipe {
+    /// What `account add` reads.
+    pub fn account(&self, simulator: &Simulator) -> String {
+        let mut fields = simulator.account();
+        self.account_field.iter().for_each(|(field, value)| fields[field] = (*value).into());
+        fields.to_string()
+    }
+
+    /// The words of the command that gets a key to the account. A pair must have been [prepared](Self::prepare).
+    pub fn words(&self, key: &str, account: &str) -> String {
+        let verb = if self.pair.is_some() { "upload" } else { "create" };
+        let role = self.role.map(|role| format!("--role {role}")).unwrap_or_default();
+        let field = self.field.map(|(field, value)| format!("--set {field}={value}")).unwrap_or_default();
+        format!("{verb} {key} --account {account} {role} {field}")
+    }
+
+    pub fn prepare(&self, sandbox: &Sandbox, key: &str) {
+        if let Some(algorithm) = self.pair {
+            sandbox.cli(&format!("generate {key} --type {algorithm}")).ok();
+        }
+    }
+
+    /// What the simulator knows the key by: its secret, or its public half.
+    pub fn proof(&self, sandbox: &Sandbox, key: &str) -> String {
+        match self.pair {
+            Some(_) => sandbox.cli("export --format public-pem").arg(key).ok(),
+            None => sandbox.secret(key),
+        }
+    }
+}
+
+/// Makes a test for each provider, in a module named after the function that takes the provider's id.
+#[macro_export]
+macro_rules! for_every_provider {
+    ($test:ident) => {
+        $crate::for_every_provider!($test: oci openmrp cisco mongodb infobip aws github openai);
+    };
+    ($test:ident: $($provider:ident)*) => {
+        mod $test {
+            const _: () = assert!([$(stringify!($provider)),*].len() == keywright_sim::PROVIDERS.len());
+            $(
+                #[test]
+                fn $provider() {
+                    super::$test(stringify!($provider));
+                }
+            )*
+        }
+    };
+}

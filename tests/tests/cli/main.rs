@@ -1,0 +1,14 @@
+//! The real `keywright` binary, against simulated providers and other people's tools.
+#![cfg(target_os = "linux")]
+
+mod contract;
+mod files;
+mod judges;
+mod lifecycle;
+mod main_job;
+mod records;
+mod rotation;
+mod secrets;
+mod snapshots;
+mod terminal;
+mod unlocking;
