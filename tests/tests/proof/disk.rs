@@ -1,0 +1,94 @@
+//! A disk that is full or read-only.
+
+use std::{fs, os::unix::fs::MetadataExt};
+
+use keywright_core::commands::{ListOperations, RunSync};
+use keywright_tests::{Invocation, Sandbox, recipe, text};
+
+use crate::in_process::Vault;
+
+/// No file may grow past `room` bytes, and a write that tries fails as on a full disk.
+fn with_room(sandbox: &Sandbox, room: usize, words: &str) -> Invocation {
+    sandbox.cli_under("env", &format!("--ignore-signal=XFSZ prlimit --fsize={room}"), words)
+}
+
+#[test]
+fn a_full_disk_refuses_new_keys_and_still_gives_the_old_ones() {
+    let sandbox = Sandbox::with_vault();
+    sandbox.add("old", "the only copy");
+    for room in [0, 4096, 32_768, 65_536, 200_000] {
+        let refused = with_room(&sandbox, room, "add new").stdin("x".repeat(300_000)).error(1);
+        assert_eq!(refused["code"], "vault_unwritable", "{room}: {refused}");
+        assert_eq!(with_room(&sandbox, room, "get old").ok(), "the only copy\n", "{room}");
+        assert_eq!(sandbox.names(), ["old"]);
+    }
+    sandbox.open().assert_healthy();
+}
+
+#[test]
+fn a_full_disk_leaves_no_half_export_and_no_half_vault() {
+    let sandbox = Sandbox::without_vault();
+    with_room(&sandbox, 4096, "init").error(1);
+    sandbox.cli("init").ok();
+
+    sandbox.add("large", &"x".repeat(300_000));
+    fs::create_dir(sandbox.path("out")).unwrap();
+    let earlier = sandbox.write("out/large.env", "an earlier export");
+    with_room(&sandbox, 200_000, "export large --format env --out out/large.env --overwrite").error(1);
+    assert_eq!(sandbox.files("out"), [(earlier, b"an earlier export".to_vec())]);
+}
+
+/// Gives each `create` a little more room, so that the disk fills at every write of the journal in turn.
+#[test]
+fn a_secret_that_arrives_on_a_full_disk_is_still_shown() {
+    let (mut refused, mut shown_only) = (0, 0);
+    for room in (30_000..1_000_000).step_by(8_240) {
+        let sandbox = Sandbox::with_vault();
+        let remote = sandbox.connect("work", "mongodb");
+        let finished = with_room(&sandbox, room, &recipe("mongodb").words("ci", "work")).arg("--json").finish();
+        let Some(made) = remote.keys().into_iter().find(|key| !key.is_credential) else {
+            assert_eq!(finished.error()["code"], "vault_unwritable");
+            refused += 1;
+            continue;
+        };
+        let created = finished.json();
+        assert_eq!(created["secret"].as_str(), made.secret.as_deref(), "{room}");
+        assert_eq!(created["fields"]["public_key"].as_str(), made.public_id.as_deref(), "{room}");
+
+        let vault = sandbox.open();
+        vault.must(RunSync::default());
+        vault.assert_healthy();
+        assert_eq!(remote.keys().len(), 2, "{room}");
+        if created["kept"] == true {
+            assert_eq!(vault.secret("ci").ok(), made.secret);
+            break;
+        }
+        shown_only += 1;
+        assert!(!text(&created["warning"]["message"]).is_empty());
+        assert!(vault.secret("ci").ok() == made.secret || !vault.must(ListOperations {}).is_empty(), "{room}");
+    }
+    println!("{refused} creates were refused before sending, and {shown_only} secrets were shown with a warning");
+    assert!(refused > 0 && shown_only > 0);
+}
+
+#[test]
+fn a_read_only_vault_gives_its_secrets_and_sends_nothing_that_it_could_not_record() {
+    let sandbox = Sandbox::with_vault();
+    sandbox.add("old", "the only copy");
+    let remote = sandbox.connect("work", "openmrp");
+    sandbox.tool("chmod", "-R a-w vault").ok();
+    let before = sandbox.files("vault");
+
+    let is_root = fs::metadata(sandbox.root()).unwrap().uid() == 0;
+    let bound_by_permissions = |words: &str| match is_root {
+        true => sandbox.cli_under("setpriv", "--bounding-set=-dac_override --inh-caps=-dac_override", words),
+        false => sandbox.cli(words),
+    };
+    assert_eq!(bound_by_permissions("get old").ok(), "the only copy\n");
+    for words in ["add new", "create new", &recipe("openmrp").words("new", "work"), "forget old"] {
+        assert_eq!(bound_by_permissions(words).stdin("secret").error(1)["code"], "vault_unwritable", "{words}");
+    }
+    assert!(remote.requests().iter().all(|request| !request.is_change));
+    assert!(sandbox.files("vault") == before);
+    sandbox.tool("chmod", "-R u+w vault").ok();
+}
