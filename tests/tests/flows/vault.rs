@@ -1,0 +1,202 @@
+//! What opens the vault, and what editing its file can't do.
+
+use std::fs;
+
+use keywright_core::ErrorCode;
+use keywright_tests::text;
+use serde_json::{Value, json};
+
+use crate::world::{World, each};
+
+const PASSPHRASE: &str = "caf\u{e9} au lait";
+
+/// Closed, so that its file is all there is of it.
+fn closed_vault() -> World {
+    let world = World::without_vault();
+    world.call("create_vault", json!({"passphrase": PASSPHRASE}));
+    world.add("token", "the secret", json!({}));
+    world.restarted()
+}
+
+#[track_caller]
+fn assert_refused_untouched(world: &World, request: Value, code: ErrorCode) {
+    let before = fs::read(world.vault_file()).unwrap();
+    assert_eq!(world.refusal("unlock", request), code);
+    assert_eq!(world.refusal("create_vault", json!({"passphrase": "another"})), ErrorCode::VaultExists);
+    assert!(fs::read(world.vault_file()).unwrap() == before, "the vault changed");
+}
+
+#[test]
+fn a_locked_keyring_and_a_wrong_passphrase_change_nothing() {
+    let world = closed_vault();
+    *world.around.keyring_fault.lock().unwrap() = Some(ErrorCode::KeyringLocked);
+    assert_refused_untouched(&world, json!({}), ErrorCode::KeyringLocked);
+    assert_refused_untouched(&world, json!({"passphrase": "wrong"}), ErrorCode::WrongPassphrase);
+    assert_eq!(world.call("unlock", json!({"passphrase": PASSPHRASE}))["keyring_problem"]["code"], "keyring_locked");
+    assert_eq!(world.secret("token"), "the secret");
+}
+
+#[test]
+fn the_passphrase_restores_a_vanished_keyring_item() {
+    let world = closed_vault();
+    world.around.keyring.lock().unwrap().clear();
+    assert_refused_untouched(&world, json!({}), ErrorCode::KeyringItemMissing);
+    world.call("unlock", json!({"passphrase": PASSPHRASE}));
+    assert_eq!(world.reopened().secret("token"), "the secret");
+}
+
+#[test]
+fn another_key_in_the_keyring_is_used_and_never_overwritten() {
+    let world = closed_vault();
+    let other = hex::encode(rand::random::<[u8; 32]>());
+    world.around.keyring.lock().unwrap().values_mut().for_each(|item| *item = other.as_str().into());
+    assert_refused_untouched(&world, json!({}), ErrorCode::KeyringItemWrong);
+    world.call("unlock", json!({"passphrase": PASSPHRASE}));
+    assert_eq!(world.reopened().secret("token"), "the secret");
+    assert!(world.around.keyring.lock().unwrap().values().all(|item| item.expose() == other));
+}
+
+#[test]
+fn a_guessable_keyring_item_never_becomes_a_slot() {
+    let world = closed_vault();
+    world.around.keyring.lock().unwrap().values_mut().for_each(|item| *item = "1234".into());
+    assert_eq!(
+        world.call("unlock", json!({"passphrase": PASSPHRASE}))["keyring_problem"]["code"],
+        "keyring_item_wrong"
+    );
+    assert_eq!(world.restarted().refusal("unlock", json!({})), ErrorCode::KeyringItemWrong);
+}
+
+#[test]
+fn a_passphrase_opens_however_its_accents_are_composed() {
+    assert_eq!(closed_vault().call("unlock", json!({"passphrase": "cafe\u{301} au lait"}))["state"], "open");
+}
+
+#[test]
+fn a_newer_format_and_a_foreign_file_are_refused_untouched() {
+    let world = closed_vault();
+    world.database().pragma_update(None, "user_version", 999).unwrap();
+    assert_refused_untouched(&world, json!({}), ErrorCode::VaultTooNew);
+    assert_eq!(world.call("get_status", json!({}))["problem"]["code"], "vault_too_new");
+    for content in ["", "not a database, though long enough to be taken for the start of one"] {
+        fs::write(world.vault_file(), content).unwrap();
+        assert_refused_untouched(&world, json!({}), ErrorCode::VaultDamaged);
+    }
+}
+
+#[test]
+fn a_slot_cannot_ask_for_endless_work_or_for_less() {
+    for (parameter, value) in [("memory_kib", 4_000_000_000_u32), ("passes", 1_000_000), ("memory_kib", 8)] {
+        let world = closed_vault();
+        let edit = "UPDATE slots SET derivation = json_set(derivation, '$.' || ?, ?) WHERE kind = 'passphrase'";
+        world.database().execute(edit, (parameter, value)).unwrap();
+        assert_refused_untouched(&world, json!({"passphrase": PASSPHRASE}), ErrorCode::VaultDamaged);
+    }
+}
+
+#[test]
+fn with_no_keyring_the_passphrase_serves_alone() {
+    let world = World::without_vault();
+    *world.around.keyring_fault.lock().unwrap() = Some(ErrorCode::KeyringUnavailable);
+    assert_eq!(world.refusal("create_vault", json!({})), ErrorCode::KeyringUnavailable);
+    assert_eq!(world.call("get_status", json!({}))["state"], "missing");
+    let status = world.call("create_vault", json!({"passphrase": PASSPHRASE}));
+    assert_eq!(
+        (&status["slots"], &status["keyring_problem"]["code"]),
+        (&json!(["passphrase"]), &json!("keyring_unavailable"))
+    );
+}
+
+#[test]
+fn lock_needs_a_passphrase_and_outlasts_a_restart() {
+    let world = World::new();
+    assert_eq!(world.call("get_status", json!({}))["at_risk"], true);
+    assert_eq!(world.refusal("lock", json!({})), ErrorCode::PassphraseNeeded);
+    world.call("set_passphrase", json!({"new": PASSPHRASE}));
+    assert_eq!(world.refusal("set_passphrase", json!({"new": "by a passer-by"})), ErrorCode::InvalidInput);
+    assert_eq!(world.call("lock", json!({}))["at_risk"], false);
+    assert_eq!(world.refusal("list_keys", json!({})), ErrorCode::VaultLocked);
+    assert_eq!(world.restarted().refusal("unlock", json!({})), ErrorCode::PassphraseNeeded);
+    world.call("unlock", json!({"passphrase": PASSPHRASE}));
+    assert_eq!(world.restarted().call("unlock", json!({}))["state"], "open");
+}
+
+#[test]
+fn a_secret_shown_once_survives_a_lock_until_it_is_released() {
+    let world = closed_vault().reopened();
+    let created = world.call("create_token", json!({"name": "once", "values": {}, "labels": {}, "show_once": true}));
+    let id = text(&created["key"]["id"]);
+    let secret = world.secret(id);
+    world.call("lock", json!({}));
+    assert_eq!(world.call("unlock", json!({"passphrase": PASSPHRASE}))["held"][0]["key"]["id"], id);
+    assert_eq!(world.secret(id), secret);
+    world.call("release_secret", json!({"key": id, "keep": false}));
+    assert_eq!(world.refusal("get_secret", json!({"key": id, "to": "reply"})), ErrorCode::NoSecret);
+    world.call("rekey", json!({"passphrase": PASSPHRASE}));
+    assert_eq!(world.call("identify", json!({"text": secret}))[0]["matched_by"], "secret");
+}
+
+#[test]
+fn a_rekey_takes_every_slot_along_and_stops_writers_with_the_old_key() {
+    let (world, before) = {
+        let world = closed_vault();
+        (world.reopened(), world.reopened())
+    };
+    assert_eq!(world.refusal("rekey", json!({})), ErrorCode::PassphraseNeeded);
+    assert_eq!(world.refusal("rekey", json!({"passphrase": "wrong"})), ErrorCode::WrongPassphrase);
+    world.call("rekey", json!({"passphrase": PASSPHRASE}));
+    let late = json!({"name": "late", "fields": [{"name": "secret", "value": "x"}], "labels": {}});
+    assert_eq!(before.refusal("add_token", late), ErrorCode::VaultLocked);
+    assert_eq!(world.reopened().secret("token"), "the secret");
+    assert_eq!(world.restarted().call("unlock", json!({"passphrase": PASSPHRASE}))["state"], "open");
+}
+
+#[test]
+fn a_sealed_value_moved_to_another_record_does_not_open() {
+    let world = World::new();
+    let (from, to) = (world.add("from", "first secret", json!({})), world.add("to", "second secret", json!({})));
+    let moved = "UPDATE sealed SET envelope = (SELECT envelope FROM sealed WHERE record = ?) WHERE record = ?";
+    assert_eq!(world.database().execute(moved, [text(&from["id"]), text(&to["id"])]).unwrap(), 1);
+    assert_eq!(world.refusal("get_secret", json!({"key": "to", "to": "reply"})), ErrorCode::VaultDamaged);
+    assert_eq!(world.call("doctor", json!({}))["problems"], json!(["The sealed secret of “to” does not open."]));
+    assert_eq!(world.secret("from"), "first secret");
+}
+
+#[test]
+fn editing_the_file_grants_nothing_in_the_verifier() {
+    let world = World::new();
+    world.issue("reader", json!({"roles": ["scanner"]}));
+    world.issue("revoked", json!({}));
+    world.call("revoke_key", json!({"key": "revoked", "all": false, "allow_lockout": false}));
+    world.database().execute_batch(r#"UPDATE keys SET roles = '["admin"]', state = 'active'"#).unwrap();
+    world.call("edit_key", json!({"key": "reader", "tags": ["edited"]}));
+    let verifier: Value =
+        serde_json::from_str(text(&world.call("export_verifier", json!({"to": "reply"}))["content"])).unwrap();
+    assert_eq!(each(&verifier["keys"], "name"), ["reader"]);
+    assert_eq!(verifier["keys"][0]["roles"], json!(["scanner"]));
+}
+
+#[test]
+fn editing_the_file_swaps_no_key_into_an_upload() {
+    let world = World::new();
+    let simulator = world.connect("github");
+    for name in ["ours", "theirs"] {
+        world.call("generate_pair", json!({"name": name, "spec": {"algorithm": "ed25519"}, "labels": {}}));
+    }
+    let (ours, theirs) = (world.proof("ours"), world.proof("theirs"));
+    let swap = "UPDATE keys SET (public_key, redacted) = (SELECT public_key, redacted FROM keys WHERE name = 'theirs') WHERE name = 'ours'";
+    world.database().execute_batch(swap).unwrap();
+    world.call("upload_key", json!({"key": "ours", "accounts": ["github"], "values": {}}));
+    assert!(simulator.authenticates(&ours) && !simulator.authenticates(&theirs));
+}
+
+#[test]
+fn the_web_view_cannot_name_a_path() {
+    let world = World::new();
+    world.add("token", "the secret", json!({}));
+    let path = world.home.path().join("stolen");
+    let to_file = json!({"key": "token", "to": {"file": {"path": path, "overwrite": true}}});
+    assert_eq!(world.refusal("get_secret", to_file), ErrorCode::Internal);
+    assert_eq!(world.refusal("inspect", json!({"source": {"file": world.vault_file()}})), ErrorCode::Internal);
+    assert!(!path.exists());
+}

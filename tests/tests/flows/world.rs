@@ -1,0 +1,205 @@
+//! A vault with everything around it under the test's control. Commands go in and out as JSON, as the window's do.
+
+use std::{
+    collections::HashMap,
+    path::PathBuf,
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+
+use chrono::{TimeDelta, Utc};
+use keywright_core::{Error, ErrorCode, Host, Keyring, Keywright, Options, Result, Secret, Task};
+use keywright_sim::Simulator;
+use keywright_tests::{recipe, text};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+type Hook = Arc<dyn Fn() + Send + Sync>;
+
+#[derive(Default)]
+pub struct Surroundings {
+    pub keyring: Mutex<HashMap<String, Secret>>,
+    pub keyring_fault: Mutex<Option<ErrorCode>>,
+    pub notifications: Mutex<Vec<String>>,
+    pub time_passed: Mutex<TimeDelta>,
+    /// Runs whenever the clock is read, which every transaction does first.
+    pub on_tick: Mutex<Option<Hook>>,
+}
+
+impl Keyring for Surroundings {
+    fn get(&self, vault_id: &str) -> Result<Option<Secret>> {
+        match *self.keyring_fault.lock().unwrap() {
+            Some(code) => Err(Error::new(code, "The keyring fails.", "")),
+            None => Ok(self.keyring.lock().unwrap().get(vault_id).cloned()),
+        }
+    }
+
+    fn add(&self, vault_id: &str, value: &Secret) -> Result<()> {
+        let earlier = self.keyring.lock().unwrap().insert(vault_id.to_owned(), value.clone());
+        assert!(earlier.is_none(), "a keyring item was overwritten");
+        Ok(())
+    }
+}
+
+impl Host for Surroundings {
+    fn copy(&self, _: &Secret, _: Option<Duration>) -> Result<()> {
+        Ok(())
+    }
+
+    fn clear_clipboard(&self) {}
+
+    fn choose_save_path(&self, _: &str) -> Option<PathBuf> {
+        None
+    }
+
+    fn choose_file(&self) -> Option<PathBuf> {
+        None
+    }
+
+    fn choose_folder(&self) -> Option<PathBuf> {
+        None
+    }
+
+    fn notify(&self, title: &str, body: &str) {
+        self.notifications.lock().unwrap().push(format!("{title}\n{body}"));
+    }
+}
+
+pub struct World {
+    pub app: Keywright,
+    pub around: Arc<Surroundings>,
+    pub home: Arc<TempDir>,
+}
+
+impl World {
+    pub fn without_vault() -> Self {
+        Self::start(Arc::new(TempDir::new().unwrap()), Arc::default())
+    }
+
+    pub fn new() -> Self {
+        let world = Self::without_vault();
+        world.call("create_vault", json!({}));
+        world
+    }
+
+    fn start(home: Arc<TempDir>, around: Arc<Surroundings>) -> Self {
+        let mut options = Options::new(home.path().join("vault"), keywright_providers::registry());
+        options.keyring = around.clone();
+        options.host = Some(around.clone());
+        let surroundings = around.clone();
+        options.clock = Arc::new(move || {
+            let hook = surroundings.on_tick.lock().unwrap().clone();
+            hook.inspect(|hook| hook());
+            Utc::now() + *surroundings.time_passed.lock().unwrap()
+        });
+        Self { app: Keywright::new(options), around, home }
+    }
+
+    /// Another start of the program, not yet unlocked.
+    pub fn restarted(&self) -> Self {
+        Self::start(self.home.clone(), self.around.clone())
+    }
+
+    pub fn reopened(&self) -> Self {
+        let world = self.restarted();
+        world.call("unlock", json!({}));
+        world
+    }
+
+    pub fn vault_file(&self) -> PathBuf {
+        self.home.path().join("vault/vault.db")
+    }
+
+    /// The file, past Keywright.
+    pub fn database(&self) -> rusqlite::Connection {
+        rusqlite::Connection::open(self.vault_file()).unwrap()
+    }
+
+    pub fn pass(&self, time: TimeDelta) {
+        *self.around.time_passed.lock().unwrap() += time;
+    }
+
+    pub fn attempt(&self, name: &str, request: Value) -> Result<Value> {
+        self.app.dispatch(name, request, &Task::default()).map(|reply| serde_json::from_str(&reply).unwrap())
+    }
+
+    #[track_caller]
+    pub fn call(&self, name: &str, request: Value) -> Value {
+        self.attempt(name, request).unwrap()
+    }
+
+    #[track_caller]
+    pub fn rows(&self, name: &str, request: Value) -> Vec<Value> {
+        self.call(name, request).as_array().unwrap().clone()
+    }
+
+    #[track_caller]
+    pub fn refusal(&self, name: &str, request: Value) -> ErrorCode {
+        self.attempt(name, request).unwrap_err().code
+    }
+
+    #[track_caller]
+    pub fn add(&self, name: &str, secret: &str, labels: Value) -> Value {
+        self.call("add_token", json!({"name": name, "fields": [{"name": "secret", "value": secret}], "labels": labels}))
+    }
+
+    #[track_caller]
+    pub fn issue(&self, name: &str, labels: Value) -> Value {
+        self.call("create_token", json!({"name": name, "values": {}, "labels": labels, "show_once": false}))["key"]
+            .clone()
+    }
+
+    #[track_caller]
+    pub fn show(&self, key: &str) -> Value {
+        self.call("show_key", json!({"key": key}))
+    }
+
+    #[track_caller]
+    pub fn secret(&self, key: &str) -> String {
+        text(&self.call("get_secret", json!({"key": key, "to": "reply"}))["content"]).to_owned()
+    }
+
+    /// What a simulator knows the key by: its public half, or its secret.
+    #[track_caller]
+    pub fn proof(&self, key: &str) -> String {
+        self.show(key)["public_pem"].as_str().map_or_else(|| self.secret(key), str::to_owned)
+    }
+
+    /// Adds an account named after its provider.
+    pub fn connect(&self, provider: &str) -> Simulator {
+        let simulator = Simulator::start(provider).unwrap();
+        let values: Value = serde_json::from_str(&recipe(provider).account(&simulator)).unwrap();
+        self.call("add_account", json!({"name": provider, "provider": provider, "values": values}));
+        simulator
+    }
+
+    /// Gets a key to the account of that provider, whichever way it takes one.
+    pub fn place(&self, provider: &str, name: &str) -> Result<Value> {
+        let recipe = recipe(provider);
+        let values: HashMap<_, _> = recipe.field.into_iter().collect();
+        let Some(algorithm) = recipe.pair else {
+            let labels = json!({"roles": Vec::from_iter(recipe.role)});
+            return self.attempt(
+                "create_token",
+                json!({"name": name, "account": provider, "values": values, "labels": labels, "show_once": false}),
+            );
+        };
+        self.call("generate_pair", json!({"name": name, "spec": {"algorithm": algorithm}, "labels": {}}));
+        let uploaded = self.call("upload_key", json!({"key": name, "accounts": [provider], "values": values}));
+        serde_json::from_value::<Option<Error>>(uploaded["results"][0]["error"].clone())
+            .unwrap()
+            .map_or(Ok(uploaded), Err)
+    }
+
+    /// The changes at the one account, which must sync without an error.
+    #[track_caller]
+    pub fn sync(&self) -> Vec<Value> {
+        let report = &self.call("sync", json!({}))["accounts"][0];
+        assert_eq!(report["error"], Value::Null);
+        report["changes"].as_array().unwrap().clone()
+    }
+}
+
+pub fn each<'a>(rows: &'a Value, field: &str) -> Vec<&'a str> {
+    rows.as_array().unwrap().iter().map(|row| text(&row[field])).collect()
+}
