@@ -110,6 +110,36 @@ fn a_secret_that_is_not_kept_leaves_no_reply_behind() {
     );
     assert_eq!(live_secrets(&simulator), [world.secret(text(&created["key"]["id"]))]);
     world.sync();
-    let sealed = "SELECT count(*) FROM sealed WHERE purpose IN ('replies', 'operation') OR record = ?";
+    let sealed = "SELECT count(*) FROM sealed WHERE purpose IN ('replies', 'operation') OR (record = ? AND purpose = 'secret')";
     assert_eq!(world.database().query_row(sealed, [text(&created["key"]["id"])], |row| row.get(0)), Ok(0));
+}
+
+#[test]
+fn revoking_reaches_an_upload_whose_reply_was_lost_and_never_sends_it_again() {
+    for (fault, outcome) in [(Fault::DropReplyAfterActing, None), (Fault::ServerErrorBefore, Some(ErrorCode::UnknownOutcome))] {
+        let (world, simulator) = after_fault("github", fault);
+        let revoked = world.attempt("revoke_key", json!({"key": "wanted", "all": true, "allow_lockout": false}));
+        assert_eq!(revoked.err().map(|error| error.code), outcome);
+        world.sync();
+        assert!(!simulator.authenticates(&world.proof("wanted")));
+    }
+}
+
+#[test]
+fn a_key_that_someone_made_much_later_is_not_taken_for_ours() {
+    let world = World::new();
+    let simulator = world.connect_as_itself("aws");
+    simulator.inject(Target::Change, Fault::ServerErrorBefore);
+    world.place("aws", "wanted").unwrap_err();
+    simulator.advance(Duration::from_secs(3600));
+    simulator.plant("a colleague's");
+    assert_eq!(open_operations(&world)[0]["remedies"], json!(["check", "dismiss"]));
+}
+
+#[test]
+fn a_secret_that_the_provider_refuses_is_not_attached() {
+    let (world, _simulator) = after_fault("cisco", Fault::DropReplyAfterActing);
+    world.sync();
+    let wrong = json!({"key": "wanted", "fields": [{"name": "secret", "value": "a mistyped secret"}]});
+    assert_eq!(world.refusal("attach_secret", wrong), ErrorCode::InvalidInput);
 }

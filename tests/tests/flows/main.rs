@@ -2,6 +2,7 @@
 
 mod audit;
 mod bindings;
+mod frozen;
 mod journal;
 mod keys;
 mod rotation;

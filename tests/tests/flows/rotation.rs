@@ -257,3 +257,69 @@ fn in_a_batch_the_accounts_own_key_goes_last_and_only_when_allowed() {
     assert_eq!(codes(batch(false, true)), json!(["not_found", null, null]));
     assert!(simulator.keys().iter().all(|key| !key.live));
 }
+
+#[test]
+fn a_reissue_whose_reply_was_lost_cannot_be_abandoned() {
+    let world = World::new();
+    let simulator = world.connect("openmrp");
+    world.place("openmrp", "export").unwrap();
+    simulator.inject(Target::Change, Fault::DropReplyAfterActing);
+    let rotation = world.call("start_rotation", request("export", "reissue"));
+    assert_eq!(rotation["problem"]["code"], "unknown_outcome");
+    assert_eq!(world.refusal("abandon_rotation", about(&rotation)), ErrorCode::Conflict);
+    assert_eq!(world.call("continue_rotation", about(&rotation))["stage"], "checklist");
+    assert!(simulator.authenticates(&world.secret("export")));
+}
+
+#[test]
+fn a_secret_refreshed_in_the_console_keeps_its_remote_key() {
+    let (world, console) = (World::new(), World::new());
+    let simulator = world.connect("cisco");
+    world.place("cisco", "reports").unwrap();
+    console.call("add_account", json!({"name": "cisco", "provider": "cisco", "values": simulator.account()}));
+    console.sync();
+    console.call("adopt_keys", json!({"placements": each(&console.call("list_unknown_keys", json!({})), "placement")}));
+    console.call("start_rotation", request("reports", "reissue"));
+
+    let (secret, id) = (console.secret("reports"), world.show("reports")["public_id"].clone());
+    let fields = json!([{"name": "client_secret", "value": secret}, {"name": "client_id", "value": id}]);
+    let rotation = world.call("start_rotation", json!({"key": "reports", "method": "paste", "values": {}, "fields": fields}));
+    assert_eq!(world.call("finish_rotation", about(&rotation))["new_key"]["placements"][0]["status"], "active");
+    assert!(simulator.authenticates(&secret));
+}
+
+#[test]
+fn with_the_old_key_dead_a_rotation_cannot_go_back_but_can_be_closed() {
+    let world = World::new();
+    let simulator = world.connect("mongodb");
+    world.place("mongodb", "agent").unwrap();
+    let rotation = world.call("start_rotation", request("agent", "successor"));
+    world.call("revoke_key", json!({"key": "agent (old)", "all": true, "allow_lockout": false}));
+    assert_eq!(world.refusal("abandon_rotation", about(&rotation)), ErrorCode::Conflict);
+    world.call("close_rotation", about(&rotation));
+    assert!(simulator.authenticates(&world.secret("agent")) && world.rows("list_rotations", json!({})).is_empty());
+}
+
+#[test]
+fn an_interrupted_last_step_does_not_go_on_once_the_new_key_is_dead() {
+    let world = World::new();
+    let simulator = world.connect("mongodb");
+    world.place("mongodb", "agent").unwrap();
+    let (old, rotation) = (world.secret("agent"), world.call("start_rotation", request("agent", "successor")));
+    simulator.inject(Target::Change, Fault::ServerErrorBefore);
+    assert_eq!(world.call("finish_rotation", about(&rotation))["stage"], "retiring");
+    simulator.remove(&simulator.keys().pop().unwrap().id);
+    assert_eq!(world.call("continue_rotation", about(&rotation))["problem"]["code"], "wrong_credential");
+    assert!(simulator.authenticates(&old));
+}
+
+#[test]
+fn a_new_pair_follows_the_old_one_to_an_account_added_midway() {
+    let world = World::new();
+    let (_oracle, github) = (world.connect("oci"), world.connect("github"));
+    world.place("oci", "pair").unwrap();
+    let rotation = world.call("start_rotation", request("pair", "successor"));
+    world.call("upload_key", json!({"key": "pair (old)", "accounts": ["github"], "values": {}}));
+    world.call("finish_rotation", about(&rotation));
+    assert!(github.authenticates(&world.proof("pair")) && !github.authenticates(&world.proof("pair (old)")));
+}

@@ -102,8 +102,8 @@ fn a_key(provider: &str) {
 for_every_provider!(a_key);
 
 fn the_accounts_own_credential(provider: &str) {
-    let (world, simulator) = (World::new(), Simulator::start(provider).unwrap());
-    world.call("add_account", json!({"name": provider, "provider": provider, "values": simulator.account()}));
+    let world = World::new();
+    let simulator = world.connect_as_itself(provider);
     let name = format!("{provider} sign-in");
     let best = world.call("plan_rotation", json!({"key": name}))["options"][0].clone();
     stop_everywhere(world, simulator, provider, &name, |simulator| {

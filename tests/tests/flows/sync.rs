@@ -49,8 +49,8 @@ fn converges(provider: &str) {
     let script = prop::collection::vec((prop::sample::select(&ACTS), any::<Index>()), 10..25);
     let outcome = TestRunner::new(seeded(4)).run(&script, |script| {
         let world = World::new();
-        let simulator = world.connect(provider);
-        simulator.set_page_size(2);
+        let simulator = world.connect_as_itself(provider);
+ simulator.set_page_size(2);
         let mut secrets = BTreeMap::new();
         for (number, (act, pick)) in script.into_iter().enumerate() {
             play(&world, &simulator, provider, (act, pick, format!("key{number}")), &mut secrets);
@@ -129,10 +129,8 @@ fn assert_agree(world: &World, simulator: &Simulator, secrets: &BTreeMap<String,
         .filter(|placed| placed["status"] == "active")
         .map(|placed| text(&placed["remote_id"]))
         .collect();
-    // An account at AWS sees the keys of one user.
-    let owner = simulator.keys().into_iter().rfind(|key| !key.is_credential).map(|key| key.owner);
     let live: Vec<_> = simulator.keys().into_iter().filter(|key| key.live).collect();
-    for key in live.iter().filter(|key| !key.is_credential || Some(&key.owner) == owner.as_ref()) {
+    for key in &live {
         assert_eq!(active.iter().filter(|id| id.ends_with(&key.id)).count(), 1, "{key:?} among {active:?}");
     }
     assert!(active.iter().all(|id| live.iter().any(|key| id.ends_with(&key.id))), "{active:?} against {live:?}");
@@ -192,4 +190,42 @@ fn a_slow_account_holds_up_no_other_and_can_be_cancelled() {
     });
     let codes: Vec<_> = report.accounts.iter().map(|account| account.error.as_ref().map(|error| error.code)).collect();
     assert_eq!(codes, [Some(ErrorCode::Cancelled), None]);
+}
+
+#[test]
+fn a_key_that_a_lagging_listing_missed_is_still_revoked() {
+    let world = World::new();
+    let simulator = world.connect("aws");
+    simulator.set_quirks(true);
+    simulator.set_activation_delay(Duration::from_secs(60));
+    world.place("aws", "fresh").unwrap();
+    assert_eq!(each(&world.sync().into(), "kind"), ["gone"]);
+    simulator.advance(Duration::from_secs(61));
+    world.call("revoke_key", json!({"key": "fresh", "all": true, "allow_lockout": false}));
+    assert!(!simulator.authenticates(&world.secret("fresh")));
+}
+
+#[test]
+fn one_pair_waits_for_two_places_at_an_offline_account() {
+    let world = World::new();
+    let simulator = world.connect("github");
+    world.call("generate_pair", json!({"name": "laptop", "spec": {"algorithm": "ed25519"}, "labels": {}}));
+    simulator.set_offline(true).unwrap();
+    for kind in ["authentication", "signing", "signing"] {
+        world.call("upload_key", json!({"key": "laptop", "accounts": ["github"], "values": {"kind": kind}}));
+    }
+    assert_eq!(each(&world.show("laptop")["placements"], "status"), ["queued"; 2]);
+    simulator.set_offline(false).unwrap();
+    world.sync();
+    assert_eq!(each(&world.show("laptop")["placements"], "status"), ["active"; 2]);
+}
+
+#[test]
+fn the_roles_of_an_accounts_own_key_are_not_edited_by_accident() {
+    let world = World::new();
+    let _simulator = world.connect("mongodb");
+    world.sync();
+    let edit = |values| json!({"key": "mongodb sign-in", "values": values});
+    assert_eq!(world.refusal("update_remote", edit(json!({"roles": ["GLOBAL_READ_ONLY"]}))), ErrorCode::Lockout);
+    world.call("update_remote", edit(json!({"desc": "Keywright"})));
 }

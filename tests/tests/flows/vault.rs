@@ -200,3 +200,40 @@ fn the_web_view_cannot_name_a_path() {
     assert_eq!(world.refusal("inspect", json!({"source": {"file": world.vault_file()}})), ErrorCode::Internal);
     assert!(!path.exists());
 }
+
+#[test]
+fn editing_the_file_aims_no_request_at_another_key_or_account() {
+    let world = World::new();
+    let (simulator, _other) = (world.connect("openmrp"), world.connect("cisco"));
+    let (_spare, production) = (world.place("openmrp", "spare").unwrap(), world.place("openmrp", "production").unwrap());
+    let swap = "UPDATE placements SET key = (SELECT id FROM keys WHERE name = 'spare') WHERE key = ?";
+    world.database().execute(swap, [text(&production["key"]["id"])]).unwrap();
+    world.call("revoke_key", json!({"key": "spare", "all": true, "allow_lockout": false}));
+    assert!(simulator.authenticates(&world.secret("production")));
+
+    let rename = "UPDATE accounts SET name = 'was' WHERE name = 'cisco'; UPDATE accounts SET name = 'cisco' WHERE name = 'openmrp'";
+    world.database().execute_batch(rename).unwrap();
+    assert_eq!(world.refusal("test_account", json!({"account": "cisco"})), ErrorCode::NotFound);
+}
+
+#[test]
+fn a_slot_slipped_into_the_file_puts_no_key_into_the_keyring() {
+    let world = World::without_vault();
+    *world.around.keyring_fault.lock().unwrap() = Some(ErrorCode::KeyringUnavailable);
+    world.call("create_vault", json!({"passphrase": PASSPHRASE}));
+    *world.around.keyring_fault.lock().unwrap() = None;
+    world.database().execute_batch("INSERT INTO slots SELECT 'keyring', derivation, wrapped_key FROM slots").unwrap();
+    world.restarted().call("unlock", json!({"passphrase": PASSPHRASE}));
+    assert!(world.around.keyring.lock().unwrap().is_empty());
+}
+
+#[test]
+fn a_held_secret_outlasts_another_programs_rekey() {
+    let window = World::new();
+    let created = window.call("create_token", json!({"name": "once", "values": {}, "labels": {}, "show_once": true}));
+    let secret = window.secret(text(&created["key"]["id"]));
+    window.reopened().call("rekey", json!({}));
+    assert_eq!(window.call("get_status", json!({}))["state"], "locked");
+    window.call("unlock", json!({}));
+    assert_eq!(window.secret(text(&created["key"]["id"])), secret);
+}

@@ -165,11 +165,19 @@ impl World {
         self.show(key)["public_pem"].as_str().map_or_else(|| self.secret(key), str::to_owned)
     }
 
-    /// Adds an account named after its provider.
+    /// Adds an account named after its provider, with room to make a key and rotate it.
     pub fn connect(&self, provider: &str) -> Simulator {
+        self.add_account(provider, |simulator| serde_json::from_str(&recipe(provider).account(simulator)).unwrap())
+    }
+
+    /// Adds an account that manages the keys beside its own credential.
+    pub fn connect_as_itself(&self, provider: &str) -> Simulator {
+        self.add_account(provider, Simulator::account)
+    }
+
+    fn add_account(&self, provider: &str, values: impl Fn(&Simulator) -> Value) -> Simulator {
         let simulator = Simulator::start(provider).unwrap();
-        let values: Value = serde_json::from_str(&recipe(provider).account(&simulator)).unwrap();
-        self.call("add_account", json!({"name": provider, "provider": provider, "values": values}));
+        self.call("add_account", json!({"name": provider, "provider": provider, "values": values(&simulator)}));
         simulator
     }
 

@@ -1,0 +1,150 @@
+//! Every released format opens whole. `tests/fixtures/format-N` has a vault and a backup as that format wrote them, with
+//! dummy tokens and public keys only, and what the commands said of them. A fixture is never rewritten.
+
+use std::{fs, path::PathBuf};
+
+use chrono::{DateTime, TimeDelta, Utc};
+use keywright_core::{
+    Task,
+    commands::{Backup, Destination, Restore, Source},
+};
+use keywright_sim::{Fault, Target};
+use keywright_tests::{Sandbox, judge, text};
+use serde_json::{Value, json};
+
+use crate::world::World;
+
+const PASSPHRASE: &str = "frozen fixture";
+const SHOWN_ONCE: &str = "shown once";
+
+fn current_format() -> u32 {
+    World::new().database().pragma_query_value(None, "user_version", |row| row.get(0)).unwrap()
+}
+
+fn fixture(format: u32) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("fixtures/format-{format}"))
+}
+
+/// All that the commands can tell of a vault. The history goes first, since reading secrets adds to it.
+fn contents(world: &World) -> Value {
+    let history = world.call("list_history", json!({"action": "create"}));
+    let listed = [false, true].map(|bin| world.call("list_keys", json!({"bin": bin}))["keys"].as_array().unwrap().clone());
+    let whole = |key: &Value| {
+        let detail = world.show(text(&key["id"]));
+        let secret = |field| world.call("get_secret", json!({"key": key["id"], "field": field, "to": "reply"}))["content"].clone();
+        json!({"secrets": detail["fields"].as_array().unwrap().iter().map(secret).collect::<Value>(), "detail": detail})
+    };
+    let verifier: Value = serde_json::from_str(text(&world.call("export_verifier", json!({"to": "reply"}))["content"])).unwrap();
+    let mut contents = json!({"history": history, "keys": listed.concat().iter().map(whole).collect::<Value>(), "verifier": verifier["keys"]});
+    for command in ["list_accounts", "list_unknown_keys", "list_operations", "list_rotations", "list_roles", "get_settings"] {
+        contents[command] = world.call(command, json!({}));
+    }
+    contents
+}
+
+/// Later versions may say more, and nothing less or other.
+#[track_caller]
+fn assert_holds(found: &Value, expected: &Value, path: &str, skipped: &[&str]) {
+    match expected {
+        Value::Object(fields) => {
+            for (name, value) in fields.iter().filter(|(name, _)| !skipped.contains(&name.as_str())) {
+                assert_holds(&found[name], value, &format!("{path}.{name}"), skipped);
+            }
+        }
+        Value::Array(items) => {
+            assert_eq!(found.as_array().map(Vec::len), Some(items.len()), "{path}");
+            items.iter().enumerate().for_each(|(at, item)| assert_holds(&found[at], item, &format!("{path}[{at}]"), skipped));
+        }
+        _ => assert_eq!(found, expected, "{path}"),
+    }
+}
+
+fn check(format: u32, skipped: &[&str], open: impl Fn(&World)) {
+    let expected: Value = serde_json::from_slice(&fs::read(fixture(format).join("expected.json")).unwrap()).unwrap();
+    let world = World::without_vault();
+    world.pass(text(&expected["frozen_at"]).parse::<DateTime<Utc>>().unwrap() - Utc::now());
+    open(&world);
+    assert_holds(&contents(&world), &expected["contents"], &format!("format {format}"), skipped);
+    assert_eq!(world.call("identify", json!({"text": expected["not_kept"]}))[0]["key"]["name"], SHOWN_ONCE);
+    assert_eq!(world.call("doctor", json!({}))["problems"], json!([]));
+}
+
+#[test]
+fn every_frozen_vault_opens_whole() {
+    for format in 1..=current_format() {
+        check(format, &["summary"], |world| {
+            fs::create_dir(world.vault_file().parent().unwrap()).unwrap();
+            fs::write(world.vault_file(), fs::read(fixture(format).join("vault.db")).unwrap()).unwrap();
+            world.call("unlock", json!({"passphrase": PASSPHRASE}));
+        });
+    }
+}
+
+#[test]
+fn every_frozen_backup_restores_whole() {
+    for format in 1..=current_format() {
+        // Restoring pauses what was under way.
+        check(format, &["summary", "paused"], |world| {
+            world.call("create_vault", json!({}));
+            let (source, passphrase) = (Source::File(fixture(format).join("backup.age")), Some(PASSPHRASE.into()));
+            world.app.run(Restore { source, passphrase, identity: None, apply: true }, &Task::default()).unwrap();
+        });
+    }
+}
+
+#[test]
+fn a_reader_written_from_the_formats_page_gets_a_secret() {
+    let sandbox = Sandbox::with_vault();
+    sandbox.add("wanted", "found by the book");
+    let reader = sandbox.write("reader.py", include_str!("reader.py"));
+    let output = sandbox.tool(judge("python"), "").arg(reader).words("vault/vault.db vault.key wanted").ok();
+    assert_eq!(output, "found by the book\n");
+}
+
+#[test]
+#[ignore = "writes the fixture of a new format"]
+fn freeze_the_current_format() {
+    let (directory, world) = (fixture(current_format()), World::without_vault());
+    fs::create_dir_all(directory.parent().unwrap()).and_then(|()| fs::create_dir(&directory)).unwrap();
+    world.call("create_vault", json!({"passphrase": PASSPHRASE}));
+    let not_kept = fill(&world);
+    let expected = json!({"frozen_at": Utc::now(), "not_kept": not_kept, "contents": contents(&world)});
+    fs::write(directory.join("expected.json"), format!("{expected:#}\n")).unwrap();
+    let to = Destination::File { path: directory.join("backup.age"), overwrite: false };
+    world.app.run(Backup { to, passphrase: Some(PASSPHRASE.into()), recipients: Vec::new() }, &Task::default()).unwrap();
+    let closed = world.restarted();
+    drop(world);
+    fs::copy(closed.vault_file(), directory.join("vault.db")).unwrap();
+}
+
+/// One of every kind of record. Returns the secret that was shown once.
+fn fill(world: &World) -> String {
+    world.call("save_settings", json!({"settings": {"theme": "dark", "clipboard_seconds": 45}}));
+    world.call("save_role", json!({"role": {"name": "billing", "permissions": ["invoices:read"]}}));
+    let labels = json!({"note": "Two\nlines, and ünïcode", "tags": ["prod"], "uses": ["the pipeline"], "expires": Utc::now() + TimeDelta::days(400)});
+    let fields = json!([{"name": "password", "value": "dummy-password-of-some-length"}, {"name": "user", "value": "dummy"}]);
+    world.call("add_token", json!({"name": "typed in", "fields": fields, "labels": labels}));
+    world.add("forgotten", "dummy", json!({}));
+    world.call("forget_keys", json!({"keys": ["forgotten"]}));
+    world.issue("issued", json!({"roles": ["billing"], "uses": ["the billing service"]}));
+    world.call("start_rotation", json!({"key": "issued", "values": {}, "fields": []}));
+    let once = world.call("create_token", json!({"name": SHOWN_ONCE, "values": {}, "labels": {}, "show_once": true}));
+    let not_kept = world.secret(text(&once["key"]["id"]));
+
+    let (cisco, github) = (world.connect("cisco"), world.connect("github"));
+    world.place("cisco", "created").unwrap();
+    cisco.plant("unknown here");
+    cisco.inject(Target::Change, Fault::UnknownShape);
+    world.place("cisco", "orphaned").unwrap_err();
+    world.call("sync", json!({"account": "cisco"}));
+
+    let elsewhere = World::new();
+    elsewhere.call("generate_pair", json!({"name": "pair", "spec": {"algorithm": "ed25519"}, "labels": {}}));
+    world.call("import", json!({"source": {"text": elsewhere.proof("pair")}, "name": "public key", "apply": true}));
+    github.set_offline(true).unwrap();
+    world.call("upload_key", json!({"key": "public key", "accounts": ["github"], "values": {}}));
+    world.call("edit_account", json!({"account": "github", "values": {"token": "dummy"}}));
+    world.call("forget_keys", json!({"keys": ["github sign-in"]}));
+    world.call("empty_bin", json!({"keys": [world.call("list_keys", json!({"bin": true, "search": "github"}))["keys"][0]["id"]]}));
+    not_kept
+}
