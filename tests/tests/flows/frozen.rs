@@ -28,15 +28,21 @@ fn fixture(format: u32) -> PathBuf {
 /// All that the commands can tell of a vault. The history goes first, since reading secrets adds to it.
 fn contents(world: &World) -> Value {
     let history = world.call("list_history", json!({"action": "create"}));
-    let listed = [false, true].map(|bin| world.call("list_keys", json!({"bin": bin}))["keys"].as_array().unwrap().clone());
+    let listed =
+        [false, true].map(|bin| world.call("list_keys", json!({"bin": bin}))["keys"].as_array().unwrap().clone());
     let whole = |key: &Value| {
         let detail = world.show(text(&key["id"]));
-        let secret = |field| world.call("get_secret", json!({"key": key["id"], "field": field, "to": "reply"}))["content"].clone();
+        let secret = |field| {
+            world.call("get_secret", json!({"key": key["id"], "field": field, "to": "reply"}))["content"].clone()
+        };
         json!({"secrets": detail["fields"].as_array().unwrap().iter().map(secret).collect::<Value>(), "detail": detail})
     };
-    let verifier: Value = serde_json::from_str(text(&world.call("export_verifier", json!({"to": "reply"}))["content"])).unwrap();
+    let verifier: Value =
+        serde_json::from_str(text(&world.call("export_verifier", json!({"to": "reply"}))["content"])).unwrap();
     let mut contents = json!({"history": history, "keys": listed.concat().iter().map(whole).collect::<Value>(), "verifier": verifier["keys"]});
-    for command in ["list_accounts", "list_unknown_keys", "list_operations", "list_rotations", "list_roles", "get_settings"] {
+    for command in
+        ["list_accounts", "list_unknown_keys", "list_operations", "list_rotations", "list_roles", "get_settings"]
+    {
         contents[command] = world.call(command, json!({}));
     }
     contents
@@ -53,7 +59,10 @@ fn assert_holds(found: &Value, expected: &Value, path: &str, skipped: &[&str]) {
         }
         Value::Array(items) => {
             assert_eq!(found.as_array().map(Vec::len), Some(items.len()), "{path}");
-            items.iter().enumerate().for_each(|(at, item)| assert_holds(&found[at], item, &format!("{path}[{at}]"), skipped));
+            items
+                .iter()
+                .enumerate()
+                .for_each(|(at, item)| assert_holds(&found[at], item, &format!("{path}[{at}]"), skipped));
         }
         _ => assert_eq!(found, expected, "{path}"),
     }
@@ -111,7 +120,10 @@ fn freeze_the_current_format() {
     let expected = json!({"frozen_at": Utc::now(), "not_kept": not_kept, "contents": contents(&world)});
     fs::write(directory.join("expected.json"), format!("{expected:#}\n")).unwrap();
     let to = Destination::File { path: directory.join("backup.age"), overwrite: false };
-    world.app.run(Backup { to, passphrase: Some(PASSPHRASE.into()), recipients: Vec::new() }, &Task::default()).unwrap();
+    world
+        .app
+        .run(Backup { to, passphrase: Some(PASSPHRASE.into()), recipients: Vec::new() }, &Task::default())
+        .unwrap();
     let closed = world.restarted();
     drop(world);
     fs::copy(closed.vault_file(), directory.join("vault.db")).unwrap();
@@ -122,7 +134,8 @@ fn fill(world: &World) -> String {
     world.call("save_settings", json!({"settings": {"theme": "dark", "clipboard_seconds": 45}}));
     world.call("save_role", json!({"role": {"name": "billing", "permissions": ["invoices:read"]}}));
     let labels = json!({"note": "Two\nlines, and ünïcode", "tags": ["prod"], "uses": ["the pipeline"], "expires": Utc::now() + TimeDelta::days(400)});
-    let fields = json!([{"name": "password", "value": "dummy-password-of-some-length"}, {"name": "user", "value": "dummy"}]);
+    let fields =
+        json!([{"name": "password", "value": "dummy-password-of-some-length"}, {"name": "user", "value": "dummy"}]);
     world.call("add_token", json!({"name": "typed in", "fields": fields, "labels": labels}));
     world.add("forgotten", "dummy", json!({}));
     world.call("forget_keys", json!({"keys": ["forgotten"]}));
@@ -145,6 +158,9 @@ fn fill(world: &World) -> String {
     world.call("upload_key", json!({"key": "public key", "accounts": ["github"], "values": {}}));
     world.call("edit_account", json!({"account": "github", "values": {"token": "dummy"}}));
     world.call("forget_keys", json!({"keys": ["github sign-in"]}));
-    world.call("empty_bin", json!({"keys": [world.call("list_keys", json!({"bin": true, "search": "github"}))["keys"][0]["id"]]}));
+    world.call(
+        "empty_bin",
+        json!({"keys": [world.call("list_keys", json!({"bin": true, "search": "github"}))["keys"][0]["id"]]}),
+    );
     not_kept
 }

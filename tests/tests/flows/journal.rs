@@ -110,13 +110,16 @@ fn a_secret_that_is_not_kept_leaves_no_reply_behind() {
     );
     assert_eq!(live_secrets(&simulator), [world.secret(text(&created["key"]["id"]))]);
     world.sync();
-    let sealed = "SELECT count(*) FROM sealed WHERE purpose IN ('replies', 'operation') OR (record = ? AND purpose = 'secret')";
+    let sealed =
+        "SELECT count(*) FROM sealed WHERE purpose IN ('replies', 'operation') OR (record = ? AND purpose = 'secret')";
     assert_eq!(world.database().query_row(sealed, [text(&created["key"]["id"])], |row| row.get(0)), Ok(0));
 }
 
 #[test]
 fn revoking_reaches_an_upload_whose_reply_was_lost_and_never_sends_it_again() {
-    for (fault, outcome) in [(Fault::DropReplyAfterActing, None), (Fault::ServerErrorBefore, Some(ErrorCode::UnknownOutcome))] {
+    for (fault, outcome) in
+        [(Fault::DropReplyAfterActing, None), (Fault::ServerErrorBefore, Some(ErrorCode::UnknownOutcome))]
+    {
         let (world, simulator) = after_fault("github", fault);
         let revoked = world.attempt("revoke_key", json!({"key": "wanted", "all": true, "allow_lockout": false}));
         assert_eq!(revoked.err().map(|error| error.code), outcome);

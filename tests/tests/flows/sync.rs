@@ -50,7 +50,7 @@ fn converges(provider: &str) {
     let outcome = TestRunner::new(seeded(4)).run(&script, |script| {
         let world = World::new();
         let simulator = world.connect_as_itself(provider);
- simulator.set_page_size(2);
+        simulator.set_page_size(2);
         let mut secrets = BTreeMap::new();
         for (number, (act, pick)) in script.into_iter().enumerate() {
             play(&world, &simulator, provider, (act, pick, format!("key{number}")), &mut secrets);

@@ -205,7 +205,8 @@ fn the_web_view_cannot_name_a_path() {
 fn editing_the_file_aims_no_request_at_another_key_or_account() {
     let world = World::new();
     let (simulator, _other) = (world.connect("openmrp"), world.connect("cisco"));
-    let (_spare, production) = (world.place("openmrp", "spare").unwrap(), world.place("openmrp", "production").unwrap());
+    let (_spare, production) =
+        (world.place("openmrp", "spare").unwrap(), world.place("openmrp", "production").unwrap());
     let swap = "UPDATE placements SET key = (SELECT id FROM keys WHERE name = 'spare') WHERE key = ?";
     world.database().execute(swap, [text(&production["key"]["id"])]).unwrap();
     world.call("revoke_key", json!({"key": "spare", "all": true, "allow_lockout": false}));
