@@ -1,6 +1,6 @@
 //! The window and the limits on its page: it goes nowhere else, opens nothing, and keeps nothing on disk.
 
-use std::{env, sync::Arc};
+use std::{env, error::Error, sync::Arc};
 
 use tauri::{
     AppHandle, DragDropEvent, Manager, RunEvent, Url, WebviewUrl, WebviewWindow, WebviewWindowBuilder, WindowEvent,
@@ -51,10 +51,10 @@ pub fn show_until_quit(backend: Arc<Backend>, clean_up: impl Fn() + 'static) -> 
     Ok(())
 }
 
-fn open(app: &AppHandle) -> tauri::Result<WebviewWindow> {
+fn open(app: &AppHandle) -> Result<WebviewWindow, Box<dyn Error>> {
     // WebDriver can't attach to a private web view.
     let automated = env::var("TAURI_WEBVIEW_AUTOMATION").is_ok_and(|value| value == "true");
-    WebviewWindowBuilder::new(app, "main", WebviewUrl::default())
+    let builder = WebviewWindowBuilder::new(app, "main", WebviewUrl::default())
         .title("Keywright")
         .inner_size(1280.0, 760.0)
         .min_inner_size(900.0, 600.0)
@@ -64,8 +64,21 @@ fn open(app: &AppHandle) -> tauri::Result<WebviewWindow> {
         .on_navigation(is_own_page)
         .on_new_window(|_, _| NewWindowResponse::Deny)
         .on_download(|_, _| false)
-        .on_permission_request(|_, _| PermissionResponse::Deny)
-        .build()
+        .on_permission_request(|_, _| PermissionResponse::Deny);
+    #[cfg(target_os = "linux")]
+    let builder = builder.proxy_url(dead_end(app)?);
+    Ok(builder.build()?)
+}
+
+/// A proxy that refuses everything: a port that this process holds and never listens on. WebKit connects to a link's
+/// host before it asks whether the link may be followed, and no content security policy covers that.
+#[cfg(target_os = "linux")]
+fn dead_end(app: &AppHandle) -> Result<Url, Box<dyn Error>> {
+    let socket = tokio::net::TcpSocket::new_v4()?;
+    socket.bind((std::net::Ipv4Addr::LOCALHOST, 0).into())?;
+    let url = format!("http://{}", socket.local_addr()?).parse()?;
+    app.manage(socket);
+    Ok(url)
 }
 
 fn is_own_page(url: &Url) -> bool {
