@@ -14,8 +14,8 @@ use tempfile::TempDir;
 use crate::backend::locked;
 
 const PASSPHRASE: &str = "demo";
-/// One in so many of the simulators' keys is left for the user to adopt.
-const LEFT_UNKNOWN: usize = 8;
+/// Left for the user to adopt, along with the keys that have no name.
+const LEFT_UNKNOWN: &str = "notebook experiments";
 
 pub struct Demo {
     directory: TempDir,
@@ -49,9 +49,9 @@ impl Demo {
             accounts.push(account);
         }
         core.run(RunSync::default(), &task)?;
-        let unknown = core.run(ListUnknownKeys::default(), &task)?.into_iter().zip(1..);
-        let placements = unknown.filter(|(_, nth)| nth % LEFT_UNKNOWN != 0).map(|(key, _)| key.placement).collect();
-        core.run(AdoptKeys { placements }, &task)?;
+        let unknown = core.run(ListUnknownKeys::default(), &task)?.into_iter();
+        let adopted = unknown.filter(|key| key.name != LEFT_UNKNOWN && key.name != key.remote_id);
+        core.run(AdoptKeys { placements: adopted.map(|key| key.placement).collect() }, &task)?;
         keys::make(core, &mut accounts)
     }
 
