@@ -15,7 +15,7 @@ use super::{
     Desktop, Page,
     child::{Child, free_port},
     driver::Driver,
-    until, wait_for,
+    memory, until, wait_for,
 };
 use crate::program;
 
@@ -83,38 +83,9 @@ impl App {
 
     /// How often each of the byte strings stands in the writable memory of the Rust process.
     pub fn count_in_memory<const N: usize>(&self, needles: [&[u8]; N]) -> [usize; N] {
-        let process = PathBuf::from(format!("/proc/{}", self.process.id()));
-        let memory = File::open(process.join("mem")).expect("the memory of our own child");
-        let mappings = fs::read_to_string(process.join("smaps")).expect("the mappings of our own child");
-        let mut counts = [0; N];
-        for (start, length) in writable_and_touched(&mappings) {
-            let mut bytes = vec![0; length];
-            // A mapping can go away meanwhile.
-            if memory.read_exact_at(&mut bytes, start).is_ok() {
-                for (count, needle) in counts.iter_mut().zip(needles) {
-                    *count += memchr::memmem::find_iter(&bytes, needle).count();
-                }
-            }
-        }
-        counts
+        let memory = memory::of(self.process.id());
+        needles.map(|needle| memchr::memmem::find_iter(&memory, needle).count())
     }
-}
-
-/// The start and length of each mapping that could hold data.
-fn writable_and_touched(smaps: &str) -> Vec<(u64, usize)> {
-    let mut found = Vec::new();
-    let mut writable = None;
-    for line in smaps.lines() {
-        let mut words = line.split_whitespace();
-        let (first, second) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
-        if let Some((start, end)) = first.split_once('-') {
-            let [start, end] = [start, end].map(|address| u64::from_str_radix(address, 16).expect("an address"));
-            writable = second.starts_with("rw").then_some((start, (end - start) as usize));
-        } else if matches!(first, "Rss:" | "Swap:") && second != "0" {
-            found.extend(writable.take());
-        }
-    }
-    found
 }
 
 impl Deref for App {
@@ -132,7 +103,7 @@ impl Drop for App {
             let last_lines: Vec<_> = log.lines().rev().take(12).collect();
             eprintln!("The end of the app's log, latest first:\n{}", last_lines.join("\n"));
             if let Some(page) = &self.page {
-                page.report();
+                eprintln!("The page read: {:?}", page.text().unwrap_or_else(|error| error));
             }
         }
     }

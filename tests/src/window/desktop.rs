@@ -44,6 +44,7 @@ impl Desktop {
         }
         desktop.set("LANG", "C.UTF-8");
         desktop.set("NO_AT_BRIDGE", 1);
+        desktop.set("GSETTINGS_BACKEND", "memory");
         desktop.set("KEYWRIGHT_LOG", "trace");
 
         let screen = "Xvfb -displayfd 1 -screen 0 1600x1000x24 -nolisten tcp -noreset";

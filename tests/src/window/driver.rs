@@ -35,11 +35,10 @@ impl Driver {
     }
 
     pub fn post(&self, path: &str, body: &Value) -> Result<Value, String> {
-        value_of(self.agent.post(format!("{}{path}", self.url)).send_json(body))
-    }
-
-    pub fn get(&self, path: &str) -> Result<Value, String> {
-        value_of(self.agent.get(format!("{}{path}", self.url)).call())
+        let sent = self.agent.post(format!("{}{path}", self.url)).send_json(body);
+        let mut response = sent.map_err(|error| error.to_string())?;
+        let value = response.body_mut().read_json::<Value>().map_err(|error| error.to_string())?["value"].take();
+        if response.status().is_success() { Ok(value) } else { Err(value.to_string()) }
     }
 
     /// `action` is `click`, `clear` or `value`.
@@ -47,10 +46,4 @@ impl Driver {
         let id = element["element-6066-11e4-a52e-4f735466cecf"].as_str().ok_or("no such element")?;
         self.post(&format!("/element/{id}/{action}"), body)
     }
-}
-
-fn value_of(response: Result<ureq::http::Response<ureq::Body>, ureq::Error>) -> Result<Value, String> {
-    let mut response = response.map_err(|error| error.to_string())?;
-    let value = response.body_mut().read_json::<Value>().map_err(|error| error.to_string())?["value"].take();
-    if response.status().is_success() { Ok(value) } else { Err(value.to_string()) }
 }

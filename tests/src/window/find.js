@@ -13,4 +13,6 @@ const usable = (element) => shown(element) && !element.matches(":disabled, [aria
 const reachable = (element) => top.contains(element) || element.closest("[data-bits-floating-content-wrapper]");
 const controls = [...document.querySelectorAll(selector)].filter((element) => usable(element) && reachable(element));
 const matches = [(text) => text === name, (text) => text.startsWith(name), (text) => text.includes(name)];
-return matches.map((match) => controls.find((element) => match(nameOf(element)))).find(Boolean) ?? null;
+const found = matches.map((match) => controls.find((element) => match(nameOf(element)))).find(Boolean);
+found?.scrollIntoView({ block: "nearest" });
+return found ?? null;

@@ -4,6 +4,7 @@ mod app;
 mod child;
 mod desktop;
 mod driver;
+mod memory;
 mod page;
 mod wait;
 

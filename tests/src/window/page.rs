@@ -1,8 +1,5 @@
 //! What a user does in the page, in a user's terms. Every step waits until it can be taken.
 
-use std::{env, fs, path::Path, thread};
-
-use base64::{Engine, engine::general_purpose::STANDARD};
 use serde_json::{Value, json};
 
 use super::{driver::Driver, until, wait_for};
@@ -19,9 +16,12 @@ impl Page {
 
     #[track_caller]
     pub fn click(&self, name: &str) {
-        until(&format!("“{name}” to take a click"), || {
-            self.find(CLICKABLE, name).and_then(|control| self.0.act_on(&control, "click", &json!({}))).is_ok()
-        });
+        self.click_among(CLICKABLE, name);
+    }
+
+    #[track_caller]
+    pub fn click_option(&self, name: &str) {
+        self.click_among("[role=option]", name);
     }
 
     /// Replaces what the field holds.
@@ -79,22 +79,14 @@ impl Page {
         self.script(invoke, json!([name, request]))
     }
 
-    pub fn save_picture(&self, path: &Path) -> Result<(), String> {
-        let encoded = self.0.get("/screenshot")?;
-        let png = STANDARD.decode(encoded.as_str().unwrap_or_default()).map_err(|error| error.to_string())?;
-        fs::write(path, png).map_err(|error| error.to_string())
+    #[track_caller]
+    fn click_among(&self, selector: &str, name: &str) {
+        until(&format!("“{name}” to take a click"), || {
+            self.find(selector, name).and_then(|control| self.0.act_on(&control, "click", &json!({}))).is_ok()
+        });
     }
 
-    /// Says what the page showed when a test failed.
-    pub(super) fn report(&self) {
-        let picture = env::temp_dir().join(format!("{}.png", thread::current().name().unwrap_or("keywright")));
-        eprintln!("The page read: {:?}", self.text().unwrap_or_else(|error| error));
-        if self.save_picture(&picture).is_ok() {
-            eprintln!("There is a picture in {}", picture.display());
-        }
-    }
-
-    fn text(&self) -> Result<String, String> {
+    pub(super) fn text(&self) -> Result<String, String> {
         Ok(self.try_script("return document.body.innerText", json!([]))?.as_str().unwrap_or_default().to_owned())
     }
 

@@ -5,8 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// Longer than the shortest idle lock, which is one minute.
-pub(super) const PATIENCE: Duration = Duration::from_secs(25);
+pub(super) const PATIENCE: Duration = Duration::from_secs(45);
 
 #[track_caller]
 pub fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {

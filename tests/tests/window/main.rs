@@ -1,0 +1,15 @@
+//! Keywright in its real window, with a real keyring and clipboard.
+#![cfg(target_os = "linux")]
+#![allow(clippy::unwrap_used)]
+
+mod accessibility;
+mod boundary;
+mod clipboard;
+mod leaks;
+mod main_job;
+mod neighbours;
+mod opening;
+mod providers;
+mod screenshots;
+mod steps;
+mod vault_key;

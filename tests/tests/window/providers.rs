@@ -1,0 +1,96 @@
+//! Keys at the providers: making one at each, noticing a deletion, and rotating.
+
+use std::fs;
+
+use keywright_sim::PROVIDERS;
+use serde_json::json;
+
+use crate::steps::{
+    add_account, close_dialog, copy_with, desktop_with_vault, new_key, open_vault, pick, show_key, upload,
+};
+
+/// What a provider's form can't do without: the field, and what to pick in it.
+const REQUIRED: &[(&str, &str, &str)] = &[
+    ("openmrp", "Role", "Scanner"),
+    ("cisco", "Scopes", "deployments.networks:read"),
+    ("mongodb", "Roles", "GLOBAL_READ_ONLY"),
+    ("openai", "Project", "Production"),
+];
+
+#[test]
+fn key_made_in_the_window_works_at_every_provider() {
+    let desktop = desktop_with_vault();
+    let simulators: Vec<_> = PROVIDERS.iter().map(|&id| (id, add_account(&desktop, id))).collect();
+    let app = open_vault(&desktop);
+    let descriptions = app.call("list_providers", json!({}));
+    new_key(&app, "A signing pair", "shared pair");
+    close_dialog(&app, "Generate pair");
+
+    for (id, simulator) in simulators {
+        let description = descriptions.as_array().unwrap().iter().find(|each| each["id"] == id).unwrap();
+        let proof = if description["capabilities"]["create"] == true {
+            new_key(&app, "At a provider", &format!("made at {id}"));
+            app.select("Account", id);
+            for (_, field, option) in REQUIRED.iter().filter(|(provider, ..)| *provider == id) {
+                pick(&app, field, option);
+            }
+            app.click("Create key");
+            app.see(&format!("Created at {id}"));
+            let secret = copy_with(&desktop, &app, "Copy secret");
+            close_dialog(&app, "Done");
+            secret
+        } else {
+            show_key(&app, "shared pair");
+            upload(&app, id);
+            copy_with(&desktop, &app, "Copy public PEM")
+        };
+        assert!(simulator.authenticates(&proof), "the key does not work at {id}");
+        assert_eq!(simulator.keys().iter().filter(|key| !key.is_credential).count(), 1, "at {id}");
+    }
+}
+
+#[test]
+fn sync_finds_a_key_deleted_behind_its_back_and_another_is_rotated() {
+    let desktop = desktop_with_vault();
+    let cisco = add_account(&desktop, "cisco");
+    for name in ["reports", "deploys"] {
+        desktop.keywright(&["create", name, "--account", "cisco", "--role", "deployments.networks:read"], "");
+    }
+    let old = desktop.keywright(&["get", "deploys"], "");
+    let env_file = desktop.write("service.env", format!("# Cisco\nCISCO_SECRET={old}\nPORT=80\n"));
+    let app = open_vault(&desktop);
+    app.call("edit_key", json!({ "key": "deploys", "uses": [env_file, "the build server"] }));
+
+    assert!(cisco.remove(&cisco.keys().iter().find(|key| key.name == "reports").unwrap().id));
+    app.click("Sync");
+    app.expect(
+        "[...document.querySelectorAll('[role=row]')].some((row) => /reports[^]*Gone at provider/.test(row.innerText))",
+    );
+
+    show_key(&app, "deploys");
+    app.click("Rotate…");
+    app.click("Start rotation");
+    app.see("The new key was tried, and it works");
+    app.click("Update this file…");
+    app.click("Write the file");
+    app.see_no("Write the file");
+    app.click("the build server");
+    app.expect("document.querySelectorAll('[role=dialog] input:checked').length === 2");
+    assert!(cisco.authenticates(&old));
+    app.click("Finish rotation");
+    app.see("The rotation is finished");
+
+    let new = desktop.keywright(&["get", "deploys"], "");
+    assert!(cisco.authenticates(&new) && !cisco.authenticates(&old));
+    assert_eq!(fs::read_to_string(env_file).unwrap(), format!("# Cisco\nCISCO_SECRET={new}\nPORT=80\n"));
+}
+
+#[test]
+fn window_syncs_by_itself_after_it_opens() {
+    let desktop = desktop_with_vault();
+    let openmrp = add_account(&desktop, "openmrp");
+    openmrp.plant("made in the console");
+    let app = open_vault(&desktop);
+    app.click("Overview");
+    app.see("made in the console");
+}
