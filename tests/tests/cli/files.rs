@@ -42,11 +42,12 @@ fn a_dotenv_file_is_previewed_imported_once_and_exported_for_a_shell() {
 #[test]
 fn the_columns_of_a_sheet_can_be_named() {
     let sandbox = Sandbox::with_vault();
-    sandbox.write("sheet.csv", "secret-one;Billing\nsecret-two;Mail\n");
+    sandbox.write("sheet.csv", "Wert;Dienst\nsecret-one;Billing\nsecret-two;Mail\n");
     assert!(text(&sandbox.cli("import sheet.csv").error(1)["hint"]).contains("--column"));
     assert!(!sandbox.cli("import sheet.csv --preview").ok().contains("secret-one"));
     sandbox.cli("import sheet.csv --column name=0").error(2);
-    sandbox.cli("import sheet.csv --column name=2 --column secret=1").ok();
+    sandbox.cli("import sheet.csv --column name=2 --column secret=1 --header").ok();
+    assert_eq!(sandbox.names(), ["Billing", "Mail"]);
     assert_eq!(sandbox.secret("Billing"), "secret-one");
 }
 

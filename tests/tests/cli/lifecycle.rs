@@ -107,6 +107,7 @@ fn a_secret_in_an_unreadable_reply_is_revealed_and_attached() {
     let secret = remote.keys().pop().unwrap().secret.unwrap();
 
     let open = sandbox.cli("operations recover").json();
+    sandbox.cli("operations dismiss").arg(text(&open[0]["id"])).error(1);
     assert!(sandbox.cli("operations reply").arg(text(&open[0]["id"])).ok().contains(&secret));
     sandbox.cli("attach ci").stdin(&*secret).ok();
     assert_eq!((sandbox.secret("ci"), sandbox.cli("operations").json()), (secret, json!([])));

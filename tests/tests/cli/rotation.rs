@@ -54,6 +54,14 @@ fn abandon_gives_the_old_key_its_name_and_its_file_back() {
 }
 
 #[test]
+fn close_leaves_both_keys_working() {
+    let (sandbox, remote, old) = waiting_rotation();
+    sandbox.cli("rotate ci --close --yes").ok();
+    assert_eq!(sandbox.cli("rotations").json(), json!([]));
+    assert!(remote.authenticates(&old) && remote.authenticates(&sandbox.secret("ci")));
+}
+
+#[test]
 fn preview_and_pause_kill_nothing() {
     let sandbox = Sandbox::with_vault();
     let old = sandbox.cli("create token").json();

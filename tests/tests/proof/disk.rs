@@ -72,6 +72,27 @@ fn a_secret_that_arrives_on_a_full_disk_is_still_shown() {
 }
 
 #[test]
+fn a_successors_secret_that_arrives_on_a_full_disk_is_still_shown() {
+    let mut shown_only = 0;
+    for room in (30_000..1_000_000).step_by(20_600) {
+        let sandbox = Sandbox::with_vault();
+        let remote = sandbox.connect("work", "mongodb");
+        let old = sandbox.cli(&recipe("mongodb").words("ci", "work")).ok();
+        let finished = with_room(&sandbox, room, "rotate ci --pause --yes").finish();
+        assert!(remote.authenticates(&old));
+        let Some(new) = remote.keys().get(2).and_then(|key| key.secret.clone()) else { continue };
+
+        let vault = sandbox.open();
+        if vault.keys().iter().any(|key| vault.secret(key.id.as_str()).is_ok_and(|secret| secret == new)) {
+            break;
+        }
+        shown_only += 1;
+        assert!(finished.stdout.contains(&new) && !finished.status.success(), "{room}: {finished:?}");
+    }
+    assert!(shown_only > 0);
+}
+
+#[test]
 fn a_read_only_vault_gives_its_secrets_and_sends_nothing_that_it_could_not_record() {
     let sandbox = Sandbox::with_vault();
     sandbox.add("old", "the only copy");

@@ -18,6 +18,7 @@ pub struct Session {
     directory: Result<PathBuf>,
     app: Keywright,
     is_open: Cell<bool>,
+    has_watched: Cell<bool>,
     pub json: bool,
     pub yes: bool,
 }
@@ -26,7 +27,14 @@ impl Session {
     pub fn new(vault: Option<PathBuf>, json: bool, yes: bool) -> Self {
         let directory = vault.map_or_else(process::default_vault_directory, Ok);
         let options = Options::new(directory.clone().unwrap_or_default(), keywright_providers::registry());
-        Self { directory, app: Keywright::new(options), is_open: Cell::new(false), json, yes }
+        Self {
+            directory,
+            app: Keywright::new(options),
+            is_open: Cell::new(false),
+            has_watched: Cell::new(false),
+            json,
+            yes,
+        }
     }
 
     /// Runs a quick command on the open vault.
@@ -38,7 +46,13 @@ impl Session {
     /// Runs a command that can take a while: it shows its progress, and Ctrl-C cancels it.
     pub fn watch<C: Command>(&self, request: C) -> Result<C::Reply> {
         self.open()?;
+        self.has_watched.set(true);
         progress::watch(|task| self.app.run(request, task))
+    }
+
+    /// Every command that reaches a provider is watched.
+    pub fn may_have_called_out(&self) -> bool {
+        self.has_watched.get()
     }
 
     pub fn run_unopened<C: Command>(&self, request: C) -> Result<C::Reply> {

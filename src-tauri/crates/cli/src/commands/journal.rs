@@ -6,7 +6,7 @@ use keywright_core::{
     commands::{Destination, ListOperations, OperationView, Recover, Remedy, ResolveOperation, RevealReply},
 };
 
-use super::keys::hand_over;
+use super::new_secret::hand_over;
 use crate::{
     options::deliver,
     session::Session,
@@ -47,7 +47,13 @@ impl Operations {
             Action::List => list(session, &session.run(ListOperations {})?),
             Action::Recover => list(session, &session.watch(Recover {})?),
             Action::Check(operation) => operation.resolve(session, Remedy::Check),
-            Action::Dismiss(operation) => operation.resolve(session, Remedy::Dismiss),
+            Action::Dismiss(operation) => {
+                let open = session.run(ListOperations {})?;
+                if open.iter().any(|it| it.id.as_str() == operation.id && it.remedies.contains(&Remedy::RevealReply)) {
+                    session.confirm(|| Ok("Its saved reply may hold the only copy of a secret. Erase it?".into()))?;
+                }
+                operation.resolve(session, Remedy::Dismiss)
+            }
             Action::Replace(operation) => {
                 session.confirm(|| Ok("The key that was made will stop working. Replace it?".into()))?;
                 operation.resolve(session, Remedy::Replace)

@@ -3,19 +3,14 @@
 use clap::Args;
 use keywright_core::{
     Result,
-    commands::{
-        AddToken, AttachSecret, CreateToken, EditKey, GeneratePair, NewKey, PairSpec, PairType, ReleaseSecret,
-        SecretField,
-    },
+    commands::{AddToken, AttachSecret, CreateToken, EditKey, GeneratePair, PairSpec, PairType, SecretField},
 };
-use serde::Serialize;
-use serde_json::Map;
 
-use super::{browse, secrets};
+use super::{browse, new_secret::hand_over};
 use crate::{
     options::{FormOptions, LabelOptions, one_of},
     session::Session,
-    terminal::{input, output},
+    terminal::input,
 };
 
 #[derive(Args)]
@@ -122,49 +117,6 @@ impl Create {
         let request = CreateToken { name, account, values: form.into(), labels: labels.into(), show_once };
         hand_over(session, &session.watch(request)?)
     }
-}
-
-#[derive(Serialize)]
-struct Created<'a> {
-    #[serde(flatten)]
-    key: &'a keywright_core::commands::KeyView,
-    secret: &'a str,
-    fields: Map<String, serde_json::Value>,
-    kept: bool,
-    warning: Option<&'a keywright_core::Error>,
-}
-
-/// Prints a new token's secret. One that the vault did not keep exists nowhere else.
-pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
-    let NewKey { key, kept, warning, .. } = new;
-    let read = |field: Option<&String>| secrets::read(session, key.id.as_str(), field.cloned());
-    let secret = read(None)?;
-    let mut fields = Map::new();
-    for (index, name) in new.fields.iter().enumerate() {
-        fields.insert(name.clone(), if index == 0 { secret.clone() } else { read(Some(name))? }.into());
-    }
-
-    let fate = if *kept { "The vault keeps its secret." } else { "The vault does NOT keep its secret: copy it now." };
-    session.note(format!("Created {}. {fate}", key.name));
-    for (name, value) in fields.iter().skip(1).filter_map(|(name, value)| Some((name, value.as_str()?))) {
-        if !kept || key.public_id.as_deref() == Some(value) {
-            session.note(format!("{name}: {value}"));
-        }
-    }
-    warning.iter().for_each(|warning| session.warn(warning));
-
-    let text = if session.json {
-        output::json(&Created { key, secret: &secret, fields, kept: *kept, warning: warning.as_ref() })?
-    } else {
-        output::for_stdout(format!("{secret}\n").as_bytes())?
-    };
-    if *kept {
-        return output::print(&text);
-    }
-    output::print_surely(&text).map_err(|error| match session.run(ReleaseSecret { key: key.id.clone(), keep: true }) {
-        Ok(()) => error.with_hint("The vault kept the secret after all. `keywright get` prints it."),
-        Err(_) => error.with_hint("The secret is lost. Revoke this key and create another."),
-    })
 }
 
 #[derive(Args)]

@@ -9,6 +9,7 @@ mod forms;
 mod journal;
 mod keys;
 mod manual;
+mod new_secret;
 mod remote;
 mod roles;
 mod rotate;
@@ -133,7 +134,7 @@ pub enum Command {
 impl Command {
     pub fn run(self, owned: Session) -> Result<ExitCode> {
         let session = &owned;
-        match self {
+        let outcome = match self {
             Self::Run(command) => return command.run(owned),
             Self::Audit(command) => return command.run(session),
             Self::Init => vault::init(session),
@@ -183,7 +184,7 @@ impl Command {
             Self::Settings(command) => command.run(session),
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
-        }
-        .map(|()| ExitCode::SUCCESS)
+        };
+        new_secret::hand_over_unsaved(session).and(outcome).map(|()| ExitCode::SUCCESS)
     }
 }

@@ -99,12 +99,14 @@ pub struct Update {
     target: Target,
     #[command(flatten)]
     form: FormOptions,
+    #[command(flatten)]
+    lockout: Lockout,
 }
 
 impl Update {
     pub fn run(self, session: &Session) -> Result<()> {
         let (Target { key, account }, values) = (self.target, Values::from(self.form));
-        let key = session.watch(UpdateRemote { key, account, values, allow_lockout: false })?;
+        let key = session.watch(UpdateRemote { key, account, values, allow_lockout: self.lockout.allow_lockout })?;
         session.say(&key, format!("Updated {}.", key.name))
     }
 }

@@ -4,9 +4,9 @@ use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result, RotationId,
     commands::{
-        AbandonRotation, ContinueRotation, FinishRotation, ListRotations, PlanRotation, RewriteUse, RotationMethod,
-        RotationOption, RotationPlan, RotationStage, RotationView, SecretField, ShowKey, StartRotation, TickUse,
-        Verification,
+        AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, KeyView, ListRotations, PlanRotation,
+        RewriteUse, RotationMethod, RotationOption, RotationPlan, RotationStage, RotationView, SecretField, ShowKey,
+        StartRotation, TickUse, Verification,
     },
     form::{Field, Values},
 };
@@ -49,6 +49,10 @@ pub struct Rotate {
     /// Go back to the old key of a rotation under way, and revoke the new one
     #[arg(long, conflicts_with_all = ["method", "assignments"], conflicts_with_all = STEPS)]
     abandon: bool,
+    /// End a rotation that can be neither finished nor abandoned, and leave both keys as they are
+    #[arg(long, conflicts_with_all = ["finish", "abandon", "preview", "pause", "method", "assignments"])]
+    #[arg(conflicts_with_all = STEPS)]
+    close: bool,
 }
 
 impl Rotate {
@@ -59,10 +63,11 @@ impl Rotate {
             return self.preview(session, under_way);
         }
         let mut rotation = match under_way {
+            Some(rotation) if self.close => return close(session, rotation.id),
             Some(rotation) if self.abandon => return abandon(session, rotation.id),
             Some(rotation) if self.finish && rotation.stage != RotationStage::Creating => rotation,
             Some(rotation) => resume(session, rotation)?,
-            None if self.finish || self.abandon => {
+            None if self.finish || self.abandon || self.close => {
                 let message = format!("No rotation of {} is under way.", self.key);
                 return Err(Error::new(ErrorCode::NotFound, message, "`keywright rotations` lists those that are."));
             }
@@ -162,6 +167,12 @@ fn abandon(session: &Session, rotation: RotationId) -> Result<()> {
     conclude(session, &session.watch(AbandonRotation { rotation })?)
 }
 
+fn close(session: &Session, rotation: RotationId) -> Result<()> {
+    session.confirm(|| Ok("Both keys stay as they are, and may both work. Close the rotation?".into()))?;
+    session.run(CloseRotation { rotation })?;
+    session.say(&serde_json::json!({}), "The rotation is closed. No key was changed.")
+}
+
 /// On a terminal, asks about each place first.
 fn finish_if_ready(session: &Session, mut rotation: RotationView) -> Result<RotationView> {
     if rotation.verification == Verification::Failed || rotation.problem.is_some() {
@@ -235,9 +246,10 @@ fn draw_plan(page: &mut Page, plan: &RotationPlan) {
 }
 
 fn draw(page: &mut Page, rotation: &RotationView) {
-    let state = |key: &keywright_core::commands::KeyView| format!("{}, {}", key.name, word(&key.status));
+    let state = |key: &KeyView| format!("{}, {}", key.name, word(&key.status));
     let checks =
         rotation.checklist.iter().map(|check| format!("[{}] {}\n", if check.done { 'x' } else { ' ' }, check.place));
+    let has_ended = matches!(rotation.stage, RotationStage::Done | RotationStage::Abandoned);
     page.heading(format!("Rotation of {}", rotation.name));
     page.facts([
         ("Stage", word(&rotation.stage) + if rotation.paused { " (paused; it came from a backup)" } else { "" }),
@@ -246,7 +258,7 @@ fn draw(page: &mut Page, rotation: &RotationView) {
         ("Verification", word(&rotation.verification)),
         ("Old key", state(&rotation.old_key)),
         ("Checklist", checks.collect()),
-        ("Last step", rotation.last_step.clone()),
+        ("Last step", if has_ended { String::new() } else { rotation.last_step.clone() }),
         ("Problem", rotation.problem.as_ref().map(|problem| problem.message.clone()).unwrap_or_default()),
     ]);
 }

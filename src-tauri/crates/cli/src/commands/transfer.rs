@@ -74,6 +74,9 @@ pub struct Import {
     /// Which column of a CSV sheet, from 1, holds the name, secret, username, url, note, tags, roles or expires
     #[arg(long = "column", value_name = "WHAT=N", value_parser = column)]
     columns: Vec<(String, u32)>,
+    /// The sheet's first row names its columns, even if they are not recognised
+    #[arg(long, requires = "columns")]
+    header: bool,
     /// Say what would be imported, and do nothing
     #[arg(long)]
     preview: bool,
@@ -94,6 +97,7 @@ impl Import {
         let chosen: Map<_, _> = self.columns.into_iter().map(|(what, index)| (what, Value::from(index))).collect();
         let chosen = if chosen.is_empty() { Value::Null } else { chosen.into() };
         let columns: Option<Columns> = serde_json::from_value(chosen).map_err(Error::internal)?;
+        let columns = columns.map(|columns| Columns { has_header: self.header.then_some(true), ..columns });
         session.open()?;
         let report = self.passphrase.unlocking(|passphrase| {
             let (source, name, columns) = (source.clone(), self.name.clone(), columns.clone());
@@ -113,7 +117,8 @@ fn draw_import(page: &mut Page, report: &ImportReport) {
     };
     page.table(["name", "kind", "value", "remarks"], report.items.iter().map(row));
     if !report.applied && !report.headers.is_empty() {
-        let headers: Vec<_> = report.headers.iter().zip(1..).map(|(name, number)| format!("{number} {name}")).collect();
+        let headers: Vec<_> =
+            report.headers.iter().zip(1..).map(|(name, number)| format!("{number}: {name}")).collect();
         page.line(format!("Columns, for --column: {}", headers.join(", ")));
     }
     page.line(format!(

@@ -1,0 +1,67 @@
+//! Prints the secret of a token that was just made, which may be the only time that anyone sees it.
+
+use keywright_core::{
+    Error, Result,
+    commands::{GetStatus, KeyView, NewKey, ReleaseSecret},
+};
+use serde::Serialize;
+use serde_json::Map;
+
+use super::secrets;
+use crate::{session::Session, terminal::output};
+
+#[derive(Serialize)]
+struct Created<'a> {
+    #[serde(flatten)]
+    key: &'a KeyView,
+    secret: &'a str,
+    fields: Map<String, serde_json::Value>,
+    kept: bool,
+    warning: Option<&'a Error>,
+}
+
+/// Prints a new token's secret. One that the vault did not keep exists nowhere else.
+pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
+    let NewKey { key, kept, warning, .. } = new;
+    let read = |field: Option<&String>| secrets::read(session, key.id.as_str(), field.cloned());
+    let secret = read(None)?;
+    let mut fields = Map::new();
+    for (index, name) in new.fields.iter().enumerate() {
+        fields.insert(name.clone(), if index == 0 { secret.clone() } else { read(Some(name))? }.into());
+    }
+
+    let fate = if *kept { "The vault keeps its secret." } else { "The vault does NOT keep its secret: copy it now." };
+    session.note(format!("Created {}. {fate}", key.name));
+    for (name, value) in fields.iter().skip(1).filter_map(|(name, value)| Some((name, value.as_str()?))) {
+        if !kept || key.public_id.as_deref() == Some(value) {
+            session.note(format!("{name}: {value}"));
+        }
+    }
+    warning.iter().for_each(|warning| session.warn(warning));
+
+    let text = if session.json {
+        output::json(&Created { key, secret: &secret, fields, kept: *kept, warning: warning.as_ref() })?
+    } else {
+        output::for_stdout(format!("{secret}\n").as_bytes())?
+    };
+    if *kept {
+        return output::print(&text);
+    }
+    let printed = output::print_surely(&text);
+    let released = session.run(ReleaseSecret { key: key.id.clone(), keep: printed.is_err() });
+    printed.map_err(|error| match released {
+        Ok(()) => error.with_hint("The vault kept the secret after all. `keywright get` prints it."),
+        Err(_) => error.with_hint("The secret is lost. Revoke this key and create another."),
+    })
+}
+
+/// Prints the secrets that a rotation or a recovery got and could not store, before they end with this process.
+pub fn hand_over_unsaved(session: &Session) -> Result<()> {
+    if !session.may_have_called_out() {
+        return Ok(());
+    }
+    let held = session.run(GetStatus {})?.held;
+    let printed: Vec<_> = held.iter().map(|new| hand_over(session, new)).collect();
+    printed.into_iter().collect::<Result<()>>()?;
+    held.into_iter().find_map(|new| new.warning).map_or(Ok(()), Err)
+}
