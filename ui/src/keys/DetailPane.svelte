@@ -20,11 +20,8 @@
   const { id }: { id: KeyId | undefined } = $props();
   const app = useWorkspace();
 
-  const wanted = $derived(id);
-  const detail = watch("show_key", () => (wanted ? { key: wanted } : null));
-  const history = watch("list_history", () =>
-    wanted ? { key: wanted, search: "", offset: 0, limit: EVENTS_SHOWN } : null,
-  );
+  const detail = watch("show_key", () => (id ? { key: id } : null));
+  const history = watch("list_history", () => (id ? { key: id, search: "", offset: 0, limit: EVENTS_SHOWN } : null));
 </script>
 
 {#snippet mainActions(key: KeyDetail)}

@@ -3,6 +3,7 @@
   import { tick, untrack } from "svelte";
   import { MediaQuery } from "svelte/reactivity";
   import SyncButton from "../accounts/SyncButton.svelte";
+  import type { KeyId } from "../bindings";
   import { Close, Plus, Search } from "../components/icons";
   import Working from "../components/Working.svelte";
   import { chord, spelled } from "../shell/keyboard";
@@ -11,6 +12,8 @@
   import KeyGrid from "./KeyGrid.svelte";
   import ListFoot from "./ListFoot.svelte";
   import { listShortcut } from "./shortcuts";
+
+  const TYPING_PAUSE_MS = 120;
 
   const app = useWorkspace();
   const list = app.keys;
@@ -25,6 +28,17 @@
   let input = $state<HTMLInputElement>();
   let grid = $state<KeyGrid>();
   let pane = $state<HTMLElement>();
+
+  // While a search is being typed its rows come first, and the pane follows in the first pause.
+  let detailed = $state<KeyId>();
+  let searched = "";
+  $effect(() => {
+    const id = list.current?.id;
+    const search = untrack(() => list.search);
+    const timer = setTimeout(() => (detailed = id), search === searched ? 0 : TYPING_PAUSE_MS);
+    searched = search;
+    return () => clearTimeout(timer);
+  });
 
   export function focusSearch(selectAll: boolean) {
     input?.focus();
@@ -64,7 +78,8 @@
   }
 </script>
 
-<svelte:window onkeydown={onWindowKey} />
+<!-- Coming back to the window, the next name typed replaces the last one. -->
+<svelte:window onkeydown={onWindowKey} onfocus={() => document.activeElement === input && input?.select()} />
 
 <section class="list grow" aria-label={title}>
   <h1 class="unseen">{title}</h1>
@@ -123,7 +138,7 @@
       <button class="close button quiet icon" aria-label="Close details" onclick={closeDetail}><Close /></button>
     {/if}
     {#if list.current}
-      {#await import("./DetailPane.svelte") then { default: DetailPane }}<DetailPane id={list.current?.id} />{/await}
+      {#await import("./DetailPane.svelte") then { default: DetailPane }}<DetailPane id={detailed} />{/await}
     {/if}
   </section>
 {/if}
@@ -133,6 +148,7 @@
     display: flex;
     flex-direction: column;
     container-type: inline-size;
+    contain: strict;
   }
   .toolbar {
     padding: var(--s3) var(--s4) var(--s2);
@@ -155,6 +171,7 @@
     width: clamp(360px, 32vw, 460px);
     background: var(--page);
     border-left: var(--hairline);
+    contain: strict;
   }
   .covering {
     position: absolute;

@@ -9,6 +9,7 @@
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Query } from "../state/query.svelte";
   import { Work } from "../state/work.svelte";
+  import Lockout from "./Lockout.svelte";
 
   const { key, account: wanted }: { key: KeyId; account?: AccountId | null } = $props();
   const app = useWorkspace();
@@ -24,10 +25,16 @@
   );
   const present = $derived(detail.value?.remote.find((remote) => remote.placement === placement?.id)?.settings ?? {});
   let values = $state<Values>({});
+  let allowLockout = $state(false);
 
   const run = () =>
     work.run(async (call) => {
-      const { name } = await call("update_remote", { key, account: placement?.account, values });
+      const { name } = await call("update_remote", {
+        key,
+        account: placement?.account,
+        values,
+        allow_lockout: allowLockout,
+      });
       app.toasts.show(`Updated “${name}” at ${placement?.account_name}.`);
       dialog.close();
     });
@@ -45,5 +52,11 @@
   }}
 >
   {#if form.value}<SchemaForm form={form.value} account={app.account(placement?.account)} {present} bind:values />{/if}
+  {#if allowLockout || work.error?.code === "lockout"}<Lockout
+      accounts={detail.value?.signs_in_to ?? []}
+      consequence="Other roles or addresses could lock it out."
+      label="Change it all the same"
+      bind:allowed={allowLockout}
+    />{/if}
   <Problem error={detail.error ?? form.error} />
 </Dialog>

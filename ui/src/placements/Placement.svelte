@@ -50,7 +50,7 @@
       <dl class="facts small">
         {#if limit}<dt>Account holds</dt>
           <dd>{app.account(placement.account)?.remote_keys} of {limit} keys</dd>{/if}
-        <dt>Last seen</dt>
+        <dt>Last change seen</dt>
         <dd>
           {#if placement.seen_at}<When at={placement.seen_at} />{:else}Not yet{/if}
         </dd>

@@ -9,6 +9,7 @@
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
   import { counted } from "../components/wording";
+  import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Work } from "../state/work.svelte";
   import Stages from "./Stages.svelte";
@@ -16,6 +17,7 @@
 
   const { rotation, started }: { rotation: RotationId; started?: RotationView } = $props();
   const app = useWorkspace();
+  const dialog = useDialog();
   const work = new Work();
 
   let view = $state.raw(untrack(() => started));
@@ -59,6 +61,18 @@
       text: "The old key gets its name, its accounts and any rewritten files back, and the new key is revoked. Places that you changed by hand need changing back.",
       label: "Abandon rotation",
       act: async (call) => (view = await call("abandon_rotation", { rotation })),
+    });
+
+  const closeAsItIs = () =>
+    app.dialogs.open("confirm", {
+      title: "Close this rotation as it is?",
+      text: "Keywright stops following it and touches no key. Both keys stay as they are, so revoke the one that you don’t need yourself.",
+      label: "Close without changes",
+      danger: false,
+      async act(call) {
+        await call("close_rotation", { rotation });
+        dialog.close();
+      },
     });
 
   const action = $derived.by(() => {
@@ -133,12 +147,22 @@
     {/if}
     <div role="status">
       <Notice tone={ended ? "good" : "plain"}>
-        <strong>{ended ? "The rotation is finished. Its last step:" : "The last step:"}</strong>
-        {view.last_step}
+        {#if ended}<strong>The rotation is finished.</strong>
+          {#if view.old_key.status === "retired"}Keywright can’t revoke the old key, so do that at its service.{/if}{:else}<strong>
+            The last step:
+          </strong>
+          {view.last_step}{/if}
       </Notice>
     </div>
   {/if}
   {#snippet buttons()}
+    {#if view && !ended && (view.problem || work.error || !view.can_abandon)}<button
+        type="button"
+        class="button quiet"
+        onclick={closeAsItIs}
+      >
+        Close without changes…
+      </button>{/if}
     {#if view?.can_abandon && !ended}<button type="button" class="button" onclick={abandon}>Abandon…</button>{/if}
   {/snippet}
 </Dialog>

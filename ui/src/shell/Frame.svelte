@@ -32,9 +32,8 @@
 
   /** With `text`, starts a new search of all keys. */
   function startSearch(text?: string) {
-    if (app.screen !== "keys") app.showKeys();
+    if (text || app.screen !== "keys") app.showKeys({}, text);
     app.detailOpen = false;
-    if (text) void app.keys.find(text);
     // At once, so that the next character typed already lands in the box.
     flushSync();
     keysScreen?.focusSearch(text === undefined);

@@ -89,6 +89,7 @@
     width: 220px;
     background: var(--sidebar);
     border-right: var(--hairline);
+    contain: strict;
   }
   .logo {
     padding: 17px var(--s3) var(--s3);
