@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use chrono::TimeDelta;
-use keywright_core::ErrorCode;
+use keywright_core::{ErrorCode, Task, commands::CreateToken};
 use keywright_sim::{Fault, Simulator, Target};
 use keywright_tests::{text, wait_until};
 use serde_json::{Value, json};
@@ -145,4 +145,19 @@ fn a_secret_that_the_provider_refuses_is_not_attached() {
     world.sync();
     let wrong = json!({"key": "wanted", "fields": [{"name": "secret", "value": "a mistyped secret"}]});
     assert_eq!(world.refusal("attach_secret", wrong), ErrorCode::InvalidInput);
+}
+
+#[test]
+fn cancelling_a_create_that_is_on_its_way_still_gets_the_secret() {
+    let (world, task) = (World::new(), Task::default());
+    let simulator = world.connect("infobip");
+    simulator.inject(Target::Change, Fault::Delay(Duration::from_millis(500)));
+    let request = CreateToken { name: "wanted".into(), account: Some("infobip".into()), ..CreateToken::default() };
+    std::thread::scope(|scope| {
+        let creating = scope.spawn(|| world.app.run(request, &task));
+        wait_until("the provider has acted", || !live_secrets(&simulator).is_empty());
+        task.cancel();
+        creating.join().unwrap().unwrap();
+    });
+    assert_eq!(live_secrets(&simulator), [world.secret("wanted")]);
 }

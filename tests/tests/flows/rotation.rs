@@ -210,7 +210,7 @@ fn an_oracle_config_gets_the_new_fingerprint_and_a_key_file() {
     let key_file =
         path.with_file_name(format!("keywright-{}.pem", text(&rotation["new_key"]["redacted"]).replace(':', "")));
     assert_eq!(fs::read_to_string(&path).unwrap(), file(&rotation["new_key"], key_file.to_str().unwrap()));
-    assert_eq!(fs::read_to_string(&key_file).unwrap().trim_end(), world.secret("oci sign-in") + "OCI_API_KEY");
+    assert_eq!(fs::read_to_string(&key_file).unwrap(), world.secret("oci sign-in") + "OCI_API_KEY");
     world.call("abandon_rotation", about(&rotation));
     assert_eq!(fs::read_to_string(&path).unwrap(), file(&old, "old.pem"));
     assert_eq!(world.call("list_accounts", json!({}))[0]["credential"], old["id"]);

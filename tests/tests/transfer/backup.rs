@@ -251,3 +251,14 @@ fn a_damaged_vault_is_saved_as_far_as_it_opens_and_says_so() {
     new.must(restoring(&desk));
     assert_eq!(new.secret("a"), "hunter2");
 }
+
+#[test]
+fn restoring_mends_what_no_longer_opens() {
+    let (desk, _simulators) = lived_in();
+    back_up(&desk).unwrap();
+    let damage = "UPDATE sealed SET envelope = zeroblob(64) WHERE purpose IN ('secret', 'note', 'verifier', 'account')";
+    rusqlite::Connection::open(desk.path("vault/vault.db")).unwrap().execute_batch(damage).unwrap();
+    assert!(!desk.must(Doctor {}).healthy);
+    desk.must(restoring(&desk));
+    assert_eq!((desk.must(Doctor {}).problems, desk.secret("stored")), (Vec::new(), "hunter2".to_owned()));
+}

@@ -58,11 +58,11 @@ fn a_password_manager_s_row_loses_nothing() {
     let site = desk.show("Site  1");
     assert_eq!(
         (site.note.as_str(), site.uses, site.key.tags),
-        ("hello\n\npin: 1", vec!["https://example.org".into()], vec!["Work".into()])
+        ("hello", vec!["https://example.org".into()], vec!["Work".into()])
     );
     assert_eq!(
-        ["Site  1", "Site  1#username", "Site  1#totp", "Licence"].map(|key| desk.secret(key)),
-        ["pw", "ann", "seed", "the key"]
+        ["Site  1", "Site  1#username", "Site  1#totp", "Site  1#custom_fields", "Licence"].map(|key| desk.secret(key)),
+        ["pw", "ann", "seed", "pin: 1", "the key"]
     );
 }
 
@@ -122,4 +122,59 @@ fn the_inventory_has_no_secret_and_reads_back() {
         (vec!["read".into(), "write".into()], "2027-01-31T00:00:00Z".parse().ok())
     );
     assert_eq!(other.show("pair").public_pem, desk.show("pair").public_pem);
+}
+
+#[test]
+fn a_second_column_of_secrets_is_kept_sealed_and_any_other_is_named() {
+    let desk = Desk::new();
+    let report = desk.import("a,first\nname,api_key,api_secret,owner,unused\nshop,the-key,the-secret,ops,\n").unwrap();
+    assert_eq!([desk.secret("shop"), desk.secret("shop#api_key")], ["the-secret", "the-key"]);
+    assert_eq!(report.warnings, ["Line 1 is above the table, and was left out.", "The column “owner” was left out."]);
+
+    desk.import("provider,key,secret\nmaps,maybe-secret,surely-secret\n").unwrap();
+    assert_eq!(
+        (desk.names(), desk.secret("Line 2#key")),
+        (vec!["Line 2".into(), "shop".into()], "maybe-secret".into())
+    );
+}
+
+#[test]
+fn a_bare_token_never_becomes_a_name() {
+    let desk = Desk::new();
+    let error = desk.import("q3Zk8vT1mN5xR7yB2cD4eA==\n").unwrap_err();
+    assert!(error.hint.contains("add it as a key") && desk.names().is_empty(), "{error}");
+}
+
+#[test]
+fn lower_case_aws_names_do_not_hide_the_other_variables() {
+    let desk = Desk::new();
+    desk.import("aws_access_key_id=id\naws_secret_access_key=secret\nopenai_api_key=other\n").unwrap();
+    assert_eq!(desk.secret("openai_api_key"), "other");
+}
+
+#[test]
+fn the_last_assignment_keeps_the_name() {
+    let desk = Desk::new();
+    desk.import("TOKEN=stale\nTOKEN=live\n").unwrap();
+    assert_eq!([desk.secret("TOKEN"), desk.secret("TOKEN-2")], ["live", "stale"]);
+}
+
+#[test]
+fn a_second_file_with_the_same_secret_joins_its_uses() {
+    let desk = Desk::new();
+    let paths = ["api.env", "worker.env"].map(|name| {
+        let path = desk.write(name, format!("SHARED={TOKEN}"));
+        desk.must(desk.importing(name));
+        path.display().to_string()
+    });
+    assert_eq!(desk.show("SHARED").uses, paths);
+}
+
+#[test]
+fn a_default_profile_with_only_shared_settings_is_left_out() {
+    let desk = Desk::new();
+    desk.shell("openssl genrsa -out key.pem 2048");
+    let shared = "[DEFAULT]\nuser=ocid1.user.oc1..u\ntenancy=ocid1.tenancy.oc1..t\n";
+    desk.write("config", format!("{shared}[WEST]\nregion=us-phoenix-1\nkey_file=key.pem\n"));
+    assert_eq!((desk.must(desk.importing("config")).new_accounts, desk.names()), (1, vec!["WEST".to_owned()]));
 }

@@ -14,7 +14,10 @@ use crate::{
     accounts::Connections,
     commands::{self, Command},
     host::NoDesktop,
-    keys::{held::Held, pairs::SparePair},
+    keys::{
+        held::{self, Held},
+        pairs::SparePair,
+    },
     provider::Provider,
     vault::{Db, Vault},
 };
@@ -87,6 +90,11 @@ impl Keywright {
     /// Changes whenever this process or another writes to the open vault. `None` while locked. Cheap enough to poll.
     pub fn revision(&self) -> Option<u64> {
         self.session().map(|session| session.vault.revision().unwrap_or(0))
+    }
+
+    /// Whether ending the process now would lose a one-time secret. Works while locked too.
+    pub fn holds_a_secret(&self) -> bool {
+        !held::waiting(self).is_empty()
     }
 
     /// Makes a file that was dropped on the window the source `offered`.

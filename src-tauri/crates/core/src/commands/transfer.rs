@@ -181,7 +181,7 @@ pub struct RestoreReport {
     pub new_keys: u32,
     pub new_accounts: u32,
     pub already_here: u32,
-    /// One sentence for each record that gets another name.
+    /// One sentence for each record that gets another name, is mended, or is left out.
     pub renamed: Vec<String>,
     /// Operations, queued uploads and rotations that wait until the user resumes them.
     pub paused: u32,

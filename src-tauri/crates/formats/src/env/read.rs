@@ -75,6 +75,11 @@ impl<'a> Cursor<'a> {
                 "Put # before a comment, and quotes around a value that has several lines.",
             )
         })?;
+        // A bare base64 token reads as a name with padding for its value, and names are stored in clear.
+        if after.trim_end() == "=" {
+            let hint = "To store a single token, add it as a key instead.";
+            return Err(Error::new(ErrorKind::Unreadable, "This line looks like a bare token, not NAME=value.", hint));
+        }
         // A # starts a comment only after a space.
         let is_empty = after.starts_with(char::is_whitespace) && is_blank(after);
         self.at += text.len() - if is_empty { after.len() } else { after.trim_start().len() };

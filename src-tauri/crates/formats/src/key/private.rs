@@ -179,7 +179,7 @@ impl PrivateKey {
     pub fn to_oracle_pem(&self, passphrase: Option<&Secret>) -> Result<Secret, Error> {
         let pem =
             passphrase.map_or_else(|| self.to_pkcs8_pem(), |passphrase| self.to_encrypted_pkcs8_pem(passphrase))?;
-        Ok([pem.expose(), "OCI_API_KEY\n"].concat().into())
+        Ok([pem.expose(), "OCI_API_KEY"].concat().into())
     }
 }
 

@@ -10,6 +10,21 @@ pub use oracle::{OracleProfile, read_oracle, write_oracle};
 
 use crate::FileKind;
 
+const SETTINGS: [&str; 12] = [
+    "aws_access_key_id",
+    "aws_secret_access_key",
+    "aws_session_token",
+    "endpoint_url",
+    "output",
+    "region",
+    "user",
+    "tenancy",
+    "fingerprint",
+    "key_file",
+    "pass_phrase",
+    "compartment-id",
+];
+
 /// Tells the two apart by their settings. Without a section header only lower-case ones count, since
 /// `AWS_ACCESS_KEY_ID=…` is a line of a `.env` file.
 pub(crate) fn kind(text: &str) -> Option<FileKind> {
@@ -19,7 +34,11 @@ pub(crate) fn kind(text: &str) -> Option<FileKind> {
         let mut names = lines().filter_map(|line| Some(line.split_once(['=', ':'])?.0.trim_end()));
         names.any(|name| name == setting || has_sections && name.eq_ignore_ascii_case(setting))
     };
-    if has("aws_access_key_id")
+    // Read as a profile, a .env file with lower-case names would lose its other variables.
+    let is_foreign = |line: &str| line.split_once('=').is_some_and(|(name, _)| !SETTINGS.contains(&name.trim_end()));
+    if !has_sections && lines().any(is_foreign) {
+        None
+    } else if has("aws_access_key_id")
         || has_sections && ["aws_secret_access_key", "sso_start_url", "role_arn"].into_iter().any(has)
     {
         Some(FileKind::AwsCredentials)

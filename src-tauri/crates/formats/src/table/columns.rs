@@ -17,7 +17,7 @@ pub enum Column {
     PublicKey,
     /// The seed of a one-time password.
     Totp,
-    /// Bitwarden's custom fields, which are added to the note.
+    /// Bitwarden's custom fields, which can be hidden ones.
     Extra,
 }
 
@@ -26,8 +26,8 @@ const NAMES: [(Column, &str); 11] = [
     (Column::Name, "name title keyname tokenname secretname label variable service account item nom nombre titel"),
     (
         Column::Secret,
-        "secret password loginpassword secretaccesskey secretkey clientsecret secretvalue token apikey apitoken \
-         accesstoken privatekey value credential key passwort motdepasse contraseña",
+        "secret password loginpassword secretaccesskey secretkey clientsecret secretvalue apisecret token apikey \
+         apitoken accesstoken privatekey value credential key passwort motdepasse contraseña",
     ),
     (Column::Username, "username loginusername loginname accesskeyid clientid user login email benutzername"),
     (Column::Url, "url loginuri website uri urls endpoint"),
@@ -65,17 +65,29 @@ fn reduce(header: &str) -> String {
 }
 
 pub(super) fn known_names<'a>(cells: impl Iterator<Item = &'a str>) -> usize {
-    Mapping::guess(&cells.map(reduce).collect::<Vec<_>>(), true).columns.len()
+    let headers: Vec<_> = cells.map(reduce).collect();
+    let mapping = Mapping::guess(&headers, true);
+    mapping.columns.len() + mapping.unused(&headers).filter(|(_, header)| names_a_secret(header)).count()
+}
+
+pub(super) fn names_a_secret(header: &str) -> bool {
+    let header = reduce(header);
+    NAMES.iter().any(|(column, names)| *column == Column::Secret && names.split(' ').any(|name| name == header))
 }
 
 impl Mapping {
+    /// The columns that are given no meaning, each with its header.
+    pub(super) fn unused<'a>(&'a self, headers: &'a [String]) -> impl Iterator<Item = (usize, &'a String)> {
+        headers.iter().enumerate().filter(|(index, _)| self.columns.values().all(|used| used != index))
+    }
+
     pub(super) fn guess(headers: &[String], has_header: bool) -> Self {
         let headers: Vec<_> = headers.iter().map(|header| reduce(header)).collect();
         let position = |name: &str| headers.iter().position(|header| header == name);
         let found = NAMES.iter().filter_map(|(column, names)| Some((*column, names.split(' ').find_map(position)?)));
         let mut columns: BTreeMap<_, _> = found.collect();
-        // In `key,value` the key is the name, and in `name,key` it is the secret.
-        if let Some(key) = position("key").filter(|key| columns.get(&Column::Secret) != Some(key)) {
+        // In `key,value` the key is the name. Beside any other secret it may be one itself, and names are in clear.
+        if let Some(key) = position("key").filter(|_| columns.get(&Column::Secret).copied() == position("value")) {
             columns.entry(Column::Name).or_insert(key);
         }
         Self { columns, has_header, date_order: None }

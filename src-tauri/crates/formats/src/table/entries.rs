@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Days, NaiveDate, NaiveTime, Utc};
 
+use super::columns::names_a_secret;
 use super::layout::{Row, tidy};
 use super::write::unguard;
 use super::{Column, Mapping, Source, Table};
@@ -20,6 +21,8 @@ pub struct Entry {
     pub url: Option<String>,
     pub note: Option<Secret>,
     pub totp: Option<Secret>,
+    /// Whatever else may be secret, by field name.
+    pub other_secrets: Vec<(String, Secret)>,
     pub public_key: Option<String>,
     pub tags: Vec<String>,
     pub roles: Vec<String>,
@@ -30,10 +33,34 @@ impl Table {
     /// Each row in order, or what is wrong with it.
     pub fn entries<'a>(&'a self, mapping: &'a Mapping) -> impl Iterator<Item = Result<Entry, Error>> + 'a {
         let (source, order) = (self.source(), mapping.date_order.or_else(|| self.evident_order(mapping)));
+        let further: Vec<_> = mapping.unused(&self.headers).filter(|(_, header)| names_a_secret(header)).collect();
         self.data_rows(mapping).map(move |row| {
             let row = row?;
-            self.check(&row).and_then(|()| entry(&row, mapping, source, order)).map_err(|error| error.on_line(row.line))
+            self.check(&row)
+                .and_then(|()| entry(&row, mapping, &further, source, order))
+                .map_err(|error| error.on_line(row.line))
         })
+    }
+
+    /// A sentence for each part of the sheet that holds something and is not read.
+    pub fn left_out(&self, mapping: &Mapping) -> Vec<String> {
+        let above =
+            self.layout.rows_above(&self.text).map(|line| format!("Line {line} is above the table, and was left out."));
+        // An export's other columns are known, and hold nothing of a key.
+        let unused = mapping
+            .unused(&self.headers)
+            .filter(|(_, header)| self.source() == Source::Sheet && !names_a_secret(header));
+        let mut empty: Vec<_> = unused.collect();
+        let mut filled = Vec::new();
+        for row in self.data_rows(mapping).map_while(Result::ok) {
+            if empty.is_empty() {
+                break;
+            }
+            filled.extend(
+                empty.extract_if(.., |(index, _)| row.cells.get(*index).is_some_and(|cell| !cell.trim().is_empty())),
+            );
+        }
+        above.chain(filled.iter().map(|(_, header)| format!("The column “{header}” was left out."))).collect()
     }
 
     fn data_rows(&self, mapping: &Mapping) -> impl Iterator<Item = Result<Row, Error>> {
@@ -69,7 +96,13 @@ impl Table {
     }
 }
 
-fn entry(row: &Row, mapping: &Mapping, source: Source, order: Option<Order>) -> Result<Entry, Error> {
+fn entry(
+    row: &Row,
+    mapping: &Mapping,
+    further: &[(usize, &String)],
+    source: Source,
+    order: Option<Order>,
+) -> Result<Entry, Error> {
     let exact = |column| row.cells.get(*mapping.columns.get(&column)?).filter(|cell| !cell.trim().is_empty());
     let is_sheet = matches!(source, Source::Sheet | Source::Keywright);
     let text = |column| {
@@ -87,7 +120,9 @@ fn entry(row: &Row, mapping: &Mapping, source: Source, order: Option<Order>) -> 
     };
     // A password manager's spaces are meant. In a typed sheet they are padding.
     let secret = if is_sheet { exact(Column::Secret).map(tidy) } else { exact(Column::Secret) };
-    let note: Vec<_> = [Column::Note, Column::Extra].into_iter().filter_map(text).collect();
+    let field_name = |header: &str| header.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "_");
+    let further = further.iter().filter_map(|(index, header)| Some((field_name(header), tidy(row.cells.get(*index)?))));
+    let others = further.chain(text(Column::Extra).map(|cell| ("custom_fields".to_owned(), cell)));
     let expiry = text(Column::Expiry).filter(|cell| !NO_DATE.iter().any(|word| cell.eq_ignore_ascii_case(word)));
     Ok(Entry {
         line: row.line,
@@ -95,7 +130,8 @@ fn entry(row: &Row, mapping: &Mapping, source: Source, order: Option<Order>) -> 
         secret: secret.filter(|secret| !secret.is_empty()).map(Secret::from),
         username: owned(Column::Username),
         url: owned(Column::Url),
-        note: (!note.is_empty()).then(|| note.join("\n\n").into()),
+        note: text(Column::Note).map(Secret::from),
+        other_secrets: others.filter(|(_, cell)| !cell.is_empty()).map(|(name, cell)| (name, cell.into())).collect(),
         totp: text(Column::Totp).map(Secret::from),
         public_key: owned(Column::PublicKey),
         tags: list(Column::Tags).filter_map(tag).collect(),

@@ -85,6 +85,15 @@ impl Layout {
         self.known_names > 0
     }
 
+    /// The lines of the rows before the first that look like more than a title.
+    pub fn rows_above(self, text: &str) -> impl Iterator<Item = usize> {
+        let above = Self { first_line: 1, ..self }
+            .rows(text)
+            .map_while(Result::ok)
+            .take_while(move |row| row.line < self.first_line);
+        above.filter(|row| row.cells.iter().filter(|cell| !cell.trim().is_empty()).count() > 1).map(|row| row.line)
+    }
+
     /// The rows from the first one on, without the empty ones.
     pub fn rows(self, text: &str) -> impl Iterator<Item = Result<Row, Error>> {
         let skipped: usize = text.split_inclusive('\n').take(self.first_line - 1).map(str::len).sum();

@@ -49,6 +49,7 @@ fn password_managers_exports_map_themselves() {
         ),
     ];
     let expected = Entry {
+        other_secrets: Vec::new(),
         line: 2,
         name: Some("Site".into()),
         secret: Some(" '=pw".into()),

@@ -94,14 +94,16 @@ impl<D: Dialect> Client<D> {
 
     /// Sends a change. It goes out again only after a reply which proves that nothing was done.
     pub fn send(&self, request: &Request, task: &Task) -> Outcome {
-        self.converse(request, task).unwrap_or_else(Outcome::NotSent)
+        // The reply to a POST may be the only showing of a secret, so once it is on its way only the timeout ends it.
+        let in_flight = if request.method == Method::Post.as_str() { &Task::default() } else { task };
+        self.converse(request, task, in_flight).unwrap_or_else(Outcome::NotSent)
     }
 
     /// Sends a request that changes nothing, or that is safe to repeat. Only a whole, successful reply is `Ok`.
     pub fn ask(&self, request: &Request, task: &Task) -> Result<RawReply> {
         let mut pauses = backoff(REPEATS_OF_A_READ);
         loop {
-            let (error, may_pass, asked) = match self.converse(request, task)? {
+            let (error, may_pass, asked) = match self.converse(request, task, task)? {
                 Outcome::NotSent(error) => return Err(error),
                 Outcome::Unknown(error) => {
                     let dropped = error.code == ErrorCode::Offline;
@@ -155,7 +157,7 @@ impl<D: Dialect> Client<D> {
     }
 
     /// An `Err` always comes before an attempt, or after one that did nothing.
-    fn converse(&self, request: &Request, task: &Task) -> Result<Outcome> {
+    fn converse(&self, request: &Request, task: &Task, in_flight: &Task) -> Result<Outcome> {
         let url = self.origin.url(&request.path)?;
         let mut pauses = backoff(REPEATS_WHEN_BUSY);
         let mut renewals = 0;
@@ -166,7 +168,7 @@ impl<D: Dialect> Client<D> {
                 pace::take_turn(&self.account, D::NAME, D::LIMITS, task)?;
             }
             let signature = self.dialect.sign(request, &url, task)?;
-            let outcome = self.transport.exchange(request, &url, &signature, task)?;
+            let outcome = self.transport.exchange(request, &url, &signature, in_flight)?;
             let Outcome::Replied(reply) = &outcome else { return Ok(outcome) };
             tracing::debug!(method = request.method, path = url.path(), status = reply.status);
             if self.dialect.renew(reply, renewals) {

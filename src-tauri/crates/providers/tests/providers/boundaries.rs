@@ -227,12 +227,12 @@ fn a_timeout_leaves_a_change_unknown_and_keeps_what_arrived() {
 }
 
 #[test]
-fn cancelling_ends_a_request_in_flight_and_sends_no_more() {
+fn cancelling_ends_a_read_in_flight_and_sends_no_more() {
     let task = Task::default();
     let user = task.clone();
     let server = Server::stalling("", move || user.cancel());
     let account = at("openmrp", &server);
-    assert!(matches!(account.attempt(&create(), &task), Outcome::Unknown(error) if error.code == ErrorCode::Cancelled));
+    assert_eq!(account.list(&[], &task).unwrap_err().code, ErrorCode::Cancelled);
     assert!(matches!(account.attempt(&create(), &task), Outcome::NotSent(_)));
     assert_eq!(server.requests().len(), 1);
 }

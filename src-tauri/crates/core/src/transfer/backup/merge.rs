@@ -1,4 +1,4 @@
-//! Adds a backup's records to the vault. What the vault has is never overwritten, and nothing unfinished goes on unasked.
+//! Adds a backup's records to the vault. Nothing that still opens is overwritten, and nothing unfinished goes on unasked.
 
 use std::collections::{HashMap, HashSet};
 
@@ -13,7 +13,8 @@ use crate::{
     AccountId, KeyId, Result, Secrets, Task,
     accounts::Account,
     commands::{Action, Event, KeyKind, ListHistory, RestoreReport, Role, Status},
-    history, issuer,
+    history,
+    issuer::{self, Grant},
     keys::{Key, names},
     placements::Placement,
     roles,
@@ -66,6 +67,20 @@ pub(super) fn merge(db: &Db, task: &Task, document: Document) -> Result<RestoreR
     Ok(merge.report)
 }
 
+fn save_material(db: &Db, whole: &WholeKey, key: &mut Key) -> Result<()> {
+    let secret = |field: &str| whole.secrets.get(field).map(|value| &value.0);
+    let fields = whole.record.fields.iter().filter_map(|field| Some((field.clone(), secret(field)?.clone())));
+    let pem = whole.secrets.values().next().map(|pem| pem.0.expose()).or(whole.public_pem.as_deref());
+    match (key.kind, pem, Secrets::from_fields(fields)) {
+        (KeyKind::KeyPair, Some(pem), _) => {
+            let file = read_key(pem.as_bytes(), None)?;
+            key.save_pair(db, &file.public, file.private.as_ref())
+        }
+        (KeyKind::Token, _, Some(secrets)) => key.save_secrets(db, &secrets, true),
+        _ => key.save(db),
+    }
+}
+
 impl Merge<'_> {
     fn has(&self, table: &str, id: &str) -> Result<bool> {
         Ok(self.db.count(&format!("SELECT count(*) FROM {table} WHERE id = ?"), [id])? > 0)
@@ -109,6 +124,7 @@ impl Merge<'_> {
             }
             if self.has("keys", key.record.id.as_str())? {
                 self.report.already_here += 1;
+                self.mend(key)?;
             } else if self.name_for(&key.record)? == key.record.name {
                 self.key(key, key.record.name.clone())?;
             } else {
@@ -118,6 +134,30 @@ impl Merge<'_> {
         clashing.into_iter().try_for_each(|key| self.key(key, self.name_for(&key.record)?))
     }
 
+    /// Puts back the parts of a key that are missing here or no longer open.
+    fn mend(&mut self, whole: &WholeKey) -> Result<()> {
+        let (db, mut key, mut parts) = (self.db, Key::load(self.db, &whole.record.id)?, Vec::new());
+        let lacks_secret = !whole.secrets.is_empty() && key.secrets(db).is_err();
+        if lacks_secret || (key.kind == KeyKind::KeyPair && key.public(db).is_err()) {
+            parts.push(save_material(db, whole, &mut key).map(|()| "key material")?);
+        }
+        if key.note(db).is_err() {
+            parts.push(key.save_note(db, &whole.note).map(|()| "note")?);
+        }
+        if key.uses(db).is_err() {
+            parts.push(key.save_uses(db, &whole.uses).map(|()| "uses")?);
+        }
+        if let Some(grant) = whole.grant.clone().filter(|_| Grant::load(db, &key.id).is_err()) {
+            let revoked = grant.revoked || key.life.state == Status::Revoked;
+            parts.push(Grant { revoked, ..grant }.save(db, &key.id).map(|()| "verifier entry")?);
+        }
+        if !parts.is_empty() {
+            self.report.renamed.push(format!("The key “{}” gets back its {}.", key.name, parts.join(", ")));
+            history::record(db, Action::Restore, &key, format!("Mended from a backup: {}", parts.join(", ")))?;
+        }
+        Ok(())
+    }
+
     fn name_for(&self, key: &Key) -> Result<String> {
         let name = names::check(&key.name).unwrap_or_else(|_| names::tidy(&key.name));
         if key.forgotten_at.is_some() { Ok(name) } else { names::free(self.db, &name, &key.id) }
@@ -125,17 +165,7 @@ impl Merge<'_> {
 
     fn key(&mut self, whole: &WholeKey, name: String) -> Result<()> {
         let (db, mut key) = (self.db, Key { name, fields: Vec::new(), ..whole.record.clone() });
-        let secret = |field: &str| whole.secrets.get(field).map(|value| &value.0);
-        let fields = whole.record.fields.iter().filter_map(|field| Some((field.clone(), secret(field)?.clone())));
-        let pem = whole.secrets.values().next().map(|pem| pem.0.expose()).or(whole.public_pem.as_deref());
-        match (key.kind, pem, Secrets::from_fields(fields)) {
-            (KeyKind::KeyPair, Some(pem), _) => {
-                let file = read_key(pem.as_bytes(), None)?;
-                key.save_pair(db, &file.public, file.private.as_ref())?;
-            }
-            (KeyKind::Token, _, Some(secrets)) => key.save_secrets(db, &secrets, true)?,
-            _ => key.save(db)?,
-        }
+        save_material(db, whole, &mut key)?;
         key.save_note(db, &whole.note)?;
         key.save_uses(db, &whole.uses)?;
         if !whole.unkept_sha256.is_empty() {
@@ -158,6 +188,10 @@ impl Merge<'_> {
     fn account(&mut self, account: Account, keys: &[WholeKey]) -> Result<()> {
         if self.has("accounts", account.id.as_str())? {
             self.report.already_here += 1;
+            if Account::load(self.db, &account.id).is_err() && self.backup_has_credential(&account.credential, keys)? {
+                self.report.renamed.push(format!("The account “{}” gets back its settings.", account.name));
+                Account { name: Account::name_of(self.db, &account.id)?, ..account }.save(self.db)?;
+            }
             return Ok(());
         }
         if !self.backup_has_credential(&account.credential, keys)? {

@@ -79,13 +79,22 @@ impl<'a> Intake<'a> {
         let (name, sign_in) = (arrival.name.clone(), arrival.account.take());
         let mut warnings: Vec<_> = arrival.warning.take().into_iter().collect();
         let (key, is_duplicate) = match (self.existing(&arrival)?, &arrival.material) {
-            (Some(mut key), Material::Pair { public, private: Some(private) }) if !key.has_secret() => {
+            (Some(mut key), Material::Pair { public, private: Some(private) }) if key.private_key(self.db).is_err() => {
                 key.save_pair(self.db, public, Some(private))?;
                 history::record(self.db, Action::Import, &key, "Private key imported")?;
                 warnings.push("The vault had only its public half.".to_owned());
                 (key, false)
             }
-            (Some(key), _) => (key, true),
+            (Some(key), _) => {
+                // One more place that a rotation must not forget.
+                let mut uses = key.uses(self.db).unwrap_or_default();
+                let new: Vec<_> = arrival.labels.uses.into_iter().filter(|place| !uses.contains(place)).collect();
+                if !new.is_empty() {
+                    uses.extend(new);
+                    key.save_uses(self.db, &uses)?;
+                }
+                (key, true)
+            }
             (None, _) => (self.add(arrival, &mut warnings)?, false),
         };
         *(if is_duplicate { &mut self.report.duplicates } else { &mut self.report.new_keys }) += 1;

@@ -4,6 +4,8 @@ mod intake;
 mod profiles;
 mod sheet;
 
+use std::collections::HashMap;
+
 use keywright_formats::{self as formats, FileKind, KeyFile, MAX_IMPORT, MAX_KEY_FILE, PrivateKey, PublicKey};
 
 use self::intake::Intake;
@@ -143,9 +145,15 @@ fn key_file(input: &Input, passphrase: Option<&Secret>) -> Result<ImportReport> 
 }
 
 fn env_file(input: &Input) -> Result<ImportReport> {
-    let (variables, uses) = (formats::env::read(&input.file.content)?, input.as_use());
+    let (mut variables, uses) = (formats::env::read(&input.file.content)?, input.as_use());
+    // As in a shell, the last assignment counts. It goes first, so that it gets the plain name.
+    let last_lines: HashMap<_, _> = variables.iter().map(|variable| (variable.name.clone(), variable.line)).collect();
+    variables.sort_by_key(|variable| last_lines[&variable.name] != variable.line);
     input.take_in(".env file", |intake| {
         for formats::env::Variable { name, value, line, has_reference, .. } in variables {
+            if last_lines[&name] != line {
+                intake.warn(format!("Line {line} is overridden by line {}, which keeps the name.", last_lines[&name]));
+            }
             if value.expose().trim().is_empty() {
                 intake.warn(format!("Line {line} has no value, and was left out."));
                 continue;

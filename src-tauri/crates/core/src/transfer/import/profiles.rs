@@ -25,7 +25,18 @@ type Found = std::result::Result<Arrival, &'static str>;
 
 pub(super) fn oracle(input: &Input) -> Result<ImportReport> {
     let profiles = profiles::read_oracle(&input.file.content)?;
-    import(input, "Oracle config", &profiles, |profile| (&profile.name, from_oracle(input, profile)))
+    import(input, "Oracle config", &profiles, |profile| {
+        let is_whole = profile.tenancy.is_some() && profile.region.is_some() && profile.key_file.is_some();
+        let only_shares = profile.name == "DEFAULT" && !is_whole && profiles.len() > 1;
+        (
+            &profile.name,
+            if only_shares {
+                Ok(Err("it has only what the other profiles share"))
+            } else {
+                from_oracle(input, profile)
+            },
+        )
+    })
 }
 
 pub(super) fn aws(input: &Input) -> Result<ImportReport> {

@@ -7,7 +7,7 @@ use keywright_formats::{
 
 use super::{Arrival, Input, Material, at_line};
 use crate::{
-    Error, ErrorCode, Result, Secrets,
+    Error, ErrorCode, Result, Secret, Secrets,
     commands::{Columns, ImportReport, Labels},
 };
 
@@ -21,7 +21,8 @@ pub(super) fn import(input: &Input) -> Result<ImportReport> {
     let columns = Some(shown(&mapping));
     let has = |column| mapping.columns.contains_key(&column);
     let report = if has(Column::Secret) || has(Column::PublicKey) || source == Source::Keywright {
-        input.take_in(source.name(), |intake| {
+        let taken = input.take_in(source.name(), |intake| {
+            table.left_out(&mapping).into_iter().for_each(|warning| intake.warn(warning));
             for entry in table.entries(&mapping) {
                 let entry = entry?;
                 let line = entry.line;
@@ -31,7 +32,18 @@ pub(super) fn import(input: &Input) -> Result<ImportReport> {
                 }
             }
             Ok(())
-        })?
+        });
+        match taken {
+            // The window needs the columns to offer its mapper, which is often the cure.
+            Err(error)
+                if !input.request.apply
+                    && input.cx.app.options.host.is_some()
+                    && error.code != ErrorCode::Cancelled =>
+            {
+                ImportReport { warnings: vec![error.to_string()], ..input.empty_report(source.name()) }
+            }
+            taken => taken?,
+        }
     } else if input.request.apply {
         return Err(Error::new(
             ErrorCode::Ambiguous,
@@ -88,21 +100,40 @@ fn choose(table: &Table, mut chosen: Columns) -> Result<Mapping> {
 }
 
 fn arrival(entry: Entry, source: Source) -> Result<Option<Arrival>> {
-    let Entry { line, name, mut secret, username, url, mut note, totp, public_key, tags, roles, expiry } = entry;
-    if secret.is_none() && !matches!(source, Source::Sheet | Source::Keywright) {
+    let Entry {
+        line,
+        name,
+        mut secret,
+        username,
+        url,
+        mut note,
+        totp,
+        mut other_secrets,
+        public_key,
+        tags,
+        roles,
+        expiry,
+    } = entry;
+    other_secrets.extend(totp.map(|seed| ("totp".to_owned(), seed)));
+    if secret.is_none() && !other_secrets.is_empty() {
+        secret = Some(other_secrets.remove(0).1);
+    } else if secret.is_none() && !matches!(source, Source::Sheet | Source::Keywright) {
         // A password manager's secure note is itself the secret.
         secret = note.take();
     }
     let name = name.or_else(|| username.clone()).unwrap_or_else(|| format!("Line {line}"));
     let material = match (secret, public_key) {
         (Some(secret), public_key) => {
+            let public = [("username", username), ("public_key", public_key)].into_iter();
             let others =
-                [("username", username.map(Into::into)), ("public_key", public_key.map(Into::into)), ("totp", totp)];
-            let add = |secrets: Secrets, (field, value)| match value {
-                Some(value) => secrets.with(field, value),
-                None => secrets,
+                public.filter_map(|(field, value)| Some((field.to_owned(), value?.into()))).chain(other_secrets);
+            let add = |secrets: Secrets, (mut field, value): (String, Secret)| {
+                while secrets.get(&field).is_some() {
+                    field.push('_');
+                }
+                secrets.with(&field, value)
             };
-            Material::Token { secrets: others.into_iter().fold(Secrets::new("secret", secret), add), public_id: None }
+            Material::Token { secrets: others.fold(Secrets::new("secret", secret), add), public_id: None }
         }
         (None, Some(text)) => {
             let file = read_key(text.as_bytes(), None)
