@@ -736,7 +736,7 @@ export type RestoreKeys = { keys: Array<KeyId>, };
 
 export type RestoreReport = { applied: boolean, made_at: string, new_keys: number, new_accounts: number, already_here: number, 
 /**
- * One sentence for each record that gets another name.
+ * One sentence for each record that gets another name, is mended, or is left out.
  */
 renamed: Array<string>, 
 /**

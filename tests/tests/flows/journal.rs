@@ -161,3 +161,19 @@ fn cancelling_a_create_that_is_on_its_way_still_gets_the_secret() {
     });
     assert_eq!(live_secrets(&simulator), [world.secret("wanted")]);
 }
+
+#[test]
+fn asking_for_a_key_recovers_its_interrupted_create() {
+    let (world, simulator) = after_fault("openmrp", Fault::DropReplyAfterActing);
+    assert_eq!(live_secrets(&simulator), [world.secret("wanted")]);
+    let (world, _simulator) = after_fault("cisco", Fault::ServerErrorBefore);
+    assert_eq!(world.refusal("show_key", json!({"key": "wanted"})), ErrorCode::UnknownOutcome);
+}
+
+#[test]
+fn sync_tells_of_a_lost_secret_and_revoking_the_key_ends_the_matter() {
+    let (world, _simulator) = after_fault("cisco", Fault::DropReplyAfterActing);
+    assert_eq!(world.sync()[0]["differences"][0]["after"], "not received");
+    world.call("revoke_key", json!({"key": "wanted", "all": true, "allow_lockout": false}));
+    assert!(open_operations(&world).is_empty());
+}

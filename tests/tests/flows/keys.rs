@@ -106,12 +106,14 @@ fn a_saved_role_stands_for_its_scopes() {
 fn identify_finds_a_key_in_a_pasted_line() {
     let world = World::new();
     world.add("token", "sk_live_0123456789abcdefWXYZ", json!({}));
+    world.add("padded", " stored with stray space\n", json!({}));
     let pair = world.call("generate_pair", json!({"name": "pair", "spec": {"algorithm": "ed25519"}, "labels": {}}));
     let print = |kind: &str| text(&pair["fingerprints"][kind]).to_owned();
     for (pasted, name, matched_by) in [
         ("Authorization: Bearer sk_live_0123456789abcdefWXYZ\r\n".to_owned(), "token", "secret"),
         ("export STRIPE='sk_live_0123456789abcdefWXYZ'".to_owned(), "token", "secret"),
         ("sk_live_****WXYZ".to_owned(), "token", "redacted"),
+        ("stored with stray space".to_owned(), "padded", "secret"),
         (format!("keyId=\"tenancy/user/{}\"", print("oci").to_uppercase()), "pair", "fingerprint"),
         (format!("Accepted publickey for git: ED25519 {}", print("openssh")), "pair", "fingerprint"),
         (print("sha256"), "pair", "fingerprint"),

@@ -73,3 +73,19 @@ fn the_curl_line_works_and_holds_no_secret() {
     assert!(line.contains(infobip.endpoint()) && !line.contains(&desk.secret("sender")));
     assert!(desk.shell(&format!("export no_proxy=127.0.0.1 {}{line}", export(ExportFormat::Env))).contains("balance"));
 }
+
+#[test]
+fn overwriting_follows_a_link_and_spares_what_opens_the_vault() {
+    let desk = Desk::new();
+    desk.import("TOKEN=value").unwrap();
+    desk.shell("touch target; ln -s target link");
+    let export = |name| {
+        let to = Destination::File { path: desk.path(name), overwrite: true };
+        desk.run(ExportKey { key: "TOKEN".into(), format: ExportFormat::Env, to, ..ExportKey::default() })
+    };
+    export("link").unwrap();
+    assert_eq!(desk.shell("cat target"), "TOKEN=value");
+    for name in ["vault.key", "vault/vault.db"] {
+        assert_eq!(export(name).unwrap_err().code, ErrorCode::FileExists);
+    }
+}

@@ -178,3 +178,11 @@ fn a_default_profile_with_only_shared_settings_is_left_out() {
     desk.write("config", format!("{shared}[WEST]\nregion=us-phoenix-1\nkey_file=key.pem\n"));
     assert_eq!((desk.must(desk.importing("config")).new_accounts, desk.names()), (1, vec!["WEST".to_owned()]));
 }
+
+#[test]
+fn a_name_that_the_user_gives_is_kept_even_for_a_key_that_is_here() {
+    let desk = Desk::new();
+    desk.shell("openssl genpkey -algorithm ed25519 -out key.pem");
+    let import = |name: &str| desk.must(Import { name: Some(name.into()), ..desk.importing("key.pem") }).new_keys;
+    assert_eq!([import("first"), import("first"), import("second")], [1, 0, 1]);
+}

@@ -1,6 +1,7 @@
 //! Takes content to where a request wants it, and fetches it from where a request says it is.
 
 use std::{
+    env, fs,
     path::{Path, PathBuf},
     time::Duration,
 };
@@ -15,6 +16,7 @@ use crate::{
     files, history,
     keys::Key,
     settings,
+    vault::access,
 };
 
 pub(crate) struct Parcel {
@@ -78,16 +80,20 @@ pub(crate) fn deliver_from(cx: &Context, key: &Key, what: &str, parcel: Parcel, 
     Ok(delivered)
 }
 
-/// No `--overwrite` is meant to destroy the vault itself.
+/// No `--overwrite` is meant to destroy the vault, or the way into it.
 fn refuse_vault_file(cx: &Context, path: &Path) -> Result<()> {
-    let in_vault = |target: PathBuf| {
-        target.parent() == cx.app.options.directory.canonicalize().ok().as_deref()
-            && target.file_name().is_some_and(|name| name.to_string_lossy().starts_with("vault.db"))
+    let Some(target) = path.canonicalize().ok().filter(|target| target.is_file()) else { return Ok(()) };
+    let is_vault = target.parent() == cx.app.options.directory.canonicalize().ok().as_deref()
+        && target.file_name().is_some_and(|name| name.to_string_lossy().starts_with("vault.db"));
+    let passphrase_file = env::var_os("KEYWRIGHT_PASSPHRASE_FILE").and_then(|file| fs::canonicalize(file).ok());
+    let what = match () {
+        () if is_vault => "the vault itself",
+        () if passphrase_file.as_ref() == Some(&target) || access::is_key_file(cx.vault(), &target) => {
+            "what opens this vault"
+        }
+        () => return Ok(()),
     };
-    if path.canonicalize().is_ok_and(in_vault) {
-        return Err(Error::invalid(format!("{} is the vault itself.", path.display()), "Choose another file."));
-    }
-    Ok(())
+    Err(Error::new(ErrorCode::FileExists, format!("{} is {what}.", path.display()), "Choose another file."))
 }
 
 pub(crate) fn copy_text(cx: &Context, request: CopyText) -> Result<()> {

@@ -29,11 +29,13 @@ pub(crate) fn read(path: &Path, limit: usize) -> Result<Zeroizing<Vec<u8>>> {
 
 /// The file appears whole or not at all, with mode 0600.
 pub(crate) fn write(path: &Path, content: &[u8], overwrite: bool) -> Result<()> {
-    if overwrite && fs::metadata(path).is_ok_and(|existing| !existing.is_file() && !existing.is_dir()) {
+    if fs::metadata(path).is_ok_and(|existing| !existing.is_file() && !existing.is_dir()) {
         // Renaming over a device or a pipe would replace it instead of writing to it.
         return fs::write(path, content).map_err(|cause| Error::io("write", path, &cause));
     }
-    write_through_temporary(path, content, overwrite, None).map_err(|cause| match cause.kind() {
+    // Through a symbolic link, or its target would keep the old content.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    write_through_temporary(&target, content, overwrite, None).map_err(|cause| match cause.kind() {
         io::ErrorKind::AlreadyExists => already_exists(path),
         _ => Error::io("write", path, &cause),
     })

@@ -1,6 +1,7 @@
 //! One open change at a provider. Once it is settled its record goes, raw replies included.
 
 use chrono::{DateTime, Utc};
+use keywright_formats::read_key;
 use rusqlite::params;
 use serde::{Deserialize, Serialize};
 
@@ -36,8 +37,9 @@ impl Intent {
 
     /// By the key itself, not its text: providers drop comments and rewrap lines.
     pub(super) fn is_upload_of(&self, listed: &RemoteKey) -> bool {
-        matches!(&self.change, Change::Upload { public_pem, .. }
-            if listed.state != RemoteState::Revoked && listed.public().is_some_and(|key| key.to_pem() == *public_pem))
+        let Change::Upload { public_pem, .. } = &self.change else { return false };
+        listed.state != RemoteState::Revoked
+            && read_key(public_pem.as_bytes(), None).is_ok_and(|file| listed.is(&file.public))
     }
 }
 

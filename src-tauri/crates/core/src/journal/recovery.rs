@@ -10,7 +10,7 @@ use crate::{
     app::Context,
     commands::{Action, ListOperations, NewKey, OperationView, Recover},
     history,
-    keys::Key,
+    keys::{Key, names},
     placements::Placement,
     provider::{Change, RawReply, RemoteKey, RemoteState, Reported, Verdict},
 };
@@ -39,15 +39,32 @@ pub(crate) fn recover_all(cx: &Context, _: Recover) -> Result<Vec<OperationView>
     remedies::list(cx, ListOperations {})
 }
 
-/// Returns the operations that it closed.
-pub(crate) fn recover_account(cx: &Context, account: &AccountId) -> Result<Vec<Operation>> {
-    let mut closed = Vec::new();
+/// Returns the operations that it got to the bottom of, each with whether its secret turned out to be lost.
+pub(crate) fn recover_account(cx: &Context, account: &AccountId) -> Result<Vec<(Operation, bool)>> {
+    let mut found_out = Vec::new();
     for operation in cx.read(|db| Operation::select(db, "WHERE account = ?", [account]))? {
-        if matches!(recover(cx, &operation.id)?, Recovered::Settled(_)) {
-            closed.push(operation);
+        recover(cx, &operation.id)?;
+        match cx.read(|db| Operation::get(db, &operation.id))?.map(|open| open.state) {
+            None => found_out.push((operation, false)),
+            Some(State::Orphaned) if operation.state != State::Orphaned => found_out.push((operation, true)),
+            Some(_) => {}
         }
     }
-    Ok(closed)
+    Ok(found_out)
+}
+
+/// Finds a key, having first recovered the create that holds its name, if one was interrupted.
+pub(crate) fn find_key(cx: &Context, reference: &str) -> Result<Key> {
+    let find = || cx.read(|db| Key::find(db, reference));
+    match find() {
+        Err(error) if error.code == ErrorCode::UnknownOutcome => {
+            for open in cx.read(|db| Operation::select(db, "WHERE reserved_name = ?", [names::normalise(reference)]))? {
+                recover(cx, &open.id)?;
+            }
+            find()
+        }
+        found => found,
+    }
 }
 
 /// For a key that is about to be revoked: finds out where its creates and uploads landed, and sends none of them again.

@@ -162,7 +162,8 @@ fn changed(db: &Db, link: &Link, operation: &mut Operation, reported: Option<Rem
     // This settles earlier attempts at the same too, and makes the others on a revoked key moot.
     for other in Operation::about_at(db, &intent.key, &link.account.id)? {
         let is_moot = state == RemoteState::Revoked || matches!(other.intent.change, Change::SetEnabled { .. });
-        if other.intent.placement == intent.placement && other.intent.draft.is_none() && is_moot {
+        let is_same_target = other.intent.placement == intent.placement && other.intent.draft.is_none();
+        if (is_same_target && is_moot) || (other.state == State::Orphaned && state == RemoteState::Revoked) {
             Operation::close(db, &other.id)?;
         }
     }

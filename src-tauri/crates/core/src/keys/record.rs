@@ -166,6 +166,14 @@ impl Key {
         if let Some(key) = Self::get(db, &KeyId::from(reference))? {
             return Ok(key);
         }
+        if db.count("SELECT count(*) FROM operations WHERE reserved_name = ?", [&name])? > 0 {
+            let message = format!("Creating “{name}” was interrupted, and it is not yet known whether it exists.");
+            return Err(Error::new(
+                ErrorCode::UnknownOutcome,
+                message,
+                "Sync to find out; `keywright operations` has more.",
+            ));
+        }
         Err(match db.value::<KeyId>("SELECT id FROM keys WHERE name = ? AND forgotten_at IS NOT NULL", [&name])? {
             Some(id) => {
                 Error::new(ErrorCode::NotFound, format!("“{name}” is in the bin, as {id}."), "Restore it first.")

@@ -6,6 +6,7 @@ use crate::{
     app::Context,
     commands::{Delivered, GetSecret, KeyKind, Origin, RevealHidden},
     delivery::{self, Parcel},
+    journal::recovery,
     placements::Placement,
 };
 
@@ -19,10 +20,11 @@ pub(crate) fn get_secret(cx: &Context, request: GetSecret) -> Result<Delivered> 
             let secret = values.swap_remove(key.choose_field(&fields, field)?);
             (key, secret)
         }
-        None => cx.read(|db| {
-            let key = Key::find(db, &request.key)?;
-            key.secret(db, field).map(|secret| (key, secret))
-        })?,
+        None => {
+            let key = recovery::find_key(cx, &request.key)?;
+            let secret = cx.read(|db| key.secret(db, field))?;
+            (key, secret)
+        }
     };
     let what = match (key.kind, field) {
         (KeyKind::KeyPair, _) => "Private key".to_owned(),

@@ -90,6 +90,10 @@ impl Key {
                 db.seal(self.field_address(field), value.expose().as_bytes())?;
             }
             self.save_digest(db, &Sha256::digest(value.expose()), position == 0)?;
+            // In a log or a leak alert it will appear without stray white space.
+            if value.expose().trim() != value.expose() {
+                self.save_digest(db, &Sha256::digest(value.expose().trim()), false)?;
+            }
         }
         if keep {
             return db.erase(self.address("sha256"));

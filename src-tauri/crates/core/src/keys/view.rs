@@ -9,7 +9,7 @@ use crate::{
     app::Context,
     commands::{KeyDetail, KeyKind, KeyView, PlacementView, RemoteDetail, ShowKey},
     form::Meaning,
-    journal::Operation,
+    journal::{Operation, recovery},
     placements::Placement,
     rotation::Rotation,
     settings,
@@ -66,7 +66,7 @@ pub(crate) fn placements(db: &Db, key: &KeyId) -> Result<Vec<PlacementView>> {
 }
 
 pub(crate) fn show(cx: &Context, request: ShowKey) -> Result<KeyDetail> {
-    detail(cx, cx.read(|db| Key::find(db, &request.key))?)
+    detail(cx, recovery::find_key(cx, &request.key)?)
 }
 
 /// A sealed part that does not open is named in `damaged`, and hides nothing else.

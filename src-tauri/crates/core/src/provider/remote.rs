@@ -15,7 +15,7 @@ pub struct RemoteKey {
     pub id: String,
     pub name: Option<String>,
     pub state: RemoteState,
-    /// The half of a token that is no secret.
+    /// The half of a token that is no secret; for an uploaded key, its MD5 fingerprint where the provider tells it.
     pub public_id: Option<String>,
     /// For an uploaded key: PEM or an OpenSSH line.
     pub public_key: Option<String>,
@@ -110,6 +110,11 @@ impl RemoteKey {
         self.name.as_deref().filter(|name| !name.trim().is_empty()).or(self.public_id.as_deref()).unwrap_or(&self.id)
     }
 
+    /// By the key's text, or where a reply leaves that out, by its MD5 fingerprint.
+    pub(crate) fn is(&self, key: &PublicKey) -> bool {
+        self.public().map_or_else(|| self.public_id.as_ref() == Some(&key.fingerprints().oci), |own| own == *key)
+    }
+
     pub(crate) fn public(&self) -> Option<PublicKey> {
         Some(read_key(self.public_key.as_ref()?.as_bytes(), None).ok()?.public)
     }
@@ -139,5 +144,19 @@ impl From<RemoteKey> for Reported {
 impl std::fmt::Debug for RemoteKey {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("RemoteKey").field("id", &self.id).field("state", &self.state).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use keywright_formats::{KeySpec, PrivateKey};
+
+    use super::*;
+
+    #[test]
+    fn a_key_listed_by_its_fingerprint_alone_is_recognised() {
+        let [ours, other] = [(); 2].map(|()| PrivateKey::generate(KeySpec::Ed25519).unwrap().public_key());
+        let listed = RemoteKey { public_id: Some(ours.fingerprints().oci), ..RemoteKey::default() };
+        assert!(listed.is(&ours) && !listed.is(&other));
     }
 }

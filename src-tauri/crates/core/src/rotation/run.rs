@@ -80,7 +80,15 @@ fn verify(cx: &Context, rotation: &mut Rotation) -> Result<()> {
         Err(error) if error.code == ErrorCode::Cancelled => rotation.verification,
         Err(_) => Verification::Failed,
     };
-    proof.map(drop).map_err(|error| error.after("The new key could not be shown to work."))
+    proof.map(drop).map_err(|error| {
+        let error = error.after("The new key could not be shown to work.");
+        match error.code {
+            ErrorCode::WrongCredential => error.with_hint(
+                "Try again later, abandon the rotation, or finish it anyway if you have tried the key yourself.",
+            ),
+            _ => error,
+        }
+    })
 }
 
 /// Whether any sign-in could be tried. Each account that depends on the old key must be able to manage keys with the new.

@@ -39,9 +39,17 @@ fn sync_account(cx: &Context, id: &AccountId) -> Result<AccountSync> {
 
 fn push_and_pull(cx: &Context, id: &AccountId, report: &mut AccountSync) -> Result<()> {
     let link = Link::open(cx, id)?;
-    for operation in recovery::recover_account(cx, id)? {
+    for (operation, is_lost) in recovery::recover_account(cx, id)? {
         let key = cx.read(|db| Key::get(db, &operation.intent.key))?.map(|key| key.id);
-        report.changes.push(change(SyncChangeKind::Recovered, &operation.intent.name, key));
+        let loss = is_lost.then(|| Difference {
+            field: "secret".into(),
+            before: "awaited".into(),
+            after: "not received".into(),
+        });
+        report.changes.push(SyncChange {
+            differences: Vec::from_iter(loss),
+            ..change(SyncChangeKind::Recovered, &operation.intent.name, key)
+        });
     }
     let mut refusal: Option<Error> = None;
     for queued in cx.read(|db| Placement::select(db, "WHERE account = ? AND state = 'queued'", [id]))? {
@@ -113,7 +121,16 @@ fn recognise(db: &Db, link: &Link, reported: Reported, own_key_is_certain: bool,
     } else if let Some(secrets) = &secrets {
         Key::same_as(db, secrets.main().expose().as_bytes())?.map(|key| key.id)
     } else {
-        Key::with_public_id(db, remote.public_id.as_deref())?.map(|key| key.id)
+        let pair = || {
+            Ok(Key::select(
+                db,
+                "WHERE kind = 'key_pair' AND redacted = ? AND forgotten_at IS NULL",
+                [&remote.public_id],
+            )?
+            .pop())
+        };
+        let takes_pairs = !link.description().capabilities.upload.is_empty();
+        if takes_pairs { pair() } else { Key::with_public_id(db, remote.public_id.as_deref()) }?.map(|key| key.id)
     };
     Ok(Listed { remote, owner })
 }

@@ -1,5 +1,7 @@
 //! Making, unlocking and locking the vault, and changing what opens it.
 
+use std::path::Path;
+
 use rusqlite::Connection;
 use zeroize::Zeroizing;
 
@@ -173,23 +175,12 @@ pub(crate) fn set_passphrase(cx: &Context, request: SetPassphrase) -> Result<()>
 }
 
 pub(crate) fn add_key_file(cx: &Context, request: AddKeyFile) -> Result<Delivered> {
-    let (path, overwrite) = match request.to {
-        Destination::File { path, overwrite } => (path, overwrite),
-        Destination::Dialog => (cx.app.host().choose_save_path("keywright.key").ok_or_else(Error::cancelled)?, true),
-        _ => return Err(Error::invalid("A key file can only be saved as a file.", "Choose where to save it.")),
-    };
-    // The file is written before its slot, so until then the present key file has to stay.
-    if Opener::key_file(&path).is_ok_and(|present| opens(cx.vault(), &present).is_ok()) {
-        let message = format!("{} is the key file that opens this vault now.", path.display());
-        return Err(Error::new(
-            ErrorCode::FileExists,
-            message,
-            "Save the new one under another name, then move it there.",
-        ));
+    if !matches!(request.to, Destination::Dialog | Destination::File { .. }) {
+        return Err(Error::invalid("A key file can only be saved as a file.", "Choose where to save it."));
     }
     let material = Zeroizing::new(random::<32>()?.to_vec());
-    let delivered =
-        delivery::deliver(cx, Parcel::secret(material.to_vec(), ""), &Destination::File { path, overwrite })?;
+    // The file first, and never over the present one: at every moment some file opens the slot.
+    let delivered = delivery::deliver(cx, Parcel::secret(material.to_vec(), "keywright.key"), &request.to)?;
     save_slot(cx.vault(), &Opener::key_file_bytes(material)?, "Key file made")?;
     cx.vault().scrub()?;
     Ok(delivered)
@@ -218,6 +209,10 @@ pub(crate) fn rekey(cx: &Context, request: Rekey) -> Result<()> {
     cx.vault().rekey(slots)?;
     cx.write(|db| history::record_other(db, Action::Vault, "Vault", "Re-keyed"))?;
     cx.vault().scrub()
+}
+
+pub(crate) fn is_key_file(vault: &Vault, path: &Path) -> bool {
+    Opener::key_file(path).is_ok_and(|opener| opens(vault, &opener).is_ok())
 }
 
 fn opens(vault: &Vault, opener: &Opener) -> Result<()> {

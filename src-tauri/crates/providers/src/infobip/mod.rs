@@ -7,8 +7,8 @@ use keywright_core::{
     ErrorCode, FieldError, Result, Secret, Task,
     form::Form,
     provider::{
-        AccountConfig, Change, Connection, Credential, FormKind, Outcome, RawReply, RemoteKey, Reported, Request,
-        Verdict,
+        AccountConfig, Change, Connection, Credential, FormKind, Outcome, RawReply, RemoteKey, RemoteState, Reported,
+        Request, Verdict,
     },
 };
 use serde_json::{Value, json};
@@ -155,8 +155,19 @@ impl Connection for Infobip {
 
     fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
         let secret = main_secret(credential, "api_key")?;
-        let client = self.0.signed_by(Authorization { scheme: "App", value: secret.clone(), secret });
-        unless_out_of_reach(key, client.signs_in(&Method::Get.to(BALANCE), task))
+        let client = self.0.signed_by(Authorization { scheme: "App", value: secret.clone(), secret: secret.clone() });
+        match unless_out_of_reach(key, client.signs_in(&Method::Get.to(BALANCE), task)) {
+            // Not every key may read the balance. One that Infobip lists as enabled, with this secret, is not wrong.
+            Err(error) if error.code == ErrorCode::WrongCredential => match self.fetch(&key.id, task)? {
+                Some(Reported { key, secrets: Some(listed) })
+                    if key.state == RemoteState::Active && *listed.main() == secret =>
+                {
+                    Ok(false)
+                }
+                _ => Err(error),
+            },
+            tried => tried,
+        }
     }
 
     fn curl(&self, _: &RemoteKey, variable: &str) -> Option<String> {

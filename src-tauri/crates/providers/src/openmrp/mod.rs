@@ -164,19 +164,34 @@ impl Connection for OpenMrp {
     }
 
     fn signs_in_with(&self, key: &RemoteKey) -> bool {
-        let (own, redacted) = (self.0.dialect.key.expose(), key.redacted.as_deref().unwrap_or_default());
-        let ends = redacted.split_once('*').map(|(start, rest)| (start, rest.trim_start_matches('*')));
-        ends.is_some_and(|(start, end)| !end.is_empty() && own.starts_with(start) && own.ends_with(end))
+        is_redaction_of(key, self.0.dialect.key.expose())
     }
 
-    fn verify(&self, _: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
-        let version = self.0.dialect.version.clone();
-        let client = self.0.signed_by(VersionedBearer { key: main_secret(credential, "api_key")?, version });
-        client.signs_in(&Method::Get.to(format!("{KEYS}?limit=1")), task)
+    fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
+        let (version, secret) = (self.0.dialect.version.clone(), main_secret(credential, "api_key")?);
+        let client = self.0.signed_by(VersionedBearer { key: secret.clone(), version });
+        match client.signs_in(&Method::Get.to(format!("{KEYS}?limit=1")), task) {
+            // Only an admin key may list keys, and OpenMRP also answers 401 where the credential is not at fault.
+            Err(error) if error.code == ErrorCode::WrongCredential && !key.admin => match self.fetch(&key.id, task)? {
+                Some(Reported { key, .. })
+                    if key.state == RemoteState::Active && is_redaction_of(&key, secret.expose()) =>
+                {
+                    Ok(false)
+                }
+                _ => Err(error),
+            },
+            tried => tried,
+        }
     }
 
     fn curl(&self, _: &RemoteKey, variable: &str) -> Option<String> {
         let version = format!("OpenMRP-Version: {}", self.0.dialect.version);
         curl::command(&curl::SignIn::bearer(variable), &["--header", &version], &format!("{}{ROLES}", self.0.origin()))
     }
+}
+
+fn is_redaction_of(key: &RemoteKey, secret: &str) -> bool {
+    let ends = key.redacted.as_deref().and_then(|redacted| redacted.split_once('*'));
+    let ends = ends.map(|(start, rest)| (start, rest.trim_start_matches('*')));
+    ends.is_some_and(|(start, end)| !end.is_empty() && secret.starts_with(start) && secret.ends_with(end))
 }

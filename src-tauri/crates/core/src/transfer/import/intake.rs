@@ -78,7 +78,12 @@ impl<'a> Intake<'a> {
         arrival.name = self.chosen_name.clone().unwrap_or_else(|| names::tidy(&arrival.name.replace('\u{a0}', " ")));
         let (name, sign_in) = (arrival.name.clone(), arrival.account.take());
         let mut warnings: Vec<_> = arrival.warning.take().into_iter().collect();
-        let (key, is_duplicate) = match (self.existing(&arrival)?, &arrival.material) {
+        let mut existing = self.existing(&arrival)?;
+        // A name that the user gave is one that they will look the key up by.
+        if let Some(twin) = existing.take_if(|key| self.chosen_name.is_some() && key.name != name) {
+            warnings.push(format!("The vault has this key as “{}” too.", twin.name));
+        }
+        let (key, is_duplicate) = match (existing, &arrival.material) {
             (Some(mut key), Material::Pair { public, private: Some(private) }) if key.private_key(self.db).is_err() => {
                 key.save_pair(self.db, public, Some(private))?;
                 history::record(self.db, Action::Import, &key, "Private key imported")?;

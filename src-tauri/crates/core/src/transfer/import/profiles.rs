@@ -134,7 +134,13 @@ fn oracle_key(input: &Input, profile: &OracleProfile) -> Result<PrivateKey> {
 /// A relative path is tried beside the config, then from the working directory.
 fn locate(named: &str, config: Option<&Path>) -> Option<PathBuf> {
     let beside = config.and_then(Path::parent).map(|folder| folder.join(named));
-    files::path_in(named).into_iter().chain(beside).chain([named.into()]).find(|path| path.is_file())
+    files::path_in(named)
+        .into_iter()
+        .chain(beside)
+        .chain([named.into()])
+        .find(|path| path.is_file())
+        // As Windows writes it.
+        .or_else(|| named.contains('\\').then(|| locate(&named.replace('\\', "/"), config)).flatten())
 }
 
 fn from_aws(profile: &AwsProfile) -> Result<Found> {
