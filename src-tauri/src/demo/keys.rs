@@ -33,30 +33,32 @@ const DELETED_AT_PROVIDER: &str = "Old monitoring";
 
 #[rustfmt::skip]
 const KEYS: &[Key] = &[
-    Key { name: SHARED_PAIR, made: Made::Pair(PairType::Rsa, Some("oci")), roles: &["deploy"],
-          expires_in_days: Some(180), tag: "prod", uses: &["Terraform workspace", "Release pipeline"] },
+    Key { name: "Payments sandbox", made: Made::TypedIn("demo_4f9c2b7e81d04a63b5e7c1d9"), roles: &["payments"],
+          expires_in_days: Some(200), tag: "dev", uses: &["Checkout service"] },
+    Key { name: REVOKED, made: Made::Issued, roles: &["user"],
+          expires_in_days: Some(90), tag: "ci", uses: &[] },
     Key { name: "build-server", made: Made::Pair(PairType::Ed25519, Some("github")), roles: &[],
           expires_in_days: Some(240), tag: "ci", uses: &["Build server"] },
     Key { name: "webhook-signing", made: Made::Pair(PairType::Ed25519, None), roles: &["signing"],
           expires_in_days: Some(300), tag: "prod", uses: &["Webhook sender"] },
-    Key { name: "Network deploys", made: Made::At("cisco"), roles: &["deployments.networks:read", "deployments.networks:write"],
-          expires_in_days: Some(6), tag: "prod", uses: &["Ansible vault", "Branch rollout job"] },
-    Key { name: "Nightly export", made: Made::At("openmrp"), roles: &["Scanner"],
-          expires_in_days: Some(64), tag: "reports", uses: &["Nightly job on the reporting host"] },
-    Key { name: "SMS gateway", made: Made::At("infobip"), roles: &["message:send"],
-          expires_in_days: Some(150), tag: "prod", uses: &["Notification service"] },
     Key { name: DELETED_AT_PROVIDER, made: Made::At("mongodb"), roles: &["GLOBAL_READ_ONLY"],
           expires_in_days: None, tag: "monitoring", uses: &[] },
     Key { name: "billing-service", made: Made::Issued, roles: &["admin"],
           expires_in_days: Some(45), tag: "prod", uses: &["Billing worker"] },
-    Key { name: REVOKED, made: Made::Issued, roles: &["user"],
-          expires_in_days: Some(90), tag: "ci", uses: &[] },
-    Key { name: "Payments sandbox", made: Made::TypedIn("demo_4f9c2b7e81d04a63b5e7c1d9"), roles: &["payments"],
-          expires_in_days: Some(200), tag: "dev", uses: &["Checkout service"] },
+    Key { name: "SMS gateway", made: Made::At("infobip"), roles: &["message:send"],
+          expires_in_days: Some(150), tag: "prod", uses: &["Notification service"] },
+    Key { name: "Nightly export", made: Made::At("openmrp"), roles: &["Scanner"],
+          expires_in_days: Some(64), tag: "reports", uses: &["Nightly job on the reporting host"] },
+    Key { name: SHARED_PAIR, made: Made::Pair(PairType::Rsa, Some("oci")), roles: &["deploy"],
+          expires_in_days: Some(180), tag: "prod", uses: &["Terraform workspace", "Release pipeline"] },
+    Key { name: "Network deploys", made: Made::At("cisco"), roles: &["deployments.networks:write"],
+          expires_in_days: Some(6), tag: "prod", uses: &["Ansible vault", "Branch rollout job"] },
 ];
 
 pub(super) fn make(core: &Keywright, accounts: &mut Vec<Account>) -> Result<()> {
     let task = Task::default();
+    let lab = Account::start("Oracle lab", "oci")?;
+    lab.add_to(core)?;
     for key in KEYS {
         key.make(core, accounts)?;
     }
@@ -68,8 +70,6 @@ pub(super) fn make(core: &Keywright, accounts: &mut Vec<Account>) -> Result<()> 
     }
     core.run(RunSync::default(), &task)?;
 
-    let lab = Account::start("Oracle lab", "oci")?;
-    lab.add_to(core)?;
     lab.simulator.set_offline(true).map_err(Error::internal)?;
     upload(core, SHARED_PAIR, &lab.name)?;
     accounts.push(lab);

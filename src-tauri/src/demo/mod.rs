@@ -6,7 +6,7 @@ use std::{fs, io, path::PathBuf, sync::Mutex};
 
 use keywright_core::{
     Error, Keywright, Result, Task,
-    commands::{AddAccount, AdoptKeys, CreateVault, ListProviders, ListUnknownKeys, RunSync},
+    commands::{AddAccount, AdoptKeys, CreateVault, ListProviders, ListUnknownKeys, RunSync, SaveSettings, Settings},
 };
 use keywright_sim::Simulator;
 use tempfile::TempDir;
@@ -14,7 +14,7 @@ use tempfile::TempDir;
 use crate::backend::locked;
 
 const PASSPHRASE: &str = "demo";
-/// Left for the user to adopt, along with the keys that have no name.
+/// Left for the user to adopt.
 const LEFT_UNKNOWN: &str = "notebook experiments";
 
 pub struct Demo {
@@ -41,6 +41,9 @@ impl Demo {
     pub fn fill(&self, core: &Keywright) -> Result<()> {
         let task = Task::default();
         core.run(CreateVault { passphrase: Some(PASSPHRASE.into()), key_file: None, without_keyring: true }, &task)?;
+        // The simulators' keys are old, and a notification about one would not say that it is a demo.
+        let settings = Settings { rotate_after_days: 365, notifications: false, ..Settings::default() };
+        core.run(SaveSettings { settings }, &task)?;
         let mut accounts = locked(&self.accounts);
         for provider in core.run(ListProviders {}, &task)? {
             let account = Account::start(&provider.name, &provider.id)?;
@@ -50,7 +53,7 @@ impl Demo {
         }
         core.run(RunSync::default(), &task)?;
         let unknown = core.run(ListUnknownKeys::default(), &task)?.into_iter();
-        let adopted = unknown.filter(|key| key.name != LEFT_UNKNOWN && key.name != key.remote_id);
+        let adopted = unknown.filter(|key| key.name != LEFT_UNKNOWN);
         core.run(AdoptKeys { placements: adopted.map(|key| key.placement).collect() }, &task)?;
         keys::make(core, &mut accounts)
     }
