@@ -42,10 +42,6 @@ impl Backend {
         self.started.get_or_init(|| ());
     }
 
-    pub fn has_started(&self) -> bool {
-        self.started.get().is_some()
-    }
-
     /// Runs a command for the page, which knows it by `id`.
     pub fn call(self: &Arc<Self>, name: &str, request: serde_json::Value, id: u64) -> Result<String> {
         self.started.wait();

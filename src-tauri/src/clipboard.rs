@@ -57,7 +57,7 @@ impl Clipboard {
             return Ok(());
         };
         system.set().exclude_from_history().text(text.expose())?;
-        state.lent = Some(Lent { digest: digest(text), at: Moment::now(), period });
+        state.lent = Some(Lent { digest: digest(text.expose()), at: Moment::now(), period });
         let clipboard = self.clone();
         thread::spawn(move || clipboard.clear_when_due());
         Ok(())
@@ -73,26 +73,32 @@ impl Clipboard {
             thread::sleep(TICK);
             let mut state = locked(&self.0);
             match &state.lent {
-                Some(lent) if lent.at.elapsed() < lent.period => {}
-                _ => return state.take_back(),
+                None => return,
+                Some(lent) if lent.at.elapsed() >= lent.period => state.take_back(),
+                Some(_) => {}
             }
         }
     }
 }
 
 impl State {
-    /// Leaves alone whatever has been copied since.
+    /// Leaves alone whatever has been copied since. After a failure the secret is overdue, so it is tried again.
     fn take_back(&mut self) {
-        let (Some(lent), Some(system)) = (self.lent.take(), &mut self.system) else { return };
-        if system.get_text().is_ok_and(|text| digest(&text.into()) == lent.digest)
-            && let Err(error) = system.clear()
-        {
+        let (Some(lent), Some(system)) = (&mut self.lent, &mut self.system) else { return };
+        let outcome = match system.get_text() {
+            Ok(text) if digest(&text) == lent.digest => system.clear(),
+            Ok(_) | Err(arboard::Error::ContentNotAvailable | arboard::Error::ConversionFailure) => Ok(()),
+            Err(error) => Err(error),
+        };
+        if let Err(error) = outcome {
+            lent.period = Duration::ZERO;
             return tracing::warn!(%error, "could not clear the clipboard");
         }
+        self.lent = None;
         self.events.send(Event::ClipboardCleared);
     }
 }
 
-fn digest(text: &Secret) -> [u8; 32] {
-    Sha256::digest(text.expose()).into()
+fn digest(text: &str) -> [u8; 32] {
+    Sha256::digest(text).into()
 }

@@ -2,7 +2,6 @@
 
 use std::{sync::Arc, thread};
 
-use keywright_core::{Task, commands::GetStatus};
 use tauri::AppHandle;
 use tauri_plugin_dialog::{DialogExt, MessageDialogButtons, MessageDialogKind};
 
@@ -12,17 +11,15 @@ use crate::backend::Backend;
 pub fn request(app: &AppHandle, backend: &Arc<Backend>) {
     let (app, backend) = (app.clone(), backend.clone());
     thread::spawn(move || {
-        let status = backend.has_started().then(|| backend.attempt(GetStatus {}, &Task::default())).flatten();
-        let unkept = status.and_then(|status| status.held.into_iter().next());
-        if unkept.is_none_or(|held| agrees_to_lose(&app, &held.key.name)) {
+        if !backend.core.holds_a_secret() || agrees_to_lose_it(&app) {
             app.exit(0);
         }
     });
 }
 
-fn agrees_to_lose(app: &AppHandle, name: &str) -> bool {
+fn agrees_to_lose_it(app: &AppHandle) -> bool {
     app.dialog()
-        .message(format!("The secret of “{name}” is not in the vault. After you quit, it can't be shown again."))
+        .message("A new key's secret is not in the vault. After you quit, it can't be shown again.")
         .title("Quit and lose the secret?")
         .kind(MessageDialogKind::Warning)
         .buttons(MessageDialogButtons::OkCancelCustom("Quit anyway".into(), "Go back".into()))

@@ -1,7 +1,8 @@
 //! The window and the limits on its page: it goes nowhere else, opens nothing, and keeps nothing on disk.
 
-use std::{env, error::Error, sync::Arc};
+use std::{env, error::Error, path::PathBuf, sync::Arc};
 
+use keywright_core::Host;
 use tauri::{
     AppHandle, DragDropEvent, Manager, RunEvent, Url, WebviewUrl, WebviewWindow, WebviewWindowBuilder, WindowEvent,
     webview::{NewWindowResponse, PermissionResponse},
@@ -40,15 +41,22 @@ pub fn show_until_quit(backend: Arc<Backend>, clean_up: impl Fn() + 'static) -> 
             quit::request(app, &backend);
         }
         RunEvent::WindowEvent { event: WindowEvent::DragDrop(DragDropEvent::Drop { paths, .. }), .. } => {
-            if let Some(path) = paths.first() {
-                backend.core.offer_file(path);
-                backend.events.send(Event::Dropped);
-            }
+            offer_first(&backend, &paths);
         }
         RunEvent::Exit => clean_up(),
         _ => {}
     });
     Ok(())
+}
+
+fn offer_first(backend: &Backend, paths: &[PathBuf]) {
+    let Some((first, others)) = paths.split_first() else { return };
+    backend.core.offer_file(first);
+    backend.events.send(Event::Dropped);
+    if !others.is_empty() {
+        let body = format!("Only {} was opened. Drop the others after it.", first.display());
+        backend.desktop.notify("Keywright imports one file at a time", &body);
+    }
 }
 
 fn open(app: &AppHandle) -> Result<WebviewWindow, Box<dyn Error>> {
