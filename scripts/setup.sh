@@ -60,7 +60,8 @@ need_build_tools() {
 # A whole desktop without a screen, for driving the real window.
 need_window_tools() {
   need_build_tools
-  need_packages webkit2gtk-driver xvfb dbus gnome-keyring libsecret-tools openbox xclip xdotool fonts-dejavu-core openssl
+  need_packages webkit2gtk-driver xvfb dbus gnome-keyring libsecret-tools openbox xclip xdotool \
+    fonts-dejavu-core openssl python3-gi
 }
 
 need_judges() {

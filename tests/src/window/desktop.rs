@@ -111,6 +111,16 @@ impl Desktop {
         until("the copy", || self.clipboard().as_deref() == Some(text));
     }
 
+    /// Returns a function that gives the notifications sent so far, as `dbus-monitor` prints them.
+    pub fn record_notifications(&mut self) -> impl Fn() -> String + use<> {
+        let path = self.path("run/notifications");
+        let mut monitor = self.server("dbus-monitor member=Notify");
+        self.servers.insert(0, Child::spawn(monitor.stdout(fs::File::create(&path).expect("a writable home"))));
+        let recorded = move || fs::read_to_string(&path).unwrap_or_default();
+        until("the monitor", || !recorded().is_empty());
+        recorded
+    }
+
     /// The id of the visible window with this title.
     pub fn window(&self, title: &str) -> String {
         let search = || self.xdotool(["search", "--onlyvisible", "--name", &format!("^{title}$")]);
@@ -145,6 +155,24 @@ impl Desktop {
             }
             !open
         });
+    }
+
+    /// Drags a file from another program onto a window.
+    pub fn drop_file(&mut self, path: &Path, title: &str) {
+        let target = self.window(title);
+        let mut python = self.server("/usr/bin/python3 -c");
+        self.servers.insert(0, Child::spawn(python.arg(include_str!("drag_source.py")).arg(path)));
+        let source = self.window("Drag source");
+        let mouse = |steps: String| self.xdotool(steps.split(' ')).expect("a mouse");
+        mouse(format!("mousemove --window {source} 10 10 mousedown 1"));
+        // A target says whether it takes the file only in answer to a movement.
+        let mut x = 100;
+        until("the window to take the file", || {
+            x += 5;
+            mouse(format!("mousemove --window {target} {x} 100"));
+            self.xdotool(["getwindowname", &source]).as_deref() == Some("Taken")
+        });
+        mouse(format!("mousemove --window {target} 100 110 mouseup 1"));
     }
 
     pub fn xdotool<'a>(&self, arguments: impl IntoIterator<Item = &'a str>) -> Option<String> {

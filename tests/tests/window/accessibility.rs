@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use keywright_tests::window::{App, Desktop};
+use keywright_tests::window::{App, Desktop, until};
 use serde_json::json;
 
 use crate::steps::{close_dialog, create_vault, desktop_with_vault, new_key, open_demo, open_vault, press, show_key};
@@ -20,9 +20,7 @@ const KEY_TOURS: &[(&str, &[&str])] = &[
 ];
 
 const OTHER_TOURS: &[&[&str]] = &[
-    &["All keys", "command palette"],
-    &["Select all", "Rotate… the selected keys"],
-    &["Sync", "Show results", "Review and adopt…"],
+    &["command palette"],
     &["Oracle lab", "Edit… this account"],
     &["Add account", "Oracle Cloud", "I have no key yet"],
     &["Overview"],
@@ -36,6 +34,9 @@ const OTHER_TOURS: &[&[&str]] = &[
     &["Back up"],
     &["Restore"],
 ];
+
+const HEADING: &str = "[...document.querySelectorAll('h1, [role=dialog]')]
+    .map((top) => top.ariaLabel ?? (top.querySelector('.title') ?? top).textContent).at(-1)";
 
 struct Axe<'a> {
     app: &'a App,
@@ -54,10 +55,12 @@ impl<'a> Axe<'a> {
         self.violations.extend(found.as_array().unwrap().iter().map(|violation| format!("{place}: {violation}")));
     }
 
-    /// Leaves no dialog open.
+    /// Each click leads to another heading. Leaves no dialog open.
     fn tour(&mut self, desktop: &Desktop, clicks: &[&str]) {
         for name in clicks {
+            let before = self.app.expect(HEADING);
             self.app.click(name);
+            until(&format!("“{name}” to lead somewhere"), || self.app.expect(HEADING) != before);
             self.check(name);
         }
         self.leave_dialogs(desktop);
@@ -98,6 +101,11 @@ fn axe_finds_nothing_on_the_screens_or_in_their_dialogs() {
     let desktop = Desktop::without_keyring();
     let app = open_demo(&desktop);
     let mut axe = Axe::load(&app);
+    app.click("Select all");
+    axe.check("a selection");
+    axe.tour(&desktop, &["Rotate… the selected keys"]);
+    app.click("Sync");
+    axe.tour(&desktop, &["Show results", "Review and adopt…"]);
     for clicks in OTHER_TOURS {
         axe.tour(&desktop, clicks);
     }
@@ -123,9 +131,13 @@ fn axe_finds_nothing_on_a_new_users_way() {
     close_dialog(&app, "Done");
 
     app.click("Import");
+    app.see("Drop a file");
     axe.check("import");
     app.fill("Or paste its text", "MAIL_KEY=a-secret");
-    axe.tour(&desktop, &["Preview"]);
+    app.click("Preview");
+    app.see("Import 1 key");
+    axe.check("an import's preview");
+    close_dialog(&app, "Cancel");
     axe.tour(&desktop, &["Lock"]);
 
     app.script("document.querySelector('main').append(document.createElement('input'))", json!([]));

@@ -23,7 +23,7 @@ fn with_a_key_in_view() -> (Desktop, App) {
 #[test]
 fn secret_is_cleared_on_time_but_a_later_copy_stays() {
     let (mut desktop, app) = with_a_key_in_view();
-    change_setting(&app, "clipboard_seconds", 5);
+    change_setting(&app, "clipboard_seconds", 10);
     assert_eq!(copy_with(&desktop, &app, "Copy secret"), SECRET);
     until("the clipboard to clear", || desktop.clipboard().is_none());
     app.see_no("The clipboard clears in");
@@ -78,18 +78,23 @@ fn typing_a_name_and_one_key_copies_its_secret() {
 }
 
 #[test]
-fn secret_that_is_shown_once_is_not_lost_by_one_click_or_by_closing_the_window() {
+fn secret_that_is_shown_once_is_not_lost_by_one_click_by_lock_or_by_closing_the_window() {
     let (desktop, app) = with_a_key_in_view();
+    set_passphrase(&app);
     new_key(&app, "Issued here", "shown once");
     app.click("Keep the secret in the vault");
     app.click("Create key");
     app.click("Done");
     app.see("You have neither copied nor revealed this secret");
 
+    press(&desktop, "ctrl+l");
+    app.see("Keywright is locked");
     press(&desktop, "alt+F4");
     let question = desktop.window("Quit and lose the secret\\?");
     until("the question to have the focus", || desktop.focused_window().as_ref() == Some(&question));
     desktop.press("Escape");
+    unlock(&app);
+    app.see("is ready");
     assert!(copy_with(&desktop, &app, "Copy secret").starts_with("kw_"));
     close_dialog(&app, "Done");
     press(&desktop, "alt+F4");

@@ -1,4 +1,4 @@
-//! The window among other programs: the command line, files to import, a second start and the window manager.
+//! The window among other programs: the command line, files, notifications, a second start, the window manager.
 
 use std::{
     sync::atomic::{AtomicBool, Ordering},
@@ -65,6 +65,26 @@ fn file_picked_in_the_dialog_is_previewed_and_then_imported() {
     close_dialog(&app, "Import 2 keys");
     app.see("3 keys");
     assert_eq!(desktop.keywright(&["get", "MAIL_KEY"], ""), "mail secret");
+}
+
+#[test]
+fn file_dropped_on_the_window_is_offered_for_import() {
+    let mut desktop = desktop_with_vault();
+    let file = desktop.write("keys.csv", "name,secret\nmaps,the maps secret\n");
+    let app = open_vault(&desktop);
+    desktop.drop_file(&file, "Keywright");
+    close_dialog(&app, "Import 1 key");
+    assert_eq!(desktop.keywright(&["get", "maps"], ""), "the maps secret");
+}
+
+#[test]
+fn key_that_is_about_to_expire_gets_a_desktop_notification_with_its_name_as_text() {
+    let mut desktop = desktop_with_vault();
+    let soon = (chrono::Utc::now() + chrono::Days::new(3)).to_rfc3339();
+    desktop.keywright(&["create", "<b>billing", "--expires", &soon], "");
+    let notifications = desktop.record_notifications();
+    let _app = desktop.open_undriven(&[]);
+    until("the notification", || notifications().contains("&lt;b&gt;billing"));
 }
 
 #[test]
