@@ -12,8 +12,10 @@
     masked?: string;
     deliver: (to: Destination) => Promise<Delivered>;
     copyable?: boolean;
+    /** For text that the user must take a part out of. A selection is copied past the backend, and never cleared. */
+    selectable?: boolean;
   }
-  const { label, masked = "••••••••••••", deliver, copyable = true }: Props = $props();
+  const { label, masked = "••••••••••••", deliver, copyable = true, selectable = false }: Props = $props();
   const app = useWorkspace();
 
   let content = $state<string | null>(null);
@@ -55,7 +57,7 @@
       </button>
     {/if}
   </div>
-  {#if content === null}<div class="mono clip">{masked}</div>{:else}<pre>{content}</pre>{/if}
+  {#if content === null}<div class="mono clip">{masked}</div>{:else}<pre class={{ selectable }}>{content}</pre>{/if}
 </div>
 
 <style>
@@ -68,5 +70,9 @@
   }
   pre {
     word-break: break-all;
+  }
+  pre:not(.selectable) {
+    -webkit-user-select: none;
+    user-select: none;
   }
 </style>

@@ -16,7 +16,14 @@
   <div role="alert">
     <Notice {tone}>
       <p><strong>{error.message}</strong></p>
-      {#if error.hint}<p>{error.hint}</p>{/if}
+      {#if error.hint}
+        <!-- A hint puts a command between backticks. -->
+        <p>
+          {#each error.hint.split("`") as part, index (index)}{#if index % 2}<code>
+                {part}
+              </code>{:else}{part}{/if}{/each}
+        </p>
+      {/if}
       {#if error.provider_code}<p class="small dim">Provider’s code <code>{error.provider_code}</code></p>{/if}
       {#if error.request_id}<p class="small dim">Request id <code>{error.request_id}</code></p>{/if}
       {@render children?.()}

@@ -17,11 +17,17 @@
 </script>
 
 <div class="input row">
+  <input
+    {...attributes}
+    type={shown || lines > 1 ? "text" : "password"}
+    readonly={lines > 1}
+    autocomplete="off"
+    onpaste={keepLines}
+    bind:value={() => (lines > 1 ? `${lines} pasted lines, hidden` : value), (typed) => (value = typed)}
+  />
   {#if lines > 1}
-    <input {...attributes} readonly value="{lines} pasted lines, hidden" />
     <button type="button" class="button quiet small" onclick={() => (value = "")}>Clear</button>
   {:else}
-    <input {...attributes} type={shown ? "text" : "password"} autocomplete="off" onpaste={keepLines} bind:value />
     <button
       type="button"
       class="button quiet icon"

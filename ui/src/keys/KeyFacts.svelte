@@ -29,7 +29,7 @@
     <dt>{key.status === "expired" ? "Expired" : "Expires"}</dt>
     <dd>
       {#if key.expires_at}
-        <When at={key.expires_at} />
+        <When at={key.expires_at} /><span class="dim">, {key.expires_at.slice(0, 10)}</span>
         {#if key.expiry_is_local && labelsOnly}<span class="small dim">(a reminder only)</span>{/if}
       {:else}Never{/if}
     </dd>

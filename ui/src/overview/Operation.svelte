@@ -51,6 +51,7 @@
   {#if offers("reveal_reply")}
     <Concealed
       label="The provider’s saved reply"
+      selectable
       deliver={(to) => call("reveal_reply", { operation: operation.id, to })}
     />
   {/if}

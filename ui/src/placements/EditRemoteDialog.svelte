@@ -3,13 +3,13 @@
   import type { AccountId, KeyId, Values } from "../bindings";
   import Dialog from "../components/Dialog.svelte";
   import Problem from "../components/Problem.svelte";
+  import Checkbox from "../forms/Checkbox.svelte";
   import SchemaForm from "../forms/SchemaForm.svelte";
   import { isLive } from "../keys/describe";
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Query } from "../state/query.svelte";
   import { Work } from "../state/work.svelte";
-  import Lockout from "./Lockout.svelte";
 
   const { key, account: wanted }: { key: KeyId; account?: AccountId | null } = $props();
   const app = useWorkspace();
@@ -52,11 +52,8 @@
   }}
 >
   {#if form.value}<SchemaForm form={form.value} account={app.account(placement?.account)} {present} bind:values />{/if}
-  {#if allowLockout || work.error?.code === "lockout"}<Lockout
-      accounts={detail.value?.signs_in_to ?? []}
-      consequence="Other roles or addresses could lock it out."
-      label="Change it all the same"
-      bind:allowed={allowLockout}
-    />{/if}
+  {#if allowLockout || work.error?.code === "lockout"}
+    <Checkbox label="Allow the lockout" bind:checked={allowLockout} />
+  {/if}
   <Problem error={detail.error ?? form.error} />
 </Dialog>

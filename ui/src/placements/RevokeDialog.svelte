@@ -6,13 +6,13 @@
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
   import { listed } from "../components/wording";
+  import Checkbox from "../forms/Checkbox.svelte";
   import Field from "../forms/Field.svelte";
   import { isLive } from "../keys/describe";
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Query } from "../state/query.svelte";
   import { Work } from "../state/work.svelte";
-  import Lockout from "./Lockout.svelte";
   import { revocation } from "./revocation";
 
   const { key, account: only, disable = false }: { key: KeyId; account?: AccountId; disable?: boolean } = $props();
@@ -94,12 +94,13 @@
       </Notice>
     {/if}
     {#if lockedOut.length || allowLockout || work.error?.code === "lockout"}
-      <Lockout
-        accounts={lockedOut}
-        consequence="It will be locked out. Rotating the key instead switches the account over first."
-        label="Go ahead and lock Keywright out"
-        bind:allowed={allowLockout}
-      />
+      <Notice tone="danger">
+        <p>
+          Keywright signs in to {listed(lockedOut) || "an account"} with this key, and will be locked out. Rotating it instead
+          switches the account over first.
+        </p>
+        <Checkbox label="Go ahead and lock Keywright out" bind:checked={allowLockout} />
+      </Notice>
     {/if}
   </Dialog>
 {/if}

@@ -1,9 +1,10 @@
 <!-- Which column of a sheet holds what. -->
 <script lang="ts">
   import type { Columns } from "../bindings";
+  import Checkbox from "../forms/Checkbox.svelte";
   import Field from "../forms/Field.svelte";
 
-  const FIELDS: [keyof Columns, string][] = [
+  const FIELDS: [Exclude<keyof Columns, "has_header">, string][] = [
     ["name", "Name"],
     ["secret", "Secret"],
     ["username", "User name"],
@@ -16,9 +17,9 @@
 
   interface Props {
     headers: string[];
-    columns: Columns | null | undefined;
+    columns: Columns;
 
-    onmap: (field: keyof Columns, column: number | null) => void;
+    onmap: (change: Partial<Columns>) => void;
   }
   const { headers, columns, onmap }: Props = $props();
 </script>
@@ -27,11 +28,7 @@
   {#each FIELDS as [field, label] (field)}
     <Field {label}>
       {#snippet children(control)}
-        <select
-          {...control}
-          class="input"
-          bind:value={() => columns?.[field] ?? null, (column) => onmap(field, column)}
-        >
+        <select {...control} class="input" bind:value={() => columns[field], (column) => onmap({ [field]: column })}>
           <option value={null}>No column</option>
           {#each headers as header, index (index)}<option value={index}>
               {header || `Column ${index + 1}`}
@@ -41,6 +38,10 @@
     </Field>
   {/each}
 </fieldset>
+<Checkbox
+  label="The first row names the columns"
+  bind:checked={() => columns.has_header ?? false, (has_header) => onmap({ has_header })}
+/>
 
 <style>
   fieldset {

@@ -11,7 +11,7 @@
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Work } from "../state/work.svelte";
   import ColumnMapper from "./ColumnMapper.svelte";
-  import { arrivals, ImportDraft } from "./import.svelte";
+  import { arrivals, ImportDraft, NO_COLUMNS } from "./import.svelte";
   import ImportPreview from "./ImportPreview.svelte";
 
   const { dropped = false }: { dropped?: boolean } = $props();
@@ -33,7 +33,9 @@
       const imported = await draft.apply(call);
       dialog.close();
       app.showKeys();
-      app.toasts.show(`Imported ${arrivals(imported)}.`);
+      app.toasts.show(
+        imported.new_keys + imported.new_accounts ? `Imported ${arrivals(imported)}.` : "No key was new.",
+      );
     });
 
   const step = $derived(
@@ -42,7 +44,9 @@
   const action = $derived.by(() => {
     if (step === "source") return { label: "Preview", run: () => start({ text }), disabled: !text.trim() };
     if (step === "passphrase") return { label: "Open the file", run: preview };
-    const { new_keys: keys = 0, new_accounts: accounts = 0 } = draft.report ?? {};
+    const { new_keys: keys = 0, new_accounts: accounts = 0, duplicates, file } = draft.report ?? {};
+    // Keys that are already here still gain the file as a place where they are used.
+    if (!keys && !accounts && duplicates && file) return { label: "Finish import", run: apply };
     return {
       label: `Import ${accounts && !keys ? counted(accounts, "account") : counted(keys, "key")}`,
       run: apply,
@@ -88,9 +92,9 @@
     {#if draft.headers.length}
       <ColumnMapper
         headers={draft.headers}
-        columns={draft.columns ?? draft.report?.columns}
-        onmap={(field, column) => {
-          draft.map(field, column);
+        columns={{ ...NO_COLUMNS, ...draft.report?.columns, ...draft.columns }}
+        onmap={(change) => {
+          draft.map(change);
           void preview();
         }}
       />

@@ -45,7 +45,7 @@
     </tbody>
   </table>
   {#if unlisted > 0}<p class="small dim">And {number(unlisted)} more.</p>{/if}
-{:else if report.headers.length}
+{:else if report.headers.length && !report.warnings.length}
   <Notice>Choose the columns that hold the name and the secret.</Notice>
 {/if}
 

@@ -57,8 +57,8 @@ export class ImportDraft {
     if (columns !== this.columns) await this.preview(call);
   }
 
-  map(field: keyof Columns, column: number | null): void {
-    this.columns = { ...(this.columns ?? this.report?.columns ?? NO_COLUMNS), [field]: column };
+  map(change: Partial<Columns>): void {
+    this.columns = { ...(this.columns ?? this.report?.columns ?? NO_COLUMNS), ...change };
   }
 
   apply(call: Call): Promise<ImportReport> {

@@ -28,7 +28,7 @@ test("a mapping that fails can be put right, and keeps the columns that were gue
     .mockRejectedValueOnce(refusal("Not a date.", ""));
   const draft = new ImportDraft();
   await draft.start(call, { text: "title,password,when" });
-  draft.map("expires", 0);
+  draft.map({ expires: 0 });
   await expect(draft.preview(call)).rejects.toMatchObject({ message: "Not a date." });
 
   expect(draft.report).toBeNull();
@@ -40,7 +40,7 @@ test("a mapping changed during a preview gets a preview of its own", async () =>
   const call = vi.fn().mockImplementation(async (_, { columns }) => ({ headers: ["a", "b"], columns }));
   const draft = new ImportDraft();
   const first = draft.start(call, { text: "a,b" });
-  draft.map("secret", 1);
+  draft.map({ secret: 1 });
   await first;
   expect(draft.report?.columns?.secret).toBe(1);
 });

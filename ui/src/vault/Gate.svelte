@@ -20,7 +20,7 @@
     {:else}
       <h1>This vault can’t be opened</h1>
       <Problem error={status?.problem ?? session.problem} />
-      <p class="dim">Nothing in it has been changed.</p>
+
       <button class="button" onclick={() => session.open()}>Try again</button>
     {/if}
     {#if status}<p class="path small dim">Vault folder <code>{status.path}</code></p>{/if}

@@ -1,5 +1,6 @@
 <!-- Sets or changes the vault's passphrase. Lock comes here first while there is none. -->
 <script lang="ts">
+  import { asCommandError, refusalAt } from "../backend";
   import Dialog from "../components/Dialog.svelte";
   import TextField from "../forms/TextField.svelte";
   import { useDialog } from "../shell/dialogs.svelte";
@@ -17,7 +18,12 @@
 
   const run = () =>
     work.run(async (call) => {
-      await call("set_passphrase", { current: changing ? current : null, new: passphrase.confirmed() });
+      await call("set_passphrase", { current: changing ? current : null, new: passphrase.confirmed() }).catch(
+        (thrown: unknown) => {
+          const error = asCommandError(thrown);
+          throw error.code === "wrong_passphrase" ? refusalAt("current", error.message) : error;
+        },
+      );
       dialog.close();
       if (thenLock) await app.lock();
       else app.toasts.show(changing ? "Passphrase changed." : "Passphrase set.");
