@@ -4,6 +4,7 @@
   import { reportActivity } from "./backend";
   import { Flask } from "./components/icons";
   import Frame from "./shell/Frame.svelte";
+  import { chord, isTyping } from "./shell/keyboard";
   import { clock } from "./state/clock.svelte";
   import type { Session } from "./vault/session.svelte";
 
@@ -25,6 +26,12 @@
     reportActivity();
   }
 
+  /** Some web views reload or select the whole page on these. A reload would cut off the work in hand. */
+  function limitKeys(event: KeyboardEvent) {
+    const pressed = chord(event);
+    if (/F5$|^Mod (Shift )?R$/.test(pressed) || (pressed === "Mod A" && !isTyping(event))) event.preventDefault();
+  }
+
   /** The web view's own menu is of use only for text. Elsewhere it offers Reload and Back. */
   function limitMenu(event: MouseEvent) {
     const onText = (event.target as Element).matches("input, textarea") || getSelection()?.toString();
@@ -34,6 +41,7 @@
 
 <svelte:window
   onkeydowncapture={noteActivity}
+  onkeydown={limitKeys}
   onpointerdowncapture={noteActivity}
   oncontextmenu={limitMenu}
   onwheel={noteActivity}

@@ -42,7 +42,7 @@
   function onkeydown(event: KeyboardEvent) {
     const pressed = chord(event);
     const action = ACTIONS.find(({ shortcut }) => shortcut === pressed);
-    if (event.defaultPrevented || (app.dialogs.active && action?.menu !== "lock")) return;
+    if (app.dialogs.active && action?.menu !== "lock") return;
     if (action) action.run(app);
     else if (pressed === "Mod F") startSearch();
     else if (pressed === "Mod Z" && !(isTyping(event) && app.keys.search)) app.toasts.undo();
