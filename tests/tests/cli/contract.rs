@@ -24,7 +24,16 @@ fn a_failure_exits_1_and_speaks_on_standard_error_alone() {
 #[test]
 fn wrong_usage_exits_2_and_is_json_when_asked() {
     let sandbox = Sandbox::without_vault();
-    for words in ["", "frobnicate", "get", "account", "export a --format tiff", "create a --set b", "run --env A=b"] {
+    for words in [
+        "",
+        "frobnicate",
+        "get",
+        "account",
+        "export a --format tiff",
+        "create a --set b",
+        "generate a --bits 1024",
+        "run --env A=b",
+    ] {
         assert_eq!(sandbox.cli(words).error(2)["code"], "usage", "{words}");
         let failed = sandbox.cli(words).exits(2);
         assert!(failed.stdout.is_empty() && !failed.stderr.is_empty(), "{words}");
@@ -48,6 +57,7 @@ fn an_unknown_outcome_exits_3_and_repeating_the_command_makes_no_second_key() {
     assert!(!sandbox.cli(&create).arg("--yes").finish().status.success());
     let made: Vec<_> = cisco.keys().into_iter().filter(|key| !key.is_credential).collect();
     assert!(matches!(&made[..], [key] if key.live), "{made:?}");
+    assert!(sandbox.cli("list").exits(0).stderr.contains("keywright operations"));
     assert!(sandbox.cli("operations").ok().contains("keywright operations replace op_"));
 
     let operation = sandbox.cli("operations").json()[0]["id"].clone();

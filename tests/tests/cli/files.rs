@@ -61,7 +61,9 @@ fn a_backup_restores_into_a_directory_with_no_vault() {
     sandbox.cli("backup all.age --passphrase-file phrase").ok();
 
     sandbox.cli("--vault new restore mistyped.age --passphrase-file phrase").error(1);
-    assert!(!sandbox.path("new").exists());
+    sandbox.write("wrong", "another phrase");
+    assert_eq!(sandbox.cli("--vault new restore all.age --passphrase-file wrong").error(1)["code"], "wrong_passphrase");
+    assert!(!sandbox.path("new").exists() && sandbox.files("tmp").is_empty());
     sandbox.cli("--vault new restore all.age --passphrase-file phrase").ok();
     assert_eq!(sandbox.cli("--vault new get ci").ok(), secret);
     assert_eq!(sandbox.cli("--vault new show ci").json(), sandbox.cli("show ci").json());

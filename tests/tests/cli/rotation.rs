@@ -54,6 +54,17 @@ fn abandon_gives_the_old_key_its_name_and_its_file_back() {
 }
 
 #[test]
+fn a_file_is_known_by_any_path_and_a_mistyped_place_starts_nothing() {
+    let sandbox = Sandbox::with_vault();
+    let file = sandbox.write(".env", "");
+    sandbox.write(".env", format!("KEY={}", sandbox.cli("create token --use .env").ok()));
+    assert_eq!(sandbox.cli("show token").json()["uses"], json!([file]));
+    assert!(text(&sandbox.cli("rotate token --yes --tick .emv").error(1)["hint"]).contains(".env"));
+    assert_eq!(sandbox.names(), ["token"]);
+    assert_eq!(sandbox.cli("rotate token --yes --rewrite tmp/../.env").json()["stage"], "done");
+}
+
+#[test]
 fn close_leaves_both_keys_working() {
     let (sandbox, remote, old) = waiting_rotation();
     sandbox.cli("rotate ci --close --yes").ok();

@@ -26,12 +26,35 @@ fn add_drops_a_byte_order_mark_and_one_line_ending_and_nothing_else() {
 }
 
 #[test]
+fn add_reads_what_powershell_writes() {
+    let sandbox = Sandbox::with_vault();
+    let utf16: Vec<_> = "\u{feff}sécret\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    sandbox.cli("add token").stdin(utf16).ok();
+    assert_eq!(sandbox.secret("token"), "sécret");
+}
+
+#[test]
+fn likely_mistakes_get_a_warning_unless_json_is_asked_for() {
+    let sandbox = Sandbox::with_vault();
+    let _infobip = sandbox.connect("sms", "infobip");
+    let warning = |words, input| sandbox.cli(words).stdin(input).exits(0).stderr;
+    assert!(warning("add padded", "secret \n").contains("white space"));
+    assert!(warning("create open --account sms", "").contains("every scope"));
+    assert_eq!(warning("get open", ""), "");
+    sandbox.cli("revoke open --yes").ok();
+    assert!(
+        warning("get open", "").contains("disabled") && warning("run --env K=open -- true", "").contains("disabled")
+    );
+    assert_eq!(warning("get open --json", ""), "");
+}
+
+#[test]
 fn add_refuses_what_is_no_secret_and_never_replaces_one() {
     let sandbox = Sandbox::with_vault();
     sandbox.add("taken", "first");
     assert_eq!(sandbox.cli("add taken").stdin("second").error(1)["code"], "name_taken");
     assert_eq!(sandbox.cli("add a#b").stdin("second").error(1)["code"], "invalid_input");
-    for input in [&b""[..], b"\n", b"\xff\xfe\xfd"] {
+    for input in [&b""[..], b"\n", b"\xff\xfe\xfd", b"a\0b\0"] {
         assert_eq!(sandbox.cli("add other").stdin(input).error(1)["code"], "invalid_input");
     }
     assert_eq!((sandbox.names(), sandbox.secret("taken")), (vec!["taken".into()], "first".into()));
@@ -117,7 +140,7 @@ fn run_passes_on_input_arguments_and_the_way_the_program_ended() {
     shell("exit 42").exits(42);
     assert_eq!(shell("kill -TERM $$").finish().status.signal(), Some(15));
 
-    sandbox.cli("run --env T=missing -- touch ran").exits(1);
+    assert!(sandbox.cli("run --env TOKEN=missing -- touch ran").exits(1).stderr.contains("TOKEN"));
     assert!(!sandbox.path("ran").exists());
     assert!(sandbox.cli("run --env T=token -- ./absent").exits(1).stderr.contains("./absent"));
 }

@@ -13,6 +13,10 @@ fn a_passphrase_file_makes_and_opens_a_vault_however_an_editor_saved_it() {
     sandbox.cli("list").with_passphrase("decomposed").ok();
     assert_eq!(sandbox.cli("list").with_passphrase("wrong").error(1)["code"], "wrong_passphrase");
 
+    sandbox.cli("list").env("KEYWRIGHT_PASSPHRASE_FILE", "composed").ok();
+    let misplaced = sandbox.cli("list").with_passphrase("the passphrase itself").error(1).to_string();
+    assert!(misplaced.contains("KEYWRIGHT_PASSPHRASE_FILE") && !misplaced.contains("itself"), "{misplaced}");
+
     let unasked = sandbox.cli("list").without("KEYWRIGHT_KEY_FILE").error(1);
     assert!(text(&unasked["hint"]).contains("KEYWRIGHT_PASSPHRASE_FILE"), "{unasked}");
 }

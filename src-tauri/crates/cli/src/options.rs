@@ -1,6 +1,9 @@
 //! The options that several commands share, and their parsers.
 
-use std::path::PathBuf;
+use std::{
+    io,
+    path::{self, Path, PathBuf},
+};
 
 use clap::{
     Args,
@@ -34,6 +37,11 @@ pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
     }
 }
 
+/// A file's path is made absolute, so that it means the same from any directory. Other text stays as it is.
+pub fn place(text: &str) -> io::Result<String> {
+    Ok(if Path::new(text).is_file() { path::absolute(text)?.display().to_string() } else { text.to_owned() })
+}
+
 #[derive(Args)]
 pub struct LabelOptions {
     /// A role, scope or permission, by name or id; may be repeated
@@ -45,8 +53,8 @@ pub struct LabelOptions {
     /// A tag; may be repeated
     #[arg(long = "tag", value_name = "TAG")]
     tags: Vec<String>,
-    /// Where the key is used: free text, or a file's absolute path; may be repeated
-    #[arg(long = "use", value_name = "PLACE")]
+    /// Where the key is used: free text, or a file's path; may be repeated
+    #[arg(long = "use", value_name = "PLACE", value_parser = place)]
     uses: Vec<String>,
     /// A note, which is stored sealed
     #[arg(long, allow_hyphen_values = true)]

@@ -1,10 +1,10 @@
 //! One run of the program: the vault, opened when first needed, and the flags that every command obeys.
 
-use std::{cell::Cell, env, path::PathBuf};
+use std::{cell::Cell, env, fs, path::PathBuf};
 
 use keywright_core::{
     Error, ErrorCode, Keywright, Options, Result, Secret, Task,
-    commands::{Command, CreateVault, GetStatus, Unlock, VaultState, VaultStatus},
+    commands::{Command, CreateVault, GetStatus, SlotKind, Unlock, VaultState, VaultStatus},
     process,
 };
 use serde::Serialize;
@@ -65,7 +65,12 @@ impl Session {
             return Ok(());
         }
         self.directory.as_ref().map_err(Error::clone)?;
-        let key_file = key_file();
+        let mut key_file = key_file()?;
+        let has_both =
+            key_file.is_some() && env::var_os("KEYWRIGHT_PASSPHRASE_FILE").is_some_and(|path| !path.is_empty());
+        if has_both && !self.run_unopened(GetStatus {})?.slots.contains(&SlotKind::KeyFile) {
+            key_file = None;
+        }
         let passphrase = if key_file.is_none() { passphrase_from_file()? } else { None };
         let without_keyring = key_file.is_some() || passphrase.is_some();
         match self.run_unopened(Unlock { passphrase, key_file, without_keyring }) {
@@ -86,12 +91,13 @@ impl Session {
     }
 
     pub fn lacks_vault(&self) -> Result<bool> {
+        self.directory.as_ref().map_err(Error::clone)?;
         Ok(self.run_unopened(GetStatus {})?.state == VaultState::Missing)
     }
 
     pub fn create_vault(&self) -> Result<VaultStatus> {
         self.directory.as_ref().map_err(Error::clone)?;
-        let (key_file, mut passphrase) = (key_file(), passphrase_from_file()?);
+        let (key_file, mut passphrase) = (key_file()?, passphrase_from_file()?);
         let without_keyring = key_file.is_some() || passphrase.is_some();
         if !without_keyring && !self.yes && prompt::can_ask() && self.lacks_vault()? {
             output::note("A passphrase opens the vault when the system keyring can't. Leave it empty to set none.");
@@ -148,16 +154,21 @@ impl Session {
     }
 }
 
-pub fn key_file() -> Option<PathBuf> {
+pub fn key_file() -> Result<Option<PathBuf>> {
     path_in("KEYWRIGHT_KEY_FILE")
 }
 
 pub fn passphrase_from_file() -> Result<Option<Secret>> {
-    path_in("KEYWRIGHT_PASSPHRASE_FILE").as_deref().map(process::read_passphrase_file).transpose()
+    path_in("KEYWRIGHT_PASSPHRASE_FILE")?.as_deref().map(process::read_passphrase_file).transpose()
 }
 
-fn path_in(variable: &str) -> Option<PathBuf> {
-    env::var_os(variable).filter(|path| !path.is_empty()).map(PathBuf::from)
+/// The error does not repeat the value: people put the passphrase itself there.
+fn path_in(variable: &str) -> Result<Option<PathBuf>> {
+    let Some(path) = env::var_os(variable).filter(|path| !path.is_empty()) else { return Ok(None) };
+    fs::metadata(&path).map(|_| Some(path.into())).map_err(|cause| {
+        let message = format!("Could not read the file that {variable} names: {cause}.");
+        Error::new(ErrorCode::Io, message, "Set it to a file's path, not to the file's content.")
+    })
 }
 
 fn passphrase_would_help(error: &Error) -> bool {

@@ -77,7 +77,7 @@ impl Account {
                 if input::is_typed() {
                     output::note("Type the changed fields as one JSON object, then Ctrl-D.");
                 }
-                edit(EditAccount { account: name, name: None, values: input::values()? })
+                edit(EditAccount { account: name, name: None, values: input::values(&[])? })
             }
             Self::Rename { name, new_name } => {
                 edit(EditAccount { account: name, name: Some(new_name), values: Values::default() })
@@ -99,7 +99,7 @@ fn read_fields(session: &Session, provider: &str, pasted: Option<PathBuf>) -> Re
         None => Values::default(),
     };
     if !input::is_typed() {
-        return Ok(from_console.iter().chain(input::values()?.iter()).collect());
+        return Ok(from_console.iter().chain(input::values(&description.account_form)?.iter()).collect());
     }
     session.open()?;
     output::note(&format!("{}\n{}", description.credential_source, description.least_permission));

@@ -1,18 +1,18 @@
 //! Backups, made by hand or once a day, and restoring them.
 
-use std::{fs, path::PathBuf};
+use std::{env, fs, path::PathBuf};
 
 use clap::{Args, Subcommand};
 use keywright_core::{
-    Error, Result, Secret,
-    commands::{self, GetAutoBackup, RestoreReport, RunAutoBackup, SetAutoBackup, Source},
+    Error, Keywright, Options, Result, Secret, Task,
+    commands::{self, CreateVault, GetAutoBackup, RestoreReport, RunAutoBackup, SetAutoBackup, Source},
     process,
 };
 
 use crate::{
     options::{PassphraseOption, deliver, destination},
     session::Session,
-    terminal::{Page, counted, moment},
+    terminal::{Page, counted, moment, progress},
 };
 
 /// Who can read a backup.
@@ -70,18 +70,41 @@ pub struct Restore {
 impl Restore {
     pub fn run(self, session: &Session) -> Result<()> {
         let identity = self.identity.as_deref().map(process::read_passphrase_file).transpose()?;
-        // A mistyped path should not leave an empty vault behind.
-        fs::metadata(&self.file).map_err(|cause| Error::io("read", &self.file, &cause))?;
-        if !self.preview && session.lacks_vault()? {
-            session.note(format!("Made a vault in {}.", session.create_vault()?.path));
-        }
-        session.open()?;
         let report = self.passphrase.unlocking(|passphrase| {
-            let (source, identity) = (Source::File(self.file.clone()), identity.clone());
-            session.watch(commands::Restore { source, passphrase, identity, apply: !self.preview })
+            let request = |apply| {
+                let (source, passphrase, identity) =
+                    (Source::File(self.file.clone()), passphrase.clone(), identity.clone());
+                commands::Restore { source, passphrase, identity, apply }
+            };
+            if session.lacks_vault()? {
+                // Read first, so that a wrong path or passphrase leaves no vault behind.
+                let preview = on_empty_vault(request(false))?;
+                if self.preview {
+                    return Ok(preview);
+                }
+                session.note(format!("Made a vault in {}.", session.create_vault()?.path));
+            }
+            session.watch(request(!self.preview))
         })?;
         session.show(&report, draw_restore)
     }
+}
+
+/// Previews against a throw-away vault, whose key is off the disk before the backup is opened.
+fn on_empty_vault(preview: commands::Restore) -> Result<RestoreReport> {
+    let failed = |cause| Error::io("write into", &env::temp_dir(), &cause);
+    let scratch = tempfile::tempdir().map_err(failed)?;
+    let key_file = scratch.path().join("key");
+    let mut key = [0; 32];
+    getrandom::fill(&mut key).map_err(Error::internal)?;
+    fs::write(&key_file, key).map_err(failed)?;
+    let app = Keywright::new(Options::new(scratch.path().join("vault"), keywright_providers::registry()));
+    app.run(
+        CreateVault { passphrase: None, key_file: Some(key_file.clone()), without_keyring: true },
+        &Task::default(),
+    )?;
+    fs::remove_file(key_file).map_err(failed)?;
+    progress::watch(|task| app.run(preview, task))
 }
 
 fn draw_restore(page: &mut Page, report: &RestoreReport) {

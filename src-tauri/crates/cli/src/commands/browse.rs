@@ -3,7 +3,9 @@
 use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result,
-    commands::{Fingerprints, Identify, KeyDetail, KeyKind, KeySort, KeyView, ListKeys, MatchedBy, ShowKey},
+    commands::{
+        Fingerprints, Identify, KeyDetail, KeyKind, KeySort, KeyView, ListKeys, ListOperations, MatchedBy, ShowKey,
+    },
 };
 use serde::Serialize;
 
@@ -39,6 +41,9 @@ impl List {
         let found = session.run(ListKeys { search, kind, sort, descending, limit, ..ListKeys::default() })?;
         if found.total == 0 {
             session.note(if text.is_empty() { "No keys. Add, create, generate or import one." } else { "No match." });
+        }
+        if !session.json && session.run(ListOperations {}).is_ok_and(|open| !open.is_empty()) {
+            session.warn("A change at a provider is still open. `keywright operations` says what to do.");
         }
         session.show(&found.keys, |page, keys| draw_keys(page, keys))
     }

@@ -1,14 +1,19 @@
 //! Making keys, and changing their records.
 
-use clap::Args;
+use clap::{
+    Args,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
 use keywright_core::{
     Result,
-    commands::{AddToken, AttachSecret, CreateToken, EditKey, GeneratePair, PairSpec, PairType, SecretField},
+    commands::{AddToken, AttachSecret, CreateToken, EditKey, GeneratePair, KeyForm, PairSpec, PairType, SecretField},
+    form::Meaning,
+    provider::FormKind,
 };
 
 use super::{browse, new_secret::hand_over};
 use crate::{
-    options::{FormOptions, LabelOptions, one_of},
+    options::{FormOptions, LabelOptions, one_of, place},
     session::Session,
     terminal::input,
 };
@@ -30,9 +35,13 @@ impl SecretInput {
             session.open()?;
         }
         if self.fields {
-            return input::secret_fields();
+            return input::secret_fields(&[]);
         }
-        Ok(vec![SecretField { name: self.field, value: input::secret("Secret")? }])
+        let value = input::secret("Secret")?;
+        if value.expose().trim() != value.expose() {
+            session.warn("The secret starts or ends with white space, which is kept as part of it.");
+        }
+        Ok(vec![SecretField { name: self.field, value }])
     }
 }
 
@@ -77,8 +86,9 @@ pub struct Generate {
     #[arg(long = "type", value_name = "TYPE", default_value = "rsa")]
     #[arg(value_parser = one_of::<PairType>(&["rsa", "ed25519"]))]
     algorithm: PairType,
-    /// The size of an RSA key: 2048 (the default), 3072 or 4096
+    /// The size of an RSA key; 2048 by default
     #[arg(long, value_name = "N")]
+    #[arg(value_parser = PossibleValuesParser::new(["2048", "3072", "4096"]).try_map(|bits| bits.parse::<u32>()))]
     bits: Option<u32>,
     #[command(flatten)]
     labels: LabelOptions,
@@ -115,8 +125,22 @@ impl Create {
     pub fn run(self, session: &Session) -> Result<()> {
         let Self { name, account, labels, form, show_once } = self;
         let request = CreateToken { name, account, values: form.into(), labels: labels.into(), show_once };
-        hand_over(session, &session.watch(request)?)
+        let warnings = if session.json { Vec::new() } else { warnings_of_empty_roles(session, &request)? };
+        let created = session.watch(request)?;
+        warnings.iter().for_each(|warning| session.warn(warning));
+        hand_over(session, &created)
     }
+}
+
+/// Some providers grant everything to a key that asks for nothing.
+fn warnings_of_empty_roles(session: &Session, request: &CreateToken) -> Result<Vec<String>> {
+    let form = session.run(KeyForm { account: request.account.clone(), kind: FormKind::New })?;
+    let left_empty = form.into_iter().filter(|field| {
+        field.meaning == Some(Meaning::Roles)
+            && request.labels.roles.is_empty()
+            && request.values.get(&field.id).is_none()
+    });
+    Ok(left_empty.filter_map(|field| Some(format!("{}: {}", field.label, field.empty_warning?))).collect())
 }
 
 #[derive(Args)]
@@ -133,7 +157,7 @@ pub struct Edit {
     #[arg(long = "tag", value_name = "TAG")]
     tags: Option<Vec<String>>,
     /// The places that use the key; repeat for several, or give '' for none
-    #[arg(long = "use", value_name = "PLACE")]
+    #[arg(long = "use", value_name = "PLACE", value_parser = place)]
     uses: Option<Vec<String>>,
     /// The roles, where they are Keywright's own; repeat for several, or give '' for none
     #[arg(long = "role", value_name = "ROLE")]

@@ -4,8 +4,8 @@ use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result,
     commands::{
-        BatchAction, BatchResult, FollowKey, KeyView, PlacementView, RevokeKey, RunBatch, SetEnabled, ShowKey, Status,
-        UpdateRemote, UploadKey,
+        BatchAction, BatchResult, FollowKey, KeyKind, KeyView, PlacementView, RevokeKey, RunBatch, SetEnabled, ShowKey,
+        Status, UpdateRemote, UploadKey,
     },
     form::Values,
 };
@@ -195,7 +195,9 @@ pub fn fail_with(mut failures: Vec<(&str, &Error)>) -> Result<()> {
 }
 
 fn draw_states(page: &mut Page, key: &KeyView) {
-    if key.placements.is_empty() {
+    if key.placements.is_empty() && key.kind == KeyKind::KeyPair {
+        page.line(format!("{} is at no account, and no upload of it is queued.", key.name));
+    } else if key.placements.is_empty() {
         page.line(format!("{} is {}.", key.name, word(&key.status)));
     }
     page.lines(key.placements.iter().map(|at| format!("{} is {} at {}.", key.name, word(&at.status), at.account_name)));

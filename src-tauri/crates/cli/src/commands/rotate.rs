@@ -1,12 +1,14 @@
 //! Walks a rotation: the plan, the new key, the checklist, and the end of the old key.
 
+use std::fs;
+
 use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result, RotationId,
     commands::{
-        AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, KeyView, ListRotations, PlanRotation,
-        RewriteUse, RotationMethod, RotationOption, RotationPlan, RotationStage, RotationView, SecretField, ShowKey,
-        StartRotation, TickUse, Verification,
+        AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, KeyDetail, KeyView, ListRotations,
+        PlanRotation, RewriteUse, RotationMethod, RotationOption, RotationPlan, RotationStage, RotationView,
+        SecretField, ShowKey, StartRotation, TickUse, Verification,
     },
     form::{Field, Values},
 };
@@ -17,6 +19,7 @@ use crate::{
     terminal::{Page, input, moment, prompt, word},
 };
 
+const NEEDS_PASTE: &str = "Keywright can't make this key: it needs the new one from you.";
 const STEPS: [&str; 3] = ["ticked", "unticked", "rewritten"];
 
 #[derive(Args)]
@@ -56,9 +59,17 @@ pub struct Rotate {
 }
 
 impl Rotate {
-    pub fn run(self, session: &Session) -> Result<()> {
-        let id = session.run(ShowKey { key: self.key.clone() })?.rotation;
+    pub fn run(mut self, session: &Session) -> Result<()> {
+        let KeyDetail { rotation: id, uses, .. } = session.run(ShowKey { key: self.key.clone() })?;
         let under_way = session.run(ListRotations {})?.into_iter().find(|rotation| Some(&rotation.id) == id.as_ref());
+        let checklist = match &under_way {
+            Some(rotation) => rotation.checklist.iter().map(|check| check.place.clone()).collect(),
+            None => uses,
+        };
+        // Before anything starts: a mistyped place should cost nothing.
+        for place in self.ticked.iter_mut().chain(&mut self.unticked).chain(&mut self.rewritten) {
+            *place = as_listed(place, &checklist)?;
+        }
         if self.preview {
             return self.preview(session, under_way);
         }
@@ -118,6 +129,19 @@ pub fn list(session: &Session) -> Result<()> {
     session.show(&rotations, |page, rotations| rotations.iter().for_each(|rotation| draw(page, rotation)))
 }
 
+/// A file can be named by any path that leads to it.
+fn as_listed(place: &str, checklist: &[String]) -> Result<String> {
+    let file = fs::canonicalize(place).ok();
+    let same_file = || checklist.iter().find(|listed| file.is_some() && fs::canonicalize(listed).ok() == file);
+    checklist.iter().find(|listed| *listed == place).or_else(same_file).cloned().ok_or_else(|| {
+        let hint = match checklist {
+            [] => "No use of this key is recorded. `keywright edit --use` records one.".to_owned(),
+            places => format!("It has: {}.", places.join(", ")),
+        };
+        Error::new(ErrorCode::NotFound, format!("“{place}” is not on the checklist."), hint)
+    })
+}
+
 fn start(session: &Session, key: &str, method: Option<RotationMethod>, values: Values) -> Result<RotationView> {
     let plan = session.watch(PlanRotation { key: key.to_owned() })?;
     let option = plan.options.iter().find(|option| method.is_none_or(|method| option.method == method));
@@ -139,16 +163,14 @@ fn start(session: &Session, key: &str, method: Option<RotationMethod>, values: V
 /// The new secret from the vendor's console: typed field by field, or piped in, as JSON if it has several fields.
 fn pasted(form: &[Field]) -> Result<Vec<SecretField>> {
     if form.len() > 1 && !input::is_typed() {
-        let names: Vec<_> = form.iter().map(|field| field.id.as_str()).collect();
-        let needed = format!("The new key comes from the provider's console, with the fields {}.", names.join(", "));
-        return input::secret_fields().map_err(|error| error.after(needed));
+        return input::secret_fields(form).map_err(|error| error.after(NEEDS_PASTE));
     }
     let read = |field: &Field| {
         let value = match field.required || !input::is_typed() {
             true => input::secret(&format!("New {}", field.label.to_lowercase())),
             false => prompt::hidden(&format!("New {} (optional)", field.label.to_lowercase())),
         };
-        let value = value.map_err(|error| error.after("Keywright can't make this key: it needs the new one from you."));
+        let value = value.map_err(|error| error.after(NEEDS_PASTE));
         Ok(SecretField { name: field.id.clone(), value: value? })
     };
     form.iter().map(read).collect()

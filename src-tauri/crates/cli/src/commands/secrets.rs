@@ -11,20 +11,29 @@ use std::{
 use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result,
-    commands::{Destination, GetSecret, RevealHidden, ShowKey},
+    commands::{Destination, GetSecret, RevealHidden, ShowKey, Status},
 };
 
 use super::remote::Target;
 use crate::{
     options::{assignment, deliver},
     session::Session,
-    terminal::output,
+    terminal::{output, word},
 };
 
 pub fn read(session: &Session, key: &str, field: Option<String>) -> Result<String> {
     let delivered = session.run(GetSecret { key: key.to_owned(), field, to: Destination::Reply })?;
     let content = delivered.content.ok_or_else(|| Error::internal("a secret was not delivered"))?;
     Ok(String::from_utf8_lossy(content.bytes()).into_owned())
+}
+
+fn remark_if_dead(session: &Session, key: &str) {
+    if !session.json
+        && let Ok(detail) = session.run(ShowKey { key: key.to_owned() })
+        && !matches!(detail.key.status, Status::Active | Status::Pending | Status::Queued | Status::Unknown)
+    {
+        session.warn(format!("{} is {}.", detail.key.name, word(&detail.key.status)));
+    }
 }
 
 /// A private key that scrolls by stays in the terminal's history.
@@ -48,6 +57,7 @@ pub struct Get {
 impl Get {
     pub fn run(self, session: &Session) -> Result<()> {
         let secret = read(session, &self.key, self.field)?;
+        remark_if_dead(session, &self.key);
         if secret.contains("PRIVATE KEY-----") {
             confirm_private_key_on_screen(session)?;
         }
@@ -102,11 +112,9 @@ impl Run {
         }
         for (variable, reference) in &self.variables {
             let (key, field) = reference.split_once('#').map_or((reference.as_str(), None), |(k, f)| (k, Some(f)));
-            let secret = read(&session, key, field.map(str::to_owned))?;
-            if secret.contains('\0') {
-                let message = format!("{reference} holds a NUL character, which a variable can't.");
-                return Err(Error::invalid(message, "Pipe it from `keywright get` instead."));
-            }
+            let secret =
+                read(&session, key, field.map(str::to_owned)).map_err(|error| error.after(format!("{variable}:")))?;
+            remark_if_dead(&session, key);
             child.env(variable, secret);
         }
         // Closes the vault and wipes its key.

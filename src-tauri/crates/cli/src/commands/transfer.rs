@@ -169,7 +169,14 @@ impl Export {
             secrets::confirm_private_key_on_screen(session)?;
         }
         let key_to = key_out.map(|path| destination(path, out.overwrite));
-        deliver(session, session.run(ExportKey { key, format, to, passphrase, account, profile, key_to })?)
+        let lacks_key_file = format == ExportFormat::OciConfig && key_to.is_none();
+        let exported = session.run(ExportKey { key, format, to, passphrase, account, profile, key_to })?;
+        if lacks_key_file {
+            session.note(
+                "The profile's key_file was not written. --key-out FILE writes it, and points the profile at it.",
+            );
+        }
+        deliver(session, exported)
     }
 }
 

@@ -99,7 +99,7 @@ pub fn rekey(session: &Session) -> Result<()> {
         None if has_passphrase && prompt::can_ask_hidden() => Some(prompt::hidden("Vault passphrase")?),
         given => given,
     };
-    session.watch(Rekey { passphrase, key_file: session::key_file().map(Source::File) })?;
+    session.watch(Rekey { passphrase, key_file: session::key_file()?.map(Source::File) })?;
     session.say(&json!({}), "Everything is sealed under a new vault key.")
 }
 

@@ -9,6 +9,7 @@ use keywright_core::{
     Error, ErrorCode, MAX_SECRET_BYTES, Result, Secret,
     commands::{SecretField, Source},
     form::{Field, FieldKind, Value, Values},
+    process,
 };
 use serde_json::{Map, Value as Json};
 
@@ -31,18 +32,18 @@ pub fn secret(label: &str) -> Result<Secret> {
 }
 
 /// Several secret fields as one JSON object, the main one first.
-pub fn secret_fields() -> Result<Vec<SecretField>> {
+pub fn secret_fields(expected: &[Field]) -> Result<Vec<SecretField>> {
     let field = |(name, value): (String, Json)| match scalar(&value) {
         Some(text) => Ok(SecretField { name, value: text.into() }),
         None => Err(Error::at_field(name, "This must be a string.")),
     };
-    object()?.into_iter().map(field).collect()
+    object(expected)?.into_iter().map(field).collect()
 }
 
 /// A form as one JSON object. Numbers become text, and `null` is the same as leaving a field out.
-pub fn values() -> Result<Values> {
+pub fn values(expected: &[Field]) -> Result<Values> {
     let mut values = Values::default();
-    for (field, json) in object()? {
+    for (field, json) in object(expected)? {
         let value = match &json {
             Json::Bool(flag) => Some(Value::Flag(*flag)),
             Json::Array(items) => items.iter().map(scalar).collect::<Option<_>>().map(Value::List),
@@ -79,8 +80,11 @@ pub fn source(path: PathBuf) -> Result<Source> {
     Ok(if path.as_os_str() == "-" { Source::Text(piped_text()?) } else { Source::File(path) })
 }
 
-fn object() -> Result<Map<String, Json>> {
-    let hint = r#"Pipe in one JSON object, such as {"token": "…"}."#;
+/// `expected` is only for the example in an error.
+fn object(expected: &[Field]) -> Result<Map<String, Json>> {
+    let members: Vec<_> = expected.iter().filter(|it| it.required).map(|it| format!(r#""{}": "…""#, it.id)).collect();
+    let example = if members.is_empty() { r#""field": "value""#.to_owned() } else { members.join(", ") };
+    let hint = format!("Pipe in one JSON object, such as {{{example}}}.");
     // A syntax error gives a line and a column and quotes nothing, so it can't leak a secret.
     match serde_json::from_str(piped_text()?.expose()) {
         Ok(Json::Object(members)) => Ok(members.into_iter().filter(|(_, value)| !value.is_null()).collect()),
@@ -108,9 +112,8 @@ fn piped_text() -> Result<Secret> {
     if read.map_err(|cause| Error::io("read", Path::new("standard input"), &cause))? > limit {
         return Err(too_large());
     }
-    let text = str::from_utf8(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes)).map_err(|_| {
-        Error::invalid("Standard input is not UTF-8 text.", "Encode binary data first, with base64 for instance.")
+    let text = process::saved_text(&bytes).filter(|text| !text.expose().contains('\0')).ok_or_else(|| {
+        Error::invalid("Standard input is not text.", "Save it as UTF-8. Encode binary data first, with base64 say.")
     })?;
-    let text = text.strip_suffix("\r\n").or_else(|| text.strip_suffix(['\n', '\r'])).unwrap_or(text);
-    if text.len() > MAX_SECRET_BYTES { Err(too_large()) } else { Ok(text.into()) }
+    if text.expose().len() > MAX_SECRET_BYTES { Err(too_large()) } else { Ok(text) }
 }
