@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use keywright_core::{Host, Keywright, Result, Task, commands::Command};
+use keywright_core::{Host, Keywright, Result, Task, commands::Command, process::wiping_stack};
 
 use crate::{
     events::{Event, Events},
@@ -81,18 +81,6 @@ impl Backend {
         let unfinished = |running: &mut HashMap<_, _>| running.len() > self.desktop.open_dialogs();
         drop(self.call_ended.wait_timeout_while(running, SHUTDOWN_GRACE, unfinished));
     }
-}
-
-/// Threads are reused, and what a command left on the stack, such as a copy of the vault key, would outlive Lock.
-fn wiping_stack<T>(work: impl FnOnce() -> T) -> T {
-    #[inline(never)]
-    fn in_own_frame<T>(work: impl FnOnce() -> T) -> T {
-        work()
-    }
-
-    let result = in_own_frame(work);
-    zeroize::zeroize_stack::<{ 256 * 1024 }>();
-    result
 }
 
 /// The shell's state stays sound when a holder panics, and clearing the clipboard must not depend on none having.

@@ -46,20 +46,6 @@ impl Host for Surroundings {
         Ok(())
     }
 
-    fn clear_clipboard(&self) {}
-
-    fn choose_save_path(&self, _: &str) -> Option<PathBuf> {
-        None
-    }
-
-    fn choose_file(&self) -> Option<PathBuf> {
-        None
-    }
-
-    fn choose_folder(&self) -> Option<PathBuf> {
-        None
-    }
-
     fn notify(&self, title: &str, body: &str) {
         self.notifications.lock().unwrap().push(format!("{title}\n{body}"));
     }

@@ -1,8 +1,8 @@
 //! Oracle and AWS profiles, in and out.
 
-use std::{path::PathBuf, sync::Arc, time::Duration};
+use std::sync::Arc;
 
-use keywright_core::{ErrorCode, Host, Result, Secret, commands::*};
+use keywright_core::{ErrorCode, Host, commands::*};
 use keywright_sim::Simulator;
 
 use crate::desk::{Desk, text};
@@ -57,27 +57,7 @@ fn one_bad_profile_keeps_every_profile_out() {
 
 struct Window;
 
-impl Host for Window {
-    fn copy(&self, _: &Secret, _: Option<Duration>) -> Result<()> {
-        Ok(())
-    }
-
-    fn clear_clipboard(&self) {}
-
-    fn choose_save_path(&self, _: &str) -> Option<PathBuf> {
-        None
-    }
-
-    fn choose_file(&self) -> Option<PathBuf> {
-        None
-    }
-
-    fn choose_folder(&self) -> Option<PathBuf> {
-        None
-    }
-
-    fn notify(&self, _: &str, _: &str) {}
-}
+impl Host for Window {}
 
 #[test]
 fn text_pasted_in_the_window_opens_no_file_and_finds_its_key_in_the_vault() {

@@ -18,6 +18,7 @@ use crate::{
         held::{self, Held},
         pairs::SparePair,
     },
+    process::wiping_stack,
     provider::Provider,
     vault::{Db, Vault},
 };
@@ -163,18 +164,6 @@ impl Context<'_> {
             threads.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))).collect()
         })
     }
-}
-
-/// Ciphers and parsers leave copies of keys in dead stack frames, where no destructor reaches them.
-#[inline(never)]
-pub(crate) fn wiping_stack<T>(work: impl FnOnce() -> T) -> T {
-    #[inline(never)]
-    fn in_own_frame<T>(work: impl FnOnce() -> T) -> T {
-        work()
-    }
-    let result = in_own_frame(work);
-    zeroize::zeroize_stack::<{ 256 * 1024 }>();
-    result
 }
 
 /// No mutex here guards a state that a panic could leave half made.

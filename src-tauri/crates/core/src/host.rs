@@ -4,36 +4,19 @@ use std::{path::PathBuf, time::Duration};
 
 use crate::{Error, ErrorCode, Result, Secret};
 
-/// Calls come from worker threads, and block.
+/// Calls come from worker threads, and block. The defaults are those of a program with no desktop.
 pub trait Host: Send + Sync {
     /// With `clear_after` the text is a secret: it is hidden from clipboard history, and cleared after that time
     /// unless something else has been copied since.
-    fn copy(&self, text: &Secret, clear_after: Option<Duration>) -> Result<()>;
-
-    /// Clears the clipboard now, if it still holds our secret.
-    fn clear_clipboard(&self);
-
-    /// The dialog itself asks before choosing a file that exists. `None` when the user closes it.
-    fn choose_save_path(&self, suggested_name: &str) -> Option<PathBuf>;
-
-    fn choose_file(&self) -> Option<PathBuf>;
-
-    fn choose_folder(&self) -> Option<PathBuf>;
-
-    fn notify(&self, title: &str, body: &str);
-}
-
-/// The command line has no desktop.
-pub(crate) struct NoDesktop;
-
-impl Host for NoDesktop {
-    fn copy(&self, _: &Secret, _: Option<Duration>) -> Result<()> {
+    fn copy(&self, _text: &Secret, _clear_after: Option<Duration>) -> Result<()> {
         Err(Error::new(ErrorCode::Unsupported, "There is no clipboard here.", "Use the window, or a pipe."))
     }
 
+    /// Clears the clipboard now, if it still holds our secret.
     fn clear_clipboard(&self) {}
 
-    fn choose_save_path(&self, _: &str) -> Option<PathBuf> {
+    /// The dialog itself asks before choosing a file that exists. `None` when the user closes it.
+    fn choose_save_path(&self, _suggested_name: &str) -> Option<PathBuf> {
         None
     }
 
@@ -45,5 +28,9 @@ impl Host for NoDesktop {
         None
     }
 
-    fn notify(&self, _: &str, _: &str) {}
+    fn notify(&self, _title: &str, _body: &str) {}
 }
+
+pub(crate) struct NoDesktop;
+
+impl Host for NoDesktop {}

@@ -1,4 +1,4 @@
-//! What both programs do at start: find the vault, keep secrets out of core dumps, and set up logging.
+//! What both programs do as processes: find the vault, keep secrets out of dumps and dead memory, and log.
 
 use std::{
     env,
@@ -33,6 +33,18 @@ pub fn forbid_core_dumps() {
 pub fn forbid_tracing() {
     #[cfg(target_os = "linux")]
     let _ = rustix::process::set_dumpable_behavior(rustix::process::DumpableBehavior::NotDumpable);
+}
+
+/// Ciphers and parsers leave copies of keys in dead stack frames, where no destructor reaches them.
+#[inline(never)]
+pub fn wiping_stack<T>(work: impl FnOnce() -> T) -> T {
+    #[inline(never)]
+    fn in_own_frame<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+    let result = in_own_frame(work);
+    zeroize::zeroize_stack::<{ 256 * 1024 }>();
+    result
 }
 
 /// Logs to standard error at the level in `KEYWRIGHT_LOG`. Only our own crates log: a library's trace could hold a

@@ -14,9 +14,10 @@ use keywright_formats::{KeySpec, PrivateKey};
 use super::{Draft, names, view};
 use crate::{
     Error, Result,
-    app::{Context, locked, wiping_stack},
+    app::{Context, locked},
     commands::{Action, GeneratePair, KeyView, Origin, PairSpec, PairType, PreparePair},
     history,
+    process::wiping_stack,
 };
 
 type Underway = Receiver<Result<PrivateKey>>;
