@@ -2,7 +2,10 @@
 
 use chrono::{DateTime, Utc};
 use keywright_core::provider::{Change, LastUse, RemoteKey, RemoteState, Verdict};
-use proptest::{prelude::*, test_runner::RngSeed};
+use proptest::{
+    prelude::*,
+    test_runner::{RngSeed, contextualize_config},
+};
 use serde_json::{Value, json};
 
 use crate::account::{Account, fact, for_every_provider, merged, reply, task};
@@ -93,7 +96,12 @@ fn a_reply_nested_without_end_is_refused() {
 
 #[test]
 fn no_damage_to_a_reply_panics_or_turns_success_into_refusal() {
-    let config = ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() };
+    // PROPTEST_RNG_SEED wins.
+    let config = contextualize_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    });
     for_every_provider(|_, account| {
         let change = account.least_change();
         let keywright_core::provider::Outcome::Replied(whole) = account.attempt(&change, &task()) else { panic!() };
