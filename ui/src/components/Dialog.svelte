@@ -70,6 +70,16 @@
     if (action && !action.disabled && !work?.busy) action.run();
   }
   // Enter in a field sends the form, unless that would destroy something. Then it takes the button itself.
+  // Without a control in it, a body that scrolls would be out of the keyboard's reach.
+  function focusableWhileScrolling(body: HTMLElement) {
+    const observer = new ResizeObserver(() => {
+      if (body.scrollHeight > body.clientHeight) body.tabIndex = 0;
+      else body.removeAttribute("tabindex");
+    });
+    observer.observe(body);
+    return () => observer.disconnect();
+  }
+
   function submit(event: SubmitEvent) {
     event.preventDefault();
     if (!action?.danger) act();
@@ -100,7 +110,7 @@
               <Dialog.Title level={2} class="title">{title}</Dialog.Title>
               {#if description}<Dialog.Description class="dim">{description}</Dialog.Description>{/if}
             </div>
-            <div class="body stack">
+            <div class="body stack" {@attach focusableWhileScrolling}>
               {@render children?.()}
               {#if errors.general}<div class="outcome"><Problem error={errors.general} /></div>{/if}
             </div>
