@@ -10,7 +10,7 @@ use std::{
 
 use tempfile::TempDir;
 
-use super::{child::Child, until, wait_for};
+use super::{child::Child, until, wait::soon, wait_for};
 
 /// With no directory of services, the bus starts nothing by itself: a keyring is there only if the test started one.
 const BUS_CONFIG: &str = r#"<busconfig>
@@ -136,24 +136,24 @@ impl Desktop {
         self.xdotool(["key"].into_iter().chain(keys.split(' '))).expect("keys that xdotool knows");
     }
 
-    pub fn type_text(&self, text: &str) {
-        self.xdotool(["type", "--", text]).expect("typing");
-    }
-
     /// Answers a native file dialog.
     pub fn choose_in_dialog(&self, title: &str, path: &Path) {
         let dialog = self.window(title);
         until("the dialog to have the focus", || self.focused_window().as_ref() == Some(&dialog));
-        self.press("ctrl+a");
-        self.type_text(&path.to_string_lossy());
+        let path = path.to_string_lossy();
+        // Keys that come while GTK is opening or completing the field go astray, so what it holds is read back.
+        let selected = || self.output("xclip", ["-out", "-selection", "primary"]);
+        until("the dialog to hold the path", || {
+            self.press("ctrl+l ctrl+a");
+            self.xdotool(["type", "--delay", "70", "--", &path]).expect("typing");
+            self.press("ctrl+a");
+            soon(|| selected().as_deref() == Some(&path))
+        });
         // GTK ignores Return while it is still looking at the folder.
+        let is_gone = || self.xdotool(["search", "--onlyvisible", "--name", &format!("^{title}$")]).is_none();
         until("the dialog to close", || {
-            let open = self.focused_window().as_ref() == Some(&dialog);
-            if open {
-                self.press("Return");
-                std::thread::sleep(std::time::Duration::from_millis(500));
-            }
-            !open
+            self.press("Return");
+            soon(is_gone)
         });
     }
 

@@ -24,3 +24,9 @@ pub fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {
 pub fn until(what: &str, mut holds: impl FnMut() -> bool) {
     wait_for(what, || holds().then_some(()));
 }
+
+/// A short wait, for a step that is repeated when it has had no effect.
+pub(super) fn soon(mut holds: impl FnMut() -> bool) -> bool {
+    let start = Instant::now();
+    wait_for("a short while", || holds().then_some(true).or((start.elapsed().as_secs() >= 5).then_some(false)))
+}

@@ -38,6 +38,7 @@ fn no_secret_is_in_the_page_unless_revealed_and_none_is_on_disk() {
     app.expect("!!document.querySelector('[role=dialog] .outcome')");
     assert_not_in_page(&app, &[&credential]);
     app.click("Create key");
+    app.see("is ready");
     let created = copy_with(&desktop, &app, "Copy secret");
     let markers = [TYPED, &credential, &created];
     assert_not_in_page(&app, &markers);
@@ -92,6 +93,7 @@ fn after_lock_the_vault_key_and_the_secrets_that_were_used_are_not_in_memory() {
     new_key(&app, "At a provider", "created");
     pick(&app, "Role", "Scanner");
     app.click("Create key");
+    app.see("is ready");
     let created = copy_with(&desktop, &app, "Copy secret");
     close_dialog(&app, "Done");
     show_key(&app, "stored");

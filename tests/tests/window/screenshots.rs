@@ -40,6 +40,7 @@ fn demo_mode_is_photographed() {
     app.select("Account", "OpenMRP");
     pick(&app, "Role", "Scanner");
     app.click("Create key");
+    app.see("is ready");
     app.click("Copy secret");
     app.see("The clipboard clears in");
     picture("secret");
