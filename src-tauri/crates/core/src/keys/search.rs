@@ -2,7 +2,7 @@
 
 use chrono::Duration;
 use keywright_formats::dates;
-use rusqlite::{ToSql, named_params};
+use rusqlite::{Row, ToSql, named_params};
 
 use super::{Key, Life, names, view};
 use crate::{
@@ -82,7 +82,48 @@ impl Query {
         Ok(())
     }
 
-    fn run<T: rusqlite::types::FromSql>(&self, db: &Db, statement: &str) -> Result<Vec<T>> {
+    fn matching(&self) -> String {
+        format!("FROM keys WHERE {}", self.conditions.join(" AND "))
+    }
+
+    /// The row ids of a page, and the number of matches. Names that start with the words come first. This runs at every
+    /// keystroke, so one pass over the index gives the order and the count, and SQLite sorts nothing.
+    fn ranked_page(&mut self, db: &Db, request: &ListKeys) -> Result<(Vec<i64>, u32)> {
+        let words = self.bind(self.words.join(" "));
+        let leads = format!("search BETWEEN {words} AND {words} || char(0x10ffff)");
+        let statement = format!("SELECT rowid, {leads} {} ORDER BY search", self.matching());
+        let mut matches = self.run::<(i64, bool)>(db, &statement)?;
+        matches.sort_by_key(|(_, leads)| !leads);
+        let limit = request.limit.map_or(usize::MAX, |limit| limit as usize);
+        let page = matches.iter().skip(request.offset as usize).take(limit).map(|(rowid, _)| *rowid);
+        Ok((page.collect(), matches.len() as u32))
+    }
+
+    fn sorted_page(&mut self, db: &Db, request: &ListKeys) -> Result<(Vec<i64>, u32)> {
+        let direction = if request.descending { "DESC" } else { "ASC" };
+        let order = match request.sort {
+            KeySort::Name => format!("search {direction}"),
+            KeySort::Role => format!("roles = '[]', roles COLLATE NOCASE {direction}, search"),
+            KeySort::Status => format!("{} {direction}, search", Life::STATUS),
+            KeySort::Expiry => format!("expires_at {direction} NULLS LAST, search"),
+            KeySort::Created => format!("created_at {direction}, rowid {direction}"),
+        };
+        let (limit, offset) = (self.bind(request.limit.map_or(-1, i64::from)), self.bind(request.offset));
+        let matching = self.matching();
+        let page = self.run(db, &format!("SELECT rowid {matching} ORDER BY {order} LIMIT {limit} OFFSET {offset}"))?;
+        let is_all = request.offset == 0 && request.limit.is_none_or(|limit| page.len() < limit as usize);
+        let (total,) = if is_all {
+            (page.len() as u32,)
+        } else {
+            self.run(db, &format!("SELECT count(*) {matching}"))?.pop().unwrap_or_default()
+        };
+        Ok((page.into_iter().map(|(rowid,)| rowid).collect(), total))
+    }
+
+    fn run<T>(&self, db: &Db, statement: &str) -> Result<Vec<T>>
+    where
+        T: for<'a> TryFrom<&'a Row<'a>, Error = rusqlite::Error>,
+    {
         let mut statement = db.sql.prepare_cached(statement)?;
         let values = self.values.iter().map(|(name, value)| (name.as_str(), &**value));
         for (name, value) in values.chain(named_params! {":now": db.now}.iter().copied()) {
@@ -90,7 +131,7 @@ impl Query {
                 statement.raw_bind_parameter(position, value)?;
             }
         }
-        Ok(statement.raw_query().mapped(|row| row.get(0)).collect::<Result<_, _>>()?)
+        Ok(statement.raw_query().mapped(|row| row.try_into()).collect::<Result<_, _>>()?)
     }
 }
 
@@ -119,7 +160,13 @@ fn terms(search: &str) -> Vec<String> {
 pub(crate) fn list(cx: &Context, request: ListKeys) -> Result<KeyPage> {
     cx.read(|db| {
         let mut query = Query::default();
-        query.conditions.push(format!("forgotten_at IS {}", if request.bin { "NOT NULL" } else { "NULL" }));
+        let scope = match (request.bin, request.sort) {
+            (true, _) => "forgotten_at IS NOT NULL",
+            (false, KeySort::Name) => "forgotten_at IS NULL",
+            // The plus keeps SQLite off the index: these sorts read every row, which is faster in the table's order.
+            (false, _) => "+forgotten_at IS NULL",
+        };
+        query.conditions.push(scope.to_owned());
         if let Some(kind) = request.kind {
             let kind = query.bind(kind);
             query.conditions.push(format!("kind = {kind}"));
@@ -130,26 +177,11 @@ pub(crate) fn list(cx: &Context, request: ListKeys) -> Result<KeyPage> {
         }
         terms(&request.search).iter().try_for_each(|term| query.add_term(cx, db, term))?;
 
-        let direction = if request.descending { "DESC" } else { "ASC" };
-        let order = match request.sort {
-            KeySort::Name if query.words.is_empty() || request.descending => format!("search {direction}"),
-            KeySort::Name => format!("instr(search, {}) != 1, search", query.bind(query.words.join(" "))),
-            KeySort::Role => format!("roles = '[]', roles COLLATE NOCASE {direction}, search"),
-            KeySort::Status => format!("{} {direction}, search", Life::STATUS),
-            KeySort::Expiry => format!("expires_at {direction} NULLS LAST, search"),
-            KeySort::Created => format!("created_at {direction}, rowid {direction}"),
-        };
-        let (limit, offset) = (query.bind(request.limit.map_or(-1, i64::from)), query.bind(request.offset));
-        let matching = format!("FROM keys WHERE {}", query.conditions.join(" AND "));
-        let page: Vec<i64> =
-            query.run(db, &format!("SELECT rowid {matching} ORDER BY {order} LIMIT {limit} OFFSET {offset}"))?;
-        let is_all = request.offset == 0 && request.limit.is_none_or(|limit| page.len() < limit as usize);
-        let total = if is_all {
-            page.len() as u32
+        let (page, total) = if matches!(request.sort, KeySort::Name) && !request.descending && !query.words.is_empty() {
+            query.ranked_page(db, &request)?
         } else {
-            query.run(db, &format!("SELECT count(*) {matching}"))?.pop().unwrap_or(0)
+            query.sorted_page(db, &request)?
         };
-
         let mut keys = Vec::with_capacity(page.len());
         for rowid in page {
             Key::each(db, "WHERE rowid = ?", [rowid], |key| view::of(db, key).map(|shown| keys.push(shown)))?;
