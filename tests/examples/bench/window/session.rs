@@ -38,8 +38,9 @@ impl<'a> Session<'a> {
         let mut desktop = Desktop::without_keyring();
         desktop.set("KEYWRIGHT_LOG", "");
         desktop.set("KEYWRIGHT_KEY_FILE", stage.key_file().display());
-        // Keywright sets this for itself, and the baseline is faster and smaller with it too.
+        // Keywright sets these for itself, and the baseline must not pay for what they switch off.
         desktop.set("WEBKIT_DISABLE_DMABUF_RENDERER", 1);
+        desktop.set("JSC_useJIT", 0);
         let screen = Screen::connect(desktop.output("printenv", ["DISPLAY"]).expect("a display").trim());
         Self { stage, screen, desktop }
     }
