@@ -41,10 +41,11 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    // WebKit's DMA-BUF renderer leaves the window blank on some graphics drivers, and costs memory on all. This sets
-    // the variable unless the user has. It comes first because changing the environment is unsound beside a thread.
+    // WebKit's DMA-BUF renderer leaves the window blank on some graphics drivers, and costs memory on all. Its
+    // JavaScript compilers cost memory too, and the page runs too little script to need them. This sets each variable
+    // unless the user has. It comes first because changing the environment is unsound beside a thread.
     #[cfg(target_os = "linux")]
-    let _ = dotenvy::from_read("WEBKIT_DISABLE_DMABUF_RENDERER=1".as_bytes());
+    let _ = dotenvy::from_read("WEBKIT_DISABLE_DMABUF_RENDERER=1\nJSC_useJIT=0".as_bytes());
     process::forbid_core_dumps();
     process::start_logging();
     match run(Arguments::parse()) {
