@@ -8,4 +8,6 @@ import { Session } from "./vault/session.svelte";
 
 const session = new Session();
 void session.start();
+// Fetched while the backend answers, so that the first list is laid out once and not again for each font.
+document.fonts.forEach((font) => void font.load());
 mount(App, { target: document.body, props: { session } });
