@@ -35,6 +35,7 @@ impl Report {
             }
         };
         let verdict = if met { "yes" } else { "**no**" };
+        eprintln!("  {work}: {ours}; {beside}; {result}");
         self.rows.push(format!("| {work} | {ours} | {beside} | {result} | {goal} | {verdict} |"));
     }
 

@@ -26,9 +26,8 @@ const ROWS_ON_SCREEN: usize = 11;
 /// Nearly every key matches its first letter, and one in forty the whole.
 const SEARCH: &str = "stripe-prod";
 const BACKSPACE: u32 = 0xff08;
-const TYPINGS: usize = 5;
-const BETWEEN_KEYS: Duration = Duration::from_millis(100);
-const ANSWERED_WHEN_STILL_FOR: Duration = Duration::from_millis(400);
+const TYPINGS: usize = 3;
+const ANSWERED_WHEN_STILL_FOR: Duration = Duration::from_millis(250);
 
 /// Past the work that follows a start: recovery, sync, the audit and reminders.
 const SETTLING: Duration = Duration::from_secs(5);
@@ -83,7 +82,7 @@ pub fn rest(stage: &Stage, report: &mut Report) {
     let started = family.megabytes();
     for key in keystrokes() {
         session.screen.press(key);
-        thread::sleep(2 * BETWEEN_KEYS);
+        thread::sleep(ANSWERED_WHEN_STILL_FOR);
     }
     thread::sleep(SETTLING);
     let (searched, before) = (family.megabytes(), family.processor_seconds());
@@ -106,18 +105,18 @@ fn keystrokes() -> impl Iterator<Item = u32> {
 
 fn time_keystrokes(session: &Session, keys: usize) -> Samples {
     let (screen, open) = (&session.screen, session.open(Subject::Keys(keys)));
-    let rehearse = |key| {
-        screen.press(key);
-        (key, screen.settled(open.list, ANSWERED_WHEN_STILL_FOR))
+    let mut before = open.picture;
+    let time_one = |key| {
+        let pressed = screen.press(key);
+        let (results, painted) = screen.settled(open.list, ANSWERED_WHEN_STILL_FOR);
+        assert!(results != before, "a keystroke changed nothing");
+        if keys > 0 {
+            assert_has_rows(&results);
+        }
+        before = results;
+        milliseconds_between(pressed, painted)
     };
-    let script: Vec<_> = keystrokes().map(rehearse).collect();
-    assert!(script.windows(2).all(|pair| pair[0].1 != pair[1].1), "a keystroke changed nothing");
-    script.iter().filter(|_| keys > 0).for_each(|(_, results)| assert_has_rows(results));
-    let perform = |(key, results): &(u32, Picture)| {
-        thread::sleep(BETWEEN_KEYS);
-        milliseconds_between(screen.press(*key), screen.time_of(results))
-    };
-    Samples(iter::repeat_n(&script, TYPINGS).flatten().map(perform).collect())
+    Samples((0..TYPINGS).flat_map(|_| keystrokes()).map(time_one).collect())
 }
 
 #[track_caller]

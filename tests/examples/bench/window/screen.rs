@@ -75,8 +75,8 @@ impl Screen {
         pressed
     }
 
-    /// What the area shows once it has stood still for a while.
-    pub fn settled(&self, area: Rectangle, still_for: Duration) -> Picture {
+    /// What the area shows once it has stood still for a while, and when it last changed.
+    pub fn settled(&self, area: Rectangle, still_for: Duration) -> (Picture, Instant) {
         let start = Instant::now();
         let (mut shown, mut since) = (self.look(area), start);
         while let Some(drawn) = self.next_drawing(since + still_for) {
@@ -86,7 +86,7 @@ impl Screen {
                 (shown, since) = (now, drawn);
             }
         }
-        shown
+        (shown, since)
     }
 
     /// Sleeps until the server reports drawing, so that watching takes next to no time from the program.

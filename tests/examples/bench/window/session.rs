@@ -73,6 +73,6 @@ impl<'a> Session<'a> {
     /// Also waits until it has drawn all that it will.
     pub fn open(&self, subject: Subject) -> Open {
         let (family, list) = self.launch(subject);
-        Open { _family: family, list, picture: self.screen.settled(list, STARTED_WHEN_STILL_FOR) }
+        Open { _family: family, list, picture: self.screen.settled(list, STARTED_WHEN_STILL_FOR).0 }
     }
 }
