@@ -23,8 +23,8 @@ use crate::{
 const STARTS: usize = 15;
 const ROWS_ON_SCREEN: usize = 11;
 
-/// Nearly every key matches its first letter, and one in forty the whole.
-const SEARCH: &str = "stripe-prod";
+/// Every character of these changes the results. One that only echoes would be painted much sooner.
+const SEARCHES: [&str; 4] = ["sen", "pro", "123", "sta"];
 const BACKSPACE: u32 = 0xff08;
 const TYPINGS: usize = 3;
 const ANSWERED_WHEN_STILL_FOR: Duration = Duration::from_millis(250);
@@ -98,9 +98,9 @@ pub fn rest(stage: &Stage, report: &mut Report) {
     report.row("Idle, 100,000 keys", ours, String::new(), goal);
 }
 
-/// Types the search and deletes it again. X names a Latin-1 character by its code.
+/// Types each search and deletes it again. X names a Latin-1 character by its code.
 fn keystrokes() -> impl Iterator<Item = u32> {
-    SEARCH.chars().map(u32::from).chain(iter::repeat_n(BACKSPACE, SEARCH.len()))
+    SEARCHES.into_iter().flat_map(|search| search.chars().map(u32::from).chain(iter::repeat_n(BACKSPACE, search.len())))
 }
 
 fn time_keystrokes(session: &Session, keys: usize) -> Samples {
@@ -112,6 +112,7 @@ fn time_keystrokes(session: &Session, keys: usize) -> Samples {
         assert!(results != before, "a keystroke changed nothing");
         if keys > 0 {
             assert_has_rows(&results);
+            assert!(results.lower_half() != before.lower_half(), "a keystroke left the results as they were");
         }
         before = results;
         milliseconds_between(pressed, painted)

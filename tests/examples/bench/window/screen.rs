@@ -35,6 +35,11 @@ impl PartialEq for Picture {
 }
 
 impl Picture {
+    /// Rows and the count, and nothing of the search box.
+    pub fn lower_half(&self) -> &[u8] {
+        &self.pixels[self.pixels.len() / 2..]
+    }
+
     /// How many lines of one colour cross it, each one pixel high. Every row of the list ends in one.
     pub fn rules(&self) -> usize {
         let lines: Vec<_> = self.pixels.chunks(4 * usize::from(self.area.width)).collect();
