@@ -43,7 +43,12 @@ pub fn show_until_quit(backend: Arc<Backend>, clean_up: impl Fn() + 'static) -> 
         RunEvent::WindowEvent { event: WindowEvent::DragDrop(DragDropEvent::Drop { paths, .. }), .. } => {
             offer_first(&backend, &paths);
         }
-        RunEvent::Exit => clean_up(),
+        RunEvent::Exit => {
+            clean_up();
+            // Skips the C libraries' destructors, which free locks that their other threads may still be taking.
+            #[cfg(target_os = "linux")]
+            signal_hook::low_level::exit(0);
+        }
         _ => {}
     });
     Ok(())

@@ -109,7 +109,8 @@ pub fn press(desktop: &Desktop, keys: &str) {
 
 pub fn quit(desktop: &Desktop, app: App) {
     press(desktop, "ctrl+q");
-    assert!(app.wait().success());
+    let status = app.wait();
+    assert!(status.success(), "{status}");
 }
 
 pub fn open_demo(desktop: &Desktop) -> App {
