@@ -17,7 +17,7 @@ const AWS: &str = "aws";
 /// Does `work` in one transaction, which is kept only with `apply`. So a preview can't differ from the real thing.
 fn rehearse_or_apply<T>(cx: &Context, apply: bool, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
     let mut rehearsed = None;
-    let outcome = cx.write(|db| match work(db)? {
+    let outcome = cx.write(|db| match db.in_bulk(work)? {
         report if apply => Ok(report),
         report => {
             rehearsed = Some(report);

@@ -50,6 +50,16 @@ impl Db<'_> {
         Ok(self.value(query, values)?.unwrap_or(0))
     }
 
+    /// For writing many keys. Ids are random, so with the usual cache each insert would spill index pages to disk.
+    pub fn in_bulk<T>(&self, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        let usual: i64 = self.sql.pragma_query_value(None, "cache_size", |row| row.get(0))?;
+        // Negative means KiB.
+        self.sql.pragma_update(None, "cache_size", -64 * 1024)?;
+        let outcome = work(self);
+        let restored = self.sql.pragma_update(None, "cache_size", usual);
+        outcome.and_then(|done| Ok(restored.map(|()| done)?))
+    }
+
     pub fn meta<T: FromSql>(&self, name: &str) -> Result<Option<T>> {
         meta(self.sql, name)
     }
