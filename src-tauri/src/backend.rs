@@ -2,7 +2,7 @@
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError},
+    sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError, RwLock},
     time::Duration,
 };
 
@@ -25,12 +25,14 @@ pub struct Backend {
     started: OnceLock<()>,
     running: Mutex<HashMap<u64, Task>>,
     call_ended: Condvar,
+    /// Shared by every command that is running, the page's and the shell's own.
+    at_work: RwLock<()>,
 }
 
 impl Backend {
-    pub fn new(core: Keywright, desktop: Arc<Desktop>, events: Arc<Events>) -> Self {
-        let (started, running, call_ended) = Default::default();
-        Self { core, desktop, events, watch: Watch::new(), started, running, call_ended }
+    pub fn new(core: Keywright, desktop: Arc<Desktop>, events: Arc<Events>, watch: Watch) -> Self {
+        let (started, running, call_ended, at_work) = Default::default();
+        Self { core, desktop, events, watch, started, running, call_ended, at_work }
     }
 
     /// The page's calls wait for `open`, so that it never sees a vault that is about to be opened.
@@ -46,9 +48,11 @@ impl Backend {
     pub fn call(self: &Arc<Self>, name: &str, request: serde_json::Value, id: u64) -> Result<String> {
         self.started.wait();
         let task = self.reporting_task(Some(id));
+        let at_work = self.at_work.read();
         locked(&self.running).insert(id, task.clone());
         let reply = wiping_stack(|| self.core.dispatch(name, request, &task));
         locked(&self.running).remove(&id);
+        drop(at_work);
         self.call_ended.notify_all();
         tracing::debug!(command = ?name, error = ?reply.as_ref().err().map(|error| error.code), "called");
         self.watch.observe(self);
@@ -58,6 +62,7 @@ impl Backend {
     /// Runs a command for the shell itself. Nobody is waiting for it, so a failure is only logged.
     pub fn attempt<C: Command>(&self, request: C, task: &Task) -> Option<C::Reply> {
         let log = |error: &_| tracing::info!(command = std::any::type_name::<C>(), %error, "failed in the background");
+        let _at_work = self.at_work.read();
         wiping_stack(|| self.core.run(request, task)).inspect_err(log).ok()
     }
 
@@ -69,6 +74,17 @@ impl Backend {
     pub fn cancel(&self, id: u64) {
         if let Some(task) = locked(&self.running).get(&id) {
             task.cancel();
+        }
+    }
+
+    /// Restarts a locked window, unless that could lose a secret: one that is held in memory, or one that a running
+    /// command may yet receive.
+    pub fn restart_if_safe(&self) {
+        let Ok(no_commands) = self.at_work.try_write() else { return };
+        if self.core.revision().is_none() && !self.core.holds_a_secret() {
+            // No command may begin from here on.
+            std::mem::forget(no_commands);
+            self.desktop.restart();
         }
     }
 

@@ -4,13 +4,13 @@ use std::{
     path::PathBuf,
     sync::{
         Arc, Mutex, OnceLock,
-        atomic::{AtomicUsize, Ordering},
+        atomic::{AtomicBool, AtomicUsize, Ordering},
     },
     time::Duration,
 };
 
 use keywright_core::{Error, ErrorCode, Host, Result, Secret, commands::Theme};
-use tauri::{WebviewWindow, Wry};
+use tauri::{Manager, WebviewWindow, Wry};
 use tauri_plugin_dialog::{DialogExt, FileDialogBuilder, FilePath};
 use tauri_plugin_notification::NotificationExt;
 
@@ -21,12 +21,13 @@ pub struct Desktop {
     window: OnceLock<WebviewWindow>,
     theme: Mutex<Theme>,
     open_dialogs: AtomicUsize,
+    restarting: AtomicBool,
 }
 
 impl Desktop {
     pub fn new(events: Arc<Events>) -> Self {
-        let (window, theme, open_dialogs) = Default::default();
-        Self { clipboard: Clipboard::new(events), window, theme, open_dialogs }
+        let (window, theme, open_dialogs, restarting) = Default::default();
+        Self { clipboard: Clipboard::new(events), window, theme, open_dialogs, restarting }
     }
 
     pub fn attach(&self, window: WebviewWindow) {
@@ -49,6 +50,16 @@ impl Desktop {
         let window = self.window.wait();
         let _ = window.unminimize();
         let _ = window.set_focus();
+    }
+
+    /// Ends the event loop, after which `window_to_restart` tells this from a quit.
+    pub fn restart(&self) {
+        self.restarting.store(true, Ordering::SeqCst);
+        self.window.wait().app_handle().exit(0);
+    }
+
+    pub fn window_to_restart(&self) -> Option<&WebviewWindow> {
+        self.window.get().filter(|_| self.restarting.load(Ordering::SeqCst))
     }
 
     pub fn open_dialogs(&self) -> usize {

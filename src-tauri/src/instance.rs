@@ -13,7 +13,7 @@ use sha2::{Digest, Sha256};
 pub struct Instance(Option<Claim>);
 
 struct Claim {
-    _lock: File,
+    lock: File,
     focus_request: PathBuf,
 }
 
@@ -29,6 +29,11 @@ impl Instance {
         })
     }
 
+    /// For a successor that starts before this process has ended.
+    pub fn release(&self) {
+        let _ = self.0.as_ref().map(|claim| claim.lock.unlock());
+    }
+
     pub fn take_focus_request(&self) -> bool {
         self.0.as_ref().is_some_and(|claim| fs::remove_file(&claim.focus_request).is_ok())
     }
@@ -40,7 +45,7 @@ impl Instance {
         let focus_request = name.with_extension("focus");
         let lock = File::options().create(true).truncate(false).write(true).open(name.with_extension("lock"))?;
         match lock.try_lock() {
-            Ok(()) => Ok(Some(Self(Some(Claim { _lock: lock, focus_request })))),
+            Ok(()) => Ok(Some(Self(Some(Claim { lock, focus_request })))),
             Err(TryLockError::WouldBlock) => fs::write(focus_request, "").map(|()| None),
             Err(TryLockError::Error(error)) => Err(error),
         }
@@ -73,7 +78,7 @@ mod tests {
         assert!(first.take_focus_request());
         assert!(!first.take_focus_request());
 
-        drop(first);
+        first.release();
         assert!(claim("vault").is_some());
     }
 }

@@ -13,6 +13,7 @@ mod live_ui;
 mod menu;
 mod moment;
 mod quit;
+mod restart;
 mod upkeep;
 mod watch;
 mod window;
@@ -20,10 +21,16 @@ mod window;
 use std::{alloc::System, env, error::Error, path::PathBuf, process::ExitCode, sync::Arc, thread};
 
 use clap::Parser;
-use keywright_core::{Keywright, Options, Task, commands::Unlock, process};
+use keywright_core::{
+    Keywright, Options, Task,
+    commands::{Lock, Unlock},
+    process,
+};
 use zeroizing_alloc::ZeroAlloc;
 
-use crate::{backend::Backend, demo::Demo, events::Events, host::Desktop, instance::Instance};
+use crate::{
+    backend::Backend, demo::Demo, events::Events, host::Desktop, instance::Instance, restart::Handover, watch::Watch,
+};
 
 // Libraries copy secrets into buffers of their own, which no type of ours can wipe.
 #[global_allocator]
@@ -38,6 +45,8 @@ struct Arguments {
     /// Try Keywright on simulated accounts and a throw-away vault, whose passphrase is "demo"
     #[arg(long, conflicts_with = "vault")]
     demo: bool,
+    #[command(flatten)]
+    handover: Handover,
 }
 
 fn main() -> ExitCode {
@@ -48,6 +57,7 @@ fn main() -> ExitCode {
     let _ = dotenvy::from_read("WEBKIT_DISABLE_DMABUF_RENDERER=1\nJSC_useJIT=0".as_bytes());
     process::forbid_core_dumps();
     process::start_logging();
+    restart::collect_ended_web_views();
     match run(Arguments::parse()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -68,26 +78,38 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
         eprintln!("This vault is already open in another Keywright window.");
         return Ok(());
     };
+    let instance = Arc::new(instance);
 
     let events = Arc::new(Events::default());
     let desktop = Arc::new(Desktop::new(events.clone()));
-    let mut options = Options::new(directory, keywright_providers::registry());
+    let mut options = Options::new(&directory, keywright_providers::registry());
     options.host = Some(desktop.clone());
     options.demo = arguments.demo;
-    let backend = Arc::new(Backend::new(Keywright::new(options), desktop, events));
+    // The demo's providers live in this process.
+    let watch = if arguments.demo { Watch::default() } else { Watch::restarting_at_lock() };
+    let backend = Arc::new(Backend::new(Keywright::new(options), desktop, events, watch));
 
     // The vault opens while the window is being made.
     thread::spawn({
-        let (backend, demo) = (backend.clone(), demo.clone());
+        let (backend, demo, instance) = (backend.clone(), demo.clone(), instance.clone());
         move || {
-            backend.start(|core| demo.map_or_else(|| open_vault(core), |demo| demo.fill(core)));
+            backend.start(|core| match demo {
+                Some(demo) => demo.fill(core),
+                None if arguments.handover.locked => core.run(Lock {}, &Task::default()).map(drop),
+                None => open_vault(core),
+            });
             watch::forever(&backend, &instance);
         }
     });
 
-    Ok(window::show_until_quit(backend.clone(), move || {
+    Ok(window::show_until_quit(backend.clone(), arguments.handover, move || {
         backend.shut_down();
         demo.iter().for_each(|demo| demo.remove());
+        instance.release();
+        if let Some(Err(error)) = backend.desktop.window_to_restart().map(|window| restart::locked(window, &directory))
+        {
+            eprintln!("keywright-desktop: The vault is locked, but the window could not start again: {error}");
+        }
     })?)
 }
 

@@ -21,8 +21,12 @@ use crate::{
 
 /// Short enough for another process's write to show within a second.
 const TICK: Duration = Duration::from_millis(500);
+/// Until then the user can't have begun to type the passphrase, which a restart would interrupt.
+const JUST_LOCKED: Duration = Duration::from_secs(1);
 
+#[derive(Default)]
 pub struct Watch {
+    restarts_at_lock: bool,
     seen: Mutex<Seen>,
     // Apart from `seen`, which is held while the vault is read: the main thread must never wait for that.
     idle: Mutex<Idle>,
@@ -32,6 +36,8 @@ pub struct Watch {
 struct Seen {
     revision: Option<u64>,
     upkeep: Option<Upkeep>,
+    /// When the vault locked, if it has been open in this process and is not now.
+    locked: Option<Moment>,
 }
 
 struct Idle {
@@ -54,8 +60,8 @@ pub fn forever(backend: &Arc<Backend>, instance: &Instance) {
 }
 
 impl Watch {
-    pub fn new() -> Self {
-        Self { seen: Mutex::default(), idle: Mutex::new(Idle::off()) }
+    pub fn restarting_at_lock() -> Self {
+        Self { restarts_at_lock: true, ..Self::default() }
     }
 
     pub fn note_activity(&self) {
@@ -67,34 +73,46 @@ impl Watch {
     }
 
     pub fn observe(&self, backend: &Arc<Backend>) {
+        let Some(lock) = self.follow(backend) else { return };
+        let is_unattended = locked(&self.idle).since.is_minutes_ago(1);
+        if self.restarts_at_lock && (lock.elapsed() < JUST_LOCKED || is_unattended) {
+            backend.restart_if_safe();
+        }
+    }
+
+    fn follow(&self, backend: &Arc<Backend>) -> Option<Moment> {
         let mut seen = locked(&self.seen);
         let revision = backend.core.revision();
         if std::mem::replace(&mut seen.revision, revision) == revision {
-            return;
+            return seen.locked;
         }
+        seen.locked = revision.is_none().then(Moment::now);
         if revision.is_none() {
             seen.upkeep = None;
-            *locked(&self.idle) = Idle::off();
+            *locked(&self.idle) = Idle::default();
             backend.events.send(Event::Locked);
-            return;
+            return seen.locked;
         }
         if seen.upkeep.is_none() {
             seen.upkeep = Some(Upkeep::start(backend.clone()));
-            *locked(&self.idle) = Idle::off();
+            *locked(&self.idle) = Idle::default();
         }
         if let Some(settings) = backend.attempt(GetSettings {}, &Task::default()) {
             locked(&self.idle).limit_minutes = settings.lock_after_minutes;
             backend.desktop.set_theme(settings.theme);
         }
         backend.events.send(Event::Changed);
+        None
+    }
+}
+
+impl Default for Idle {
+    fn default() -> Self {
+        Self { since: Moment::now(), limit_minutes: 0 }
     }
 }
 
 impl Idle {
-    fn off() -> Self {
-        Self { since: Moment::now(), limit_minutes: 0 }
-    }
-
     /// Activity that comes too late is ignored, or the key press that ends a suspend would beat the lock.
     fn note_activity(&mut self) {
         if !self.since.is_minutes_ago(self.limit_minutes) {

@@ -9,10 +9,10 @@ use tauri::{
 };
 use tauri_plugin_window_state::StateFlags;
 
-use crate::{backend::Backend, events::Event, ipc, menu, quit};
+use crate::{backend::Backend, events::Event, ipc, menu, quit, restart::Handover};
 
 /// Calls `clean_up` before the process ends.
-pub fn show_until_quit(backend: Arc<Backend>, clean_up: impl Fn() + 'static) -> tauri::Result<()> {
+pub fn show_until_quit(backend: Arc<Backend>, handover: Handover, clean_up: impl Fn() + 'static) -> tauri::Result<()> {
     let context = tauri::generate_context!();
     #[cfg(debug_assertions)]
     let context = crate::live_ui::serve_if_asked(context);
@@ -22,8 +22,8 @@ pub fn show_until_quit(backend: Arc<Backend>, clean_up: impl Fn() + 'static) -> 
         .plugin(tauri_plugin_window_state::Builder::new().with_state_flags(remembered).build())
         .invoke_handler(tauri::generate_handler![ipc::call, ipc::cancel, ipc::activity, ipc::subscribe])
         .menu(menu::build)
-        .setup(|app| {
-            let window = open(app.handle())?;
+        .setup(move |app| {
+            let window = open(app.handle(), &handover)?;
             // Added after the window, so that their scripts are not put into the page.
             app.handle().plugin(tauri_plugin_dialog::init())?;
             app.handle().plugin(tauri_plugin_notification::init())?;
@@ -64,7 +64,7 @@ fn offer_first(backend: &Backend, paths: &[PathBuf]) {
     }
 }
 
-fn open(app: &AppHandle) -> Result<WebviewWindow, Box<dyn Error>> {
+fn open(app: &AppHandle, handover: &Handover) -> Result<WebviewWindow, Box<dyn Error>> {
     // WebDriver can't attach to a private web view.
     let automated = env::var("TAURI_WEBVIEW_AUTOMATION").is_ok_and(|value| value == "true");
     let builder = WebviewWindowBuilder::new(app, "main", WebviewUrl::default())
@@ -72,6 +72,7 @@ fn open(app: &AppHandle) -> Result<WebviewWindow, Box<dyn Error>> {
         .inner_size(1280.0, 760.0)
         .min_inner_size(900.0, 600.0)
         .prevent_overflow()
+        .visible(!handover.minimized)
         .incognito(!automated)
         .general_autofill_enabled(false)
         .on_navigation(is_own_page)
@@ -80,7 +81,18 @@ fn open(app: &AppHandle) -> Result<WebviewWindow, Box<dyn Error>> {
         .on_permission_request(|_, _| PermissionResponse::Deny);
     #[cfg(target_os = "linux")]
     let builder = builder.proxy_url(dead_end(app)?);
-    Ok(builder.build()?)
+    let window = match handover.position() {
+        Some([x, y]) => builder.position(x, y),
+        None => builder,
+    }
+    .build()?;
+    if handover.minimized {
+        // GTK must hear it before the window shows, and other systems after.
+        window.minimize()?;
+        window.show()?;
+        window.minimize()?;
+    }
+    Ok(window)
 }
 
 /// A proxy that refuses everything: a port that this process holds and never listens on. WebKit connects to a link's

@@ -15,12 +15,16 @@ use super::{
     Desktop, Page,
     child::{Child, free_port},
     driver::Driver,
-    memory, until, wait_for,
+    memory, processes, until, wait_for,
 };
 use crate::program;
 
 pub struct App {
     page: Option<Page>,
+    /// Where the web view listens for WebDriver.
+    target: String,
+    /// Its processes when WebDriver attached.
+    web_view: Vec<u32>,
     process: Child,
     log: PathBuf,
 }
@@ -32,9 +36,8 @@ impl Desktop {
         let mut command = self.command(installed("keywright-desktop"));
         command.env("TAURI_WEBVIEW_AUTOMATION", "true").env("WEBKIT_INSPECTOR_SERVER", &target);
         let mut app = self.launch(command.args(arguments));
-        until("the web view", || TcpStream::connect(&target).is_ok());
-        self.window("Keywright");
-        app.page = Some(Page::new(Driver::attach(self, &target)));
+        app.target = target;
+        app.attach(self);
         app
     }
 
@@ -56,7 +59,8 @@ impl Desktop {
     fn launch(&self, command: &mut Command) -> App {
         let log = self.path("keywright.log");
         let output = || File::options().create(true).append(true).open(&log).expect("a log file");
-        App { page: None, process: Child::spawn(command.stdout(output()).stderr(output())), log }
+        let process = Child::spawn(command.stdout(output()).stderr(output()));
+        App { page: None, target: String::new(), web_view: Vec::new(), process, log }
     }
 }
 
@@ -81,10 +85,29 @@ impl App {
         wait_for("the app to end", || self.process.ended())
     }
 
-    /// How often each of the byte strings stands in the writable memory of the Rust process.
+    /// Waits until the web view's processes have ended, as they do at Lock. The page is then gone.
+    pub fn wait_for_restart(&mut self) {
+        assert!(!self.web_view.is_empty());
+        until("the web view to end", || !self.web_view.iter().any(|id| processes::is_running(*id)));
+        self.page = None;
+    }
+
+    /// Takes the page under WebDriver, once the window shows.
+    pub fn attach(&mut self, desktop: &Desktop) {
+        until("the web view", || TcpStream::connect(&self.target).is_ok());
+        desktop.window("Keywright");
+        self.page = Some(Page::new(Driver::attach(desktop, &self.target)));
+        self.expect("window.__TAURI_INTERNALS__ !== undefined");
+        self.web_view = processes::descendants(self.process.id());
+    }
+
+    /// How often each of the byte strings stands in the writable memory of the app and its web view, as it is or as UTF-16.
     pub fn count_in_memory<const N: usize>(&self, needles: [&[u8]; N]) -> [usize; N] {
-        let memory = memory::of(self.process.id());
-        needles.map(|needle| memchr::memmem::find_iter(&memory, needle).count())
+        let all = processes::descendants(self.process.id()).into_iter().chain([self.process.id()]);
+        let memories: Vec<_> = all.map(memory::of).collect();
+        let count =
+            |needle: &[u8]| memories.iter().flat_map(|memory| memchr::memmem::find_iter(memory, needle)).count();
+        needles.map(|needle| count(needle) + count(&needle.iter().flat_map(|byte| [*byte, 0]).collect::<Vec<_>>()))
     }
 }
 

@@ -6,6 +6,7 @@ mod desktop;
 mod driver;
 mod memory;
 mod page;
+pub mod processes;
 mod wait;
 
 pub use app::App;

@@ -122,6 +122,23 @@ fn lock_needs_a_passphrase_and_outlasts_a_restart() {
 }
 
 #[test]
+fn lock_holds_against_the_keyring_when_the_vault_could_not_record_it() {
+    let world = World::new();
+    world.call("set_passphrase", json!({"new": PASSPHRASE}));
+    let unwritable = "CREATE TRIGGER unwritable BEFORE INSERT ON meta BEGIN SELECT raise(FAIL, 'unwritable'); END";
+    world.database().execute(unwritable, []).unwrap();
+    assert_eq!(world.call("lock", json!({}))["needs_passphrase"], true);
+    assert_eq!(world.refusal("unlock", json!({})), ErrorCode::PassphraseNeeded);
+    assert_eq!(world.restarted().call("get_status", json!({}))["needs_passphrase"], false);
+
+    // As the window's next process begins.
+    let next = world.restarted();
+    next.call("lock", json!({}));
+    assert_eq!(next.refusal("unlock", json!({})), ErrorCode::PassphraseNeeded);
+    assert_eq!(next.call("unlock", json!({"passphrase": PASSPHRASE}))["state"], "open");
+}
+
+#[test]
 fn a_secret_shown_once_survives_a_lock_until_it_is_released() {
     let world = closed_vault().reopened();
     let created = world.call("create_token", json!({"name": "once", "values": {}, "labels": {}, "show_once": true}));

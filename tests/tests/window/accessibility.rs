@@ -5,7 +5,9 @@ use std::fs;
 use keywright_tests::window::{App, Desktop, until};
 use serde_json::json;
 
-use crate::steps::{close_dialog, create_vault, desktop_with_vault, new_key, open_demo, open_vault, press, show_key};
+use crate::steps::{
+    close_dialog, create_vault, desktop_with_vault, lock, new_key, open_demo, open_vault, press, show_key,
+};
 
 /// The key to show first, then what to click. The page is checked after each click.
 const KEY_TOURS: &[(&str, &[&str])] = &[
@@ -115,7 +117,7 @@ fn axe_finds_nothing_on_the_screens_or_in_their_dialogs() {
 #[test]
 fn axe_finds_nothing_on_a_new_users_way() {
     let desktop = Desktop::without_keyring();
-    let app = desktop.open(&[]);
+    let mut app = desktop.open(&[]);
     app.see("Welcome to Keywright");
     let mut axe = Axe::load(&app);
     axe.check("first run");
@@ -138,13 +140,17 @@ fn axe_finds_nothing_on_a_new_users_way() {
     app.see("Import 1 key");
     axe.check("an import's preview");
     close_dialog(&app, "Cancel");
-    axe.tour(&desktop, &["Lock"]);
+    axe.assert_clean();
+
+    lock(&desktop, &mut app);
+    let mut axe = Axe::load(&app);
+    axe.check("the lock screen");
+    axe.assert_clean();
 
     app.script("document.querySelector('main').append(document.createElement('input'))", json!([]));
     let mut planted = Axe { app: &app, violations: Vec::new() };
     planted.check("planted");
     assert!(!planted.violations.is_empty(), "axe-core misses a field with no label");
-    axe.assert_clean();
 }
 
 #[test]

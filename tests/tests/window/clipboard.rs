@@ -37,7 +37,7 @@ fn secret_is_cleared_on_time_but_a_later_copy_stays() {
 
 #[test]
 fn secret_carries_the_password_manager_hint_and_lock_clears_it_but_not_other_text() {
-    let (mut desktop, app) = with_a_key_in_view();
+    let (mut desktop, mut app) = with_a_key_in_view();
     change_setting(&app, "clipboard_seconds", 600);
     set_passphrase(&app);
     app.call("copy_text", json!({ "text": "a fingerprint" }));
@@ -45,13 +45,16 @@ fn secret_carries_the_password_manager_hint_and_lock_clears_it_but_not_other_tex
     show_key(&app, "mail-relay");
     assert_eq!(copy_with(&desktop, &app, "Copy secret"), SECRET);
     assert_eq!(desktop.clipboard_as(HINT).as_deref(), Some("secret"));
-    lock(&app);
+    // As a clipboard manager would. Otherwise the restart alone empties the clipboard.
+    desktop.copy(SECRET);
+    lock(&desktop, &mut app);
     until("the clipboard to clear", || desktop.clipboard().is_none());
 
     unlock(&app);
+    show_key(&app, "mail-relay");
     copy_with(&desktop, &app, "Copy secret");
     desktop.copy("a shopping list");
-    lock(&app);
+    lock(&desktop, &mut app);
     assert_eq!(desktop.clipboard().as_deref(), Some("a shopping list"));
 }
 

@@ -12,14 +12,15 @@ use serde_json::json;
 
 use crate::{
     steps::{
-        KEY_FILE, VAULT, add_account, close_dialog, copy_with, desktop_with_vault, lock, new_key, open_vault, pick,
-        press, quit, set_passphrase, show_key,
+        KEY_FILE, PASSPHRASE, VAULT, add_account, close_dialog, copy_with, desktop_with_vault, lock, new_key,
+        open_vault, pick, press, quit, set_passphrase, show_key, unlock,
     },
     vault_key,
 };
 
 const STORED: &str = "marker-stored-6f1c0a9be27d4385";
 const TYPED: &str = "marker-typed-90b7e4d1c35a28f6";
+const PASTED: &str = "marker-pasted-47d2b8e0f9a1c653";
 
 #[test]
 fn no_secret_is_in_the_page_unless_revealed_and_none_is_on_disk() {
@@ -79,31 +80,65 @@ fn private_web_view_keeps_nothing_of_the_page_on_disk() {
     assert_nowhere_on_disk(&desktop, &["stored-under-this-name"]);
 }
 
-/// This covers what stays in Rust. A secret that was typed or revealed has passed through WebKit's buffers in the same
-/// process, which are freed without being wiped.
 #[test]
-fn after_lock_the_vault_key_and_the_secrets_that_were_used_are_not_in_memory() {
-    let desktop = desktop_with_vault();
+fn after_lock_no_key_secret_or_passphrase_is_in_the_memory_of_any_process() {
+    let mut desktop = desktop_with_vault();
     desktop.keywright(&["add", "stored"], STORED);
     let openmrp = add_account(&desktop, "openmrp");
     let credential = openmrp.account()["api_key"].as_str().unwrap().to_owned();
     let key = vault_key::of(&desktop);
-    let app = open_vault(&desktop);
+    let mut app = open_vault(&desktop);
     set_passphrase(&app);
+    lock(&desktop, &mut app);
+    unlock(&app);
+
     new_key(&app, "At a provider", "created");
     pick(&app, "Role", "Scanner");
     app.click("Create key");
     app.see("is ready");
     let created = copy_with(&desktop, &app, "Copy secret");
     close_dialog(&app, "Done");
+    new_key(&app, "One you already have", "typed");
+    app.fill("Secret", TYPED);
+    close_dialog(&app, "Store key");
+    app.click("Import");
+    app.click("Or paste its text");
+    desktop.copy(&format!("MAIL_KEY={PASTED}"));
+    press(&desktop, "ctrl+v");
+    app.click("Preview");
+    close_dialog(&app, "Import 1 key");
     show_key(&app, "stored");
-    copy_with(&desktop, &app, "Copy secret");
+    app.click("Reveal");
+    app.see(STORED);
 
     let in_use = app.count_in_memory([&key, STORED.as_bytes()]);
     assert!(!in_use.contains(&0), "the search does not find what is there");
-    lock(&app);
-    let [stored, created, credential] = [STORED, &created, &credential].map(str::as_bytes);
-    assert_eq!(app.count_in_memory([&key, &KEY_FILE, stored, created, credential]), [0; 5]);
+    lock(&desktop, &mut app);
+    let texts = [STORED, TYPED, PASTED, PASSPHRASE, &created, &credential].map(str::as_bytes);
+    assert_eq!(app.count_in_memory(texts), [0; 6]);
+    assert_eq!(app.count_in_memory([&key, &KEY_FILE]), [0; 2]);
+}
+
+/// The process lives on to keep that secret, sealed. What went through Rust alone is wiped all the same.
+#[test]
+fn lock_that_holds_a_one_time_secret_still_wipes_the_vault_key_and_what_was_copied() {
+    let desktop = desktop_with_vault();
+    desktop.keywright(&["add", "stored"], STORED);
+    let key = vault_key::of(&desktop);
+    let app = open_vault(&desktop);
+    set_passphrase(&app);
+    show_key(&app, "stored");
+    copy_with(&desktop, &app, "Copy secret");
+    new_key(&app, "Issued here", "shown once");
+    app.click("Keep the secret in the vault");
+    app.click("Create key");
+    app.see("is ready");
+    let held = copy_with(&desktop, &app, "Copy secret");
+
+    assert!(!app.count_in_memory([&key, held.as_bytes()]).contains(&0), "the search does not find what is there");
+    press(&desktop, "ctrl+l");
+    app.see("Keywright is locked");
+    assert_eq!(app.count_in_memory([&key, &KEY_FILE, STORED.as_bytes(), held.as_bytes()]), [0; 4]);
 }
 
 #[track_caller]

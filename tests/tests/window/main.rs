@@ -6,6 +6,7 @@ mod accessibility;
 mod boundary;
 mod clipboard;
 mod leaks;
+mod locking;
 mod main_job;
 mod neighbours;
 mod opening;

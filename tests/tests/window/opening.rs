@@ -1,17 +1,11 @@
-//! Making, locking and opening the vault, with a keyring that works, is locked or is not there.
+//! Making and opening the vault, with a keyring that works, is locked or is not there.
 
-use std::{
-    fs, thread,
-    time::{Duration, Instant},
-};
+use std::fs;
 
 use keywright_tests::window::Desktop;
 use serde_json::json;
 
-use crate::steps::{
-    PASSPHRASE, VAULT, create_vault, desktop_with_vault, lock, open_demo, open_vault, press, quit, set_passphrase,
-    unlock,
-};
+use crate::steps::{VAULT, create_vault, desktop_with_vault, open_demo, quit, unlock};
 
 #[test]
 fn without_a_keyring_first_run_says_why_and_goes_on_with_a_passphrase() {
@@ -46,45 +40,6 @@ fn locked_keyring_is_explained_and_the_recovery_passphrase_opens_the_vault() {
 }
 
 #[test]
-fn lock_asks_for_a_passphrase_to_be_set_and_a_restart_is_no_way_around_it() {
-    let desktop = Desktop::with_keyring();
-    desktop.keywright(&["init"], "");
-    desktop.keywright(&["add", "payroll"], "a secret");
-    let app = open_vault(&desktop);
-    app.see("payroll");
-    // Through the native menu: Vault, Lock.
-    press(&desktop, "alt+v l");
-    app.fill("New passphrase", PASSPHRASE);
-    app.fill("Repeat the passphrase", PASSPHRASE);
-    app.click("Set and lock");
-    app.see("Keywright is locked");
-    app.see_no("payroll");
-    quit(&desktop, app);
-
-    let app = desktop.open(&[]);
-    app.see("Keywright is locked");
-    unlock(&app);
-    app.see("payroll");
-    lock(&app);
-}
-
-#[test]
-fn idle_window_locks_itself_a_minute_after_the_last_activity() {
-    let desktop = desktop_with_vault();
-    let app = open_vault(&desktop);
-    set_passphrase(&app);
-    app.click("Settings");
-    app.select("Lock when idle for", "1 minute");
-    // Time has to pass here: it is what the test is about.
-    thread::sleep(Duration::from_secs(3));
-    let last_activity = Instant::now();
-    app.script("return __TAURI_INTERNALS__.invoke('activity')", json!([]));
-    thread::sleep(Duration::from_secs(50));
-    app.see("Keywright is locked");
-    assert!(last_activity.elapsed() >= Duration::from_mins(1));
-}
-
-#[test]
 fn newer_vault_and_damaged_vault_each_get_their_message_and_stay_as_they_are() {
     let desktop = desktop_with_vault();
     let file = desktop.path(VAULT).join("vault.db");
@@ -112,7 +67,8 @@ fn demo_touches_no_keyring_and_leaves_nothing_behind() {
     }
     let vault = app.call("get_status", json!({}))["path"].as_str().unwrap().to_owned();
     assert!(fs::exists(&vault).unwrap());
-    lock(&app);
+    app.click("Lock");
+    app.see("Keywright is locked");
     app.see("Demo");
     app.fill("Passphrase", "demo");
     app.click("Unlock");

@@ -30,8 +30,14 @@ pub fn create_vault(app: &App, field: &str) {
     app.see("All keys");
 }
 
-pub fn lock(app: &App) {
-    app.click("Lock");
+pub fn lock(desktop: &Desktop, app: &mut App) {
+    press(desktop, "ctrl+l");
+    follow_restart(desktop, app);
+}
+
+pub fn follow_restart(desktop: &Desktop, app: &mut App) {
+    app.wait_for_restart();
+    app.attach(desktop);
     app.see("Keywright is locked");
 }
 

@@ -3,7 +3,7 @@
 use std::{
     panic::resume_unwind,
     path::{Path, PathBuf},
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError, atomic::AtomicBool},
     thread,
 };
 
@@ -47,6 +47,8 @@ pub struct Keywright {
     pub(crate) options: Options,
     session: Mutex<Option<Arc<Session>>>,
     pub(crate) held: Held,
+    /// Stands in for the vault's own record of Lock, which a full disk can keep from being written.
+    pub(crate) was_locked: AtomicBool,
     pub(crate) keyring_problem: Mutex<Option<Error>>,
     pub(crate) offered_file: Mutex<Option<PathBuf>>,
 }
@@ -70,8 +72,8 @@ pub(crate) struct Context<'a> {
 impl Keywright {
     /// Touches nothing until a command runs.
     pub fn new(options: Options) -> Self {
-        let (session, keyring_problem, offered_file) = Default::default();
-        Self { options, session, held: Held::default(), keyring_problem, offered_file }
+        let (session, was_locked, keyring_problem, offered_file) = Default::default();
+        Self { options, session, held: Held::default(), was_locked, keyring_problem, offered_file }
     }
 
     /// Blocks until done. Any number of commands may run at once, from any thread.

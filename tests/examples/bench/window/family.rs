@@ -1,19 +1,19 @@
 //! A program with all the processes that it started, and what they use between them.
 
 use std::{
-    fs,
     ops::Range,
     process::{Child, Command, Stdio},
 };
 
-use keywright_tests::window::until;
+use keywright_tests::window::{
+    processes::{descendants, is_running, status},
+    until,
+};
 use rustix::process::{Pid, Signal, kill_process};
 
 use crate::{report::field, stage::megabytes};
 
-// Positions in what `status` returns.
-const STATE: usize = 0;
-const PARENT: usize = 1;
+/// Positions in what `status` returns.
 const USER_AND_SYSTEM: Range<usize> = 11..13;
 
 /// What /proc counts in, whatever the kernel's own rate.
@@ -38,14 +38,7 @@ impl Family {
     }
 
     fn members(&self) -> Vec<u32> {
-        let entries = fs::read_dir("/proc").expect("/proc").flatten();
-        let all = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
-        all.filter(|id| self.includes(*id)).collect()
-    }
-
-    fn includes(&self, id: u32) -> bool {
-        id == self.0.id()
-            || status(id).and_then(|status| status[PARENT].parse().ok()).is_some_and(|id| self.includes(id))
+        [vec![self.0.id()], descendants(self.0.id())].concat()
     }
 }
 
@@ -55,12 +48,6 @@ impl Drop for Family {
         let members = self.members();
         let _ = kill_process(Pid::from_child(&self.0), Signal::TERM);
         let _ = self.0.wait();
-        until("the web view to end", || members.iter().filter_map(|id| status(*id)).all(|status| status[STATE] == "Z"));
+        until("the web view to end", || !members.iter().any(|id| is_running(*id)));
     }
-}
-
-/// The fields of /proc/ID/stat that follow the name.
-fn status(id: u32) -> Option<Vec<String>> {
-    let line = fs::read_to_string(format!("/proc/{id}/stat")).ok()?;
-    Some(line.rsplit_once(')')?.1.split_whitespace().map(str::to_owned).collect())
 }

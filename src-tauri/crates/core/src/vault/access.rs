@@ -1,6 +1,6 @@
 //! Making, unlocking and locking the vault, and changing what opens it.
 
-use std::path::Path;
+use std::{path::Path, sync::atomic::Ordering};
 
 use rusqlite::Connection;
 use zeroize::Zeroizing;
@@ -44,11 +44,11 @@ pub(crate) fn status(app: &Keywright, _: GetStatus) -> Result<VaultStatus> {
     let described = match app.session() {
         Some(session) => {
             (status.state, status.held) = (VaultState::Open, held::waiting(app));
-            session.vault.read(|db| describe(db.sql, &mut status))
+            session.vault.read(|db| describe(app, db.sql, &mut status))
         }
         None if file::exists(directory) => {
             status.state = VaultState::Locked;
-            file::connect(directory).and_then(|sql| describe(&sql, &mut status))
+            file::connect(directory).and_then(|sql| describe(app, &sql, &mut status))
         }
         None => {
             // First run should know beforehand whether it must ask for a passphrase.
@@ -66,18 +66,19 @@ pub(crate) fn status(app: &Keywright, _: GetStatus) -> Result<VaultStatus> {
     }
 }
 
-fn describe(sql: &Connection, status: &mut VaultStatus) -> Result<()> {
+fn describe(app: &Keywright, sql: &Connection, status: &mut VaultStatus) -> Result<()> {
     status.slots = slots::kinds(sql)?;
     status.theme = db::meta(sql, "theme")?.unwrap_or_default();
     status.last_backup_at = db::meta(sql, LAST_BACKUP_AT)?;
     status.at_risk = status.slots == [SlotKind::Keyring] && status.last_backup_at.is_none();
     status.needs_passphrase =
-        status.state == VaultState::Locked && (window_locked(sql)? || !status.slots.contains(&SlotKind::Keyring));
+        status.state == VaultState::Locked && (window_locked(app, sql)? || !status.slots.contains(&SlotKind::Keyring));
     Ok(())
 }
 
-fn window_locked(sql: &Connection) -> Result<bool> {
-    Ok(db::meta(sql, WINDOW_LOCKED)?.unwrap_or(false))
+fn window_locked(app: &Keywright, sql: &Connection) -> Result<bool> {
+    let locked_here = app.was_locked.load(Ordering::SeqCst) && slots::kinds(sql)?.contains(&SlotKind::Passphrase);
+    Ok(locked_here || db::meta(sql, WINDOW_LOCKED)?.unwrap_or(false))
 }
 
 pub(crate) fn create(app: &Keywright, request: CreateVault) -> Result<VaultStatus> {
@@ -107,7 +108,7 @@ pub(crate) fn create(app: &Keywright, request: CreateVault) -> Result<VaultStatu
 pub(crate) fn unlock(app: &Keywright, request: Unlock) -> Result<VaultStatus> {
     let directory = &app.options.directory;
     let sql = file::connect(directory)?;
-    let held_by_lock = app.options.host.is_some() && window_locked(&sql)?;
+    let held_by_lock = app.options.host.is_some() && window_locked(app, &sql)?;
     let opener = match (&request.key_file, &request.passphrase) {
         (Some(path), _) => Opener::key_file(path)?,
         (None, Some(passphrase)) => Opener::passphrase(passphrase),
@@ -119,6 +120,7 @@ pub(crate) fn unlock(app: &Keywright, request: Unlock) -> Result<VaultStatus> {
         (None, None) => keyring_item(&*app.options.keyring, &vault_id(&sql)?)?,
     };
     let vault = Vault::open(directory, sql, &opener, app.clock())?;
+    app.was_locked.store(false, Ordering::SeqCst);
     if held_by_lock {
         // A full disk must not keep the user from their secrets.
         let _ = vault.write(|db| db.set_meta(WINDOW_LOCKED, false));
@@ -154,8 +156,9 @@ pub(crate) fn lock(app: &Keywright, _: Lock) -> Result<VaultStatus> {
         }
         // Locking goes ahead even when this can't be written.
         let _ = session.vault.write(|db| db.set_meta(WINDOW_LOCKED, true));
-        app.close();
     }
+    app.was_locked.store(true, Ordering::SeqCst);
+    app.close();
     status(app, GetStatus {})
 }
 

@@ -1,0 +1,51 @@
+//! Lock ends in a new process. Whatever was typed, pasted or revealed has passed through WebKit's and the toolkit's own
+//! buffers, here and in the web view's processes. Nothing can wipe those, so they are all given back to the system.
+
+use std::{error::Error, path::Path, process::Command};
+
+use clap::Args;
+use tauri::{Manager, WebviewWindow};
+
+/// What the next process needs in order to take this one's place.
+#[derive(Args, Clone, Default)]
+pub struct Handover {
+    /// Start at the lock screen
+    #[arg(long, conflicts_with = "demo")]
+    pub locked: bool,
+    #[arg(long, hide = true, num_args = 2, allow_negative_numbers = true)]
+    at: Vec<f64>,
+    /// The user was working elsewhere, and a new window must not take their keys or cover their work.
+    #[arg(long, hide = true)]
+    pub minimized: bool,
+}
+
+impl Handover {
+    pub fn position(&self) -> Option<[f64; 2]> {
+        self.at.as_slice().try_into().ok()
+    }
+}
+
+/// Returns `Ok` only where the next process is a child, and this one must then end.
+pub fn locked(window: &WebviewWindow, vault: &Path) -> Result<(), Box<dyn Error>> {
+    let mut command = Command::new(tauri::process::current_binary(&window.env())?);
+    command.arg("--locked").arg("--vault").arg(std::path::absolute(vault)?);
+    if !window.is_focused()? {
+        command.arg("--minimized");
+    }
+    // Windows parks a minimized window far off the screen.
+    if let (Ok(corner), false) = (window.outer_position(), cfg!(windows) && window.is_minimized()?) {
+        let corner = corner.to_logical::<f64>(window.scale_factor()?);
+        command.arg("--at").args([corner.x, corner.y].map(|offset| offset.to_string()));
+    }
+    // Keeping the process id keeps it in its terminal and its desktop session.
+    #[cfg(target_os = "linux")]
+    return Err(std::os::unix::process::CommandExt::exec(&mut command).into());
+    #[cfg(not(target_os = "linux"))]
+    Ok(command.spawn().map(drop)?)
+}
+
+/// The web views from before a restart are still this process's children, and nothing else waits for them.
+pub fn collect_ended_web_views() {
+    #[cfg(target_os = "linux")]
+    while let Ok(Some(_)) = rustix::process::wait(rustix::process::WaitOptions::NOHANG) {}
+}
