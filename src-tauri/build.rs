@@ -10,7 +10,7 @@ use std::{
 };
 
 const UI: &str = "../ui";
-const SOURCES: [&str; 4] = ["src", "index.html", "vite.config.ts", "package-lock.json"];
+const SOURCES: [&str; 5] = ["src", "index.html", "vite.config.ts", "svg-components.ts", "package-lock.json"];
 const PAGE: &str = "dist/index.html";
 
 fn main() -> Result<(), Box<dyn Error>> {

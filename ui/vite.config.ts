@@ -1,8 +1,9 @@
 import { svelte } from "@sveltejs/vite-plugin-svelte";
 import { defineConfig } from "vitest/config";
+import { svgComponents } from "./svg-components.ts";
 
 export default defineConfig({
-  plugins: [svelte()],
+  plugins: [svgComponents(), svelte()],
   build: {
     // The oldest system web views that the window runs in.
     target: ["safari16", "chrome110"],

@@ -8,6 +8,12 @@ import { Session } from "./vault/session.svelte";
 
 const session = new Session();
 void session.start();
-// Fetched while the backend answers, so that the first list is laid out once and not again for each font.
-document.fonts.forEach((font) => void font.load());
-mount(App, { target: document.body, props: { session } });
+
+// Text that is laid out before its font has come makes the system search for a stand-in, which is slower than waiting.
+// This script can run before the style sheet that names the fonts has loaded.
+addEventListener("load", async () => {
+  const fonts: Promise<unknown>[] = [];
+  document.fonts.forEach((font) => fonts.push(font.load()));
+  await Promise.allSettled(fonts);
+  mount(App, { target: document.body, props: { session } });
+});

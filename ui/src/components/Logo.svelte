@@ -1,14 +1,18 @@
 <!-- The product's mark and name. -->
 <script lang="ts">
-  import mark from "../../../icons/keywright.svg";
+  import Mark from "../../../icons/keywright.svg?component";
 </script>
 
-<div class="row"><img src={mark} alt="" width="22" height="22" /> Keywright</div>
+<div class="row"><Mark /> Keywright</div>
 
 <style>
   div {
     font-size: var(--large);
     font-weight: 600;
     letter-spacing: -0.01em;
+  }
+  div > :global(svg) {
+    width: 22px;
+    height: 22px;
   }
 </style>
