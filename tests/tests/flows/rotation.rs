@@ -5,7 +5,7 @@ use std::{fs, time::Duration};
 use chrono::{DateTime, TimeDelta, Utc};
 use keywright_core::ErrorCode;
 use keywright_sim::{Fault, Target};
-use keywright_tests::text;
+use keywright_tests::{for_every_provider, text};
 use serde_json::{Value, json};
 
 use crate::world::{World, each};
@@ -299,6 +299,47 @@ fn with_the_old_key_dead_a_rotation_cannot_go_back_but_can_be_closed() {
     assert_eq!(world.refusal("abandon_rotation", about(&rotation)), ErrorCode::Conflict);
     world.call("close_rotation", about(&rotation));
     assert!(simulator.authenticates(&world.secret("agent")) && world.rows("list_rotations", json!({})).is_empty());
+}
+
+fn going_back_to_a_key_that_died_unseen(provider: &str) {
+    let world = World::new();
+    let simulator = world.connect(provider);
+    world.place(provider, "agent").unwrap();
+    let old = simulator.keys().pop().unwrap().id;
+    let rotation = world.call("start_rotation", request("agent", "successor"));
+    simulator.remove(&old);
+    assert_eq!(world.refusal("abandon_rotation", about(&rotation)), ErrorCode::Conflict);
+    assert!(simulator.authenticates(&world.proof("agent")));
+    assert_eq!(world.call("finish_rotation", about(&rotation))["stage"], "done");
+}
+
+for_every_provider!(going_back_to_a_key_that_died_unseen);
+
+#[test]
+fn an_account_whose_new_credential_has_died_can_go_back_to_the_old_one() {
+    let world = World::new();
+    let simulator = world.connect_as_itself("mongodb");
+    let rotation = world.call("start_rotation", request("mongodb sign-in", "successor"));
+    simulator.remove(&simulator.keys().pop().unwrap().id);
+    assert_eq!(world.call("abandon_rotation", about(&rotation))["stage"], "abandoned");
+    world.call("test_account", json!({"account": "mongodb"}));
+}
+
+#[test]
+fn an_interrupted_way_back_does_not_go_on_once_the_old_key_is_dead() {
+    let world = World::new();
+    let simulator = world.connect("mongodb");
+    world.place("mongodb", "agent").unwrap();
+    let old = simulator.keys().pop().unwrap().id;
+    let rotation = world.call("start_rotation", request("agent", "successor"));
+    let new = world.secret("agent");
+    simulator.inject(Target::Change, Fault::ServerErrorBefore);
+    assert_eq!(world.call("abandon_rotation", about(&rotation))["stage"], "verifying");
+    simulator.remove(&old);
+    assert_eq!(world.call("continue_rotation", about(&rotation))["problem"]["code"], "conflict");
+    world.call("close_rotation", about(&rotation));
+    world.call("sync", json!({}));
+    assert!(simulator.authenticates(&new));
 }
 
 #[test]

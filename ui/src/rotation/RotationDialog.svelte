@@ -25,15 +25,30 @@
   const atChecklist = $derived(view?.stage === "checklist" && !view.paused);
   const unticked = $derived(view?.checklist.filter(({ done }) => !done).length ?? 0);
 
-  const advance = (step: (call: Call) => Promise<RotationView>) =>
-    work.run(async (call) => {
+  type Step = (call: Call) => Promise<RotationView>;
+
+  async function current(): Promise<RotationView | undefined> {
+    return (await call("list_rotations", {})).find(({ id }) => id === rotation);
+  }
+  /** A step that is refused has often learnt something of the keys, which the dialog must show too. */
+  async function take(step: Step, call: Call) {
+    try {
       view = await step(call);
+    } catch (thrown) {
+      const now = await current().catch(() => undefined);
+      if (now) view = { ...now, problem: null };
+      throw thrown;
+    }
+  }
+  const advance = (step: Step) =>
+    work.run(async (call) => {
+      await take(step, call);
       // A vault that can't be written sends no change, and that is when a new secret is held in memory.
       await app.session.refresh();
     });
   const reload = () =>
-    advance(async (call) => {
-      const found = (await call("list_rotations", {})).find(({ id }) => id === rotation);
+    advance(async () => {
+      const found = await current();
       if (!found) throw refusal("This rotation has already ended.", "The key’s history says how.", "not_found");
       return found;
     });
@@ -52,7 +67,7 @@
       title: "Finish anyway?",
       text: `${doubts.join(" ")} The last step: ${last_step}`,
       label: "Finish anyway",
-      act: async (call) => (view = await call("finish_rotation", { rotation, force: true })),
+      act: (call) => take((call) => call("finish_rotation", { rotation, force: true }), call),
     });
   }
   const abandon = () =>
@@ -60,7 +75,7 @@
       title: "Abandon this rotation?",
       text: "The old key gets its name, its accounts and any rewritten files back, and the new key is revoked. Places that you changed by hand need changing back.",
       label: "Abandon rotation",
-      act: async (call) => (view = await call("abandon_rotation", { rotation })),
+      act: (call) => take((call) => call("abandon_rotation", { rotation }), call),
     });
 
   const closeAsItIs = () =>
@@ -156,7 +171,7 @@
     </div>
   {/if}
   {#snippet buttons()}
-    {#if view && !ended && (view.problem || work.error || !view.can_abandon)}<button
+    {#if view && !ended && (view.problem || view.paused || work.error || !view.can_abandon)}<button
         type="button"
         class="button quiet"
         onclick={closeAsItIs}

@@ -9,18 +9,12 @@ use crate::{
     history,
     journal::recovery,
     keys::Key,
-    placements::revoke,
+    placements::{self, revoke},
+    sync,
 };
 
 pub(crate) fn abandon(cx: &Context, request: AbandonRotation) -> Result<RotationView> {
     Rotation::claimed(cx, &request.rotation, |rotation| {
-        if !cx.read(|db| rotation.can_abandon(db))? {
-            return Err(Error::new(
-                ErrorCode::Conflict,
-                "The old key is past saving.",
-                "Finish the rotation, or close it without changes.",
-            ));
-        }
         require_way_back(cx, rotation)?;
         (rotation.abandoning, rotation.paused) = (true, false);
         cx.write(|db| rotation.save(db))?;
@@ -29,15 +23,35 @@ pub(crate) fn abandon(cx: &Context, request: AbandonRotation) -> Result<Rotation
     })
 }
 
-/// The old key may have died since the accounts left it.
-fn require_way_back(cx: &Context, rotation: &Rotation) -> Result<()> {
-    for account in cx.read(|db| Account::signing_in_with(db, &rotation.successor.id))? {
-        let link = Link::with_credential(cx, account, cx.read(|db| Key::load(db, &rotation.old)?.credential(db))?)?;
-        link.connection
+/// Asked before every attempt on the new key. The old one may have died unseen: in a console, or in another vault that
+/// finished this same rotation.
+pub(super) fn require_way_back(cx: &Context, rotation: &Rotation) -> Result<()> {
+    let require_old_key = || match cx.read(|db| rotation.can_abandon(db))? {
+        true => Ok(()),
+        false => Err(Error::new(
+            ErrorCode::Conflict,
+            "The old key is past saving.",
+            "Finish the rotation, or close it without changes.",
+        )),
+    };
+    require_old_key()?;
+    let signers = cx.read(|db| Account::signing_in_with(db, &rotation.successor.id))?;
+    for account in &signers {
+        let credential = cx.read(|db| Key::load(db, &rotation.old)?.credential(db))?;
+        Link::with_credential(cx, account.clone(), credential)?
+            .connection
             .test(cx.task)
-            .map_err(|error| error.after(format!("“{}” can't go back to the old key.", link.account.name)))?;
+            .map_err(|error| error.after(format!("“{}” can't go back to the old key.", account.name)))?;
     }
-    Ok(())
+    if cx.read(|db| rotation.has_live_successor(db))? {
+        let placed = cx.read(|db| placements::live(db, &Key::load(db, &rotation.old)?, None))?;
+        // The signers have shown it already, and their new key may be the reason for going back.
+        for placement in placed.iter().filter(|placement| signers.iter().all(|signer| signer.id != placement.account)) {
+            sync::run::pull(cx, &Link::open(cx, &placement.account)?)
+                .map_err(|error| error.after("The old key could not be checked, so the new one stays."))?;
+        }
+    }
+    require_old_key()
 }
 
 pub(super) fn undo(cx: &Context, rotation: &mut Rotation) -> Result<()> {

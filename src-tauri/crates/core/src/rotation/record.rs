@@ -101,9 +101,15 @@ impl Rotation {
         // A reissue dooms the old key the moment that it may have been sent.
         let is_doomed = self.method == RotationMethod::Reissue && successor::has_begun(db, self)?;
         let old = Key::load(db, &self.old)?.life.status(db.now);
-        let is_dead = self.stage == RotationStage::Checklist
-            && (old.has_ended() || matches!(old, Status::Expired | Status::Disabled));
+        let is_dead = match self.stage {
+            RotationStage::Checklist => old.has_ended() || matches!(old, Status::Expired | Status::Disabled),
+            _ => old.has_ended() && self.verification != Verification::Failed && self.has_live_successor(db)?,
+        };
         Ok(!is_doomed && !is_dead && !self.has_ended() && self.stage != RotationStage::Retiring)
+    }
+
+    pub(super) fn has_live_successor(&self, db: &Db) -> Result<bool> {
+        Ok(Key::get(db, &self.successor.id)?.is_some_and(|key| !key.life.status(db.now).has_ended()))
     }
 
     pub(super) fn view(self, db: &Db) -> Result<RotationView> {

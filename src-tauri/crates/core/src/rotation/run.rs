@@ -21,7 +21,11 @@ use crate::{
 pub(crate) fn resume(cx: &Context, request: ContinueRotation) -> Result<RotationView> {
     Rotation::claimed(cx, &request.rotation, |rotation| {
         rotation.paused = false;
-        let outcome = if rotation.abandoning { abandon::undo(cx, rotation) } else { advance(cx, rotation) };
+        let outcome = if rotation.abandoning {
+            abandon::require_way_back(cx, rotation).and_then(|()| abandon::undo(cx, rotation))
+        } else {
+            advance(cx, rotation)
+        };
         report(cx, rotation, outcome)
     })
 }
