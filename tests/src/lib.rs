@@ -2,6 +2,7 @@
 
 mod invocation;
 mod programs;
+mod properties;
 mod recipes;
 mod sandbox;
 #[cfg(target_os = "linux")]
@@ -9,5 +10,6 @@ pub mod window;
 
 pub use invocation::{Finished, Invocation};
 pub use programs::{judge, program};
+pub use properties::seeded;
 pub use recipes::{Recipe, recipe};
 pub use sandbox::{Sandbox, text, wait_until};

@@ -138,16 +138,19 @@ mod properties {
             "(role|tag|expires|provider|status|account):[-0-9a-z\"<]{0,12}",
             "[\"' *•:%\0\n]{1,4}"
         ];
-        let outcome = TestRunner::new(crate::sync::seeded(128)).run(&prop::collection::vec(pieces, 0..6), |pieces| {
-            let typed = pieces.join(" ");
-            for (command, request) in [("list_keys", json!({"search": typed})), ("identify", json!({"text": typed}))] {
-                prop_assert_eq!(
-                    world.attempt(command, request).err().map_or(ErrorCode::InvalidInput, |error| error.code),
-                    ErrorCode::InvalidInput
-                );
-            }
-            Ok(())
-        });
+        let outcome =
+            TestRunner::new(keywright_tests::seeded(128)).run(&prop::collection::vec(pieces, 0..6), |pieces| {
+                let typed = pieces.join(" ");
+                for (command, request) in
+                    [("list_keys", json!({"search": typed})), ("identify", json!({"text": typed}))]
+                {
+                    prop_assert_eq!(
+                        world.attempt(command, request).err().map_or(ErrorCode::InvalidInput, |error| error.code),
+                        ErrorCode::InvalidInput
+                    );
+                }
+                Ok(())
+            });
         outcome.unwrap();
     }
 }

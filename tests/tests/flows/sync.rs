@@ -4,27 +4,11 @@ use std::{collections::BTreeMap, sync::mpsc, time::Duration};
 
 use keywright_core::{ErrorCode, Task, commands::RunSync};
 use keywright_sim::{Fault, Simulator, Target};
-use keywright_tests::{for_every_provider, text};
-use proptest::{
-    prelude::*,
-    sample::Index,
-    test_runner::{Config, RngSeed, TestRunner, contextualize_config},
-};
+use keywright_tests::{for_every_provider, seeded, text};
+use proptest::{prelude::*, sample::Index, test_runner::TestRunner};
 use serde_json::{Value, json};
 
 use crate::world::{World, each};
-
-/// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` win.
-pub fn seeded(cases: u32) -> Config {
-    let fixed = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        max_shrink_iters: 32,
-        ..Config::default()
-    };
-    contextualize_config(fixed)
-}
 
 #[derive(Clone, Copy, Debug)]
 enum Act {

@@ -165,7 +165,9 @@ fn what_was_unfinished_waits_for_the_user_and_only_in_a_vault_that_does_not_know
     assert_eq!(create(&desk, "lost", Some("sms")).unwrap_err().code, ErrorCode::UnknownOutcome);
     back_up(&desk).unwrap();
 
-    assert_eq!(new.must(restoring(&desk)).paused, 3);
+    let report = new.must(restoring(&desk));
+    assert_eq!(report.paused, 3);
+    assert_eq!(report.renamed, ["The upload of “pair” to cloud is paused until you start it again."]);
     new.must(RunSync::default());
     assert!(!oracle.authenticates(&new.show("pair").public_pem.unwrap()));
     assert!(new.show("pair").remote[0].paused && new.must(ListRotations {})[0].paused);
@@ -173,6 +175,20 @@ fn what_was_unfinished_waits_for_the_user_and_only_in_a_vault_that_does_not_know
 
     desk.must(RunSync::default());
     assert_eq!(desk.must(restoring(&desk)).paused, 0);
+}
+
+#[test]
+fn a_restored_rotation_that_was_finished_since_cannot_revoke_the_only_key_left() {
+    let (desk, new) = (Desk::new(), Desk::new());
+    let infobip = desk.add_account("sms", "infobip");
+    create(&desk, "sender", Some("sms")).unwrap();
+    let rotation = desk.must(StartRotation { key: "sender".into(), ..StartRotation::default() }).id;
+    back_up(&desk).unwrap();
+    desk.must(FinishRotation { rotation: rotation.clone(), force: false });
+
+    new.must(restoring(&desk));
+    assert_eq!(new.run(AbandonRotation { rotation }).unwrap_err().code, ErrorCode::Conflict);
+    assert!(infobip.authenticates(&new.secret("sender")));
 }
 
 #[test]
@@ -210,6 +226,7 @@ fn a_bad_backup_says_what_is_wrong_and_restores_nothing() {
         ("/format", json!("other"), ErrorCode::UnreadableFile, "not hold"),
         ("/keys/0/secrets", json!("hunter2"), ErrorCode::UnreadableFile, "column"),
         ("/keys/0/id", json!("vault"), ErrorCode::UnreadableFile, "id"),
+        ("/settings/clipboard_seconds", json!(0), ErrorCode::UnreadableFile, "record in the backup"),
     ] {
         let mut bad = good.clone();
         *bad.pointer_mut(pointer).unwrap() = value;
@@ -261,4 +278,57 @@ fn restoring_mends_what_no_longer_opens() {
     assert!(!desk.must(Doctor {}).healthy);
     desk.must(restoring(&desk));
     assert_eq!((desk.must(Doctor {}).problems, desk.secret("stored")), (Vec::new(), "hunter2".to_owned()));
+}
+
+mod properties {
+    use proptest::{prelude::*, sample::Index, test_runner::TestRunner};
+
+    use super::*;
+
+    /// A JSON pointer to each value inside this one.
+    fn pointers(value: &Value) -> Vec<String> {
+        let children: Vec<_> = match value {
+            Value::Object(fields) => fields.iter().map(|(name, child)| (name.replace('/', "~1"), child)).collect(),
+            Value::Array(items) => items.iter().enumerate().map(|(at, child)| (at.to_string(), child)).collect(),
+            _ => Vec::new(),
+        };
+        let with_itself = |child| pointers(child).into_iter().chain([String::new()]);
+        children.iter().flat_map(|(name, child)| with_itself(child).map(move |rest| format!("/{name}{rest}"))).collect()
+    }
+
+    #[test]
+    fn an_edited_backup_is_refused_whole_or_gives_a_vault_that_works() {
+        let (desk, _simulators) = lived_in();
+        back_up(&desk).unwrap();
+        let good = document(&desk);
+        let places = pointers(&good);
+        let oddities = json!([null, "", "key_x", "\0", 0, u32::MAX, [], {}, "9999-12-31T23:59:59Z"]);
+
+        let outcome = TestRunner::new(keywright_tests::seeded(96)).run(&any::<[Index; 2]>(), |[place, choice]| {
+            let place = place.get(&places);
+            let old = good.pointer(place).unwrap();
+            // The same field of another record makes ids clash and references cross.
+            let namesakes = places.iter().filter(|other| other.rsplit('/').next() == place.rsplit('/').next());
+            let mut values: Vec<_> = namesakes.take(8).map(|other| good.pointer(other).unwrap().clone()).collect();
+            values.extend(oddities.as_array().unwrap().iter().cloned());
+            values.extend(old.as_array().map(|items| json!([&items[..], items].concat())));
+            let mut edited = good.clone();
+            *edited.pointer_mut(place).unwrap() = choice.get(&values).clone();
+            rewrite_backup(&desk, &edited);
+
+            let (new, edit) = (Desk::new(), format!("{place} = {:.200}", choice.get(&values).to_string()));
+            if let Err(error) = new.run(restoring(&desk)) {
+                let blames_the_backup = [ErrorCode::UnreadableFile, ErrorCode::VaultTooNew].contains(&error.code);
+                prop_assert!(blames_the_backup && new.names().is_empty(), "{edit}: {error:?}");
+            }
+            // The backup of a damaged vault can lack a part too, which doctor then names.
+            let problems = new.must(Doctor {}).problems;
+            prop_assert!(problems.iter().all(|problem| problem.ends_with("is missing.")), "{edit}: {problems:?}");
+            if problems.is_empty() {
+                everything(&new);
+            }
+            Ok(())
+        });
+        outcome.unwrap();
+    }
 }

@@ -177,8 +177,10 @@ pub(crate) fn export_verifier(cx: &Context, request: ExportVerifier) -> Result<D
         Ok(Verifier { format: "keywright-verifier", version: 1, exported_at: db.now, roles, keys })
     })?;
     let delivered = delivery::deliver(cx, Parcel::json(&verifier, "verifier.json")?, &request.to)?;
-    cx.write(|db| {
-        history::record_other(db, Action::Export, "Verifier", format!("Exported, with {} keys", verifier.keys.len()))
-    })?;
+    let detail = match verifier.keys.len() {
+        1 => "Exported, with 1 key".to_owned(),
+        count => format!("Exported, with {count} keys"),
+    };
+    cx.write(|db| history::record_other(db, Action::Export, "Verifier", detail))?;
     Ok(delivered)
 }

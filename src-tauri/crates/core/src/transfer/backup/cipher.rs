@@ -70,7 +70,10 @@ fn recipient(text: &str) -> Result<Box<dyn Recipient>> {
         (Ok(classic), _) => Ok(Box::new(classic)),
         (_, Ok(post_quantum)) => Ok(Box::new(post_quantum)),
         // Not quoted: it could be the secret half.
-        _ => Err(Error::at_field("recipients", "A recipient is a public key from age-keygen, which starts with age1.")),
+        _ => Err(Error::at_field(
+            "recipients",
+            "A recipient is a whole public key from age-keygen: age1, then at least 58 more characters.",
+        )),
     }
 }
 

@@ -152,9 +152,6 @@ impl Document {
             format: String,
             version: u32,
         }
-        let unreadable = |message: String| {
-            Error::new(ErrorCode::UnreadableFile, message, "Use another backup. Nothing was restored.")
-        };
         match serde_json::from_slice::<Heading>(json) {
             Ok(heading) if heading.format == FORMAT && heading.version <= VERSION => {}
             Ok(heading) if heading.format == FORMAT => {
@@ -194,4 +191,8 @@ impl Document {
             && self.operations.iter().all(|operation| operation.record.id.as_str().starts_with("op_"))
             && self.rotations.iter().all(|rotation| rotation.id.as_str().starts_with("rot_"))
     }
+}
+
+pub(super) fn unreadable(message: String) -> Error {
+    Error::new(ErrorCode::UnreadableFile, message, "Use another backup. Nothing was restored.")
 }

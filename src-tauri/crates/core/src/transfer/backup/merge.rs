@@ -242,7 +242,14 @@ impl Merge<'_> {
             Some(_) => Ok(()),
             None => {
                 placement.paused = placement.life().state == Status::Queued;
-                self.report.paused += u32::from(placement.paused);
+                if let Some(key) = placement.key.as_ref().filter(|_| placement.paused) {
+                    let (key, account) =
+                        (Key::load(self.db, key)?.name, Account::name_of(self.db, &placement.account)?);
+                    self.report
+                        .renamed
+                        .push(format!("The upload of “{key}” to {account} is paused until you start it again."));
+                    self.report.paused += 1;
+                }
                 placement.save_alone(self.db)
             }
         }

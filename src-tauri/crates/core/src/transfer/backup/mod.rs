@@ -60,6 +60,17 @@ pub(crate) fn restore(cx: &Context, request: Restore) -> Result<RestoreReport> {
     cx.task.report("Opening the backup");
     let document =
         Document::parse(&cipher::decrypt(&file.content, request.passphrase.as_ref(), request.identity.as_ref())?)?;
-    let report = rehearse_or_apply(cx, request.apply, |db| merge::merge(db, cx.task, document))?;
+    let report =
+        rehearse_or_apply(cx, request.apply, |db| merge::merge(db, cx.task, document)).map_err(blame_backup)?;
     Ok(RestoreReport { applied: request.apply, ..report })
+}
+
+/// The checks that a restore shares with the forms speak as if the user had typed the value.
+fn blame_backup(error: Error) -> Error {
+    match error.code {
+        ErrorCode::InvalidInput | ErrorCode::Conflict => {
+            document::unreadable(format!("A record in the backup can't be restored. {}", error.message))
+        }
+        _ => error,
+    }
 }

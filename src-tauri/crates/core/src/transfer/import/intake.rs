@@ -202,7 +202,7 @@ impl<'a> Intake<'a> {
         let (cx, db) = (self.cx, self.db);
         let known = match &mut self.accounts {
             Some(known) => known,
-            none => none.insert(Account::ids(db)?.iter().filter_map(|id| Account::load(db, id).ok()).collect()),
+            none => none.insert(Account::all(db)?),
         };
         let has_settings =
             |account: &Account| settings.iter().all(|(field, value)| account.settings.get(field) == Some(value));
