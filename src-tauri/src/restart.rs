@@ -37,9 +37,13 @@ pub fn locked(window: &WebviewWindow, vault: &Path) -> Result<(), Box<dyn Error>
         let corner = corner.to_logical::<f64>(window.scale_factor()?);
         command.arg("--at").args([corner.x, corner.y].map(|offset| offset.to_string()));
     }
-    // Keeping the process id keeps it in its terminal and its desktop session.
     #[cfg(target_os = "linux")]
-    return Err(std::os::unix::process::CommandExt::exec(&mut command).into());
+    {
+        // All but the standard streams. WebKit's own files would otherwise pile up with every Lock.
+        close_fds::set_fds_cloexec_threadsafe(3, &[]);
+        // Keeping the process id keeps it in its terminal and its desktop session.
+        Err(std::os::unix::process::CommandExt::exec(&mut command).into())
+    }
     #[cfg(not(target_os = "linux"))]
     Ok(command.spawn().map(drop)?)
 }

@@ -101,6 +101,11 @@ impl App {
         self.web_view = processes::descendants(self.process.id());
     }
 
+    pub fn open_files(&self) -> Vec<PathBuf> {
+        let descriptors = fs::read_dir(format!("/proc/{}/fd", self.process.id())).expect("a running app");
+        descriptors.flatten().filter_map(|descriptor| fs::read_link(descriptor.path()).ok()).collect()
+    }
+
     /// How often each of the byte strings stands in the writable memory of the app and its web view, as it is or as UTF-16.
     pub fn count_in_memory<const N: usize>(&self, needles: [&[u8]; N]) -> [usize; N] {
         let all = processes::descendants(self.process.id()).into_iter().chain([self.process.id()]);

@@ -85,17 +85,27 @@ pub fn rest(stage: &Stage, report: &mut Report) {
         thread::sleep(ANSWERED_WHEN_STILL_FOR);
     }
     thread::sleep(SETTLING);
-    let (searched, before) = (family.megabytes(), family.processor_seconds());
-    thread::sleep(REST);
-    let used = family.processor_seconds() - before;
+    let searched = family.megabytes();
+    let use_at_rest = || {
+        let before = family.processor_seconds();
+        thread::sleep(REST);
+        family.processor_seconds() - before
+    };
+    let focused = use_at_rest();
+    let _in_front = session.launch(Subject::EmptyWindow);
+    thread::sleep(SETTLING);
+    let behind = use_at_rest();
 
     for (work, ours) in [("Memory of all processes, 100,000 keys", started), ("The same after a search", searched)] {
         let beside = format!("an empty window {}", size(empty));
         report.row(work, size(ours), beside, Goal::AtMost(ours - empty, 60.0, "MB more"));
     }
-    let ours = format!("{} of processor time in {} s", time(1000.0 * used), REST.as_secs());
-    let goal = Goal::AtMost(100.0 * used / REST.as_secs_f64(), 1.0, "% of a core");
-    report.row("Idle, 100,000 keys", ours, String::new(), goal);
+    for (work, used) in
+        [("Idle with the caret blinking, 100,000 keys", focused), ("Idle behind another window", behind)]
+    {
+        let ours = format!("{} of processor time in {} s", time(1000.0 * used), REST.as_secs());
+        report.row(work, ours, String::new(), Goal::AtMost(100.0 * used / REST.as_secs_f64(), 1.0, "% of a core"));
+    }
 }
 
 /// Types each search and deletes it again. X names a Latin-1 character by its code.
