@@ -19,7 +19,9 @@ export function svgComponents(): Plugin {
       if (!id.endsWith(MADE)) return;
       const svg = (await readFile(id.replace(MADE, ".svg"), "utf8")).replace(/<!--.*?-->|<title>.*?<\/title>/gs, "");
       const own = /class="([^"]*)"/.exec(svg);
-      const markup = svg.replace(own?.[0] ?? "", "").replace("<svg", `<svg aria-hidden="true" class="${own?.[1] ?? ""} {props.class}"`);
+      const markup = svg
+        .replace(own?.[0] ?? "", "")
+        .replace("<svg", `<svg aria-hidden="true" class="${own?.[1] ?? ""} {props.class}"`);
       return `<script>const props = $props();</script>${markup.replace(/>\s+</g, "><")}`;
     },
   };

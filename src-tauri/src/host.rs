@@ -14,24 +14,26 @@ use tauri::{Manager, WebviewWindow, Wry};
 use tauri_plugin_dialog::{DialogExt, FileDialogBuilder, FilePath};
 use tauri_plugin_notification::NotificationExt;
 
-use crate::{backend::locked, clipboard::Clipboard, events::Events};
+use crate::{backend::locked, clipboard::Clipboard, events::Events, menu};
 
 pub struct Desktop {
     clipboard: Clipboard,
     window: OnceLock<WebviewWindow>,
     theme: Mutex<Theme>,
     open_dialogs: AtomicUsize,
+    vault_is_open: Arc<AtomicBool>,
     restarting: AtomicBool,
 }
 
 impl Desktop {
     pub fn new(events: Arc<Events>) -> Self {
-        let (window, theme, open_dialogs, restarting) = Default::default();
-        Self { clipboard: Clipboard::new(events), window, theme, open_dialogs, restarting }
+        let (window, theme, open_dialogs, vault_is_open, restarting) = Default::default();
+        Self { clipboard: Clipboard::new(events), window, theme, open_dialogs, vault_is_open, restarting }
     }
 
     pub fn attach(&self, window: WebviewWindow) {
         self.window.get_or_init(|| window);
+        self.update_menu();
         let theme = *locked(&self.theme);
         if theme != Theme::System {
             self.apply(theme);
@@ -44,6 +46,11 @@ impl Desktop {
         if before != theme {
             self.apply(theme);
         }
+    }
+
+    pub fn set_vault_open(&self, is_open: bool) {
+        self.vault_is_open.store(is_open, Ordering::SeqCst);
+        self.update_menu();
     }
 
     pub fn come_forward(&self) {
@@ -64,6 +71,12 @@ impl Desktop {
 
     pub fn open_dialogs(&self) -> usize {
         self.open_dialogs.load(Ordering::Relaxed)
+    }
+
+    fn update_menu(&self) {
+        let Some(window) = self.window.get() else { return };
+        let (app, is_open) = (window.app_handle().clone(), self.vault_is_open.clone());
+        let _ = window.run_on_main_thread(move || menu::enable(&app, is_open.load(Ordering::SeqCst)));
     }
 
     fn apply(&self, theme: Theme) {

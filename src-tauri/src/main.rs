@@ -23,7 +23,7 @@ use std::{alloc::System, env, error::Error, path::PathBuf, process::ExitCode, sy
 use clap::Parser;
 use keywright_core::{
     Keywright, Options, Task,
-    commands::{Lock, Unlock},
+    commands::{GetStatus, Lock, Unlock},
     process,
 };
 use zeroizing_alloc::ZeroAlloc;
@@ -92,12 +92,20 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     // The vault opens while the window is being made.
     thread::spawn({
         let (backend, demo, instance) = (backend.clone(), demo.clone(), instance.clone());
+        let has_vault = directory.exists();
         move || {
             backend.start(|core| match demo {
                 Some(demo) => demo.fill(core),
                 None if arguments.handover.locked => core.run(Lock {}, &Task::default()).map(drop),
                 None => open_vault(core),
             });
+            // An open vault's theme is followed anyway, and asking about a missing one would ask the keyring.
+            if has_vault
+                && backend.core.revision().is_none()
+                && let Some(status) = backend.attempt(GetStatus {}, &Task::default())
+            {
+                backend.desktop.set_theme(status.theme);
+            }
             watch::forever(&backend, &instance);
         }
     });

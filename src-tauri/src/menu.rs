@@ -24,7 +24,11 @@ pub fn build(app: &AppHandle) -> tauri::Result<Menu<tauri::Wry>> {
     let quit = MenuItem::with_id(app, QUIT, "&Quit Keywright", true, Some("CmdOrCtrl+Q"))?;
     let submenu = |title| SubmenuBuilder::new(app, title);
 
-    let file = submenu("&File").text("new_key", "&New key…").text("import", "&Import…").text("backup", "&Back up…");
+    let file = submenu("&File")
+        .text("new_key", "&New key…")
+        .text("import", "&Import…")
+        .text("backup", "&Back up…")
+        .text("restore", "&Restore…");
     let vault = submenu("&Vault")
         .text("sync", "&Sync")
         .text("identify", "&Which key is this?")
@@ -52,6 +56,15 @@ pub fn build(app: &AppHandle) -> tauri::Result<Menu<tauri::Wry>> {
         menu.append(&submenu.build()?)?;
     }
     Ok(menu)
+}
+
+/// Greys out, or brings back, the items that are passed to the page. It has no use for them without an open vault.
+pub fn enable(app: &AppHandle, enabled: bool) {
+    let submenus = app.menu().and_then(|menu| menu.items().ok()).unwrap_or_default();
+    let items = submenus.iter().filter_map(|submenu| submenu.as_submenu()?.items().ok()).flatten();
+    for item in items.filter(|item| item.id() != QUIT) {
+        let _ = item.as_menuitem().map(|item| item.set_enabled(enabled));
+    }
 }
 
 pub fn choose(app: &AppHandle, backend: &Arc<Backend>, event: MenuEvent) {

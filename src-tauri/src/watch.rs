@@ -90,11 +90,13 @@ impl Watch {
         if revision.is_none() {
             seen.upkeep = None;
             *locked(&self.idle) = Idle::default();
+            backend.desktop.set_vault_open(false);
             backend.events.send(Event::Locked);
             return seen.locked;
         }
         if seen.upkeep.is_none() {
             seen.upkeep = Some(Upkeep::start(backend.clone()));
+            backend.desktop.set_vault_open(true);
             *locked(&self.idle) = Idle::default();
         }
         if let Some(settings) = backend.attempt(GetSettings {}, &Task::default()) {

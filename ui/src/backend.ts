@@ -13,7 +13,7 @@ export type Reply<N extends CommandName> = Commands[N]["reply"];
 export type Call = <N extends CommandName>(name: N, request: Request<N>) => Promise<Reply<N>>;
 
 export type MenuItem =
-  "new_key" | "import" | "backup" | "sync" | "lock" | "settings" | "palette" | "identify" | "shortcuts";
+  "new_key" | "import" | "backup" | "restore" | "sync" | "lock" | "settings" | "palette" | "identify" | "shortcuts";
 
 export type ShellEvent =
   | { type: "progress"; task: number | null; progress: Progress }

@@ -23,8 +23,12 @@ fn lock_asks_for_a_passphrase_to_be_set_and_starting_again_is_no_way_around_it()
     app.see("payroll");
     // Through the native menu: Vault, Lock.
     press(&desktop, "alt+v l");
-    app.fill("New passphrase", PASSPHRASE);
-    app.fill("Repeat the passphrase", PASSPHRASE);
+    app.expect("document.activeElement.type === 'password'");
+    desktop.xdotool(["type", PASSPHRASE]);
+    press(&desktop, "Tab shift+Tab");
+    app.expect("document.activeElement.ariaLabel === 'Show what is typed'");
+    press(&desktop, "Tab");
+    desktop.xdotool(["type", PASSPHRASE]);
     press(&desktop, "Return");
     follow_restart(&desktop, &mut app);
     app.see_no("payroll");
@@ -53,6 +57,10 @@ fn locked_window_comes_back_where_it_was_ready_for_the_passphrase() {
     for _ in 0..2 {
         lock(&desktop, &mut app);
         until(&before, || geometry() == before);
+        assert!(
+            app.open_files().iter().filter(|file| file.ends_with("meminfo")).count() <= 1,
+            "WebKit's files pile up"
+        );
         app.expect("document.activeElement.type === 'password'");
         desktop.xdotool(["type", PASSPHRASE]);
         press(&desktop, "Return");

@@ -2,7 +2,7 @@
 import { SvelteMap } from "svelte/reactivity";
 import type { AccountId, AccountView, Progress, SyncReport } from "../bindings";
 import { counted } from "../components/wording";
-import type { Toasts } from "../shell/toasts.svelte";
+import type { Toast, Toasts } from "../shell/toasts.svelte";
 import { Work } from "../state/work.svelte";
 
 export class Sync {
@@ -10,6 +10,8 @@ export class Sync {
   /** What each account that is being synced last reported. */
   readonly running = new SvelteMap<AccountId, Progress>();
   last = $state.raw<SyncReport | null>(null);
+  /** The next sync outdates it. */
+  #failure?: Toast;
   readonly #toasts: Toasts;
   readonly #showReport: (report: SyncReport) => unknown;
 
@@ -20,6 +22,7 @@ export class Sync {
 
   async run(account?: AccountId): Promise<void> {
     if (this.work.busy) return;
+    if (this.#failure) this.#toasts.dismiss(this.#failure);
     await this.work.run(async (call) => this.#announce(await call("sync", { account })));
     this.running.clear();
     if (this.work.error) this.#toasts.fail(this.work.error);
@@ -47,6 +50,7 @@ export class Sync {
   }
 
   #announce(report: SyncReport): void {
+    if (report.accounts.length === 0) return this.#toasts.show("There is no account to sync yet.");
     this.last = report;
     const failed = report.accounts.filter(({ error }) => error && error.code !== "cancelled");
     const synced = report.accounts.filter(({ error }) => !error);
@@ -56,7 +60,10 @@ export class Sync {
     const action = { label: "Show results", run: () => this.#showReport(report) };
     if (failed.length > 0) {
       const who = failed.length === 1 ? failed[0]?.account_name : counted(failed.length, "account");
-      this.#toasts.fail({ message: `${who} could not be synced.`, hint: synced.length ? text : "" }, action);
+      this.#failure = this.#toasts.fail(
+        { message: `${who} could not be synced.`, hint: synced.length ? text : "" },
+        action,
+      );
     } else {
       this.#toasts.show(text, changes ? action : undefined);
     }

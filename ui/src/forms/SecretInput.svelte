@@ -5,6 +5,8 @@
 
   let { value = $bindable(), ...attributes }: HTMLInputAttributes & { value: string } = $props();
   let shown = $state(false);
+  // Tab passes over the button, or a space in the next passphrase would show this one. Shift+Tab comes back to it.
+  let typing = $state(false);
 
   // A one-line box would drop the line breaks of a pasted secret without a word.
   function keepLines(event: ClipboardEvent) {
@@ -23,6 +25,8 @@
     readonly={lines > 1}
     autocomplete="off"
     onpaste={keepLines}
+    onfocusin={() => (typing = true)}
+    onfocusout={() => (typing = false)}
     bind:value={() => (lines > 1 ? `${lines} pasted lines, hidden` : value), (typed) => (value = typed)}
   />
   {#if lines > 1}
@@ -33,6 +37,7 @@
       class="button quiet icon"
       aria-label="Show what is typed"
       aria-pressed={shown}
+      tabindex={typing ? -1 : 0}
       onclick={() => (shown = !shown)}
     >
       {#if shown}<EyeOff />{:else}<Eye />{/if}

@@ -9,7 +9,7 @@
   import { useWorkspace } from "../shell/workspace.svelte";
   import { watch } from "../state/query.svelte";
   import { copyPublicKey, copySecret, destroy, forget, restore } from "./actions";
-  import { canRevoke, summaryOf } from "./describe";
+  import { canRevoke, isLive, summaryOf } from "./describe";
   import KeyFacts from "./KeyFacts.svelte";
   import KeyMaterial from "./KeyMaterial.svelte";
   import KeyNotices from "./KeyNotices.svelte";
@@ -30,7 +30,9 @@
   {:else if key.has_secret}
     <button class="button primary" onclick={() => copySecret(app, key)}><Copy /> Copy secret</button>
   {:else}
-    <button class="button primary" onclick={() => app.dialogs.open("attachSecret", { key })}>Add the secret…</button>
+    <button class={["button", { primary: isLive(key) }]} onclick={() => app.dialogs.open("attachSecret", { key })}>
+      Add the secret…
+    </button>
   {/if}
   {#if key.has_secret || key.kind === "key_pair"}
     <button class="button" onclick={() => app.dialogs.open("export", { key })}>Export…</button>

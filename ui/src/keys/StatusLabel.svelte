@@ -4,10 +4,13 @@
   import type { Status } from "../bindings";
   import { Archive, Ban, Check, Clock, Pause, Question, Warning } from "../components/icons";
 
-  const LOOKS: Record<Status, { icon: Component; word: string; tone: string }> = {
+  type Shown = Status | "paused";
+
+  const LOOKS: Record<Shown, { icon: Component; word: string; tone: string }> = {
     active: { icon: Check, word: "Active", tone: "good" },
     pending: { icon: Clock, word: "Not active yet", tone: "attention" },
     queued: { icon: Clock, word: "Queued for next sync", tone: "attention" },
+    paused: { icon: Pause, word: "Upload paused", tone: "attention" },
     expired: { icon: Warning, word: "Expired", tone: "danger" },
     disabled: { icon: Pause, word: "Disabled", tone: "dim" },
     revoked: { icon: Ban, word: "Revoked", tone: "dim" },
@@ -21,8 +24,8 @@
   import { clock } from "../state/clock.svelte";
   import { expiryWarning } from "./describe";
 
-  const { status, expiresAt = null }: { status: Status; expiresAt?: string | null } = $props();
-  const warning = $derived(expiryWarning(status, expiresAt, clock.now));
+  const { status, expiresAt = null }: { status: Shown; expiresAt?: string | null } = $props();
+  const warning = $derived(status !== "paused" && expiryWarning(status, expiresAt, clock.now));
   const look = $derived(warning ? { icon: Warning, word: warning, tone: "attention" } : LOOKS[status]);
 </script>
 

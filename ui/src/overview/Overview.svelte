@@ -110,7 +110,7 @@
           class="button small"
           onclick={() => app.deliver("calendar", () => call("export_calendar", { to: "dialog" }))}
         >
-          <Calendar /> Export .ics…
+          <Calendar /> Export all as .ics…
         </button>
       {/snippet}
       <Timeline expiries={report.expiries} />

@@ -41,7 +41,7 @@
     <Badge {provider} small />
     <span class="clip">{placement.account_name}</span>
     <span class="grow"></span>
-    <StatusLabel status={placement.status} />
+    <StatusLabel status={remote?.paused && placement.status === "queued" ? "paused" : placement.status} />
     <ChevronRight class="chevron dim" />
   </button>
   {#if open}

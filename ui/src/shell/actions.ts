@@ -24,7 +24,7 @@ export const GENERAL: Action[] = [
   },
   { label: "Add account", run: (app) => app.dialogs.open("account", {}) },
   { label: "Back up", shortcut: "Mod B", menu: "backup", run: (app) => app.dialogs.open("backup", {}) },
-  { label: "Restore a backup", run: (app) => app.dialogs.open("restore", {}) },
+  { label: "Restore a backup", menu: "restore", run: (app) => app.dialogs.open("restore", {}) },
   { label: "Export the verifier file", run: exportVerifier },
   { label: "Lock", shortcut: "Mod L", menu: "lock", run: (app) => app.lock() },
   {

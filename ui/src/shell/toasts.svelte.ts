@@ -22,8 +22,10 @@ export class Toasts {
   }
 
   /** An error stays until it is dismissed. */
-  fail({ message, hint }: Pick<CommandError, "message" | "hint">, action?: Toast["action"]): void {
-    this.#add({ text: `${message} ${hint}`.trim(), failed: true, action });
+  fail({ message, hint }: Pick<CommandError, "message" | "hint">, action?: Toast["action"]): Toast {
+    const toast = { text: `${message} ${hint}`.trim(), failed: true, action };
+    this.#add(toast);
+    return toast;
   }
 
   dismiss(toast: Toast): void {

@@ -38,6 +38,11 @@ export class Workspace {
 
   constructor(session: Session) {
     this.session = session;
+    onMount(() => {
+      const message = session.keyringSurprise?.message;
+      if (message) this.toasts.fail({ message, hint: "So only your passphrase opens this vault." });
+      session.keyringSurprise = null;
+    });
     onMount(() => listen((event) => this.#hear(event)));
     $effect(() => {
       vaultRevision();

@@ -72,7 +72,7 @@
     {/if}
     {#if report.paused}
       <Notice tone="attention">
-        {counted(report.paused, "unfinished operation")} will stay paused until you resume them.
+        {counted(report.paused, "unfinished operation")} will stay paused until you say how to go on.
       </Notice>
     {/if}
   {:else}
@@ -86,6 +86,7 @@
       name={method}
       secret
       placeholder={method === "identity" ? "AGE-SECRET-KEY-1…" : null}
+      help={method === "identity" ? "Paste the secret key, or the whole file that age-keygen made." : null}
       bind:value={secret}
     />
   {/if}

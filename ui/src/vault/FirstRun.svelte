@@ -16,7 +16,9 @@
   async function create(call: Call) {
     const chosen = passphrase.first || keyringProblem ? passphrase.confirmed() : null;
     try {
-      session.accept(await call("create_vault", { passphrase: chosen }));
+      const made = await call("create_vault", { passphrase: chosen });
+      if (!keyringProblem) session.keyringSurprise = made.keyring_problem;
+      session.accept(made);
     } catch (thrown) {
       const error = asCommandError(thrown);
       if (error.code === "vault_exists") await session.open();
@@ -38,13 +40,13 @@
       <p>{keyringProblem.message}</p>
       <p>So a passphrase will open this vault. Nobody can reset it if you forget it.</p>
     </Notice>
-    <NewPassphrase {passphrase} label="Passphrase" />
-  {:else}
-    <NewPassphrase
-      {passphrase}
-      label="Recovery passphrase"
-      optional
-      help="The system keyring opens the vault for you. A passphrase is the way back in if the keyring is ever lost, and lets you lock the window."
-    />
   {/if}
+  <NewPassphrase
+    {passphrase}
+    label={keyringProblem ? "Passphrase" : "Recovery passphrase"}
+    optional={!keyringProblem}
+    help={keyringProblem
+      ? undefined
+      : "The system keyring opens the vault for you. A passphrase is the way back in if the keyring is ever lost, and lets you lock the window."}
+  />
 </GateForm>

@@ -8,6 +8,8 @@ export class Session {
   started = $state(false);
   /** Why the vault did not open by itself. */
   problem = $state.raw<CommandError | null>(null);
+  /** Why a new vault has no keyring slot, though first run promised one. */
+  keyringSurprise: CommandError | null = null;
   #asked = 0;
 
   async start(): Promise<void> {
