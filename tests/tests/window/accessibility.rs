@@ -167,3 +167,14 @@ fn focus_is_visible_and_returns_from_a_dialog() {
     press(&desktop, "Escape");
     has_focus("New key");
 }
+
+#[test]
+fn tab_leads_from_a_passphrase_to_the_next_and_back_to_the_button_that_shows_it() {
+    let desktop = Desktop::without_keyring();
+    let app = desktop.open(&[]);
+    app.fill("Passphrase", "two words");
+    press(&desktop, "Tab");
+    app.expect("document.activeElement === document.querySelectorAll('input')[1]");
+    press(&desktop, "shift+Tab");
+    app.expect("document.activeElement.ariaLabel === 'Show what is typed'");
+}

@@ -23,12 +23,8 @@ fn lock_asks_for_a_passphrase_to_be_set_and_starting_again_is_no_way_around_it()
     app.see("payroll");
     // Through the native menu: Vault, Lock.
     press(&desktop, "alt+v l");
-    app.expect("document.activeElement.type === 'password'");
-    desktop.xdotool(["type", PASSPHRASE]);
-    press(&desktop, "Tab shift+Tab");
-    app.expect("document.activeElement.ariaLabel === 'Show what is typed'");
-    press(&desktop, "Tab");
-    desktop.xdotool(["type", PASSPHRASE]);
+    app.fill("New passphrase", PASSPHRASE);
+    app.fill("Repeat the passphrase", PASSPHRASE);
     press(&desktop, "Return");
     follow_restart(&desktop, &mut app);
     app.see_no("payroll");

@@ -11,6 +11,7 @@ mod main_job;
 mod neighbours;
 mod opening;
 mod providers;
+mod recovery;
 mod screenshots;
 mod steps;
 mod vault_key;

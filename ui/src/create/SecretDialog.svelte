@@ -34,7 +34,7 @@
         : key.roles.length
           ? ` with the role${key.roles.length > 1 ? "s" : ""} ${listed(key.roles)}`
           : "";
-    return `${account ? `Created at ${account}` : "Issued here"}${roles}.`;
+    return `${key.origin === "issued" ? "Issued here" : `Created at ${account ?? "the provider"}`}${roles}.`;
   });
 
   function take(delivered: Delivered) {
