@@ -22,13 +22,14 @@ pub struct Desktop {
     theme: Mutex<Theme>,
     open_dialogs: AtomicUsize,
     vault_is_open: Arc<AtomicBool>,
+    caret_rests: AtomicBool,
     restarting: AtomicBool,
 }
 
 impl Desktop {
     pub fn new(events: Arc<Events>) -> Self {
-        let (window, theme, open_dialogs, vault_is_open, restarting) = Default::default();
-        Self { clipboard: Clipboard::new(events), window, theme, open_dialogs, vault_is_open, restarting }
+        let (window, theme, open_dialogs, vault_is_open, caret_rests, restarting) = Default::default();
+        Self { clipboard: Clipboard::new(events), window, theme, open_dialogs, vault_is_open, caret_rests, restarting }
     }
 
     pub fn attach(&self, window: WebviewWindow) {
@@ -51,6 +52,13 @@ impl Desktop {
     pub fn set_vault_open(&self, is_open: bool) {
         self.vault_is_open.store(is_open, Ordering::SeqCst);
         self.update_menu();
+    }
+
+    pub fn rest_caret(&self, rests: bool) {
+        if self.caret_rests.swap(rests, Ordering::Relaxed) != rests {
+            #[cfg(target_os = "linux")]
+            let _ = self.window.wait().run_on_main_thread(if rests { crate::caret::rest } else { crate::caret::wake });
+        }
     }
 
     pub fn come_forward(&self) {

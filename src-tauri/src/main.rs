@@ -2,6 +2,8 @@
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
 mod backend;
+#[cfg(target_os = "linux")]
+mod caret;
 mod clipboard;
 mod demo;
 mod events;

@@ -23,6 +23,8 @@ use crate::{
 const TICK: Duration = Duration::from_millis(500);
 /// Until then the user can't have begun to type the passphrase, which a restart would interrupt.
 const JUST_LOCKED: Duration = Duration::from_secs(1);
+/// A little longer than the page waits between reports of activity.
+const CARET_BLINKS_FOR: Duration = Duration::from_secs(12);
 
 #[derive(Default)]
 pub struct Watch {
@@ -55,6 +57,8 @@ pub fn forever(backend: &Arc<Backend>, instance: &Instance) {
             // Fails, and changes nothing, while the vault has no passphrase to come back with.
             backend.attempt(Lock {}, &Task::default());
         }
+        let left_alone_for = locked(&backend.watch.idle).since.elapsed();
+        backend.desktop.rest_caret(left_alone_for > CARET_BLINKS_FOR);
         backend.watch.observe(backend);
     }
 }

@@ -24,7 +24,7 @@ pub fn show_until_quit(backend: Arc<Backend>, handover: Handover, clean_up: impl
         .menu(menu::build)
         .setup(move |app| {
             #[cfg(target_os = "linux")]
-            keep_steady_caret_cheap();
+            crate::caret::wake();
             let window = open(app.handle(), &handover)?;
             // Added after the window, so that their scripts are not put into the page.
             app.handle().plugin(tauri_plugin_dialog::init())?;
@@ -106,17 +106,6 @@ fn dead_end(app: &AppHandle) -> Result<Url, Box<dyn Error>> {
     let url = format!("http://{}", socket.local_addr()?).parse()?;
     app.manage(socket);
     Ok(url)
-}
-
-/// With blinking switched off, WebKit redraws the caret at every frame. One that blinks every few days looks the same.
-#[cfg(target_os = "linux")]
-fn keep_steady_caret_cheap() {
-    use gtk::prelude::GtkSettingsExt;
-
-    if let Some(settings) = gtk::Settings::default().filter(|settings| !settings.is_gtk_cursor_blink()) {
-        settings.set_gtk_cursor_blink_time(i32::MAX / 4);
-        settings.set_gtk_cursor_blink(true);
-    }
 }
 
 fn is_own_page(url: &Url) -> bool {

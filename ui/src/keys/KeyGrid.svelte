@@ -11,6 +11,8 @@
   const ROW = 48;
   const HEAD = 30;
   const SPARE_ROWS = 2;
+  /** The toolbar and the foot, for a guess at the height before it is measured. */
+  const BARS = 93;
 
   const { title, onopen }: { title: string; onopen: () => void } = $props();
   const app = useWorkspace();
@@ -18,10 +20,12 @@
 
   let grid = $state<HTMLElement>();
   let scrolled = $state(0);
-  let height = $state(window.innerHeight);
+  let height = $state(window.innerHeight - BARS);
 
-  const first = $derived(Math.max(0, Math.floor(scrolled / ROW) - SPARE_ROWS));
-  const last = $derived(Math.floor((scrolled + height) / ROW) + SPARE_ROWS);
+  // A start and a search show the top of the list, and should not wait for rows that nobody sees.
+  const spare = $derived(scrolled > 0 ? SPARE_ROWS : 0);
+  const first = $derived(Math.max(0, Math.floor(scrolled / ROW) - spare));
+  const last = $derived(Math.floor((scrolled + height - HEAD) / ROW) + spare);
   const rows = $derived(Array.from({ length: Math.min(last + 1, list.total) - first }, (_, index) => first + index));
 
   export function focus() {

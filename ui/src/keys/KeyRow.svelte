@@ -10,44 +10,58 @@
   const { key, row }: { key: KeyView; row: number } = $props();
   const app = useWorkspace();
 
-  const current = $derived(app.keys.current?.id === key.id);
-  // In an account's list, what matters is how the key stands at that account.
-  const here = $derived(key.placements.findLast(({ account }) => account === app.keys.scope.account));
-  const selected = $derived(app.keys.selected.has(key.id));
+  // Every keystroke of a search gives each row another key. So all that a row shows is worked out in one step, and no
+  // part of it comes and goes with the key: both would cost more than drawing it.
+  const shown = $derived(cellsOf(key));
+
+  function cellsOf(key: KeyView) {
+    // In an account's list, what matters is how the key stands at that account.
+    const here = key.placements.findLast(({ account }) => account === app.keys.scope.account);
+    const value = shortValue(key);
+    const [current, selected] = [app.keys.current?.id === key.id, app.keys.selected.has(key.id)];
+    return {
+      current,
+      selected,
+      chosen: app.keys.selected.size ? selected : current,
+      provider: app.provider((here ?? key.placements[0])?.provider),
+      name: key.name,
+      home: homeOf(key),
+      roles: key.roles.join(", "),
+      chip: key.roles.length > 1 ? `${key.roles.length} roles` : key.roles[0],
+      valueStart: value.slice(0, -6),
+      valueEnd: value.slice(-6),
+      expiresAt: key.expires_at,
+      status: key.kind === "key_pair" && here ? here.status : key.status,
+    };
+  }
 </script>
 
 <div
   role="row"
   id="row-{row}"
-  class={{ current }}
+  class:current={shown.current}
   data-row={row}
   aria-rowindex={row + 2}
-  aria-selected={app.keys.selected.size ? selected : current}
+  aria-selected={shown.chosen}
 >
   <div role="gridcell" class="name row">
     <div class="mark">
-      <Badge provider={app.provider((here ?? key.placements[0])?.provider)} />
-      <input type="checkbox" tabindex="-1" aria-label="Select {key.name}" checked={selected} />
+      <Badge provider={shown.provider} />
+      <input type="checkbox" tabindex="-1" aria-label="Select {shown.name}" checked={shown.selected} />
     </div>
     <div class="grow">
-      <div class="title clip" title={key.name}>{key.name}</div>
-      <div class="small dim clip">{homeOf(key)}</div>
+      <div class="title clip" title={shown.name}>{shown.name}</div>
+      <div class="small dim clip">{shown.home}</div>
     </div>
   </div>
-  <div role="gridcell" class="roles row" title={key.roles.join(", ")}>
-    {#if key.roles.length}<span class="chip">
-        {key.roles.length > 1 ? `${key.roles.length} roles` : key.roles[0]}
-      </span>{/if}
+  <div role="gridcell" class="roles row" title={shown.roles}>
+    <span class="chip" class:absent={!shown.chip}>{shown.chip}</span>
   </div>
   <div role="gridcell" class="value mono dim">
-    <span class="clip">{shortValue(key).slice(0, -6)}</span><span>{shortValue(key).slice(-6)}</span>
+    <span class="clip">{shown.valueStart}</span><span>{shown.valueEnd}</span>
   </div>
-  <div role="gridcell" class="expiry small dim">
-    {#if key.expires_at}<When at={key.expires_at} />{:else}Never{/if}
-  </div>
-  <div role="gridcell" class="state">
-    <StatusLabel status={key.kind === "key_pair" && here ? here.status : key.status} expiresAt={key.expires_at} />
-  </div>
+  <div role="gridcell" class="expiry small dim"><When at={shown.expiresAt} /></div>
+  <div role="gridcell" class="state"><StatusLabel status={shown.status} expiresAt={shown.expiresAt} /></div>
 </div>
 
 <style>
@@ -70,6 +84,9 @@
   }
   .title {
     font-weight: 500;
+  }
+  .absent {
+    display: none;
   }
 
   :where(.value, .state) {

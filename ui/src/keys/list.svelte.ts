@@ -4,7 +4,7 @@ import { SvelteMap } from "svelte/reactivity";
 import { asCommandError, call } from "../backend";
 import type { AccountId, CommandError, KeyId, KeyKind, KeyPage, KeySort, KeyView } from "../bindings";
 
-export const PAGE = 40;
+export const PAGE = 24;
 /** The most keys that one gesture selects, and how far down a key is looked for before searching by its name. */
 export const REACH = 1000;
 

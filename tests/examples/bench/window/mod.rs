@@ -100,9 +100,7 @@ pub fn rest(stage: &Stage, report: &mut Report) {
         let beside = format!("an empty window {}", size(empty));
         report.row(work, size(ours), beside, Goal::AtMost(ours - empty, 60.0, "MB more"));
     }
-    for (work, used) in
-        [("Idle with the caret blinking, 100,000 keys", focused), ("Idle behind another window", behind)]
-    {
+    for (work, used) in [("Idle with the focus, 100,000 keys", focused), ("Idle behind another window", behind)] {
         let ours = format!("{} of processor time in {} s", time(1000.0 * used), REST.as_secs());
         report.row(work, ours, String::new(), Goal::AtMost(100.0 * used / REST.as_secs_f64(), 1.0, "% of a core"));
     }
