@@ -126,6 +126,20 @@ fn identify_finds_a_key_in_a_pasted_line() {
     assert!(world.rows("identify", json!({"text": "sk_live_someone_elses_key_WXYZ"})).is_empty());
 }
 
+#[test]
+fn pages_of_a_search_join_up_across_the_names_that_start_with_it_and_the_others() {
+    let world = World::new();
+    for name in ["zoo api", "api 2", "other", "an api", "api 3", "my api", "API 1"] {
+        world.add(name, name, json!({}));
+    }
+    let all = ["API 1", "api 2", "api 3", "an api", "my api", "zoo api"];
+    for (offset, limit) in (0..8).flat_map(|offset| [1, 2, 7].map(|limit| (offset, limit))) {
+        let page = world.call("list_keys", json!({"search": "api", "offset": offset, "limit": limit}));
+        assert_eq!(each(&page["keys"], "name"), all.into_iter().skip(offset).take(limit).collect::<Vec<_>>());
+        assert_eq!(page["total"], all.len());
+    }
+}
+
 mod properties {
     use super::*;
 

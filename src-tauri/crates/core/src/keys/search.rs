@@ -86,20 +86,20 @@ impl Query {
         format!("FROM keys WHERE {}", self.conditions.join(" AND "))
     }
 
-    /// The row ids of a page, and the number of matches. Names that start with the words come first. This runs at every
-    /// keystroke, so one pass over the index gives the order and the count, and SQLite sorts nothing.
-    fn ranked_page(&mut self, db: &Db, request: &ListKeys) -> Result<(Vec<i64>, u32)> {
+    /// The row ids of a page. Names that start with the words come first. This runs at every keystroke, so each of the two
+    /// groups comes in the index's order and stops at the page's end, and SQLite sorts nothing.
+    fn ranked_page(&mut self, db: &Db, request: &ListKeys) -> Result<Vec<(i64,)>> {
         let words = self.bind(self.words.join(" "));
-        let leads = format!("search BETWEEN {words} AND {words} || char(0x10ffff)");
-        let statement = format!("SELECT rowid, {leads} {} ORDER BY search", self.matching());
-        let mut matches = self.run::<(i64, bool)>(db, &statement)?;
-        matches.sort_by_key(|(_, leads)| !leads);
-        let limit = request.limit.map_or(usize::MAX, |limit| limit as usize);
-        let page = matches.iter().skip(request.offset as usize).take(limit).map(|(rowid, _)| *rowid);
-        Ok((page.collect(), matches.len() as u32))
+        let (matching, range) = (self.matching(), self.range(request));
+        let group = |between| {
+            let in_group = format!("search {between} {words} AND {words} || char(0x10ffff)");
+            // Without a limit, SQLite may drop a subquery's order.
+            format!("SELECT * FROM (SELECT rowid {matching} AND {in_group} ORDER BY search LIMIT -1)")
+        };
+        self.run(db, &format!("{} UNION ALL {} {range}", group("BETWEEN"), group("NOT BETWEEN")))
     }
 
-    fn sorted_page(&mut self, db: &Db, request: &ListKeys) -> Result<(Vec<i64>, u32)> {
+    fn sorted_page(&mut self, db: &Db, request: &ListKeys) -> Result<Vec<(i64,)>> {
         let direction = if request.descending { "DESC" } else { "ASC" };
         let order = match request.sort {
             KeySort::Name => format!("search {direction}"),
@@ -108,16 +108,12 @@ impl Query {
             KeySort::Expiry => format!("expires_at {direction} NULLS LAST, search"),
             KeySort::Created => format!("created_at {direction}, rowid {direction}"),
         };
-        let (limit, offset) = (self.bind(request.limit.map_or(-1, i64::from)), self.bind(request.offset));
-        let matching = self.matching();
-        let page = self.run(db, &format!("SELECT rowid {matching} ORDER BY {order} LIMIT {limit} OFFSET {offset}"))?;
-        let is_all = request.offset == 0 && request.limit.is_none_or(|limit| page.len() < limit as usize);
-        let (total,) = if is_all {
-            (page.len() as u32,)
-        } else {
-            self.run(db, &format!("SELECT count(*) {matching}"))?.pop().unwrap_or_default()
-        };
-        Ok((page.into_iter().map(|(rowid,)| rowid).collect(), total))
+        let range = self.range(request);
+        self.run(db, &format!("SELECT rowid {} ORDER BY {order} {range}", self.matching()))
+    }
+
+    fn range(&mut self, request: &ListKeys) -> String {
+        format!("LIMIT {} OFFSET {}", self.bind(request.limit.map_or(-1, i64::from)), self.bind(request.offset))
     }
 
     fn run<T>(&self, db: &Db, statement: &str) -> Result<Vec<T>>
@@ -177,13 +173,19 @@ pub(crate) fn list(cx: &Context, request: ListKeys) -> Result<KeyPage> {
         }
         terms(&request.search).iter().try_for_each(|term| query.add_term(cx, db, term))?;
 
-        let (page, total) = if matches!(request.sort, KeySort::Name) && !request.descending && !query.words.is_empty() {
+        let page = if matches!(request.sort, KeySort::Name) && !request.descending && !query.words.is_empty() {
             query.ranked_page(db, &request)?
         } else {
             query.sorted_page(db, &request)?
         };
+        let is_all = request.offset == 0 && request.limit.is_none_or(|limit| page.len() < limit as usize);
+        let (total,) = if is_all {
+            (page.len() as u32,)
+        } else {
+            query.run(db, &format!("SELECT count(*) {}", query.matching()))?.pop().unwrap_or_default()
+        };
         let mut keys = Vec::with_capacity(page.len());
-        for rowid in page {
+        for (rowid,) in page {
             Key::each(db, "WHERE rowid = ?", [rowid], |key| view::of(db, key).map(|shown| keys.push(shown)))?;
         }
         Ok(KeyPage { total, keys })
