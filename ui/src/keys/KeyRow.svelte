@@ -39,7 +39,7 @@
 <div
   role="row"
   id="row-{row}"
-  class:current={shown.current}
+  class={shown.current ? "current" : undefined}
   data-row={row}
   aria-rowindex={row + 2}
   aria-selected={shown.chosen}
@@ -55,7 +55,7 @@
     </div>
   </div>
   <div role="gridcell" class="roles row" title={shown.roles}>
-    <span class="chip" class:absent={!shown.chip}>{shown.chip}</span>
+    <span class="chip">{shown.chip}</span>
   </div>
   <div role="gridcell" class="value mono dim">
     <span class="clip">{shown.valueStart}</span><span>{shown.valueEnd}</span>
@@ -85,7 +85,7 @@
   .title {
     font-weight: 500;
   }
-  .absent {
+  [title=""] > .chip {
     display: none;
   }
 
