@@ -31,7 +31,7 @@
     return (await call("list_rotations", {})).find(({ id }) => id === rotation);
   }
   /** A step that is refused has often learnt something of the keys, which the dialog must show too. */
-  async function take(step: Step, call: Call) {
+  const taking = (step: Step) => async (call: Call) => {
     try {
       view = await step(call);
     } catch (thrown) {
@@ -39,10 +39,10 @@
       if (now) view = { ...now, problem: null };
       throw thrown;
     }
-  }
+  };
   const advance = (step: Step) =>
     work.run(async (call) => {
-      await take(step, call);
+      await taking(step)(call);
       // A vault that can't be written sends no change, and that is when a new secret is held in memory.
       await app.session.refresh();
     });
@@ -67,7 +67,7 @@
       title: "Finish anyway?",
       text: `${doubts.join(" ")} The last step: ${last_step}`,
       label: "Finish anyway",
-      act: (call) => take((call) => call("finish_rotation", { rotation, force: true }), call),
+      act: taking((call) => call("finish_rotation", { rotation, force: true })),
     });
   }
   const abandon = () =>
@@ -75,7 +75,7 @@
       title: "Abandon this rotation?",
       text: "The old key gets its name, its accounts and any rewritten files back, and the new key is revoked. Places that you changed by hand need changing back.",
       label: "Abandon rotation",
-      act: (call) => take((call) => call("abandon_rotation", { rotation }), call),
+      act: taking((call) => call("abandon_rotation", { rotation })),
     });
 
   const closeAsItIs = () =>
