@@ -660,7 +660,11 @@ account_form: Array<Field>, credential: CredentialShape,
 /**
  * Where in the vendor's console the credential comes from.
  */
-credential_source: string, least_permission: string, guide: Guide | null, capabilities: Capabilities, };
+credential_source: string, 
+/**
+ * How to replace the credential, where making a new one and deleting the old would do harm.
+ */
+credential_renewal: string | null, least_permission: string, guide: Guide | null, capabilities: Capabilities, };
 
 /**
  * Reads what the vendor's console showed, for a provider with a guide.

@@ -2,11 +2,14 @@
 #![cfg(target_os = "linux")]
 
 mod contract;
+mod dates;
 mod files;
+mod inputs;
 mod judges;
 mod lifecycle;
 mod main_job;
 mod records;
+mod rewriting;
 mod rotation;
 mod secrets;
 mod snapshots;

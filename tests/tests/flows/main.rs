@@ -3,10 +3,15 @@
 mod audit;
 mod bindings;
 mod frozen;
+mod identify;
 mod journal;
 mod keys;
+mod locking;
+mod model;
 mod rotation;
 mod rotation_stops;
+mod search;
 mod sync;
 mod vault;
+mod vendors;
 mod world;

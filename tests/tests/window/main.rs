@@ -4,7 +4,9 @@
 
 mod accessibility;
 mod boundary;
+mod choosing;
 mod clipboard;
+mod importing;
 mod leaks;
 mod locking;
 mod main_job;
@@ -12,6 +14,7 @@ mod neighbours;
 mod opening;
 mod providers;
 mod recovery;
+mod rewriting;
 mod screenshots;
 mod steps;
 mod vault_key;

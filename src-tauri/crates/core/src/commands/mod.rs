@@ -2,6 +2,7 @@
 
 mod accounts;
 mod audit;
+mod backup;
 mod bindings;
 mod delivery;
 mod journal;
@@ -14,6 +15,7 @@ mod views;
 
 pub use accounts::*;
 pub use audit::*;
+pub use backup::*;
 pub use bindings::typescript;
 pub use delivery::*;
 pub use journal::*;

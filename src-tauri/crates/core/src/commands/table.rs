@@ -132,7 +132,7 @@ commands! {
         list_rotations: ListRotations => Vec<RotationView> = rotation::list;
         continue_rotation: ContinueRotation => RotationView = rotation::run::resume;
         tick_use: TickUse => RotationView = rotation::checklist::tick;
-        rewrite_use: RewriteUse => Rewrite = rotation::checklist::rewrite;
+        rewrite_use: RewriteUse => Rewrite = rotation::rewrite::rewrite;
         finish_rotation: FinishRotation => RotationView = rotation::run::finish;
         abandon_rotation: AbandonRotation => RotationView = rotation::abandon::abandon;
         close_rotation: CloseRotation => () = rotation::abandon::close;

@@ -51,6 +51,7 @@ impl Placement {
             (None, RemoteState::Active) => Status::Active,
             (None, RemoteState::Pending) => Status::Pending,
             (None, RemoteState::Disabled) => Status::Disabled,
+            (None, RemoteState::Expired) => Status::Expired,
             (None, RemoteState::Unknown) => Status::Unknown,
         };
         Life { state, valid_from: remote.valid_from, expires_at: remote.expires_at, revokes_at: remote.revokes_at }

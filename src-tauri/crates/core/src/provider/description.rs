@@ -19,6 +19,8 @@ pub struct Description {
     pub credential: CredentialShape,
     /// Where in the vendor's console the credential comes from.
     pub credential_source: String,
+    /// How to replace the credential, where making a new one and deleting the old would do harm.
+    pub credential_renewal: Option<String>,
     pub least_permission: String,
     pub guide: Option<Guide>,
     pub capabilities: Capabilities,

@@ -8,6 +8,7 @@ mod change;
 mod description;
 mod remote;
 
+use chrono::{DateTime, Utc};
 use keywright_formats::PrivateKey;
 
 pub use change::{Change, Outcome, RawReply, Request, Verdict};
@@ -111,13 +112,34 @@ pub trait Connection: Send + Sync {
         key.name.as_deref() == change.values().and_then(|values| values.text(NAME))
     }
 
+    /// The provider's own clock, as its last reply told it and moved on since. Ours may be wrong.
+    fn time_there(&self) -> Option<DateTime<Utc>> {
+        None
+    }
+
+    /// The fields of the form for a new key that limit what it may do, and whose values on this key were not told.
+    /// A successor is made only once the user has filled them in.
+    fn untold_limits(&self, _key: &RemoteKey) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// What the user must do by hand before a successor can stand in for this key. Each goes on the checklist.
+    fn chores_for_successor(&self, _key: &RemoteKey) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Why this change to another key could shut the account's own credential out, if it could.
+    fn lockout_risk(&self, _change: &Change) -> Option<String> {
+        None
+    }
+
     /// Whether this is the key that the account signs in with.
     fn signs_in_with(&self, _key: &RemoteKey) -> bool {
         false
     }
 
-    /// Signs in once with a key of this account. `Ok(false)` when the provider offers no way to try it;
-    /// `WrongCredential` when it is refused, which for a new key can pass.
+    /// Signs in once with a key of this account. `Ok(false)` when that proves nothing: the provider offers no way to
+    /// try it, or the key is limited to other addresses. `WrongCredential` when it is refused, which for a new key can pass.
     fn verify(&self, _key: &RemoteKey, _credential: &Credential, _task: &Task) -> Result<bool> {
         Ok(false)
     }

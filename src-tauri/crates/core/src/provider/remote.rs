@@ -48,6 +48,8 @@ pub enum RemoteState {
     #[default]
     Active,
     Disabled,
+    /// The provider says so, with or without a date.
+    Expired,
     /// Revoked, deleted, or on the way there.
     Revoked,
     /// A state that the provider module does not know; its name is among the facts.

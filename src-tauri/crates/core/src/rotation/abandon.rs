@@ -1,6 +1,6 @@
 //! Undoing a rotation: files, accounts and the name go back first, and only then does the new key die.
 
-use super::{Rotation, checklist, record, run};
+use super::{Rotation, record, rewrite, run};
 use crate::{
     Error, ErrorCode, Result,
     accounts::{Account, Link},
@@ -56,7 +56,7 @@ pub(super) fn require_way_back(cx: &Context, rotation: &Rotation) -> Result<()> 
 
 pub(super) fn undo(cx: &Context, rotation: &mut Rotation) -> Result<()> {
     let (old, new) = (rotation.old.clone(), rotation.successor.id.clone());
-    checklist::restore_files(cx, rotation)?;
+    rewrite::restore_files(cx, rotation)?;
     if rotation.stage == RotationStage::Checklist {
         run::enter(cx, rotation, RotationStage::Verifying, |db| run::pass_on(db, &new, &old, "abandoned"))?;
     }

@@ -5,6 +5,7 @@ pub(crate) mod abandon;
 pub(crate) mod checklist;
 mod plan;
 mod record;
+pub(crate) mod rewrite;
 pub(crate) mod run;
 pub(crate) mod start;
 mod successor;

@@ -43,6 +43,7 @@ pub fn description() -> Description {
             others: vec!["session_token".into()],
         },
         credential_source: "In the IAM console: Users → the user → Security credentials → Access keys.".into(),
+        credential_renewal: None,
         least_permission: "iam:ListAccessKeys, GetAccessKeyLastUsed, CreateAccessKey, UpdateAccessKey and \
                            DeleteAccessKey, on that user."
             .into(),

@@ -46,6 +46,7 @@ pub fn description() -> Description {
         account_form: account::form(fields, account::endpoint_field(usual_endpoint(None)).advanced()),
         credential: account::token_shape("client_secret", Some("client_id")),
         credential_source: "In the dashboard: Admin → API Keys → KeyAdmin Keys → Add.".into(),
+        credential_renewal: None,
         least_permission:
             "A KeyAdmin key with admin.apikeys:read, and :create, :update, :refresh and :delete as needed.".into(),
         guide: None,

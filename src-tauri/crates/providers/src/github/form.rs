@@ -32,6 +32,7 @@ pub fn description() -> Description {
         account_form: account::form(fields, endpoint),
         credential: account::token_shape("token", None),
         credential_source: "At GitHub: Settings → Developer settings → Personal access tokens.".into(),
+        credential_renewal: None,
         least_permission: "Write access to Git SSH keys or SSH signing keys; for deploy keys, to the repository's \
                            Administration. A classic token: admin:public_key, admin:ssh_signing_key or repo."
             .into(),

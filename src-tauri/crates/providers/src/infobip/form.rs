@@ -39,6 +39,7 @@ pub fn description() -> Description {
         account_form: account::form(fields, endpoint),
         credential: account::token_shape("password", Some("username")),
         credential_source: "A user of Infobip's portal, best one made for this: Settings → Users & Teams.".into(),
+        credential_renewal: None,
         least_permission: "The Account Manager or the Integrations Manager role.".into(),
         guide: None,
         capabilities: Capabilities { create: true, update: true, disable: true, ..Capabilities::default() },

@@ -53,6 +53,7 @@ pub fn description() -> Description {
         credential: account::token_shape("private_key", Some("public_key")),
         credential_source: "Global keys: Admin → General → API Keys. An organization's: Access Manager → API Keys."
             .into(),
+        credential_renewal: None,
         least_permission: "GLOBAL_OWNER or ORG_OWNER, with this computer's address on the key's access list.".into(),
         guide: None,
         capabilities: Capabilities {

@@ -35,6 +35,7 @@ pub fn description() -> Description {
         account_form: account::form(fields, endpoint),
         credential: CredentialShape::KeyPair { field: "private_key".into() },
         credential_source: "In Oracle's console: Profile → User settings → Tokens and keys → API keys.".into(),
+        credential_renewal: None,
         least_permission: "None for the user's own keys. For other users' keys, a policy to manage users.".into(),
         guide: Some(Guide {
             console_steps: vec![

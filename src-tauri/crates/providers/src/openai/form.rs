@@ -21,6 +21,7 @@ pub fn description() -> Description {
         account_form: account::form(fields, account::endpoint_field(USUAL_ENDPOINT).advanced()),
         credential: account::token_shape("token", None),
         credential_source: "On OpenAI's platform: Settings → Organization → Admin keys.".into(),
+        credential_renewal: None,
         least_permission: "An admin key that may read and write projects. A project's own key can't manage keys."
             .into(),
         guide: None,

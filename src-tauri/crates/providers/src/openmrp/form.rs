@@ -31,6 +31,7 @@ pub fn description() -> Description {
         account_form: account::form(fields, account::endpoint_field(USUAL_ENDPOINT).advanced()),
         credential: account::token_shape("api_key", None),
         credential_source: "In OpenMRP's dashboard, on the API keys page.".into(),
+        credential_renewal: None,
         least_permission: "A role of the type admin. No other may manage keys.".into(),
         guide: None,
         capabilities: Capabilities {

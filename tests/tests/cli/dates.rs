@@ -1,0 +1,1 @@
+//! Dates in the user’s time zone.

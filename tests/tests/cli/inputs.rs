@@ -1,0 +1,1 @@
+//! Files as other tools write them, and input past the limits.

@@ -1,0 +1,1 @@
+//! Lock binds every program, and never destroys the only way in.

@@ -1,0 +1,1 @@
+//! Random sequences of actions, console changes and faults, with the rules checked after each.

@@ -1,0 +1,1 @@
+//! What one provider does differently from the rest, seen through the command table.

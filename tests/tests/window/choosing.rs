@@ -1,0 +1,1 @@
+//! The window copies and acts on the key that the user means.

@@ -1,0 +1,1 @@
+//! Updating files from a rotation’s checklist.
