@@ -119,7 +119,8 @@ fn an_aws_profile_becomes_an_account_that_works_and_is_rewritten_by_rotation() {
     };
     assert_eq!(export("work"), profile);
     let rotation = desk.must(StartRotation { key: "work".into(), ..StartRotation::default() });
-    desk.must(RewriteUse { rotation: rotation.id, place: path.display().to_string(), apply: true });
+    let request = serde_json::json!({ "rotation": rotation.id, "place": path, "apply": true });
+    desk.must(serde_json::from_value::<RewriteUse>(request).unwrap());
     let successor = export(rotation.new_key.unwrap().id.as_str());
     assert_ne!(successor, profile);
     assert_eq!(std::fs::read_to_string(path).unwrap(), successor + &rest);

@@ -7,6 +7,7 @@ pub mod env;
 mod error;
 mod key;
 pub mod profiles;
+pub mod rewrite;
 mod secret;
 mod shell;
 pub mod table;

@@ -11,6 +11,7 @@ mod openssh;
 mod private;
 mod public;
 mod read;
+pub(crate) mod replace;
 
 pub use jwk::to_jwks;
 pub use private::{KeySpec, PrivateKey};

@@ -12,7 +12,7 @@ use proptest::test_runner::RngSeed;
 use crate::table::entries;
 use crate::workbench::{P256, Workbench, passphrase};
 
-fn seeded() -> ProptestConfig {
+pub fn seeded() -> ProptestConfig {
     let mut config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
     if std::env::var_os("PROPTEST_RNG_SEED").is_none() {
         config.rng_seed = RngSeed::Fixed(1);
@@ -52,7 +52,7 @@ fn read_every_way(bytes: &[u8]) {
 }
 
 /// Text that is rich in the characters with a meaning in these formats.
-const AWKWARD: &str = "[ab1é鍵 \t\n\r'\"`\\\\$#=;,:|@+\\[\\]!-]{0,12}";
+pub const AWKWARD: &str = "[ab1é鍵 \t\n\r'\"`\\\\$#=;,:|@+\\[\\]!-]{0,12}";
 
 proptest! {
     #![proptest_config(seeded())]
@@ -81,18 +81,6 @@ proptest! {
         let line = env::line("NAME", &value.as_str().into())?;
         let variables = env::read(line.expose().as_bytes())?;
         prop_assert_eq!(variables.iter().map(|variable| variable.value.expose()).collect::<Vec<_>>(), [&value]);
-    }
-
-    #[test]
-    fn a_replaced_value_reads_back_and_spares_its_neighbours(
-        new in AWKWARD,
-        old in select(&["a", "'a'", "\"a\"", "`a`", "\"a\\n\""][..]),
-        end in select(&["\n", "\r\n"][..]),
-    ) {
-        let file = format!("A=1{end}B={old} # note{end}C=3{end}");
-        let old = env::read(file.as_bytes())?.remove(1).value;
-        let variables = env::read(&env::replace_value(file.as_bytes(), &old, &new.as_str().into())?.bytes)?;
-        prop_assert_eq!(variables.iter().map(|variable| variable.value.expose()).collect::<Vec<_>>(), ["1", &new, "3"]);
     }
 
     #[test]
