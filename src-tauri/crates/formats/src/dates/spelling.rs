@@ -1,11 +1,9 @@
-//! Dates as people, spreadsheets and providers spell them. A date with no zone is in UTC.
+//! The spellings of a date. The text comes in upper case.
 
-use chrono::{DateTime, Datelike, FixedOffset, Month, NaiveDate, NaiveTime, Utc, Weekday};
+use chrono::{DateTime, FixedOffset, Month, NaiveDate, NaiveTime, Offset, TimeDelta, Utc, Weekday};
 
-use crate::{Error, ErrorKind};
+use super::{Order, Written};
 
-const LONGEST: usize = 100;
-const HINT: &str = "Write it as year-month-day, such as 2027-01-31 or 2027-01-31T17:00:00Z.";
 /// Abbreviations with one meaning in practice (those of RFC 2822, and central Europe), in hours east of UTC.
 const ZONES: [(&str, i32); 10] = [
     ("EST", -5),
@@ -20,55 +18,39 @@ const ZONES: [(&str, i32); 10] = [
     ("CEST", 2),
 ];
 
-/// Which of day and month comes first in a date such as 01/02/2027.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Order {
-    DayFirst,
-    MonthFirst,
-}
-
-/// Reads a date, with or without a time. It never guesses between day and month.
-pub fn parse(text: &str) -> Result<DateTime<Utc>, Error> {
-    match (parse_ordered(text, Order::DayFirst), parse_ordered(text, Order::MonthFirst)) {
-        (Ok(one), Ok(other)) if one != other => Err(Error::new(
-            ErrorKind::Ambiguous,
-            format!(
-                "The date {} is ambiguous: it could be {} or {}.",
-                text.trim(),
-                one.format("%-d %B %Y"),
-                other.format("%-d %B %Y")
-            ),
-            HINT,
-        )),
-        (one, other) => one.or(other),
+pub(super) fn read(text: &str, order: Order) -> Option<Written> {
+    if let Some(moment) = unix_time(text) {
+        return Some(Written { day: moment.date_naive(), time: Some(moment.time()), zone: Some(Utc.fix()) });
     }
+    let written = compact(text).or_else(|| spelled_out(text, order))?;
+    // These two may stand anywhere, as after the year in what `openssl x509` prints.
+    let names_utc = text.contains("UTC") || text.contains("GMT");
+    Some(Written { zone: written.zone.or(names_utc.then(|| Utc.fix())), ..written })
 }
 
-/// Reads a date whose order of day and month is known.
-pub fn parse_ordered(text: &str, order: Order) -> Result<DateTime<Utc>, Error> {
-    let text = text.trim();
-    (text.len() <= LONGEST)
-        .then(|| read(&text.to_ascii_uppercase(), order))
-        .flatten()
-        .filter(|moment| (1..=9999).contains(&moment.year()))
-        // The text is not quoted, since a wrongly mapped column could put a secret here.
-        .ok_or_else(|| Error::new(ErrorKind::Unreadable, "This is not a date.", HINT))
+/// 30D, 12H, 2 WEEKS, 1Y.
+pub(super) fn span(text: &str) -> Option<TimeDelta> {
+    let (count, unit) = split_number(text);
+    let hours = match unit.trim_start() {
+        "H" | "HOUR" | "HOURS" => 1,
+        "D" | "DAY" | "DAYS" => 24,
+        "W" | "WEEK" | "WEEKS" => 7 * 24,
+        "Y" | "YEAR" | "YEARS" => 365 * 24,
+        _ => return None,
+    };
+    TimeDelta::try_hours(i64::from(count.parse::<u32>().ok()?) * hours)
 }
 
-fn read(text: &str, order: Order) -> Option<DateTime<Utc>> {
-    if let Some(moment) = unix_time(text).or_else(|| compact(text)) {
-        return Some(moment);
-    }
+fn spelled_out(text: &str, order: Order) -> Option<Written> {
     let Some(colon) = text.find(':') else {
-        return Some(day(text, order)?.and_time(NaiveTime::MIN).and_utc());
+        return Some(Written { day: day(text, order)?, time: None, zone: None });
     };
     let before = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
     let (time, rest) = time_of_day(&text[before.len()..])?;
     let (zone, after) = zone(rest)?;
     // ISO 8601's separator follows a digit, unlike the last letter of AUGUST.
     let date = before.strip_suffix('T').filter(|date| date.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(before);
-    let local = day(&format!("{date} {after}"), order)?.and_time(time);
-    Some(local.and_local_timezone(zone).single()?.to_utc())
+    Some(Written { day: day(&format!("{date} {after}"), order)?, time: Some(time), zone })
 }
 
 fn is_number(text: &str) -> bool {
@@ -90,15 +72,15 @@ fn unix_time(text: &str) -> Option<DateTime<Utc>> {
 }
 
 /// 20270131, 20270131T170000Z, and 20270131170000Z as in certificates.
-fn compact(text: &str) -> Option<DateTime<Utc>> {
+fn compact(text: &str) -> Option<Written> {
     let (date, rest) = text.split_at_checked(8).filter(|(date, _)| is_number(date))?;
-    let date = NaiveDate::parse_from_str(date, "%Y%m%d").ok()?;
+    let day = NaiveDate::parse_from_str(date, "%Y%m%d").ok()?;
     if rest.is_empty() {
-        return Some(date.and_time(NaiveTime::MIN).and_utc());
+        return Some(Written { day, time: None, zone: None });
     }
     let (time, rest) = NaiveTime::parse_and_remainder(rest.trim_start_matches('T'), "%H%M%S%.f").ok()?;
     let (zone, _) = zone(rest).filter(|(_, after)| after.is_empty())?;
-    Some(date.and_time(time).and_local_timezone(zone).single()?.to_utc())
+    Some(Written { day, time: Some(time), zone })
 }
 
 fn time_of_day(text: &str) -> Option<(NaiveTime, &str)> {
@@ -114,13 +96,13 @@ fn time_of_day(text: &str) -> Option<(NaiveTime, &str)> {
     Some((layouts.iter().find_map(|layout| NaiveTime::parse_from_str(&clock, layout).ok())?, rest))
 }
 
-/// The offset at the start of `text`, and what follows it (the year, in the output of `date`).
-fn zone(text: &str) -> Option<(FixedOffset, &str)> {
+/// The offset at the start of `text` if it has one, and what follows it (the year, in the output of `date`).
+fn zone(text: &str) -> Option<(Option<FixedOffset>, &str)> {
     // A trailing "(Central European Time)" or "[Europe/Paris]" only repeats the offset.
     let text = text.split(['(', '[']).next()?.trim();
     let (name, rest) = text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
     if let Some((_, hours)) = ZONES.iter().find(|(known, _)| *known == name) {
-        return Some((FixedOffset::east_opt(hours * 3600)?, rest));
+        return Some((FixedOffset::east_opt(hours * 3600), rest));
     }
     if !["", "Z", "UT", "UTC", "GMT"].contains(&name) {
         return None;
@@ -128,7 +110,7 @@ fn zone(text: &str) -> Option<(FixedOffset, &str)> {
     // Some providers print both, as in 17:00:00Z00:00.
     let rest = rest.strip_prefix("00:00").unwrap_or(rest).trim_start();
     let Some(unsigned) = rest.strip_prefix(['+', '-']) else {
-        return Some((FixedOffset::east_opt(0)?, rest));
+        return Some(((!name.is_empty()).then(|| Utc.fix()), rest));
     };
     let (digits, after) = split_number(unsigned);
     let (hours, minutes) = match digits.split_once(':') {
@@ -138,7 +120,8 @@ fn zone(text: &str) -> Option<(FixedOffset, &str)> {
     };
     let minutes = minutes.parse::<u8>().ok().filter(|minutes| *minutes < 60)?;
     let seconds = i32::from(hours.parse::<u8>().ok()?) * 3600 + i32::from(minutes) * 60;
-    Some((FixedOffset::east_opt(if rest.starts_with('-') { -seconds } else { seconds })?, after))
+    let offset = FixedOffset::east_opt(if rest.starts_with('-') { -seconds } else { seconds })?;
+    Some((Some(offset), after))
 }
 
 fn day(text: &str, order: Order) -> Option<NaiveDate> {
