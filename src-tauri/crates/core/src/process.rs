@@ -5,9 +5,9 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use zeroize::Zeroizing;
+use keywright_formats::text;
 
-use crate::{Error, MAX_SECRET_BYTES, Result, Secret, files};
+use crate::{Error, MAX_SECRET_BYTES, Result, Secret, files, transfer};
 
 /// `KEYWRIGHT_VAULT`, or else a folder in the user's data directory.
 pub fn default_vault_directory() -> Result<PathBuf> {
@@ -61,21 +61,12 @@ pub fn start_logging() {
 
 /// Reads a passphrase as an editor saved it: without its byte order mark and one final line ending.
 pub fn read_passphrase_file(path: &Path) -> Result<Secret> {
-    saved_text(&files::read(path, MAX_SECRET_BYTES)?)
-        .ok_or_else(|| Error::invalid(format!("{} is not UTF-8 text.", path.display()), "Save it as UTF-8."))
+    saved_text(&files::read(path, MAX_SECRET_BYTES)?, None)
+        .map_err(|_| Error::invalid(format!("{} is not UTF-8 text.", path.display()), "Save it as UTF-8."))
 }
 
-/// UTF-8, or UTF-16 with a byte order mark, less that mark and one final line ending.
-pub fn saved_text(bytes: &[u8]) -> Option<Secret> {
-    let text = Zeroizing::new(match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        bytes => str::from_utf8(bytes).ok().map(|text| text.strip_prefix('\u{feff}').unwrap_or(text).to_owned()),
-    }?);
-    Some(text.strip_suffix("\r\n").or_else(|| text.strip_suffix(['\n', '\r'])).unwrap_or(&text).into())
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Option<String> {
-    let (units, []) = bytes.as_chunks() else { return None };
-    char::decode_utf16(units.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
+/// Text less its byte order mark and one final line ending. It is UTF-8, unless that mark or `encoding` says otherwise.
+pub fn saved_text(bytes: &[u8], encoding: Option<&str>) -> Result<Secret> {
+    let text = text::from_bytes(bytes, encoding).map_err(transfer::asking_for_encoding)?;
+    Ok(text.strip_suffix("\r\n").or_else(|| text.strip_suffix(['\n', '\r'])).unwrap_or(&text).into())
 }

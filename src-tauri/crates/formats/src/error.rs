@@ -5,6 +5,8 @@
 pub enum ErrorKind {
     Unreadable,
     Truncated,
+    /// The bytes are not text in the encoding that they were read in.
+    WrongEncoding,
     PassphraseNeeded,
     WrongPassphrase,
     PublicOnly,

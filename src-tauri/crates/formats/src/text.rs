@@ -1,16 +1,64 @@
-//! Text files in the encodings that editors save them in.
+//! Text files. Bytes become text here and nowhere else, and their encoding is never guessed.
 
 use std::ops::Range;
 
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use zeroize::Zeroizing;
 
 use crate::{Error, ErrorKind, MAX_IMPORT};
 
+const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
+
+/// The exact text, less its byte-order mark. That mark says the encoding; with none, `label` does, or it is UTF-8.
+pub fn from_bytes(bytes: &[u8], label: Option<&str>) -> Result<Zeroizing<String>, Error> {
+    let encoding = label.map_or(Ok(UTF_8), named)?;
+    Ok(read_as(encoding, bytes)?.0)
+}
+
+fn named(label: &str) -> Result<&'static Encoding, Error> {
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+        Error::new(
+            ErrorKind::WrongEncoding,
+            "No encoding has that name.",
+            "Use a name such as windows-1252, koi8-r, shift_jis or utf-16le.",
+        )
+    })
+}
+
+/// The text, and the encoding that it was in.
+fn read_as(encoding: &'static Encoding, bytes: &[u8]) -> Result<(Zeroizing<String>, &'static Encoding), Error> {
+    Error::check_size(bytes.len(), MAX_IMPORT, "an import")?;
+    let (text, encoding, is_malformed) = encoding.decode(bytes);
+    let text = Zeroizing::new(text.into_owned());
+    if is_malformed {
+        return Err(if text.contains('\0') { not_text() } else { not_in(encoding) });
+    }
+    Ok((text, encoding))
+}
+
+fn not_in(encoding: &'static Encoding) -> Error {
+    let message = format!("This is not {} text.", encoding.name());
+    Error::new(ErrorKind::WrongEncoding, message, "Open it in an editor, and save it as UTF-8.")
+}
+
+fn not_text() -> Error {
+    Error::new(
+        ErrorKind::Unreadable,
+        "This is not a text file, or it is UTF-16 with no byte-order mark.",
+        "Check that it is the right file. Save a spreadsheet as CSV and text as UTF-8, and unpack an archive, first.",
+    )
+}
+
 /// The file's text, with no byte-order mark and with `\n` line ends.
 pub fn decode(bytes: &[u8]) -> Result<Zeroizing<String>, Error> {
+    decode_start(bytes, usize::MAX)
+}
+
+/// As much of that text as the first `length` bytes of it give.
+pub(crate) fn decode_start(bytes: &[u8], length: usize) -> Result<Zeroizing<String>, Error> {
     let file = TextFile::read(bytes)?;
-    Ok(unix_line_ends(&file.text[file.content()]))
+    let content = &file.text[file.content()];
+    Ok(unix_line_ends(&content[..content.floor_char_boundary(length)]))
 }
 
 /// A file with some values changed, and every other byte as it was.
@@ -43,42 +91,21 @@ fn unix_line_ends(text: &str) -> Zeroizing<String> {
     unix
 }
 
-#[derive(Clone, Copy)]
-enum Encoding {
-    Utf8,
-    Utf16 { big_endian: bool },
-    Windows1252,
-}
-
 /// A file's exact text, and enough about its encoding to write the same bytes again.
 pub(crate) struct TextFile {
     pub text: Zeroizing<String>,
-    encoding: Encoding,
-    bom: &'static [u8],
+    encoding: &'static Encoding,
+    has_mark: bool,
 }
 
 impl TextFile {
+    /// Reads UTF-8, or UTF-16 that has its byte-order mark.
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
-        Error::check_size(bytes.len(), MAX_IMPORT, "an import")?;
-        let bom = [&b"\xef\xbb\xbf"[..], b"\xff\xfe", b"\xfe\xff"].into_iter().find(|bom| bytes.starts_with(bom));
-        let bom = bom.unwrap_or_default();
-        let body = &bytes[bom.len()..];
-        let utf16 = if bom.len() == 2 { Some(bom[0] == 0xfe) } else { unmarked_utf16(body) };
-        let (text, encoding) = match (utf16, str::from_utf8(body)) {
-            (Some(big_endian), _) => (from_utf16(body, big_endian)?, Encoding::Utf16 { big_endian }),
-            (None, Ok(text)) => (text.to_owned(), Encoding::Utf8),
-            (None, Err(_)) if !bom.is_empty() || is_mostly_utf8(body) => return Err(damaged("UTF-8")),
-            (None, Err(_)) => (WINDOWS_1252.decode_without_bom_handling(body).0.into_owned(), Encoding::Windows1252),
-        };
-        let text = Zeroizing::new(text);
+        let (text, encoding) = read_as(UTF_8, bytes)?;
         if text.contains('\0') {
-            return Err(Error::new(
-                ErrorKind::Unreadable,
-                "This is not a text file.",
-                "Check that it is the right file. Save a spreadsheet as CSV, and unpack an archive, first.",
-            ));
+            return Err(not_text());
         }
-        Ok(Self { text, encoding, bom })
+        Ok(Self { text, encoding, has_mark: encoding != UTF_8 || bytes.starts_with(UTF8_MARK) })
     }
 
     /// The text without a second byte-order mark, the end-of-file mark of DOS, or a Markdown fence around it all.
@@ -111,7 +138,10 @@ impl TextFile {
     pub fn rewrite(&self, mut edits: Vec<Edit>) -> Result<Rewrite, Error> {
         edits.sort_by_key(|edit| edit.range.start);
         let added: usize = edits.iter().map(|edit| edit.text.len()).sum();
-        let mut text = Zeroizing::new(String::with_capacity(self.text.len() + added));
+        let mut text = Zeroizing::new(String::with_capacity(UTF8_MARK.len() + self.text.len() + added));
+        if self.has_mark {
+            text.push('\u{feff}');
+        }
         let mut copied = 0;
         for edit in &edits {
             text.push_str(&self.text[copied..edit.range.start]);
@@ -119,58 +149,18 @@ impl TextFile {
             copied = edit.range.end;
         }
         text.push_str(&self.text[copied..]);
-        Ok(Rewrite { bytes: self.encode(&text)?, changes: edits.into_iter().map(|edit| edit.change).collect() })
+        Ok(Rewrite { bytes: self.encode(&text), changes: edits.into_iter().map(|edit| edit.change).collect() })
     }
 
-    fn encode(&self, text: &str) -> Result<Zeroizing<Vec<u8>>, Error> {
-        let mut bytes = Zeroizing::new(Vec::with_capacity(self.bom.len() + text.len() * 2));
-        bytes.extend_from_slice(self.bom);
-        match self.encoding {
-            Encoding::Utf8 => bytes.extend_from_slice(text.as_bytes()),
-            Encoding::Utf16 { big_endian: true } => bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes)),
-            Encoding::Utf16 { big_endian: false } => bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes)),
-            Encoding::Windows1252 => match WINDOWS_1252.encode(text) {
-                (encoded, _, false) => bytes.extend_from_slice(&encoded),
-                _ => {
-                    return Err(Error::new(
-                        ErrorKind::Unsupported,
-                        "The new value has a character that this file's encoding, Windows-1252, cannot hold.",
-                        "Save the file as UTF-8, then try again.",
-                    ));
-                }
-            },
+    fn encode(&self, text: &str) -> Zeroizing<Vec<u8>> {
+        let mut bytes = Zeroizing::new(Vec::with_capacity(text.len() * 2));
+        if self.encoding == UTF_16BE {
+            bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes));
+        } else if self.encoding == UTF_16LE {
+            bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
+        } else {
+            bytes.extend_from_slice(text.as_bytes());
         }
-        Ok(bytes)
+        bytes
     }
-}
-
-/// With no mark, UTF-16 shows as a zero in every other byte of the Latin text that these files start with.
-fn unmarked_utf16(bytes: &[u8]) -> Option<bool> {
-    let sample = &bytes[..bytes.len().min(512)];
-    let zeros = |start| sample.iter().skip(start).step_by(2).filter(|byte| **byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
-    (even.max(odd) * 4 > sample.len() && even.min(odd) * 16 <= sample.len()).then_some(even > odd)
-}
-
-fn from_utf16(bytes: &[u8], big_endian: bool) -> Result<String, Error> {
-    let (pairs, odd_byte) = bytes.as_chunks::<2>();
-    let units = pairs.iter().map(|pair| if big_endian { u16::from_be_bytes(*pair) } else { u16::from_le_bytes(*pair) });
-    match char::decode_utf16(units).collect() {
-        Ok(text) if odd_byte.is_empty() => Ok(text),
-        _ => Err(damaged("UTF-16")),
-    }
-}
-
-/// Reading damaged UTF-8 as Windows-1252 would silently garble its good characters.
-fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let good: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
-    good >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
-}
-
-fn damaged(encoding: &str) -> Error {
-    Error::new(
-        ErrorKind::Truncated,
-        format!("This {encoding} text is cut off in the middle of a character, or mixed with another encoding."),
-        "Copy the file again, or open it in an editor and save it as UTF-8.",
-    )
 }

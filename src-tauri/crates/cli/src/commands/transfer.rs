@@ -47,7 +47,7 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn run(self, session: &Session) -> Result<()> {
-        let source = input::source(self.file)?;
+        let source = input::source(self.file, None)?;
         let inspect = |passphrase| session.run_unopened(commands::Inspect { source: source.clone(), passphrase });
         session.show(&self.passphrase.unlocking(inspect)?, |page, key| {
             let half = if key.private { "private" } else { "public" };
@@ -77,6 +77,9 @@ pub struct Import {
     /// The sheet's first row names its columns, even if they are not recognised
     #[arg(long, requires = "columns")]
     header: bool,
+    /// The encoding of a file that is not UTF-8 and has no byte-order mark, such as windows-1252, koi8-r or shift_jis
+    #[arg(long, value_name = "LABEL")]
+    encoding: Option<String>,
     /// Say what would be imported, and do nothing
     #[arg(long)]
     preview: bool,
@@ -93,19 +96,33 @@ fn column(text: &str) -> Result<(String, u32), String> {
 
 impl Import {
     pub fn run(self, session: &Session) -> Result<()> {
-        let source = input::source(self.file)?;
+        let source = input::source(self.file, self.encoding.as_deref()).map_err(naming_the_encoding_option)?;
         let chosen: Map<_, _> = self.columns.into_iter().map(|(what, index)| (what, Value::from(index))).collect();
         let chosen = if chosen.is_empty() { Value::Null } else { chosen.into() };
         let columns: Option<Columns> = serde_json::from_value(chosen).map_err(Error::internal)?;
         let columns = columns.map(|columns| Columns { has_header: self.header.then_some(true), ..columns });
         session.open()?;
         let report = self.passphrase.unlocking(|passphrase| {
-            let (source, name, columns) = (source.clone(), self.name.clone(), columns.clone());
-            session.watch(commands::Import { source, passphrase, name, columns, apply: !self.preview })
-        })?;
+            session.watch(commands::Import {
+                source: source.clone(),
+                passphrase,
+                name: self.name.clone(),
+                columns: columns.clone(),
+                encoding: self.encoding.clone(),
+                apply: !self.preview,
+            })
+        });
+        let report = report.map_err(naming_the_encoding_option)?;
         report.warnings.iter().for_each(|warning| session.warn(warning));
         session.show(&report, draw_import)
     }
+}
+
+fn naming_the_encoding_option(error: Error) -> Error {
+    if error.fields.iter().all(|at| at.field != "encoding") {
+        return error;
+    }
+    error.with_hint("Name its encoding, as in --encoding windows-1252, koi8-r or shift_jis, or save it as UTF-8.")
 }
 
 fn draw_import(page: &mut Page, report: &ImportReport) {

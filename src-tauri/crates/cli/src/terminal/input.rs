@@ -75,9 +75,14 @@ pub fn ask_form(form: &[Field], mut values: Values) -> Result<Values> {
     Ok(values)
 }
 
-/// `-` stands for standard input.
-pub fn source(path: PathBuf) -> Result<Source> {
-    Ok(if path.as_os_str() == "-" { Source::Text(piped_text()?) } else { Source::File(path) })
+/// `-` stands for standard input, which is read in `encoding`.
+pub fn source(path: PathBuf, encoding: Option<&str>) -> Result<Source> {
+    if path.as_os_str() != "-" {
+        return Ok(Source::File(path));
+    }
+    let text =
+        process::saved_text(&piped_bytes()?, encoding).map_err(|error| error.with_code(ErrorCode::InvalidInput))?;
+    within_limit(text).map(Source::Text)
 }
 
 /// `expected` is only for the example in an error.
@@ -101,19 +106,29 @@ fn scalar(json: &Json) -> Option<String> {
     }
 }
 
-/// Without a byte order mark and one final line ending. Reading stops at the limit, so endless input fails at once.
+/// Without a byte order mark and one final line ending.
 fn piped_text() -> Result<Secret> {
-    let too_large = || {
-        let message = format!("Standard input is larger than the limit of {} MiB.", MAX_SECRET_BYTES >> 20);
-        Error::new(ErrorCode::TooLarge, message, "Check what is piped in.")
-    };
-    let (mut bytes, limit) = (Vec::new(), MAX_SECRET_BYTES + FRAMING_BYTES);
+    let text = process::saved_text(&piped_bytes()?, None).ok().filter(|text| !text.expose().contains('\0'));
+    within_limit(text.ok_or_else(|| {
+        let hint = "Save it as UTF-8. Encode binary data first, with base64 say.";
+        Error::invalid("Standard input is not UTF-8 text.", hint)
+    })?)
+}
+
+/// Reading stops at the limit, so endless input fails at once.
+fn piped_bytes() -> Result<Vec<u8>> {
+    let limit = MAX_SECRET_BYTES + FRAMING_BYTES;
+    let mut bytes = Vec::new();
     let read = io::stdin().take(limit as u64 + 1).read_to_end(&mut bytes);
-    if read.map_err(|cause| Error::io("read", Path::new("standard input"), &cause))? > limit {
-        return Err(too_large());
-    }
-    let text = process::saved_text(&bytes).filter(|text| !text.expose().contains('\0')).ok_or_else(|| {
-        Error::invalid("Standard input is not text.", "Save it as UTF-8. Encode binary data first, with base64 say.")
-    })?;
+    let length = read.map_err(|cause| Error::io("read", Path::new("standard input"), &cause))?;
+    if length > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+fn within_limit(text: Secret) -> Result<Secret> {
     if text.expose().len() > MAX_SECRET_BYTES { Err(too_large()) } else { Ok(text) }
+}
+
+fn too_large() -> Error {
+    let message = format!("Standard input is larger than the limit of {} MiB.", MAX_SECRET_BYTES >> 20);
+    Error::new(ErrorCode::TooLarge, message, "Check what is piped in.")
 }

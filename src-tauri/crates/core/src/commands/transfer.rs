@@ -37,6 +37,9 @@ pub struct Import {
     pub name: Option<String>,
     /// For CSV; with none, the columns are guessed.
     pub columns: Option<Columns>,
+    /// For a file that is not UTF-8 and has no byte-order mark, such as `koi8-r`. Without it, such a file fails with an
+    /// error at the field `encoding`.
+    pub encoding: Option<String>,
     pub apply: bool,
 }
 

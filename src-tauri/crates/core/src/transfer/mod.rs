@@ -6,7 +6,7 @@ mod import;
 
 pub(crate) use backup::{auto_backup, backup, restore, run_auto_backup, set_auto_backup};
 pub(crate) use export::{export_formats, export_inventory, export_key};
-pub(crate) use import::{import, inspect};
+pub(crate) use import::{asking_for_encoding, import, inspect};
 
 use crate::{Error, Result, accounts::Account, app::Context, vault::Db};
 

@@ -51,7 +51,8 @@ pub fn read_keys(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyBundle,
     if is_binary(bytes) {
         return gather([armor::read_binary(bytes, passphrase)]);
     }
-    let text = text::decode(bytes).map_err(|e| if e.kind == ErrorKind::Truncated { e } else { faults::no_key() })?;
+    let text =
+        text::decode(bytes).map_err(|e| if e.kind == ErrorKind::WrongEncoding { e } else { faults::no_key() })?;
     let blocks = armor::blocks(&text);
     if !blocks.is_empty() {
         return gather(blocks.iter().map(|block| block.read(passphrase)));

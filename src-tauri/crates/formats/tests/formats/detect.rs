@@ -49,6 +49,23 @@ fn text_decodes_to_the_same_however_it_was_saved_and_damage_is_not_hidden() {
         assert_eq!(text::decode(&bytes).unwrap().as_str(), "café\n\nnaïve\n", "{way}");
     }
     for damaged in [&b"\xff\xfea\0b"[..], b"caf\xc3\xa9 na\xc3"] {
-        assert_eq!(text::decode(damaged).unwrap_err().kind, ErrorKind::Truncated);
+        assert_eq!(text::decode(damaged).unwrap_err().kind, ErrorKind::WrongEncoding);
     }
+}
+
+#[test]
+fn an_encoding_is_told_and_never_guessed() {
+    let cases: [(&[u8], _, _); 4] = [
+        (b"caf\xe9", "windows-1252", "café"),
+        (b"\xd0\xc1\xd2\xcf\xcc\xd8", "KOI8-R", "пароль"),
+        (b"\x8c\xae", "shift_jis", "鍵"),
+        (b"o\0k\0", "utf-16le", "ok"),
+    ];
+    for (bytes, label, expected) in cases {
+        assert!(text::decode(bytes).is_err(), "{label}");
+        assert_eq!(text::from_bytes(bytes, Some(label)).unwrap().as_str(), expected);
+    }
+    assert_eq!(text::from_bytes("\u{feff}é".as_bytes(), Some("koi8-r")).unwrap().as_str(), "é");
+    assert_eq!(text::from_bytes(b"\x8c", Some("shift_jis")).unwrap_err().message, "This is not Shift_JIS text.");
+    assert_eq!(text::from_bytes(b"a", Some("klingon")).unwrap_err().kind, ErrorKind::WrongEncoding);
 }

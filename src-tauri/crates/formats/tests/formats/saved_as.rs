@@ -1,6 +1,6 @@
 //! One text, as different editors save it.
 
-/// Each way of saving, by name. The text may have only characters of Latin-1.
+/// Each way of saving, by name.
 pub fn every_way(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let crlf = text.replace('\n', "\r\n");
     let marked = format!("\u{feff}{crlf}");
@@ -11,7 +11,5 @@ pub fn every_way(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("UTF-8 with a mark", marked.clone().into()),
         ("UTF-16 LE", marked.encode_utf16().flat_map(u16::to_le_bytes).collect()),
         ("UTF-16 BE", marked.encode_utf16().flat_map(u16::to_be_bytes).collect()),
-        ("UTF-16 with no mark", text.encode_utf16().flat_map(u16::to_le_bytes).collect()),
-        ("Windows-1252", crlf.chars().map(|c| u8::try_from(c).expect("Latin-1")).collect()),
     ]
 }

@@ -11,7 +11,7 @@ use keywright_formats::{self as formats, FileKind, KeyFile, MAX_IMPORT, MAX_KEY_
 use self::intake::Intake;
 use super::rehearse_or_apply;
 use crate::{
-    Error, ErrorCode, Keywright, Result, Secret, Secrets,
+    Error, ErrorCode, FieldError, Keywright, Result, Secret, Secrets,
     app::Context,
     commands::{Import, ImportReport, Inspect, Inspected, Labels},
     delivery::{self, Received},
@@ -110,8 +110,14 @@ pub(crate) fn inspect(app: &Keywright, request: Inspect) -> Result<Inspected> {
 }
 
 pub(crate) fn import(cx: &Context, request: Import) -> Result<ImportReport> {
-    let input = Input { cx, request: &request, file: delivery::receive(cx.app, &request.source, MAX_IMPORT)? };
-    match formats::detect(&input.file.content)? {
+    let mut file = delivery::receive(cx.app, &request.source, MAX_IMPORT)?;
+    // What was pasted or piped in is text already.
+    if request.encoding.is_some() && file.path.is_some() {
+        let text = formats::text::from_bytes(&file.content, request.encoding.as_deref());
+        file.content = text.map_err(asking_for_encoding)?.as_bytes().to_vec().into();
+    }
+    let input = Input { cx, request: &request, file };
+    match formats::detect(&input.file.content).map_err(asking_for_encoding)? {
         FileKind::Key => key_file(&input, request.passphrase.as_ref()),
         FileKind::Env => env_file(&input),
         FileKind::Csv => sheet::import(&input),
@@ -123,6 +129,15 @@ pub(crate) fn import(cx: &Context, request: Import) -> Result<ImportReport> {
             "Restore it instead of importing it.",
         )),
     }
+}
+
+/// Puts a fault of encoding at the field that can cure it.
+pub(crate) fn asking_for_encoding(error: formats::Error) -> Error {
+    if error.kind != formats::ErrorKind::WrongEncoding {
+        return error.into();
+    }
+    let at_field = FieldError::new("encoding", &error.message);
+    Error::from(error).with_fields(vec![at_field])
 }
 
 fn key_file(input: &Input, passphrase: Option<&Secret>) -> Result<ImportReport> {
