@@ -12,6 +12,7 @@
   import { Work } from "../state/work.svelte";
   import ColumnMapper from "./ColumnMapper.svelte";
   import { arrivals, ImportDraft, NO_COLUMNS } from "./import.svelte";
+  import ImportEncoding from "./ImportEncoding.svelte";
   import ImportPreview from "./ImportPreview.svelte";
 
   const { dropped = false }: { dropped?: boolean } = $props();
@@ -38,15 +39,17 @@
       );
     });
 
-  const step = $derived(
-    draft.needsPassphrase ? "passphrase" : draft.report || draft.headers.length ? "preview" : "source",
-  );
+  const step = $derived.by(() => {
+    if (draft.needsPassphrase) return "passphrase";
+    return draft.report || draft.headers.length || draft.needsEncoding ? "preview" : "source";
+  });
   const action = $derived.by(() => {
     if (step === "source") return { label: "Preview", run: () => start({ text }), disabled: !text.trim() };
     if (step === "passphrase") return { label: "Open the file", run: preview };
-    const { new_keys: keys = 0, new_accounts: accounts = 0, duplicates, file } = draft.report ?? {};
-    // Keys that are already here still gain the file as a place where they are used.
-    if (!keys && !accounts && duplicates && file) return { label: "Finish import", run: apply };
+    const { new_keys: keys = 0, new_accounts: accounts = 0, duplicates } = draft.report ?? {};
+    // Keys that are already here may still gain places where they are used.
+    if (!keys && !accounts && duplicates) return { label: "Finish import", run: apply };
+    if (!draft.report) return { label: "Import", run: apply, disabled: true };
     return {
       label: `Import ${accounts && !keys ? counted(accounts, "account") : counted(keys, "key")}`,
       run: apply,
@@ -74,8 +77,8 @@
       <Upload class="dim" />
       <strong>Drop a file anywhere on the window</strong>
       <p class="small dim">
-        A key in PEM, DER, OpenSSH or JWK form; a certificate; a .env file; an Oracle config or AWS credentials file; or
-        a CSV sheet, such as KeePassXC, Bitwarden and 1Password export.
+        A key in PEM, DER, OpenSSH or JWK form; a certificate; a .env file; an Oracle config, AWS credentials or Google
+        service-account file; or a CSV sheet, such as password managers and browsers export.
       </p>
       <button type="button" class="button" data-autofocus onclick={() => start("dialog")}>Choose a file…</button>
     </div>
@@ -89,6 +92,15 @@
       bind:value={draft.passphrase}
     />
   {:else}
+    {#if draft.needsEncoding}
+      <ImportEncoding
+        encoding={draft.encoding}
+        onchoose={(encoding) => {
+          draft.encoding = encoding;
+          void preview();
+        }}
+      />
+    {/if}
     {#if draft.headers.length}
       <ColumnMapper
         headers={draft.headers}

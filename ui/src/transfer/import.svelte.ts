@@ -23,6 +23,9 @@ export class ImportDraft {
   report = $state.raw<ImportReport | null>(null);
   needsPassphrase = $state(false);
   passphrase = $state("");
+  /** The file is not UTF-8, so the user says what it is. */
+  needsEncoding = $state(false);
+  encoding = $state("");
   name = $state("");
   /** The user's own mapping of a sheet's columns. Until there is one, the backend guesses. */
   columns = $state.raw<Columns | null>(null);
@@ -39,22 +42,26 @@ export class ImportDraft {
   reset(): void {
     [this.report, this.columns, this.headers] = [null, null, []];
     [this.needsPassphrase, this.passphrase, this.name] = [false, "", ""];
+    [this.needsEncoding, this.encoding] = [false, ""];
   }
 
   async preview(call: Call): Promise<void> {
-    const { columns } = this;
+    const { columns, encoding } = this;
+    const isOutdated = () => columns !== this.columns || encoding !== this.encoding;
     try {
       this.report = await this.#send(call, false);
       this.headers = this.report.headers;
       this.needsPassphrase = false;
     } catch (thrown) {
       this.report = null;
-      if (columns !== this.columns) return this.preview(call);
-      if (asCommandError(thrown).code !== "passphrase_needed" || this.needsPassphrase) throw thrown;
-      this.needsPassphrase = true;
+      if (isOutdated()) return this.preview(call);
+      const { code, fields } = asCommandError(thrown);
+      if (code === "passphrase_needed" && !this.needsPassphrase) this.needsPassphrase = true;
+      else if (fields.some(({ field }) => field === "encoding") && !this.needsEncoding) this.needsEncoding = true;
+      else throw thrown;
     }
-    // What is imported must be what was previewed, even if the mapping changed meanwhile.
-    if (columns !== this.columns) await this.preview(call);
+    // What is imported must be what was previewed, even if the mapping or the encoding changed meanwhile.
+    if (isOutdated()) await this.preview(call);
   }
 
   map(change: Partial<Columns>): void {
@@ -74,6 +81,7 @@ export class ImportDraft {
       passphrase: this.passphrase || null,
       name: this.name.trim() || null,
       columns: this.columns,
+      encoding: this.encoding || null,
       apply,
     });
   }

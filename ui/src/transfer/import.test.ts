@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { refusal } from "../backend";
+import { refusal, refusalAt } from "../backend";
 import { ImportDraft, NO_COLUMNS } from "./import.svelte";
 
 test("an encrypted file is picked once, however many passphrases it takes", async () => {
@@ -43,4 +43,26 @@ test("a mapping changed during a preview gets a preview of its own", async () =>
   draft.map({ secret: 1 });
   await first;
   expect(draft.report?.columns?.secret).toBe(1);
+});
+
+test("a file that is not UTF-8 waits for its encoding, and is imported in the one that was previewed", async () => {
+  const call = vi
+    .fn()
+    .mockRejectedValueOnce(refusalAt("encoding", "This is not UTF-8 text."))
+    .mockRejectedValueOnce(refusalAt("encoding", "This is not Shift_JIS text."))
+    .mockResolvedValue({ headers: [] });
+  const draft = new ImportDraft();
+  await draft.start(call, "dialog");
+  expect([draft.needsEncoding, draft.report]).toEqual([true, null]);
+
+  draft.encoding = "shift_jis";
+  await expect(draft.preview(call)).rejects.toMatchObject({ message: "This is not Shift_JIS text." });
+  draft.encoding = "windows-1251";
+  const previewing = draft.preview(call);
+  draft.encoding = "koi8-r";
+  await previewing;
+  await draft.apply(call);
+
+  const sent = call.mock.calls.map(([, { encoding }]) => encoding);
+  expect(sent).toEqual([null, "shift_jis", "windows-1251", "koi8-r", "koi8-r"]);
 });
