@@ -5,7 +5,7 @@ use pkcs8::der::asn1::AnyRef;
 use pkcs8::der::{Tag, Tagged};
 use pkcs8::{AssociatedOid, ObjectIdentifier};
 
-use super::{asn1, faults};
+use super::{asn1, explicit_curve, faults};
 use crate::Error;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,14 +81,12 @@ impl Curve {
             let known = Self::ALL.into_iter().find(|curve| curve.oid() == oid);
             return known.ok_or_else(|| faults::unsupported_algorithm(asn1::name(oid)));
         }
-        let base = *asn1::members(parameters)?.get(3).ok_or_else(faults::damaged)?;
-        let base = asn1::contents(base, Tag::OctetString)?;
-        // Only the curve's identity is taken from the file. All arithmetic is on the standard curve.
-        let is_generator = |curve: &Self| {
-            let generator = on_curve!(curve, curve => curve::AffinePoint::GENERATOR.to_sec1_point(false).to_bytes());
-            curve.checked_point(base).is_ok_and(|point| *point == *generator)
-        };
-        Self::ALL.into_iter().find(is_generator).ok_or_else(|| faults::unsupported_algorithm("a custom elliptic curve"))
+        explicit_curve::identify(parameters)
+    }
+
+    /// The uncompressed base point.
+    pub fn generator(self) -> Vec<u8> {
+        on_curve!(self, curve => curve::AffinePoint::GENERATOR.to_sec1_point(false).as_bytes().to_vec())
     }
 
     /// The uncompressed form of `point`, if it lies on the curve.

@@ -86,7 +86,10 @@ fn sec1(key: AnyRef<'_>, outer_parameters: Option<AnyRef<'_>>) -> Result<Private
         let tag = Tag::ContextSpecific { constructed: true, number: TagNumber(number) };
         members.iter().find(|member| member.tag() == tag).map(|member| asn1::value(member.value())).transpose()
     };
-    let curve = Curve::from_parameters(outer_parameters.or(optional(0)?).ok_or_else(faults::damaged)?)?;
+    let outer = outer_parameters.map(Curve::from_parameters).transpose()?;
+    let inner = optional(0)?.map(Curve::from_parameters).transpose()?;
+    let curve =
+        outer.or(inner).filter(|curve| inner.is_none_or(|inner| inner == *curve)).ok_or_else(faults::damaged)?;
     let key =
         PrivateKey::ecdsa(curve, asn1::contents(*members.get(1).ok_or_else(faults::damaged)?, Tag::OctetString)?)?;
     match optional(1)? {

@@ -5,6 +5,7 @@ mod asn1;
 mod curve;
 mod der;
 mod encrypted;
+mod explicit_curve;
 mod faults;
 mod jwk;
 mod openssh;

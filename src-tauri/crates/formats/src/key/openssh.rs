@@ -1,10 +1,12 @@
 //! OpenSSH keys: private key files, and public keys as `.pub`, `authorized_keys`, `known_hosts` and RFC 4716 hold them.
 
 use getrandom::SysRng;
+use ssh_key::cipher::Tag;
 use ssh_key::private::{EcdsaKeypair, Ed25519Keypair, KeypairData, RsaKeypair};
 use ssh_key::public::{EcdsaPublicKey, Ed25519PublicKey, KeyData, RsaPublicKey};
 use ssh_key::{Certificate, EcdsaCurve, HashAlg, Kdf, LineEnding, Mpint};
 
+use super::asn1::Der;
 use super::curve::Curve;
 use super::private::{PrivateParts, RsaNumbers, number};
 use super::public::PublicParts;
@@ -12,6 +14,8 @@ use super::{KeyFile, PrivateKey, PublicKey, armor, faults};
 use crate::{Error, Secret};
 
 pub const MAGIC: &[u8] = b"openssh-key-v1\0";
+/// No cipher, no key derivation and no options for it, and one key.
+const UNENCRYPTED_HEADER: &[u8] = b"openssh-key-v1\0\0\0\0\x04none\0\0\0\x04none\0\0\0\0\0\0\0\x01";
 const FORMAT: &str = "OpenSSH";
 /// `ssh-keygen` uses 16 or 24, and hardening guides suggest 100.
 const MAX_BCRYPT_ROUNDS: u32 = 1024;
@@ -61,7 +65,7 @@ pub fn read_private(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyFile
     }
     if encrypted {
         let passphrase = passphrase.ok_or_else(faults::passphrase_needed)?;
-        file = file.decrypt(passphrase.expose()).map_err(|_| faults::wrong_passphrase())?;
+        file = decrypt(&file, bytes, passphrase)?;
     }
     let key = match file.key_data() {
         KeypairData::Rsa(pair) => {
@@ -79,6 +83,27 @@ pub fn read_private(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyFile
     };
     let found = KeyFile { encrypted, ..KeyFile::private(key?.matching(&stated)?, FORMAT) };
     Ok(found.with_comment(&String::from_utf8_lossy(file.comment().as_bytes())))
+}
+
+/// PuTTYgen pads with a whole block where none is needed. `ssh-key` allows that only in a file that is not encrypted, so
+/// the decrypted part is handed to it as one.
+fn decrypt(file: &ssh_key::PrivateKey, bytes: &[u8], passphrase: &Secret) -> Result<ssh_key::PrivateKey, Error> {
+    let cipher = file.cipher();
+    let (key, iv) =
+        file.kdf().derive_key_and_iv(cipher, passphrase.expose()).map_err(|_| faults::wrong_passphrase())?;
+    let tag = bytes.last_chunk::<16>().filter(|_| cipher.has_tag()).map(|tag| Tag::from(*tag));
+    let mut private = Der::new(file.key_data().encrypted().ok_or_else(faults::damaged)?.to_vec());
+    cipher.decrypt(&key, &iv, &mut private, tag).map_err(|_| faults::wrong_passphrase())?;
+    // It starts with one random number twice, which is how a wrong passphrase is told from damage.
+    if private.get(..4) != private.get(4..8) {
+        return Err(faults::wrong_passphrase());
+    }
+    let mut plain = Der::new(UNENCRYPTED_HEADER.to_vec());
+    for part in [&file.public_key().to_bytes().map_err(fault)?, &*private] {
+        plain.extend(u32::try_from(part.len()).map_err(|_| faults::damaged())?.to_be_bytes());
+        plain.extend(part);
+    }
+    ssh_key::PrivateKey::from_bytes(&plain).map_err(|_| faults::damaged())
 }
 
 /// The base64 and the comment of a line with a public key. Options or host names may come before it.

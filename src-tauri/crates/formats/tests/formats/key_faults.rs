@@ -98,3 +98,29 @@ fn a_key_file_may_have_one_mebibyte_and_no_more() {
     file.push(b' ');
     assert_eq!(read_key(&file, None).unwrap_err().kind, ErrorKind::TooLarge);
 }
+
+#[test]
+fn a_curve_that_differs_from_a_standard_one_in_any_parameter_is_not_taken_for_it() {
+    for curve in ["P-256", "P-384", "P-521", "secp256k1"] {
+        let bench = Workbench::with_key(&P256.replace("P-256", curve));
+        let parameters = bench.run("openssl ec -in key -param_enc explicit -param_out -outform DER | tee parameters");
+        // Where each number ends: the version, then the prime, a, b, the base point, the order and the cofactor.
+        let ends = bench.text(
+            "openssl asn1parse -inform DER -in parameters | grep -E 'INTEGER|OCTET' | tr ':=' '  ' \
+             | awk '{ print $1 + $5 + $7 - 1 }'",
+        );
+        let ends: Vec<usize> = ends.lines().skip(1).map(|end| end.parse().unwrap()).collect();
+        assert_eq!(ends.len(), 6);
+        for half in ["", "-pubout"] {
+            let file = bench.run(&format!("openssl ec -in key -param_enc explicit -outform DER {half}"));
+            assert_eq!(read_key(&file, None).unwrap().public.describe(), format!("ECDSA {curve}"));
+            let start = file.windows(parameters.len()).position(|window| window == parameters).unwrap();
+            for end in &ends {
+                let mut changed = file.clone();
+                changed[start + end] ^= 2;
+                let error = read_key(&changed, None).unwrap_err();
+                assert!(error.message.contains("a custom elliptic curve"), "{curve}, byte {end}: {error}");
+            }
+        }
+    }
+}

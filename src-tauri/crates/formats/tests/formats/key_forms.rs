@@ -224,3 +224,26 @@ fn a_comment_cannot_add_a_line_to_authorized_keys() {
     let key = PrivateKey::generate(KeySpec::Ed25519).unwrap().public_key();
     assert!(key.to_openssh("one\nssh-rsa two").unwrap().ends_with(" one ssh-rsa two"));
 }
+
+#[test]
+fn a_key_padded_with_a_whole_block_as_puttygen_writes_it_opens() {
+    let bench = Workbench::new();
+    // With a comment of this length, `ssh-keygen` needs no padding at all.
+    bench.run("ssh-keygen -q -t ed25519 -a 1 -Z aes256-ctr -N \"$PASS\" -C thirteen@long -f id");
+    let bytes = bench.run("grep -v -e ----- id | openssl base64 -d");
+    let file = ssh_key::PrivateKey::from_bytes(&bytes).unwrap();
+    let (key, iv) = file.kdf().derive_key_and_iv(file.cipher(), passphrase().expose()).unwrap();
+    let mut private = file.key_data().encrypted().unwrap().to_vec();
+    let header = &bytes[..bytes.len() - private.len() - 4];
+    file.cipher().decrypt(&key, &iv, &mut private, None).unwrap();
+    assert!(private.ends_with(b"thirteen@long"));
+    private.extend(1..=16);
+    file.cipher().encrypt(&key, &iv, &mut private).unwrap();
+    bench.write("bytes", [header, &(private.len() as u32).to_be_bytes(), &private].concat());
+    let padded = bench.run("head -1 id; openssl base64 -in bytes; tail -1 id");
+    bench.write("padded", &padded);
+
+    let public = read_private_key(&padded, Some(&passphrase())).unwrap().public_key();
+    assert_eq!(public.to_openssh("thirteen@long").unwrap(), bench.text("ssh-keygen -y -P \"$PASS\" -f padded").trim());
+    crate::key_faults::asks_for_the_passphrase(&padded);
+}
