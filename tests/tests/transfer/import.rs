@@ -102,8 +102,10 @@ fn one_key_in_several_forms_is_one_record() {
 #[test]
 fn the_inventory_has_no_secret_and_reads_back() {
     let (desk, other) = (Desk::new(), Desk::new());
-    desk.import(&format!("name,secret,roles,expires,note\n=cmd(),{TOKEN},read;write,2027-01-31,private words"))
-        .unwrap();
+    desk.import(&format!(
+        "name,secret,roles,expires,note\n=cmd(),{TOKEN},read;write,2027-01-31T00:00:00Z,private words"
+    ))
+    .unwrap();
     desk.must(GeneratePair { name: "pair".into(), ..GeneratePair::default() });
     let [csv, json] = [TableFormat::Csv, TableFormat::Json]
         .map(|format| text(desk.must(ExportInventory { format, to: Destination::Reply })));

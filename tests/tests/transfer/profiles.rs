@@ -45,13 +45,14 @@ fn every_oracle_profile_becomes_an_account_and_a_key() {
 }
 
 #[test]
-fn one_bad_profile_keeps_every_profile_out() {
-    let desk = Desk::new();
-    make_key(&desk, "key.pem");
+fn a_bad_profile_is_named_and_the_good_one_comes_in() {
     for bad in ["user=ocid1.user.oc1..b\nkey_file=missing.pem", "user=nobody"] {
+        let desk = Desk::new();
+        make_key(&desk, "key.pem");
         desk.write("config", format!("{DEFAULTS}user=ocid1.user.oc1..a\nkey_file=key.pem\n[BAD]\n{bad}"));
-        assert!(desk.run(desk.importing("config")).unwrap_err().message.starts_with("Profile BAD:"));
-        assert!(desk.names().is_empty() && desk.must(ListAccounts {}).is_empty());
+        let report = desk.must(desk.importing("config"));
+        assert!(report.warnings[0].starts_with("Profile BAD"), "{:?}", report.warnings);
+        assert_eq!((desk.names(), desk.must(ListAccounts {}).len()), (vec!["DEFAULT".to_owned()], 1));
     }
 }
 

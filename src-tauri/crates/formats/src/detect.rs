@@ -1,6 +1,6 @@
 //! Tells what kind of file this is from its content alone.
 
-use crate::{Error, ErrorKind, MAX_KEY_FILE, env, key, profiles, table, text};
+use crate::{Error, ErrorKind, MAX_KEY_FILE, ServiceAccount, env, foreign, key, profiles, table, text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {
@@ -9,6 +9,8 @@ pub enum FileKind {
     Csv,
     OracleConfig,
     AwsCredentials,
+    /// The key file of a Google service account.
+    ServiceAccount,
     /// An `age` file, which is what a backup is.
     Backup,
 }
@@ -24,9 +26,9 @@ pub fn detect(bytes: &[u8]) -> Result<FileKind, Error> {
     if key::is_binary(bytes) {
         return Ok(FileKind::Key);
     }
-    let text = text::decode(bytes)?;
-    let head = &text[..text.floor_char_boundary(MAX_KEY_FILE)];
-    let Some(first) = head.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')) else {
+    let head = text::decode_start(bytes, MAX_KEY_FILE)?;
+    let head = head.as_str();
+    let Some(first) = statements(head).next() else {
         return if key::is_key_text(head) {
             Ok(FileKind::Key)
         } else {
@@ -39,6 +41,13 @@ pub fn detect(bytes: &[u8]) -> Result<FileKind, Error> {
     };
     if first == "-----BEGIN AGE ENCRYPTED FILE-----" {
         return Ok(FileKind::Backup);
+    }
+    if ServiceAccount::is_meant(head) {
+        return Ok(FileKind::ServiceAccount);
+    }
+    foreign::refuse(head)?;
+    if foreign::is_json(head) {
+        return if key::is_key_text(head) { Ok(FileKind::Key) } else { Err(unknown()) };
     }
     if let Some(kind) = profiles::kind(head) {
         return Ok(kind);
@@ -57,17 +66,45 @@ pub fn detect(bytes: &[u8]) -> Result<FileKind, Error> {
     let layout = table::Layout::find(head);
     if layout.is_some_and(|layout| layout.has_header()) {
         Ok(FileKind::Csv)
+    } else if statements(head).any(assigns_pem) && !has_sections(head) {
+        Ok(FileKind::Env)
     } else if key::is_key_text(head) {
         Ok(FileKind::Key)
-    } else if head.lines().filter_map(env::assigned_name).count() * 2 >= head.lines().count() {
+    } else if is_env(head) {
         Ok(FileKind::Env)
-    } else if layout.is_some() && !first.starts_with(['{', '[', '<']) {
+    } else if (layout.is_some() || table::is_too_wide(first)) && !first.starts_with(['[', '<']) {
         Ok(FileKind::Csv)
     } else {
-        Err(Error::new(
-            ErrorKind::Unreadable,
-            "This is not a key file, a .env file, a CSV sheet, an Oracle config or AWS credentials.",
-            "Check that it is the right file. To store a single token, add it as a key instead.",
-        ))
+        Err(unknown())
     }
+}
+
+fn statements(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
+}
+
+/// Mostly assignments, or a script that exports one.
+fn is_env(text: &str) -> bool {
+    let assignments = || statements(text).filter(|line| env::assigned_name(line).is_some());
+    let is_mostly_assignments = assignments().count() * 2 >= statements(text).count();
+    let exports = assignments().any(|line| line.starts_with("export "));
+    (is_mostly_assignments || exports) && !has_sections(text)
+}
+
+/// Sections mean another tool's settings, whose names repeat from one to the next.
+fn has_sections(text: &str) -> bool {
+    statements(text).any(|line| profiles::section_name(line).is_some())
+}
+
+fn assigns_pem(line: &str) -> bool {
+    let value = line.split_once('=').map_or("", |(_, value)| value.trim_start_matches([' ', '"', '\'', '`']));
+    env::assigned_name(line).is_some() && value.starts_with("-----BEGIN ")
+}
+
+fn unknown() -> Error {
+    Error::new(
+        ErrorKind::Unreadable,
+        "This is not a key file, a .env file, a CSV sheet, an Oracle config or AWS credentials.",
+        "Check that it is the right file. To store a single token, or a whole file, add it as a key instead.",
+    )
 }

@@ -1,5 +1,7 @@
 //! Why a file could not be read or written, and what to do about it.
 
+use crate::MAX_ROWS;
+
 /// The cause, for callers that act on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ErrorKind {
@@ -32,6 +34,22 @@ impl Error {
     pub(crate) fn on_line(mut self, line: usize) -> Self {
         self.message = format!("Line {line}: {}", self.message);
         self
+    }
+
+    /// Refuses `count` of `what`, such as "rows", when that is past [`MAX_ROWS`].
+    pub(crate) fn check_rows(count: usize, what: &str) -> Result<(), Self> {
+        if count <= MAX_ROWS {
+            return Ok(());
+        }
+        Err(Self::too_many(MAX_ROWS, what))
+    }
+
+    pub(crate) fn too_many(limit: usize, what: &str) -> Self {
+        Self::new(
+            ErrorKind::TooLarge,
+            format!("This has more than {limit} {what}, which is the limit."),
+            "Check that it is the right file, or split it into smaller ones.",
+        )
     }
 
     /// Refuses `length` bytes of `what` when that is past `limit`.

@@ -4,22 +4,28 @@ pub mod calendar;
 pub mod dates;
 mod detect;
 pub mod env;
+mod env_file;
 mod error;
+mod foreign;
 mod key;
 pub mod profiles;
 pub mod rewrite;
 mod secret;
+mod service_account;
 mod shell;
+mod stand_in;
 pub mod table;
 pub mod text;
 
 pub use detect::{FileKind, detect};
+pub use env_file::{EnvFile, EnvSecret};
 pub use error::{Error, ErrorKind};
 pub use key::{
     Algorithm, Fingerprints, KeyBundle, KeyFile, KeySpec, PrivateKey, PublicKey, read_key, read_keys, read_private_key,
     to_jwks,
 };
 pub use secret::Secret;
+pub use service_account::ServiceAccount;
 pub use shell::shell_quote;
 pub use text::{Change, Rewrite};
 
@@ -27,3 +33,5 @@ pub use text::{Change, Rewrite};
 pub const MAX_KEY_FILE: usize = 1 << 20;
 /// The largest file to import, in bytes.
 pub const MAX_IMPORT: usize = 256 << 20;
+/// The most rows of a sheet, or lines of a `.env` file or of profiles. Empty ones and comments do not count.
+pub const MAX_ROWS: usize = 200_000;

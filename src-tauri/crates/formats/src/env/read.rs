@@ -7,18 +7,47 @@ use zeroize::Zeroizing;
 use crate::text::TextFile;
 use crate::{Error, ErrorKind, MAX_KEY_FILE, Secret};
 
+/// Room for the largest secret with every character escaped.
+const LONGEST_WRITTEN: usize = 4 * MAX_KEY_FILE;
+
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub name: String,
     pub value: Secret,
     pub line: usize,
-    /// The value has a `${…}` or `$(…)` that other programs would fill in. It was kept as written.
+    /// The line on which its value ends.
+    pub last_line: usize,
+    /// The value has a `$NAME`, `${…}`, `$(…)` or `$$` that other programs would fill in. It was kept as written.
     pub has_reference: bool,
+    /// What became of backslashes on which shells and the dotenv libraries disagree.
+    backslashes: Option<Backslashes>,
     /// The value as written, quotes included.
     pub(super) written: Range<usize>,
 }
 
-/// Every assignment in order, empty and repeated ones included.
+#[derive(Clone, Copy, Debug)]
+enum Backslashes {
+    Kept,
+    ReadAsEscapes,
+}
+
+impl Variable {
+    /// Where another program would read the value otherwise than we did.
+    pub(crate) fn remark(&self) -> Option<String> {
+        let reference =
+            self.has_reference.then_some("Its $NAME, ${…}, $(…) or $$ was kept as written, and not filled in.");
+        let backslashes = self.backslashes.map(|backslashes| match backslashes {
+            Backslashes::Kept => "Its backslashes were kept as written, though some programs read them as escapes.",
+            Backslashes::ReadAsEscapes => {
+                r"Its \n, \r or \t became a line end or a tab, though a shell keeps it as written."
+            }
+        });
+        let remarks: Vec<_> = reference.into_iter().chain(backslashes).collect();
+        (!remarks.is_empty()).then(|| remarks.join(" "))
+    }
+}
+
+/// Every assignment in order, empty and repeated ones included. Other lines, such as a script's, are passed over.
 pub fn read(bytes: &[u8]) -> Result<Vec<Variable>, Error> {
     variables(&TextFile::read(bytes)?)
 }
@@ -37,16 +66,30 @@ fn after_export(text: &str) -> Option<&str> {
 pub(super) fn variables(file: &TextFile) -> Result<Vec<Variable>, Error> {
     let content = file.content();
     let mut cursor = Cursor { text: &file.text[..content.end], at: content.start, line_break: file.line_break() };
-    let (mut variables, mut line) = (Vec::new(), 1);
+    let mut variables = Vec::new();
+    let mut line = 1;
+    let mut statements = 0;
     while !cursor.rest().is_empty() {
         let start = cursor.at;
-        variables.extend(cursor.statement(line).map_err(|error| error.on_line(line))?);
+        if !is_blank(cursor.rest_of_line()) {
+            statements += 1;
+            Error::check_rows(statements, "lines")?;
+            variables.extend(cursor.assignment(line).map_err(|error| error.on_line(line))?);
+        }
         cursor.at = cursor.text.len().min(cursor.at + cursor.rest_of_line().len() + 1);
         line += cursor.text[start..cursor.at].matches(cursor.line_break).count();
     }
     Ok(variables)
 }
 
+#[derive(Default)]
+struct Value {
+    text: Zeroizing<String>,
+    has_reference: bool,
+    backslashes: Option<Backslashes>,
+}
+
+#[derive(Clone, Copy)]
 struct Cursor<'a> {
     text: &'a str,
     at: usize,
@@ -62,45 +105,33 @@ impl<'a> Cursor<'a> {
         self.rest().split(self.line_break).next().unwrap_or_default()
     }
 
-    fn statement(&mut self, line: usize) -> Result<Option<Variable>, Error> {
+    /// `None` for a line that assigns nothing, or nothing that can be known without running it.
+    fn assignment(&mut self, line: usize) -> Result<Option<Variable>, Error> {
         let text = self.rest_of_line();
-        let bare_export = after_export(text.trim()).is_some() && !text.contains('=');
-        if is_blank(text) || bare_export || ["set -a", "set +a"].contains(&text.trim()) {
-            return Ok(None);
-        }
-        let (name, (_, after)) = assigned_name(text).zip(text.split_once('=')).ok_or_else(|| {
-            Error::new(
-                ErrorKind::Unreadable,
-                "This line is not NAME=value.",
-                "Put # before a comment, and quotes around a value that has several lines.",
-            )
-        })?;
+        let Some((name, (_, after))) = assigned_name(text).zip(text.split_once('=')) else { return Ok(None) };
         // A bare base64 token reads as a name with padding for its value, and names are stored in clear.
         if after.trim_end() == "=" {
-            let hint = "To store a single token, add it as a key instead.";
-            return Err(Error::new(ErrorKind::Unreadable, "This line looks like a bare token, not NAME=value.", hint));
+            return Ok(None);
         }
         // A # starts a comment only after a space.
         let is_empty = after.starts_with(char::is_whitespace) && is_blank(after);
         self.at += text.len() - if is_empty { after.len() } else { after.trim_start().len() };
         let start = self.at;
-        let value = match self.rest_of_line().chars().next() {
-            Some('\'' | '"' | '`') => self.quoted()?,
-            _ => self.unquoted()?,
-        };
-        Error::check_size(value.len(), MAX_KEY_FILE, "a secret")?;
-        let written = &self.text[start..self.at];
-        let has_reference = !written.starts_with('\'') && ["${", "$("].iter().any(|opening| written.contains(opening));
+        let value = if self.rest().starts_with(['\'', '"', '`']) { self.quoted()? } else { Some(self.unquoted()?) };
+        let Some(value) = value else { return Ok(None) };
+        Error::check_size(value.text.len(), MAX_KEY_FILE, "a secret")?;
         Ok(Some(Variable {
             name: name.to_owned(),
-            value: value.as_str().into(),
+            value: value.text.as_str().into(),
             line,
-            has_reference,
+            last_line: line + self.text[start..self.at].matches(self.line_break).count(),
+            has_reference: value.has_reference,
+            backslashes: value.backslashes,
             written: start..self.at,
         }))
     }
 
-    fn unquoted(&mut self) -> Result<Zeroizing<String>, Error> {
+    fn unquoted(&mut self) -> Result<Value, Error> {
         let line = self.rest_of_line();
         let mut length = [" #", "\t#"].iter().filter_map(|comment| line.find(comment)).min().unwrap_or(line.len());
         // People paste a PEM key without quotes, and its last line says where it ends.
@@ -109,45 +140,72 @@ impl<'a> Cursor<'a> {
             length += self.rest()[length..].split(self.line_break).next().map_or(0, str::len);
         }
         let written = self.rest()[..length].trim_end();
+        Error::check_size(written.len(), LONGEST_WRITTEN, "a value")?;
         self.at += written.len();
-        Ok(self.with_unix_line_ends(written))
+        let has_reference = written.match_indices('$').any(|(at, _)| is_expanded(&written[at + 1..]));
+        Ok(Value { text: self.with_unix_line_ends(written), has_reference, backslashes: None })
+    }
+
+    /// `None` when more text follows the closing quote on the same line, as in `"$PWD/bin":$PATH`.
+    fn quoted(&mut self) -> Result<Option<Value>, Error> {
+        let start = *self;
+        let pieces = self.touching_pieces();
+        if pieces.is_ok() && self.is_at_end_of_statement() {
+            return pieces.map(Some);
+        }
+        let mut again = start;
+        if let Some(value) = again.with_escaped_single_quotes().filter(|_| again.is_at_end_of_statement()) {
+            *self = again;
+            return Ok(Some(value));
+        }
+        pieces?;
+        // A missing quote would have swallowed the start of another variable, and the rest can't be trusted.
+        if self.text[start.at..self.at].contains(self.line_break) {
+            return Err(Error::new(
+                ErrorKind::Unreadable,
+                "There is more text after this value's closing quote.",
+                "Check for a missing closing quote, or write a quote inside double quotes as \\\".",
+            ));
+        }
+        Ok(None)
+    }
+
+    fn is_at_end_of_statement(&self) -> bool {
+        is_blank(self.rest_of_line().trim_start_matches(';'))
     }
 
     /// Quoted pieces that touch are one value, as in the shell's `'it'\''s'`.
-    fn quoted(&mut self) -> Result<Zeroizing<String>, Error> {
-        let mut value = Zeroizing::new(String::new());
+    fn touching_pieces(&mut self) -> Result<Value, Error> {
+        let start = self.at;
+        let mut value = Value::default();
         loop {
-            match self.rest().as_bytes() {
-                [quote @ (b'\'' | b'`'), ..] => {
-                    let (inside, _) = self.rest()[1..].split_once(char::from(*quote)).ok_or_else(unclosed)?;
-                    value.push_str(&self.with_unix_line_ends(inside));
-                    self.at += inside.len() + 2;
-                }
-                [b'"', after @ ..] => {
-                    let mut escaped = false;
-                    let closes = |byte: &u8| {
-                        let closes = *byte == b'"' && !escaped;
-                        escaped = *byte == b'\\' && !escaped;
-                        closes
-                    };
-                    let length = after.iter().position(closes).ok_or_else(unclosed)?;
-                    unescape(&self.with_unix_line_ends(&self.rest()[1..=length]), &mut value);
-                    self.at += length + 2;
-                }
-                [b'\\', b'\'', ..] => {
-                    value.push('\'');
-                    self.at += 2;
-                }
-                _ if is_blank(self.rest_of_line().trim_start_matches(';')) => return Ok(value),
-                _ => {
-                    return Err(Error::new(
-                        ErrorKind::Unreadable,
-                        "There is more text after this value's closing quote.",
-                        "Check for a missing closing quote, or write a quote inside double quotes as \\\".",
-                    ));
-                }
+            let rest = self.rest();
+            let length = match rest.as_bytes() {
+                [b'\\', b'\'', ..] => 2,
+                [quote @ (b'\'' | b'`'), ..] => rest[1..].find(char::from(*quote)).ok_or_else(unclosed)? + 2,
+                [b'"', after @ ..] => unescaped_position(after, b'"').ok_or_else(unclosed)? + 2,
+                _ => return Ok(value),
+            };
+            self.at += length;
+            Error::check_size(self.at - start, LONGEST_WRITTEN, "a value")?;
+            let inside = self.with_unix_line_ends(&rest[1..length - 1]);
+            match rest.as_bytes()[0] {
+                b'\\' => value.text.push('\''),
+                b'"' => value.push_double_quoted(&inside),
+                _ => value.push_literal(&inside),
             }
         }
+    }
+
+    /// What python-dotenv writes, and no shell reads: `'it\'s'`.
+    fn with_escaped_single_quotes(&mut self) -> Option<Value> {
+        let after = self.rest().strip_prefix('\'')?;
+        let searched = &after.as_bytes()[..after.len().min(LONGEST_WRITTEN)];
+        let inside = &after[..unescaped_position(searched, b'\'')?];
+        self.at += inside.len() + 2;
+        let inside = self.with_unix_line_ends(inside);
+        let pieces: Vec<_> = inside.split(r"\\").map(|piece| piece.replace(r"\'", "'")).collect();
+        Some(Value { text: pieces.join(r"\").into(), ..Value::default() })
     }
 
     fn with_unix_line_ends(&self, text: &str) -> Zeroizing<String> {
@@ -159,17 +217,58 @@ fn is_blank(text: &str) -> bool {
     text.trim_start().chars().next().is_none_or(|first| first == '#')
 }
 
-fn unescape(text: &str, value: &mut String) {
-    let mut characters = text.chars();
-    while let Some(character) = characters.next() {
-        match (character == '\\').then(|| characters.next()).flatten() {
-            None => value.push(character),
-            Some('n') => value.push('\n'),
-            Some('r') => value.push('\r'),
-            Some('t') => value.push('\t'),
-            Some('\n') => {}
-            Some(escaped @ ('"' | '\\' | '$' | '`')) => value.push(escaped),
-            Some(other) => value.extend(['\\', other]),
+fn unescaped_position(text: &[u8], quote: u8) -> Option<usize> {
+    let mut is_escaped = false;
+    text.iter().position(|byte| {
+        let closes = *byte == quote && !is_escaped;
+        is_escaped = *byte == b'\\' && !is_escaped;
+        closes
+    })
+}
+
+/// Whether a shell or Compose makes something else of a `$` that has this after it.
+fn is_expanded(after: &str) -> bool {
+    after.starts_with(|next: char| next.is_ascii_alphanumeric() || "_{($".contains(next))
+}
+
+/// A path such as `C:\tools\new`, whose writer did not double its backslashes and meant no tab.
+fn is_windows_path(text: &str) -> bool {
+    let has_drive = matches!(text.as_bytes(), [b'A'..=b'Z', b':', b'\\', ..]);
+    has_drive && ![r"\\", "\\\"", r"\$", r"\`"].iter().any(|escape| text.contains(escape))
+}
+
+impl Value {
+    fn push_literal(&mut self, text: &str) {
+        if text.contains(r"\\") || text.ends_with('\\') {
+            self.backslashes = Some(Backslashes::Kept);
+        }
+        self.text.push_str(text);
+    }
+
+    fn push_double_quoted(&mut self, text: &str) {
+        let is_path = is_windows_path(text);
+        // The line ends of a PEM key are written as \n on purpose.
+        let is_pem = text.contains("-----BEGIN ");
+        let mut characters = text.chars();
+        while let Some(character) = characters.next() {
+            let escaped = if character == '\\' { characters.next() } else { None };
+            let control = match escaped {
+                Some('n') => Some('\n'),
+                Some('r') => Some('\r'),
+                Some('t') => Some('\t'),
+                _ => None,
+            };
+            if control.is_some() && !is_pem {
+                self.backslashes = Some(if is_path { Backslashes::Kept } else { Backslashes::ReadAsEscapes });
+            }
+            self.has_reference |= character == '$' && is_expanded(characters.as_str());
+            match (escaped, control) {
+                (None, _) => self.text.push(character),
+                (_, Some(control)) if !is_path => self.text.push(control),
+                (Some('\n'), _) => {}
+                (Some(escaped @ ('"' | '\\' | '$' | '`')), _) => self.text.push(escaped),
+                (Some(other), _) => self.text.extend(['\\', other]),
+            }
         }
     }
 }

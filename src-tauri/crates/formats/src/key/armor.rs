@@ -1,5 +1,7 @@
 //! The text around a key's base64. The reader is lenient, because keys pass through editors, JSON, YAML and chat.
 
+use std::ops::Range;
+
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use pem::{EncodeConfig, LineEnding, Pem};
@@ -32,6 +34,8 @@ pub struct Block<'a> {
     label: &'a str,
     /// `None` when either line is missing.
     body: Option<&'a str>,
+    /// Where it lies in the text, with those lines.
+    pub range: Range<usize>,
 }
 
 struct Boundary<'a> {
@@ -60,19 +64,30 @@ fn boundaries(text: &str) -> Vec<Boundary<'_>> {
 
 /// The blocks that hold a key. Others, such as EC PARAMETERS, are passed over.
 pub fn blocks(text: &str) -> Vec<Block<'_>> {
+    all_blocks(text).into_iter().filter(Block::holds_key).collect()
+}
+
+pub fn all_blocks(text: &str) -> Vec<Block<'_>> {
     let mut blocks = Vec::new();
     let mut boundaries = boundaries(text).into_iter().peekable();
     while let Some(first) = boundaries.next() {
         let last = boundaries.next_if(|next| first.begins && !next.begins);
-        let body = last.map(|last| text.get(first.end..last.start).unwrap_or_default());
-        if first.label.contains("KEY") || first.label.contains("CERTIFICATE") {
-            blocks.push(Block { label: first.label, body });
-        }
+        let body = last.as_ref().map(|last| text.get(first.end..last.start).unwrap_or_default());
+        blocks.push(Block { label: first.label, body, range: first.start..last.map_or(first.end, |last| last.end) });
     }
     blocks
 }
 
 impl Block<'_> {
+    pub fn holds_key(&self) -> bool {
+        self.label.contains("KEY") || self.label.contains("CERTIFICATE")
+    }
+
+    /// `openssl ecparam -genkey` writes the curve once more, above the key.
+    pub fn repeats_curve(&self) -> bool {
+        self.label == "EC PARAMETERS"
+    }
+
     pub fn read(&self, passphrase: Option<&Secret>) -> Result<KeyFile, Error> {
         let raw = self.body.ok_or_else(faults::truncated)?;
         let body = unescape(raw);

@@ -14,17 +14,20 @@ use crate::{Error, ErrorKind, Secret};
 
 const FORMAT: &str = "JWK";
 
-/// The keys of a set, or the one key.
-pub fn members(text: &str) -> Result<Vec<Value>, Error> {
+pub fn parse(text: &str) -> Result<Value, Error> {
     let fault = |error: serde_json::Error| {
         let message = format!("This is not valid JSON at line {}, column {}.", error.line(), error.column());
         let invalid = Error::new(ErrorKind::Unreadable, message, "Look there for a comment or a stray comma.");
         if error.is_eof() { faults::truncated() } else { invalid }
     };
-    let mut document: Value = serde_json::from_str(text).map_err(fault)?;
-    match document.get_mut("keys").map(Value::take).unwrap_or(document) {
-        Value::Array(keys) => Ok(keys),
-        key => Ok(vec![key]),
+    serde_json::from_str(text).map_err(fault)
+}
+
+/// The keys of a set, or the one key.
+pub fn members(document: &Value) -> &[Value] {
+    match document.get("keys").unwrap_or(document) {
+        Value::Array(keys) => keys,
+        key => std::slice::from_ref(key),
     }
 }
 

@@ -8,6 +8,7 @@ mod encrypted;
 mod explicit_curve;
 mod faults;
 mod jwk;
+mod leftovers;
 mod openssh;
 mod private;
 mod public;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::asn1::Der;
-use super::{PrivateKey, PublicKey, armor, der, faults, jwk, openssh};
+use super::{PrivateKey, PublicKey, armor, der, faults, jwk, leftovers, openssh};
 use crate::{Error, ErrorKind, MAX_KEY_FILE, Secret, text};
 
 /// Each may ask for the full work allowed to one key, so their number is capped too.
@@ -27,6 +27,8 @@ pub struct KeyBundle {
     pub keys: Vec<KeyFile>,
     /// Why each key of an unsupported kind was left out.
     pub unsupported: Vec<Error>,
+    /// A sentence for whatever else the file holds, such as other values or certificates.
+    pub left_out: Vec<String>,
 }
 
 impl KeyFile {
@@ -49,16 +51,18 @@ impl KeyFile {
 pub fn read_keys(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyBundle, Error> {
     Error::check_size(bytes.len(), MAX_KEY_FILE, "a key file")?;
     if is_binary(bytes) {
-        return gather([armor::read_binary(bytes, passphrase)]);
+        return gather([armor::read_binary(bytes, passphrase)], None);
     }
     let text =
         text::decode(bytes).map_err(|e| if e.kind == ErrorKind::WrongEncoding { e } else { faults::no_key() })?;
     let blocks = armor::blocks(&text);
     if !blocks.is_empty() {
-        return gather(blocks.iter().map(|block| block.read(passphrase)));
+        return gather(blocks.iter().map(|block| block.read(passphrase)), leftovers::around_blocks(&text));
     }
     if is_json(&text) {
-        return gather(jwk::members(&text)?.iter().map(jwk::read));
+        let document = jwk::parse(&text)?;
+        let keys = jwk::members(&document);
+        return gather(keys.iter().map(jwk::read), leftovers::in_json(&document, keys));
     }
     if text.trim_start().starts_with(PUTTY) {
         let message = "This is a PuTTY (.ppk) key, which is not supported.";
@@ -69,14 +73,15 @@ pub fn read_keys(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyBundle,
     }
     let lines = text.lines().zip(1..).filter_map(|(line, number)| Some((openssh::split_line(line)?, number)));
     let several = text.trim().contains('\n');
-    gather(lines.map(|((base64, comment), number)| {
+    let found = lines.map(|((base64, comment), number)| {
         openssh::read_public(base64, comment).map_err(|error| if several { error.on_line(number) } else { error })
-    }))
+    });
+    gather(found, leftovers::between_lines(&text))
 }
 
 /// Reads the one key of a file.
 pub fn read_key(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyFile, Error> {
-    let KeyBundle { mut keys, unsupported } = read_keys(bytes, passphrase)?;
+    let KeyBundle { mut keys, unsupported, .. } = read_keys(bytes, passphrase)?;
     if keys.iter().any(|key| key.private.is_some()) {
         keys.retain(|key| key.private.is_some());
     } else if let Some(error) = unsupported.into_iter().next() {
@@ -133,7 +138,10 @@ fn bare_base64(text: &str) -> Option<Der> {
         .filter(|inner| inner.len() >= 44 && is_binary(inner) || inner.starts_with(b"-----BEGIN "))
 }
 
-fn gather(found: impl IntoIterator<Item = Result<KeyFile, Error>>) -> Result<KeyBundle, Error> {
+fn gather(
+    found: impl IntoIterator<Item = Result<KeyFile, Error>>,
+    leftovers: Option<String>,
+) -> Result<KeyBundle, Error> {
     let (mut keys, mut unsupported, mut encrypted) = (Vec::<KeyFile>::new(), Vec::new(), 0);
     for result in found {
         encrypted += usize::from(result.as_ref().is_ok_and(|key| key.encrypted));
@@ -146,6 +154,10 @@ fn gather(found: impl IntoIterator<Item = Result<KeyFile, Error>>) -> Result<Key
             Err(error) => return Err(error),
         }
     }
+    let mut left_out: Vec<_> = leftovers.into_iter().collect();
+    if keys.len() > 1 && keys.iter().any(|key| key.format == der::CERTIFICATE) {
+        left_out.push("Only keys are stored. The certificates in this file were left out.".to_owned());
+    }
     let private: HashSet<_> = keys.iter().filter(|key| key.private.is_some()).map(|key| key.public.to_der()).collect();
     let mut subject_known = !private.is_empty();
     let mut seen = HashSet::new();
@@ -157,5 +169,5 @@ fn gather(found: impl IntoIterator<Item = Result<KeyFile, Error>>) -> Result<Key
     if keys.is_empty() {
         return Err(unsupported.into_iter().next().unwrap_or_else(faults::no_key));
     }
-    Ok(KeyBundle { keys, unsupported })
+    Ok(KeyBundle { keys, unsupported, left_out })
 }

@@ -18,6 +18,8 @@ pub struct Section<'a> {
     pub line: usize,
     /// By lower-case name. Of a repeated setting, the last counts.
     settings: BTreeMap<String, Setting<'a>>,
+    /// The names of the settings that are indented under another, as AWS nests them.
+    pub nested: Vec<&'a str>,
 }
 
 struct Setting<'a> {
@@ -30,6 +32,10 @@ struct Setting<'a> {
 }
 
 impl<'a> Section<'a> {
+    fn new(name: &'a str, line: usize) -> Self {
+        Self { name, line, settings: BTreeMap::new(), nested: Vec::new() }
+    }
+
     /// A setting's value. An empty one, or a `<placeholder>` still to be filled in, counts as missing.
     pub fn get(&self, name: &str) -> Option<&'a str> {
         let is_placeholder = |value: &str| name != PASS_PHRASE && value.starts_with('<') && value.ends_with('>');
@@ -49,7 +55,8 @@ pub fn section_name(line: &str) -> Option<&str> {
 /// Settings above the first header, as in a pasted snippet, make a section named `DEFAULT`.
 pub fn sections(file: &TextFile) -> Result<Vec<Section<'_>>, Error> {
     let content = file.content();
-    let mut sections = Vec::new();
+    let mut sections: Vec<Section<'_>> = Vec::new();
+    let mut statements = 0;
     let mut start = content.start;
     // AWS nests settings, indented, under one that has no value.
     let mut parent_indent = None;
@@ -58,19 +65,27 @@ pub fn sections(file: &TextFile) -> Result<Vec<Section<'_>>, Error> {
         let at = start + indent;
         start += whole.len();
         let text = whole.trim();
-        if text.is_empty() || text.starts_with(['#', ';']) || parent_indent.is_some_and(|parent| indent > parent) {
+        if text.is_empty() || text.starts_with(['#', ';']) {
+            continue;
+        }
+        statements += 1;
+        Error::check_rows(statements, "lines")?;
+        if parent_indent.is_some_and(|parent| indent > parent) {
+            if let Some((section, (name, _))) = sections.last_mut().zip(text.split_once(['=', ':'])) {
+                section.nested.push(name.trim_end());
+            }
             continue;
         }
         parent_indent = None;
         if let Some(name) = section_name(text) {
-            sections.push(Section { name, line, settings: BTreeMap::new() });
+            sections.push(Section::new(name, line));
             continue;
         }
         let line_end = start - (whole.len() - whole.trim_end_matches(['\r', '\n']).len());
         let (name, setting) = setting(text, at, line, line_end).map_err(|error| error.on_line(line))?;
         parent_indent = setting.value.is_empty().then_some(indent);
         if sections.is_empty() {
-            sections.push(Section { name: DEFAULT, line, settings: BTreeMap::new() });
+            sections.push(Section::new(DEFAULT, line));
         }
         sections.last_mut().and_then(|section| section.settings.insert(name, setting));
     }

@@ -5,6 +5,7 @@ mod ini;
 mod oracle;
 
 pub use aws::{AwsProfile, read_aws, write_aws};
+pub(crate) use ini::section_name;
 pub use ini::set_where;
 pub use oracle::{OracleProfile, read_oracle, write_oracle};
 
@@ -29,7 +30,7 @@ const SETTINGS: [&str; 12] = [
 /// `AWS_ACCESS_KEY_ID=…` is a line of a `.env` file.
 pub(crate) fn kind(text: &str) -> Option<FileKind> {
     let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', ';']));
-    let has_sections = lines().take(5).any(|line| ini::section_name(line).is_some());
+    let has_sections = lines().take(5).any(|line| section_name(line).is_some());
     let has = |setting: &str| {
         let mut names = lines().filter_map(|line| Some(line.split_once(['=', ':'])?.0.trim_end()));
         names.any(|name| name == setting || has_sections && name.eq_ignore_ascii_case(setting))

@@ -1,33 +1,30 @@
 //! Finds a sheet's separator and the row at which its table starts.
 
 use std::cmp::Reverse;
-use std::io::Read;
-
-use csv::{ReaderBuilder, StringRecord};
 
 use super::columns;
-use crate::{Error, ErrorKind};
+use super::rows::{Dialect, MAX_COLUMNS, Row};
+use crate::Error;
 
 /// In order of preference, when several fit equally well.
 const SEPARATORS: &[u8] = b"\t;,|:^~\x1f";
 /// How far down the header may be.
 const SAMPLE_ROWS: usize = 50;
-const MAX_COLUMNS: usize = 16_384;
-/// Follows the text. If it does not come back as a row of its own, a quote was left open. Text never has a NUL.
-const END_MARK: &str = "\n\0";
+/// Written just so, it tells that the file is as KeePass left it, with its backslashes.
+const KEEPASS_HEADER: &str = r#""Account","Login Name","Password","Web Site","Comments""#;
 
 #[derive(Clone, Copy)]
 pub struct Layout {
-    separator: u8,
+    dialect: Dialect,
     first_line: usize,
     /// How many of the first row's cells are column names that we know.
     known_names: usize,
     pub width: usize,
 }
 
-pub struct Row {
-    pub line: usize,
-    pub cells: StringRecord,
+/// Whether a line has more separators of one kind than a row may, which keeps its table from being found.
+pub fn is_too_wide(line: &str) -> bool {
+    SEPARATORS.iter().any(|separator| line.bytes().filter(|byte| byte == separator).count() >= MAX_COLUMNS)
 }
 
 /// The separator of Excel's `sep=;` line.
@@ -55,8 +52,9 @@ impl Layout {
         let separators = declared.as_ref().map_or(SEPARATORS, std::slice::from_ref);
         let first_line = 1 + usize::from(declared.is_some());
         let candidates = separators.iter().filter(|separator| text.as_bytes().contains(separator));
-        let fits =
-            candidates.filter_map(|&separator| Self { separator, first_line, known_names: 0, width: 0 }.fit(text));
+        let has_escapes = text.lines().take(SAMPLE_ROWS).any(|line| line.trim() == KEEPASS_HEADER);
+        let dialects = candidates.map(|&separator| Dialect { separator, has_escapes });
+        let fits = dialects.filter_map(|dialect| Self { dialect, first_line, known_names: 0, width: 0 }.fit(text));
         fits.min_by_key(|(layout, even_rows)| Reverse((layout.known_names, *even_rows))).map(|(layout, _)| layout)
     }
 
@@ -64,9 +62,7 @@ impl Layout {
     fn fit(self, text: &str) -> Option<(Self, usize)> {
         let rows: Vec<Row> = self.rows(text).map_while(Result::ok).take(SAMPLE_ROWS).collect();
         let as_wide = |row: &Row| rows.iter().filter(|other| other.cells.len() == row.cells.len()).count();
-        let filled = |row: &&Row| {
-            row.cells.len() <= MAX_COLUMNS && row.cells.iter().filter(|cell| !cell.trim().is_empty()).count() > 1
-        };
+        let filled = |row: &&Row| row.cells.iter().filter(|cell| !cell.trim().is_empty()).count() > 1;
         let known = |row: &Row| Some(columns::known_names(row.cells.iter().map(tidy))).filter(|known| *known > 1);
         let header = rows
             .iter()
@@ -76,9 +72,13 @@ impl Layout {
         let (row, known_names) = header.or_else(|| {
             // Rarer separators also occur inside values, so they need a header to vouch for them.
             let row = rows.iter().filter(filled).min_by_key(|row| Reverse(as_wide(row)))?;
-            (b"\t;,|".contains(&self.separator) && as_wide(row) * 2 > rows.len()).then_some((row, 0))
+            (b"\t;,|".contains(&self.dialect.separator) && as_wide(row) * 2 > rows.len()).then_some((row, 0))
         })?;
         Some((Self { first_line: row.line, known_names, width: row.cells.len(), ..self }, as_wide(row)))
+    }
+
+    pub fn has_escapes(self) -> bool {
+        self.dialect.has_escapes
     }
 
     pub fn has_header(self) -> bool {
@@ -95,31 +95,7 @@ impl Layout {
     }
 
     /// The rows from the first one on, without the empty ones.
-    pub fn rows(self, text: &str) -> impl Iterator<Item = Result<Row, Error>> {
-        let skipped: usize = text.split_inclusive('\n').take(self.first_line - 1).map(str::len).sum();
-        let text = &text.as_bytes()[skipped..];
-        let mut builder = ReaderBuilder::new();
-        let reader = builder.has_headers(false).flexible(true).delimiter(self.separator);
-        let records = reader.from_reader(text.chain(END_MARK.as_bytes())).into_records().map_while(Result::ok);
-        records.filter_map(move |cells| {
-            let position = cells.position()?;
-            // The parser's position is that of any blank lines before the row.
-            let blank_lines = text.get(position.byte() as usize..)?.iter().take_while(|byte| **byte == b'\n').count();
-            let line = self.first_line - 1 + position.line() as usize + blank_lines;
-            match cells.as_slice() {
-                "\0" => None,
-                all if all.ends_with('\0') => Some(Err(unclosed_quote().on_line(line))),
-                all if all.trim().is_empty() => None,
-                _ => Some(Ok(Row { line, cells })),
-            }
-        })
+    pub fn rows(self, text: &str) -> impl Iterator<Item = Result<Row<'_>, Error>> {
+        self.dialect.rows(text, self.first_line)
     }
-}
-
-fn unclosed_quote() -> Error {
-    Error::new(
-        ErrorKind::Truncated,
-        "A quote in this row is never closed, so the file may be cut off.",
-        "Export the sheet again, or add the missing quote.",
-    )
 }

@@ -4,6 +4,7 @@ mod calendar;
 mod dates;
 mod detect;
 mod env;
+mod env_file;
 mod key_faults;
 mod key_forms;
 mod key_holdings;

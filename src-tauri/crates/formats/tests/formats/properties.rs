@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use chrono::{DateTime, FixedOffset};
 use keywright_formats::profiles::{self, OracleProfile};
-use keywright_formats::{Secret, dates, detect, env, read_keys, table};
+use keywright_formats::{EnvFile, Secret, ServiceAccount, dates, detect, env, read_keys, table};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
@@ -46,6 +46,7 @@ fn read_every_way(bytes: &[u8]) {
     let new = Secret::from("new");
     drop((detect(bytes), read_keys(bytes, Some(&passphrase())), entries(bytes)));
     drop((env::read(bytes), env::replace_value(bytes, &"b".into(), &new)));
+    drop((EnvFile::read(bytes), ServiceAccount::read(bytes)));
     drop((profiles::read_oracle(bytes), profiles::read_aws(bytes)));
     drop(profiles::set_where(bytes, ("fingerprint", "b"), &[("fingerprint", &new), ("key_file", &new)]));
     drop(dates::parse(&String::from_utf8_lossy(bytes)));

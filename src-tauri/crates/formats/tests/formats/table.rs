@@ -1,6 +1,6 @@
 //! CSV sheets from people and password managers.
 
-use keywright_formats::dates::Order;
+use keywright_formats::dates::{Order, local_day};
 use keywright_formats::table::{self, Column, Entry, Source, Table};
 use keywright_formats::{Error, ErrorKind};
 
@@ -49,7 +49,6 @@ fn password_managers_exports_map_themselves() {
         ),
     ];
     let expected = Entry {
-        other_secrets: Vec::new(),
         line: 2,
         name: Some("Site".into()),
         secret: Some(" '=pw".into()),
@@ -57,10 +56,8 @@ fn password_managers_exports_map_themselves() {
         url: Some("https://a".into()),
         note: Some("n".into()),
         totp: Some("seed".into()),
-        public_key: None,
         tags: vec!["Work".into()],
-        roles: vec![],
-        expiry: None,
+        ..Entry::default()
     };
     for (source, export) in exports {
         assert_eq!(Table::read(export.as_bytes()).unwrap().source(), source);
@@ -81,9 +78,8 @@ fn an_unknown_first_row_is_never_shown_and_can_be_mapped() {
 
 #[test]
 fn the_column_or_the_user_settles_an_ambiguous_date() {
-    let days = |entries: Vec<Entry>| {
-        entries.iter().map(|e| e.expiry.map(|at| at.date_naive().to_string())).collect::<Vec<_>>()
-    };
+    let days =
+        |entries: Vec<Entry>| entries.iter().map(|e| e.expiry.map(|at| local_day(at).to_string())).collect::<Vec<_>>();
     let sheet = "name,secret,expires\n\na,1,01/02/2027\n";
     let error = entries(sheet).unwrap_err();
     assert!(error.kind == ErrorKind::Ambiguous && error.message.starts_with("Line 3: The date 01/02/2027"), "{error}");

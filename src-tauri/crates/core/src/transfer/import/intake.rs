@@ -4,7 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use sha2::{Digest, Sha256};
 
-use super::{Arrival, Material, SignIn};
+use super::{
+    Arrival, Material, SignIn,
+    uses::{GainedUses, MAX_URLS},
+};
 use crate::{
     Error, ErrorCode, KeyId, Result, Secrets,
     accounts::{self, Account},
@@ -35,6 +38,7 @@ pub(super) struct Intake<'a> {
     asked: HashSet<Sum>,
     holders: HashMap<Sum, Holders>,
     accounts: Option<Vec<Account>>,
+    gained: GainedUses,
 }
 
 type Sum = [u8; 32];
@@ -61,8 +65,18 @@ struct Holders {
 
 impl<'a> Intake<'a> {
     pub fn new(cx: &'a Context<'a>, db: &'a Db<'a>, report: ImportReport, chosen_name: Option<String>) -> Self {
-        let (asked, holders) = Default::default();
-        Self { cx, db, report, chosen_name, taken: 0, warnings: 0, asked, holders, accounts: None }
+        Self {
+            cx,
+            db,
+            report,
+            chosen_name,
+            taken: 0,
+            warnings: 0,
+            asked: HashSet::new(),
+            holders: HashMap::new(),
+            accounts: None,
+            gained: GainedUses::default(),
+        }
     }
 
     pub fn warn(&mut self, warning: String) {
@@ -77,33 +91,41 @@ impl<'a> Intake<'a> {
         // A no-break space would look right in the list, and never match the name as it is typed.
         arrival.name = self.chosen_name.clone().unwrap_or_else(|| names::tidy(&arrival.name.replace('\u{a0}', " ")));
         let (name, sign_in) = (arrival.name.clone(), arrival.account.take());
-        let mut warnings: Vec<_> = arrival.warning.take().into_iter().collect();
+        let remark = arrival.warning.take();
+        let mut warnings: Vec<_> = remark.iter().cloned().collect();
         let mut existing = self.existing(&arrival)?;
         // A name that the user gave is one that they will look the key up by.
         if let Some(twin) = existing.take_if(|key| self.chosen_name.is_some() && key.name != name) {
             warnings.push(format!("The vault has this key as “{}” too.", twin.name));
+            self.gained.add(self.db, &twin, &arrival.labels.uses);
         }
         let (key, is_duplicate) = match (existing, &arrival.material) {
             (Some(mut key), Material::Pair { public, private: Some(private) }) if key.private_key(self.db).is_err() => {
                 key.save_pair(self.db, public, Some(private))?;
                 history::record(self.db, Action::Import, &key, "Private key imported")?;
                 warnings.push("The vault had only its public half.".to_owned());
+                self.gained.add(self.db, &key, &arrival.labels.uses);
                 (key, false)
             }
             (Some(key), _) => {
-                // One more place that a rotation must not forget.
-                let mut uses = key.uses(self.db).unwrap_or_default();
-                let new: Vec<_> = arrival.labels.uses.into_iter().filter(|place| !uses.contains(place)).collect();
-                if !new.is_empty() {
-                    uses.extend(new);
-                    key.save_uses(self.db, &uses)?;
+                // More places that a rotation must not forget.
+                match self.gained.add(self.db, &key, &arrival.labels.uses) {
+                    0 => {}
+                    1 => warnings.push("That key gains a place where it is used.".to_owned()),
+                    count => warnings.push(format!("That key gains {count} places where it is used.")),
                 }
                 (key, true)
             }
             (None, _) => (self.add(arrival, &mut warnings)?, false),
         };
         *(if is_duplicate { &mut self.report.duplicates } else { &mut self.report.new_keys }) += 1;
-        let account = sign_in.map(|sign_in| self.add_account(&name, sign_in, &key)).transpose()?.flatten();
+        let account = match sign_in.map_or(Ok(None), |sign_in| self.add_account(&name, sign_in, &key)) {
+            Err(error) if error.code == ErrorCode::InvalidInput => {
+                self.warn(format!("Profile {name}: It makes no account. {}", error.message));
+                None
+            }
+            account => account?,
+        };
         if self.report.items.len() < LISTED_ITEMS {
             let (name, duplicate_of) = if is_duplicate { (name, Some(key.name)) } else { (key.name, None) };
             let warning = (!warnings.is_empty()).then(|| warnings.join(" "));
@@ -115,6 +137,9 @@ impl<'a> Intake<'a> {
                 account,
                 warning,
             });
+        } else if let Some(remark) = remark {
+            // Past the listed items, a doubt about a secret must still be told.
+            self.warn(format!("“{}”: {remark}", key.name));
         }
         Ok(())
     }
@@ -168,7 +193,8 @@ impl<'a> Intake<'a> {
         Ok(self.holders.entry(sum(secrets)).or_default())
     }
 
-    fn add(&mut self, Arrival { name, material, labels, .. }: Arrival, warnings: &mut Vec<String>) -> Result<Key> {
+    fn add(&mut self, Arrival { name, material, mut labels, .. }: Arrival, warnings: &mut Vec<String>) -> Result<Key> {
+        let further_uses = labels.uses.split_off(labels.uses.len().min(MAX_URLS));
         let (db, draft) = (self.db, Draft::new(&name, labels)?);
         let draft = Draft { name: names::free(db, &name, &draft.id)?, ..draft };
         if draft.name != name {
@@ -194,6 +220,7 @@ impl<'a> Intake<'a> {
         let origin =
             self.report.file.as_ref().map_or_else(|| "Imported".to_owned(), |file| format!("Imported from {file}"));
         history::record(db, Action::Import, &key, origin)?;
+        self.gained.add(db, &key, &further_uses);
         Ok(key)
     }
 
@@ -218,7 +245,14 @@ impl<'a> Intake<'a> {
             _ => key.secrets(db)?.iter().for_each(|(field, value)| values.set(field, value.expose())),
         }
         let request = AddAccount { name: free_account_name(db, name)?, provider: provider.to_owned(), values };
-        let account = accounts::edit::insert(cx, db, request)?;
+        // The import goes on after a refusal, so nothing of the account may stay.
+        db.execute("SAVEPOINT account", [])?;
+        let inserted = accounts::edit::insert(cx, db, request);
+        if inserted.is_err() {
+            db.execute("ROLLBACK TO account", [])?;
+        }
+        db.execute("RELEASE account", [])?;
+        let account = inserted?;
         let name = account.name.clone();
         known.push(account);
         self.report.new_accounts += 1;
@@ -228,12 +262,21 @@ impl<'a> Intake<'a> {
     pub fn finish(mut self) -> Result<ImportReport> {
         if self.taken == 0 {
             let message = format!("This {} has no key to import.", self.report.format);
-            let hint = self.report.warnings.first().map_or("Check that it is the right file.", String::as_str);
+            let hint = match self.warnings {
+                0 => "Check that it is the right file.".to_owned(),
+                _ => self.listed_warnings().join(" "),
+            };
             return Err(Error::new(ErrorCode::UnreadableFile, message, hint));
         }
-        if self.warnings > LISTED_WARNINGS {
-            self.report.warnings.push(format!("There are {} more warnings.", self.warnings - LISTED_WARNINGS));
-        }
-        Ok(self.report)
+        let overflows = std::mem::take(&mut self.gained).save(self.db)?;
+        // Not among the listed ones, which may be full: these tell where data went.
+        let warnings = [self.listed_warnings(), overflows].concat();
+        Ok(ImportReport { warnings, ..self.report })
+    }
+
+    fn listed_warnings(&self) -> Vec<String> {
+        let unlisted = self.warnings.saturating_sub(LISTED_WARNINGS);
+        let more = (unlisted > 0).then(|| format!("There are {unlisted} more warnings."));
+        self.report.warnings.iter().cloned().chain(more).collect()
     }
 }

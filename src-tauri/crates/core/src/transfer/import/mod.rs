@@ -1,12 +1,16 @@
 //! Import: each kind of file becomes a list of arrivals, which one transaction takes in.
 
 mod intake;
+mod key_files;
 mod profiles;
 mod sheet;
+mod uses;
 
-use std::collections::HashMap;
+use std::path::Path;
 
-use keywright_formats::{self as formats, FileKind, KeyFile, MAX_IMPORT, MAX_KEY_FILE, PrivateKey, PublicKey};
+use keywright_formats::{
+    self as formats, EnvFile, EnvSecret, FileKind, KeyFile, MAX_IMPORT, MAX_KEY_FILE, PrivateKey, PublicKey,
+};
 
 use self::intake::Intake;
 use super::rehearse_or_apply;
@@ -41,6 +45,11 @@ enum Material {
     Record,
 }
 
+/// In the fields that an AWS account signs in with, and that a profile is written from.
+fn aws_secrets(id: &str, secret: Secret) -> Secrets {
+    Secrets::new("secret_access_key", secret).with("access_key_id", id)
+}
+
 /// The account that signs in with a key.
 struct SignIn {
     provider: &'static str,
@@ -63,11 +72,11 @@ struct Input<'a> {
 impl Input<'_> {
     /// The file as a place where its keys are used, which rotation offers to rewrite.
     fn as_use(&self) -> Vec<String> {
-        let path = self.file.path.as_ref().filter(|path| path.is_file()).and_then(|path| path.canonicalize().ok());
-        path.and_then(|path| path.to_str().map(str::to_owned))
-            .filter(|path| !path.contains(char::is_control))
-            .into_iter()
-            .collect()
+        self.file.path.as_deref().and_then(file_as_use).into_iter().collect()
+    }
+
+    fn file_stem(&self) -> Option<String> {
+        Some(self.file.path.as_ref()?.file_stem()?.to_string_lossy().into_owned())
     }
 
     fn file_name(&self) -> Option<String> {
@@ -100,6 +109,12 @@ impl Input<'_> {
     }
 }
 
+/// `None` for a pipe, or a path that is not one line of text.
+fn file_as_use(path: &Path) -> Option<String> {
+    let path = path.canonicalize().ok().filter(|path| path.is_file())?;
+    path.to_str().filter(|path| !path.contains(char::is_control)).map(str::to_owned)
+}
+
 pub(crate) fn inspect(app: &Keywright, request: Inspect) -> Result<Inspected> {
     let file = delivery::receive(app, &request.source, MAX_KEY_FILE)?;
     let KeyFile { private, public, format, encrypted, comment } =
@@ -118,7 +133,8 @@ pub(crate) fn import(cx: &Context, request: Import) -> Result<ImportReport> {
     }
     let input = Input { cx, request: &request, file };
     match formats::detect(&input.file.content).map_err(asking_for_encoding)? {
-        FileKind::Key => key_file(&input, request.passphrase.as_ref()),
+        FileKind::Key => key_files::keys(&input),
+        FileKind::ServiceAccount => key_files::service_account(&input),
         FileKind::Env => env_file(&input),
         FileKind::Csv => sheet::import(&input),
         FileKind::OracleConfig => profiles::oracle(&input),
@@ -140,43 +156,15 @@ pub(crate) fn asking_for_encoding(error: formats::Error) -> Error {
     Error::from(error).with_fields(vec![at_field])
 }
 
-fn key_file(input: &Input, passphrase: Option<&Secret>) -> Result<ImportReport> {
-    let bundle = formats::read_keys(&input.file.content, passphrase)?;
-    let is_alone = bundle.keys.len() == 1;
-    let format = bundle.keys.first().map(|key| format!("{} key file", key.format)).unwrap_or_default();
-    let stem =
-        input.file.path.as_ref().and_then(|path| path.file_stem()).map(|stem| stem.to_string_lossy().into_owned());
-    input.take_in(&format, |intake| {
-        bundle.unsupported.iter().for_each(|error| intake.warn(format!("{} It was left out.", error.message)));
-        bundle.keys.into_iter().try_for_each(|KeyFile { private, public, comment, .. }| {
-            // A file's name says more than a comment such as me@laptop, unless it has several keys.
-            let name = if is_alone { stem.clone().or(comment.clone()) } else { comment.clone().or(stem.clone()) };
-            let name = name.unwrap_or_else(|| format!("{} key", public.describe()));
-            let labels =
-                Labels { note: comment.filter(|comment| *comment != name).unwrap_or_default(), ..Labels::default() };
-            intake.take(Arrival { labels, ..Arrival::new(name, Material::Pair { public, private }) })
-        })
-    })
-}
-
 fn env_file(input: &Input) -> Result<ImportReport> {
-    let (mut variables, uses) = (formats::env::read(&input.file.content)?, input.as_use());
-    // As in a shell, the last assignment counts. It goes first, so that it gets the plain name.
-    let last_lines: HashMap<_, _> = variables.iter().map(|variable| (variable.name.clone(), variable.line)).collect();
-    variables.sort_by_key(|variable| last_lines[&variable.name] != variable.line);
+    let EnvFile { secrets, remarks } = EnvFile::read(&input.file.content)?;
+    let uses = input.as_use();
     input.take_in(".env file", |intake| {
-        for formats::env::Variable { name, value, line, has_reference, .. } in variables {
-            if last_lines[&name] != line {
-                intake.warn(format!("Line {line} is overridden by line {}, which keeps the name.", last_lines[&name]));
-            }
-            if value.expose().trim().is_empty() {
-                intake.warn(format!("Line {line} has no value, and was left out."));
-                continue;
-            }
-            let warning = has_reference.then(|| "Its ${…} or $(…) was kept as written, and not filled in.".to_owned());
+        remarks.into_iter().for_each(|remark| intake.warn(remark));
+        for EnvSecret { name, value, line, remark } in secrets {
             let token = Material::Token { secrets: Secrets::new("secret", value), public_id: None };
             let labels = Labels { uses: uses.clone(), ..Labels::default() };
-            intake.take(Arrival { labels, warning, ..Arrival::new(name, token) }).map_err(at_line(line))?;
+            intake.take(Arrival { labels, warning: remark, ..Arrival::new(name, token) }).map_err(at_line(line))?;
         }
         Ok(())
     })

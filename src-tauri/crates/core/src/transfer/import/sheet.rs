@@ -4,8 +4,9 @@ use keywright_formats::{
     read_key,
     table::{Column, Entry, Mapping, Source, Table},
 };
+use url::Url;
 
-use super::{Arrival, Input, Material, at_line};
+use super::{Arrival, Input, Material, at_line, aws_secrets};
 use crate::{
     Error, ErrorCode, Result, Secret, Secrets,
     commands::{Columns, ImportReport, Labels},
@@ -25,10 +26,11 @@ pub(super) fn import(input: &Input) -> Result<ImportReport> {
             table.left_out(&mapping).into_iter().for_each(|warning| intake.warn(warning));
             for entry in table.entries(&mapping) {
                 let entry = entry?;
-                let line = entry.line;
-                match arrival(entry, source)? {
-                    Some(arrival) => intake.take(arrival).map_err(at_line(line))?,
-                    None => intake.warn(format!("Line {line} has no secret, and was left out.")),
+                let Entry { line, stand_in, .. } = entry;
+                match (arrival(entry, source)?, stand_in) {
+                    (Some(arrival), None) => intake.take(arrival).map_err(at_line(line))?,
+                    (_, Some(what)) => intake.warn(format!("Line {line} holds {what}, and was left out.")),
+                    (None, None) => intake.warn(format!("Line {line} has no secret, and was left out.")),
                 }
             }
             Ok(())
@@ -91,6 +93,10 @@ fn choose(table: &Table, mut chosen: Columns) -> Result<Mapping> {
             None => mapping.columns.remove(&column),
         };
     }
+    // A key id goes only with the secret that it was found beside.
+    if mapping.columns.get(&Column::Secret) != table.guess().columns.get(&Column::Secret) {
+        mapping.columns.remove(&Column::AccessKeyId);
+    }
     // Names and labels are stored in clear, and shown in the preview.
     let secret = mapping.columns.get(&Column::Secret);
     if secret.is_some() && mapping.columns.values().filter(|index| Some(*index) == secret).count() > 1 {
@@ -99,12 +105,25 @@ fn choose(table: &Table, mut chosen: Columns) -> Result<Mapping> {
     Ok(mapping)
 }
 
+/// The site's name alone: the rest of a URL may hold a secret, and names are stored in clear.
+fn site(urls: &str) -> Option<String> {
+    Url::parse(urls.lines().next()?).ok()?.host_str().map(str::to_owned)
+}
+
+fn with_field(secrets: Secrets, (mut field, value): (String, Secret)) -> Secrets {
+    while secrets.get(&field).is_some() {
+        field.push('_');
+    }
+    secrets.with(&field, value)
+}
+
 fn arrival(entry: Entry, source: Source) -> Result<Option<Arrival>> {
     let Entry {
         line,
         name,
         mut secret,
-        username,
+        mut username,
+        mut access_key_id,
         url,
         mut note,
         totp,
@@ -113,27 +132,32 @@ fn arrival(entry: Entry, source: Source) -> Result<Option<Arrival>> {
         tags,
         roles,
         expiry,
+        remark,
+        stand_in: _,
     } = entry;
+    let aws_id = access_key_id.take_if(|_| secret.is_some());
     other_secrets.extend(totp.map(|seed| ("totp".to_owned(), seed)));
     if secret.is_none() && !other_secrets.is_empty() {
         secret = Some(other_secrets.remove(0).1);
-    } else if secret.is_none() && !matches!(source, Source::Sheet | Source::Keywright) {
+    } else if secret.is_none() && source.is_export() {
         // A password manager's secure note is itself the secret.
         secret = note.take();
     }
-    let name = name.or_else(|| username.clone()).unwrap_or_else(|| format!("Line {line}"));
+    // An AWS key has just two fields, so that it is the same key as in a profile. Its user becomes its name.
+    let name = name
+        .or_else(|| username.take_if(|_| aws_id.is_some()))
+        .or_else(|| url.as_deref().and_then(site))
+        .or_else(|| username.clone().or(aws_id.clone()))
+        .unwrap_or_else(|| format!("Line {line}"));
     let material = match (secret, public_key) {
         (Some(secret), public_key) => {
-            let public = [("username", username), ("public_key", public_key)].into_iter();
-            let others =
-                public.filter_map(|(field, value)| Some((field.to_owned(), value?.into()))).chain(other_secrets);
-            let add = |secrets: Secrets, (mut field, value): (String, Secret)| {
-                while secrets.get(&field).is_some() {
-                    field.push('_');
-                }
-                secrets.with(&field, value)
+            let main = match &aws_id {
+                Some(id) => aws_secrets(id, secret),
+                None => Secrets::new("secret", secret),
             };
-            Material::Token { secrets: others.fold(Secrets::new("secret", secret), add), public_id: None }
+            let public = [("username", username), ("access_key_id", access_key_id), ("public_key", public_key)];
+            let public = public.into_iter().filter_map(|(field, value)| Some((field.to_owned(), value?.into())));
+            Material::Token { secrets: public.chain(other_secrets).fold(main, with_field), public_id: aws_id }
         }
         (None, Some(text)) => {
             let file = read_key(text.as_bytes(), None)
@@ -149,5 +173,6 @@ fn arrival(entry: Entry, source: Source) -> Result<Option<Arrival>> {
         .partition(|url| url.len() <= LONGEST_USE && !url.contains(char::is_control));
     let note = note.iter().map(|note| note.expose()).chain(odd_urls).collect::<Vec<_>>().join("\n\n");
     let (uses, expires) = (uses.into_iter().map(str::to_owned).collect(), expiry.map(|date| date.to_rfc3339()));
-    Ok(Some(Arrival { labels: Labels { note, tags, uses, roles, expires }, ..Arrival::new(name, material) }))
+    let labels = Labels { note, tags, uses, roles, expires };
+    Ok(Some(Arrival { labels, warning: remark.map(str::to_owned), ..Arrival::new(name, material) }))
 }
