@@ -390,7 +390,12 @@ name: string | null,
 /**
  * For CSV; with none, the columns are guessed.
  */
-columns: Columns | null, apply: boolean, };
+columns: Columns | null, 
+/**
+ * For a file that is not UTF-8 and has no byte-order mark, such as `koi8-r`. Without it, such a file fails with an
+ * error at the field `encoding`.
+ */
+encoding: string | null, apply: boolean, };
 
 export type ImportItem = { name: string, kind: KeyKind, redacted: string, 
 /**
