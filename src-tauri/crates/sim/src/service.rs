@@ -56,7 +56,8 @@ impl Service {
             Ok(caller) => self.serve(&request, &caller, is_change),
             Err(response) => (response, None),
         };
-        let date = self.world.wall_clock().format("%a, %d %b %Y %H:%M:%S GMT");
+        let time = if self.provider.checks_request_time() { self.world.wall_clock() } else { self.world.now };
+        let date = time.format("%a, %d %b %Y %H:%M:%S GMT");
         let response = self.provider.finish(&request, response).with("date", date);
         let delay = if let Some(Fault::Delay(delay)) = fault { delay } else { Duration::ZERO };
 

@@ -7,6 +7,7 @@ use std::time::Duration;
 use chrono::{DateTime, TimeDelta, Utc};
 use serde_json::Value;
 
+use crate::keys::{Key, strings};
 use crate::listener::Listener;
 use crate::service::Service;
 use crate::{Exchange, Fault, MongoDb, PROVIDERS, RateLimit, SimKey, Target, lock, providers, public_keys};
@@ -108,9 +109,45 @@ impl Simulator {
         world.key_mut(id).is_some_and(|key| provider.alter(key, now))
     }
 
-    /// Returns whether the key is there.
+    /// Returns whether the key is there, as do the other setters of a key.
     pub fn set_last_used(&self, id: &str, time: DateTime<Utc>) -> bool {
-        self.service().world.key_mut(id).map(|key| key.last_used = Some(time)).is_some()
+        self.edit_key(id, |key| key.last_used = Some(time))
+    }
+
+    pub fn set_disabled(&self, id: &str, disabled: bool) -> bool {
+        self.edit_key(id, |key| key.disabled = disabled)
+    }
+
+    /// The time may have passed. AWS then tells the state `Expired`, and no date.
+    pub fn set_expiry(&self, id: &str, time: DateTime<Utc>) -> bool {
+        self.edit_key(id, |key| key.expires = Some(time))
+    }
+
+    /// Its roles or scopes. OpenAI never tells them.
+    pub fn set_roles(&self, id: &str, roles: &[&str]) -> bool {
+        self.edit_key(id, |key| key.roles = strings(roles))
+    }
+
+    /// At OpenAI this stands for the allowlist of the key's project, which no call tells.
+    pub fn set_allowed_ips(&self, id: &str, addresses: &[&str]) -> bool {
+        self.edit_key(id, |key| key.allowed_ips = strings(addresses))
+    }
+
+    fn edit_key(&self, id: &str, edit: impl FnOnce(&mut Key)) -> bool {
+        self.service().world.key_mut(id).map(edit).is_some()
+    }
+
+    /// Renames a GitHub repository, whose old name then redirects. Returns whether there is one of that name.
+    pub fn rename_repository(&self, old: &str, new: &str) -> bool {
+        self.service().provider.rename_repository(old, new)
+    }
+
+    /// The account fields of a role's temporary credentials at AWS, which name no user.
+    pub fn session_credential(&self) -> Option<Value> {
+        let Service { provider, world, .. } = &mut *self.service();
+        let mut fields = provider.issue_session(world)?;
+        fields["endpoint"] = self.endpoint.as_str().into();
+        Some(fields)
     }
 
     /// Issues another admin credential for the same account, with the fields of [`Self::account`].
@@ -159,12 +196,13 @@ impl Simulator {
         self.service().world.knobs.latency = latency;
     }
 
-    /// Sets the provider's clock ahead of this machine's, or behind it. Signed requests notice.
+    /// Sets the provider's clock ahead of this machine's, or behind it. `Date` tells it, and signed requests notice.
     pub fn set_clock_offset(&self, offset: TimeDelta) {
         self.service().world.knobs.clock_offset = offset;
     }
 
     /// Lets time pass for keys, tokens, nonces, grace periods and limits, while request signatures stay in date.
+    /// `Date` moves on too, except at Oracle and AWS, where it is the time that a signature must be close to.
     pub fn advance(&self, time: Duration) {
         self.service().world.knobs.time_passed += time;
     }
@@ -188,6 +226,11 @@ impl Simulator {
     /// shape, Oracle's key limit under identity domains, AWS's lagging listing and GitHub's 403 for a rate limit.
     pub fn set_quirks(&self, quirks: bool) {
         self.service().world.knobs.quirks = quirks;
+    }
+
+    /// Has GitHub say nothing of how long to wait at its secondary rate limit.
+    pub fn set_silent_rate_limit(&self, silent: bool) {
+        self.service().world.knobs.limits_silently = silent;
     }
 
     /// Spoils one coming call. Faults with the same target take effect in the order given.

@@ -16,6 +16,7 @@ pub(crate) struct Knobs {
     pub is_home_region: bool,
     pub daily_limit: usize,
     pub quirks: bool,
+    pub limits_silently: bool,
 }
 
 pub(crate) struct World {
@@ -36,6 +37,7 @@ impl World {
             is_home_region: true,
             daily_limit: 40,
             quirks: false,
+            limits_silently: false,
         };
         Self { now: Utc::now(), knobs, keys: Vec::new() }
     }
@@ -44,7 +46,7 @@ impl World {
         self.now = Utc::now() + self.knobs.clock_offset + self.knobs.time_passed;
     }
 
-    /// The time in the `Date` header, which a signed request must be close to.
+    /// The time that a signed request must be close to.
     pub fn wall_clock(&self) -> Time {
         self.now - self.knobs.time_passed
     }

@@ -1,5 +1,6 @@
 //! GitHub's SSH keys for authentication, signing and deployment, also under Enterprise Server's `/api/v3`.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use serde::Deserialize;
@@ -27,6 +28,8 @@ const SIGNING: &str = "signing";
 #[derive(Default)]
 pub(super) struct GitHub {
     keys_made: u64,
+    /// The present names of renamed repositories, by their place in `REPOSITORIES`.
+    renamed: HashMap<usize, String>,
 }
 
 #[derive(Deserialize)]
@@ -74,6 +77,34 @@ impl GitHub {
         Ok(Response::json(201, describe(key, request)))
     }
 
+    fn serve_repository(&mut self, world: &mut World, request: &Request, index: usize, rest: &[&str]) -> Reply {
+        match (request.method.as_str(), rest, *REPOSITORIES.get(index).ok_or_else(not_found)?) {
+            ("GET", [], _) => Ok(Response::json(200, self.repository(index, request))),
+            (_, ["keys", rest @ ..], (first_name, true)) => self.serve_keys(world, request, first_name, rest),
+            // A missing permission looks like a missing repository.
+            _ => Err(not_found()),
+        }
+    }
+
+    fn full_name(&self, index: usize) -> &str {
+        self.renamed.get(&index).map_or(REPOSITORIES[index].0, String::as_str)
+    }
+
+    fn repository_named(&self, name: &str) -> Option<usize> {
+        (0..REPOSITORIES.len()).find(|index| self.full_name(*index).eq_ignore_ascii_case(name))
+    }
+
+    fn repository(&self, index: usize, request: &Request) -> Value {
+        let (full_name, is_admin) = (self.full_name(index), REPOSITORIES[index].1);
+        let (owner, name) = full_name.split_once('/').unwrap_or_default();
+        json!({
+            "id": index + 1, "name": name, "full_name": full_name, "private": true, "archived": false,
+            "owner": { "login": owner, "id": 2, "type": "Organization" },
+            "url": format!("{}/repos/{full_name}", base_url(request)),
+            "permissions": { "admin": is_admin, "push": true, "pull": true },
+        })
+    }
+
     fn serve_keys(&mut self, world: &mut World, request: &Request, owner: &str, rest: &[&str]) -> Reply {
         match (request.method.as_str(), rest) {
             ("POST", []) => self.upload(world, request, owner),
@@ -113,20 +144,20 @@ impl Provider for GitHub {
                 Ok(Response::json(200, json!({ "login": LOGIN, "id": 1, "type": "User", "name": null, "url": url })))
             }
             ("GET", ["user", "repos"]) => {
-                Ok(list(world, request, (0..REPOSITORIES.len()).map(|index| repository(index, request)).collect()))
+                Ok(list(world, request, (0..REPOSITORIES.len()).map(|index| self.repository(index, request)).collect()))
             }
             (_, ["user", "keys", rest @ ..]) => self.serve_keys(world, request, AUTHENTICATION, rest),
             (_, ["user", "ssh_signing_keys", rest @ ..]) => self.serve_keys(world, request, SIGNING, rest),
-            (method, ["repos", owner, name, rest @ ..]) => {
+            (_, ["repos", owner, name, rest @ ..]) => {
                 let wanted = format!("{owner}/{name}");
-                let index = REPOSITORIES.iter().position(|(known, _)| known.eq_ignore_ascii_case(&wanted));
-                let index = index.ok_or_else(not_found)?;
-                match (method, rest, REPOSITORIES[index]) {
-                    ("GET", [], _) => Ok(Response::json(200, repository(index, request))),
-                    (_, ["keys", rest @ ..], (full_name, true)) => self.serve_keys(world, request, full_name, rest),
-                    // A missing permission looks like a missing repository.
-                    _ => Err(not_found()),
+                match self.repository_named(&wanted) {
+                    Some(index) => self.serve_repository(world, request, index, rest),
+                    None => redirect(request, &wanted, rest),
                 }
+            }
+            (_, ["repositories", id, rest @ ..]) => {
+                let index = id.parse::<usize>().ok().and_then(|id| id.checked_sub(1)).ok_or_else(not_found)?;
+                self.serve_repository(world, request, index, rest)
             }
             _ => Err(not_found()),
         }
@@ -141,10 +172,13 @@ impl Provider for GitHub {
     }
 
     fn throttle(&self, world: &World, seconds: u64) -> Response {
+        if world.knobs.limits_silently {
+            return refusal(403, "You have exceeded a secondary rate limit.").with("x-ratelimit-remaining", 4990);
+        }
         if !world.knobs.quirks {
             return refusal(429, "You have exceeded a secondary rate limit.").with("retry-after", seconds);
         }
-        let reset = world.wall_clock().timestamp().saturating_add_unsigned(seconds) + 1;
+        let reset = world.now.timestamp().saturating_add_unsigned(seconds) + 1;
         refusal(403, "API rate limit exceeded.").with("x-ratelimit-remaining", 0).with("x-ratelimit-reset", reset)
     }
 
@@ -171,6 +205,12 @@ impl Provider for GitHub {
 
     fn alter(&self, _key: &mut Key, _now: Time) -> bool {
         false
+    }
+
+    fn rename_repository(&mut self, old: &str, new: &str) -> bool {
+        let Some(index) = self.repository_named(old) else { return false };
+        self.renamed.insert(index, new.into());
+        true
     }
 
     fn seed_demo(&mut self, world: &mut World) {
@@ -208,15 +248,14 @@ fn describe(key: &Key, request: &Request) -> Value {
     body
 }
 
-fn repository(index: usize, request: &Request) -> Value {
-    let (full_name, is_admin) = REPOSITORIES[index];
-    let (owner, name) = full_name.split_once('/').unwrap_or_default();
-    json!({
-        "id": index + 1, "name": name, "full_name": full_name, "private": true, "archived": false,
-        "owner": { "login": owner, "id": 2, "type": "Organization" },
-        "url": format!("{}/repos/{full_name}", base_url(request)),
-        "permissions": { "admin": is_admin, "push": true, "pull": true },
-    })
+/// A repository's former name leads to its id: a read with 301, and a change with 307.
+fn redirect(request: &Request, former_name: &str, rest: &[&str]) -> Reply {
+    let index = REPOSITORIES.iter().position(|(name, _)| name.eq_ignore_ascii_case(former_name));
+    let id = index.ok_or_else(not_found)? + 1;
+    let query = &request.target[request.path().len()..];
+    let url = format!("{}/repositories/{id}/{}{query}", base_url(request), rest.join("/"));
+    let status = if request.method == "GET" { 301 } else { 307 };
+    Ok(Response::json(status, json!({ "message": "Moved Permanently", "url": url })).with("location", url))
 }
 
 /// GitHub corrects paging parameters instead of refusing them.

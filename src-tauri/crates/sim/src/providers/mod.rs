@@ -66,6 +66,11 @@ pub(crate) trait Provider: Send {
         request.method != "GET"
     }
 
+    /// Whether a request's signature covers its time, which must then be close to the `Date` of the replies.
+    fn checks_request_time(&self) -> bool {
+        false
+    }
+
     fn rate_limits(&self) -> &'static [Window] {
         &[]
     }
@@ -87,5 +92,15 @@ pub(crate) trait Provider: Send {
     /// Takes a public key through the console, and returns what the console then shows.
     fn console_upload(&mut self, _world: &mut World, _public_pem: &str) -> Option<String> {
         None
+    }
+
+    /// Makes temporary credentials, and returns their account fields without the endpoint.
+    fn issue_session(&mut self, _world: &mut World) -> Option<Value> {
+        None
+    }
+
+    /// Returns whether there is such a repository.
+    fn rename_repository(&mut self, _old: &str, _new: &str) -> bool {
+        false
     }
 }

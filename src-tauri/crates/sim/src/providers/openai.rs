@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::Provider;
 use crate::http::{Reply, Request, Response};
-use crate::keys::{Key, Time};
+use crate::keys::{Key, Time, admits_caller};
 use crate::random;
 use crate::world::World;
 
@@ -124,16 +124,29 @@ impl OpenAi {
                 }
             }
             ("GET", ["api_keys"]) => {
-                let mut keys: Vec<Value> = world.owned_by(project).iter().map(|key| describe(key, now)).collect();
-                keys.retain(|key| {
-                    request.param("status").is_none_or(|wanted| wanted == "all" || key["status"] == wanted)
+                let mut keys = world.owned_by(project);
+                keys.retain(|key| match request.param("status") {
+                    None => is_shown_unasked(key),
+                    Some(wanted) => wanted == "all" || wanted == status(key, now),
                 });
-                list(world, request, keys)?
+                list(world, request, keys.iter().map(|key| describe(key, now)).collect())?
             }
-            ("GET", ["api_keys", id]) => describe(world.owned_key_mut(project, id).ok_or_else(not_found)?, now),
+            ("GET", ["api_keys", id]) => {
+                let with_disabled = request.param("include_disabled") == Some("true");
+                let key = world.owned_key_mut(project, id).filter(|key| with_disabled || is_shown_unasked(key));
+                describe(key.ok_or_else(not_found)?, now)
+            }
+            ("POST", ["api_keys", id]) => {
+                let key = world.owned_key_mut(project, id).filter(|key| is_shown_unasked(key)).ok_or_else(not_found)?;
+                if key.is_expired(now) {
+                    return Err(refusal(400, "Expired keys cannot be updated.", None, None));
+                }
+                key.roles = body()?.scopes.ok_or_else(|| invalid("scopes", "Provide a field to update."))?;
+                describe(key, now)
+            }
             ("DELETE", ["api_keys", id]) => {
-                world.owned_key_mut(project, id).ok_or_else(not_found)?;
-                world.remove(id);
+                let key = world.owned_key_mut(project, id).filter(|key| key.revoked.is_none());
+                key.ok_or_else(not_found)?.revoked = Some(now);
                 json!({ "object": "organization.project.api_key.deleted", "id": id, "deleted": true })
             }
             _ => return Err(not_found()),
@@ -146,13 +159,19 @@ impl Provider for OpenAi {
     fn sign_in(&mut self, world: &mut World, request: &Request) -> Reply<Key> {
         let key = request.authorization("Bearer").and_then(|secret| world.with_secret(secret));
         let incorrect = || refusal(401, "Incorrect API key provided.", None, Some("invalid_api_key"));
-        key.filter(|key| key.is_live(world.now)).cloned().ok_or_else(incorrect)
+        let key = key.filter(|key| key.is_live(world.now)).ok_or_else(incorrect)?;
+        if !admits_caller(&key.allowed_ips) {
+            let message = "Your IP is not authorized to access this organization.";
+            return Err(refusal(401, message, None, Some("ip_not_authorized")));
+        }
+        Ok(key.clone())
     }
 
     fn serve(&mut self, world: &mut World, request: &Request, caller: &Key) -> Reply {
         let is_admin = caller.unlisted;
         // An empty list of scopes grants all.
-        let reads_models = !is_admin && (caller.roles.is_empty() || caller.has_role("api.model.read"));
+        let may = |scope| !is_admin && (caller.roles.is_empty() || caller.has_role(scope));
+        let reads_models = may("api.model.read") || may("api.all.read");
         let lacks =
             |scope| refusal(403, &format!("You have insufficient permissions. Missing scopes: {scope}."), None, None);
         match (request.method.as_str(), request.segments().as_slice()) {
@@ -161,6 +180,11 @@ impl Provider for OpenAi {
                 Ok(Response::json(200, json!({ "object": "list", "data": [model] })))
             }
             ("GET", ["v1", "models"]) => Err(lacks("api.model.read")),
+            // There is no model to run here.
+            ("POST", ["v1", "responses"]) if may("api.responses.write") => {
+                Err(invalid("model", "Missing required parameter: 'model'."))
+            }
+            ("POST", ["v1", "responses"]) => Err(lacks("api.responses.write")),
             (_, ["v1", "organization", ..]) if !is_admin => Err(lacks("api.management.read")),
             ("GET", ["v1", "organization", "projects"]) => {
                 Ok(Response::json(200, list(world, request, self.projects.iter().map(describe_project).collect())?))
@@ -168,6 +192,10 @@ impl Provider for OpenAi {
             (_, ["v1", "organization", "projects", id, rest @ ..]) => self.serve_project(world, request, id, rest),
             _ => Err(not_found()),
         }
+    }
+
+    fn is_change(&self, request: &Request) -> bool {
+        request.method != "GET" && request.path().starts_with("/v1/organization/")
     }
 
     fn error(&self, status: u16, message: &str) -> Response {
@@ -231,11 +259,21 @@ fn reveal(key: &Key) -> Value {
     body
 }
 
+/// A disabled or revoked key is retained, and shown only on request. An expired one is always shown.
+fn is_shown_unasked(key: &Key) -> bool {
+    !key.disabled && key.revoked.is_none()
+}
+
+fn status(key: &Key, now: Time) -> &'static str {
+    if key.is_live(now) { "active" } else { "inactive" }
+}
+
 fn describe(key: &Key, now: Time) -> Value {
     let mut body = summary(key, "organization.project.api_key");
     body["redacted_value"] = format!("{}****{}", &key.secret()[..8], key.secret_tail(4)).into();
     body["last_used_at"] = json!(key.last_used.map(|time| time.timestamp()));
-    body["status"] = if key.is_live(now) { "active" } else { "inactive" }.into();
+    body["status"] = status(key, now).into();
+    body["deleted_at"] = json!(key.revoked.map(|time| time.timestamp()));
     body["owner_project_access"] = "active".into();
     body["owner"] = match key.extra.get("service_account") {
         Some(account) => json!({ "type": "service_account", "service_account": account }),

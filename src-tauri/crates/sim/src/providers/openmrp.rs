@@ -26,7 +26,8 @@ const ROLES: [Role; 4] = [ADMIN, USER, SCANNER, ("rl_04sales", "Sales rep", "sal
 
 #[derive(Default)]
 pub(super) struct OpenMrp {
-    replays: HashMap<String, Replay>,
+    /// By the caller's id and the idempotency key: another credential never gets a replay.
+    replays: HashMap<(String, String), Replay>,
 }
 
 /// What an idempotency key stands for.
@@ -46,12 +47,18 @@ struct Body {
 }
 
 impl OpenMrp {
-    fn once(&mut self, world: &mut World, request: &Request, act: impl FnOnce(&mut World, Body) -> Reply) -> Reply {
+    fn once(
+        &mut self,
+        world: &mut World,
+        request: &Request,
+        caller: &Key,
+        act: impl FnOnce(&mut World, Body) -> Reply,
+    ) -> Reply {
         let now = world.now;
-        let token = request.header("idempotency-key");
+        let token = request.header("idempotency-key").map(|token| (caller.id.clone(), token.to_owned()));
         let sent = (request.path().to_owned(), request.body.clone());
         self.replays.retain(|_, replay| now - replay.time < THIRTY_DAYS);
-        match token.and_then(|token| self.replays.get(token)) {
+        match token.as_ref().and_then(|token| self.replays.get(token)) {
             Some(first) if now < first.time + world.knobs.activation_delay => {
                 return Err(refusal(
                     409,
@@ -70,7 +77,7 @@ impl OpenMrp {
         }
         let reply = act(world, request.json().map_err(|problem| refusal(400, "invalid_format", &problem, None))?)?;
         if let Some(token) = token {
-            self.replays.insert(token.into(), Replay { time: now, request: sent, reply: reply.clone() });
+            self.replays.insert(token, Replay { time: now, request: sent, reply: reply.clone() });
         }
         Ok(reply)
     }
@@ -96,20 +103,25 @@ impl Provider for OpenMrp {
         let with_permissions = request.params("include[]").contains(&"permissions");
         match (request.method.as_str(), request.segments().as_slice()) {
             ("POST", ["v1", "auth", "api-keys"]) => {
-                self.once(world, request, |world, body| create(world, request, body))
+                self.once(world, request, caller, |world, body| create(world, request, body))
             }
             ("POST", ["v1", "auth", "api-keys", id, "actions", "rotate"]) => {
-                self.once(world, request, |world, body| rotate(world, request, id, body))
+                self.once(world, request, caller, |world, body| rotate(world, request, id, body))
             }
             ("GET", ["v1", "auth", "api-keys"]) => {
                 let statuses = request.params("statuses[]");
                 let keys = world.listed().filter(|key| statuses.is_empty() || statuses.contains(&status(key, now)));
-                list(world, request, keys.map(|key| describe(key, request)).collect())
+                list(world, request, keys.map(|key| describe(key, request, now)).collect())
             }
             ("GET", ["v1", "auth", "api-keys", id]) => {
-                Ok(Response::json(200, describe(world.key_mut(id).ok_or_else(not_found)?, request)))
+                Ok(Response::json(200, describe(world.key_mut(id).ok_or_else(not_found)?, request, now)))
             }
-            ("DELETE", ["v1", "auth", "api-keys", id]) => {
+            ("POST", ["v1", "auth", "api-keys", id, "actions", "revoke"]) if is_forge(request) => {
+                let key = world.key_mut(id).ok_or_else(not_found)?;
+                revoke(key, now, now);
+                Ok(Response::json(200, describe(key, request, now)))
+            }
+            ("DELETE", ["v1", "auth", "api-keys", id]) if !is_forge(request) => {
                 revoke(world.key_mut(id).ok_or_else(not_found)?, now, now);
                 Ok(Response::json(200, json!({})))
             }
@@ -139,7 +151,8 @@ impl Provider for OpenMrp {
         const { &[(20, Duration::from_secs(1))] }
     }
 
-    fn finish(&self, _request: &Request, response: Response) -> Response {
+    fn finish(&self, request: &Request, response: Response) -> Response {
+        let response = if is_forge(request) { in_forge_shape(response) } else { response };
         response.with("request-id", format!("req_{}", random::hex(24)))
     }
 
@@ -166,6 +179,31 @@ impl Provider for OpenMrp {
         self.plant(world, "Warehouse scanner, dock 2").with_roles(&[SCANNER.0]).with_history(356, Some(1), Some(9));
         self.plant(world, "ERP migration").with_roles(&[ADMIN.0]).with_history(430, Some(212), None);
     }
+}
+
+/// The current version. The others are its previews.
+fn is_forge(request: &Request) -> bool {
+    request.header("openmrp-version") == Some("1.0.forge")
+}
+
+/// Forge dropped the flags of a page, renamed the rate limit's code, and answers a failed validation with 422.
+fn in_forge_shape(mut response: Response) -> Response {
+    let mut body = response.parsed();
+    if let Some(page_info) = body.get_mut("page_info").and_then(Value::as_object_mut) {
+        page_info.retain(|name, _| !name.starts_with("has_"));
+        response.body = body.to_string();
+    }
+    match body["error"]["code"].as_str() {
+        Some("rate_limit_exceeded") => {
+            response.replace("/error/code", "rate_limited".into());
+        }
+        Some("missing_field" | "validation_failed") => {
+            response.replace("/error/code", "validation_failed".into());
+            response.status = 422;
+        }
+        _ => {}
+    }
+    response
 }
 
 fn check_version(request: &Request) -> Reply<()> {
@@ -231,16 +269,18 @@ fn role(id: &str) -> Option<&'static Role> {
 }
 
 fn created(key: &Key, request: &Request) -> Response {
-    let is_forge = request.header("openmrp-version") == Some("1.0.forge");
-    let (secret, info) = if is_forge { ("secret", "api_key") } else { ("api_key_secret", "api_key_info") };
-    Response::json(201, json!({ "object": "created_api_key", secret: key.secret, info: describe(key, request) }))
+    let (secret, info) = if is_forge(request) { ("secret", "api_key") } else { ("api_key_secret", "api_key_info") };
+    Response::json(
+        201,
+        json!({ "object": "created_api_key", secret: key.secret, info: describe(key, request, key.created) }),
+    )
 }
 
-fn describe(key: &Key, request: &Request) -> Value {
+fn describe(key: &Key, request: &Request, now: Time) -> Value {
     let included = request.params("include[]");
     let with_permissions = included.contains(&"role.permissions");
     let role = role(&key.roles.concat()).filter(|_| with_permissions || included.contains(&"role"));
-    json!({
+    let mut body = json!({
         "id": key.id,
         "object": "api_key",
         "name": key.name,
@@ -251,7 +291,12 @@ fn describe(key: &Key, request: &Request) -> Value {
         "revoked_at": key.revoked.map(timestamp),
         "created_at": timestamp(key.created),
         "updated_at": timestamp(key.modified.unwrap_or(key.created)),
-    })
+    });
+    if is_forge(request) {
+        body["status"] = status(key, now).into();
+        body["client"] = Value::Null;
+    }
+    body
 }
 
 fn describe_role((id, name, kind, permissions): &Role, with_permissions: bool) -> Value {
@@ -265,7 +310,8 @@ fn describe_role((id, name, kind, permissions): &Role, with_permissions: bool) -
 fn list(world: &World, request: &Request, mut items: Vec<Value>) -> Reply {
     let invalid = |name| refusal(400, "parameter_invalid", &format!("{name} is not valid."), Some(name));
     let offset = request.number("cursor", 0, ..).ok_or_else(|| invalid("cursor"))?;
-    let limit = request.number("limit", 100, 1..=1000).ok_or_else(|| invalid("limit"))?;
+    let (usual, most) = if is_forge(request) { (25, 100) } else { (100, 1000) };
+    let limit = request.number("limit", usual, 1..=most).ok_or_else(|| invalid("limit"))?;
     let search = request.param("q").unwrap_or_default().to_lowercase();
     items.retain(|item| item["name"].as_str().is_some_and(|name| name.to_lowercase().contains(&search)));
     let page = world.page_from(items, offset, limit);

@@ -82,3 +82,17 @@ fn rotation_kills_the_old_key_at_once_unless_given_grace() {
     simulator.advance(Duration::from_secs(86_400));
     assert_eq!((works(&second), works(&third)), (false, true));
 }
+
+#[test]
+fn an_idempotency_key_replays_nothing_for_another_credential() {
+    let simulator = start("openmrp");
+    let other_admin = simulator.console_credential();
+    let secret_for = |credential: &Value| {
+        let body = json!({ "name": "orders", "role_id": "rl_02user" });
+        let reply = call_with(&simulator, credential, "idempotency-key: once", "POST /v1/auth/api-keys", body);
+        text(&reply.json()["api_key_secret"]).to_owned()
+    };
+    let first = secret_for(&simulator.account()["api_key"]);
+    assert_ne!(secret_for(&other_admin["api_key"]), first);
+    assert_eq!(secret_for(&simulator.account()["api_key"]), first);
+}

@@ -41,6 +41,10 @@ impl Provider for Aws {
         ["Create", "Update", "Delete"].iter().any(|verb| action(request).starts_with(verb))
     }
 
+    fn checks_request_time(&self) -> bool {
+        true
+    }
+
     fn error(&self, status: u16, message: &str) -> Response {
         let code = match status {
             400 => "ValidationError",
@@ -63,6 +67,15 @@ impl Provider for Aws {
     fn issue_credential(&mut self, world: &mut World) -> Value {
         let key = issue(world, ADMINISTRATOR);
         json!({ "access_key_id": key.id, "secret_access_key": key.secret, "user": ADMINISTRATOR })
+    }
+
+    fn issue_session(&mut self, world: &mut World) -> Option<Value> {
+        let (key, token) = (issue(world, ADMINISTRATOR), random::base62(120));
+        key.id.replace_range(..4, "ASIA");
+        key.public_id = Some(key.id.clone());
+        key.unlisted = true;
+        key.extra.insert("session_token", token.as_str().into());
+        Some(json!({ "access_key_id": key.id, "secret_access_key": key.secret, "session_token": token }))
     }
 
     fn plant<'w>(&mut self, world: &'w mut World, name: &str) -> &'w mut Key {
@@ -90,7 +103,11 @@ fn action(request: &Request) -> String {
 
 /// Carries out an IAM action, and returns the contents of its result element.
 fn perform(world: &mut World, request: &Request, action: &str, caller: &Key) -> Reply<String> {
-    let user = parameter(request, "UserName").unwrap_or_else(|| caller.owner.clone());
+    let named_user = parameter(request, "UserName");
+    if named_user.is_none() && caller.extra.contains_key("session_token") && action != "GetAccessKeyLastUsed" {
+        return Err(refusal(400, "ValidationError", "Must specify userName when calling with non-User credentials"));
+    }
+    let user = named_user.unwrap_or_else(|| caller.owner.clone());
     if caller.owner != ADMINISTRATOR && caller.owner != user {
         let message = format!("User: {} is not authorized to perform: iam:{action}", arn(&caller.owner));
         return Err(refusal(403, "AccessDenied", &message));
@@ -113,7 +130,7 @@ fn perform(world: &mut World, request: &Request, action: &str, caller: &Key) -> 
             let usable_from = world.now + world.knobs.activation_delay;
             let key = issue(world, &user);
             key.usable_from = Some(usable_from);
-            Ok(element("AccessKey", &(describe(key) + &element("SecretAccessKey", key.secret()))))
+            Ok(element("AccessKey", &(describe(key, key.created) + &element("SecretAccessKey", key.secret()))))
         }
         "GetAccessKeyLastUsed" => {
             let key = world.key_mut(&id).ok_or_else(no_such_key)?;
@@ -156,13 +173,15 @@ fn list(world: &World, request: &Request, user: &str) -> Reply<String> {
     let mut keys = world.owned_by(user);
     keys.retain(|key| !(world.knobs.quirks && key.is_pending(world.now)));
     let page = world.page_from(keys, number("Marker", 0)?, number("MaxItems", 100)?);
-    let members: String = page.items.iter().map(|key| element("member", &describe(key))).collect();
+    let members: String = page.items.iter().map(|key| element("member", &describe(key, world.now))).collect();
     let marker = page.next.map(|next| element("Marker", &next.to_string())).unwrap_or_default();
     Ok(elements(&[("AccessKeyMetadata", &members), ("IsTruncated", &page.next.is_some().to_string())]) + &marker)
 }
 
-fn describe(key: &Key) -> String {
-    let (status, created) = (if key.disabled { "Inactive" } else { "Active" }, timestamp(key.created));
+fn describe(key: &Key, now: Time) -> String {
+    let switch = if key.disabled { "Inactive" } else { "Active" };
+    let status = if key.is_expired(now) { "Expired" } else { switch };
+    let created = timestamp(key.created);
     elements(&[("UserName", &key.owner), ("AccessKeyId", &key.id), ("Status", status), ("CreateDate", &created)])
 }
 

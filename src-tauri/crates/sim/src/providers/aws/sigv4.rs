@@ -27,8 +27,8 @@ pub(super) fn signer<'w>(world: &'w World, request: &Request, service: &str) -> 
     let time = NaiveDateTime::parse_from_str(stamp, "%Y%m%dT%H%M%SZ").map_err(|_| incomplete())?.and_utc();
     let canonical = canonical_request(request, field("SignedHeaders")?).ok_or_else(incomplete)?;
 
-    // Every key here is a long-term one, which no session token goes with.
-    let is_usable = |key: &&Key| key.is_live(world.now) && request.header("x-amz-security-token").is_none();
+    let session_token = request.header("x-amz-security-token");
+    let is_usable = |key: &&Key| key.is_live(world.now) && key.extra("session_token").as_str() == session_token;
     let key = world.with_public_id(id).filter(is_usable).ok_or_else(|| {
         refusal(403, "InvalidClientTokenId", "The security token included in the request is invalid.")
     })?;

@@ -103,6 +103,7 @@ impl Provider for Deployment {
         let unauthorized =
             || refusal(401, "USER_UNAUTHORIZED", "Current user is not authorized to perform this action.");
         let is_global_owner = caller.has_role("GLOBAL_OWNER");
+        let is_owner = is_global_owner || caller.has_role("ORG_OWNER");
         match (request.method.as_str(), self.route(request)?.as_slice()) {
             ("GET", []) => Ok(Response::json(200, json!({ "appName": "MongoDB", "throttling": false, "links": [] }))),
             (_, ["admin", ..]) if matches!(self.variant, MongoDb::CloudManager | MongoDb::Atlas) => Err(not_found()),
@@ -113,9 +114,11 @@ impl Provider for Deployment {
             ("GET", ["admin", "apiKeys", "roles"]) => Ok(Response::json(200, json!(GLOBAL_ROLES))),
             (_, ["admin", "apiKeys", rest @ ..]) => api_keys::serve(world, request, GLOBAL, rest),
             (_, ["admin", "accessList", rest @ ..]) => self.global_list.serve(world, request, rest),
-            (method, route) if method == "GET" || is_global_owner || caller.has_role("ORG_OWNER") => {
-                self.serve_organization(world, request, route)
+            (_, ["orgs", _, "apiKeys", id, "accessList", ..]) if !is_owner && *id != caller.id => {
+                let detail = "API Key access lists are only accessible by the API Key or by a user administrator.";
+                Err(refusal(401, "API_KEY_ACCESS_LIST_ACCESS_DENIED", detail))
             }
+            (method, route) if method == "GET" || is_owner => self.serve_organization(world, request, route),
             _ => Err(unauthorized()),
         }
     }

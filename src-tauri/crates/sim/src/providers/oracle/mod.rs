@@ -183,6 +183,10 @@ impl Provider for Oracle {
         response.with("opc-request-id", random::hex(32).to_uppercase())
     }
 
+    fn checks_request_time(&self) -> bool {
+        true
+    }
+
     fn issue_credential(&mut self, world: &mut World) -> Value {
         let (key, private_key) = self.generate();
         world.add(key);

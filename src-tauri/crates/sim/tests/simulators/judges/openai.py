@@ -36,7 +36,13 @@ assert refusal(holder.admin.organization.projects.list) == 403
 
 narrow = projects.service_accounts.api_keys.create(first.id, project_id=project, name="files", scopes=["api.files.read"])
 assert refusal(client(narrow.value).models.list) == 403
+projects.api_keys.update(narrow.id, project_id=project, scopes=["api.all.read"])
+assert client(narrow.value).models.list().data
 assert projects.api_keys.delete(narrow.id, project_id=project).deleted
+assert narrow.id not in [key.id for key in projects.api_keys.list(project)]
+assert narrow.id in [key.id for key in projects.api_keys.list(project, status="all")]
+assert refusal(lambda: projects.api_keys.retrieve(narrow.id, project_id=project)) == 404
+assert projects.api_keys.retrieve(narrow.id, project_id=project, include_disabled=True).status == "inactive"
 assert projects.service_accounts.delete(first.id, project_id=project).deleted
 assert refusal(holder.models.list) == 401
 print(json.dumps(second.api_key.value))
