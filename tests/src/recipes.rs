@@ -20,7 +20,7 @@ pub fn recipe(provider: &str) -> Recipe {
         "openmrp" => Recipe { role: Some("User"), ..plain },
         "cisco" => Recipe { role: Some("reports.granularevents:read"), ..plain },
         "mongodb" => Recipe { role: Some("GLOBAL_READ_ONLY"), ..plain },
-        "infobip" => plain,
+        "infobip" => Recipe { role: Some("sms:message:send"), ..plain },
         // The administrator's own second place would leave no room to rotate.
         "aws" => Recipe { account_field: Some(("user", "deploy")), ..plain },
         "openai" => Recipe { field: Some(("project_id", "Production")), ..plain },

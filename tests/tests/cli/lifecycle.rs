@@ -127,10 +127,21 @@ fn oracles_key_limit_is_explained_before_the_call() {
 }
 
 #[test]
+fn infobip_makes_no_key_with_every_scope_unasked_nor_one_that_is_said_never_to_expire() {
+    let sandbox = Sandbox::with_vault();
+    let infobip = sandbox.connect("sms", "infobip");
+    let refused_at = |words: &str| sandbox.cli(words).error(1)["fields"][0]["field"].clone();
+    assert_eq!(refused_at("create ci --account sms"), "scopeGuids");
+    assert_eq!(refused_at("create ci --account sms --role all --expires never"), "validTo");
+    assert_eq!(infobip.keys(), []);
+    assert!(infobip.authenticates(&sandbox.cli("create ci --account sms --role all").ok()));
+}
+
+#[test]
 fn a_key_is_edited_and_switched_off_and_on_at_its_provider() {
     let sandbox = Sandbox::with_vault();
     let infobip = sandbox.connect("sms", "infobip");
-    let secret = sandbox.cli("create ci --account sms").ok();
+    let secret = sandbox.cli("create ci --account sms --role sms:message:send").ok();
     let form = sandbox.cli("fields --account sms --form update").json();
     let addresses = text(&form.as_array().unwrap().iter().find(|it| it["meaning"] == "allowed_ips").unwrap()["id"]);
 

@@ -20,10 +20,10 @@ pub fn form(mut fields: Form, endpoint: Field) -> Form {
             .advanced()
             .placeholder("-----BEGIN CERTIFICATE-----")
             .help("For a server with a private CA. This account then trusts these certificates and no others."),
-        Field::new(PROXY, "Proxy", FieldKind::Text)
-            .advanced()
-            .placeholder("http://proxy.example.com:3128")
-            .help("HTTP, HTTPS or SOCKS5. Left empty, the system's proxy applies. Loopback never uses a proxy."),
+        Field::new(PROXY, "Proxy", FieldKind::Text).advanced().placeholder("http://proxy.example.com:3128").help(
+            "HTTP, HTTPS or SOCKS5. Left empty, the environment's HTTPS_PROXY or ALL_PROXY applies, or else, on \
+                 macOS and Windows only, the system's setting. Loopback never uses a proxy.",
+        ),
         Field::new(TIMEOUT, "Timeout in seconds", FieldKind::Number { min: 1, max: 600 })
             .advanced()
             .placeholder("30")
@@ -54,6 +54,11 @@ pub fn token_shape(main: &str, public: Option<&str>) -> CredentialShape {
 
 pub fn required<'a>(values: &'a Values, field: &str) -> Result<&'a str> {
     values.text(field).ok_or_else(|| Error::at_field(field, "This field is required."))
+}
+
+/// Those of `fields` that the key's settings lack.
+pub fn untold(key: &RemoteKey, fields: &[&str]) -> Vec<String> {
+    fields.iter().filter(|field| key.settings.get(field).is_none()).map(|field| (*field).to_owned()).collect()
 }
 
 /// The secret half of a token. A token that was typed in can have it under any name.

@@ -15,6 +15,7 @@ mod mongodb;
 mod oci;
 mod openai;
 mod openmrp;
+mod scopes;
 
 use std::sync::Arc;
 

@@ -123,6 +123,12 @@ pub trait Connection: Send + Sync {
         Vec::new()
     }
 
+    /// Tries the key where the provider tells nothing of a limit, and names the fields whose remembered values it
+    /// contradicts. They count as [untold](Self::untold_limits). Changes nothing.
+    fn outdated_limits(&self, _key: &RemoteKey, _credential: &Credential, _task: &Task) -> Result<Vec<String>> {
+        Ok(Vec::new())
+    }
+
     /// What the user must do by hand before a successor can stand in for this key. Each goes on the checklist.
     fn chores_for_successor(&self, _key: &RemoteKey) -> Vec<String> {
         Vec::new()

@@ -36,7 +36,7 @@ pub struct RemoteKey {
     pub facts: Vec<Fact>,
     /// Reply fields that the provider module does not know. They could be secret.
     pub hidden: serde_json::Map<String, serde_json::Value>,
-    /// The form values that make a twin of this key, and fill the update form.
+    /// The form values that make a twin of this key, and fill the update form. A field that was not told is absent.
     pub settings: Values,
 }
 
@@ -82,8 +82,12 @@ impl RemoteKey {
     /// What is known after a newer report. A listing often tells less than a create did, and what it leaves out stays.
     pub(crate) fn updated(&self, newer: Self) -> Self {
         let older = self.clone();
+        // A provider that keeps revoked keys may only call them inactive.
+        let stays_revoked =
+            older.state == RemoteState::Revoked && matches!(newer.state, RemoteState::Disabled | RemoteState::Expired);
+        let state = if stays_revoked { older.state } else { newer.state };
         // Facts that explain a state go with it.
-        let mut facts = if newer.state == older.state { older.facts } else { Vec::new() };
+        let mut facts = if state == older.state { older.facts } else { Vec::new() };
         for fact in newer.facts {
             match facts.iter_mut().find(|known| known.label == fact.label) {
                 Some(known) => *known = fact,
@@ -92,6 +96,7 @@ impl RemoteKey {
         }
         Self {
             name: newer.name.or(older.name),
+            state,
             public_id: newer.public_id.or(older.public_id),
             public_key: newer.public_key.or(older.public_key),
             redacted: newer.redacted.or(older.redacted),

@@ -27,7 +27,9 @@ pub fn description() -> Description {
             .max_length(128)
             .placeholder("The key's own user")
             .help("Whose keys to manage. A key has the rights of its user, and no name, role or expiry at AWS."),
-        Field::new("session_token", "Session token", FieldKind::Secret).advanced().help("For temporary credentials."),
+        Field::new("session_token", "Session token", FieldKind::Secret)
+            .advanced()
+            .help("For temporary credentials, which also need the IAM user."),
         Field::new("partition", "Partition", partitions).advanced().default("aws"),
     ];
     Description {

@@ -4,8 +4,9 @@ mod form;
 mod sign;
 mod wire;
 
+use chrono::{DateTime, Utc};
 use keywright_core::{
-    Result, Task,
+    Error, Result, Task,
     form::Form,
     provider::{
         AccountConfig, Change, Connection, Credential, FormKind, Outcome, RawReply, RemoteKey, Reported, Request,
@@ -32,8 +33,15 @@ struct Aws {
 
 fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
     let (usual, region) = form::partition(account.settings.text("partition"));
-    let client = Client::new(&account, Some(usual), Signer::new(&account.credential, None, region)?)?;
-    Ok(Box::new(Aws { client, user: account.settings.text("user").map(str::to_owned) }))
+    let signer = Signer::new(&account.credential, None, region)?;
+    let user = account.settings.text("user").map(str::to_owned);
+    if signer.is_temporary() && user.is_none() {
+        return Err(Error::at_field(
+            "user",
+            "With a session token, AWS needs the name of the user whose keys to manage.",
+        ));
+    }
+    Ok(Box::new(Aws { client: Client::new(&account, Some(usual), signer)?, user }))
 }
 
 fn action(name: &str, parameters: &[(&str, &str)]) -> Request {
@@ -101,6 +109,10 @@ impl Connection for Aws {
     /// A key has no name, so any that was not there before could be it.
     fn could_be_result(&self, _: &Change, _: &RemoteKey) -> bool {
         true
+    }
+
+    fn time_there(&self) -> Option<DateTime<Utc>> {
+        self.client.time_there()
     }
 
     fn signs_in_with(&self, key: &RemoteKey) -> bool {

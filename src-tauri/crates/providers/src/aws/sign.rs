@@ -35,6 +35,10 @@ impl Signer {
             region,
         })
     }
+
+    pub fn is_temporary(&self) -> bool {
+        self.session_token.is_some()
+    }
 }
 
 impl Dialect for Signer {

@@ -44,6 +44,7 @@ fn key(node: Node) -> Result<Reported> {
     let state = match fields.text("Status").as_deref() {
         Some("Active") | None => RemoteState::Active,
         Some("Inactive") => RemoteState::Disabled,
+        Some("Expired") => RemoteState::Expired,
         Some(other) => {
             fields.note("Status", other);
             RemoteState::Unknown

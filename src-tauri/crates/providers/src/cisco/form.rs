@@ -2,33 +2,14 @@
 
 use keywright_core::{
     FieldError,
-    form::{Choice, Choices, Field, FieldKind, Form, Meaning, Value, Values},
+    form::{Field, FieldKind, Form, Meaning, Value, Values},
     provider::{Capabilities, Description, NAME, Reissue},
 };
 
+use super::product::Product;
 use crate::account;
 
 const LONGEST_TEXT: u32 = 256;
-
-/// No call lists the scopes. These are the groups and their most used members; any other can be typed.
-const RESOURCES: [(&str, &str); 12] = [
-    ("admin", "all administration"),
-    ("admin.users", "users"),
-    ("admin.roles", "roles"),
-    ("deployments", "all deployments"),
-    ("deployments.networks", "networks"),
-    ("deployments.roamingcomputers", "roaming computers"),
-    ("deployments.sites", "sites"),
-    ("deployments.tunnels", "tunnels"),
-    ("policies", "all policies"),
-    ("policies.destinationlists", "destination lists"),
-    ("policies.destinations", "destinations"),
-    ("reports", "all reports"),
-];
-
-pub fn usual_endpoint(product: Option<&str>) -> &'static str {
-    if product == Some("umbrella") { "https://api.umbrella.com" } else { "https://api.sse.cisco.com" }
-}
 
 pub fn description() -> Description {
     let products = account::one_of(&[("secure_access", "Secure Access"), ("umbrella", "Umbrella")]);
@@ -43,7 +24,7 @@ pub fn description() -> Description {
         summary: "Secure Access and Umbrella API keys, with scopes".into(),
         letter: "C".into(),
         colour: "#0369a1".into(),
-        account_form: account::form(fields, account::endpoint_field(usual_endpoint(None)).advanced()),
+        account_form: account::form(fields, account::endpoint_field(Product::SecureAccess.usual_endpoint()).advanced()),
         credential: account::token_shape("client_secret", Some("client_id")),
         credential_source: "In the dashboard: Admin → API Keys → KeyAdmin Keys → Add.".into(),
         credential_renewal: None,
@@ -65,14 +46,8 @@ pub fn description() -> Description {
     }
 }
 
-fn scopes() -> Field {
-    let both = |(resource, what): (&str, &str)| {
-        [("read", "Read"), ("write", "Read and change")].map(|(action, verb)| {
-            let scope = format!("{resource}:{action}");
-            Choice::new(&scope, &scope).detail(format!("{verb} {what}"))
-        })
-    };
-    let choices = Choices { options: RESOURCES.into_iter().flat_map(both).collect(), fetched: false, free_text: true };
+fn scopes(product: Product) -> Field {
+    let choices = account::suggestions(&product.suggested_scopes());
     Field::new("scopes", "Scopes", FieldKind::MultiChoice(choices)).means(Meaning::Roles)
 }
 
@@ -86,16 +61,16 @@ fn allowed_ips() -> Field {
         .warn_if_empty("Left empty, the key works from any address.")
 }
 
-pub fn new_key() -> Form {
+pub fn new_key(product: Product) -> Form {
     let expiry = Field::new("expireAt", "Expires", FieldKind::Date)
         .means(Meaning::Expiry)
         .placeholder("Never")
         .help("This can't be changed later.");
-    vec![scopes().required(), expiry, allowed_ips(), purpose()]
+    vec![scopes(product).required(), expiry, allowed_ips(), purpose()]
 }
 
-pub fn update() -> Form {
-    vec![Field::new(NAME, "Name at Cisco", FieldKind::Text), scopes(), allowed_ips(), purpose()]
+pub fn update(product: Product) -> Form {
+    vec![Field::new(NAME, "Name at Cisco", FieldKind::Text), scopes(product), allowed_ips(), purpose()]
 }
 
 /// Cisco's pattern is `[a-zA-Z0-9:.-_+=\s]`, in which `.-_` is a range that the hyphen is not part of.

@@ -1,11 +1,13 @@
 //! Cisco Secure Access and Umbrella: API keys with scopes, managed with a KeyAdmin key.
 
 mod form;
+mod product;
 mod sign;
 mod wire;
 
+use chrono::{DateTime, Utc};
 use keywright_core::{
-    FieldError, Result, Task,
+    ErrorCode, FieldError, Result, Task,
     form::Form,
     provider::{
         AccountConfig, Change, Connection, Credential, FormKind, NAME, Outcome, RawReply, RemoteKey, Reported, Request,
@@ -16,11 +18,12 @@ use serde_json::json;
 
 use crate::{
     Registered,
-    account::{main_secret, public_half, required, unless_out_of_reach},
+    account::{main_secret, public_half, required, unless_out_of_reach, untold},
     count, curl,
     http::{Client, Method, encode, with_json},
     json, unsupported,
 };
+use product::Product;
 use sign::{AccessToken, ClientSecret};
 
 const KEYS: &str = "/admin/v2/apiKeys";
@@ -29,13 +32,16 @@ pub fn provider() -> Registered {
     Registered::new(form::description(), connect)
 }
 
-struct Cisco(Client<AccessToken>);
+struct Cisco {
+    client: Client<AccessToken>,
+    product: Product,
+}
 
 fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
-    let usual = form::usual_endpoint(account.settings.text("product"));
-    let issuer = Client::new(&account, Some(usual), client_secret(&account.credential, None)?)?;
+    let product = Product::named(account.settings.text("product"));
+    let issuer = Client::new(&account, Some(product.usual_endpoint()), client_secret(&account.credential, None)?)?;
     let for_tokens = issuer.signed_by(client_secret(&account.credential, None)?);
-    Ok(Box::new(Cisco(issuer.signed_by(AccessToken::new(for_tokens)))))
+    Ok(Box::new(Cisco { client: issuer.signed_by(AccessToken::new(for_tokens)), product }))
 }
 
 fn client_secret(credential: &Credential, listed_id: Option<&str>) -> Result<ClientSecret> {
@@ -50,8 +56,8 @@ fn key_path(id: &str) -> String {
 impl Connection for Cisco {
     fn form(&self, kind: FormKind) -> Form {
         match kind {
-            FormKind::New => form::new_key(),
-            FormKind::Update => form::update(),
+            FormKind::New => form::new_key(self.product),
+            FormKind::Update => form::update(self.product),
             FormKind::Reissue => Form::new(),
         }
     }
@@ -70,7 +76,7 @@ impl Connection for Cisco {
     /// Asks for all keys at once, which is Cisco's default: it allows only 14 calls a minute.
     fn list(&self, _known: &[String], task: &Task) -> Result<Vec<Reported>> {
         let path = |_, seen| if seen == 0 { KEYS.to_owned() } else { format!("{KEYS}?offset={seen}") };
-        self.0.counted_pages(usize::MAX, path, task, |reply| {
+        self.client.counted_pages(usize::MAX, path, task, |reply| {
             let body = json::parse(reply)?;
             let total = body["total"].as_u64();
             let none = body["keys"].is_null() && total == Some(0);
@@ -79,7 +85,7 @@ impl Connection for Cisco {
     }
 
     fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
-        self.0.find(&key_path(id), task)?.as_ref().map(wire::wrapped_key).transpose()
+        self.client.find(&key_path(id), task)?.as_ref().map(wire::wrapped_key).transpose()
     }
 
     fn prepare(&self, change: &Change, _token: &str, _: &Task) -> Result<Request> {
@@ -107,11 +113,11 @@ impl Connection for Cisco {
     }
 
     fn send(&self, request: &Request, task: &Task) -> Outcome {
-        self.0.send(request, task)
+        self.client.send(request, task)
     }
 
     fn read(&self, change: &Change, reply: &RawReply) -> Verdict {
-        self.0.verdict(change, reply, || match change {
+        self.client.verdict(change, reply, || match change {
             Change::Revoke { .. } => Ok(None),
             Change::Update { .. } => wire::wrapped_key(reply).map(Some),
             _ => json::needs_secret(wire::wrapped_key(reply)?),
@@ -127,18 +133,37 @@ impl Connection for Cisco {
         }
     }
 
+    fn time_there(&self) -> Option<DateTime<Utc>> {
+        self.client.time_there()
+    }
+
+    fn untold_limits(&self, key: &RemoteKey) -> Vec<String> {
+        untold(key, &["scopes", "allowedIPs"])
+    }
+
     fn signs_in_with(&self, key: &RemoteKey) -> bool {
-        key.public_id.as_ref() == Some(&self.0.dialect.issuer.dialect.id)
+        key.public_id.as_ref() == Some(&self.client.dialect.issuer.dialect.id)
     }
 
     fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
-        let issuer = self.0.signed_by(client_secret(credential, key.public_id.as_deref())?);
-        unless_out_of_reach(key, issuer.new_token(task).map(|_| true))
+        let issuer = self.client.signed_by(client_secret(credential, key.public_id.as_deref())?);
+        let refusal = match issuer.new_token(task) {
+            Err(error) if error.code == ErrorCode::WrongCredential => error,
+            tried => return tried.map(|_| true),
+        };
+        // A listing leaves out the allowed addresses, so what is stored of them can be missing or old.
+        match self.fetch(&key.id, task) {
+            Ok(Some(present)) => unless_out_of_reach(&present.key, Err(refusal)),
+            Ok(None) => Err(refusal),
+            // The account's own credential is refused too, and may be this very key.
+            Err(error) if error.code == ErrorCode::WrongCredential => unless_out_of_reach(key, Err(refusal)),
+            Err(error) => Err(error),
+        }
     }
 
     fn curl(&self, key: &RemoteKey, variable: &str) -> Option<String> {
         let sign_in = curl::SignIn { option: "--user", prefix: &format!("{}:", key.public_id.as_ref()?), variable };
-        let url = format!("{}{}", self.0.origin(), sign::TOKEN_PATH);
+        let url = format!("{}{}", self.client.origin(), sign::TOKEN_PATH);
         curl::command(&sign_in, &["--data", "grant_type=client_credentials"], &url)
     }
 }

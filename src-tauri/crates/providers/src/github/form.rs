@@ -8,6 +8,8 @@ use keywright_core::{
 use crate::account;
 
 pub const USUAL_ENDPOINT: &str = "https://api.github.com";
+pub const AUTHORIZE_FOR_SSO: &str = "If the old key is authorized for an organization's single sign-on, authorize the \
+                                     new one too: at GitHub, Settings → SSH and GPG keys → Configure SSO.";
 
 pub fn description() -> Description {
     let products = account::one_of(&[("github", "GitHub.com or GHE.com"), ("enterprise_server", "Enterprise Server")]);
@@ -21,8 +23,9 @@ pub fn description() -> Description {
             .advanced()
             .help("Told from the endpoint when left empty. Choose Enterprise Server if you reach it through a tunnel."),
     ];
-    let endpoint =
-        account::endpoint_field(USUAL_ENDPOINT).advanced().help("For Enterprise Server: its address, without /api/v3.");
+    let endpoint = account::endpoint_field(USUAL_ENDPOINT)
+        .advanced()
+        .help("For GHE.com or Enterprise Server: its address, without /api/v3.");
     Description {
         id: "github".into(),
         name: "GitHub".into(),
@@ -32,7 +35,11 @@ pub fn description() -> Description {
         account_form: account::form(fields, endpoint),
         credential: account::token_shape("token", None),
         credential_source: "At GitHub: Settings → Developer settings → Personal access tokens.".into(),
-        credential_renewal: None,
+        credential_renewal: Some(
+            "Regenerate the token at GitHub: Settings → Developer settings → Personal access tokens → the token → \
+             Regenerate token. Don't delete it: GitHub would delete the deploy keys that were added with it."
+                .into(),
+        ),
         least_permission: "Write access to Git SSH keys or SSH signing keys; for deploy keys, to the repository's \
                            Administration. A classic token: admin:public_key, admin:ssh_signing_key or repo."
             .into(),

@@ -1,11 +1,16 @@
 //! GitHub and Enterprise Server: authentication, signing and deploy keys. The public half of a pair goes up.
 
 mod form;
+mod host;
 mod place;
 mod wire;
 
-use std::collections::BTreeSet;
+use std::{
+    collections::{BTreeSet, HashSet},
+    time::Duration,
+};
 
+use chrono::{DateTime, Utc};
 use keywright_core::{
     ErrorCode, FieldError, Result, Secret, Task,
     form::Form,
@@ -18,7 +23,7 @@ use url::Url;
 
 use crate::{
     Registered,
-    account::main_secret,
+    account::{main_secret, untold},
     count,
     http::{Client, Complaint, Dialect, Header, Method, Origin, Page, bearer, encode, header, with_json},
     json::{self, Fields},
@@ -32,8 +37,7 @@ pub fn provider() -> Registered {
 
 struct GitHub {
     client: Client<Token>,
-    /// Empty, or `/api/v3` on Enterprise Server.
-    api: &'static str,
+    is_enterprise_server: bool,
     watched: Vec<Place>,
 }
 
@@ -42,19 +46,21 @@ struct Token(Secret);
 fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
     let token = Token(main_secret(&account.credential, "token")?);
     let mut client = Client::new(&account, Some(form::USUAL_ENDPOINT), token)?;
-    if client.origin().host() == "github.com" {
-        client = client.at(Origin::parse(form::USUAL_ENDPOINT)?);
+    let api_host = host::of_hosted_api(client.origin().host());
+    let hosted = api_host.is_some() || client.origin().is_loopback();
+    if let Some(api_host) = api_host.filter(|api_host| api_host != client.origin().host()) {
+        client = client.at(Origin::parse(&api_host)?);
     }
-    let host = client.origin().host();
-    let hosted = host == "api.github.com" || host.ends_with(".ghe.com") || client.origin().is_loopback();
-    let on_premises = account.settings.text("product").map_or(!hosted, |product| product == "enterprise_server");
+    let is_enterprise_server =
+        account.settings.text("product").map_or(!hosted, |product| product == "enterprise_server");
     let watched = account.settings.list("repositories").iter().map(|name| Place::repository("repositories", name));
     let watched = watched.collect::<Result<_>>()?;
-    Ok(Box::new(GitHub { client, api: if on_premises { "/api/v3" } else { "" }, watched }))
+    Ok(Box::new(GitHub { client, is_enterprise_server, watched }))
 }
 
 impl Dialect for Token {
     const NAME: &'static str = "GitHub";
+    const REDIRECTS: bool = true;
 
     fn sign(&self, _: &Request, _: &Url, _: &Task) -> Result<Vec<Header>> {
         let accept = header("accept", "application/vnd.github+json");
@@ -72,11 +78,17 @@ impl Dialect for Token {
     fn is_busy(&self, _: &Request, reply: &RawReply) -> bool {
         wire::is_rate_limited(reply)
     }
+
+    /// GitHub asks for at least a minute at a secondary limit, and for longer each time.
+    fn unstated_wait(&self, earlier: u32) -> Option<Duration> {
+        Some(Duration::from_secs(60) * 2_u32.saturating_pow(earlier))
+    }
 }
 
 impl GitHub {
     fn path(&self, place: &Place) -> String {
-        format!("{}{}", self.api, place.path())
+        let api = if self.is_enterprise_server { "/api/v3" } else { "" };
+        format!("{api}{}", place.path())
     }
 
     fn all<T>(&self, path: &str, task: &Task, read: impl Fn(Fields) -> Result<T>) -> Result<Vec<T>> {
@@ -133,7 +145,7 @@ impl Connection for GitHub {
                 Err(error) => return Err(error),
             }
         }
-        Ok(keys)
+        Ok(without_aliases(keys, known))
     }
 
     fn list_beside(&self, change: &Change, task: &Task) -> Result<Vec<Reported>> {
@@ -182,4 +194,36 @@ impl Connection for GitHub {
         let (Change::Upload { public_pem, .. }, Some(listed)) = (change, &key.public_key) else { return false };
         matches!((public_key(public_pem), public_key(listed)), (Ok(sent), Ok(listed)) if sent == listed)
     }
+
+    fn time_there(&self) -> Option<DateTime<Utc>> {
+        self.client.time_there()
+    }
+
+    fn untold_limits(&self, key: &RemoteKey) -> Vec<String> {
+        match Place::of_id(&key.id) {
+            Ok((Place::Deploy(_), _)) => untold(key, &["read_only"]),
+            _ => Vec::new(),
+        }
+    }
+
+    /// No call tells or sets what a key is authorized for. Only a user's own key in GitHub's cloud needs that.
+    fn chores_for_successor(&self, key: &RemoteKey) -> Vec<String> {
+        if self.is_enterprise_server || !matches!(Place::of_id(&key.id), Ok((Place::Authentication, _))) {
+            return Vec::new();
+        }
+        vec![form::AUTHORIZE_FOR_SSO.to_owned()]
+    }
+}
+
+/// A renamed repository lists the same keys under both of its names. The ids that the vault has are the ones to keep.
+fn without_aliases(mut keys: Vec<Reported>, known: &[String]) -> Vec<Reported> {
+    let identity = |key: &RemoteKey| match Place::of_id(&key.id) {
+        Ok((Place::Deploy(_), number)) => Some((number.to_owned(), key.public_key.clone())),
+        _ => None,
+    };
+    let known: HashSet<_> = known.iter().collect();
+    let in_vault = keys.iter().filter(|listed| known.contains(&listed.key.id));
+    let mut seen: HashSet<_> = in_vault.filter_map(|listed| identity(&listed.key)).collect();
+    keys.retain(|listed| known.contains(&listed.key.id) || identity(&listed.key).is_none_or(|it| seen.insert(it)));
+    keys
 }

@@ -14,11 +14,14 @@ use crate::{
 pub fn key(mut fields: Fields, place: &Place) -> Result<Reported> {
     let (title, read_only) = (fields.text("title"), fields.flag("read_only"));
     let mut settings = json::settings([(NAME, told(&title)), ("kind", Some(place.kind().into()))]);
-    let mut role = place.kind().to_owned();
+    let mut role = Some(place.kind().to_owned());
     if let Place::Deploy(repository) = place {
         fields.note("Repository", repository);
-        settings = settings.with("repository", repository.as_str()).with("read_only", read_only.unwrap_or(true));
-        role = format!("deploy, {}", if read_only == Some(false) { "read and write" } else { "read-only" });
+        settings.set("repository", repository.as_str());
+        if let Some(read_only) = read_only {
+            settings.set("read_only", read_only);
+        }
+        role = read_only.map(|read_only| format!("deploy, {}", if read_only { "read-only" } else { "read and write" }));
     }
     if let Some(verified) = fields.flag("verified") {
         fields.note("Verified", if verified { "yes" } else { "no" });
@@ -30,7 +33,7 @@ pub fn key(mut fields: Fields, place: &Place) -> Result<Reported> {
         name: title,
         state: if fields.flag("enabled") == Some(false) { RemoteState::Disabled } else { RemoteState::Active },
         public_key: Some(fields.required("key")?),
-        roles: Some(vec![role]),
+        roles: role.map(|role| vec![role]),
         created_at: fields.date("created_at"),
         last_use: fields.last_use("last_used"),
         settings,

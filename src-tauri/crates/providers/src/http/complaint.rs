@@ -107,7 +107,7 @@ impl<D: Dialect> Client<D> {
         (!sound).then(|| self.refusal(reply))
     }
 
-    pub(super) fn refusal(&self, reply: &RawReply) -> Error {
+    pub fn refusal(&self, reply: &RawReply) -> Error {
         let secrets = self.dialect.secrets();
         let clean = |text: &str| scrub::thoroughly(text, &secrets);
         // A successful reply holds no complaint, and may hold a secret.
@@ -141,7 +141,7 @@ fn not_the_api(host: &str, reply: &RawReply) -> Option<Diagnosis> {
     let (cause, hint) = match status {
         401 | 429 => return None,
         300..=399 => (
-            format!("{host} answered with a redirect (HTTP {status}), which is never followed."),
+            format!("{host} answered with a redirect (HTTP {status}), which was not followed."),
             "Set the account's endpoint to the API's own address.",
         ),
         407 => ("The proxy wants a user name and password.".to_owned(), "Put them into the account's proxy address."),

@@ -1,5 +1,6 @@
 //! The one HTTP client. A provider supplies a [`Dialect`]; limits, repeats, paging and errors work alike for all.
 
+mod clock;
 mod complaint;
 mod origin;
 mod pace;
@@ -19,6 +20,8 @@ use keywright_core::{
 };
 use url::Url;
 
+pub use clock::server_time;
+use clock::{Clock, http_date};
 pub use complaint::{Complaint, Diagnosis, clock_skew};
 pub use origin::Origin;
 pub use pace::Limit;
@@ -31,12 +34,15 @@ use transport::Transport;
 const LONGEST_WAIT: Duration = Duration::from_secs(120);
 const REPEATS_WHEN_BUSY: usize = 4;
 const REPEATS_OF_A_READ: usize = 2;
+const MOST_REDIRECTS: usize = 3;
 
 /// What differs between providers on the wire.
 pub trait Dialect: Send + Sync {
     /// As it appears in a sentence.
     const NAME: &'static str;
     const LIMITS: &'static [Limit] = &[];
+    /// Whether the provider sends a request on with 301 or 307 when something is renamed.
+    const REDIRECTS: bool = false;
 
     /// The headers that sign this request in. Called again for each attempt.
     fn sign(&self, request: &Request, url: &Url, task: &Task) -> Result<Vec<Header>>;
@@ -56,12 +62,18 @@ pub trait Dialect: Send + Sync {
     fn is_busy(&self, _request: &Request, reply: &RawReply) -> bool {
         reply.status == 429
     }
+
+    /// How long to leave a busy provider alone when its reply names no time, after `earlier` waits for this request.
+    fn unstated_wait(&self, _earlier: u32) -> Option<Duration> {
+        None
+    }
 }
 
 pub struct Client<D> {
     account: AccountId,
     origin: Origin,
     transport: Arc<Transport>,
+    clock: Arc<Clock>,
     pub dialect: D,
 }
 
@@ -70,7 +82,7 @@ impl<D: Dialect> Client<D> {
     pub fn new(account: &AccountConfig, usual_endpoint: Option<&str>, dialect: D) -> Result<Self> {
         let origin = Origin::of_account(&account.settings, usual_endpoint)?;
         let transport = Arc::new(Transport::new(&origin, &account.settings)?);
-        Ok(Self { account: account.id.clone(), origin, transport, dialect })
+        Ok(Self { account: account.id.clone(), origin, transport, clock: Arc::default(), dialect })
     }
 
     /// The same account and server, signed in another way.
@@ -79,6 +91,7 @@ impl<D: Dialect> Client<D> {
             account: self.account.clone(),
             origin: self.origin.clone(),
             transport: self.transport.clone(),
+            clock: self.clock.clone(),
             dialect,
         }
     }
@@ -90,6 +103,11 @@ impl<D: Dialect> Client<D> {
 
     pub fn origin(&self) -> &Origin {
         &self.origin
+    }
+
+    /// `None` until a reply has told it.
+    pub fn time_there(&self) -> Option<DateTime<Utc>> {
+        self.clock.now()
     }
 
     /// Sends a change. It goes out again only after a reply which proves that nothing was done.
@@ -158,9 +176,33 @@ impl<D: Dialect> Client<D> {
 
     /// An `Err` always comes before an attempt, or after one that did nothing.
     fn converse(&self, request: &Request, task: &Task, in_flight: &Task) -> Result<Outcome> {
+        let mut request = request.clone();
+        for _ in 0..MOST_REDIRECTS {
+            let outcome = self.exchange(&request, task, in_flight)?;
+            match self.moved_to(&request, &outcome) {
+                Some(path) => request.path = path,
+                None => return Ok(outcome),
+            }
+        }
+        self.exchange(&request, task, in_flight)
+    }
+
+    /// Only on the account's own origin, since the credential goes along.
+    fn moved_to(&self, request: &Request, outcome: &Outcome) -> Option<String> {
+        match outcome {
+            Outcome::Replied(reply) if D::REDIRECTS && matches!(reply.status, 301 | 307) => {
+                self.origin.path_of(&request.path, reply.header("location")?).ok()
+            }
+            _ => None,
+        }
+    }
+
+    /// One request at one address, repeated while the provider asks for a fresh sign-in or for a wait.
+    fn exchange(&self, request: &Request, task: &Task, in_flight: &Task) -> Result<Outcome> {
         let url = self.origin.url(&request.path)?;
         let mut pauses = backoff(REPEATS_WHEN_BUSY);
         let mut renewals = 0;
+        let mut waits = 0;
         loop {
             task.check()?;
             // A server on this machine has no published limit. Its Retry-After still counts.
@@ -171,13 +213,16 @@ impl<D: Dialect> Client<D> {
             let outcome = self.transport.exchange(request, &url, &signature, in_flight)?;
             let Outcome::Replied(reply) = &outcome else { return Ok(outcome) };
             tracing::debug!(method = request.method, path = url.path(), status = reply.status);
+            self.clock.set_by(reply);
             if self.dialect.renew(reply, renewals) {
                 renewals += 1;
                 continue;
             }
-            match pauses.next().map(|pause| asked_wait(reply).unwrap_or(pause)) {
+            let wanted = asked_wait(reply).or_else(|| self.dialect.unstated_wait(waits));
+            match pauses.next().map(|pause| wanted.unwrap_or(pause)) {
                 Some(pause) if pause <= LONGEST_WAIT && self.dialect.is_busy(request, reply) => {
                     task.wait(format!("{} asked to wait", D::NAME), pause)?;
+                    waits += 1;
                 }
                 _ => return Ok(outcome),
             }
@@ -199,15 +244,6 @@ pub fn if_told<T>(result: Result<T>) -> Result<Option<T>> {
         Err(error) if error.code == ErrorCode::Cancelled => Err(error),
         other => Ok(other.ok()),
     }
-}
-
-/// The provider's clock, to the second.
-pub fn server_time(reply: &RawReply) -> Option<DateTime<Utc>> {
-    http_date(reply.header("date")?)
-}
-
-fn http_date(text: &str) -> Option<DateTime<Utc>> {
-    DateTime::parse_from_rfc2822(text).ok().map(|date| date.to_utc())
 }
 
 fn backoff(repeats: usize) -> impl Iterator<Item = Duration> {

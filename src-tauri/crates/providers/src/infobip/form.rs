@@ -8,13 +8,15 @@ use keywright_core::{
 };
 
 use super::wire;
-use crate::account;
+use crate::{account, scopes};
+
+pub const SCOPES: &str = "scopeGuids";
 
 const PERMISSIONS: [(&str, &str); 3] =
     [("PUBLIC_API", "The API; the default"), ("2FA_CLIENT", "Two-factor clients"), ("WEB_SDK", "The web SDK")];
 
 /// No call lists the scopes. Any other can be typed.
-const SCOPES: [(&str, &str); 5] = [
+const USUAL_SCOPES: [(&str, &str); 5] = [
     ("message:send", "Send messages on any channel"),
     ("sms:message:send", "Send SMS"),
     ("email:message:send", "Send email"),
@@ -46,10 +48,13 @@ pub fn description() -> Description {
     }
 }
 
-fn changeable() -> [Field; 6] {
+fn scopes_field(options: &[(&str, &str)]) -> Field {
+    Field::new(SCOPES, "Scopes", FieldKind::MultiChoice(account::suggestions(options))).means(Meaning::Roles)
+}
+
+fn changeable() -> [Field; 5] {
     let permissions = Choices { free_text: false, ..account::suggestions(&PERMISSIONS) };
     [
-        Field::new("scopeGuids", "Scopes", FieldKind::MultiChoice(account::suggestions(&SCOPES))).means(Meaning::Roles),
         Field::new("validTo", "Valid until", FieldKind::Date).means(Meaning::Expiry),
         Field::new("allowedIPs", "Allowed IPs", FieldKind::IpList { ranges: true })
             .means(Meaning::AllowedIps)
@@ -64,9 +69,10 @@ fn changeable() -> [Field; 6] {
 }
 
 pub fn new_key() -> Form {
-    let [scopes, valid_to, addresses, permissions, valid_from, platform] = changeable();
+    let all = (scopes::ALL, "Names no scope, which can give the key every one");
+    let [valid_to, addresses, permissions, valid_from, platform] = changeable();
     vec![
-        scopes.warn_if_empty("Left empty, the key may get every scope."),
+        scopes_field(&[USUAL_SCOPES.as_slice(), &[all]].concat()).required(),
         valid_to.placeholder("In one year").warn_if_empty("An Infobip key always expires: by default, in one year."),
         addresses,
         permissions.placeholder("PUBLIC_API"),
@@ -77,14 +83,13 @@ pub fn new_key() -> Form {
 }
 
 pub fn update() -> Form {
-    let [scopes, rest @ ..] = changeable();
-    let scopes = scopes.warn_if_empty("Emptying this takes all access from the key.");
-    [Field::new(NAME, "Name at Infobip", FieldKind::Text), scopes].into_iter().chain(rest).collect()
+    let scopes = scopes_field(&USUAL_SCOPES).warn_if_empty("Emptying this takes all access from the key.");
+    [Field::new(NAME, "Name at Infobip", FieldKind::Text), scopes].into_iter().chain(changeable()).collect()
 }
 
 pub fn check(change: &Change) -> Vec<FieldError> {
     let (Some(values), old) = (change.values(), change.target()) else { return Vec::new() };
-    let mut errors = Vec::new();
+    let mut errors = if old.is_none() { check_new(values) } else { Vec::new() };
     let mut refuse = |field: &str, message: &str| errors.push(FieldError::new(field, message));
     let permits = |permission: &str| values.list("permissions").iter().any(|given| given == permission);
     if permits("PUBLIC_API") && permits("WEB_SDK") {
@@ -106,7 +111,10 @@ pub fn check(change: &Change) -> Vec<FieldError> {
         _ => {}
     }
     if old.is_some() {
-        if has(values, "scopeGuids") && has(values, "platform") {
+        if values.list(SCOPES).iter().any(|scope| scope == scopes::ALL) {
+            refuse(SCOPES, "Only a new key can ask for “all”. Name the scopes instead.");
+        }
+        if has(values, SCOPES) && has(values, "platform") {
             refuse("platform", "Infobip can't change scopes and applications at once. Change one, then the other.");
         }
         for field in [NAME, "validFrom", "validTo"] {
@@ -114,6 +122,17 @@ pub fn check(change: &Change) -> Vec<FieldError> {
                 refuse(field, "Infobip does not let this be empty.");
             }
         }
+    }
+    errors
+}
+
+fn check_new(values: &Values) -> Vec<FieldError> {
+    let mut errors = Vec::from_iter(scopes::check(values, SCOPES));
+    // This is how “never” arrives. Infobip would make it a year.
+    if values.get("validTo").is_some_and(Value::is_empty) {
+        let in_a_year = (Utc::now() + Months::new(12)).date_naive();
+        let error = FieldError::new("validTo", "Infobip has no key that never expires. Give it a date.");
+        errors.push(error.suggest(in_a_year.to_string()));
     }
     errors
 }

@@ -3,6 +3,7 @@
 mod form;
 mod wire;
 
+use chrono::{DateTime, Utc};
 use keywright_core::{
     ErrorCode, FieldError, Result, Secret, Task,
     form::Form,
@@ -16,11 +17,11 @@ use url::Url;
 
 use crate::{
     Registered,
-    account::{main_secret, public_half, unless_out_of_reach},
+    account::{main_secret, public_half, unless_out_of_reach, untold},
     count, curl,
     http::{Client, Complaint, Dialect, Header, Limit, Method, basic, encode, header, with_json},
     json::{self, Fields},
-    unsupported,
+    scopes, unsupported,
 };
 
 const KEYS: &str = "/settings/2/api-keys";
@@ -142,7 +143,13 @@ impl Connection for Infobip {
 
     fn read(&self, change: &Change, reply: &RawReply) -> Verdict {
         let verdict = self.0.verdict(change, reply, || {
-            let reported = wire::key(Fields::of_reply(reply)?)?;
+            let mut reported = wire::key(Fields::of_reply(reply)?)?;
+            // Neither all scopes nor none show in a reply, so what was asked for is all there is to go by.
+            if let Some(asked) = change.values().and_then(|values| values.get(form::SCOPES))
+                && reported.key.settings.get(form::SCOPES).is_none()
+            {
+                reported.key.settings.set(form::SCOPES, asked.clone());
+            }
             if change.target().is_some() { Ok(Some(reported)) } else { json::needs_secret(reported) }
         });
         match verdict {
@@ -151,6 +158,23 @@ impl Connection for Infobip {
             ),
             verdict => verdict,
         }
+    }
+
+    fn time_there(&self) -> Option<DateTime<Utc>> {
+        self.0.time_there()
+    }
+
+    fn untold_limits(&self, key: &RemoteKey) -> Vec<String> {
+        let mut fields = untold(key, &["allowedIPs", "permissions"]);
+        // Infobip leaves out an empty list, so a key that shows no scopes can have all or none. And scopes that were
+        // listed once stay in the settings when they are no longer shown.
+        let scopes = key.settings.list(form::SCOPES);
+        let are_shown =
+            !scopes.is_empty() && scopes.iter().all(|scope| key.roles.iter().flatten().any(|it| it == scope));
+        if !are_shown && !scopes::asks_for_all(&key.settings, form::SCOPES) {
+            fields.push(form::SCOPES.to_owned());
+        }
+        fields
     }
 
     fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {

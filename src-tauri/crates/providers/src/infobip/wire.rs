@@ -7,14 +7,18 @@ use keywright_core::{
 };
 use serde_json::{Value, json};
 
+use super::form::SCOPES;
 use crate::{
     http::{Complaint, Diagnosis},
     json::{self, Fields, told},
+    scopes,
 };
 
 /// The fields in `values`, and no others. An empty list is a change of its own, so a create leaves those out.
+/// All scopes are asked for by naming none.
 pub fn body(values: &Values, is_new: bool) -> Value {
     let given = values.iter().filter(|(_, value)| !(is_new && value.is_empty()));
+    let given = given.filter(|(field, _)| *field != SCOPES || !scopes::asks_for_all(values, SCOPES));
     let on_wire = |field, value| match field {
         "validFrom" | "validTo" => json!(values.date(field).map(|date| date.format("%Y-%m-%dT%H:%M:%S").to_string())),
         "platform" => values.list(field).iter().filter_map(|link| platform_link(link)).collect(),
@@ -47,11 +51,11 @@ fn platform(fields: &mut Fields) -> Option<Vec<String>> {
 pub fn key(mut fields: Fields) -> Result<Reported> {
     let secrets = fields.text("apiKeySecret").map(|secret| Secrets::new("api_key", secret));
     let (name, account) = (fields.text("name"), fields.fact("accountId", "Account id"));
-    let (permissions, scopes) = (fields.texts("permissions"), fields.texts("scopeGuids"));
+    let (permissions, scopes) = (fields.texts("permissions"), fields.texts(SCOPES));
     let (valid_from, expires_at) = (fields.date("validFrom"), fields.date("validTo"));
     // Infobip leaves out a list that is empty.
     let allowed_ips = fields.texts("allowedIPs").or_else(|| (!fields.has("allowedIPs")).then(Vec::new));
-    let platform = platform(&mut fields);
+    let platform = platform(&mut fields).or_else(|| (!fields.has("platform")).then(Vec::new));
     let linked = platform.as_ref().is_some_and(|links| !links.is_empty());
     let unscoped = scopes.iter().flatten().next().is_none() && !linked;
     let public_api = permissions.as_ref().is_none_or(|all| all.iter().any(|permission| permission == "PUBLIC_API"));
@@ -64,9 +68,9 @@ pub fn key(mut fields: Fields) -> Result<Reported> {
             ("validFrom", told(&valid_from)),
             ("validTo", told(&expires_at)),
             // A twin can't ask for both.
-            ("permissions", told(&permissions).filter(|_| !linked)),
+            ("permissions", if linked { Some(Vec::<String>::new().into()) } else { told(&permissions) }),
             ("platform", told(&platform)),
-            ("scopeGuids", told(&scopes)),
+            (SCOPES, told(&scopes)),
         ]),
         name,
         state: if fields.flag("enabled") == Some(false) { RemoteState::Disabled } else { RemoteState::Active },

@@ -12,7 +12,7 @@ use crate::http::{Method, encode, unless, with_json};
 
 impl MongoDb {
     /// Global keys share one list.
-    fn access_list_path(&self, id: &str) -> String {
+    pub(super) fn access_list_path(&self, id: &str) -> String {
         let owner = if self.is_global() { format!("{}/admin", self.api) } else { self.key_path(id) };
         format!("{owner}/accessList")
     }
@@ -50,21 +50,6 @@ impl MongoDb {
         Ok(())
     }
 
-    fn extend_global_access_list(&self, wanted: &[String], task: &Task) -> Result<()> {
-        for address in missing(wanted, &self.access_list("", task)?) {
-            let mask = if address.contains('/') {
-                ""
-            } else if address.contains(':') {
-                "/128"
-            } else {
-                "/32"
-            };
-            let entry = json!({ "cidrBlock": format!("{address}{mask}"), "description": "Added by Keywright" });
-            self.client.ask(&with_json(Method::Post.to(self.access_list_path("")), entry), task)?;
-        }
-        Ok(())
-    }
-
     fn set_project_roles(&self, key: &RemoteKey, values: &Values, task: &Task) -> Result<()> {
         let (present, wanted) = (form::project_roles(&key.settings), form::project_roles(values));
         let path = |project| format!("{}/groups/{}/apiKeys/{}", self.api, encode(project), encode(&key.id));
@@ -77,13 +62,13 @@ impl MongoDb {
         Ok(())
     }
 
-    fn remove(&self, path: String, task: &Task) -> Result<()> {
+    pub(super) fn remove(&self, path: String, task: &Task) -> Result<()> {
         unless(ErrorCode::NotFound, self.client.ask(&Method::Delete.to(path), task)).map(drop)
     }
 }
 
 /// The addresses that `list` lacks.
-fn missing<'a>(addresses: &'a [String], list: &'a [String]) -> impl Iterator<Item = &'a str> {
+pub(super) fn missing<'a>(addresses: &'a [String], list: &'a [String]) -> impl Iterator<Item = &'a str> {
     let listed = |address: &str| list.iter().any(|entry| wire::without_full_mask(entry).eq_ignore_ascii_case(address));
     addresses.iter().map(|address| wire::without_full_mask(address)).filter(move |address| !listed(address))
 }

@@ -2,9 +2,11 @@
 
 mod access;
 mod form;
+mod global_list;
 mod sign;
 mod wire;
 
+use chrono::{DateTime, Utc};
 use keywright_core::{
     Error, ErrorCode, FieldError, Result, Task,
     form::{Choice, Form},
@@ -17,7 +19,7 @@ use serde_json::json;
 
 use crate::{
     Registered,
-    account::unless_out_of_reach,
+    account::{unless_out_of_reach, untold},
     count, curl,
     http::{Client, Method, encode, if_told, unless, with_json},
     json::{self, Fields},
@@ -171,11 +173,37 @@ impl Connection for MongoDb {
         if !self.grant(key, values, change.target().is_none(), task)? {
             return Ok(None);
         }
-        Ok(self.fetch(&key.id, task)?.map(|reported| reported.key))
+        match self.fetch(&key.id, task) {
+            // All is sent. The new limits shut this account out, which the user allowed.
+            Err(error) if error.code == ErrorCode::MissingPermission => Ok(None),
+            fetched => Ok(fetched?.map(|reported| reported.key)),
+        }
     }
 
     fn could_be_result(&self, change: &Change, key: &RemoteKey) -> bool {
         key.name.as_deref() == change.values().and_then(form::desc)
+    }
+
+    fn time_there(&self) -> Option<DateTime<Utc>> {
+        self.client.time_there()
+    }
+
+    fn untold_limits(&self, key: &RemoteKey) -> Vec<String> {
+        if self.is_global() {
+            untold(key, &["roles"])
+        } else {
+            untold(key, &["roles", form::PROJECT_ROLES, form::ACCESS_LIST])
+        }
+    }
+
+    /// Which address MongoDB sees this computer at can't be known here. A list that lets it in now still will when longer.
+    fn lockout_risk(&self, change: &Change) -> Option<String> {
+        let adds_entries = !change.values()?.list(form::GLOBAL_ACCESS_LIST).is_empty();
+        let present = change.target().and_then(|key| key.allowed_ips.as_ref());
+        let is_in_force = present.is_some_and(|addresses| !addresses.is_empty());
+        let risk = "The global access list binds this account's own key too, and locks it out unless it has this \
+                    computer's address.";
+        (adds_entries && !is_in_force).then(|| risk.to_owned())
     }
 
     fn signs_in_with(&self, key: &RemoteKey) -> bool {

@@ -89,7 +89,7 @@ pub fn complaint(reply: &RawReply) -> Complaint {
         400 if name == "API_KEY_NOT_FOUND" => {
             Some(Diagnosis::new(ErrorCode::NotFound, "MongoDB has no such key.", "Sync the account."))
         }
-        401 if name == "USER_UNAUTHORIZED" => {
+        400 | 401 if matches!(name, "USER_UNAUTHORIZED" | "API_KEY_ACCESS_LIST_ACCESS_DENIED") => {
             Some(Diagnosis::new(ErrorCode::MissingPermission, "The key signed in to MongoDB, but lacks a role.", owner))
         }
         401 => Some(Diagnosis::of_status("MongoDB", 401).with_hint(format!("Check both halves of the key. {owner}"))),

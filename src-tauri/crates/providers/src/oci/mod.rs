@@ -2,11 +2,13 @@
 
 mod form;
 mod realm;
+mod regions;
 mod sign;
 mod wire;
 
 use std::{collections::BTreeSet, sync::OnceLock};
 
+use chrono::{DateTime, Utc};
 use keywright_core::{
     Error, ErrorCode, FieldError, Result, Task,
     form::{Choice, Form},
@@ -193,6 +195,10 @@ impl Connection for Oracle {
         let Change::Upload { public_pem, .. } = change else { return false };
         crate::public_key(public_pem)
             .is_ok_and(|sent| key.id == wire::key_id(&self.tenancy, self.user_of(change), &sent.fingerprints().oci))
+    }
+
+    fn time_there(&self) -> Option<DateTime<Utc>> {
+        self.configured.time_there()
     }
 
     fn signs_in_with(&self, key: &RemoteKey) -> bool {

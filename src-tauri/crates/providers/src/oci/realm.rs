@@ -2,6 +2,7 @@
 
 use keywright_core::{Error, FieldError, Result};
 
+use super::regions;
 use crate::account::ENDPOINT;
 
 /// The realms whose domain is `oraclecloud{number}.com`.
@@ -19,9 +20,12 @@ pub fn check_ocid(field: &str, kind: &str, ocid: &str) -> Option<FieldError> {
 }
 
 pub fn identity_endpoint(tenancy: &str, region: &str) -> Result<String> {
-    let region = region.to_ascii_lowercase();
+    let region = regions::identifier(region);
     if !region.contains('-') || !region.chars().all(|character| character.is_ascii_alphanumeric() || character == '-') {
-        return Err(Error::at_field("region", "Enter a region's identifier, such as us-ashburn-1."));
+        return Err(Error::at_field(
+            "region",
+            "Enter a region's identifier, such as us-ashburn-1, or its short name, such as iad.",
+        ));
     }
     let domain = match part(tenancy, 2).strip_prefix("oc").and_then(|number| number.parse().ok()) {
         Some(1) => "oraclecloud.com".to_owned(),
@@ -45,6 +49,7 @@ mod tests {
     fn the_tenancy_names_the_realm() {
         for (realm, region, host) in [
             ("oc1", "EU-Frankfurt-1", "identity.eu-frankfurt-1.oci.oraclecloud.com"),
+            ("oc1", "phx", "identity.us-phoenix-1.oci.oraclecloud.com"),
             ("oc3", "us-gov-ashburn-1", "identity.us-gov-ashburn-1.oci.oraclegovcloud.com"),
             ("oc8", "ap-chiyoda-1", "identity.ap-chiyoda-1.oci.oraclecloud8.com"),
             ("oc19", "eu-madrid-2", "identity.eu-madrid-2.oci.oraclecloud.eu"),

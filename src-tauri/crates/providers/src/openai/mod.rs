@@ -1,15 +1,16 @@
-//! OpenAI: project keys, through the admin API. A new key comes with a new service account.
+//! OpenAI: project keys, through the admin API. A new key comes with a new service account, or joins one.
+//! No reply tells a key's scopes, so only those that were given here are known.
 
 mod form;
 mod wire;
 
-use chrono::Utc;
+use chrono::{DateTime, Utc};
 use keywright_core::{
-    Error, Result, Secret, Task,
+    Error, ErrorCode, FieldError, Result, Secret, Task,
     form::{Choice, Form, Values},
     provider::{
-        AccountConfig, Change, Connection, Credential, FormKind, NAME, Outcome, RawReply, RemoteKey, Reported, Request,
-        Verdict,
+        AccountConfig, Change, Connection, Credential, FormKind, NAME, Outcome, RawReply, RemoteKey, RemoteState,
+        Reported, Request, Verdict,
     },
 };
 use serde_json::json;
@@ -17,15 +18,18 @@ use url::Url;
 
 use crate::{
     Registered,
-    account::{main_secret, required},
+    account::{main_secret, required, untold},
     count, curl,
     http::{Client, Complaint, Dialect, Header, Method, Page, bearer, encode, with_json},
     json::{self, Fields},
-    unsupported,
+    scopes, unsupported,
 };
 
 const PROJECTS: &str = "/v1/organization/projects";
 const MODELS: &str = "/v1/models";
+const RESPONSES: &str = "/v1/responses";
+/// Without this, disabled and revoked keys are left out. With it, a listing can lag behind changes.
+const ANY_STATUS: &str = "&status=all";
 /// Added to a saved reply. OpenAI's does not name the project, and a form with only one to choose need not either.
 const PROJECT_HEADER: &str = "keywright-project";
 
@@ -62,6 +66,15 @@ fn in_project(project: &str, collection: &str) -> String {
     format!("{PROJECTS}/{}/{collection}", encode(project))
 }
 
+fn key_path(id: &str) -> Result<String> {
+    let (project, key_id) = wire::split_id(id)?;
+    Ok(in_project(project, &format!("api_keys/{}", encode(key_id))))
+}
+
+fn service_account_path(project: &str, id: &str) -> String {
+    in_project(project, &format!("service_accounts/{}", encode(id)))
+}
+
 impl OpenAi {
     fn all<T>(&self, first: &str, task: &Task, read: impl Fn(Fields) -> Result<T>) -> Result<Vec<T>> {
         self.0.pages(Method::Get.to(first), task, |_, reply| {
@@ -79,8 +92,8 @@ impl OpenAi {
         Ok(self.all(&format!("{PROJECTS}?limit=100"), task, wire::project)?.into_iter().flatten().collect())
     }
 
-    fn keys_in(&self, project: &str, task: &Task) -> Result<Vec<Reported>> {
-        let first = in_project(project, "api_keys?limit=100&owner_project_access=any");
+    fn keys_in(&self, project: &str, filter: &str, task: &Task) -> Result<Vec<Reported>> {
+        let first = in_project(project, &format!("api_keys?limit=100&owner_project_access=any{filter}"));
         self.all(&first, task, |fields| wire::listed(fields, project))
     }
 
@@ -98,24 +111,75 @@ impl OpenAi {
         }
     }
 
-    /// A service account goes with its last key. While it has others, deleting it would kill them too.
-    fn revocation(&self, id: &str, task: &Task) -> Result<Request> {
-        let (project, key_id) = wire::split_id(id)?;
-        let keys = self.keys_in(project, task)?;
-        let owners = || keys.iter().filter_map(|it| Some((it.key.id == id, wire::service_account(&it.key)?)));
-        let path = match owners().find(|(is_target, _)| *is_target) {
-            Some((_, account)) if owners().filter(|(_, owner)| *owner == account).count() == 1 => {
-                format!("service_accounts/{}", encode(account))
+    /// The service account that a new key joins. `None` when it gets a new one.
+    fn service_account_to_join<'a>(&self, project: &str, values: &'a Values, task: &Task) -> Result<Option<&'a str>> {
+        let Some(id) = values.text(form::SERVICE_ACCOUNT) else { return Ok(None) };
+        if self.0.find(&service_account_path(project, id), task)?.is_some() {
+            return Ok(Some(id));
+        }
+        // One of ours went with its last key. Anybody else's may have had fewer rights than a new one gets.
+        if values.text(form::DISPOSABLE) == Some(id) {
+            return Ok(None);
+        }
+        let problem = "This project has no such service account. Name another, or create a key with a new one.";
+        Err(Error::at_field(form::SERVICE_ACCOUNT, problem))
+    }
+
+    fn creation(&self, values: &Values, task: &Task) -> Result<Request> {
+        let project = self.chosen_project(values, task)?;
+        let cents = values.text("spend_limit").and_then(|cents| cents.parse::<u32>().ok());
+        let limit = |cents| json!({ "currency": "USD", "interval": "month", "threshold_amount": cents });
+        let mut body = json!({
+            "name": required(values, NAME)?,
+            "expires_in_seconds": values.date("expires_at").map(|end| end.timestamp() - Utc::now().timestamp()),
+            "spend_limit": cents.map(limit),
+        });
+        let path = match self.service_account_to_join(&project, values, task)? {
+            Some(id) => {
+                body["scopes"] = json!(form::restriction(values));
+                format!("{}/api_keys", service_account_path(&project, id))
             }
-            _ => format!("api_keys/{}", encode(key_id)),
+            // This call takes no scopes. They follow once the secret is safe.
+            None => in_project(&project, "service_accounts"),
         };
-        Ok(Method::Delete.to(in_project(project, &path)))
+        Ok(with_json(Method::Post.to(path), body))
+    }
+
+    /// A service account that Keywright made goes with its last key. Any other is left alone.
+    fn revocation(&self, key: &RemoteKey, task: &Task) -> Result<Request> {
+        let (project, _) = wire::split_id(&key.id)?;
+        let ours = wire::service_account(key).filter(|id| key.settings.text(form::DISPOSABLE) == Some(*id));
+        let path = match ours {
+            Some(id) if !self.has_sibling(project, key, task)? => service_account_path(project, id),
+            _ => key_path(&key.id)?,
+        };
+        Ok(Method::Delete.to(path))
+    }
+
+    /// Whether deleting the key's service account would take another key along. One listing can lack a key that
+    /// was just made, and the other lacks those that are disabled.
+    fn has_sibling(&self, project: &str, key: &RemoteKey, task: &Task) -> Result<bool> {
+        let is_sibling = |other: &RemoteKey| {
+            other.id != key.id
+                && other.state != RemoteState::Revoked
+                && wire::service_account(other) == wire::service_account(key)
+        };
+        for filter in ["", ANY_STATUS] {
+            if self.keys_in(project, filter, task)?.iter().any(|listed| is_sibling(&listed.key)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }
 
 impl Connection for OpenAi {
     fn form(&self, kind: FormKind) -> Form {
         if kind == FormKind::New { form::new_key() } else { Form::new() }
+    }
+
+    fn check(&self, change: &Change) -> Vec<FieldError> {
+        change.values().map(form::check).unwrap_or_default()
     }
 
     fn choices(&self, _field: &str, task: &Task) -> Result<Vec<Choice>> {
@@ -129,38 +193,31 @@ impl Connection for OpenAi {
     fn list(&self, _known: &[String], task: &Task) -> Result<Vec<Reported>> {
         let mut keys = Vec::new();
         for project in self.projects(task)? {
-            keys.extend(self.keys_in(&project.value, task)?);
+            keys.extend(self.keys_in(&project.value, ANY_STATUS, task)?);
         }
         Ok(keys)
     }
 
     fn list_beside(&self, change: &Change, task: &Task) -> Result<Vec<Reported>> {
         match change.values().and_then(|values| values.text(form::PROJECT)) {
-            Some(project) => self.keys_in(project, task),
+            Some(project) => self.keys_in(project, ANY_STATUS, task),
             None => self.list(&[], task),
         }
     }
 
     fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
-        Ok(self.keys_in(wire::split_id(id)?.0, task)?.into_iter().find(|reported| reported.key.id == id))
+        let (project, _) = wire::split_id(id)?;
+        match self.0.find(&format!("{}?include_disabled=true", key_path(id)?), task)? {
+            Some(reply) => wire::listed(Fields::of_reply(&reply)?, project).map(Some),
+            // It may be the project that was not found, which says nothing of the key. Its listing then fails.
+            None => Ok(self.keys_in(project, "", task)?.into_iter().find(|reported| reported.key.id == id)),
+        }
     }
 
     fn prepare(&self, change: &Change, _token: &str, task: &Task) -> Result<Request> {
         match change {
-            Change::Create { values } => {
-                let cents = values.text("spend_limit").and_then(|cents| cents.parse::<u32>().ok());
-                let limit = |cents| json!({ "currency": "USD", "interval": "month", "threshold_amount": cents });
-                let body = json!({
-                    "name": required(values, NAME)?,
-                    "expires_in_seconds": values.date("expires_at").map(|end| end.timestamp() - Utc::now().timestamp()),
-                    "spend_limit": cents.map(limit),
-                });
-                Ok(with_json(
-                    Method::Post.to(in_project(&self.chosen_project(values, task)?, "service_accounts")),
-                    body,
-                ))
-            }
-            Change::Revoke { key } => self.revocation(&key.id, task),
+            Change::Create { values } => self.creation(values, task),
+            Change::Revoke { key } => self.revocation(key, task),
             _ => Err(unsupported("OpenAI", "Create a new key, and revoke this one.")),
         }
     }
@@ -178,15 +235,60 @@ impl Connection for OpenAi {
         self.0.verdict(change, reply, || match change {
             Change::Create { values } => {
                 let project = values.text(form::PROJECT).or(reply.header(PROJECT_HEADER));
-                wire::created(reply, project.ok_or_else(|| json::unreadable("its project is not known"))?)
+                wire::created(reply, project.ok_or_else(|| json::unreadable("its project is not known"))?, values)
             }
             _ if json::parse(reply)?["deleted"] == true => Ok(None),
             _ => Err(json::unreadable("it does not confirm the change")),
         })
     }
 
+    fn complete(&self, change: &Change, key: &RemoteKey, task: &Task) -> Result<Option<RemoteKey>> {
+        let Change::Create { values } = change else { return Ok(None) };
+        if let Some(scopes) = form::restriction(values).filter(|_| wire::has_new_service_account(key, values)) {
+            self.0.ask(&with_json(Method::Post.to(key_path(&key.id)?), json!({ "scopes": scopes })), task)?;
+        }
+        Ok(Some(wire::with_what_was_asked(key.clone(), values)))
+    }
+
+    fn could_be_result(&self, change: &Change, key: &RemoteKey) -> bool {
+        let Some(values) = change.values() else { return false };
+        let name = if wire::has_new_service_account(key, values) { key.name.as_deref() } else { wire::own_name(key) };
+        wire::service_account(key).is_some() && name == values.text(NAME)
+    }
+
+    fn time_there(&self) -> Option<DateTime<Utc>> {
+        self.0.time_there()
+    }
+
+    fn untold_limits(&self, key: &RemoteKey) -> Vec<String> {
+        untold(key, &[form::SCOPES])
+    }
+
+    /// A key that was made with no restriction may have been given one in the console. A read shows most, and a
+    /// request that names no model, and so can run nothing, shows a key that may only read.
+    fn outdated_limits(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<Vec<String>> {
+        if !scopes::asks_for_all(&key.settings, form::SCOPES) {
+            return Ok(Vec::new());
+        }
+        let holder = self.0.signed_by(Token(main_secret(credential, "token")?));
+        for probe in [Method::Get.to(MODELS), with_json(Method::Post.to(RESPONSES), json!({}))] {
+            let Err(error) = holder.ask(&probe, task) else { continue };
+            match error.code {
+                ErrorCode::MissingPermission => return Ok(vec![form::SCOPES.to_owned()]),
+                // The request was let in and found wanting, or the key can't be tried.
+                ErrorCode::Refused | ErrorCode::RateLimited | ErrorCode::NotFound | ErrorCode::WrongCredential => {}
+                _ => return Err(error),
+            }
+        }
+        Ok(Vec::new())
+    }
+
     fn verify(&self, _: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
-        self.0.signed_by(Token(main_secret(credential, "token")?)).signs_in(&Method::Get.to(MODELS), task)
+        let holder = self.0.signed_by(Token(main_secret(credential, "token")?));
+        match holder.signs_in(&Method::Get.to(MODELS), task) {
+            Err(error) if error.provider_code.as_deref() == Some(wire::ADDRESS_REFUSED) => Ok(false),
+            tried => tried,
+        }
     }
 
     fn curl(&self, _: &RemoteKey, variable: &str) -> Option<String> {

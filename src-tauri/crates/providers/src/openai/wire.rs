@@ -3,17 +3,21 @@
 use chrono::Utc;
 use keywright_core::{
     Error, ErrorCode, Result, Secrets,
-    form::Choice,
-    provider::{NAME, RawReply, RemoteKey, RemoteState, Reported},
+    form::{Choice, Values},
+    provider::{Fact, NAME, RawReply, RemoteKey, RemoteState, Reported},
 };
 
-use super::form::PROJECT;
+use super::form::{self, DISPOSABLE, PROJECT, SCOPES, SERVICE_ACCOUNT};
 use crate::{
     http::{Complaint, Diagnosis},
     json::{self, Fields, told},
+    scopes,
 };
 
-const SERVICE_ACCOUNT: &str = "Service account";
+pub const ADDRESS_REFUSED: &str = "ip_not_authorized";
+const OWNER_LABEL: &str = "Service account";
+const KEY_NAME_LABEL: &str = "Key name";
+const SCOPES_LABEL: &str = "Scopes given at creation";
 
 /// The project and OpenAI's own id, in a key's id.
 pub fn split_id(id: &str) -> Result<(&str, &str)> {
@@ -21,7 +25,30 @@ pub fn split_id(id: &str) -> Result<(&str, &str)> {
 }
 
 pub fn service_account(key: &RemoteKey) -> Option<&str> {
-    key.facts.iter().find(|fact| fact.label == SERVICE_ACCOUNT).map(|fact| fact.value.as_str())
+    key.settings.text(SERVICE_ACCOUNT)
+}
+
+/// The name of the key itself, where `name` is its service account's.
+pub fn own_name(key: &RemoteKey) -> Option<&str> {
+    key.facts.iter().find(|fact| fact.label == KEY_NAME_LABEL).map(|fact| fact.value.as_str())
+}
+
+/// Whether a create with these values made the key's service account too.
+pub fn has_new_service_account(key: &RemoteKey, values: &Values) -> bool {
+    service_account(key) != values.text(SERVICE_ACCOUNT)
+}
+
+/// Adds what no reply tells of a key that was made with these values.
+pub fn with_what_was_asked(mut key: RemoteKey, values: &Values) -> RemoteKey {
+    let disposable =
+        if has_new_service_account(&key, values) { service_account(&key) } else { values.text(DISPOSABLE) };
+    if let Some(id) = disposable.map(str::to_owned) {
+        key.settings.set(DISPOSABLE, id);
+    }
+    let given = form::restriction(values).map_or_else(|| vec![scopes::ALL.to_owned()], <[String]>::to_vec);
+    key.facts.push(Fact::new(SCOPES_LABEL, given.join(", ")));
+    key.settings.set(SCOPES, given);
+    key
 }
 
 /// `None` for an archived project, whose keys can't be used or listed.
@@ -31,11 +58,14 @@ pub fn project(mut fields: Fields) -> Result<Option<Choice>> {
     Ok((fields.text("status").as_deref() != Some("archived")).then(|| Choice::new(&id, label).detail(&id)))
 }
 
-/// A new service account, with its key inside.
-pub fn created(reply: &RawReply, project: &str) -> Result<Option<Reported>> {
-    let mut account = Fields::of_reply(reply)?;
-    account.tag("object", "organization.project.service_account");
-    let mut fields = account.object("api_key").ok_or_else(|| json::unreadable("it has no “api_key”"))?;
+/// A new service account with its key inside, or a key that was added to the one that `values` names.
+pub fn created(reply: &RawReply, project: &str, values: &Values) -> Result<Option<Reported>> {
+    let mut body = Fields::of_reply(reply)?;
+    let (mut fields, account) = match (body.object("api_key"), values.text(SERVICE_ACCOUNT)) {
+        (Some(fields), _) => (fields, body),
+        (None, Some(id)) => (body, Fields::of(serde_json::json!({ "id": id }))?),
+        (None, None) => return Err(json::unreadable("it has no “api_key”")),
+    };
     fields.tag("object", "organization.project.service_account.api_key");
     json::needs_secret(key(fields, Some(account), None, project)?)
 }
@@ -51,15 +81,15 @@ pub fn listed(mut fields: Fields, project: &str) -> Result<Reported> {
 
 fn key(mut fields: Fields, account: Option<Fields>, user: Option<Fields>, project: &str) -> Result<Reported> {
     fields.note("Project", project);
-    let (mut name, mut role) = (None, None);
+    let (mut name, mut role, mut owner) = (None, None, None);
     if let Some(mut account) = account {
         // Every service account's first key has the same name, so the account's is the one that people know.
         account.tag("object", "organization.project.service_account");
         (name, role) = (account.text("name"), account.text("role"));
-        account.fact("id", SERVICE_ACCOUNT);
+        owner = account.fact("id", OWNER_LABEL);
         account.date_fact("created_at", "Service account created");
         fields.absorb("service_account", account);
-        fields.fact("name", "Key name");
+        fields.fact("name", KEY_NAME_LABEL);
     } else if let Some(mut user) = user {
         user.tag("object", "organization.project.user");
         role = user.text("role");
@@ -85,6 +115,7 @@ fn key(mut fields: Fields, account: Option<Fields>, user: Option<Fields>, projec
         settings: json::settings([
             (NAME, told(&name)),
             (PROJECT, Some(project.into())),
+            (SERVICE_ACCOUNT, told(&owner)),
             ("expires_at", told(&expires_at)),
             ("spend_limit", told(&spend_limit)),
         ]),
@@ -123,5 +154,10 @@ pub fn complaint(reply: &RawReply) -> Complaint {
         Diagnosis::new(ErrorCode::MissingPermission, "OpenAI does not allow this key to do this.", hint)
     });
     let code = json::text(&error["code"]).or_else(|| json::text(&error["type"]));
+    let from_elsewhere = (code.as_deref() == Some(ADDRESS_REFUSED)).then(|| {
+        let hint = "Add it to the IP allowlist of the organization or the project.";
+        Diagnosis::new(ErrorCode::Refused, "OpenAI takes no calls with this key from this computer's address.", hint)
+    });
+    let diagnosis = from_elsewhere.or(diagnosis);
     Complaint { code, fields: field.zip(text.clone()).into_iter().collect(), text, diagnosis, request_id: None }
 }

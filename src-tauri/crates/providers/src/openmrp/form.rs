@@ -10,7 +10,7 @@ use keywright_core::{
 use crate::account;
 
 pub const USUAL_ENDPOINT: &str = "https://api.openmrp.ai";
-pub const USUAL_VERSION: &str = "1.0.forge-preview.9";
+pub const USUAL_VERSION: &str = "1.0.forge";
 const LONGEST_GRACE_DAYS: u32 = 30;
 const USUAL_GRACE_DAYS: u32 = 7;
 
@@ -20,7 +20,7 @@ pub fn description() -> Description {
         Field::new("api_version", "API version", FieldKind::Text)
             .advanced()
             .placeholder(USUAL_VERSION)
-            .help("The API is in beta. Change this when OpenMRP retires a version."),
+            .help("Change this when OpenMRP retires a version."),
     ];
     Description {
         id: "openmrp".into(),

@@ -3,7 +3,7 @@
 mod form;
 mod wire;
 
-use chrono::SecondsFormat;
+use chrono::{DateTime, SecondsFormat, Utc};
 use keywright_core::{
     ErrorCode, FieldError, Result, Secret, Task,
     form::{Choice, Form},
@@ -17,7 +17,7 @@ use url::Url;
 
 use crate::{
     Registered,
-    account::{main_secret, required},
+    account::{main_secret, required, untold},
     count, curl,
     http::{Client, Complaint, Dialect, Header, Limit, Method, Page, bearer, encode, header, with_header, with_json},
     json::{self, Fields},
@@ -83,6 +83,16 @@ impl OpenMrp {
             Ok(Page { items, next: self.0.follow(request, link.as_deref())? })
         })
     }
+
+    /// Only the previews of `1.0.forge` revoke with a DELETE.
+    fn revocation(&self, id: &str) -> Request {
+        let key = format!("{KEYS}/{}", encode(id));
+        if self.0.dialect.version.starts_with("1.0.forge-preview.") {
+            Method::Delete.to(key)
+        } else {
+            Method::Post.to(format!("{key}/actions/revoke"))
+        }
+    }
 }
 
 impl Connection for OpenMrp {
@@ -127,7 +137,7 @@ impl Connection for OpenMrp {
                 let body = json!({ "expires_at": values.text("expires_at"), "revoke_at": revoke_at });
                 (format!("{KEYS}/{}/actions/rotate", encode(&key.id)), body)
             }
-            Change::Revoke { key } => return Ok(Method::Delete.to(format!("{KEYS}/{}", encode(&key.id)))),
+            Change::Revoke { key } => return Ok(self.revocation(&key.id)),
             _ => return Err(unsupported("OpenMRP", "Create a new key, and revoke this one.")),
         };
         Ok(with_header(with_json(Method::Post.to(format!("{path}?{WITH_ROLE}")), body), "idempotency-key", token))
@@ -138,6 +148,12 @@ impl Connection for OpenMrp {
     }
 
     fn read(&self, change: &Change, reply: &RawReply) -> Verdict {
+        // A revoked key stays at OpenMRP, so this is about another account's key, or about a call that has moved.
+        if matches!(change, Change::Revoke { .. }) && matches!(reply.status, 404 | 410) {
+            let error = self.0.refusal(reply).after("The key was not revoked, and may still work.");
+            let hint = "Check the account's endpoint, key and API version, or revoke it in OpenMRP's dashboard.";
+            return Verdict::Rejected(error.with_hint(hint));
+        }
         let verdict = self.0.verdict(change, reply, || match change {
             Change::Revoke { .. } => Ok(None),
             _ => wire::created(reply),
@@ -161,6 +177,14 @@ impl Connection for OpenMrp {
             Change::Reissue { key: old, .. } => key.id != old.id && key.name == old.name,
             _ => key.name.as_deref() == change.values().and_then(|values| values.text(NAME)),
         }
+    }
+
+    fn time_there(&self) -> Option<DateTime<Utc>> {
+        self.0.time_there()
+    }
+
+    fn untold_limits(&self, key: &RemoteKey) -> Vec<String> {
+        untold(key, &["role_id"])
     }
 
     fn signs_in_with(&self, key: &RemoteKey) -> bool {

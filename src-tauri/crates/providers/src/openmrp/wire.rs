@@ -57,18 +57,27 @@ pub fn key(mut fields: Fields, reply: &RawReply) -> Result<Reported> {
     let revoked_at = fields.date_fact("revoked_at", "Revocation");
     // By OpenMRP's clock where that is ahead, or a key that was revoked just now would seem to be in its grace period.
     let now = server_time(reply).map(|second| second + TimeDelta::seconds(1)).unwrap_or_default().max(Utc::now());
+    let status = fields.take("status", |status| match status.as_str()? {
+        "active" => Some(RemoteState::Active),
+        "expired" => Some(RemoteState::Expired),
+        "revoked" => Some(RemoteState::Revoked),
+        _ => None,
+    });
+    // The previews tell no status.
+    let by_date = if revoked_at.is_some_and(|at| at <= now) { RemoteState::Revoked } else { RemoteState::Active };
+    let state = status.unwrap_or(by_date);
     let (name, expires_at) = (fields.text("name"), fields.date("expires_at"));
     let key = RemoteKey {
         id: fields.required("id")?,
         settings: json::settings([(NAME, told(&name)), ("role_id", told(&role_id)), ("expires_at", told(&expires_at))]),
         name,
-        state: if revoked_at.is_some_and(|at| at <= now) { RemoteState::Revoked } else { RemoteState::Active },
+        state,
         redacted: fields.text("redacted_value"),
         roles: role_name.or(role_id).map(|role| vec![role]),
         admin,
         created_at: fields.date("created_at"),
         expires_at,
-        revokes_at: revoked_at.filter(|at| *at > now),
+        revokes_at: revoked_at.filter(|_| state != RemoteState::Revoked),
         last_use: fields.last_use("last_used_at"),
         ..RemoteKey::default()
     };

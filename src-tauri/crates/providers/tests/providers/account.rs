@@ -44,14 +44,22 @@ pub fn task() -> Task {
 
 /// A task that the user cancels as soon as it shows a wait.
 pub fn impatient_task() -> Task {
+    task_that_ends_at_a_wait().0
+}
+
+/// With the time until which it was to wait.
+pub fn task_that_ends_at_a_wait() -> (Task, Arc<OnceLock<DateTime<Utc>>>) {
+    let end_of_wait = Arc::new(OnceLock::new());
+    let noted = end_of_wait.clone();
     let handle = Arc::new(OnceLock::<Task>::new());
     let seen = handle.clone();
     let listener = move |progress: keywright_core::Progress| {
-        if progress.waiting_until.is_some() {
+        if let Some(until) = progress.waiting_until {
+            noted.get_or_init(|| until);
             seen.get().unwrap().cancel();
         }
     };
-    handle.get_or_init(|| Task::new(listener)).clone()
+    (handle.get_or_init(|| Task::new(listener)).clone(), end_of_wait)
 }
 
 pub fn values(fields: Value) -> Values {
@@ -133,6 +141,8 @@ impl Account {
             }),
             _ => provider(id).description().credential.fields().into_iter().map(|name| (name, "plain-words")).collect(),
         };
+        // A session token is among AWS's fields, and needs a user.
+        let credential = if id == "aws" { merged(credential, json!({ "user": "deploy" })) } else { credential };
         Self::open(id, merged(merged(credential, json!({ "endpoint": "http://127.0.0.1:1" })), fields))
     }
 

@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+use chrono::{TimeDelta, Utc};
 use keywright_core::{
     ErrorCode,
     form::Meaning,
@@ -120,6 +121,36 @@ fn a_keys_settings_make_a_twin_with_its_roles_and_limits() {
         // OpenAI takes a duration, so its expiry can slip by the time that a call takes.
         assert!(twin.expires_at.zip(first.expires_at).is_none_or(|(one, other)| (one - other).num_minutes() == 0));
         assert_eq!(limits(twin), limits(first));
+    });
+}
+
+#[test]
+fn the_limits_of_a_key_made_here_are_known_and_those_never_told_are_named_by_their_fields() {
+    for_every_provider(|_, account| {
+        let made = account.make_least().key;
+        let mut key = account.fetched(&made.id);
+        key.settings = made.settings.iter().chain(key.settings.iter()).collect();
+        assert_eq!(account.untold_limits(&key), [""; 0]);
+
+        let untold = account.untold_limits(&RemoteKey { id: made.id, ..RemoteKey::default() });
+        let form = account.form(FormKind::New);
+        assert!(untold.iter().all(|id| form.iter().any(|field| field.id == *id)), "{untold:?}");
+        for field in form.iter().filter(|field| matches!(field.meaning, Some(Meaning::Roles | Meaning::AllowedIps))) {
+            assert!(untold.contains(&field.id), "{} is not among {untold:?}", field.id);
+        }
+    });
+}
+
+#[test]
+fn the_providers_clock_is_known_from_its_first_reply_on() {
+    for_every_provider(|simulator, account| {
+        assert_eq!(account.time_there(), None);
+        // Within what a signature may be off by.
+        simulator.set_clock_offset(TimeDelta::minutes(4));
+        let before = Utc::now();
+        account.keys();
+        let there = account.time_there().unwrap() - TimeDelta::minutes(4);
+        assert!(there > before - TimeDelta::seconds(1) && there <= Utc::now(), "{there}");
     });
 }
 

@@ -11,7 +11,7 @@ use keywright_core::provider::{Change, FormKind, Reported};
 use keywright_sim::Exchange;
 use serde_json::{Value, json};
 
-use crate::account::{Account, in_days, simulated, task};
+use crate::account::{Account, in_days, merged, simulated, task};
 
 fn page(name: &str) -> String {
     fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../../shared/providers").join(name)).unwrap()
@@ -92,7 +92,10 @@ fn shared_example_replies_parse_with_no_field_lost() {
 #[test]
 #[ignore = "needs ../shared"]
 fn shared_openmrp_calls_fit_its_spec() {
-    let (simulator, account) = simulated("openmrp");
+    let (simulator, _) = simulated("openmrp");
+    // The version that the spec describes.
+    let fields = merged(simulator.account(), json!({ "api_version": "1.0.forge-preview.3" }));
+    let account = Account::open("openmrp", fields).unwrap();
     simulator.set_page_size(2);
     let role = account.choices("role_id", &task()).unwrap().remove(0).value;
     let key = account.make("ci", json!({ "role_id": role, "expires_at": in_days(9) })).unwrap().key;
@@ -107,7 +110,7 @@ fn shared_openmrp_calls_fit_its_spec() {
 #[ignore = "needs ../shared"]
 fn shared_infobip_calls_fit_its_spec() {
     let (simulator, account) = simulated("infobip");
-    let linked = account.make("linked", json!({ "platform": "app:entity:FILL" })).unwrap().key;
+    let linked = account.make("linked", json!({ "platform": "app:entity:FILL", "scopeGuids": "all" })).unwrap().key;
     let fields = json!({
         "accountId": linked.settings.text("accountId"), "allowedIPs": "127.0.0.1", "validFrom": in_days(1),
         "validTo": in_days(9), "permissions": "PUBLIC_API", "scopeGuids": "2fa:manage",

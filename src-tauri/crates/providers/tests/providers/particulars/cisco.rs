@@ -1,10 +1,10 @@
 //! Cisco: tokens, edits and unique names.
 
-use keywright_core::ErrorCode;
+use keywright_core::{ErrorCode, provider::FormKind};
 use serde_json::json;
 
 use super::HOUR;
-use crate::account::{fact, fields_of, simulated};
+use crate::account::{Account, fact, fields_of, simulated};
 
 #[test]
 fn ciscos_token_is_kept_and_renewed_when_it_is_refused() {
@@ -34,4 +34,20 @@ fn cisco_keeps_what_an_edit_leaves_alone_and_refuses_a_taken_name() {
     let emptied = account.update(&id, json!({ "allowedIPs": [], "description": "" })).unwrap();
     assert_eq!(emptied.settings.get("description"), Some(&"".into()));
     assert!(simulator.keys().pop().unwrap().allowed_ips.is_empty());
+}
+
+#[test]
+fn each_cisco_product_suggests_only_its_own_scopes() {
+    let suggests = |product: &str, scope: &str| {
+        let account = Account::made_up("cisco", json!({ "product": product })).unwrap();
+        let scopes = account.form(FormKind::New).into_iter().find(|field| field.id == "scopes").unwrap();
+        scopes.choices().unwrap().options.iter().any(|option| option.value == scope)
+    };
+    for scope in ["admin.roles:read", "deployments.tunnels:write"] {
+        assert!(suggests("umbrella", scope) && !suggests("secure_access", scope), "{scope}");
+    }
+    for scope in ["admin.vpn:read", "deployments.networktunnelgroups:read"] {
+        assert!(suggests("secure_access", scope) && !suggests("umbrella", scope), "{scope}");
+    }
+    assert!(!suggests("umbrella", "admin.roles:write"));
 }

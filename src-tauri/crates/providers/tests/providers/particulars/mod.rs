@@ -1,5 +1,6 @@
 //! What only some providers do.
 
+mod aws;
 mod cisco;
 mod github;
 mod infobip;
@@ -12,8 +13,8 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 use keywright_core::{
-    ErrorCode,
-    provider::{Change, LastUse, RemoteState},
+    ErrorCode, Secrets,
+    provider::{Change, Credential, LastUse, RemoteState},
 };
 use serde_json::json;
 
@@ -66,6 +67,26 @@ fn a_key_that_works_only_from_elsewhere_is_not_called_broken() {
         let made = account.make("far", merged(account.least_fields(), json!({ "allowedIPs": "203.0.113.7" }))).unwrap();
         account.verify(&account.fetched(&made.key.id), &made.credential, &task()).unwrap();
     }
+}
+
+#[test]
+fn a_right_secret_is_not_called_wrong_for_a_limit_on_addresses_that_no_listing_told() {
+    for id in ["cisco", "openai"] {
+        let (simulator, account) = simulated(id);
+        let made = account.make_least();
+        let listed = account.keys().into_iter().find(|key| key.id == made.key.id).unwrap();
+        let wrong = Credential::Token(Secrets::new("secret", "not-the-secret"));
+        assert_eq!(account.verify(&listed, &wrong, &task()).unwrap_err().code, ErrorCode::WrongCredential);
+        simulator.set_allowed_ips(&simulator.keys().pop().unwrap().id, &["203.0.113.7"]);
+        assert!(!account.verify(&listed, &made.credential, &task()).unwrap(), "{id}");
+    }
+}
+
+#[test]
+fn the_proxy_field_names_where_a_proxy_comes_from_on_linux() {
+    let form = Account::offline("aws").description.account_form;
+    let help = form.into_iter().find(|field| field.id == "proxy").unwrap().help.unwrap();
+    assert!(help.contains("HTTPS_PROXY") && !help.contains("the system's proxy applies"), "{help}");
 }
 
 #[test]

@@ -1,11 +1,14 @@
 //! MongoDB: Digest, access lists and project roles.
 
-use keywright_core::provider::{Change, Outcome, Request};
-use keywright_sim::MongoDb;
+use keywright_core::{
+    ErrorCode,
+    provider::{Change, Outcome, Request},
+};
+use keywright_sim::{Fault, MongoDb, Target};
 use serde_json::{Value, json};
 
 use super::HOUR;
-use crate::account::{simulated, simulated_variant, task};
+use crate::account::{Account, merged, simulated, simulated_variant, task};
 
 #[test]
 fn mongodb_answers_a_stale_nonce_and_makes_one_key() {
@@ -51,4 +54,58 @@ fn an_organization_key_gets_its_project_roles_and_access_list_and_loses_them_aga
         assert_eq!(account.update(&made.key.id, fields).unwrap().allowed_ips.unwrap(), ["127.0.0.1"]);
         assert_eq!(simulator.keys().pop().unwrap().roles, ["ORG_MEMBER".to_owned(), format!("GROUP_OWNER@{second}")]);
     }
+}
+
+const FAR_THEN_HERE: [&str; 2] = ["203.0.113.0/24", "127.0.0.1"];
+
+fn with_global_list(account: &Account) -> Change {
+    account.new_key("ci", json!({ "roles": "GLOBAL_READ_ONLY", "globalAccessList": FAR_THEN_HERE })).unwrap().0
+}
+
+#[test]
+fn a_global_access_list_takes_effect_whole_whichever_entry_is_this_computers() {
+    let (_simulator, account) = simulated("mongodb");
+    let change = with_global_list(&account);
+    let key = account.apply(&change).unwrap().unwrap().key;
+    account.complete(&change, &key, &task()).unwrap();
+    assert_eq!(account.fetched(&key.id).allowed_ips.unwrap(), FAR_THEN_HERE);
+}
+
+#[test]
+fn a_global_access_list_that_was_interrupted_is_finished_by_repeating_it() {
+    for calls_before in 0..4 {
+        let (simulator, account) = simulated("mongodb");
+        let change = with_global_list(&account);
+        let key = account.apply(&change).unwrap().unwrap().key;
+        simulator.inject_times(Target::Change, Fault::Delay(std::time::Duration::ZERO), calls_before);
+        simulator.inject(Target::Change, Fault::EchoCredential);
+        account.complete(&change, &key, &task()).unwrap_err();
+        account.complete(&change, &key, &task()).unwrap();
+        assert_eq!(account.fetched(&key.id).allowed_ips.unwrap(), FAR_THEN_HERE, "after {calls_before} calls");
+    }
+}
+
+#[test]
+fn starting_the_global_access_list_risks_a_lockout_and_lengthening_it_does_not() {
+    let (_simulator, account) = simulated("mongodb");
+    assert_eq!(account.lockout_risk(&account.least_change()), None);
+    assert!(account.lockout_risk(&with_global_list(&account)).unwrap().contains("global access list"));
+
+    let id = account.make_least().key.id;
+    let adding = || Change::Update {
+        key: account.fetched(&id),
+        values: crate::account::values(json!({ "globalAccessList": ["198.51.100.1"] })),
+    };
+    assert!(account.lockout_risk(&adding()).is_some());
+    account.update(&id, json!({ "globalAccessList": "127.0.0.1" })).unwrap();
+    assert_eq!(account.lockout_risk(&adding()), None);
+}
+
+#[test]
+fn being_denied_an_access_list_is_a_missing_role_and_no_wrong_credential() {
+    let (simulator, owner) = simulated_variant("mongodb", MongoDb::Atlas);
+    let reader = simulator.plant("reader");
+    let fields = merged(simulator.account(), json!({ "public_key": reader.public_id, "private_key": reader.secret }));
+    let error = Account::open("mongodb", fields).unwrap().fetch(&owner.make_least().key.id, &task()).unwrap_err();
+    assert!(error.code == ErrorCode::MissingPermission && error.message.contains("lacks a role"), "{error}");
 }

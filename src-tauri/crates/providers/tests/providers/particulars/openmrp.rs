@@ -37,3 +37,28 @@ fn openmrp_names_a_retired_version_and_a_key_that_is_no_admin() {
     assert_eq!(fields_of(&refusal(json!({ "api_version": "0.1" }))), ["api_version"]);
     assert_eq!(refusal(json!({ "api_key": account.make_least().proof })).code, ErrorCode::MissingPermission);
 }
+
+#[test]
+fn openmrp_revokes_with_the_call_of_the_accounts_version() {
+    let (simulator, _) = simulated("openmrp");
+    for (setting, version, method) in [
+        ("", "1.0.forge", "POST"),
+        ("1.0.forge", "1.0.forge", "POST"),
+        ("1.0.forge-preview.9", "1.0.forge-preview.9", "DELETE"),
+    ] {
+        let account = Account::open("openmrp", merged(simulator.account(), json!({ "api_version": setting }))).unwrap();
+        let made = account.make_least();
+        account.apply(&Change::Revoke { key: made.key }).unwrap();
+        assert!(!simulator.authenticates(&made.proof), "{setting}");
+        let call = simulator.requests().pop().unwrap();
+        assert_eq!((call.headers["openmrp-version"].as_str(), call.method.as_str()), (version, method));
+    }
+}
+
+#[test]
+fn a_404_from_openmrp_is_no_revocation_since_a_revoked_key_stays() {
+    let (_simulator, account) = simulated("openmrp");
+    let (_other_simulator, other_account) = simulated("openmrp");
+    let error = other_account.apply(&Change::Revoke { key: account.make_least().key }).unwrap_err();
+    assert!(error.code == ErrorCode::NotFound && error.message.contains("may still work"), "{error}");
+}
