@@ -1,9 +1,10 @@
 //! Text files. Bytes become text here and nowhere else, and their encoding is never guessed.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use zeroize::Zeroizing;
+use zeroize::{Zeroize, Zeroizing};
 
 use crate::{Error, ErrorKind, MAX_IMPORT};
 
@@ -12,7 +13,7 @@ const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 /// The exact text, less its byte-order mark. That mark says the encoding; with none, `label` does, or it is UTF-8.
 pub fn from_bytes(bytes: &[u8], label: Option<&str>) -> Result<Zeroizing<String>, Error> {
     let encoding = label.map_or(Ok(UTF_8), named)?;
-    Ok(read_as(encoding, bytes)?.0)
+    Ok(Decoded::read(encoding, bytes)?.into_text())
 }
 
 fn named(label: &str) -> Result<&'static Encoding, Error> {
@@ -25,15 +26,39 @@ fn named(label: &str) -> Result<&'static Encoding, Error> {
     })
 }
 
-/// The text, and the encoding that it was in.
-fn read_as(encoding: &'static Encoding, bytes: &[u8]) -> Result<(Zeroizing<String>, &'static Encoding), Error> {
-    Error::check_size(bytes.len(), MAX_IMPORT, "an import")?;
-    let (text, encoding, is_malformed) = encoding.decode(bytes);
-    let text = Zeroizing::new(text.into_owned());
-    if is_malformed {
-        return Err(if text.contains('\0') { not_text() } else { not_in(encoding) });
+/// UTF-8 is only borrowed, so that a large file is not copied to be looked at.
+struct Decoded<'a> {
+    text: Cow<'a, str>,
+    encoding: &'static Encoding,
+}
+
+impl<'a> Decoded<'a> {
+    fn read(encoding: &'static Encoding, bytes: &'a [u8]) -> Result<Self, Error> {
+        Error::check_size(bytes.len(), MAX_IMPORT, "an import")?;
+        let (text, encoding, is_malformed) = encoding.decode(bytes);
+        let decoded = Self { text, encoding };
+        if is_malformed {
+            return Err(if decoded.text.contains('\0') { not_text() } else { not_in(encoding) });
+        }
+        Ok(decoded)
     }
-    Ok((text, encoding))
+
+    /// UTF-8, or UTF-16 that has its byte-order mark.
+    fn file(bytes: &'a [u8]) -> Result<Self, Error> {
+        Some(Self::read(UTF_8, bytes)?).filter(|file| !file.text.contains('\0')).ok_or_else(not_text)
+    }
+
+    fn into_text(mut self) -> Zeroizing<String> {
+        Zeroizing::new(std::mem::take(&mut self.text).into_owned())
+    }
+}
+
+impl Drop for Decoded<'_> {
+    fn drop(&mut self) {
+        if let Cow::Owned(text) = &mut self.text {
+            text.zeroize();
+        }
+    }
 }
 
 fn not_in(encoding: &'static Encoding) -> Error {
@@ -56,8 +81,8 @@ pub fn decode(bytes: &[u8]) -> Result<Zeroizing<String>, Error> {
 
 /// As much of that text as the first `length` bytes of it give.
 pub(crate) fn decode_start(bytes: &[u8], length: usize) -> Result<Zeroizing<String>, Error> {
-    let file = TextFile::read(bytes)?;
-    let content = &file.text[file.content()];
+    let file = Decoded::file(bytes)?;
+    let content = &file.text[content(&file.text)];
     Ok(unix_line_ends(&content[..content.floor_char_boundary(length)]))
 }
 
@@ -78,6 +103,19 @@ pub(crate) struct Edit {
     pub range: Range<usize>,
     pub text: Zeroizing<String>,
     pub change: Change,
+}
+
+/// The text without a second byte-order mark, the end-of-file mark of DOS, or a Markdown fence around it all.
+fn content(text: &str) -> Range<usize> {
+    let rest = text.trim_start_matches('\u{feff}');
+    let start = text.len() - rest.len();
+    let rest = rest.trim_end_matches('\u{1a}');
+    let fenced = rest.trim_end().strip_prefix("```").and_then(|inner| inner.strip_suffix("```"));
+    // The opening line's end stays, so that line numbers do.
+    match fenced.and_then(|inner| Some((inner.find(['\r', '\n'])?, inner.len()))) {
+        Some((from, to)) => start + 3 + from..start + 3 + to,
+        None => start..start + rest.len(),
+    }
 }
 
 fn unix_line_ends(text: &str) -> Zeroizing<String> {
@@ -101,24 +139,13 @@ pub(crate) struct TextFile {
 impl TextFile {
     /// Reads UTF-8, or UTF-16 that has its byte-order mark.
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
-        let (text, encoding) = read_as(UTF_8, bytes)?;
-        if text.contains('\0') {
-            return Err(not_text());
-        }
-        Ok(Self { text, encoding, has_mark: encoding != UTF_8 || bytes.starts_with(UTF8_MARK) })
+        let file = Decoded::file(bytes)?;
+        let encoding = file.encoding;
+        Ok(Self { text: file.into_text(), encoding, has_mark: encoding != UTF_8 || bytes.starts_with(UTF8_MARK) })
     }
 
-    /// The text without a second byte-order mark, the end-of-file mark of DOS, or a Markdown fence around it all.
     pub fn content(&self) -> Range<usize> {
-        let rest = self.text.trim_start_matches('\u{feff}');
-        let start = self.text.len() - rest.len();
-        let rest = rest.trim_end_matches('\u{1a}');
-        let fenced = rest.trim_end().strip_prefix("```").and_then(|inner| inner.strip_suffix("```"));
-        // The opening line's end stays, so that line numbers do.
-        match fenced.and_then(|inner| Some((inner.find(['\r', '\n'])?, inner.len()))) {
-            Some((from, to)) => start + 3 + from..start + 3 + to,
-            None => start..start + rest.len(),
-        }
+        content(&self.text)
     }
 
     /// The character that ends a line: `\r` alone only in a file of the classic Mac kind.

@@ -23,7 +23,9 @@ fn a_service_account_file_is_kept_whole() {
     assert_eq!(sandbox.cli("get input").ok().trim_end(), file.trim_end());
     assert_eq!(uses(&sandbox, "input"), [full_path(&sandbox, "input")]);
     assert!(!report.to_string().contains("PRIVATE"));
-    assert!(text(&refused(&file[..file.len() - 10])["message"]).contains("service-account"));
+    for damaged in [&file[..file.len() - 10], &format!("// ours\n{file}")] {
+        assert!(text(&refused(damaged)["message"]).contains("service-account"));
+    }
 }
 
 #[test]

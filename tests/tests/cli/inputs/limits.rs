@@ -6,7 +6,7 @@ use super::{full_path, imported, strings, uses};
 
 #[test]
 fn a_file_past_a_limit_is_refused_in_little_memory() {
-    let commas = ",".repeat(40 << 20);
+    let commas = ",".repeat(20 << 20);
     for (file, limit) in [
         (format!("name,secret\na,b\n{commas}\n"), "16384 columns"),
         (format!("name,secret{commas}\na,b\n"), "16384 columns"),
@@ -19,7 +19,7 @@ fn a_file_past_a_limit_is_refused_in_little_memory() {
     ] {
         let sandbox = Sandbox::with_vault();
         sandbox.write("input", file);
-        let error = sandbox.cli_under("prlimit", "--data=400000000", "import input").error(1);
+        let error = sandbox.cli_under("prlimit", "--data=200000000", "import input").error(1);
         assert!(error["code"] == "too_large" && text(&error["message"]).contains(limit), "{limit}: {error}");
     }
 }

@@ -30,6 +30,12 @@ fn keepass_s_backslashes_are_undone() {
     let (sandbox, _) = imported([header, &row("slash", r"a\\b\\"), &row("quote", r#"a\",\"b"#)].concat());
     assert_eq!([sandbox.secret("slash"), sandbox.secret("quote")], [r"a\b\", r#"a","b"#]);
     assert!(text(&refused([header, &row("single", r"a\b")].concat())["message"]).starts_with("Line 2: "));
+
+    for separator in [",", ", "] {
+        let saved_again = "Account,Login Name,Password,Web Site,Comments\nslash,me,a\\\\b,,".replace(',', separator);
+        let (sandbox, report) = imported(saved_again);
+        assert!(sandbox.secret("slash") == r"a\\b" && remark(&report, "slash").contains("KeePass"), "{report}");
+    }
 }
 
 #[test]

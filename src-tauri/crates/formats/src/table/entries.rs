@@ -175,7 +175,7 @@ impl Table {
         let is_typed = !self.source.is_export() && !self.is_padded;
         if self.source == Source::LastPass && HTML_ENTITIES.iter().any(|entity| secret.contains(entity)) {
             Some("Its &amp; or the like was kept as written. LastPass may have written that for a single character.")
-        } else if self.source == Source::KeePass && !self.layout.has_escapes() && secret.contains('\\') {
+        } else if secret.contains('\\') && self.may_have_escapes {
             Some("Its backslashes were kept as written. KeePass may have added some.")
         } else if is_typed && secret != written {
             Some("The spaces around its secret were dropped.")

@@ -26,6 +26,8 @@ pub struct Table {
     source: Source,
     /// The header has spaces around its names, so those around other cells say nothing either.
     is_padded: bool,
+    /// It has KeePass's columns, but was saved again since, so nobody can tell whose its backslashes are.
+    may_have_escapes: bool,
 }
 
 impl Table {
@@ -55,8 +57,10 @@ impl Table {
         }
         // No program pads its header, so a person typed this one.
         let is_padded = header.is_some_and(|row| row.cells.iter().any(|cell| cell.trim() != cell));
-        let source = Some(Source::of(&headers)).filter(|source| !(is_padded && source.is_export()));
-        Ok(Self { text, layout, headers, source: source.unwrap_or(Source::Sheet), is_padded })
+        let likeness = Source::of(&headers);
+        let source = if is_padded && likeness.is_export() { Source::Sheet } else { likeness };
+        let may_have_escapes = likeness == Source::KeePass && !layout.has_escapes();
+        Ok(Self { text, layout, headers, source, is_padded, may_have_escapes })
     }
 
     /// The names of the columns, which are safe to show: like "Column 2 (40 characters)" unless a header was recognised.
