@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use keywright_sim::PROVIDERS;
+use keywright_sim::{Fault, PROVIDERS, Target};
 use serde_json::json;
 
 use crate::steps::{
@@ -14,6 +14,7 @@ const REQUIRED: &[(&str, &str, &str)] = &[
     ("openmrp", "Role", "Scanner"),
     ("cisco", "Scopes", "deployments.networks:read"),
     ("mongodb", "Roles", "GLOBAL_READ_ONLY"),
+    ("infobip", "Scopes", "2fa:manage"),
     ("openai", "Project", "Production"),
 ];
 
@@ -93,4 +94,28 @@ fn window_syncs_by_itself_after_it_opens() {
     let app = open_vault(&desktop);
     app.click("Overview");
     app.see("made in the console");
+}
+
+#[test]
+fn editing_a_recovered_cisco_key_shows_the_addresses_that_its_listing_left_out() {
+    let desktop = desktop_with_vault();
+    let cisco = add_account(&desktop, "cisco");
+    let app = open_vault(&desktop);
+    cisco.inject(Target::Change, Fault::DropReplyAfterActing);
+    new_key(&app, "At a provider", "found");
+    pick(&app, "Scopes", "reports:read");
+    app.fill("Allowed IPs", "203.0.113.7");
+    app.click("Create key");
+    app.expect("document.querySelector('[role=dialog] [role=alert]')");
+    close_dialog(&app, "Cancel");
+    app.call("sync", json!({}));
+
+    show_key(&app, "found");
+    app.click("Edit at provider…");
+    app.expect("[...document.querySelectorAll('[role=dialog] input')].some((input) => input.value === '203.0.113.7')");
+    app.see_no("works from any address");
+
+    app.fill("Description", "Nightly export");
+    close_dialog(&app, "Save at cisco");
+    assert_eq!(cisco.keys().pop().unwrap().allowed_ips, ["203.0.113.7"]);
 }

@@ -6,7 +6,7 @@ use crate::{
     accounts::{Link, forms},
     app::Context,
     commands::{KeyView, Labels, UpdateRemote},
-    form::{Field, Meaning, Value, Values},
+    form::{Field, Meaning, Values},
     journal::{self, Intent},
     keys::{Key, view},
     provider::{Change, FormKind, RemoteKey},
@@ -26,6 +26,7 @@ pub(crate) fn refresh(cx: &Context, link: &Link, placement: &Placement) -> Resul
     })
 }
 
+/// Always fetches the key first, so with no values it only brings what is known of the key up to date.
 pub(crate) fn update(cx: &Context, request: UpdateRemote) -> Result<KeyView> {
     let (key, placement) = cx.read(|db| {
         let key = Key::find(db, &request.key)?;
@@ -36,10 +37,9 @@ pub(crate) fn update(cx: &Context, request: UpdateRemote) -> Result<KeyView> {
         let message = format!("{} can't change a key once it is made.", link.description().name);
         return Err(Error::new(ErrorCode::Unsupported, message, "Rotate it, and give its successor the new settings."));
     }
-    // Compared with what the user was shown, so that a change made elsewhere since is not undone.
     let shown = placement.remote.as_ref().map(|remote| remote.settings.clone()).unwrap_or_default();
-    let differs = |id: &str, value: &Value| shown.get(id).map_or(!value.is_empty(), |before| before != value);
-    let changed: Values = request.values.iter().filter(|(id, value)| differs(id, value)).collect();
+    let remote = refresh(cx, &link, &placement)?.ok_or_else(|| super::not_placed(&key, Some(&link.account.name)))?;
+    let changed = changes(&request.values, &shown, &remote.settings);
     let optional_if_untouched =
         |field: Field| Field { required: field.required && changed.get(&field.id).is_some(), ..field };
     let form: Vec<_> = link.connection.form(FormKind::Update).into_iter().map(optional_if_untouched).collect();
@@ -50,14 +50,18 @@ pub(crate) fn update(cx: &Context, request: UpdateRemote) -> Result<KeyView> {
     }
     let values = forms::fill(cx, Some(&link), form, changed, &mut Labels::default())?;
     if !values.is_empty() {
-        let remote =
-            refresh(cx, &link, &placement)?.ok_or_else(|| super::not_placed(&key, Some(&link.account.name)))?;
-        journal::perform(
-            cx,
-            &link,
-            Intent::about(&key, Some(&placement), Change::Update { key: remote, values }),
-            false,
-        )?;
+        let change = Change::Update { key: remote, values };
+        if let Some(risk) = link.connection.lockout_risk(&change).filter(|_| !request.allow_lockout) {
+            let hint = "Make sure of that, then allow the lockout (--allow-lockout on the command line).";
+            return Err(Error::new(ErrorCode::Lockout, risk, hint));
+        }
+        journal::perform(cx, &link, Intent::about(&key, Some(&placement), change), false)?;
     }
     cx.read(|db| view::by_id(db, &key.id))
+}
+
+/// The values that differ from what the user was shown, so that a change made elsewhere since is not undone. A field
+/// that was not shown is compared with the present, and one that is still not told differs from anything, even empty.
+fn changes(wanted: &Values, shown: &Values, present: &Values) -> Values {
+    wanted.iter().filter(|&(id, value)| shown.get(id).or(present.get(id)) != Some(value)).collect()
 }
