@@ -6,7 +6,11 @@ use std::{
     time::Duration,
 };
 
-use keywright_core::{Host, Keywright, Result, Task, commands::Command, process::wiping_stack};
+use keywright_core::{
+    Host, Keywright, Result, Task,
+    commands::{Command, GetStatus, Lock, SlotKind, VaultState},
+    process::wiping_stack,
+};
 
 use crate::{
     events::{Event, Events},
@@ -55,6 +59,9 @@ impl Backend {
         drop(at_work);
         self.call_ended.notify_all();
         tracing::debug!(command = ?name, error = ?reply.as_ref().err().map(|error| error.code), "called");
+        if name == "lock" {
+            self.watch.note_lock_ended();
+        }
         self.watch.observe(self);
         reply
     }
@@ -64,6 +71,22 @@ impl Backend {
         let log = |error: &_| tracing::info!(command = std::any::type_name::<C>(), %error, "failed in the background");
         let _at_work = self.at_work.read();
         wiping_stack(|| self.core.run(request, task)).inspect_err(log).ok()
+    }
+
+    /// Skips a vault that has no sure way back in, and one that is locked already.
+    pub fn lock_unattended(self: &Arc<Self>) {
+        let task = Task::default();
+        let Some(status) = self.attempt(GetStatus {}, &task) else { return };
+        let has_session = status.state == VaultState::Open || status.slots.contains(&SlotKind::Keyring);
+        // An open vault that can no longer be read shuts too, which destroys nothing.
+        let is_unreadable = status.state == VaultState::Unusable && self.core.revision().is_some();
+        if (status.can_lock && has_session) || is_unreadable {
+            self.attempt(Lock {}, &task);
+            self.watch.note_lock_ended();
+            self.watch.observe(self);
+        } else {
+            tracing::debug!(can_lock = status.can_lock, "an automatic lock was skipped");
+        }
     }
 
     pub fn reporting_task(&self, id: Option<u64>) -> Task {

@@ -1,10 +1,13 @@
 //! Keywright's window: a thin shell that joins the web view and the desktop to core's command table.
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
+#[cfg(target_os = "linux")]
+mod away;
 mod backend;
 #[cfg(target_os = "linux")]
 mod caret;
 mod clipboard;
+mod command_line;
 mod demo;
 mod events;
 mod host;
@@ -31,7 +34,8 @@ use keywright_core::{
 use zeroizing_alloc::ZeroAlloc;
 
 use crate::{
-    backend::Backend, demo::Demo, events::Events, host::Desktop, instance::Instance, restart::Handover, watch::Watch,
+    backend::Backend, command_line::CommandLine, demo::Demo, events::Events, host::Desktop, instance::Instance,
+    restart::Handover, watch::Watch,
 };
 
 // Libraries copy secrets into buffers of their own, which no type of ours can wipe.
@@ -96,9 +100,16 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
         let (backend, demo, instance) = (backend.clone(), demo.clone(), instance.clone());
         let has_vault = directory.exists();
         move || {
+            // Before the keyring is tried, so that an unlock that comes just after is not missed.
+            let command_line = CommandLine::heard_so_far(&backend.core);
             backend.start(|core| match demo {
                 Some(demo) => demo.fill(core),
                 None if arguments.handover.locked => core.run(Lock {}, &Task::default()).map(drop),
+                // A file in the environment would undo the Lock that this process is here to complete.
+                None if arguments.handover.restarted => {
+                    try_keyring(core);
+                    Ok(())
+                }
                 None => open_vault(core),
             });
             // An open vault's theme is followed anyway, and asking about a missing one would ask the keyring.
@@ -108,7 +119,9 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
             {
                 backend.desktop.set_theme(status.theme);
             }
-            watch::forever(&backend, &instance);
+            #[cfg(target_os = "linux")]
+            away::listen(&backend);
+            watch::forever(&backend, &instance, command_line);
         }
     });
 
@@ -116,8 +129,8 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
         backend.shut_down();
         demo.iter().for_each(|demo| demo.remove());
         instance.release();
-        if let Some(Err(error)) = backend.desktop.window_to_restart().map(|window| restart::locked(window, &directory))
-        {
+        let restart = |window| restart::locked(window, &directory, backend.core.lock_is_unrecorded());
+        if let Some(Err(error)) = backend.desktop.window_to_restart().map(restart) {
             eprintln!("keywright-desktop: The vault is locked, but the window could not start again: {error}");
         }
     })?)
@@ -132,8 +145,14 @@ fn open_vault(core: &Keywright) -> keywright_core::Result<()> {
     } else if let Some(path) = file("KEYWRIGHT_PASSPHRASE_FILE") {
         let passphrase = Some(process::read_passphrase_file(&path)?);
         core.run(Unlock { passphrase, without_keyring: true, ..Unlock::default() }, &task)?;
-    } else if let Err(error) = core.run(Unlock::default(), &task) {
-        tracing::debug!(code = ?error.code, "the keyring did not open the vault");
+    } else {
+        try_keyring(core);
     }
     Ok(())
+}
+
+fn try_keyring(core: &Keywright) {
+    if let Err(error) = core.run(Unlock::default(), &Task::default()) {
+        tracing::debug!(code = ?error.code, "the keyring did not open the vault");
+    }
 }

@@ -9,9 +9,12 @@ use tauri::{Manager, WebviewWindow};
 /// What the next process needs in order to take this one's place.
 #[derive(Args, Clone, Default)]
 pub struct Handover {
-    /// Start at the lock screen
+    /// Lock the vault, and start at the lock screen
     #[arg(long, conflicts_with = "demo")]
     pub locked: bool,
+    /// This process follows one that closed the vault. Locking again would undo an unlock that came in between.
+    #[arg(long, hide = true)]
+    pub restarted: bool,
     #[arg(long, hide = true, num_args = 2, allow_negative_numbers = true)]
     at: Vec<f64>,
     /// The user was working elsewhere, and a new window must not take their keys or cover their work.
@@ -26,9 +29,10 @@ impl Handover {
 }
 
 /// Returns `Ok` only where the next process is a child, and this one must then end.
-pub fn locked(window: &WebviewWindow, vault: &Path) -> Result<(), Box<dyn Error>> {
+pub fn locked(window: &WebviewWindow, vault: &Path, lock_is_unrecorded: bool) -> Result<(), Box<dyn Error>> {
     let mut command = Command::new(tauri::process::current_binary(&window.env())?);
-    command.arg("--locked").arg("--vault").arg(std::path::absolute(vault)?);
+    command.arg(if lock_is_unrecorded { "--locked" } else { "--restarted" });
+    command.arg("--vault").arg(std::path::absolute(vault)?);
     if !window.is_focused()? {
         command.arg("--minimized");
     }

@@ -7,12 +7,13 @@ use std::{
 };
 
 use keywright_core::{
-    Task,
-    commands::{GetSettings, Lock},
+    Signal, Task,
+    commands::{GetSettings, Unlock},
 };
 
 use crate::{
     backend::{Backend, locked},
+    command_line::CommandLine,
     events::Event,
     instance::Instance,
     moment::Moment,
@@ -21,6 +22,8 @@ use crate::{
 
 /// Short enough for another process's write to show within a second.
 const TICK: Duration = Duration::from_millis(500);
+/// A tick that took this long spanned a suspend. Where the system announces none, this is how it is noticed.
+const SLEPT: Duration = Duration::from_secs(30);
 /// Until then the user can't have begun to type the passphrase, which a restart would interrupt.
 const JUST_LOCKED: Duration = Duration::from_secs(1);
 /// A little longer than the page waits between reports of activity.
@@ -47,15 +50,26 @@ struct Idle {
     limit_minutes: u32,
 }
 
-pub fn forever(backend: &Arc<Backend>, instance: &Instance) {
+pub fn forever(backend: &Arc<Backend>, instance: &Instance, mut command_line: CommandLine) {
     loop {
+        let tick = Moment::now();
         thread::sleep(TICK);
+        let has_slept = tick.elapsed() > SLEPT;
         if instance.take_focus_request() {
             backend.desktop.come_forward();
         }
-        if locked(&backend.watch.idle).take_expiry() {
-            // Fails, and changes nothing, while the vault has no passphrase to come back with.
-            backend.attempt(Lock {}, &Task::default());
+        if command_line.has_sent(&backend.core, Signal::Activity) {
+            backend.watch.note_activity();
+        }
+        if command_line.has_sent(&backend.core, Signal::Unlocked) && backend.core.revision().is_none() {
+            // A Lock that came just before is seen through first, so that the page drops what it showed.
+            backend.watch.observe(backend);
+            backend.core.forget_unrecorded_lock();
+            backend.attempt(Unlock::default(), &Task::default());
+        }
+        let is_idle = locked(&backend.watch.idle).take_expiry();
+        if is_idle || has_slept {
+            backend.lock_unattended();
         }
         let left_alone_for = locked(&backend.watch.idle).since.elapsed();
         backend.desktop.rest_caret(left_alone_for > CARET_BLINKS_FOR);
@@ -70,6 +84,13 @@ impl Watch {
 
     pub fn note_activity(&self) {
         locked(&self.idle).note_activity();
+    }
+
+    /// The vault shuts before the keyring has answered, and the restart must not be given up for that wait.
+    pub fn note_lock_ended(&self) {
+        if let Some(lock) = &mut locked(&self.seen).locked {
+            *lock = Moment::now();
+        }
     }
 
     pub fn stop_upkeep(&self) {

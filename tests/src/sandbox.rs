@@ -66,7 +66,9 @@ impl Sandbox {
         let mut command = Command::new(program);
         command.current_dir(self.root()).env_clear().env("PATH", env::var_os("PATH").unwrap_or_default());
         command.env("HOME", self.root()).env("TMPDIR", self.path("tmp")).env("LANG", "C.UTF-8");
-        command.env("DBUS_SESSION_BUS_ADDRESS", format!("unix:path={}", self.path("no-bus").display()));
+        for bus in ["DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"] {
+            command.env(bus, format!("unix:path={}", self.path("no-bus").display()));
+        }
         command.env("KEYWRIGHT_VAULT", self.path("vault")).env("KEYWRIGHT_KEY_FILE", self.path("vault.key"));
         Invocation::new(command).words(words)
     }

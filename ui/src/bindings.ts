@@ -127,6 +127,11 @@ issues_own_credential: boolean,
  */
 activation_seconds: number, };
 
+/**
+ * Fails for a passphrase that is easy to guess.
+ */
+export type CheckPassphrase = { passphrase: string, };
+
 export type Choice = { value: string, label: string, detail: string | null, };
 
 export type Choices = { options: Array<Choice>, 
@@ -152,6 +157,11 @@ has_header?: boolean, };
 export type CommandError = Problem;
 
 /**
+ * Shows that the user knows the passphrase, after which Lock may delete the keyring's item.
+ */
+export type ConfirmPassphrase = { passphrase: string, };
+
+/**
  * Tries again from where it stopped, up to the checklist; or to the end, if the last step had begun.
  */
 export type ContinueRotation = { rotation: RotationId, };
@@ -175,7 +185,8 @@ export type CreateToken = { name: string, account: string | null, values: Values
 show_once: boolean, };
 
 /**
- * Makes the vault and opens it. Without a working keyring, a passphrase or a key file is required.
+ * Makes the vault and opens it. Without a working keyring, a passphrase or a key file is required. First run in the
+ * window requires a passphrase that is hard to guess.
  */
 export type CreateVault = { passphrase: string | null, };
 
@@ -554,7 +565,8 @@ export type ListRotations = Record<symbol, never>;
 export type ListUnknownKeys = { account: string | null, };
 
 /**
- * Drops the vault key and clears the clipboard. Fails with `passphrase_needed` while no passphrase is set.
+ * Deletes the keyring's item and its slot, shuts the vault in every program but a script with a file of its own, and
+ * clears the clipboard. Fails with `passphrase_needed` unless the status says `can_lock`.
  */
 export type Lock = Record<symbol, never>;
 
@@ -741,17 +753,28 @@ export type Restore = { source: Source, passphrase: string | null,
  */
 identity: string | null, apply: boolean, };
 
+/**
+ * Previews, or restores, a backup into a new vault, and opens that. A vault that is in the folder already need not
+ * open: it is set aside, unchanged.
+ */
+export type RestoreAnew = { backup: Restore, vault: CreateVault, };
+
 export type RestoreKeys = { keys: Array<KeyId>, };
 
 export type RestoreReport = { applied: boolean, made_at: string, new_keys: number, new_accounts: number, already_here: number, 
 /**
- * One sentence for each record that gets another name, is mended, or is left out.
+ * One sentence for each record that gets another name, is mended, or is left out, and for the settings and the
+ * schedule of automatic backups.
  */
 renamed: Array<string>, 
 /**
  * Operations, queued uploads and rotations that wait until the user resumes them.
  */
-paused: number, };
+paused: number, 
+/**
+ * The folder that now holds the vault whose place this one took.
+ */
+set_aside: string | null, };
 
 /**
  * The reply fields of a placement that could be secret, as JSON.
@@ -852,7 +875,8 @@ export type SetAutoBackup = { keep: number, passphrase: string | null, recipient
 export type SetEnabled = { key: string, account: string | null, enabled: boolean, allow_lockout: boolean, };
 
 /**
- * Sets or changes the passphrase. The window must give the current one, where there is one.
+ * Sets or changes the passphrase. Changing it needs the current one, unless that or a key file opened the vault for
+ * the command line.
  */
 export type SetPassphrase = { current: string | null, new: string, };
 
@@ -897,9 +921,18 @@ export type StartRotation = { key: string,
 method: RotationMethod | null, values: Values, fields: Array<SecretField>, };
 
 /**
+ * Opens the vault for every program, until the next Lock. Fails where no keyring can hold that session.
+ */
+export type StartSession = { passphrase: string, };
+
+/**
  * Of a key or of one placement. `Active` only while it works.
  */
 export type Status = "active" | "pending" | "queued" | "expired" | "disabled" | "revoked" | "gone" | "retired" | "unknown";
+
+export type SuggestPassphrase = Record<symbol, never>;
+
+export type SuggestedPassphrase = { words: string, };
 
 export type SyncChange = { kind: SyncChangeKind, name: string, key: KeyId | null, placement: PlacementId | null, differences: Array<Difference>, };
 
@@ -918,7 +951,8 @@ export type TickUse = { rotation: RotationId, place: string, done: boolean, };
 export type UnknownKey = { placement: PlacementId, account: AccountId, account_name: string, remote_id: string, name: string, status: Status, facts: Array<Fact>, };
 
 /**
- * With neither passphrase nor key file, asks the keyring. A passphrase also restores a lost keyring item.
+ * With neither passphrase nor key file, asks the keyring. A passphrase also puts the session back into the keyring,
+ * if the vault was made with one.
  */
 export type Unlock = { passphrase: string | null, };
 
@@ -962,9 +996,13 @@ export type VaultStatus = { state: VaultState, path: string, demo: boolean, prob
  */
 keyring_problem: CommandError | null, slots: Array<SlotKind>, 
 /**
- * The user locked the window, so the keyring alone won't open it.
+ * The vault is shut, and the keyring won't open it.
  */
 needs_passphrase: boolean, 
+/**
+ * False until a passphrase has been set, or given correctly, so that Lock leaves a way back in.
+ */
+can_lock: boolean, 
 /**
  * The keyring is the only way in and there is no backup: losing it loses everything.
  */
@@ -984,9 +1022,14 @@ export type Commands = {
   get_status: { request: GetStatus; reply: VaultStatus };
   create_vault: { request: CreateVault; reply: VaultStatus };
   unlock: { request: Unlock; reply: VaultStatus };
+  start_session: { request: StartSession; reply: VaultStatus };
   lock: { request: Lock; reply: VaultStatus };
+  check_passphrase: { request: CheckPassphrase; reply: null };
+  suggest_passphrase: { request: SuggestPassphrase; reply: SuggestedPassphrase };
   list_providers: { request: ListProviders; reply: Array<ProviderInfo> };
   inspect: { request: Inspect; reply: Inspected };
+  restore_anew: { request: RestoreAnew; reply: RestoreReport };
+  confirm_passphrase: { request: ConfirmPassphrase; reply: null };
   set_passphrase: { request: SetPassphrase; reply: null };
   add_key_file: { request: AddKeyFile; reply: Delivered };
   rekey: { request: Rekey; reply: null };

@@ -17,7 +17,7 @@ use super::{
     driver::Driver,
     memory, processes, until, wait_for,
 };
-use crate::program;
+use crate::{Invocation, program};
 
 pub struct App {
     page: Option<Page>,
@@ -54,6 +54,11 @@ impl Desktop {
         let output = self.command(installed("keywright")).args(arguments).stdin(stdin).output().expect("keywright");
         assert!(output.status.success(), "keywright {arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8_lossy(&output.stdout).trim_end().to_owned()
+    }
+
+    /// The command line in this session, with these words as its arguments.
+    pub fn cli(&self, words: &str) -> Invocation {
+        self.tool(installed("keywright"), words)
     }
 
     fn launch(&self, command: &mut Command) -> App {

@@ -11,6 +11,7 @@ use std::{
 use tempfile::TempDir;
 
 use super::{child::Child, until, wait::soon, wait_for};
+use crate::Invocation;
 
 /// With no directory of services, the bus starts nothing by itself: a keyring is there only if the test started one.
 const BUS_CONFIG: &str = r#"<busconfig>
@@ -35,6 +36,17 @@ impl Desktop {
         desktop
     }
 
+    /// A keyring that runs, and has no collection to keep anything in.
+    pub fn with_empty_keyring() -> Self {
+        let mut desktop = Self::without_keyring();
+        let daemon = Child::spawn(&mut desktop.server("gnome-keyring-daemon --components=secrets --foreground"));
+        desktop.servers.push(daemon);
+        until("the keyring", || {
+            desktop.ask_keyring("org.freedesktop.Secret.Service.ReadAlias string:default").is_some()
+        });
+        desktop
+    }
+
     pub fn without_keyring() -> Self {
         let home = TempDir::with_prefix("keywright-window-").expect("a temporary directory");
         let mut desktop = Self { servers: Vec::new(), variables: Vec::new(), home };
@@ -51,11 +63,16 @@ impl Desktop {
         let (screen, number) = Child::announcing(&mut desktop.server(screen));
         desktop.set("DISPLAY", format!(":{number}"));
         desktop.write("run/bus.conf", BUS_CONFIG);
+        let system_socket = format!("path={}", desktop.path("run/system-bus").display());
+        desktop.write("run/system-bus.conf", BUS_CONFIG.replace("runtime=yes", &system_socket));
         let (bus, address) =
             Child::announcing(&mut desktop.server("dbus-daemon --config-file=run/bus.conf --print-address"));
         desktop.set("DBUS_SESSION_BUS_ADDRESS", address);
+        let (system_bus, address) =
+            Child::announcing(&mut desktop.server("dbus-daemon --config-file=run/system-bus.conf --print-address"));
+        desktop.set("DBUS_SYSTEM_BUS_ADDRESS", address);
         let window_manager = Child::spawn(&mut desktop.server("openbox"));
-        desktop.servers = vec![window_manager, bus, screen];
+        desktop.servers = vec![window_manager, bus, system_bus, screen];
         until("the window manager", || desktop.xdotool(["get_num_desktops"]).is_some());
         desktop
     }
@@ -89,6 +106,33 @@ impl Desktop {
         let output = self.command(program).args(arguments).output();
         let output = output.unwrap_or_else(|error| panic!("{program}: {error}. scripts/test installs it."));
         output.status.success().then(|| String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+
+    /// Runs any program in this session.
+    pub fn tool(&self, program: impl AsRef<OsStr>, words: &str) -> Invocation {
+        Invocation::new(self.command(program)).without("KEYWRIGHT_LOG").words(words)
+    }
+
+    /// How many of Keywright's items the keyring has.
+    pub fn keyring_items(&self) -> usize {
+        let found = self.output("secret-tool", ["search", "--all", "service", "Keywright"]).unwrap_or_default();
+        found.lines().filter(|line| line.starts_with('[')).count()
+    }
+
+    /// Sends a signal on this desktop's `session` or `system` bus: its path, its name and its arguments.
+    pub fn signal(&self, bus: &str, signal: &str) {
+        self.tool("dbus-send", &format!("--{bus} --type=signal {signal}")).ok();
+    }
+
+    /// Starts a stand-in for logind. Returns a function that gives what it has printed so far.
+    pub fn start_logind(&mut self) -> impl Fn() -> String + use<> {
+        let path = self.path("run/logind");
+        let mut python = self.server("/usr/bin/python3 -c");
+        python.arg(include_str!("logind.py")).stdout(fs::File::create(&path).expect("a writable home"));
+        self.servers.insert(0, Child::spawn(&mut python));
+        let printed = move || fs::read_to_string(&path).unwrap_or_default();
+        until("logind", || printed().contains("ready"));
+        printed
     }
 
     pub fn lock_keyring(&self) {

@@ -1,4 +1,4 @@
-//! Drives the built app in a real window, on a desktop of its own: X server, session bus, keyring and clipboard.
+//! Drives the built app in a real window, on a desktop of its own: X server, both buses, keyring and clipboard.
 
 mod app;
 mod child;

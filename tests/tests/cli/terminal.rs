@@ -8,7 +8,7 @@ use std::{
     time::Duration,
 };
 
-use keywright_tests::{Sandbox, program, wait_until};
+use keywright_tests::{Invocation, Sandbox, program, wait_until, window::Desktop};
 
 /// `keywright` on a pseudo-terminal, which `script` provides.
 struct Terminal {
@@ -21,8 +21,12 @@ struct Terminal {
 impl Terminal {
     /// `settings` are arguments for `env`.
     fn start(sandbox: &Sandbox, settings: &str, words: &str) -> Self {
+        Self::under(sandbox.tool("script", "-qec"), settings, words)
+    }
+
+    fn under(script: Invocation, settings: &str, words: &str) -> Self {
         let line = format!("stty cols 120 rows 40; exec env {settings} '{}' {words}", program("keywright").display());
-        let mut child = sandbox.tool("script", "-qec").arg(line).arg("/dev/null").env("TERM", "xterm").start_talking();
+        let mut child = script.arg(line).arg("/dev/null").env("TERM", "xterm").start_talking();
         let (mut output, screen) = (child.stdout.take().unwrap(), Arc::new(Mutex::new(Vec::new())));
         let shown = Arc::clone(&screen);
         let reader = thread::spawn(move || {
@@ -58,11 +62,39 @@ fn a_vault_is_made_and_opened_with_a_typed_passphrase() {
     let (sandbox, phrase) = (Sandbox::without_vault(), "correct horse battery");
     let start = |words| Terminal::start(&sandbox, "-u KEYWRIGHT_KEY_FILE", words);
     start("init").answer("Passphrase:", phrase).answer("again:", "a slip of the hand").exits(1);
+    assert!(start("init").answer("Passphrase:", "a").answer("again:", "a").exits(1).contains("easy to guess"));
     start("init").answer("Passphrase:", phrase).answer("again:", phrase).exits(0);
     start("add token").answer("passphrase:", phrase).answer("Secret:", "typed secret").exits(0);
 
     sandbox.write("phrase", phrase);
     assert_eq!(sandbox.cli("get token").with_passphrase("phrase").ok(), "typed secret\n");
+}
+
+#[test]
+fn a_typed_passphrase_opens_a_locked_vault_for_one_command_unless_that_is_unlock() {
+    let (desktop, phrase, next) = (Desktop::with_keyring(), "correct horse battery", "plover quartz lantern meadow");
+    let start = |words| Terminal::under(desktop.tool("script", "-qec"), "", words);
+    start("init").answer("Passphrase:", phrase).answer("again:", phrase).exits(0);
+    desktop.cli("lock").ok();
+    start("list").answer("passphrase:", phrase).exits(0);
+    desktop.cli("list").error(1);
+    start("unlock").answer("passphrase:", phrase).exits(0);
+    desktop.cli("list").ok();
+
+    let change = |present| start("passphrase").answer("Present", present).answer("New", next).answer("again:", next);
+    change("a guess").exits(1);
+    change(phrase).exits(0);
+}
+
+#[test]
+fn a_command_that_waits_at_a_prompt_is_bound_by_a_lock() {
+    let (desktop, phrase) = (Desktop::with_keyring(), "correct horse battery");
+    let start = |words| Terminal::under(desktop.tool("script", "-qec"), "", words);
+    start("init").answer("Passphrase:", phrase).answer("again:", phrase).exits(0);
+    let waiting = start("backup all.age").answer("for the backup:", "a passer-by's");
+    desktop.cli("lock").ok();
+    assert!(waiting.answer("again:", "a passer-by's").exits(1).contains("locked"));
+    assert!(!desktop.path("all.age").exists());
 }
 
 #[test]

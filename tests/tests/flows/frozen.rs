@@ -94,7 +94,7 @@ fn every_frozen_backup_restores_whole() {
     for format in 1..=current_format() {
         // Restoring pauses what was under way.
         check(format, &["summary", "paused"], |world| {
-            world.call("create_vault", json!({}));
+            world.init();
             let (source, passphrase) = (Source::File(fixture(format).join("backup.age")), Some(PASSPHRASE.into()));
             world.app.run(Restore { source, passphrase, identity: None, apply: true }, &Task::default()).unwrap();
         });

@@ -98,7 +98,7 @@ fn a_slot_cannot_ask_for_endless_work_or_for_less() {
 fn with_no_keyring_the_passphrase_serves_alone() {
     let world = World::without_vault();
     *world.around.keyring_fault.lock().unwrap() = Some(ErrorCode::KeyringUnavailable);
-    assert_eq!(world.refusal("create_vault", json!({})), ErrorCode::KeyringUnavailable);
+    assert_eq!(world.refusal("create_vault", json!({})), ErrorCode::InvalidInput);
     assert_eq!(world.call("get_status", json!({}))["state"], "missing");
     let status = world.call("create_vault", json!({"passphrase": PASSPHRASE}));
     assert_eq!(
@@ -129,7 +129,7 @@ fn lock_holds_against_the_keyring_when_the_vault_could_not_record_it() {
     world.database().execute(unwritable, []).unwrap();
     assert_eq!(world.call("lock", json!({}))["needs_passphrase"], true);
     assert_eq!(world.refusal("unlock", json!({})), ErrorCode::PassphraseNeeded);
-    assert_eq!(world.restarted().call("get_status", json!({}))["needs_passphrase"], false);
+    assert_eq!(world.restarted().refusal("unlock", json!({})), ErrorCode::KeyringItemMissing);
 
     // As the window's next process begins.
     let next = world.restarted();

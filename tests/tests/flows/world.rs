@@ -8,7 +8,9 @@ use std::{
 };
 
 use chrono::{TimeDelta, Utc};
-use keywright_core::{Error, ErrorCode, Host, Keyring, Keywright, Options, Result, Secret, Task};
+use keywright_core::{
+    Error, ErrorCode, Host, Keyring, Keywright, Options, Result, Secret, Task, commands::CreateVault,
+};
 use keywright_sim::Simulator;
 use keywright_tests::{recipe, text};
 use serde_json::{Value, json};
@@ -39,6 +41,12 @@ impl Keyring for Surroundings {
         assert!(earlier.is_none(), "a keyring item was overwritten");
         Ok(())
     }
+
+    fn remove(&self, vault_id: &str) -> Result<()> {
+        self.get(vault_id)?;
+        self.keyring.lock().unwrap().remove(vault_id);
+        Ok(())
+    }
 }
 
 impl Host for Surroundings {
@@ -62,10 +70,19 @@ impl World {
         Self::start(Arc::new(TempDir::new().unwrap()), Arc::default())
     }
 
+    /// Only the keyring opens it, which spares every test a slow hash.
     pub fn new() -> Self {
         let world = Self::without_vault();
-        world.call("create_vault", json!({}));
+        world.init();
         world
+    }
+
+    /// Makes the vault as `keywright init` does, since the window makes none without a passphrase, and opens it.
+    pub fn init(&self) {
+        let mut options = Options::new(self.home.path().join("vault"), Vec::new());
+        options.keyring = self.around.clone();
+        Keywright::new(options).run(CreateVault::default(), &Task::default()).unwrap();
+        self.call("unlock", json!({}));
     }
 
     fn start(home: Arc<TempDir>, around: Arc<Surroundings>) -> Self {

@@ -19,6 +19,7 @@ fn a_full_disk_refuses_new_keys_and_still_gives_the_old_ones() {
     for room in [0, 4096, 32_768, 65_536, 200_000] {
         let refused = with_room(&sandbox, room, "add new").stdin("x".repeat(300_000)).error(1);
         assert_eq!(refused["code"], "vault_unwritable", "{room}: {refused}");
+        assert!(text(&refused["message"]).contains("disk is full"), "{room}: {refused}");
         assert_eq!(with_room(&sandbox, room, "get old").ok(), "the only copy\n", "{room}");
         assert_eq!(sandbox.names(), ["old"]);
     }
@@ -107,7 +108,10 @@ fn a_read_only_vault_gives_its_secrets_and_sends_nothing_that_it_could_not_recor
     };
     assert_eq!(bound_by_permissions("get old").ok(), "the only copy\n");
     for words in ["add new", "create new", &recipe("openmrp").words("new", "work"), "forget old"] {
-        assert_eq!(bound_by_permissions(words).stdin("secret").error(1)["code"], "vault_unwritable", "{words}");
+        let refused = bound_by_permissions(words).stdin("secret").error(1);
+        assert_eq!(refused["code"], "vault_unwritable", "{words}");
+        let message = text(&refused["message"]);
+        assert!(message.contains("read-only") || message.contains("Permission denied"), "{words}: {message}");
     }
     assert!(remote.requests().iter().all(|request| !request.is_change));
     assert!(sandbox.files("vault") == before);

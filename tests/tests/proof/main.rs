@@ -7,3 +7,4 @@ mod faults;
 mod in_process;
 mod kills;
 mod leaks;
+mod rekey;

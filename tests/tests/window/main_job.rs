@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::{
     leaks::assert_nowhere_on_disk,
-    steps::{close_dialog, copy_with, new_key, open_vault, pick, press, quit, show_key, upload},
+    steps::{close_dialog, copy_with, create_vault, new_key, open_vault, pick, press, quit, show_key, upload},
 };
 
 #[test]
@@ -16,7 +16,7 @@ fn keys_are_made_copied_exported_and_uploaded_and_outlive_a_restart() {
     let mut desktop = Desktop::with_keyring();
     let oracle = Simulator::start("oci").unwrap();
     let app = desktop.open(&[]);
-    app.click("Create vault");
+    create_vault(&app, "Passphrase");
 
     new_key(&app, "Issued here", "billing-service");
     pick(&app, "Roles", "scanner");

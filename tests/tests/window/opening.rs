@@ -5,7 +5,7 @@ use std::fs;
 use keywright_tests::window::Desktop;
 use serde_json::json;
 
-use crate::steps::{VAULT, create_vault, desktop_with_vault, open_demo, quit, unlock};
+use crate::steps::{PASSPHRASE, VAULT, create_vault, desktop_with_vault, open_demo, quit, unlock};
 
 #[test]
 fn without_a_keyring_first_run_says_why_and_goes_on_with_a_passphrase() {
@@ -28,7 +28,7 @@ fn without_a_keyring_first_run_says_why_and_goes_on_with_a_passphrase() {
 fn locked_keyring_is_explained_and_the_recovery_passphrase_opens_the_vault() {
     let desktop = Desktop::with_keyring();
     let app = desktop.open(&[]);
-    create_vault(&app, "Recovery passphrase");
+    create_vault(&app, "Passphrase");
     quit(&desktop, app);
     desktop.keywright(&["add", "kept"], "a secret from before");
 
@@ -54,6 +54,52 @@ fn newer_vault_and_damaged_vault_each_get_their_message_and_stay_as_they_are() {
     app.click("Try again");
     app.see("damaged");
     assert!(fs::read(&file).unwrap() == damaged);
+}
+
+#[test]
+fn first_run_takes_no_guessable_passphrase_and_offers_a_good_one() {
+    let desktop = Desktop::with_keyring();
+    let app = desktop.open(&[]);
+    app.click("Create vault");
+    app.see("Enter a passphrase");
+    app.fill("Passphrase", "a");
+    app.fill("Repeat the passphrase", "a");
+    app.click("Create vault");
+    app.see("too easy to guess");
+
+    app.click("Suggest a passphrase");
+    let suggested = app.expect("document.querySelector('[role=status] code')?.innerText");
+    app.expect("document.activeElement === document.querySelectorAll('input')[1]");
+    app.fill("Repeat the passphrase", suggested.as_str().unwrap());
+    app.click("Create vault");
+    app.see("All keys");
+    desktop.write("phrase", suggested.as_str().unwrap());
+    desktop.cli("list").with_passphrase("phrase").ok();
+}
+
+#[test]
+fn a_vault_that_cannot_be_opened_is_set_aside_by_restore() {
+    let desktop = desktop_with_vault();
+    desktop.keywright(&["add", "payroll"], "a secret");
+    desktop.write("phrase", "of the backup");
+    desktop.cli("backup b.age --passphrase-file phrase").ok();
+    let damaged = "no longer a database, though long enough to be taken for the start of one";
+    fs::write(desktop.path(VAULT).join("vault.db"), damaged).unwrap();
+
+    let app = desktop.open(&[]);
+    app.see("damaged");
+    app.click("Restore a backup");
+    app.fill("Backup passphrase", "of the backup");
+    app.click("Choose the backup");
+    desktop.choose_in_dialog("Choose a file", &desktop.path("b.age"));
+    app.fill("Passphrase for the new vault", PASSPHRASE);
+    app.fill("Repeat the passphrase", PASSPHRASE);
+    app.click("Set aside and restore");
+    app.see("The old vault is now in");
+    app.see("payroll");
+    let entries = fs::read_dir(desktop.path(VAULT)).unwrap().flatten();
+    let aside: Vec<_> = entries.filter_map(|entry| fs::read_to_string(entry.path().join("vault.db")).ok()).collect();
+    assert_eq!(aside, [damaged]);
 }
 
 #[test]

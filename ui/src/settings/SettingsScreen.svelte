@@ -69,7 +69,9 @@
           "Lock when idle for",
           "minute",
           [1, 5, 10, 15, 30, 60, 240, 0],
-          app.hasSlot("passphrase") ? undefined : "Takes effect once you set a passphrase.",
+          app.session.status?.can_lock
+            ? "Using the command line counts as activity."
+            : `Takes effect once you ${app.hasSlot("passphrase") ? "confirm the" : "set a"} passphrase.`,
         )}
         {@render amount("clipboard_seconds", "Clear a copied secret after", "second", [10, 20, 30, 60, 120])}
       </div>

@@ -21,7 +21,7 @@
   const addKeyFile = () =>
     app.dialogs.open("confirm", {
       title: "Make a key file?",
-      text: `Whoever has the file can open this vault with no passphrase.${app.hasSlot("key_file") ? " The present key file stops working." : ""}`,
+      text: `Whoever has the file can open this vault with no passphrase, even while it is locked.${app.hasSlot("key_file") ? " The present key file stops working." : ""}`,
       label: "Save key file…",
       danger: false,
       act: async (call: Call) => app.announce("key file", await call("add_key_file", { to: "dialog" })),
@@ -31,15 +31,15 @@
 <div class="card">
   <CopyRow label="Vault folder" value={app.session.status?.path ?? ""} />
   <Setting label="System keyring" help={app.session.status?.keyring_problem?.message}>
-    <span class="dim">{app.hasSlot("keyring") ? "Opens the vault at start" : "Not used"}</span>
+    <span class="dim">{app.hasSlot("keyring") ? "Opens the vault until it is locked" : "Not used"}</span>
   </Setting>
   <Setting
     label="Passphrase"
     help={app.hasSlot("passphrase")
-      ? "Unlocks the window, and is the way back in if the keyring is lost."
-      : "Not set. Without one the window can’t be locked."}
+      ? "Unlocks the vault, and is the way back in if the keyring is lost."
+      : "Not set. Without one the vault can’t be locked."}
   >
-    <button class="button small" onclick={() => app.dialogs.open("passphrase", {})}>
+    <button class="button small" onclick={() => app.dialogs.open("passphrase", { change: true })}>
       {app.hasSlot("passphrase") ? "Change" : "Set"} passphrase…
     </button>
   </Setting>

@@ -22,6 +22,13 @@
   const { session }: { session: Session } = $props();
   const app = provideWorkspace(new Workspace(untrack(() => session)));
   let keysScreen = $state<KeysScreen>();
+  const awaitsPassphrase = $derived(app.hasSlot("keyring") && !session.status?.can_lock);
+
+  onMount(() => {
+    if (awaitsPassphrase) void app.dialogs.open("passphrase", {});
+    if (session.setAside) app.toasts.show(`Restored. The old vault is now in ${session.setAside}`);
+    session.setAside = null;
+  });
 
   onMount(() =>
     listen((event) => {
@@ -60,7 +67,7 @@
 <div class="frame" inert={app.dialogs.stack.length > 0}>
   <Sidebar />
   <div class="content grow">
-    {#if session.status?.at_risk && !session.status.demo}<AtRisk />{/if}
+    {#if awaitsPassphrase}<AtRisk />{/if}
     <main tabindex="-1">
       {#if app.screen === "keys"}
         <KeysScreen bind:this={keysScreen} />

@@ -1,29 +1,24 @@
-<!-- Makes the vault. It asks for nothing but a passphrase, which is optional where there is a keyring. -->
+<!-- Makes the vault. It asks for nothing but a passphrase. -->
 <script lang="ts">
   import { asCommandError, type Call } from "../backend";
-  import type { CommandError, VaultStatus } from "../bindings";
+  import type { VaultStatus } from "../bindings";
   import Notice from "../components/Notice.svelte";
   import GateForm from "./GateForm.svelte";
-  import NewPassphrase, { Passphrase } from "./NewPassphrase.svelte";
+  import { Passphrase } from "./NewPassphrase.svelte";
   import type { Session } from "./session.svelte";
+  import VaultPassphrase from "./VaultPassphrase.svelte";
 
   const { session, status }: { session: Session; status: VaultStatus } = $props();
   const passphrase = new Passphrase();
 
-  let refused = $state.raw<CommandError | null>(null);
-  const keyringProblem = $derived(refused ?? status.keyring_problem);
-
   async function create(call: Call) {
-    const chosen = passphrase.first || keyringProblem ? passphrase.confirmed() : null;
     try {
-      const made = await call("create_vault", { passphrase: chosen });
-      if (!keyringProblem) session.keyringSurprise = made.keyring_problem;
+      const made = await call("create_vault", { passphrase: passphrase.confirmed() });
+      if (!status.keyring_problem) session.keyringSurprise = made.keyring_problem;
       session.accept(made);
     } catch (thrown) {
-      const error = asCommandError(thrown);
-      if (error.code === "vault_exists") await session.open();
-      else if (error.code.startsWith("keyring_") && chosen === null) refused = error;
-      else throw error;
+      if (asCommandError(thrown).code !== "vault_exists") throw thrown;
+      await session.open();
     }
   }
 </script>
@@ -35,18 +30,15 @@
   </p>
 </div>
 <GateForm label="Create vault" run={create}>
-  {#if keyringProblem}
+  {#if status.keyring_problem}
     <Notice tone="attention">
-      <p>{keyringProblem.message}</p>
-      <p>So a passphrase will open this vault. Nobody can reset it if you forget it.</p>
+      <p>{status.keyring_problem.message}</p>
+      <p>So Keywright will ask for the passphrase at every start.</p>
     </Notice>
   {/if}
-  <NewPassphrase
+  <VaultPassphrase
     {passphrase}
-    label={keyringProblem ? "Passphrase" : "Recovery passphrase"}
-    optional={!keyringProblem}
-    help={keyringProblem
-      ? undefined
-      : "The system keyring opens the vault for you. A passphrase is the way back in if the keyring is ever lost, and lets you lock the window."}
+    label="Passphrase"
+    help="It unlocks the vault, which locks when you are away. Nobody can reset it if you forget it."
   />
 </GateForm>

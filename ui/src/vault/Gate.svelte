@@ -3,17 +3,21 @@
   import Logo from "../components/Logo.svelte";
   import Problem from "../components/Problem.svelte";
   import FirstRun from "./FirstRun.svelte";
+  import RestoreAnew from "./RestoreAnew.svelte";
   import type { Session } from "./session.svelte";
   import Unlock from "./Unlock.svelte";
 
   const { session }: { session: Session } = $props();
   const status = $derived(session.status);
+  let restoring = $state(false);
 </script>
 
 <main>
   <div class="panel stack">
     <Logo />
-    {#if status?.state === "missing"}
+    {#if status && restoring}
+      <RestoreAnew {session} {status} onback={() => (restoring = false)} />
+    {:else if status?.state === "missing"}
       <FirstRun {session} {status} />
     {:else if status?.state === "locked"}
       <Unlock {session} {status} />
@@ -22,6 +26,12 @@
       <Problem error={status?.problem ?? session.problem} />
 
       <button class="button" onclick={() => session.open()}>Try again</button>
+    {/if}
+    {#if status && !status.demo && !restoring}
+      <p class="small dim">
+        {status.state === "missing" ? "Have you used Keywright before?" : "Can’t get in?"}
+        <button class="link" onclick={() => (restoring = true)}>Restore a backup…</button>
+      </p>
     {/if}
     {#if status}<p class="path small dim">Vault folder <code>{status.path}</code></p>{/if}
   </div>

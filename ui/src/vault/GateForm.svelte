@@ -17,7 +17,8 @@
   }
   function focusInput(form: HTMLFormElement) {
     const input =
-      (work.error && form.querySelector<HTMLInputElement>("[aria-invalid=true]")) ?? form.querySelector("input");
+      (work.error && form.querySelector<HTMLInputElement>("[aria-invalid=true]")) ??
+      form.querySelector<HTMLInputElement>("input:not([type=radio])");
     input?.focus();
     input?.select();
   }

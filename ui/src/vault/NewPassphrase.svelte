@@ -25,10 +25,12 @@
     label: string;
     help?: string;
     optional?: boolean;
+    /** The backend says whether it is too easy to guess. */
+    judged?: boolean;
   }
-  const { passphrase, label, help, optional = false }: Props = $props();
+  const { passphrase, label, help, optional = false, judged = false }: Props = $props();
   const warning = $derived(
-    passphrase.second && passphrase.first.length < SHORT
+    !judged && passphrase.second && passphrase.first.length < SHORT
       ? "This is short enough to guess. Four or five random words are safer."
       : null,
   );

@@ -1,43 +1,12 @@
-<!-- Sets or changes the vault's passphrase. Lock comes here first while there is none. -->
+<!-- Asks for the passphrase that Lock needs, or for a new one. -->
 <script lang="ts">
-  import { asCommandError, refusalAt } from "../backend";
-  import Dialog from "../components/Dialog.svelte";
-  import TextField from "../forms/TextField.svelte";
-  import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
-  import { Work } from "../state/work.svelte";
-  import NewPassphrase, { Passphrase } from "./NewPassphrase.svelte";
+  import ConfirmPassphrase from "./ConfirmPassphrase.svelte";
+  import SetPassphrase from "./SetPassphrase.svelte";
 
-  const { thenLock = false }: { thenLock?: boolean } = $props();
-  const app = useWorkspace();
-  const dialog = useDialog();
-  const work = new Work();
-  const passphrase = new Passphrase();
-  const changing = app.hasSlot("passphrase");
-  let current = $state("");
-
-  const run = () =>
-    work.run(async (call) => {
-      await call("set_passphrase", { current: changing ? current : null, new: passphrase.confirmed() }).catch(
-        (thrown: unknown) => {
-          const error = asCommandError(thrown);
-          throw error.code === "wrong_passphrase" ? refusalAt("current", error.message) : error;
-        },
-      );
-      dialog.close();
-      if (thenLock) await app.lock();
-      else app.toasts.show(changing ? "Passphrase changed." : "Passphrase set.");
-    });
+  const { thenLock = false, change = false }: { thenLock?: boolean; change?: boolean } = $props();
+  // Not derived: the dialog must not turn into another when the passphrase is set.
+  const isSet = useWorkspace().hasSlot("passphrase");
 </script>
 
-<Dialog
-  title={changing ? "Change the passphrase" : "Set a passphrase"}
-  description={thenLock
-    ? "Locking needs a passphrase, since the system keyring would open the vault again without asking."
-    : "It unlocks the window, and opens the vault if the system keyring is ever lost. Nobody can reset it."}
-  {work}
-  action={{ label: thenLock ? "Set and lock" : changing ? "Change passphrase" : "Set passphrase", run }}
->
-  {#if changing}<TextField label="Current passphrase" name="current" secret bind:value={current} />{/if}
-  <NewPassphrase {passphrase} label="New passphrase" />
-</Dialog>
+{#if isSet && !change}<ConfirmPassphrase {thenLock} />{:else}<SetPassphrase {thenLock} />{/if}

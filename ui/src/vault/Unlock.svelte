@@ -26,6 +26,12 @@
       bind:value={passphrase}
     />
   </GateForm>
+  {#if status.needs_passphrase && status.slots.includes("keyring") && !status.can_lock}
+    <Notice>
+      Until you have given the passphrase once, only this window is locked. If you have forgotten it, save your keys
+      with <code>keywright backup</code>, and restore them here.
+    </Notice>
+  {/if}
 {:else if !status.slots.includes("keyring")}
   <Notice>
     Only a key file opens this vault. Use it from the command line, with <code>KEYWRIGHT_KEY_FILE</code> set.

@@ -10,10 +10,14 @@ export class Session {
   problem = $state.raw<CommandError | null>(null);
   /** Why a new vault has no keyring slot, though first run promised one. */
   keyringSurprise: CommandError | null = null;
+  /** Where the vault that a restore replaced now is. */
+  setAside: string | null = null;
   #asked = 0;
 
   async start(): Promise<void> {
     listen((event) => {
+      // The command line has unlocked the vault. While it is open, the workspace follows the changes.
+      if (event.type === "changed" && this.status?.state !== "open") void this.refresh();
       if (event.type !== "locked") return;
       // The screen is cleared at once, without waiting for the backend to confirm it.
       if (this.status) this.status = { ...this.status, state: "locked", needs_passphrase: true, held: [] };

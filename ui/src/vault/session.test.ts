@@ -37,3 +37,10 @@ test("a lock clears the screen without waiting for the backend", async () => {
   vi.mocked(listen).mock.lastCall?.[0]({ type: "locked" });
   expect(session.status?.state).toBe("locked");
 });
+
+test("the lock screen gives way when another program unlocks the vault", async () => {
+  const session = await startedWith({ needs_passphrase: true });
+  vi.mocked(call).mockResolvedValue({ state: "open" } as VaultStatus);
+  vi.mocked(listen).mock.lastCall?.[0]({ type: "changed" });
+  await vi.waitFor(() => expect(session.status?.state).toBe("open"));
+});

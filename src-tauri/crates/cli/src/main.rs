@@ -20,8 +20,8 @@ static ALLOCATOR: ZeroAlloc<System> = ZeroAlloc(System);
 const ENVIRONMENT: &str = "\
 Environment:
   KEYWRIGHT_VAULT            The vault's directory
-  KEYWRIGHT_KEY_FILE         Open the vault with this key file, and touch no keyring
-  KEYWRIGHT_PASSPHRASE_FILE  Open the vault with the passphrase in this file, and touch no keyring
+  KEYWRIGHT_KEY_FILE         Open the vault with this key file, locked or not, and touch no keyring
+  KEYWRIGHT_PASSPHRASE_FILE  Open the vault with the passphrase in this file, locked or not, and touch no keyring
   KEYWRIGHT_LOG              Log to standard error: error, warn, info, debug or trace
   NO_COLOR                   Print no colours
 

@@ -1,10 +1,12 @@
 //! One run of the program: the vault, opened when first needed, and the flags that every command obeys.
 
-use std::{cell::Cell, env, fs, path::PathBuf};
+use std::{cell::OnceCell, env, fs, path::PathBuf};
 
 use keywright_core::{
-    Error, ErrorCode, Keywright, Options, Result, Secret, Task,
-    commands::{Command, CreateVault, GetStatus, SlotKind, Unlock, VaultState, VaultStatus},
+    Error, ErrorCode, KeptOpen, Keywright, Options, Result, Secret, Task,
+    commands::{
+        CheckPassphrase, Command, CreateVault, Delivered, GetSecret, GetStatus, NewKey, ReleaseSecret, SlotKind, Unlock,
+    },
     process,
 };
 use serde::Serialize;
@@ -17,54 +19,69 @@ pub struct Session {
     /// Not having a place for the vault is an error only for the commands that need one.
     directory: Result<PathBuf>,
     app: Keywright,
-    is_open: Cell<bool>,
-    has_watched: Cell<bool>,
+    opened: OnceCell<Opened>,
     pub json: bool,
     pub yes: bool,
+}
+
+struct Opened {
+    vault: KeptOpen,
+    by: OpenedBy,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum OpenedBy {
+    Keyring,
+    TypedPassphrase,
+    File,
 }
 
 impl Session {
     pub fn new(vault: Option<PathBuf>, json: bool, yes: bool) -> Self {
         let directory = vault.map_or_else(process::default_vault_directory, Ok);
         let options = Options::new(directory.clone().unwrap_or_default(), keywright_providers::registry());
-        Self {
-            directory,
-            app: Keywright::new(options),
-            is_open: Cell::new(false),
-            has_watched: Cell::new(false),
-            json,
-            yes,
-        }
+        Self { directory, app: Keywright::new(options), opened: OnceCell::new(), json, yes }
     }
 
     /// Runs a quick command on the open vault.
     pub fn run<C: Command>(&self, request: C) -> Result<C::Reply> {
         self.open()?;
+        self.report_use();
         self.run_unopened(request)
     }
 
     /// Runs a command that can take a while: it shows its progress, and Ctrl-C cancels it.
     pub fn watch<C: Command>(&self, request: C) -> Result<C::Reply> {
         self.open()?;
-        self.has_watched.set(true);
-        progress::watch(|task| self.app.run(request, task))
+        self.report_use();
+        self.watch_unopened(request)
     }
 
-    /// Every command that reaches a provider is watched.
-    pub fn may_have_called_out(&self) -> bool {
-        self.has_watched.get()
+    pub fn watch_unopened<C: Command>(&self, request: C) -> Result<C::Reply> {
+        progress::watch(|task| self.app.run(request, task))
     }
 
     pub fn run_unopened<C: Command>(&self, request: C) -> Result<C::Reply> {
         self.app.run(request, &Task::default())
     }
 
+    pub fn require_directory(&self) -> Result<()> {
+        self.directory.as_ref().map(drop).map_err(Error::clone)
+    }
+
     /// Opens the vault with a file named in the environment, else the keyring, else a typed passphrase.
     pub fn open(&self) -> Result<()> {
-        if self.is_open.get() {
+        match self.open_unasked() {
+            Err(error) if passphrase_would_help(&error) => self.open_by_asking(error),
+            opened => opened,
+        }
+    }
+
+    pub fn open_unasked(&self) -> Result<()> {
+        if self.opened.get().is_some() {
             return Ok(());
         }
-        self.directory.as_ref().map_err(Error::clone)?;
+        self.require_directory()?;
         let mut key_file = key_file()?;
         let has_both =
             key_file.is_some() && env::var_os("KEYWRIGHT_PASSPHRASE_FILE").is_some_and(|path| !path.is_empty());
@@ -73,41 +90,83 @@ impl Session {
         }
         let passphrase = if key_file.is_none() { passphrase_from_file()? } else { None };
         let without_keyring = key_file.is_some() || passphrase.is_some();
-        match self.run_unopened(Unlock { passphrase, key_file, without_keyring }) {
-            Err(error) if !without_keyring && passphrase_would_help(&error) => {
-                if !prompt::can_ask_hidden() {
-                    return Err(name_the_variables(error));
-                }
-                if error.code != ErrorCode::PassphraseNeeded {
-                    self.note(&error.message);
-                }
-                let passphrase = Some(prompt::hidden("Vault passphrase")?);
-                self.run_unopened(Unlock { passphrase, ..Unlock::default() })?
-            }
-            unlocked => unlocked?,
-        };
-        self.is_open.set(true);
+        self.run_unopened(Unlock { passphrase, key_file, without_keyring })?;
+        self.note_opened(if without_keyring { OpenedBy::File } else { OpenedBy::Keyring })
+    }
+
+    fn open_by_asking(&self, refusal: Error) -> Result<()> {
+        let has_passphrase = self.run_unopened(GetStatus {})?.slots.contains(&SlotKind::Passphrase);
+        if !has_passphrase || !prompt::can_ask_hidden() {
+            return Err(name_the_variables(refusal));
+        }
+        // One command must not undo a Lock for every program.
+        let is_locked = refusal.code == ErrorCode::VaultLocked;
+        if is_locked {
+            self.note("The vault is locked. This opens it for one command; `keywright unlock` does so for all.");
+        } else if refusal.code != ErrorCode::PassphraseNeeded {
+            self.note(&refusal.message);
+        }
+        let passphrase = Some(prompt::hidden("Vault passphrase")?);
+        self.run_unopened(Unlock { passphrase, key_file: None, without_keyring: is_locked })?;
+        self.note_opened(OpenedBy::TypedPassphrase)
+    }
+
+    fn note_opened(&self, by: OpenedBy) -> Result<()> {
+        let locked_since = || Error::new(ErrorCode::VaultLocked, "The vault is locked.", "Run `keywright unlock`.");
+        let vault = self.app.keep_open().ok_or_else(locked_since)?;
+        self.opened.get_or_init(|| Opened { vault, by });
         Ok(())
     }
 
-    pub fn lacks_vault(&self) -> Result<bool> {
-        self.directory.as_ref().map_err(Error::clone)?;
-        Ok(self.run_unopened(GetStatus {})?.state == VaultState::Missing)
+    pub fn is_opened_by_keyring(&self) -> bool {
+        self.opened.get().is_some_and(|opened| opened.by == OpenedBy::Keyring)
     }
 
-    pub fn create_vault(&self) -> Result<VaultStatus> {
-        self.directory.as_ref().map_err(Error::clone)?;
+    /// An unattended script with a file of its own does not count, or a cron job would keep the vault unlocked for good.
+    fn report_use(&self) {
+        if self.is_opened_by_keyring() || prompt::can_ask_hidden() {
+            self.report_activity();
+        }
+    }
+
+    pub fn report_activity(&self) {
+        self.app.report_activity();
+    }
+
+    /// The new keys whose secrets end with this process.
+    pub fn held_secrets(&self) -> Vec<NewKey> {
+        self.app.held_secrets()
+    }
+
+    /// For a key that this process has made, so it works after a Lock too.
+    pub fn get_new_secret(&self, request: GetSecret) -> Result<Delivered> {
+        self.app.get_new_secret(self.kept_open()?, request)
+    }
+
+    pub fn release_new_secret(&self, request: ReleaseSecret) -> Result<()> {
+        self.app.release_new_secret(self.kept_open()?, request)
+    }
+
+    fn kept_open(&self) -> Result<&KeptOpen> {
+        self.opened.get().map(|opened| &opened.vault).ok_or_else(|| Error::internal("the vault was never opened"))
+    }
+
+    /// Runs a command that makes a vault, which the files in the environment will open, or else the keyring.
+    pub fn making_vault<T>(&self, make: impl FnOnce(CreateVault) -> Result<T>) -> Result<T> {
         let (key_file, mut passphrase) = (key_file()?, passphrase_from_file()?);
         let without_keyring = key_file.is_some() || passphrase.is_some();
-        if !without_keyring && !self.yes && prompt::can_ask() && self.lacks_vault()? {
-            output::note("A passphrase opens the vault when the system keyring can't. Leave it empty to set none.");
+        if !without_keyring && !self.yes && prompt::can_ask() {
+            output::note("A passphrase lets you lock the vault, and opens it when the system keyring can't.");
+            output::note("Leave it empty to set none.");
             passphrase = Some(prompt::new_passphrase("Passphrase")?).filter(|typed| !typed.expose().is_empty());
+            passphrase.iter().try_for_each(|typed| self.require_strong(typed))?;
         }
-        let status = self
-            .run_unopened(CreateVault { passphrase, key_file, without_keyring })
-            .map_err(|error| if passphrase_would_help(&error) { name_the_variables(error) } else { error })?;
-        self.is_open.set(true);
-        Ok(status)
+        make(CreateVault { passphrase, key_file, without_keyring })
+            .map_err(|error| if passphrase_would_help(&error) { name_the_variables(error) } else { error })
+    }
+
+    pub fn require_strong(&self, typed: &Secret) -> Result<()> {
+        self.run_unopened(CheckPassphrase { passphrase: typed.clone() })
     }
 
     /// Goes on with `--yes` or a typed yes. `question` is only worked out when it is needed.
@@ -172,8 +231,13 @@ fn path_in(variable: &str) -> Result<Option<PathBuf>> {
 }
 
 fn passphrase_would_help(error: &Error) -> bool {
-    use ErrorCode::{KeyringItemMissing, KeyringItemWrong, KeyringLocked, KeyringUnavailable, PassphraseNeeded};
-    matches!(error.code, PassphraseNeeded | KeyringUnavailable | KeyringLocked | KeyringItemMissing | KeyringItemWrong)
+    use ErrorCode::{
+        KeyringItemMissing, KeyringItemWrong, KeyringLocked, KeyringUnavailable, PassphraseNeeded, VaultLocked,
+    };
+    matches!(
+        error.code,
+        VaultLocked | PassphraseNeeded | KeyringUnavailable | KeyringLocked | KeyringItemMissing | KeyringItemWrong
+    )
 }
 
 fn name_the_variables(error: Error) -> Error {

@@ -27,14 +27,14 @@ mod task;
 mod transfer;
 mod vault;
 
-pub use app::{Clock, Keywright, Options};
+pub use app::{Clock, KeptOpen, Keywright, Options};
 pub use error::{Error, ErrorCode, FieldError, Problem, Result};
 pub use host::Host;
 pub use ids::{AccountId, KeyId, OperationId, PlacementId, RotationId};
 pub use keywright_formats::Secret;
 pub use secrets::Secrets;
 pub use task::{Progress, Task};
-pub use vault::{Keyring, SystemKeyring};
+pub use vault::{Keyring, Signal, SystemKeyring};
 
 /// The most that one secret field or key file may hold.
 pub const MAX_SECRET_BYTES: usize = 1 << 20;

@@ -1,9 +1,12 @@
 //! The user's settings. They are sealed, so that editing the file can't switch the idle lock off.
 
+use serde_json::Value;
+
 use crate::{
     Error, Result,
     app::Context,
-    commands::{GetSettings, SaveSettings, Settings, Theme},
+    commands::{Action, GetSettings, SaveSettings, Settings, Theme},
+    history,
     vault::{Address, Db},
 };
 
@@ -25,6 +28,27 @@ pub(crate) fn load(db: &Db) -> Result<Settings> {
     Ok(db.open_json(Address::of_vault("settings"))?.unwrap_or_default())
 }
 
+pub(crate) fn were_ever_saved(db: &Db) -> Result<bool> {
+    Ok(db.open(Address::of_vault("settings"))?.is_some())
+}
+
+/// One setting that differs, by the name and the values that `keywright settings` shows.
+pub(crate) struct Difference {
+    pub name: String,
+    pub before: String,
+    pub after: String,
+}
+
+pub(crate) fn differences(before: &Settings, after: &Settings) -> Result<Vec<Difference>> {
+    let before = serde_json::to_value(before).map_err(Error::internal)?;
+    let after = serde_json::to_value(after).map_err(Error::internal)?;
+    let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let changed = after.as_object().into_iter().flatten().filter(|(name, value)| before[name.as_str()] != **value);
+    Ok(changed
+        .map(|(name, value)| Difference { name: name.clone(), before: plain(&before[name]), after: plain(value) })
+        .collect())
+}
+
 pub(crate) fn store(db: &Db, settings: &Settings) -> Result<()> {
     for (field, value, allowed) in [
         ("clipboard_seconds", settings.clipboard_seconds, 1..=600),
@@ -38,6 +62,10 @@ pub(crate) fn store(db: &Db, settings: &Settings) -> Result<()> {
                 format!("Enter a number from {} to {}.", allowed.start(), allowed.end()),
             ));
         }
+    }
+    // Settings that no longer open are replaced as if they had been the defaults.
+    for Difference { name, before, after } in differences(&load(db).unwrap_or_default(), settings)? {
+        history::record_other(db, Action::Vault, "Settings", format!("Changed {name} from {before} to {after}"))?;
     }
     db.set_meta("theme", settings.theme)?;
     db.seal_json(Address::of_vault("settings"), settings)

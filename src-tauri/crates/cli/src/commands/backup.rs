@@ -1,18 +1,21 @@
 //! Backups, made by hand or once a day, and restoring them.
 
-use std::{env, fs, path::PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use keywright_core::{
-    Error, Keywright, Options, Result, Secret, Task,
-    commands::{self, CreateVault, GetAutoBackup, RestoreReport, RunAutoBackup, SetAutoBackup, Source},
+    Error, ErrorCode, Result, Secret,
+    commands::{
+        self, CreateVault, GetAutoBackup, GetStatus, RestoreAnew, RestoreReport, RunAutoBackup, SetAutoBackup,
+        SlotKind, Source, VaultState,
+    },
     process,
 };
 
 use crate::{
     options::{PassphraseOption, deliver, destination},
     session::Session,
-    terminal::{Page, counted, moment, progress},
+    terminal::{Page, counted, moment, prompt},
 };
 
 /// Who can read a backup.
@@ -65,46 +68,60 @@ pub struct Restore {
     /// Say what would be restored, and do nothing
     #[arg(long)]
     preview: bool,
+    /// Restore into a new vault, and keep the present one, which need not open, in a folder inside its own
+    #[arg(long)]
+    set_aside: bool,
 }
 
 impl Restore {
     pub fn run(self, session: &Session) -> Result<()> {
         let identity = self.identity.as_deref().map(process::read_passphrase_file).transpose()?;
+        let needs_new_vault = self.needs_new_vault(session)?;
         let report = self.passphrase.unlocking(|passphrase| {
             let request = |apply| {
                 let (source, passphrase, identity) =
                     (Source::File(self.file.clone()), passphrase.clone(), identity.clone());
                 commands::Restore { source, passphrase, identity, apply }
             };
-            if session.lacks_vault()? {
-                // Read first, so that a wrong path or passphrase leaves no vault behind.
-                let preview = on_empty_vault(request(false))?;
-                if self.preview {
-                    return Ok(preview);
-                }
-                session.note(format!("Made a vault in {}.", session.create_vault()?.path));
+            if !needs_new_vault {
+                return session.watch(request(!self.preview));
             }
-            session.watch(request(!self.preview))
+            // Read first, so that nobody chooses a new passphrase only to hear that the backup does not open.
+            let preview =
+                session.watch_unopened(RestoreAnew { backup: request(false), vault: CreateVault::default() })?;
+            if self.preview {
+                return Ok(preview);
+            }
+            let report =
+                session.making_vault(|vault| session.watch_unopened(RestoreAnew { backup: request(true), vault }))?;
+            session.note(format!("Made a vault in {}.", session.run_unopened(GetStatus {})?.path));
+            Ok(report)
         })?;
         session.show(&report, draw_restore)
     }
-}
 
-/// Previews against a throw-away vault, whose key is off the disk before the backup is opened.
-fn on_empty_vault(preview: commands::Restore) -> Result<RestoreReport> {
-    let failed = |cause| Error::io("write into", &env::temp_dir(), &cause);
-    let scratch = tempfile::tempdir().map_err(failed)?;
-    let key_file = scratch.path().join("key");
-    let mut key = [0; 32];
-    getrandom::fill(&mut key).map_err(Error::internal)?;
-    fs::write(&key_file, key).map_err(failed)?;
-    let app = Keywright::new(Options::new(scratch.path().join("vault"), keywright_providers::registry()));
-    app.run(
-        CreateVault { passphrase: None, key_file: Some(key_file.clone()), without_keyring: true },
-        &Task::default(),
-    )?;
-    fs::remove_file(key_file).map_err(failed)?;
-    progress::watch(|task| app.run(preview, task))
+    /// `--yes` is enough only where nothing could open the vault. One that is merely locked takes `--set-aside`.
+    fn needs_new_vault(&self, session: &Session) -> Result<bool> {
+        session.require_directory()?;
+        let status = session.run_unopened(GetStatus {})?;
+        if self.set_aside || status.state == VaultState::Missing {
+            return Ok(true);
+        }
+        let Err(error) = session.open() else { return Ok(false) };
+        let is_beyond_opening = match error.code {
+            ErrorCode::VaultDamaged => true,
+            ErrorCode::KeyringItemMissing | ErrorCode::KeyringItemWrong => status.slots == [SlotKind::Keyring],
+            _ => false,
+        };
+        if !is_beyond_opening || !(self.preview || session.yes || prompt::can_ask()) {
+            let hint = format!("{} If it can't be opened, --set-aside restores into a new vault.", error.hint);
+            return Err(error.with_hint(hint));
+        }
+        if !self.preview {
+            session.confirm(|| Ok(format!("{} Set it aside, and restore into a new vault?", error.message)))?;
+        }
+        Ok(true)
+    }
 }
 
 fn draw_restore(page: &mut Page, report: &RestoreReport) {
@@ -117,6 +134,9 @@ fn draw_restore(page: &mut Page, report: &RestoreReport) {
         report.already_here,
     ));
     page.lines(&report.renamed);
+    if let Some(folder) = &report.set_aside {
+        page.line(format!("The vault that was here is now in {folder}."));
+    }
     if report.paused > 0 {
         let paused = counted(report.paused, "unfinished change");
         page.line(format!("Paused until you resume them: {paused}. `keywright audit` lists them."));

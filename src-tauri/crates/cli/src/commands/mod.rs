@@ -8,6 +8,7 @@ mod browse;
 mod forms;
 mod journal;
 mod keys;
+mod lock;
 mod manual;
 mod new_secret;
 mod remote;
@@ -115,6 +116,10 @@ pub enum Command {
     AutoBackup(backup::AutoBackup),
     /// Say where the vault is and what opens it
     Status,
+    /// Lock the vault, for the window and the command line alike
+    Lock,
+    /// Unlock the vault with its passphrase, until the next lock
+    Unlock,
     /// Check the vault's integrity, and open every sealed value
     Doctor,
     /// Set or change the vault's passphrase
@@ -177,6 +182,8 @@ impl Command {
             Self::Restore(command) => command.run(session),
             Self::AutoBackup(command) => command.run(session),
             Self::Status => vault::status(session),
+            Self::Lock => lock::lock(session),
+            Self::Unlock => lock::unlock(session),
             Self::Doctor => vault::doctor(session),
             Self::Passphrase(command) => command.run(session),
             Self::KeyFile(command) => command.run(session),

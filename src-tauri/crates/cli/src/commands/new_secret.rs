@@ -2,12 +2,11 @@
 
 use keywright_core::{
     Error, Result,
-    commands::{GetStatus, KeyView, NewKey, ReleaseSecret},
+    commands::{Destination, GetSecret, KeyView, NewKey, ReleaseSecret},
 };
 use serde::Serialize;
 use serde_json::Map;
 
-use super::secrets;
 use crate::{session::Session, terminal::output};
 
 #[derive(Serialize)]
@@ -23,7 +22,19 @@ struct Created<'a> {
 /// Prints a new token's secret. One that the vault did not keep exists nowhere else.
 pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
     let NewKey { key, kept, warning, .. } = new;
-    let read = |field: Option<&String>| secrets::read(session, key.id.as_str(), field.cloned());
+    let read = |field: Option<&String>| {
+        let delivered = session.get_new_secret(GetSecret {
+            key: key.id.to_string(),
+            field: field.cloned(),
+            to: Destination::Reply,
+        });
+        let delivered = delivered.map_err(|error| match kept {
+            true => error.after(format!("Created {}, and the vault keeps its secret.", key.name)),
+            false => error,
+        })?;
+        let content = delivered.content.ok_or_else(|| Error::internal("a secret was not delivered"))?;
+        Ok::<_, Error>(String::from_utf8_lossy(content.bytes()).into_owned())
+    };
     let secret = read(None)?;
     let mut fields = Map::new();
     for (index, name) in new.fields.iter().enumerate() {
@@ -48,7 +59,7 @@ pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
         return output::print(&text);
     }
     let printed = output::print_surely(&text);
-    let released = session.run(ReleaseSecret { key: key.id.clone(), keep: printed.is_err() });
+    let released = session.release_new_secret(ReleaseSecret { key: key.id.clone(), keep: printed.is_err() });
     printed.map_err(|error| match released {
         Ok(()) => error.with_hint("The vault kept the secret after all. `keywright get` prints it."),
         Err(_) => error.with_hint("The secret is lost. Revoke this key and create another."),
@@ -57,10 +68,7 @@ pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
 
 /// Prints the secrets that a rotation or a recovery got and could not store, before they end with this process.
 pub fn hand_over_unsaved(session: &Session) -> Result<()> {
-    if !session.may_have_called_out() {
-        return Ok(());
-    }
-    let held = session.run(GetStatus {})?.held;
+    let held = session.held_secrets();
     let printed: Vec<_> = held.iter().map(|new| hand_over(session, new)).collect();
     printed.into_iter().collect::<Result<()>>()?;
     held.into_iter().find_map(|new| new.warning).map_or(Ok(()), Err)

@@ -6,8 +6,8 @@ use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result,
     commands::{
-        AddKeyFile, Destination, Doctor, GetSettings, GetStatus, Rekey, SaveSettings, SetPassphrase, SlotKind, Source,
-        VaultStatus,
+        AddKeyFile, CreateVault, Destination, Doctor, GetSettings, GetStatus, Rekey, SaveSettings, SetPassphrase,
+        SlotKind, Source, VaultState, VaultStatus,
     },
 };
 use serde_json::{Value, json};
@@ -19,18 +19,30 @@ use crate::{
 };
 
 pub fn init(session: &Session) -> Result<()> {
-    let status = session.create_vault()?;
+    session.require_directory()?;
+    let status = match session.run_unopened(GetStatus {})?.state {
+        VaultState::Missing => session.making_vault(|request| session.run_unopened(request))?,
+        // Core refuses, and nobody should have to choose a passphrase to hear it.
+        _ => session.run_unopened(CreateVault::default())?,
+    };
     status.keyring_problem.iter().for_each(|problem| session.note(&problem.message));
     warn_if_at_risk(session, &status);
     session.say(&status, format!("Made a vault in {}. It opens with: {}.", status.path, slots(&status)))
 }
 
 pub fn status(session: &Session) -> Result<()> {
-    let status = session.run(GetStatus {})?;
+    match session.open_unasked() {
+        Ok(()) => {}
+        // That is the answer.
+        Err(error) if error.code == ErrorCode::VaultLocked => {}
+        Err(_) => session.open()?,
+    }
+    let status = session.run_unopened(GetStatus {})?;
     warn_if_at_risk(session, &status);
     session.show(&status, |page, status| {
         page.facts([
             ("Vault", status.path.clone()),
+            ("State", word(&status.state)),
             ("Opens with", slots(status)),
             ("Last backup", status.last_backup_at.map_or_else(|| "never".to_owned(), moment)),
         ]);
@@ -44,6 +56,9 @@ fn slots(status: &VaultStatus) -> String {
 fn warn_if_at_risk(session: &Session, status: &VaultStatus) {
     if status.at_risk {
         session.warn("Only the system keyring opens this vault. Run `keywright passphrase` or `keywright backup`.");
+    } else if status.slots.contains(&SlotKind::Keyring) && !status.can_lock {
+        let command = if status.slots.contains(&SlotKind::Passphrase) { "unlock" } else { "passphrase" };
+        session.warn(format!("This vault can't be locked until you give `keywright {command}` a passphrase."));
     }
 }
 
@@ -70,8 +85,18 @@ pub struct Passphrase {
 
 impl Passphrase {
     pub fn run(self, session: &Session) -> Result<()> {
-        session.open()?;
-        session.run(SetPassphrase { current: None, new: self.new.read_or_choose("New passphrase")? })?;
+        let is_set = session.run(GetStatus {})?.slots.contains(&SlotKind::Passphrase);
+        let must_ask = is_set && session.is_opened_by_keyring() && prompt::can_ask_hidden();
+        let current = must_ask.then(|| prompt::hidden("Present passphrase")).transpose()?;
+        let new = match self.new.read()? {
+            Some(from_file) => from_file,
+            None => {
+                let typed = self.new.read_or_choose("New passphrase")?;
+                session.require_strong(&typed)?;
+                typed
+            }
+        };
+        session.run(SetPassphrase { current, new })?;
         session.say(&json!({}), "The passphrase is set.")
     }
 }

@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::{Destination, Source};
+use super::{CreateVault, Destination, Source};
 use crate::Secret;
 
 /// Takes a passphrase, or `age` recipients.
@@ -28,6 +28,14 @@ pub struct Restore {
     pub apply: bool,
 }
 
+/// Previews, or restores, a backup into a new vault, and opens that. A vault that is in the folder already need not
+/// open: it is set aside, unchanged.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct RestoreAnew {
+    pub backup: Restore,
+    pub vault: CreateVault,
+}
+
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct RestoreReport {
     pub applied: bool,
@@ -35,10 +43,13 @@ pub struct RestoreReport {
     pub new_keys: u32,
     pub new_accounts: u32,
     pub already_here: u32,
-    /// One sentence for each record that gets another name, is mended, or is left out.
+    /// One sentence for each record that gets another name, is mended, or is left out, and for the settings and the
+    /// schedule of automatic backups.
     pub renamed: Vec<String>,
     /// Operations, queued uploads and rotations that wait until the user resumes them.
     pub paused: u32,
+    /// The folder that now holds the vault whose place this one took.
+    pub set_aside: Option<String>,
 }
 
 #[derive(Debug, Default, Deserialize, TS)]

@@ -10,7 +10,7 @@ use crate::{
     history, issuer, journal, keys, placements,
     provider::Description,
     roles, rotation, settings, sync, transfer,
-    vault::{access, doctor},
+    vault::{access, doctor, lock, passphrase, status, ways_in},
 };
 
 /// A request, run by [`Keywright::run`].
@@ -24,6 +24,7 @@ pub trait Command: DeserializeOwned + TS + 'static {
 macro_rules! commands {
     (
         anytime { $($any_name:ident: $any_request:ty => $any_reply:ty = $any_handler:path;)* }
+        anytime_with_task { $($long_name:ident: $long_request:ty => $long_reply:ty = $long_handler:path;)* }
         unlocked { $($name:ident: $request:ty => $reply:ty = $handler:path;)* }
     ) => {
         $(impl Command for $any_request {
@@ -31,6 +32,14 @@ macro_rules! commands {
 
             fn handle(self, app: &Keywright, _: &Task) -> Result<$any_reply> {
                 $any_handler(app, self)
+            }
+        })*
+
+        $(impl Command for $long_request {
+            type Reply = $long_reply;
+
+            fn handle(self, app: &Keywright, task: &Task) -> Result<$long_reply> {
+                $long_handler(app, task, self)
             }
         })*
 
@@ -45,6 +54,7 @@ macro_rules! commands {
         pub(crate) fn dispatch(app: &Keywright, name: &str, request: serde_json::Value, task: &Task) -> Result<String> {
             match name {
                 $(stringify!($any_name) => run_json::<$any_request>(app, request, task),)*
+                $(stringify!($long_name) => run_json::<$long_request>(app, request, task),)*
                 $(stringify!($name) => run_json::<$request>(app, request, task),)*
                 _ => Err(Error::invalid("There is no such command.", "Check its name.")),
             }
@@ -52,6 +62,7 @@ macro_rules! commands {
 
         pub(super) fn describe(bindings: &mut Bindings) {
             $(bindings.add::<$any_request>(stringify!($any_name));)*
+            $(bindings.add::<$long_request>(stringify!($long_name));)*
             $(bindings.add::<$request>(stringify!($name));)*
         }
     };
@@ -65,17 +76,24 @@ fn run_json<C: Command>(app: &Keywright, request: serde_json::Value, task: &Task
 
 commands! {
     anytime {
-        get_status: GetStatus => VaultStatus = access::status;
+        get_status: GetStatus => VaultStatus = status::status;
         create_vault: CreateVault => VaultStatus = access::create;
         unlock: Unlock => VaultStatus = access::unlock;
-        lock: Lock => VaultStatus = access::lock;
+        start_session: StartSession => VaultStatus = access::start_session;
+        lock: Lock => VaultStatus = lock::lock;
+        check_passphrase: CheckPassphrase => () = passphrase::check;
+        suggest_passphrase: SuggestPassphrase => SuggestedPassphrase = passphrase::suggest;
         list_providers: ListProviders => Vec<Description> = accounts::providers;
         inspect: Inspect => Inspected = transfer::inspect;
     }
+    anytime_with_task {
+        restore_anew: RestoreAnew => RestoreReport = RestoreAnew::run;
+    }
     unlocked {
-        set_passphrase: SetPassphrase => () = access::set_passphrase;
-        add_key_file: AddKeyFile => Delivered = access::add_key_file;
-        rekey: Rekey => () = access::rekey;
+        confirm_passphrase: ConfirmPassphrase => () = access::confirm_passphrase;
+        set_passphrase: SetPassphrase => () = ways_in::set_passphrase;
+        add_key_file: AddKeyFile => Delivered = ways_in::add_key_file;
+        rekey: Rekey => () = ways_in::rekey;
         doctor: Doctor => DoctorReport = doctor::examine;
         get_settings: GetSettings => Settings = settings::get;
         save_settings: SaveSettings => Settings = settings::save;

@@ -6,7 +6,7 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::NewKey;
+use super::{Exposed, NewKey};
 use crate::{Error, Secret};
 
 #[derive(Debug, Default, Deserialize, TS)]
@@ -31,8 +31,10 @@ pub struct VaultStatus {
     /// Why a new vault could not use the system keyring, or why it did not open this one.
     pub keyring_problem: Option<Error>,
     pub slots: Vec<SlotKind>,
-    /// The user locked the window, so the keyring alone won't open it.
+    /// The vault is shut, and the keyring won't open it.
     pub needs_passphrase: bool,
+    /// False until a passphrase has been set, or given correctly, so that Lock leaves a way back in.
+    pub can_lock: bool,
     /// The keyring is the only way in and there is no backup: losing it loses everything.
     pub at_risk: bool,
     pub last_backup_at: Option<DateTime<Utc>>,
@@ -50,7 +52,8 @@ pub enum SlotKind {
     KeyFile,
 }
 
-/// Makes the vault and opens it. Without a working keyring, a passphrase or a key file is required.
+/// Makes the vault and opens it. Without a working keyring, a passphrase or a key file is required. First run in the
+/// window requires a passphrase that is hard to guess.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct CreateVault {
     #[ts(type = "string | null")]
@@ -61,7 +64,8 @@ pub struct CreateVault {
     pub without_keyring: bool,
 }
 
-/// With neither passphrase nor key file, asks the keyring. A passphrase also restores a lost keyring item.
+/// With neither passphrase nor key file, asks the keyring. A passphrase also puts the session back into the keyring,
+/// if the vault was made with one.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct Unlock {
     #[ts(type = "string | null")]
@@ -72,11 +76,43 @@ pub struct Unlock {
     pub without_keyring: bool,
 }
 
-/// Drops the vault key and clears the clipboard. Fails with `passphrase_needed` while no passphrase is set.
+/// Opens the vault for every program, until the next Lock. Fails where no keyring can hold that session.
+#[derive(Debug, Deserialize, TS)]
+pub struct StartSession {
+    #[ts(type = "string")]
+    pub passphrase: Secret,
+}
+
+/// Deletes the keyring's item and its slot, shuts the vault in every program but a script with a file of its own, and
+/// clears the clipboard. Fails with `passphrase_needed` unless the status says `can_lock`.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct Lock {}
 
-/// Sets or changes the passphrase. The window must give the current one, where there is one.
+/// Shows that the user knows the passphrase, after which Lock may delete the keyring's item.
+#[derive(Debug, Deserialize, TS)]
+pub struct ConfirmPassphrase {
+    #[ts(type = "string")]
+    pub passphrase: Secret,
+}
+
+/// Fails for a passphrase that is easy to guess.
+#[derive(Debug, Deserialize, TS)]
+pub struct CheckPassphrase {
+    #[ts(type = "string")]
+    pub passphrase: Secret,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct SuggestPassphrase {}
+
+#[derive(Debug, Serialize, TS)]
+pub struct SuggestedPassphrase {
+    #[ts(type = "string")]
+    pub words: Exposed,
+}
+
+/// Sets or changes the passphrase. Changing it needs the current one, unless that or a key file opened the vault for
+/// the command line.
 #[derive(Debug, Deserialize, TS)]
 pub struct SetPassphrase {
     #[ts(type = "string | null")]

@@ -65,7 +65,7 @@ impl Db<'_> {
     }
 
     pub fn set_meta(&self, name: &str, value: impl ToSql) -> Result<()> {
-        self.execute("REPLACE INTO meta (name, value) VALUES (?, ?)", params![name, value]).map(drop)
+        set_meta(self.sql, name, value)
     }
 
     pub fn slots(&self) -> Result<Vec<SlotKind>> {
@@ -136,6 +136,15 @@ impl Db<'_> {
 
 pub(super) fn meta<T: FromSql>(sql: &Connection, name: &str) -> Result<Option<T>> {
     Ok(sql.prepare_cached("SELECT value FROM meta WHERE name = ?")?.query_row([name], |row| row.get(0)).optional()?)
+}
+
+pub(super) fn set_meta(sql: &Connection, name: &str, value: impl ToSql) -> Result<()> {
+    sql.prepare_cached("REPLACE INTO meta (name, value) VALUES (?, ?)")?.execute(params![name, value])?;
+    Ok(())
+}
+
+pub(super) fn vault_id(sql: &Connection) -> Result<String> {
+    meta(sql, "vault_id")?.ok_or_else(|| damaged("it has no id"))
 }
 
 pub(super) fn put(sql: &Connection, sealer: &Sealer, address: Address, plaintext: &[u8]) -> Result<()> {

@@ -1,16 +1,22 @@
 //! What the user is told when the vault's file lets us down.
 
-use std::fmt::Display;
+use std::{
+    fmt::Display,
+    fs,
+    io::{ErrorKind, Write},
+    path::Path,
+};
 
 use rusqlite::ErrorCode as Sqlite;
 
+use super::file;
 use crate::{Error, ErrorCode};
 
 pub(crate) fn damaged(cause: impl Display) -> Error {
     Error::new(
         ErrorCode::VaultDamaged,
         format!("The vault is damaged: {cause}."),
-        "Nothing was changed. Keep a copy of its folder, run `keywright doctor`, and restore a backup into a new vault.",
+        "Nothing was changed. Run `keywright doctor`, and restore a backup. If the vault does not open at all, that sets it aside.",
     )
 }
 
@@ -20,6 +26,29 @@ pub(super) fn unwritable(cause: impl Display) -> Error {
         format!("The vault can't be written: {cause}."),
         "Free some disk space, or check the permissions of its folder, and try again.",
     )
+}
+
+/// SQLite reports a full disk like this too, when it had no room for its side files.
+fn write_refused() -> Error {
+    unwritable("its files can't be opened for writing")
+}
+
+/// Where SQLite can't tell a full disk from a read-only one, a write of our own does.
+pub(super) fn find_cause(directory: &Path, error: Error) -> Error {
+    if error != write_refused() {
+        return error;
+    }
+    // As much as SQLite's index of its log takes.
+    let probe = tempfile::tempfile_in(directory).and_then(|mut file| file.write_all(&vec![0; 32 * 1024]));
+    let is_read_only = fs::metadata(file::path(directory)).is_ok_and(|file| file.permissions().readonly());
+    match probe.map_err(|cause| cause.kind()) {
+        Err(ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge) => {
+            unwritable("the disk is full")
+        }
+        Err(ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem) => unwritable("its folder is read-only"),
+        _ if is_read_only => unwritable("its file is read-only"),
+        _ => error,
+    }
 }
 
 impl From<rusqlite::Error> for Error {
@@ -32,9 +61,7 @@ impl From<rusqlite::Error> for Error {
             ),
             Some(Sqlite::DiskFull) => unwritable("the disk is full"),
             Some(Sqlite::SystemIoFailure) => unwritable("the disk is full or failing"),
-            Some(Sqlite::ReadOnly | Sqlite::CannotOpen | Sqlite::PermissionDenied) => {
-                unwritable("its folder or file is read-only")
-            }
+            Some(Sqlite::ReadOnly | Sqlite::CannotOpen | Sqlite::PermissionDenied) => write_refused(),
             Some(Sqlite::ConstraintViolation) => Self::new(
                 ErrorCode::Conflict,
                 "Something else changed this record at the same moment.",

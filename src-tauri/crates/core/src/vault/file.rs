@@ -9,7 +9,7 @@ use std::{
 use rusqlite::{Connection, OpenFlags, TransactionBehavior, functions::FunctionFlags};
 use rusqlite_migration::{M, Migrations};
 
-use super::errors::{damaged, unwritable};
+use super::errors::{damaged, find_cause, unwritable};
 use crate::{Error, ErrorCode, Result, files};
 
 /// "KWRT".
@@ -25,7 +25,11 @@ pub(super) fn exists(directory: &Path) -> bool {
     path(directory).symlink_metadata().is_ok() || has_log(directory)
 }
 
-fn has_log(directory: &Path) -> bool {
+pub(super) fn is_part_of_vault(file_name: &str) -> bool {
+    matches!(file_name, "vault.db" | "vault.db-wal" | "vault.db-shm") || file_name.starts_with("vault-format-")
+}
+
+pub(super) fn has_log(directory: &Path) -> bool {
     fs::metadata(directory.join("vault.db-wal")).is_ok_and(|log| log.len() > 0)
 }
 
@@ -34,8 +38,7 @@ pub(super) fn already_exists(directory: &Path) -> Error {
     Error::new(ErrorCode::VaultExists, message, "Open it, or choose another folder with --vault.")
 }
 
-/// Builds the vault aside and moves it into place, so that it appears whole and never over another.
-pub(super) fn create(directory: &Path, fill: impl FnOnce(&Connection) -> Result<()>) -> Result<()> {
+pub(super) fn prepare_folder(directory: &Path) -> Result<()> {
     let failed = |cause: std::io::Error| unwritable(format!("{}: {cause}", directory.display()));
     files::create_private_directory(directory).map_err(failed)?;
     #[cfg(unix)]
@@ -43,6 +46,13 @@ pub(super) fn create(directory: &Path, fill: impl FnOnce(&Connection) -> Result<
         // A folder that holds other things is the user's to set.
         fs::set_permissions(directory, std::os::unix::fs::PermissionsExt::from_mode(0o700)).map_err(failed)?;
     }
+    Ok(())
+}
+
+/// Builds the vault aside and moves it into place, so that it appears whole and never over another.
+pub(super) fn create(directory: &Path, fill: impl FnOnce(&Connection) -> Result<()>) -> Result<()> {
+    let failed = |cause: std::io::Error| unwritable(format!("{}: {cause}", directory.display()));
+    prepare_folder(directory)?;
     let draft = tempfile::Builder::new().prefix(".new-vault-").tempfile_in(directory).map_err(failed)?.into_temp_path();
     let mut sql = Connection::open(&draft)?;
     sql.pragma_update(None, "application_id", APPLICATION_ID)?;
@@ -81,7 +91,7 @@ pub(super) fn connect(directory: &Path) -> Result<Connection> {
             let flags = flags | OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
             set_up(Connection::open_with_flags(format!("{url}?immutable=1"), flags)?)
         }
-        connected => connected,
+        connected => connected.map_err(|error| find_cause(directory, error)),
     }
 }
 

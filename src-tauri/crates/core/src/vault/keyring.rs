@@ -1,6 +1,7 @@
-//! The system keyring, which holds one wrapping key for each vault.
+//! The system keyring, which holds one wrapping key for each vault that is unlocked.
 
-use crate::{Error, ErrorCode, Result, Secret};
+use super::slots::Opener;
+use crate::{Error, ErrorCode, Result, Secret, ids::random};
 
 const SERVICE: &str = "Keywright";
 
@@ -10,6 +11,9 @@ pub trait Keyring: Send + Sync {
 
     /// Called only after `get` found nothing, so no item is ever overwritten.
     fn add(&self, vault_id: &str, value: &Secret) -> Result<()>;
+
+    /// An item that is not there is no error.
+    fn remove(&self, vault_id: &str) -> Result<()>;
 }
 
 pub struct SystemKeyring;
@@ -28,10 +32,45 @@ impl Keyring for SystemKeyring {
             .and_then(|item| item.set_password(value.expose()))
             .map_err(|error| explain(&error))
     }
+
+    fn remove(&self, vault_id: &str) -> Result<()> {
+        match keyring::Entry::new(SERVICE, vault_id).and_then(|item| item.delete_credential()) {
+            Ok(()) | Err(keyring::Error::NoEntry) => Ok(()),
+            Err(error) => Err(explain(&error)),
+        }
+    }
+}
+
+pub(super) fn item(keyring: &dyn Keyring, vault_id: &str) -> Result<Opener> {
+    Opener::keyring_item(&keyring.get(vault_id)?.ok_or_else(|| {
+        Error::new(
+            ErrorCode::KeyringItemMissing,
+            "The system keyring no longer has this vault's key.",
+            "Open the vault with its passphrase, which puts the key back; or restore a backup.",
+        )
+    })?)
+}
+
+pub(super) fn item_or_new(keyring: &dyn Keyring, vault_id: &str) -> Result<Opener> {
+    if keyring.get(vault_id)?.is_none() {
+        keyring.add(vault_id, &hex::encode(random::<32>()?).into())?;
+    }
+    // Read back, so that the slot is made from what the keyring really kept.
+    item(keyring, vault_id)
 }
 
 fn explain(error: &keyring::Error) -> Error {
     match error {
+        #[cfg(target_os = "linux")]
+        keyring::Error::NoStorageAccess(cause)
+            if matches!(cause.downcast_ref(), Some(secret_service::Error::NoResult)) =>
+        {
+            Error::new(
+                ErrorCode::KeyringUnavailable,
+                "The system keyring has no default collection to keep a key in.",
+                "Use a passphrase instead, or make a default keyring in Passwords and Keys or KWallet.",
+            )
+        }
         keyring::Error::NoStorageAccess(_) => Error::new(
             ErrorCode::KeyringLocked,
             "The system keyring is locked.",
@@ -52,6 +91,6 @@ pub(super) fn wrong_item() -> Error {
     Error::new(
         ErrorCode::KeyringItemWrong,
         "The system keyring holds a key that does not open this vault.",
-        "Open the vault with your recovery passphrase.",
+        "Open the vault with its passphrase.",
     )
 }

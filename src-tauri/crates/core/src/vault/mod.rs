@@ -9,9 +9,16 @@ mod envelope;
 mod errors;
 mod file;
 mod keyring;
+pub(crate) mod lock;
+pub(crate) mod passphrase;
+pub(crate) mod replace;
+mod signal;
 mod slots;
+pub(crate) mod status;
+pub(crate) mod ways_in;
 
 use std::{
+    fs::File,
     path::{Path, PathBuf},
     sync::{Mutex, PoisonError, RwLock},
 };
@@ -28,6 +35,7 @@ pub(crate) use envelope::Address;
 use envelope::{KeyBytes, Sealer, key_from, random_key};
 pub(crate) use errors::damaged;
 pub use keyring::{Keyring, SystemKeyring};
+pub use signal::Signal;
 use slots::{NewSlot, Opener};
 
 use crate::{Clock, Error, ErrorCode, Result, app::locked, commands::SlotKind};
@@ -46,6 +54,7 @@ pub(crate) struct Vault {
     idle: Mutex<Vec<Connection>>,
     /// Never writes, so SQLite tells it of every commit.
     watcher: Mutex<Option<Connection>>,
+    _in_use: Option<File>,
 }
 
 impl Vault {
@@ -61,9 +70,14 @@ impl Vault {
             if slots.iter().any(|slot| slot.kind == SlotKind::Keyring) {
                 db::put(sql, &sealer, Address::of_vault(USES_KEYRING), b"")?;
             }
-            slots.into_iter().try_for_each(|slot| slot.save(sql, &sealer))
+            slots.iter().try_for_each(|slot| slot.save(sql, &sealer))
         })?;
         Self::with_key(directory, file::connect(directory)?, sealer, clock)
+    }
+
+    /// Has no slot, so its files open for nobody once it is dropped.
+    pub fn throwaway(directory: &Path, clock: Clock) -> Result<Self> {
+        Self::create(directory, String::new(), Vec::new(), clock)
     }
 
     fn open(directory: &Path, mut sql: Connection, opener: &Opener, clock: Clock) -> Result<Self> {
@@ -76,10 +90,22 @@ impl Vault {
         // Losing this key costs only the lookup by secret, so it must not keep the vault shut. Doctor reports it.
         let stored = db::get(&sql, &sealer, Address::of_vault(LOOKUP_KEY)).ok().flatten();
         let lookup_key = stored.and_then(|key| key_from(&key)).map_or_else(random_key, Ok)?;
-        let (sealer, idle, watcher) = (RwLock::new(sealer), Mutex::default(), Mutex::default());
-        let vault = Self { directory: directory.to_owned(), clock, sealer, lookup_key, idle, watcher };
+        let vault = Self {
+            directory: directory.to_owned(),
+            clock,
+            sealer: RwLock::new(sealer),
+            lookup_key,
+            idle: Mutex::default(),
+            watcher: Mutex::default(),
+            _in_use: replace::mark_in_use(directory),
+        };
         vault.put_back(sql);
         Ok(vault)
+    }
+
+    /// Closes every connection, which writes the log back into the file.
+    fn into_sealer(self) -> Sealer {
+        self.sealer.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn read<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
@@ -118,7 +144,7 @@ impl Vault {
         let mut sql = idle.map_or_else(|| file::connect(&self.directory), Ok)?;
         let result = work(&mut sql);
         self.put_back(sql);
-        result
+        result.map_err(|error| errors::find_cause(&self.directory, error))
     }
 
     fn put_back(&self, sql: Connection) {
@@ -145,29 +171,43 @@ impl Vault {
         })
     }
 
-    /// Seals every value and wraps every slot under a new key, in one transaction.
-    fn rekey(&self, slots: Vec<NewSlot>) -> Result<()> {
+    /// Seals every value and wraps every slot under a new key, in one transaction. Does nothing, and returns `false`,
+    /// while some program awaits a provider's reply: it could not seal that with the key that it has.
+    fn rekey_unless_at_work(&self, slots: &[NewSlot]) -> Result<bool> {
         let mut current = self.sealer.write().unwrap_or_else(PoisonError::into_inner);
         let next =
             Sealer { vault_id: current.vault_id.clone(), generation: current.generation + 1, key: random_key()? };
-        self.transact(&current, TransactionBehavior::Immediate, |db| {
-            if !db.slots()?.iter().all(|kind| slots.iter().any(|slot| slot.kind == *kind)) {
-                return Err(Error::new(ErrorCode::Conflict, "The vault got another slot meanwhile.", "Try again."));
+        let is_done = self.transact(&current, TransactionBehavior::Immediate, |db| {
+            // A request is written down before it leaves, so none can start between this look and the commit.
+            for record in db.column::<String>("SELECT id FROM operations UNION ALL SELECT id FROM rotations", [])? {
+                if self.claim(&record)?.is_none() {
+                    return Ok(false);
+                }
+            }
+            if !db.slots()?.into_iter().eq(slots.iter().map(|slot| slot.kind)) {
+                return Err(Error::new(ErrorCode::Conflict, "What opens the vault changed meanwhile.", "Try again."));
             }
             db.each_sealed(|address, plaintext| {
                 db::put(db.sql, &next, address, plaintext.ok_or_else(|| unopenable(address))?)
             })?;
-            slots.into_iter().try_for_each(|slot| slot.save(db.sql, &next))?;
-            db.set_meta("generation", next.generation)
+            slots.iter().try_for_each(|slot| slot.save(db.sql, &next))?;
+            db.set_meta("generation", next.generation)?;
+            Ok(true)
         })?;
-        *current = next;
-        Ok(())
+        if is_done {
+            *current = next;
+        }
+        Ok(is_done)
     }
 
     pub fn revision(&self) -> Result<u64> {
         let mut watcher = locked(&self.watcher);
         let sql = watcher.take().map_or_else(|| file::connect(&self.directory), Ok)?;
         Ok(watcher.insert(sql).pragma_query_value(None, "data_version", |row| row.get::<_, u32>(0))?.into())
+    }
+
+    pub fn lock_count(&self) -> Result<i64> {
+        self.with_connection(|sql| lock::count(sql))
     }
 
     pub fn claim(&self, record: &str) -> Result<Option<Claim>> {

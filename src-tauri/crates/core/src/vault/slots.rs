@@ -6,12 +6,12 @@ use argon2::{Algorithm, Argon2, Params, Version};
 use hkdf::Hkdf;
 use rusqlite::{Connection, OptionalExtension, params};
 use serde::{Deserialize, Serialize};
-use sha2::Sha256;
+use sha2::{Digest, Sha256};
 use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use super::{
-    Json,
+    Json, db,
     envelope::{Address, KeyBytes, Sealer, key_from},
     errors::damaged,
     keyring,
@@ -21,6 +21,9 @@ use crate::{Error, ErrorCode, MAX_SECRET_BYTES, Result, Secret, commands::SlotKi
 const MEMORY_KIB: u32 = 64 * 1024;
 const PASSES: u32 = 3;
 const LANES: u32 = 4;
+/// The digest of the passphrase slot as it was when its passphrase was last given. A slot that has been damaged or
+/// replaced since no longer matches, and Lock then leaves the keyring alone.
+const PROVEN_PASSPHRASE: &str = "proven_passphrase";
 
 /// What the user has that opens a slot.
 pub(crate) struct Opener {
@@ -127,13 +130,37 @@ impl NewSlot {
         Ok(Self { kind: opener.kind, derivation, wrapping_key })
     }
 
-    pub(super) fn save(self, sql: &Connection, vault: &Sealer) -> Result<()> {
-        let wrapper = Sealer { vault_id: vault.vault_id.clone(), generation: vault.generation, key: self.wrapping_key };
+    pub(super) fn save(&self, sql: &Connection, vault: &Sealer) -> Result<()> {
+        let key = self.wrapping_key.clone();
+        let wrapper = Sealer { vault_id: vault.vault_id.clone(), generation: vault.generation, key };
         let wrapped = wrapper.seal(Address::of(&super::word(self.kind), "slot"), &**vault.key)?;
-        let row = params![self.kind, Json(self.derivation), wrapped];
+        let row = params![self.kind, Json(&self.derivation), wrapped];
         sql.execute("REPLACE INTO slots (kind, derivation, wrapped_key) VALUES (?, ?, ?)", row)?;
+        if self.kind == SlotKind::Passphrase {
+            note_proven(sql, passphrase_digest(sql)?)?;
+        }
         Ok(())
     }
+}
+
+pub(super) fn remove(sql: &Connection, kind: SlotKind) -> Result<()> {
+    sql.execute("DELETE FROM slots WHERE kind = ?", [kind])?;
+    Ok(())
+}
+
+/// Empty when there is no passphrase slot.
+pub(super) fn passphrase_digest(sql: &Connection) -> Result<String> {
+    let query = "SELECT derivation || hex(wrapped_key) FROM slots WHERE kind = 'passphrase'";
+    let slot: Option<String> = sql.query_row(query, [], |row| row.get(0)).optional()?;
+    Ok(slot.map(|slot| hex::encode(Sha256::digest(slot))).unwrap_or_default())
+}
+
+pub(super) fn note_proven(sql: &Connection, digest: String) -> Result<()> {
+    db::set_meta(sql, PROVEN_PASSPHRASE, digest)
+}
+
+pub(super) fn passphrase_is_proven(sql: &Connection) -> Result<bool> {
+    Ok(db::meta(sql, PROVEN_PASSPHRASE)? == Some(passphrase_digest(sql)?))
 }
 
 pub(super) fn kinds(sql: &Connection) -> Result<Vec<SlotKind>> {

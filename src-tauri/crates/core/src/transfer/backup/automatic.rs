@@ -19,7 +19,7 @@ use crate::{
     vault::{Address, Db},
 };
 
-const MOST_KEPT: u32 = 1000;
+pub(super) const MOST_KEPT: u32 = 1000;
 /// A little under a day, so that a daily job that starts a moment early is not put off until tomorrow.
 const INTERVAL: Duration = Duration::hours(23);
 const STAMP: &str = "%Y%m%d-%H%M%S";
@@ -27,10 +27,10 @@ const PURPOSE: &str = "auto_backup";
 
 /// Sealed, so that editing the file can't have the vault encrypted to someone else.
 #[derive(Serialize, Deserialize)]
-struct Schedule {
-    folder: PathBuf,
-    keep: u32,
-    readers: Readers,
+pub(super) struct Schedule {
+    pub folder: PathBuf,
+    pub keep: u32,
+    pub readers: Readers,
     last: Option<Last>,
     problem: Option<Error>,
 }
@@ -44,7 +44,12 @@ struct Last {
 }
 
 impl Schedule {
-    fn load(db: &Db) -> Result<Option<Self>> {
+    pub fn start(db: &Db, folder: PathBuf, keep: u32, readers: Readers) -> Result<()> {
+        log(db, &format!("Set to go to {}", folder.display()))?;
+        Self { folder, keep, readers, last: None, problem: None }.save(db)
+    }
+
+    pub fn load(db: &Db) -> Result<Option<Self>> {
         db.open_json(Address::of_vault(PURPOSE))
     }
 
@@ -53,10 +58,7 @@ impl Schedule {
     }
 
     fn view(self) -> AutoBackup {
-        let recipients = match self.readers {
-            Readers::Recipients(recipients) => recipients,
-            Readers::Passphrase(_) => Vec::new(),
-        };
+        let recipients = self.readers.recipients().to_vec();
         AutoBackup { folder: self.folder.display().to_string(), keep: self.keep, recipients, problem: self.problem }
     }
 
@@ -67,7 +69,7 @@ impl Schedule {
             return Ok(());
         }
         let (mut document, vault_id) =
-            cx.read(|db| Ok((Document::of(db)?, db.meta::<String>("vault_id")?.unwrap_or_default())))?;
+            cx.read(|db| Ok((Document::of(db, &self.readers)?, db.meta::<String>("vault_id")?.unwrap_or_default())))?;
         let at = std::mem::take(&mut document.made_at);
         let sha256 =
             hex::encode(Sha256::digest(Zeroizing::new(serde_json::to_vec(&document).map_err(Error::internal)?)));
@@ -108,12 +110,15 @@ impl Schedule {
     }
 }
 
+fn log(db: &Db, detail: &str) -> Result<()> {
+    history::record_other(db, Action::Vault, "Automatic backups", detail)
+}
+
 pub(crate) fn auto_backup(cx: &Context, _: GetAutoBackup) -> Result<Option<AutoBackup>> {
     Ok(cx.read(Schedule::load)?.map(Schedule::view))
 }
 
 pub(crate) fn set_auto_backup(cx: &Context, request: SetAutoBackup) -> Result<Option<AutoBackup>> {
-    let log = |db: &Db, detail: &str| history::record_other(db, Action::Vault, "Automatic backups", detail);
     if request.keep == 0 {
         return cx
             .write(|db| db.erase(Address::of_vault(PURPOSE)).and_then(|()| log(db, "Switched off")))
@@ -126,8 +131,7 @@ pub(crate) fn set_auto_backup(cx: &Context, request: SetAutoBackup) -> Result<Op
     let folder = request.folder.or_else(|| cx.app.host().choose_folder()).ok_or_else(Error::cancelled)?;
     let made = files::create_private_directory(&folder).and_then(|()| absolute(&folder));
     let folder = made.map_err(|cause| Error::io("create", &folder, &cause))?;
-    let schedule = Schedule { folder, keep: request.keep, readers, last: None, problem: None };
-    cx.write(|db| schedule.save(db).and_then(|()| log(db, &format!("Set to go to {}", schedule.folder.display()))))?;
+    cx.write(|db| Schedule::start(db, folder, request.keep, readers))?;
     run_auto_backup(cx, RunAutoBackup {})
 }
 

@@ -1,10 +1,9 @@
 //! The `age` layer around a backup.
 
-use std::io::{self, BufWriter, Read};
+use std::io::{self, BufWriter, Cursor, Read};
 
 use age::{DecryptError, Decryptor, Encryptor, Identity, IdentityFile, Recipient, armor::ArmoredReader, scrypt};
 use serde::{Deserialize, Serialize};
-use zeroize::Zeroizing;
 
 use super::{
     MAX_BACKUP,
@@ -16,9 +15,11 @@ use crate::{Error, ErrorCode, Result, Secret};
 /// backup that a slow one refuses.
 const WORK_FACTOR: u8 = 18;
 const MAX_WORK_FACTOR: u8 = 20;
+/// Room for some 500 post-quantum recipients.
+const MAX_HEADER: u64 = 1 << 20;
 
 /// Who can open a backup.
-#[derive(Serialize, Deserialize)]
+#[derive(PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Readers {
     Passphrase(InClear),
@@ -34,6 +35,13 @@ impl Readers {
             (Some(passphrase), true) => Ok(Self::Passphrase(InClear(passphrase))),
             (None, false) => Ok(Self::Recipients(recipients)),
             _ => Err(Error::at_field("passphrase", "A backup needs either a passphrase or age recipients.")),
+        }
+    }
+
+    pub fn recipients(&self) -> &[String] {
+        match self {
+            Self::Recipients(recipients) => recipients,
+            Self::Passphrase(_) => &[],
         }
     }
 
@@ -78,17 +86,23 @@ fn recipient(text: &str) -> Result<Box<dyn Recipient>> {
 }
 
 pub(super) fn decrypt(
-    file: &[u8],
+    mut file: impl Read,
     passphrase: Option<&Secret>,
     identity: Option<&Secret>,
-) -> Result<Zeroizing<Vec<u8>>> {
-    let decryptor = Decryptor::new_buffered(ArmoredReader::new(file)).map_err(|_| {
-        Error::new(
-            ErrorCode::UnreadableFile,
-            "This is not an age file, or its start is damaged.",
-            "Check that it is the backup.",
-        )
+) -> Result<impl Read> {
+    let not_age = || {
+        let message = "This is not an age file, or its start is damaged.";
+        Error::new(ErrorCode::UnreadableFile, message, "Check that it is the backup.")
+    };
+    // `age` reads a header a line at a time, however long the line. So it is first shown the start alone.
+    let mut start = Vec::new();
+    file.by_ref().take(MAX_HEADER).read_to_end(&mut start).map_err(|cause| {
+        Error::new(ErrorCode::Io, format!("Could not read the backup: {cause}."), "Check the path and its permissions.")
     })?;
+    Decryptor::new_buffered(ArmoredReader::new(start.as_slice())).map_err(|_| not_age())?;
+
+    let whole = Cursor::new(start).chain(file);
+    let decryptor = Decryptor::new_buffered(ArmoredReader::new(whole)).map_err(|_| not_age())?;
     let has_passphrase = decryptor.is_scrypt();
     let identities: Vec<Box<dyn Identity + Send + Sync>> = match (has_passphrase, passphrase, identity) {
         (true, Some(passphrase), _) => {
@@ -107,27 +121,22 @@ pub(super) fn decrypt(
             ));
         }
     };
-    let mut reader = decryptor.decrypt(identities.iter().map(|identity| &**identity as &dyn Identity)).map_err(
-        |error| match error {
-            DecryptError::ExcessiveWork { .. } => Error::new(
-                ErrorCode::TooLarge,
-                "Opening this file asks for more than the limit of 1 GiB of scrypt work.",
-                "If you trust it, decrypt it with the age program and encrypt it again.",
-            ),
-            DecryptError::DecryptionFailed | DecryptError::NoMatchingKeys if has_passphrase => Error::new(
-                ErrorCode::WrongPassphrase,
-                "The passphrase is wrong for this backup.",
-                "Give the one that the backup was made with.",
-            ),
-            DecryptError::NoMatchingKeys => {
-                Error::at_field("identity", "This identity is not one that the backup was made for.")
-            }
-            _ => damaged(),
-        },
-    )?;
-    let mut plaintext = Zeroizing::new(Vec::with_capacity(file.len()));
-    reader.read_to_end(&mut plaintext).map_err(|_| damaged())?;
-    Ok(plaintext)
+    decryptor.decrypt(identities.iter().map(|identity| &**identity as &dyn Identity)).map_err(|error| match error {
+        DecryptError::ExcessiveWork { .. } => Error::new(
+            ErrorCode::TooLarge,
+            "Opening this file asks for more than the limit of 1 GiB of scrypt work.",
+            "If you trust it, decrypt it with the age program and encrypt it again.",
+        ),
+        DecryptError::DecryptionFailed | DecryptError::NoMatchingKeys if has_passphrase => Error::new(
+            ErrorCode::WrongPassphrase,
+            "The passphrase is wrong for this backup.",
+            "Give the one that the backup was made with.",
+        ),
+        DecryptError::NoMatchingKeys => {
+            Error::at_field("identity", "This identity is not one that the backup was made for.")
+        }
+        _ => damaged(),
+    })
 }
 
 fn identities(text: &Secret) -> Result<Vec<Box<dyn Identity + Send + Sync>>> {
@@ -140,7 +149,7 @@ fn identities(text: &Secret) -> Result<Vec<Box<dyn Identity + Send + Sync>>> {
     })
 }
 
-fn damaged() -> Error {
+pub(super) fn damaged() -> Error {
     Error::new(
         ErrorCode::UnreadableFile,
         "This backup is cut off or damaged. Nothing was restored.",

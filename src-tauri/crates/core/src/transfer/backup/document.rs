@@ -1,10 +1,15 @@
 //! What a backup holds, and how it is gathered from the vault.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, io::Read};
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize, Serializer};
+use zeroize::Zeroizing;
 
+use super::{
+    cipher::{self, Readers},
+    preferences::SavedSchedule,
+};
 use crate::{
     Error, ErrorCode, KeyId, Result, Secret,
     accounts::Account,
@@ -23,6 +28,8 @@ use crate::{
 
 const FORMAT: &str = "keywright-backup";
 const VERSION: u32 = 1;
+/// How much of a file must read as the start of a backup before the rest is taken into memory.
+const FIRST_LOOK: u64 = 64 * 1024;
 
 /// A secret that is serialised. Only for what is about to be encrypted.
 #[derive(PartialEq, Deserialize)]
@@ -40,6 +47,8 @@ pub(super) struct Document {
     version: u32,
     pub made_at: DateTime<Utc>,
     pub settings: Settings,
+    /// Absent from the backups of version 0.1.0.
+    pub auto_backup: Option<SavedSchedule>,
     pub roles: Vec<Role>,
     pub keys: Vec<WholeKey>,
     pub accounts: Vec<Account>,
@@ -51,6 +60,15 @@ pub(super) struct Document {
     pub history: Vec<Event>,
     /// The records that are missing in whole or in part, because the vault could not open them.
     pub damaged: Vec<String>,
+    /// What opened the file that this was read from.
+    #[serde(skip)]
+    pub passphrase: Option<Secret>,
+}
+
+#[derive(Deserialize)]
+struct Heading {
+    format: String,
+    version: u32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -126,7 +144,7 @@ impl Salvage<'_> {
 }
 
 impl Document {
-    pub fn of(db: &Db) -> Result<Self> {
+    pub fn of(db: &Db, readers: &Readers) -> Result<Self> {
         let mut salvage = Salvage { db, damaged: Vec::new() };
         let events = salvage.part("history", history::page(db, &ListHistory::default()))?;
         Ok(Self {
@@ -134,6 +152,7 @@ impl Document {
             version: VERSION,
             made_at: db.now,
             settings: salvage.part("settings", settings::load(db))?.unwrap_or_default(),
+            auto_backup: salvage.part("auto_backup", SavedSchedule::of(db, readers))?,
             roles: salvage.part("roles", roles::load(db))?.unwrap_or_default(),
             keys: salvage.table("keys", Salvage::key)?,
             accounts: salvage.table("accounts", |_, id| Account::load(db, &id.into()))?,
@@ -143,15 +162,22 @@ impl Document {
             snoozes: db.rows("SELECT finding, until FROM snoozes", [], |row| row.try_into())?.into_iter().collect(),
             history: events.into_iter().flat_map(|page| page.events.into_iter().rev()).collect(),
             damaged: salvage.damaged,
+            passphrase: None,
         })
     }
 
-    pub fn parse(json: &[u8]) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Heading {
-            format: String,
-            version: u32,
+    pub fn read(mut plaintext: impl Read) -> Result<Self> {
+        let mut json = Zeroizing::new(Vec::new());
+        plaintext.by_ref().take(FIRST_LOOK).read_to_end(&mut json).map_err(|_| cipher::damaged())?;
+        let starts_an_object = json.trim_ascii_start().starts_with(b"{");
+        if !starts_an_object || serde_json::from_slice::<Heading>(&json).is_err_and(|error| !error.is_eof()) {
+            return Err(not_a_backup());
         }
+        plaintext.read_to_end(&mut json).map_err(|_| cipher::damaged())?;
+        Self::parse(&json)
+    }
+
+    fn parse(json: &[u8]) -> Result<Self> {
         match serde_json::from_slice::<Heading>(json) {
             Ok(heading) if heading.format == FORMAT && heading.version <= VERSION => {}
             Ok(heading) if heading.format == FORMAT => {
@@ -161,7 +187,7 @@ impl Document {
                     "Update Keywright.",
                 ));
             }
-            _ => return Err(unreadable("This age file does not hold a Keywright backup.".to_owned())),
+            _ => return Err(not_a_backup()),
         }
         // The parser's own message is dropped: it quotes the value, which could be a secret.
         let document: Self = serde_json::from_slice(json).map_err(|error| {
@@ -191,6 +217,10 @@ impl Document {
             && self.operations.iter().all(|operation| operation.record.id.as_str().starts_with("op_"))
             && self.rotations.iter().all(|rotation| rotation.id.as_str().starts_with("rot_"))
     }
+}
+
+fn not_a_backup() -> Error {
+    unreadable("This age file does not hold a Keywright backup.".to_owned())
 }
 
 pub(super) fn unreadable(message: String) -> Error {

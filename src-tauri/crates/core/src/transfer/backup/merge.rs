@@ -7,7 +7,7 @@ use keywright_formats::read_key;
 
 use super::{
     document::{Document, WholeKey, WholeOperation},
-    note_backup,
+    note_backup, preferences,
 };
 use crate::{
     AccountId, KeyId, Result, Secrets, Task,
@@ -19,7 +19,6 @@ use crate::{
     placements::Placement,
     roles,
     rotation::Rotation,
-    settings,
     transfer::free_account_name,
     vault::{Address, Db, access::LAST_BACKUP_AT, word},
 };
@@ -33,7 +32,19 @@ struct Merge<'a> {
 
 pub(super) fn merge(db: &Db, task: &Task, document: Document) -> Result<RestoreReport> {
     let Document {
-        made_at, settings, roles, keys, accounts, placements, operations, rotations, snoozes, history, ..
+        made_at,
+        settings,
+        auto_backup,
+        passphrase,
+        roles,
+        keys,
+        accounts,
+        placements,
+        operations,
+        rotations,
+        snoozes,
+        history,
+        ..
     } = document;
     let report = RestoreReport {
         applied: false,
@@ -43,11 +54,10 @@ pub(super) fn merge(db: &Db, task: &Task, document: Document) -> Result<RestoreR
         already_here: 0,
         renamed: Vec::new(),
         paused: 0,
+        set_aside: None,
     };
     let mut merge = Merge { db, report, new_keys: HashSet::new(), new_accounts: HashSet::new() };
-    if db.open(Address::of_vault("settings"))?.is_none() {
-        settings::store(db, &settings)?;
-    }
+    let was_empty = db.count("SELECT count(*) FROM keys", [])? == 0;
     merge.roles(roles)?;
     merge.keys(task, &keys)?;
     accounts.into_iter().try_for_each(|account| merge.account(account, &keys))?;
@@ -59,6 +69,8 @@ pub(super) fn merge(db: &Db, task: &Task, document: Document) -> Result<RestoreR
         .try_for_each(|snooze| db.execute("INSERT OR IGNORE INTO snoozes VALUES (?, ?)", snooze).map(drop))?;
     issuer::follow_roles(db)?;
     merge_history(db, history)?;
+    merge.report.renamed.extend(preferences::restore_settings(db, &settings)?);
+    merge.report.renamed.extend(preferences::restore_schedule(db, auto_backup, passphrase, was_empty)?);
     if db.meta::<DateTime<Utc>>(LAST_BACKUP_AT)?.is_none() && merge.is_all_from_backup()? {
         note_backup(db, made_at)?;
     }

@@ -4,16 +4,19 @@ mod automatic;
 mod cipher;
 mod document;
 mod merge;
+mod preferences;
+mod restore;
+mod source;
 
 pub(crate) use automatic::{auto_backup, run_auto_backup, set_auto_backup};
 use chrono::{DateTime, Utc};
+pub(crate) use restore::restore;
 
 use self::{cipher::Readers, document::Document};
-use super::rehearse_or_apply;
 use crate::{
     Error, ErrorCode, Result,
     app::Context,
-    commands::{Action, Backup, Delivered, Destination, Restore, RestoreReport},
+    commands::{Action, Backup, Delivered, Destination},
     delivery::{self, Parcel},
     history,
     vault::{Db, access::LAST_BACKUP_AT},
@@ -24,7 +27,7 @@ const MAX_BACKUP: usize = 1 << 30;
 pub(crate) fn backup(cx: &Context, request: Backup) -> Result<Delivered> {
     let readers = Readers::new(request.passphrase, request.recipients)?;
     cx.task.report("Making the backup");
-    let document = cx.read(Document::of)?;
+    let document = cx.read(|db| Document::of(db, &readers))?;
     if matches!(request.to, Destination::Reply) {
         // An error in place of the reply would lose the backup with it.
         require_whole(&document, "No backup was made.")?;
@@ -53,24 +56,4 @@ fn require_whole(document: &Document, outcome: &str) -> Result<()> {
         message,
         "Keep your older backups, and run `keywright doctor`. A backup to a file saves the rest.",
     ))
-}
-
-pub(crate) fn restore(cx: &Context, request: Restore) -> Result<RestoreReport> {
-    let file = delivery::receive(cx.app, &request.source, MAX_BACKUP)?;
-    cx.task.report("Opening the backup");
-    let document =
-        Document::parse(&cipher::decrypt(&file.content, request.passphrase.as_ref(), request.identity.as_ref())?)?;
-    let report =
-        rehearse_or_apply(cx, request.apply, |db| merge::merge(db, cx.task, document)).map_err(blame_backup)?;
-    Ok(RestoreReport { applied: request.apply, ..report })
-}
-
-/// The checks that a restore shares with the forms speak as if the user had typed the value.
-fn blame_backup(error: Error) -> Error {
-    match error.code {
-        ErrorCode::InvalidInput | ErrorCode::Conflict => {
-            document::unreadable(format!("A record in the backup can't be restored. {}", error.message))
-        }
-        _ => error,
-    }
 }

@@ -1,0 +1,44 @@
+<!-- Restores a backup into a new vault, while none is open. One that is in the folder is set aside. -->
+<script lang="ts">
+  import type { Call } from "../backend";
+  import type { VaultStatus } from "../bindings";
+  import BackupKey from "../transfer/BackupKey.svelte";
+  import { RestoreDraft } from "../transfer/restore.svelte";
+  import RestorePreview from "../transfer/RestorePreview.svelte";
+  import GateForm from "./GateForm.svelte";
+  import { Passphrase } from "./NewPassphrase.svelte";
+  import type { Session } from "./session.svelte";
+  import VaultPassphrase from "./VaultPassphrase.svelte";
+
+  const { session, status, onback }: { session: Session; status: VaultStatus; onback: () => void } = $props();
+  const draft = new RestoreDraft();
+  const passphrase = new Passphrase();
+
+  const preview = (call: Call) =>
+    draft.preview((backup) => call("restore_anew", { backup, vault: { passphrase: null } }));
+
+  async function restore(call: Call) {
+    const vault = { passphrase: passphrase.confirmed() };
+    session.setAside = (await call("restore_anew", { backup: draft.application(), vault })).set_aside;
+    await session.open();
+  }
+</script>
+
+<div class="stack tight">
+  <h1>Restore a backup</h1>
+  <p class="dim">
+    The backup goes into a new vault.
+    {#if status.state !== "missing"}The present one is not erased: it moves into a folder inside its own.{/if}
+  </p>
+</div>
+{#if draft.report}
+  <RestorePreview report={draft.report} />
+  <GateForm label={status.state === "missing" ? "Restore" : "Set aside and restore"} run={restore}>
+    <VaultPassphrase {passphrase} label="Passphrase for the new vault" />
+  </GateForm>
+{:else}
+  <GateForm label={draft.source === "dialog" ? "Choose the backup…" : "Try again"} run={preview}>
+    <BackupKey bind:method={draft.method} bind:secret={draft.secret} />
+  </GateForm>
+{/if}
+<button class="button" onclick={onback}>Back</button>
