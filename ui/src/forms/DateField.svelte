@@ -1,7 +1,7 @@
 <!-- A date in any spelling, with the usual lifetimes one click away. -->
 <script lang="ts">
   import type { ComponentProps } from "svelte";
-  import { dayAfter } from "../components/wording";
+  import { asTyped, dayAfter, isTimestamp } from "../components/wording";
   import Field from "./Field.svelte";
 
   const LIFETIMES = { "30 days": 30, "90 days": 90, "1 year": 365 };
@@ -9,14 +9,28 @@
   interface Props extends Omit<ComponentProps<typeof Field>, "children" | "onsuggestion"> {
     value: string;
     placeholder?: string | null;
+    isExpiry?: boolean;
   }
-  let { value = $bindable(), placeholder, ...field }: Props = $props();
+  let { value = $bindable(), placeholder, isExpiry = true, ...field }: Props = $props();
+
+  let typed = $state("");
+  // A stored moment is only shown in the user's zone. Until it is edited, the form holds it to the second.
+  const text = $derived(value !== typed && isTimestamp(value) ? asTyped(value, isExpiry) : value);
+  function type(next: string) {
+    typed = next;
+    value = next;
+  }
 </script>
 
 <Field {...field} {value} onsuggestion={(suggested) => (value = suggested)}>
   {#snippet children(control)}
     <div class="row">
-      <input {...control} class="input" placeholder={placeholder ?? "YYYY-MM-DD"} bind:value />
+      <input
+        {...control}
+        class="input"
+        placeholder={placeholder ?? "YYYY-MM-DD, or 30d"}
+        bind:value={() => text, type}
+      />
       {#each Object.entries(LIFETIMES) as [label, days] (days)}
         <button type="button" class="button" onclick={() => (value = dayAfter(days))}>{label}</button>
       {/each}

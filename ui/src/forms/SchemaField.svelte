@@ -33,7 +33,12 @@
 {#if kind.type === "flag"}
   <Checkbox label={field.label} help={field.help} bind:checked={() => value === true || value === "true", onchange} />
 {:else if kind.type === "date"}
-  <DateField {...about} placeholder={field.placeholder} bind:value={text, onchange} />
+  <DateField
+    {...about}
+    isExpiry={field.meaning === "expiry"}
+    placeholder={field.placeholder}
+    bind:value={text, onchange}
+  />
 {:else if kind.type === "text_list"}
   <ListField
     {...about}

@@ -2,6 +2,7 @@
 <script lang="ts">
   import type { KeyDetail } from "../bindings";
   import When from "../components/When.svelte";
+  import { localDay } from "../components/wording";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { clock } from "../state/clock.svelte";
 
@@ -29,7 +30,7 @@
     <dt>{key.status === "expired" ? "Expired" : "Expires"}</dt>
     <dd>
       {#if key.expires_at}
-        <When at={key.expires_at} /><span class="dim">, {key.expires_at.slice(0, 10)}</span>
+        <When at={key.expires_at} /><span class="dim">, {localDay(key.expires_at)}</span>
         {#if key.expiry_is_local && labelsOnly}<span class="small dim">(a reminder only)</span>{/if}
       {:else}Never{/if}
     </dd>
@@ -42,12 +43,12 @@
     {#if key.allowed_ips}
       <dt>Allowed IPs</dt>
       <dd>
-        {#each key.allowed_ips as address (address)}<div class="mono">{address}</div>{:else}Any address{/each}
+        {#each key.allowed_ips as address, index (index)}<div class="mono">{address}</div>{:else}Any address{/each}
       </dd>
     {/if}
     <dt>Used in</dt>
     <dd>
-      {#each key.uses as place (place)}
+      {#each key.uses as place, index (index)}
         <div class={{ mono: /^([~/]|[A-Za-z]:\\)/.test(place) }}>{place}</div>
       {:else}
         {#if key.forgotten_at}Nowhere recorded{:else}
@@ -60,7 +61,7 @@
     {#if key.tags.length}
       <dt>Tags</dt>
       <dd class="tags row wrap">
-        {#each key.tags as tag (tag)}
+        {#each key.tags as tag, index (index)}
           <button class="chip" title="Show the keys with this tag" onclick={() => app.showKeys({}, `tag:"${tag}"`)}>
             {tag}
           </button>

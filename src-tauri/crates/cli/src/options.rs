@@ -47,7 +47,7 @@ pub struct LabelOptions {
     /// A role, scope or permission, by name or id; may be repeated
     #[arg(long = "role", value_name = "ROLE")]
     roles: Vec<String>,
-    /// When the key expires, such as 2030-01-31
+    /// When the key expires: its last day in your time zone, such as 2030-01-31, or a span, such as 30d
     #[arg(long, value_name = "DATE")]
     expires: Option<String>,
     /// A tag; may be repeated

@@ -1,5 +1,6 @@
 //! Finding keys and looking at them.
 
+use chrono::{DateTime, Utc};
 use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result,
@@ -139,9 +140,14 @@ pub fn draw_detail(page: &mut Page, detail: &KeyDetail) {
             ("Remote id", placement.remote_id.clone().unwrap_or_default()),
             ("Last seen", when(placement.seen_at)),
         ];
-        let told = remote.facts.iter().map(|fact| (fact.label.as_str(), fact.value.clone()));
+        let told = remote.facts.iter().map(|fact| (fact.label.as_str(), in_local_time(&fact.value)));
         page.facts(known.into_iter().chain(told).chain([("Behind `reveal`", remote.hidden_fields.join(", "))]));
     }
+}
+
+/// What a provider told is text, some of which is a moment in RFC 3339.
+fn in_local_time(told: &str) -> String {
+    told.parse::<DateTime<Utc>>().map_or_else(|_| told.to_owned(), moment)
 }
 
 pub fn fingerprint_facts(fingerprints: &Fingerprints) -> [(&'static str, String); 3] {

@@ -162,7 +162,7 @@ pub struct Edit {
     /// The roles, where they are Keywright's own; repeat for several, or give '' for none
     #[arg(long = "role", value_name = "ROLE")]
     roles: Option<Vec<String>>,
-    /// The expiry, where it is Keywright's own: a date, or never
+    /// The expiry, where it is Keywright's own: a date, a span such as 30d, or never
     #[arg(long, value_name = "DATE")]
     expires: Option<String>,
     /// The addresses that may use a key of the local issuer; repeat for several, or give '' for any

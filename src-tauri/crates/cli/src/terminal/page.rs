@@ -79,9 +79,9 @@ pub fn counted(count: u32, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// In UTC, as expiry dates are typed.
+/// In the user's zone, as dates are typed.
 pub fn day(time: DateTime<Utc>) -> String {
-    time.format("%Y-%m-%d").to_string()
+    time.with_timezone(&Local).format("%Y-%m-%d").to_string()
 }
 
 pub fn moment(time: DateTime<Utc>) -> String {

@@ -1,7 +1,7 @@
 //! Telling the user in time: desktop notifications, and a calendar of expiries.
 
 use chrono::{DateTime, Duration, Utc};
-use keywright_formats::calendar;
+use keywright_formats::{calendar, dates};
 
 use crate::{
     Result,
@@ -54,9 +54,9 @@ pub(crate) fn notify(cx: &Context, _: NotifyFindings) -> Result<Count> {
 pub(crate) fn export_calendar(cx: &Context, request: ExportCalendar) -> Result<Delivered> {
     let event = |Expiry { key, name, expires_at }| calendar::Event {
         uid: format!("{key}@keywright"),
-        date: expires_at.date_naive(),
+        date: dates::local_day(expires_at),
         summary: format!("The key “{name}” expires"),
-        description: format!("It stops working at {expires_at}. Rotate it in Keywright before then."),
+        description: format!("It expires at {}. Rotate it in Keywright before then.", dates::local_moment(expires_at)),
     };
     let events: Vec<_> = cx.read(|db| expiries(db, None, -1))?.into_iter().map(event).collect();
     delivery::deliver(cx, Parcel::public(calendar::write(&events, cx.now()), "key-expiries.ics"), &request.to)

@@ -4,8 +4,9 @@ use std::net::IpAddr;
 
 use chrono::{DateTime, Utc};
 use ipnet::IpNet;
+use keywright_formats::dates::{self, Edge};
 
-use super::{Choices, Field, FieldKind, Value, Values};
+use super::{Choices, Field, FieldKind, Meaning, Value, Values};
 use crate::{Error, FieldError, Result};
 
 /// Returns the values trimmed and in the shape that each field declares, with defaults filled in.
@@ -55,11 +56,19 @@ fn normalise(field: &Field, value: &Value, now: DateTime<Utc>) -> Result<Value, 
             _ => Err(format!("Enter a whole number from {min} to {max}.")),
         },
         FieldKind::Date if single(value)?.eq_ignore_ascii_case("never") => Ok("".into()),
-        FieldKind::Date => match keywright_formats::dates::parse(single(value)?) {
-            Ok(date) if date > now => Ok(date.into()),
-            Ok(_) => Err("This date is in the past. Choose a later one.".to_owned()),
-            Err(error) => Err(format!("{} {}", error.message, error.hint)),
-        },
+        FieldKind::Date => coming_date(field, single(value)?, now).map(Value::from),
+    }
+}
+
+fn coming_date(field: &Field, text: &str, now: DateTime<Utc>) -> Result<DateTime<Utc>, String> {
+    let edge = if field.meaning == Some(Meaning::Expiry) { Edge::End } else { Edge::Start };
+    match dates::parse_typed(text, edge, now) {
+        Ok(date) if date > now => Ok(date),
+        Ok(date) if dates::local_day(date) == dates::local_day(now) => {
+            Err("This time of today has passed. Give a later time, or a later day.".to_owned())
+        }
+        Ok(_) => Err("This date is in the past. Choose a later one.".to_owned()),
+        Err(error) => Err(format!("{} {}", error.message, error.hint)),
     }
 }
 

@@ -1,7 +1,10 @@
 //! A key that is about to be made: its id, its name and its labels, checked.
 
 use chrono::{DateTime, Utc};
-use keywright_formats::{PrivateKey, PublicKey, dates};
+use keywright_formats::{
+    PrivateKey, PublicKey,
+    dates::{self, Edge},
+};
 use serde::{Deserialize, Serialize};
 
 use super::{Key, Life, names, redact::MASK};
@@ -114,7 +117,7 @@ pub(super) fn expiry(text: &str) -> Result<Option<DateTime<Utc>>> {
     if text.trim().is_empty() || text.trim().eq_ignore_ascii_case("never") {
         return Ok(None);
     }
-    dates::parse(text)
+    dates::parse_typed(text, Edge::End, Utc::now())
         .map(Some)
         .map_err(|error| Error::at_field("expires", format!("{} {}", error.message, error.hint)))
 }
