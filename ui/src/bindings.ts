@@ -385,7 +385,7 @@ export type HistoryPage = { total: number, events: Array<Event>, };
 export type Identified = { key: KeyDetail, matched_by: MatchedBy, };
 
 /**
- * `text` is a secret, a redacted value, a public key or a fingerprint.
+ * Finds every key whose secret, redacted value, public id, either half or fingerprint is anywhere in `text`.
  */
 export type Identify = { text: string, };
 
@@ -527,7 +527,8 @@ uses: Array<string>,
  */
 roles: Array<string>, 
 /**
- * Goes to the provider's expiry field where it has one. Otherwise it is a reminder.
+ * A date in the user's zone, or a span such as `30d`. Goes to the provider's expiry field where it has one.
+ * Otherwise it is a reminder.
  */
 expires: string | null, };
 
@@ -544,9 +545,14 @@ export type ListHistory = { key: string | null, action: Action | null, search: s
 
 /**
  * `search` takes words, and the filters `provider:`, `account:`, `role:`, `tag:`, `status:` and `expires:`
- * (`30d`, a date, `never` or `past`). A value with spaces goes in double quotes.
+ * (`30d`, a date, `never` or `past`). A value with spaces goes in double quotes. In any order, the key of exactly
+ * the searched name comes first.
  */
-export type ListKeys = { search: string, kind: KeyKind | null, account: AccountId | null, bin: boolean, sort: KeySort, descending: boolean, offset: number, limit: number | null, };
+export type ListKeys = { search: string, kind: KeyKind | null, account: AccountId | null, 
+/**
+ * Looks at these keys alone.
+ */
+among: Array<KeyId> | null, bin: boolean, sort: KeySort, descending: boolean, offset: number, limit: number | null, };
 
 export type ListOperations = Record<symbol, never>;
 
@@ -570,6 +576,9 @@ export type ListUnknownKeys = { account: string | null, };
  */
 export type Lock = Record<symbol, never>;
 
+/**
+ * The surest first.
+ */
 export type MatchedBy = "secret" | "public_key" | "fingerprint" | "public_id" | "redacted";
 
 /**
@@ -592,7 +601,8 @@ fields: Array<string>,
  */
 kept: boolean, 
 /**
- * Set when the vault could not be written, or a later step at the provider failed.
+ * Set when the vault could not be written, a later step at the provider failed, or the key is an earlier
+ * attempt's and not quite what was asked for.
  */
 warning: CommandError | null, };
 

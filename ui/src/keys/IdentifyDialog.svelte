@@ -3,6 +3,7 @@
   import type { Identified, MatchedBy } from "../bindings";
   import Dialog from "../components/Dialog.svelte";
   import Notice from "../components/Notice.svelte";
+  import { counted, number } from "../components/wording";
   import TextField from "../forms/TextField.svelte";
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
@@ -18,16 +19,21 @@
     redacted: "The visible characters only: likely, but no proof",
   };
 
+  const SHOWN_AT_FIRST = 20;
+
   const app = useWorkspace();
   const dialog = useDialog();
   const work = new Work();
   let text = $state("");
   let found = $state.raw<Identified[]>();
+  let all = $state(false);
+  const shown = $derived(found?.slice(0, all ? undefined : SHOWN_AT_FIRST) ?? []);
 
   const run = () => work.run(async (call) => (found = await call("identify", { text })));
   function type(next: string) {
     text = next;
     found = undefined;
+    all = false;
   }
   function leaveFor(next: () => unknown) {
     dialog.close();
@@ -37,7 +43,7 @@
 
 <Dialog
   title="Which key is this?"
-  description="Paste what you saw in a log or a leak alert. It never leaves this computer."
+  description="Paste a value, or the whole log, file or leak alert. It never leaves this computer."
   {work}
   leave="Close"
   action={{ label: "Find the key", run, disabled: !text.trim() }}
@@ -49,7 +55,8 @@
     bind:value={() => text, type}
   />
   <div class="stack tight" aria-live="polite">
-    {#each found ?? [] as { key, matched_by } (key.id)}
+    {#if found && found.length > 1}<p><strong>{counted(found.length, "key")} match.</strong></p>{/if}
+    {#each shown as { key, matched_by } (key.id)}
       <div class="card">
         <div class="row">
           <h3 class="grow">{key.name}</h3>
@@ -81,8 +88,16 @@
         </div>
       </div>
     {/each}
+    {#if found && found.length > shown.length}
+      <p>
+        <button type="button" class="link" onclick={() => (all = true)}>
+          Show {number(found.length - shown.length)} more
+        </button>
+      </p>
+    {/if}
     {#if found?.length === 0}<Notice>
-        No key in this vault matches. If it may be yours, sync your accounts and adopt the keys that they list.
+        No key in this vault matches. If it may be yours, sync your accounts and adopt the keys that they list. A short
+        or common value, such as a PIN, is found only when it is pasted alone.
       </Notice>{/if}
   </div>
 </Dialog>

@@ -7,13 +7,16 @@ use super::{Destination, KeyDetail, KeyKind, KeyView};
 use crate::{AccountId, Error, KeyId, Secret, form::Values};
 
 /// `search` takes words, and the filters `provider:`, `account:`, `role:`, `tag:`, `status:` and `expires:`
-/// (`30d`, a date, `never` or `past`). A value with spaces goes in double quotes.
+/// (`30d`, a date, `never` or `past`). A value with spaces goes in double quotes. In any order, the key of exactly
+/// the searched name comes first.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
 #[serde(default)]
 pub struct ListKeys {
     pub search: String,
     pub kind: Option<KeyKind>,
     pub account: Option<AccountId>,
+    /// Looks at these keys alone.
+    pub among: Option<Vec<KeyId>>,
     pub bin: bool,
     pub sort: KeySort,
     pub descending: bool,
@@ -66,7 +69,8 @@ pub struct Labels {
     /// For a create or an upload these go to the provider's role field where it has one; a saved role stands for
     /// its permissions. Otherwise they are labels.
     pub roles: Vec<String>,
-    /// Goes to the provider's expiry field where it has one. Otherwise it is a reminder.
+    /// A date in the user's zone, or a span such as `30d`. Goes to the provider's expiry field where it has one.
+    /// Otherwise it is a reminder.
     pub expires: Option<String>,
 }
 
@@ -139,7 +143,8 @@ pub struct NewKey {
     pub fields: Vec<String>,
     /// Whether the secret is in the vault.
     pub kept: bool,
-    /// Set when the vault could not be written, or a later step at the provider failed.
+    /// Set when the vault could not be written, a later step at the provider failed, or the key is an earlier
+    /// attempt's and not quite what was asked for.
     pub warning: Option<Error>,
 }
 
@@ -202,7 +207,7 @@ pub struct Count {
     pub count: u32,
 }
 
-/// `text` is a secret, a redacted value, a public key or a fingerprint.
+/// Finds every key whose secret, redacted value, public id, either half or fingerprint is anywhere in `text`.
 #[derive(Debug, Deserialize, TS)]
 pub struct Identify {
     #[ts(type = "string")]
@@ -215,7 +220,8 @@ pub struct Identified {
     pub matched_by: MatchedBy,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+/// The surest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum MatchedBy {
     Secret,

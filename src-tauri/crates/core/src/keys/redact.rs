@@ -1,6 +1,9 @@
 //! The form of a secret that may be shown and stored in clear.
 
 pub(super) const MASK: &str = "••••";
+/// Of a secret with fewer characters, nothing is shown.
+pub(super) const SHORTEST_WITH_ENDING: usize = 20;
+const MASK_CHARACTERS: [char; 4] = ['*', '•', '…', '·'];
 
 /// Fixed beginnings, which say whose key it is and nothing about the key. Longer ones first.
 const PREFIXES: &[&str] = &[
@@ -39,7 +42,7 @@ fn last_four(text: &str) -> &str {
 
 /// A known prefix and the last four characters; of a short secret, nothing.
 pub(crate) fn redact(secret: &str) -> String {
-    if secret.chars().count() < 20 || last_four(secret).contains(char::is_control) {
+    if secret.chars().count() < SHORTEST_WITH_ENDING || last_four(secret).contains(char::is_control) {
         return MASK.to_owned();
     }
     format!("{}{MASK}{}", prefix_of(secret), last_four(secret))
@@ -47,10 +50,18 @@ pub(crate) fn redact(secret: &str) -> String {
 
 /// Brings someone else's redaction, such as `sk-proj-****abcd`, into our form. `None` when it has no mask.
 pub(crate) fn redact_masked(text: &str) -> Option<String> {
-    let is_mask = |c: char| matches!(c, '*' | '•' | '…' | '·');
     let text = text.replace("...", "…");
-    let (_, tail) = text.rsplit_once(is_mask)?;
+    let (_, tail) = text.rsplit_once(MASK_CHARACTERS)?;
     Some(format!("{}{MASK}{}", prefix_of(&text), last_four(tail)))
+}
+
+pub(super) fn has_mask(text: &str) -> bool {
+    text.contains("...") || text.contains(MASK_CHARACTERS)
+}
+
+/// The prefix and the ending of a redacted value that shows its last four characters.
+pub(super) fn visible_parts(redacted: &str) -> Option<(&str, &str)> {
+    redacted.split_once(MASK).filter(|(_, ending)| ending.chars().count() == 4)
 }
 
 #[cfg(test)]
