@@ -1,7 +1,7 @@
 //! The list: search words and filters turned into SQL, one page at a time. The user's text is only ever a bound value.
 
 use chrono::Duration;
-use keywright_formats::dates;
+use keywright_formats::dates::{self, Edge};
 use rusqlite::{Row, ToSql, named_params};
 
 use super::{Key, Life, names, view};
@@ -9,13 +9,15 @@ use crate::{
     AccountId, Error, Result,
     app::Context,
     commands::{CountKeys, KeyCounts, KeyPage, KeySort, ListKeys},
-    vault::Db,
+    vault::{Db, Json},
 };
 
 const MOST_TERMS: usize = 32;
 
 #[derive(Default)]
 struct Query {
+    /// In the bin, or outside it.
+    scope: &'static str,
     conditions: Vec<String>,
     values: Vec<(String, Box<dyn ToSql>)>,
     /// The search without its filters.
@@ -37,6 +39,13 @@ impl Query {
         )
     }
 
+    /// Whether the JSON list in `column` has `entry` as a whole.
+    fn having_entry(&mut self, column: &str, entry: &str) -> String {
+        let entry = self.bind(entry.to_owned());
+        // `search` goes first because its index answers for most rows.
+        format!("instr(search, char(10) || {entry} || char(10)) AND instr(fold({column}), json_quote({entry}))")
+    }
+
     fn add_term(&mut self, cx: &Context, db: &Db, term: &str) -> Result<()> {
         let condition = match term.split_once(':') {
             // A filter that is still being typed.
@@ -49,18 +58,30 @@ impl Query {
                 let ids: Vec<_> = named.map(|provider| provider.id.as_str()).collect();
                 self.placed_at(accounts(db, |_, provider| ids.contains(&provider))?)
             }
-            Some(("account", wanted)) => self.placed_at(accounts(db, |name, _| name.contains(wanted))?),
-            Some((list @ ("role" | "tag"), wanted)) => {
-                let wanted = self.bind(wanted.to_owned());
-                // `search` goes first because its index answers for most rows.
-                format!("instr(search, {wanted}) AND instr(fold({list}s), {wanted})")
+            Some(("account", wanted)) => match accounts(db, |name, _| name == wanted)? {
+                exact if exact.is_empty() => self.placed_at(accounts(db, |name, _| name.contains(wanted))?),
+                exact => self.placed_at(exact),
+            },
+            Some(("tag", wanted)) => self.having_entry("tags", wanted),
+            Some(("role", wanted)) => {
+                let exact = self.having_entry("roles", wanted);
+                // The bin counts too, or forgetting a role's last key would bring other roles' keys in its place.
+                if self.run::<(i64,)>(db, &format!("SELECT rowid FROM keys WHERE {exact} LIMIT 1"))?.is_empty() {
+                    let part = self.bind(wanted.to_owned());
+                    format!("instr(search, {part}) AND instr(fold(roles), {part})")
+                } else {
+                    exact
+                }
             }
             Some(("status", wanted)) => format!("instr({}, {}) = 1", Life::STATUS, self.bind(wanted.to_owned())),
             Some(("expires", "never")) => "expires_at IS NULL".to_owned(),
             Some(("expires", "past")) => "expires_at <= :now".to_owned(),
             Some(("expires", when)) => {
-                let days = when.trim_start_matches('<').trim_end_matches('d').parse::<u16>().ok();
-                let until = days.map(|days| db.now + Duration::days(days.into())).or_else(|| dates::parse(when).ok());
+                let when = when.trim_start_matches('<');
+                let until = match when.parse::<u16>() {
+                    Ok(days) => Some(db.now + Duration::days(days.into())),
+                    Err(_) => dates::parse_typed(when, Edge::End, db.now).ok(),
+                };
                 let unreadable = || {
                     Error::at_field(
                         "search",
@@ -86,11 +107,28 @@ impl Query {
         format!("FROM keys WHERE {}", self.conditions.join(" AND "))
     }
 
+    /// The key that is called `name` and passes the conditions so far. Of names that differ only in case, the one that
+    /// stands in `typed` wins.
+    fn named(&mut self, db: &Db, name: &str, typed: &str) -> Result<Option<i64>> {
+        if name.is_empty() {
+            return Ok(None);
+        }
+        let (line, typed) = (self.bind(format!("{name}\n")), self.bind(typed.to_owned()));
+        // The scope is spelled out for the index, which the conditions may keep SQLite off.
+        let by_index = format!(
+            "SELECT rowid FROM keys WHERE {} AND search BETWEEN {line} AND {line} || char(0x10ffff)",
+            self.scope
+        );
+        let order = format!("ORDER BY instr({typed}, name) = 0, rowid DESC LIMIT 1");
+        let found = self.run(db, &format!("SELECT rowid {} AND rowid IN ({by_index}) {order}", self.matching()))?;
+        Ok(found.into_iter().next().map(|(rowid,)| rowid))
+    }
+
     /// The row ids of a page. Names that start with the words come first. This runs at every keystroke, so each of the two
     /// groups comes in the index's order and stops at the page's end, and SQLite sorts nothing.
-    fn ranked_page(&mut self, db: &Db, request: &ListKeys) -> Result<Vec<(i64,)>> {
+    fn ranked_page(&mut self, db: &Db, range: &str) -> Result<Vec<(i64,)>> {
         let words = self.bind(self.words.join(" "));
-        let (matching, range) = (self.matching(), self.range(request));
+        let matching = self.matching();
         let group = |between| {
             let in_group = format!("search {between} {words} AND {words} || char(0x10ffff)");
             // Without a limit, SQLite may drop a subquery's order.
@@ -99,7 +137,7 @@ impl Query {
         self.run(db, &format!("{} UNION ALL {} {range}", group("BETWEEN"), group("NOT BETWEEN")))
     }
 
-    fn sorted_page(&mut self, db: &Db, request: &ListKeys) -> Result<Vec<(i64,)>> {
+    fn sorted_page(&self, db: &Db, request: &ListKeys, range: &str) -> Result<Vec<(i64,)>> {
         let direction = if request.descending { "DESC" } else { "ASC" };
         let order = match request.sort {
             KeySort::Name => format!("search {direction}"),
@@ -108,12 +146,37 @@ impl Query {
             KeySort::Expiry => format!("expires_at {direction} NULLS LAST, search"),
             KeySort::Created => format!("created_at {direction}, rowid {direction}"),
         };
-        let range = self.range(request);
         self.run(db, &format!("SELECT rowid {} ORDER BY {order} {range}", self.matching()))
     }
 
-    fn range(&mut self, request: &ListKeys) -> String {
-        format!("LIMIT {} OFFSET {}", self.bind(request.limit.map_or(-1, i64::from)), self.bind(request.offset))
+    /// The row ids of the page that was asked for, and how many keys match in all. `first` goes before every other.
+    fn page(&mut self, db: &Db, request: &ListKeys, first: Option<i64>) -> Result<(Vec<i64>, u32)> {
+        let mut page = Vec::new();
+        let (mut offset, mut limit) = (request.offset, request.limit);
+        if let Some(first) = first {
+            let bound = self.bind(first);
+            self.conditions.push(format!("rowid != {bound}"));
+            if offset > 0 {
+                offset -= 1;
+            } else if limit != Some(0) {
+                page.push(first);
+                limit = limit.map(|limit| limit - 1);
+            }
+        }
+        let range = format!("LIMIT {} OFFSET {}", self.bind(limit.map_or(-1, i64::from)), self.bind(offset));
+        let others = if request.sort == KeySort::Name && !request.descending && !self.words.is_empty() {
+            self.ranked_page(db, &range)?
+        } else {
+            self.sorted_page(db, request, &range)?
+        };
+        let is_all = offset == 0 && limit.is_none_or(|limit| others.len() < limit as usize);
+        let (count,) = if is_all {
+            (others.len() as u32,)
+        } else {
+            self.run(db, &format!("SELECT count(*) {}", self.matching()))?.pop().unwrap_or_default()
+        };
+        page.extend(others.into_iter().map(|(rowid,)| rowid));
+        Ok((page, count + u32::from(first.is_some())))
     }
 
     fn run<T>(&self, db: &Db, statement: &str) -> Result<Vec<T>>
@@ -149,20 +212,21 @@ fn terms(search: &str) -> Vec<String> {
         quoted ^= c == '"';
         !quoted && c.is_whitespace()
     };
-    let search = names::normalise(search).to_lowercase();
+    let search = search.to_lowercase();
     search.split(is_gap).map(|term| term.replace('"', "")).filter(|term| !term.is_empty()).take(MOST_TERMS).collect()
 }
 
 pub(crate) fn list(cx: &Context, request: ListKeys) -> Result<KeyPage> {
     cx.read(|db| {
-        let mut query = Query::default();
-        let scope = match (request.bin, request.sort) {
-            (true, _) => "forgotten_at IS NOT NULL",
-            (false, KeySort::Name) => "forgotten_at IS NULL",
-            // The plus keeps SQLite off the index: these sorts read every row, which is faster in the table's order.
-            (false, _) => "+forgotten_at IS NULL",
-        };
-        query.conditions.push(scope.to_owned());
+        let scope = if request.bin { "forgotten_at IS NOT NULL" } else { "forgotten_at IS NULL" };
+        let mut query = Query { scope, ..Query::default() };
+        // The plus keeps SQLite off the index: the other sorts read every row, which is faster in the table's order.
+        let reads_every_row = !request.bin && request.sort != KeySort::Name;
+        query.conditions.push(if reads_every_row { format!("+{scope}") } else { scope.to_owned() });
+        if let Some(among) = request.among.clone() {
+            let among = query.bind(Json(among));
+            query.conditions.push(format!("id IN (SELECT value FROM json_each({among}))"));
+        }
         if let Some(kind) = request.kind {
             let kind = query.bind(kind);
             query.conditions.push(format!("kind = {kind}"));
@@ -171,21 +235,19 @@ pub(crate) fn list(cx: &Context, request: ListKeys) -> Result<KeyPage> {
             let placed = query.placed_at(vec![account]);
             query.conditions.push(placed);
         }
-        terms(&request.search).iter().try_for_each(|term| query.add_term(cx, db, term))?;
+        // The whole text is tried before it is taken apart, since a name may look like a filter or have quotes in it.
+        let typed = names::normalise(&request.search);
+        let named_by_all = query.named(db, &typed.to_lowercase(), &typed)?;
+        terms(&typed).iter().try_for_each(|term| query.add_term(cx, db, term))?;
+        let words = query.words.join(" ");
+        let first = match named_by_all {
+            None if words != typed.to_lowercase() => query.named(db, &words, &typed)?,
+            named => named,
+        };
 
-        let page = if matches!(request.sort, KeySort::Name) && !request.descending && !query.words.is_empty() {
-            query.ranked_page(db, &request)?
-        } else {
-            query.sorted_page(db, &request)?
-        };
-        let is_all = request.offset == 0 && request.limit.is_none_or(|limit| page.len() < limit as usize);
-        let (total,) = if is_all {
-            (page.len() as u32,)
-        } else {
-            query.run(db, &format!("SELECT count(*) {}", query.matching()))?.pop().unwrap_or_default()
-        };
+        let (page, total) = query.page(db, &request, first)?;
         let mut keys = Vec::with_capacity(page.len());
-        for (rowid,) in page {
+        for rowid in page {
             Key::each(db, "WHERE rowid = ?", [rowid], |key| view::of(db, key).map(|shown| keys.push(shown)))?;
         }
         Ok(KeyPage { total, keys })
