@@ -91,6 +91,13 @@ fn a_role_in_use_stays_and_a_permission_has_a_domain_and_an_action() {
 }
 
 #[test]
+fn a_repeated_permission_counts_once() {
+    let world = World::new();
+    let role = json!({"name": "billing", "permissions": ["orders:read", "orders:ship", " orders:read"]});
+    assert_eq!(world.call("save_role", json!({"role": role}))["permissions"], json!(["orders:read", "orders:ship"]));
+}
+
+#[test]
 fn a_saved_role_stands_for_its_scopes() {
     let world = World::new();
     let simulator = world.connect("cisco");

@@ -35,7 +35,7 @@
           {#if provider}<p class="small dim">{provider.name}</p>{/if}
         </div>
         <div class="permissions row wrap grow">
-          {#each role.permissions as permission (permission)}<code class="chip">{permission}</code>{:else}<span
+          {#each role.permissions as permission, index (index)}<code class="chip">{permission}</code>{:else}<span
               class="dim"
             >
               No permissions

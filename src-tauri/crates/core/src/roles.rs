@@ -1,5 +1,7 @@
 //! The local issuer's roles, and saved selections of a provider's. Sealed, since the verifier grants by them.
 
+use std::collections::HashSet;
+
 use crate::{
     Error, ErrorCode, Result, accounts,
     app::Context,
@@ -17,7 +19,16 @@ pub(crate) fn load(db: &Db) -> Result<Vec<Role>> {
     };
     let starting_roles =
         || vec![role("admin", &["*:*"]), role("user", &["*:read", "*:write"]), role("scanner", &["*:read"])];
-    Ok(db.open_json(Address::of_vault("roles"))?.unwrap_or_else(starting_roles))
+    let stored: Vec<Role> = db.open_json(Address::of_vault("roles"))?.unwrap_or_else(starting_roles);
+    // An older vault or a backup may repeat a permission.
+    Ok(stored.into_iter().map(|role| Role { permissions: distinct(&role.permissions), ..role }).collect())
+}
+
+/// Trimmed, without empty and repeated ones.
+fn distinct(permissions: &[String]) -> Vec<String> {
+    let mut seen = HashSet::new();
+    let trimmed = permissions.iter().map(|permission| permission.trim());
+    trimmed.filter(|permission| !permission.is_empty() && seen.insert(*permission)).map(str::to_owned).collect()
 }
 
 pub(crate) fn store(db: &Db, roles: &[Role]) -> Result<()> {
@@ -33,12 +44,7 @@ pub(crate) fn list(cx: &Context, _: ListRoles) -> Result<Vec<Role>> {
 }
 
 pub(crate) fn save(cx: &Context, SaveRole { role }: SaveRole) -> Result<Role> {
-    let permissions = role.permissions.iter().map(|permission| permission.trim().to_owned());
-    let role = Role {
-        name: names::check(&role.name)?,
-        permissions: permissions.filter(|text| !text.is_empty()).collect(),
-        ..role
-    };
+    let role = Role { name: names::check(&role.name)?, permissions: distinct(&role.permissions), ..role };
     if role.name.contains(',') {
         return Err(Error::at_field("name", "A role's name can't contain a comma, which sets roles apart in a list."));
     }
