@@ -22,6 +22,9 @@ use crate::{
 };
 
 const TICK: Duration = Duration::from_millis(200);
+/// A Wayland compositor takes a copy in its own time.
+const CHECK_EVERY: Duration = Duration::from_millis(20);
+const MOST_CHECKS: u32 = 100;
 
 #[derive(Clone)]
 pub struct Clipboard(Arc<Mutex<State>>);
@@ -53,14 +56,20 @@ impl Clipboard {
         };
         let Some(period) = clear_after else {
             system.set_text(text.expose())?;
+            let arrival = confirm(system, text);
             state.take_back();
-            return Ok(());
+            return arrival;
         };
-        system.set().exclude_from_history().text(text.expose())?;
+        unrecorded(system.set()).text(text.expose())?;
+        let arrival = confirm(system, text);
+        if arrival.is_err() {
+            // An earlier secret may still be there, and this one may yet arrive. Both must be cleared.
+            state.take_back();
+        }
         state.lent = Some(Lent { digest: digest(text.expose()), at: Moment::now(), period });
         let clipboard = self.clone();
         thread::spawn(move || clipboard.clear_when_due());
-        Ok(())
+        arrival
     }
 
     pub fn clear(&self) {
@@ -97,6 +106,28 @@ impl State {
         self.lent = None;
         self.events.send(Event::ClipboardCleared);
     }
+}
+
+/// Keeps a copy out of the clipboard's history, its cloud and every program that watches it.
+#[cfg(windows)]
+fn unrecorded(copy: arboard::Set<'_>) -> arboard::Set<'_> {
+    copy.exclude_from_monitoring()
+}
+
+#[cfg(not(windows))]
+fn unrecorded(copy: arboard::Set<'_>) -> arboard::Set<'_> {
+    copy.exclude_from_history()
+}
+
+/// Reads a copy back, since a desktop can accept one and keep what it had.
+fn confirm(system: &mut arboard::Clipboard, text: &Secret) -> Result<(), arboard::Error> {
+    for _ in 0..MOST_CHECKS {
+        if system.get_text().is_ok_and(|held| Secret::from(held) == *text) {
+            return Ok(());
+        }
+        thread::sleep(CHECK_EVERY);
+    }
+    Err(arboard::Error::Unknown { description: "the clipboard kept what it had".to_owned() })
 }
 
 fn digest(text: &str) -> [u8; 32] {

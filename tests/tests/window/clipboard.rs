@@ -1,7 +1,13 @@
 //! What is put on the real clipboard, and when it is taken off again.
 
+use std::{
+    os::unix::{fs::chown, process::CommandExt},
+    process::{Child, Stdio},
+};
+
 use keywright_tests::window::{App, Desktop, until};
 use serde_json::json;
+use tempfile::TempDir;
 
 use crate::steps::{
     change_setting, close_dialog, copy_with, desktop_with_vault, lock, new_key, open_vault, press, quit,
@@ -10,6 +16,7 @@ use crate::steps::{
 
 const SECRET: &str = "the secret of the mail relay";
 const HINT: &str = "x-kde-passwordManagerHint";
+const NOBODY: u32 = 65534;
 
 fn with_a_key_in_view() -> (Desktop, App) {
     let desktop = desktop_with_vault();
@@ -102,4 +109,55 @@ fn secret_that_is_shown_once_is_not_lost_by_one_click_by_lock_or_by_closing_the_
     close_dialog(&app, "Done");
     press(&desktop, "alt+F4");
     assert!(app.wait().success());
+}
+
+/// A Wayland compositor with no screen. The window stays on X11, where it can be driven.
+struct Sway {
+    process: Child,
+    _sockets: TempDir,
+}
+
+impl Sway {
+    fn start(desktop: &mut Desktop) -> Self {
+        let sockets = TempDir::new().unwrap();
+        let mut command = desktop.command("sway");
+        command.args(["--config", "/dev/null"]).env("XDG_RUNTIME_DIR", sockets.path()).current_dir(sockets.path());
+        command.env("WLR_BACKENDS", "headless").env("WLR_RENDERER", "pixman").stderr(Stdio::null());
+        // Sway runs only as an ordinary user.
+        if rustix::process::getuid().is_root() {
+            chown(sockets.path(), Some(NOBODY), Some(NOBODY)).unwrap();
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        desktop.set("WAYLAND_DISPLAY", sockets.path().join("wayland-1").display());
+        desktop.set("GDK_BACKEND", "x11");
+        let sway = Self { process: command.spawn().expect("sway, which scripts/test installs"), _sockets: sockets };
+        until("the compositor", || desktop.output("wl-copy", ["--clear"]).is_some());
+        sway
+    }
+}
+
+impl Drop for Sway {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+#[test]
+fn on_wayland_a_secret_reaches_the_clipboard_and_is_cleared_and_a_copy_that_fails_says_so() {
+    let mut desktop = desktop_with_vault();
+    let sway = Sway::start(&mut desktop);
+    desktop.keywright(&["add", "mail-relay"], SECRET);
+    let app = open_vault(&desktop);
+    change_setting(&app, "clipboard_seconds", 10);
+    let pasted = || desktop.output("wl-paste", ["--no-newline"]);
+    app.click("Copy secret");
+    app.see("The clipboard clears in");
+    assert_eq!(pasted().as_deref(), Some(SECRET));
+    assert!(desktop.output("wl-paste", ["--list-types"]).unwrap().contains(HINT));
+    until("the clipboard to clear", || pasted().is_none());
+
+    drop(sway);
+    app.click("Copy secret");
+    app.see("Could not copy");
 }
