@@ -84,7 +84,9 @@
       dialog.close();
       if ("kept" in made) {
         app.showSecret(made);
-        if (!made.warning) await app.showKey(made.key.id);
+        // A vault that could not be written has no record to go to.
+        const isRecorded = !made.warning || (await call("show_key", { key: made.key.id }).catch(() => null));
+        if (isRecorded) await app.showKey(made.key.id);
         return;
       }
       await app.showKey(made.id);

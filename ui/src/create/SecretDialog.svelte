@@ -15,11 +15,13 @@
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Work } from "../state/work.svelte";
 
-  const { created }: { created: NewKey } = $props();
+  const { created: announced }: { created: NewKey } = $props();
   const app = useWorkspace();
   const dialog = useDialog();
   const work = new Work();
+  const created = $derived(app.newSecrets.get(announced.key.id) ?? announced);
   const key = $derived(created.key);
+  const copied = $derived(app.toasts.copied?.fromDialogOf === key.id ? app.toasts.copied : null);
 
   let keptLater = $state(false);
   let taken = $state(false);
@@ -45,10 +47,12 @@
     const delivered = await call("get_secret", { key: key.id, field, to });
     return field === undefined ? take(delivered) : delivered;
   };
-  const copy = () => app.deliver(`the secret of “${key.name}”`, () => secret()("clipboard"));
+  const copy = () => app.deliver(`the secret of “${key.name}”`, () => secret()("clipboard"), key.id);
   const copyEnv = () =>
-    app.deliver(`the .env line of “${key.name}”`, () =>
-      call("export_key", { key: key.id, format: "env", to: "clipboard" }).then(take),
+    app.deliver(
+      `the .env line of “${key.name}”`,
+      () => call("export_key", { key: key.id, format: "env", to: "clipboard" }).then(take),
+      key.id,
     );
 
   const keep = () =>
@@ -59,12 +63,20 @@
   const close = () =>
     work.run(async (call) => {
       if (!kept) await call("release_secret", { key: key.id, keep: false });
+      app.newSecrets.closed(key.id);
       dialog.close();
     });
   const done = () => (kept || taken ? close() : (doubting = true));
 </script>
 
-<Dialog title="“{key.name}” is ready" {description} {work} leave={null} action={{ label: "Copy secret", run: copy }}>
+<Dialog
+  title="“{key.name}” {created.warning ? 'needs a look' : 'is ready'}"
+  {description}
+  {work}
+  leave={null}
+  action={{ label: "Copy secret", run: copy }}
+>
+  <Problem error={created.warning} tone="attention" />
   <div class="card">
     {#if key.public_id}<CopyRow label="Public id" value={key.public_id} />{/if}
     <Concealed label="Secret" masked={key.redacted} copyable={false} deliver={secret()} />
@@ -73,7 +85,6 @@
         deliver={secret(field)}
       />{/each}
   </div>
-  <Problem error={created.warning} tone="attention" />
   <div class="state stack tight small" aria-live="polite">
     {#if kept}
       <p class="row good"><Lock /> Saved in your vault. You can copy it again later.</p>
@@ -90,10 +101,11 @@
         </span>
       </p>
     {/if}
-    {#if app.toasts.copied}
-      {const { until, seconds } = $derived(app.toasts.copied)}
+    {#if copied}
       <p class="row dim">
-        <Clock /><span class="grow">Copied. The clipboard clears in <Countdown {until} outOf={seconds} /></span>
+        <Clock /><span class="grow">
+          Copied {copied.what}. The clipboard clears in <Countdown until={copied.until} outOf={copied.seconds} />
+        </span>
       </p>
     {/if}
   </div>

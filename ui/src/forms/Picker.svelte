@@ -1,6 +1,7 @@
 <!-- A searchable list to pick one or many from. With `freeText`, what is typed can be picked too. -->
 <script lang="ts">
   import { Combobox } from "bits-ui";
+  import { on } from "svelte/events";
   import type { Choice } from "../bindings";
   import { Check, Close } from "../components/icons";
   import type { Control } from "./Field.svelte";
@@ -46,11 +47,17 @@
     if (!multiple || search) open = false;
     search = "";
   }
-  // Text left in the box looks chosen, so it must not be lost when the form is sent.
+  // Text left in the box looks chosen, so it goes with the form. If it names no choice, the backend refuses it: to
+  // complete it here could grant a role that nobody picked.
   function keepTyped() {
-    const entry = named?.value ?? (freeText ? typed : "");
-    if (typed && entry) pick([...value.filter((picked) => picked !== entry), entry]);
+    const entry = named?.value ?? typed;
+    if (typed) pick([...value.filter((picked) => picked !== entry), entry]);
   }
+  // Enter sends the form with the focus still in the box.
+  $effect(() => {
+    const form = box?.closest("form");
+    if (form) return on(form, "submit", keepTyped, { capture: true });
+  });
   function removeLast(event: KeyboardEvent) {
     if (event.key === "Backspace" && !search) value = value.slice(0, -1);
   }
@@ -62,7 +69,7 @@
   bind:open={() => open && (offered.length > 0 || !freeText), (next) => (open = next)}
 >
   <div class="input row wrap" bind:this={box}>
-    {#each value as picked (picked)}
+    {#each new Set(value) as picked (picked)}
       <span class="picked row">
         <span class="clip">{labelOf(picked)}</span>
         <button

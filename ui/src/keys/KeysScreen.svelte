@@ -62,9 +62,23 @@
     grid?.focus();
   }
 
+  // Undo takes back whichever came last: the typing, or what was then done to a key that it found.
+  let undoableBeforeTyping = app.toasts.undoable;
+  function type(text: string) {
+    undoableBeforeTyping = app.toasts.undoable;
+    void list.find(text);
+  }
+  function undo(event: KeyboardEvent) {
+    if (!app.toasts.undoable || app.toasts.undoable === undoableBeforeTyping) return;
+    event.preventDefault();
+    event.stopPropagation();
+    app.toasts.undo();
+  }
+
   function onSearchKey(event: KeyboardEvent) {
     const pressed = chord(event);
     if (event.isComposing) return;
+    if (pressed === "Mod Z") return undo(event);
     if (pressed === "Escape") void list.find("");
     else if (!/^(Shift )?(Enter|Arrow(Up|Down)|Page(Up|Down))$/.test(pressed)) return;
     event.preventDefault();
@@ -94,7 +108,7 @@
         title="Filters: provider: account: role: tag: status: expires:"
         spellcheck="false"
         autocomplete="off"
-        bind:value={() => list.search, (text) => list.find(text)}
+        bind:value={() => list.search, type}
         onkeydown={onSearchKey}
       />
       <button

@@ -1,6 +1,6 @@
 <!-- Under the list: the count and the order, or what can be done to the selected keys. -->
 <script lang="ts">
-  import type { BatchAction, KeySort } from "../bindings";
+  import type { BatchAction, KeySort, KeyView } from "../bindings";
   import { ArrowDown, ArrowUp, Close } from "../components/icons";
   import { counted, number } from "../components/wording";
   import { useWorkspace } from "../shell/workspace.svelte";
@@ -17,28 +17,35 @@
 
   const app = useWorkspace();
   const list = app.keys;
-  const keys = $derived([...list.selected.values()]);
 
-  const batch = (action: BatchAction) => app.dialogs.open("batch", { action, keys: keys.map(({ id }) => id) });
+  /** A search that is still on its way may hide some of the selection. */
+  const onSelected = (act: (keys: KeyView[]) => unknown) => async () => {
+    await list.settled();
+    if (list.selected.size > 0) act([...list.selected.values()]);
+  };
+  const batch = (action: BatchAction) =>
+    onSelected((keys) => app.dialogs.open("batch", { action, keys: keys.map(({ id }) => id) }));
 </script>
 
 <div class="foot row">
-  {#if keys.length}
+  {#if list.selected.size}
     <button class="button quiet icon" aria-label="Clear the selection" onclick={() => list.selected.clear()}>
       <Close />
     </button>
-    <strong class="grow clip" role="status">{number(keys.length)} selected</strong>
+    <strong class="grow clip" role="status">{number(list.selected.size)} selected</strong>
     {#if list.scope.bin}
-      <button class="button small" onclick={() => restore(app, keys)}>Restore selected</button>
-      <button class="button small danger" onclick={() => destroy(app, keys)}>Delete selected…</button>
+      <button class="button small" onclick={onSelected((keys) => restore(app, keys))}>Restore selected</button>
+      <button class="button small danger" onclick={onSelected((keys) => destroy(app, keys))}>Delete selected…</button>
     {:else}
-      <button class="button small" aria-label="Rotate… the selected keys" onclick={() => batch("rotate")}>
-        Rotate…
-      </button>
-      <button class="button small danger" aria-label="Revoke… the selected keys" onclick={() => batch("revoke")}>
+      <button class="button small" aria-label="Rotate… the selected keys" onclick={batch("rotate")}> Rotate… </button>
+      <button class="button small danger" aria-label="Revoke… the selected keys" onclick={batch("revoke")}>
         Revoke…
       </button>
-      <button class="button small" aria-label="Forget the selected keys" onclick={() => forget(app, keys)}>
+      <button
+        class="button small"
+        aria-label="Forget the selected keys"
+        onclick={onSelected((keys) => forget(app, keys))}
+      >
         Forget
       </button>
     {/if}

@@ -14,8 +14,19 @@ export interface Scope {
   bin?: boolean;
 }
 
+interface Heir {
+  of: KeyId;
+  key: KeyView;
+  /** Negative when the list does not have it within reach. */
+  row: number;
+}
+
 export function sameScope(one: Scope, other: Scope): boolean {
   return one.kind === other.kind && one.account === other.account && !one.bin === !other.bin;
+}
+
+function searchFor({ name }: KeyView): string {
+  return `"${name.replaceAll('"', " ")}"`;
 }
 
 export class KeyList {
@@ -32,6 +43,7 @@ export class KeyList {
   cursor = $state(0);
   /** Counts the times that the cursor was put somewhere on purpose, for the view to scroll after it. */
   moves = $state(0);
+  /** Only ever keys that the list has: one that a search hides or a rotation replaces drops out. */
   readonly selected = new SvelteMap<KeyId, KeyView>();
 
   #pages = $state.raw<Record<number, KeyView[]>>({});
@@ -40,6 +52,7 @@ export class KeyList {
   #edition = 0;
   #fromTop = false;
   #loading: Promise<void> | null = null;
+  #moving: Promise<unknown> | null = null;
   #paging = false;
 
   at(row: number): KeyView | undefined {
@@ -73,8 +86,21 @@ export class KeyList {
 
   /** The current key, once the list has caught up with what was typed. */
   async settled(): Promise<KeyView | null> {
-    await this.#loading;
+    await Promise.all([this.#loading, this.#moving]);
     return this.current;
+  }
+
+  /** What an action on the list is for: the selection, or else the current key. */
+  async chosen(): Promise<KeyView[]> {
+    const current = await this.settled();
+    return this.selected.size > 0 || !current ? [...this.selected.values()] : [current];
+  }
+
+  /** Moves among the rows of what was typed, even when they have yet to arrive. */
+  moveBy(rows: number): Promise<void> {
+    const moved = this.settled().then(() => this.moveTo(this.cursor + rows));
+    this.#moving = moved.catch(() => undefined);
+    return moved;
   }
 
   /** Tells the list which rows are on screen, so that it fetches them and forgets those far away. */
@@ -112,7 +138,7 @@ export class KeyList {
     const scope = { bin: key.forgotten_at !== null };
     const inScope =
       sameScope(this.scope, scope) || key.placements.some(({ account }) => account === this.scope.account);
-    for (const search of ["", `"${key.name.replaceAll('"', " ")}"`]) {
+    for (const search of ["", searchFor(key)]) {
       await this.open(inScope && !scope.bin ? this.scope : scope, search);
       const row = (await this.#fetch(0, REACH)).keys.findIndex(({ id }) => id === key.id);
       if (row >= 0) return this.moveTo(row);
@@ -125,8 +151,10 @@ export class KeyList {
   }
 
   async selectRange(one: number, other: number): Promise<void> {
+    const edition = this.#edition;
     const { keys } = await this.#fetch(Math.max(0, Math.min(one, other)), Math.min(Math.abs(one - other) + 1, REACH));
     for (const key of keys) this.selected.set(key.id, key);
+    if (edition !== this.#edition) await this.refresh();
   }
 
   async #load(): Promise<void> {
@@ -136,8 +164,11 @@ export class KeyList {
       const wanted = this.#fromTop ? [0] : this.#wantedPages();
       try {
         const replies = await Promise.all(wanted.map((page) => this.#fetch(page * PAGE, PAGE)));
-        if (edition === this.#edition) this.#accept(wanted, replies);
+        const heir = this.#fromTop ? null : await this.#heir(replies);
+        await this.#pruneSelection(edition);
+        if (edition === this.#edition) this.#accept(wanted, replies, heir);
       } catch (thrown) {
+        this.selected.clear();
         this.#accept([], []);
         this.error = asCommandError(thrown);
       }
@@ -145,12 +176,40 @@ export class KeyList {
     this.#loading = null;
   }
 
-  #accept(pages: number[], replies: KeyPage[]): void {
+  /** The key that has taken over the current one's name, as a rotation's new key does. */
+  async #heir(replies: KeyPage[]): Promise<Heir | null> {
+    const { current } = this;
+    if (!current || this.scope.bin) return null;
+    const isNamesake = ({ name }: KeyView) => name === current.name;
+    // A name can be a search that is refused, such as "expires:soon".
+    const lookUp = () => this.#fetch(0, 1, { search: current.name }).catch(() => null);
+    const key = replies.flatMap(({ keys }) => keys).find(isNamesake) ?? (await lookUp())?.keys.find(isNamesake);
+    if (!key || key.id === current.id) return null;
+    const row = (await this.#fetch(0, REACH)).keys.findIndex(({ id }) => id === key.id);
+    return { of: current.id, key, row };
+  }
+
+  async #pruneSelection(edition: number): Promise<void> {
+    const before = [...this.selected.values()];
+    if (before.length === 0) return;
+    const { keys } = await this.#fetch(0, before.length, { among: before.map(({ id }) => id) });
+    if (edition !== this.#edition) return;
+    const listed = Object.fromEntries(keys.map((key) => [key.id, key]));
+    for (const { id, name } of before.filter(({ id }) => this.selected.has(id))) {
+      const key = listed[id];
+      if (key?.name === name) this.selected.set(id, key);
+      else this.selected.delete(id);
+    }
+  }
+
+  #accept(pages: number[], replies: KeyPage[], heir: Heir | null = null): void {
     this.#pages = Object.fromEntries(pages.map((page, index) => [page, replies[index]?.keys ?? []]));
     this.total = replies[0]?.total ?? 0;
     this.error = null;
     this.loaded = true;
-    if (this.#fromTop || this.total === 0) {
+    if (heir && heir.of === this.current?.id) {
+      this.#followHeir(heir);
+    } else if (this.#fromTop || this.total === 0) {
       this.#visible = { first: 0, last: this.#visible.last - this.#visible.first };
       this.cursor = 0;
       this.current = this.at(0) ?? null;
@@ -170,13 +229,29 @@ export class KeyList {
     this.current = this.at(this.cursor) ?? this.current;
   }
 
+  #followHeir({ key, row }: Heir): void {
+    this.current = key;
+    if (row < 0) return void this.find(searchFor(key));
+    this.cursor = row;
+    this.moves += 1;
+  }
+
   #wantedPages(): number[] {
     const [first, last] = [Math.floor(this.#visible.first / PAGE), Math.floor(this.#visible.last / PAGE)];
     return Array.from({ length: last - first + 1 }, (_, index) => first + index);
   }
 
-  #fetch(offset: number, limit: number): Promise<KeyPage> {
-    const { search, sort, descending } = this;
-    return call("list_keys", { ...this.scope, bin: this.scope.bin ?? false, search, sort, descending, offset, limit });
+  #fetch(offset: number, limit: number, instead: { search?: string; among?: KeyId[] } = {}): Promise<KeyPage> {
+    const { scope, search, sort, descending } = this;
+    return call("list_keys", {
+      ...scope,
+      bin: scope.bin ?? false,
+      search,
+      sort,
+      descending,
+      offset,
+      limit,
+      ...instead,
+    });
   }
 }

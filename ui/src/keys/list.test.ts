@@ -6,19 +6,26 @@ import { KeyList, PAGE, REACH } from "./list.svelte";
 vi.mock(import("../backend"), async (original) => ({ ...(await original()), call: vi.fn() }));
 
 let names: string[];
+/** The ids that are not made from the name. */
+let ids: Record<string, string>;
 let requests: ListKeys[];
 
 const keyNamed = (name: string) =>
-  ({ id: `id-${name}`, name, forgotten_at: null, placements: [] }) as unknown as KeyView;
+  ({ id: ids[name] ?? `id-${name}`, name, forgotten_at: null, placements: [] }) as unknown as KeyView;
 const numbered = (count: number) =>
   Array.from({ length: count }, (_, index) => `key-${String(index).padStart(6, "0")}`);
 
 beforeEach(() => {
   requests = [];
+  ids = {};
   vi.mocked(call).mockImplementation(async (_, asked) => {
     const request = asked as ListKeys;
     requests.push(request);
-    const found = names.filter((name) => name.includes(request.search.replaceAll('"', "")));
+    const isSearched = (name: string) => name === request.search.replaceAll('"', "");
+    const found = names
+      .filter((name) => name.includes(request.search.replaceAll('"', "")))
+      .filter((name) => request.among?.includes(keyNamed(name).id) ?? true)
+      .sort((one, other) => Number(isSearched(other)) - Number(isSearched(one)));
     return {
       total: found.length,
       keys: found.slice(request.offset, request.offset + (request.limit ?? 0)).map(keyNamed),
@@ -96,4 +103,35 @@ test("a range is selected in either direction, even where its rows are not loade
   const list = await listOf(numbered(500));
   await list.selectRange(202, 200);
   expect([...list.selected.values()].map(({ name }) => name)).toEqual(["key-000200", "key-000201", "key-000202"]);
+});
+
+test("an arrow and enter pressed ahead of the search get the second key of what was typed", async () => {
+  const list = await listOf(["a", "b", "mail", "mail-2"]);
+  void list.find("mail");
+  void list.moveBy(1);
+  expect((await list.settled())?.name).toBe("mail-2");
+});
+
+test("a selected key drops out when a search hides it or it leaves the list, and the others stay", async () => {
+  const list = await listOf(["archive", "mail", "mail-2"]);
+  await list.selectRange(0, 2);
+  void list.find("mail");
+  expect((await list.chosen()).map(({ name }) => name)).toEqual(["mail", "mail-2"]);
+  names = ["archive", "mail-2"];
+  await list.refresh();
+  expect([...list.selected.keys()]).toEqual(["id-mail-2"]);
+});
+
+test.each([
+  ["beside it", ["a", "billing", "billing (old)"], ""],
+  ["far from it", ["a", "billing (old)", ...numbered(100), "billing"], ""],
+  ["out of reach", ["a", "billing (old)", ...numbered(REACH), "billing"], '"billing"'],
+])("a rotation's new key takes over from the old one when it is %s", async (_, after, search) => {
+  const list = await listOf(["a", "billing"]);
+  await list.moveTo(1);
+  await list.selectRange(1, 1);
+  names = after;
+  ids = { "billing (old)": "id-billing", billing: "successor" };
+  await list.refresh();
+  expect([list.current?.id, list.search, list.selected.size]).toEqual(["successor", search, 0]);
 });

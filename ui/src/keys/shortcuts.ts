@@ -9,17 +9,19 @@ const PAGE_STEP = 10;
 
 export function listShortcut(app: Workspace, pressed: string): (() => void) | undefined {
   const list = app.keys;
-  const move = (rows: number) => list.moveTo(list.cursor + rows);
-  const extend = (rows: number) => Promise.all([list.selectRange(list.cursor, list.cursor + rows), move(rows)]);
+  const move = (rows: number) => list.moveBy(rows);
+  const extend = (rows: number) =>
+    Promise.all([list.selectRange(list.cursor, list.cursor + rows), list.moveTo(list.cursor + rows)]);
   // Typing can run ahead of the search, and the key to copy is the one for what was typed.
   const withKey = (act: (key: KeyView) => unknown) => async () => {
     const key = await list.settled();
     if (key) await act(key);
   };
   const copy = withKey((key) => !list.scope.bin && (key.kind === "token" ? copySecret : copyPublicKey)(app, key));
-  const remove = withKey((key) =>
-    (list.scope.bin ? destroy : forget)(app, list.selected.size ? [...list.selected.values()] : [key]),
-  );
+  const remove = async () => {
+    const keys = await list.chosen();
+    if (keys.length > 0) await (list.scope.bin ? destroy : forget)(app, keys);
+  };
 
   const shortcuts: Record<string, () => unknown> = {
     ArrowDown: () => move(1),

@@ -1,13 +1,17 @@
 <!-- The command palette: every action, place and key, found by typing. -->
 <script lang="ts">
   import { Command, Dialog } from "bits-ui";
+  import { untrack } from "svelte";
   import { Search } from "../components/icons";
   import { homeOf } from "../keys/describe";
   import { Query } from "../state/query.svelte";
   import { GENERAL, keyInView, ON_KEY, PLACES, type Action } from "./actions";
   import { useDialog } from "./dialogs.svelte";
   import { spelled } from "./keyboard";
+  import { ranked, type Ranked } from "./ranking";
   import { useWorkspace } from "./workspace.svelte";
+
+  type Entry = Action & Ranked & { detail?: string };
 
   const app = useWorkspace();
   const dialog = useDialog();
@@ -22,22 +26,50 @@
       .split(" ")
       .every((word) => label.toLowerCase().includes(word));
 
-  const groups = $derived.by((): Record<string, (Action & { detail?: string })[]> => {
+  const named = (action: Action) => ({ ...action, name: action.label });
+
+  const groups = $derived.by(() => {
     const key = keyInView(app);
     const accounts = app.accounts.map(({ id, name }) => ({
       label: name,
       detail: "Account",
       run: () => app.showKeys({ account: id }),
     }));
-    const keys = search.trim() ? (found.value?.keys ?? []) : [];
-    return {
-      Actions: GENERAL.filter(matches),
-      "Selected key": key
-        ? ON_KEY.filter(matches).map((action) => ({ ...action, label: `${action.label} “${key.name}”` }))
-        : [],
-      "Go to": [...PLACES, ...accounts].filter(matches),
-      Keys: keys.map((each) => ({ label: each.name, detail: homeOf(each), run: () => app.showKey(each.id) })),
-    };
+    const keys = (search.trim() ? (found.value?.keys ?? []) : []).map((each) => ({
+      name: each.name,
+      isKey: true,
+      label: each.name,
+      detail: homeOf(each),
+      run: () => app.showKey(each.id),
+    }));
+    const onKey = key
+      ? ON_KEY.filter(matches).map((action) => ({ ...named(action), label: `${action.label} “${key.name}”` }))
+      : [];
+    const actions = { heading: "Actions", entries: GENERAL.filter(matches).map(named) };
+    const places = { heading: "Go to", entries: [...PLACES, ...accounts].filter(matches).map(named) };
+    const selected = { heading: "Selected key", entries: onKey };
+    // What changes a key comes last among equals: "forg" is more likely the start of a name than a wish to forget.
+    const searched = [actions, places, { heading: "Keys", entries: keys }, selected];
+    return ranked<Entry>(search.trim() ? searched : [actions, selected, places], search);
+  });
+  const idOf = (heading: string, { label, detail }: Entry) => JSON.stringify([heading, label, detail]);
+
+  // The keys arrive after the actions. The highlight follows the best result, and Enter waits for it.
+  const isSearching = $derived(search.trim() !== "" && found.loading);
+  const best = $derived(groups[0]?.entries[0]);
+  const bestId = $derived(groups[0] && best ? idOf(groups[0].heading, best) : "");
+  let highlighted = $derived(bestId);
+  let entered = $state(false);
+  function waitForKeys(event: KeyboardEvent) {
+    if (event.key !== "Enter" || event.isComposing || !isSearching) return;
+    event.preventDefault();
+    event.stopPropagation();
+    entered = true;
+  }
+  $effect(() => {
+    if (!entered || isSearching) return;
+    entered = false;
+    untrack(() => best && choose(best));
   });
 
   function choose(action: Action) {
@@ -54,7 +86,13 @@
     preventScroll={false}
     onCloseAutoFocus={(event) => event.preventDefault()}
   >
-    <Command.Root shouldFilter={false} loop vimBindings={false} label="Search actions and keys">
+    <Command.Root
+      shouldFilter={false}
+      loop
+      vimBindings={false}
+      label="Search actions and keys"
+      bind:value={highlighted}
+    >
       <div class="search row">
         <Search class="dim" />
         <Command.Input
@@ -62,20 +100,17 @@
           placeholder="Type an action or a key’s name"
           aria-controls="palette-list"
           bind:value={search}
+          onkeydown={waitForKeys}
         />
         <kbd>Esc</kbd>
       </div>
       <Command.List id="palette-list" class="results" aria-label="Results">
-        {#each Object.entries(groups).filter(([, actions]) => actions.length) as [heading, actions] (heading)}
+        {#each groups as { heading, entries } (heading)}
           <Command.Group value={heading}>
             <Command.GroupHeading class="caption">{heading}</Command.GroupHeading>
             <Command.GroupItems>
-              {#each actions as action (action.label + action.detail)}
-                <Command.Item
-                  class="option"
-                  value="{heading} {action.label} {action.detail}"
-                  onSelect={() => choose(action)}
-                >
+              {#each entries as action (idOf(heading, action))}
+                <Command.Item class="option" value={idOf(heading, action)} onSelect={() => choose(action)}>
                   <span class="grow clip">{action.label}</span>
                   {#if action.detail}<span class="small dim clip">{action.detail}</span>{/if}
                   {#if action.shortcut}<kbd>{spelled(action.shortcut)}</kbd>{/if}

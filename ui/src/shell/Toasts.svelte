@@ -4,8 +4,8 @@
   import { Check, Clock, Close, Warning } from "../components/icons";
   import { useWorkspace } from "./workspace.svelte";
 
-  const { toasts, dialogs } = useWorkspace();
-  const secretDialogShowsIt = $derived(dialogs.stack.at(-1)?.name === "secret");
+  const { toasts, dialogs, newSecrets } = useWorkspace();
+  const secretDialogShowsIt = $derived(newSecrets.isOpen(toasts.copied?.fromDialogOf));
 </script>
 
 <section aria-label="Notifications" aria-live="polite" class={{ aside: dialogs.stack.length > 0 }}>

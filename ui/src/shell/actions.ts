@@ -68,7 +68,8 @@ export function keyInView(app: Workspace): KeyView | null {
 }
 
 function onKey(run: (app: Workspace, key: KeyView) => unknown): Action["run"] {
-  return (app) => {
+  return async (app) => {
+    await app.keys.settled();
     const key = keyInView(app);
     if (key) run(app, key);
   };

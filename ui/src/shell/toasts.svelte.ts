@@ -1,5 +1,5 @@
 // Short messages at the foot of the window, and the countdown of a copied secret.
-import type { CommandError } from "../bindings";
+import type { CommandError, KeyId } from "../bindings";
 
 const SHOWN_FOR_MS = { plain: 4000, withAction: 10_000 };
 const MOST_SHOWN = 3;
@@ -10,10 +10,23 @@ export interface Toast {
   action?: { label: string; run: () => unknown };
 }
 
+/** The secret that is on the clipboard: its name, and when it will be cleared. */
+interface Copied {
+  what: string;
+  until: number;
+  seconds: number;
+  /** The new key whose dialog made the copy, and tells of it. */
+  fromDialogOf?: KeyId;
+}
+
 export class Toasts {
   shown = $state.raw<Toast[]>([]);
-  /** The secret that is on the clipboard: its name, and when it will be cleared. */
-  copied = $state.raw<{ what: string; until: number; seconds: number } | null>(null);
+  copied = $state.raw<Copied | null>(null);
+
+  /** The latest thing that can still be undone. */
+  get undoable(): Toast | undefined {
+    return this.shown.findLast(({ action }) => action?.label === "Undo");
+  }
 
   show(text: string, action?: Toast["action"]): void {
     const toast = { text, failed: false, action };
@@ -38,8 +51,7 @@ export class Toasts {
   }
 
   undo(): void {
-    const toast = this.shown.findLast(({ action }) => action?.label === "Undo");
-    if (toast) this.act(toast);
+    if (this.undoable) this.act(this.undoable);
   }
 
   #add(toast: Toast): void {

@@ -1,9 +1,10 @@
 // Everything that the window knows of the open vault. It lives in the frame's context, so a lock drops all of it.
-import { createContext, onMount, tick } from "svelte";
+import { createContext, onMount, tick, untrack } from "svelte";
 import { Sync } from "../accounts/sync.svelte";
 import { asCommandError, call, listen, type ShellEvent } from "../backend";
 import type { AccountId, AccountView, Delivered, KeyId, KeyView, NewKey, ProviderInfo, SlotKind } from "../bindings";
 import { capitalised } from "../components/wording";
+import { NewSecrets } from "../create/secrets.svelte";
 import { KeyList, type Scope } from "../keys/list.svelte";
 import { clock } from "../state/clock.svelte";
 import { Query, vaultChanged, vaultRevision, watch } from "../state/query.svelte";
@@ -23,6 +24,11 @@ export class Workspace {
   readonly toasts = new Toasts();
   readonly keys = new KeyList();
   readonly sync = new Sync(this.toasts, (report) => this.dialogs.open("syncReport", { report }));
+  readonly newSecrets = new NewSecrets((created) => {
+    // Beside a new secret, the note of an earlier copy would pass for its own.
+    this.toasts.copied = null;
+    void this.dialogs.open("secret", { created });
+  });
   screen = $state<Screen>("keys");
   /** Whether the detail pane covers the list, in a window too narrow for both. */
   detailOpen = $state(false);
@@ -30,7 +36,6 @@ export class Workspace {
   historyOf = $state.raw<Pick<KeyView, "id" | "name"> | null>(null);
 
   #auditTurn = $state(0);
-  readonly #secretsShown: KeyId[] = [];
   readonly #providers = new Query("list_providers", () => ({}));
   readonly #accounts = watch("list_accounts", () => ({}));
   readonly counts = watch("count_keys", () => (this.keys.loaded ? {} : null));
@@ -50,7 +55,7 @@ export class Workspace {
       const timer = setTimeout(() => (this.#auditTurn += 1), AUDIT_AFTER_MS);
       return () => clearTimeout(timer);
     });
-    $effect(() => session.status?.held.forEach((held) => this.showSecret(held)));
+    $effect(() => session.status?.held.forEach((held) => untrack(() => this.newSecrets.showHeld(held))));
   }
 
   get providers(): ProviderInfo[] {
@@ -96,11 +101,9 @@ export class Workspace {
     });
   }
 
-  /** Opens the one-time dialog, once for each secret: a held one is announced by its command and by the status. */
+  /** Opens the one-time dialog. */
   showSecret(created: NewKey): void {
-    if (!created.kept && this.#secretsShown.includes(created.key.id)) return;
-    this.#secretsShown.push(created.key.id);
-    void this.dialogs.open("secret", { created });
+    this.newSecrets.show(created);
   }
 
   /** Runs something short that has no form of its own, and shows its error as a toast. */
@@ -114,13 +117,17 @@ export class Workspace {
   }
 
   /** Copies or saves something, and says where it went. */
-  deliver(what: string, send: () => Promise<Delivered>): Promise<void> {
-    return this.attempt(async () => this.announce(what, await send()));
+  deliver(what: string, send: () => Promise<Delivered>, fromDialogOf?: KeyId): Promise<void> {
+    return this.attempt(async () => this.announce(what, await send(), fromDialogOf));
   }
 
-  announce(what: string, { path, clears_in_seconds: seconds }: Pick<Delivered, "path" | "clears_in_seconds">): void {
+  announce(
+    what: string,
+    { path, clears_in_seconds: seconds }: Pick<Delivered, "path" | "clears_in_seconds">,
+    fromDialogOf?: KeyId,
+  ): void {
     if (path) return this.toasts.show(`${capitalised(what)} saved to ${path}`);
-    this.toasts.copied = seconds ? { what, seconds, until: Date.now() + seconds * 1000 } : null;
+    this.toasts.copied = seconds ? { what, seconds, until: Date.now() + seconds * 1000, fromDialogOf } : null;
     if (!seconds) this.toasts.show(`Copied ${what}.`);
   }
 
