@@ -1,13 +1,16 @@
 //! Reading and writing the user's files: bounded reads, and atomic writes that only their owner can read.
 
+mod temporary;
+
 use std::{
     fs::{self, File},
-    io::{self, Read, Write},
+    io::{self, Read},
     path::{Path, PathBuf},
 };
 
 use zeroize::Zeroizing;
 
+use self::temporary::NewContent;
 use crate::{Error, ErrorCode, Result};
 
 pub(crate) fn read(path: &Path, limit: usize) -> Result<Zeroizing<Vec<u8>>> {
@@ -35,7 +38,7 @@ pub(crate) fn write(path: &Path, content: &[u8], overwrite: bool) -> Result<()> 
     }
     // Through a symbolic link, or its target would keep the old content.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    write_through_temporary(&target, content, overwrite, None).map_err(|cause| match cause.kind() {
+    NewContent { bytes: content, like: None, overwrite }.write_to(&target).map_err(|cause| match cause.kind() {
         io::ErrorKind::AlreadyExists => already_exists(path),
         _ => Error::io("write", path, &cause),
     })
@@ -45,9 +48,28 @@ pub(crate) fn write(path: &Path, content: &[u8], overwrite: bool) -> Result<()> 
 pub(crate) fn replace(path: &Path, content: &[u8]) -> Result<()> {
     let replace = || {
         let target = fs::canonicalize(path)?;
-        write_through_temporary(&target, content, true, Some(fs::metadata(&target)?))
+        NewContent { bytes: content, like: Some(fs::metadata(&target)?), overwrite: true }.write_to(&target)
     };
     replace().map_err(|cause| Error::io("write", path, &cause))
+}
+
+/// Makes a file that does not exist yet, with the owner and mode of `model` if that does.
+pub(crate) fn create_like(path: &Path, content: &[u8], model: Option<&Path>) -> Result<()> {
+    let like = model.and_then(|model| fs::metadata(model).ok());
+    NewContent { bytes: content, like, overwrite: false }
+        .write_to(path)
+        .map_err(|cause| Error::io("write", path, &cause))
+}
+
+/// Removes what a kill during a write to `path` may have left.
+pub(crate) fn remove_leftovers_beside(path: &Path) {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    temporary::remove_leftovers(temporary::directory_of(&target));
+}
+
+/// Whether two paths lead to one file.
+pub(crate) fn are_same(one: &Path, other: &Path) -> bool {
+    one == other || fs::canonicalize(one).is_ok_and(|one| fs::canonicalize(other).is_ok_and(|other| one == other))
 }
 
 pub(crate) fn already_exists(path: &Path) -> Error {
@@ -56,24 +78,6 @@ pub(crate) fn already_exists(path: &Path) -> Error {
         format!("{} already exists.", path.display()),
         "Choose another name, or pass --overwrite.",
     )
-}
-
-fn write_through_temporary(path: &Path, content: &[u8], overwrite: bool, like: Option<fs::Metadata>) -> io::Result<()> {
-    let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut file = tempfile::Builder::new().prefix(".keywright-").tempfile_in(directory)?;
-    if let Some(original) = like {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            // A service may read the file through its group.
-            fchown(file.as_file(), Some(original.uid()), Some(original.gid()))?;
-        }
-        file.as_file().set_permissions(original.permissions())?;
-    }
-    file.write_all(content)?;
-    file.as_file().sync_all()?;
-    if overwrite { file.persist(path) } else { file.persist_noclobber(path) }?;
-    sync_directory(directory)
 }
 
 /// Makes a rename durable.
