@@ -209,7 +209,11 @@ export type Delivered = { content: string | null, path: string | null,
 /**
  * Set when a secret went to the clipboard.
  */
-clears_in_seconds: number | null, };
+clears_in_seconds: number | null, 
+/**
+ * What the user should know of it, though it was delivered.
+ */
+warning?: string, };
 
 export type Destination = "reply" | "clipboard" | "dialog";
 
@@ -801,15 +805,23 @@ export type RevokeKey = { key: string, account: string | null, all: boolean, all
 
 export type Rewrite = { path: string, 
 /**
- * One line for each change, with values redacted.
+ * One line for each change, with values redacted. None when the file holds the new key already.
  */
-changes: Array<string>, applied: boolean, };
+changes: Array<string>, 
+/**
+ * What the user must still do, such as replace a certificate. The place stays unticked.
+ */
+remaining: string | null, applied: boolean, };
 
 /**
- * Previews, or with `apply` writes, the new value into a `.env` file, an Oracle config or an AWS credentials file on
- * the checklist. Writing ticks it.
+ * Previews, or with `apply` writes, the new key into a file on the checklist, which is then ticked unless something
+ * is `remaining`. An encrypted key file fails with `passphrase_needed`; ask, and repeat.
  */
-export type RewriteUse = { rotation: RotationId, place: string, apply: boolean, };
+export type RewriteUse = { rotation: RotationId, place: string, 
+/**
+ * Of the old key's file. It encrypts the new key too.
+ */
+passphrase: string | null, apply: boolean, };
 
 /**
  * A role of the local issuer, or with `provider` a saved selection of that provider's roles or scopes.

@@ -89,3 +89,23 @@ fn overwriting_follows_a_link_and_spares_what_opens_the_vault() {
         assert_eq!(export(name).unwrap_err().code, ErrorCode::FileExists);
     }
 }
+
+#[test]
+fn a_value_that_only_a_shell_can_read_is_never_saved_as_a_dotenv_file() {
+    let desk = Desk::new();
+    desk.import("name,secret\nA,it's $5").unwrap();
+    let export = |to| desk.run(ExportKey { key: "A".into(), format: ExportFormat::Env, to, ..ExportKey::default() });
+    assert_eq!(export(desk.file(".env")).unwrap_err().code, ErrorCode::Unsupported);
+    assert!(!desk.path(".env").exists());
+    assert!(export(Destination::Reply).unwrap().warning.unwrap().contains("for a shell"));
+}
+
+#[test]
+fn a_saved_secret_and_an_aws_profile_are_uses_of_their_key() {
+    let desk = Desk::new();
+    desk.import("[ci]\naws_access_key_id = AKIAMADEUP0123456789\naws_secret_access_key = made-up").unwrap();
+    desk.must(GetSecret { key: "ci".into(), field: None, to: desk.file("secret") });
+    let (format, to) = (ExportFormat::AwsProfile, desk.file("credentials"));
+    desk.must(ExportKey { key: "ci".into(), format, to, ..ExportKey::default() });
+    assert_eq!(desk.show("ci").uses, ["secret", "credentials"].map(|name| desk.path(name).display().to_string()));
+}

@@ -49,6 +49,7 @@
         key_to: writesKeyFile ? "dialog" : null,
       });
       app.announce(`“${key.name}” as ${option.label}`, delivered);
+      if (delivered.warning) app.toasts.fail({ message: delivered.warning, hint: "" });
       dialog.close();
     });
 </script>
@@ -88,7 +89,7 @@
       <Notice tone="attention">
         <p>
           Whoever gets this export can use the key. A saved file is readable by you alone, but the vault no longer
-          protects it.
+          protects it. A rotation of the key will list the file.
         </p>
         <Checkbox label="Export the secret material" bind:checked={confirmed} />
       </Notice>

@@ -19,21 +19,31 @@ use crate::{
     vault::access,
 };
 
+/// As many as a key can be edited to have.
+const MAX_USES: usize = 1000;
+
 pub(crate) struct Parcel {
     content: Zeroizing<Vec<u8>>,
     /// What a save dialog suggests.
     file_name: String,
     is_secret: bool,
+    /// A file that it is saved to depends on the key.
+    makes_a_use: bool,
 }
 
 impl Parcel {
     pub fn public(content: impl Into<Vec<u8>>, file_name: &str) -> Self {
         let file_name = file_name.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
-        Self { content: Zeroizing::new(content.into()), file_name, is_secret: false }
+        Self { content: Zeroizing::new(content.into()), file_name, is_secret: false, makes_a_use: false }
     }
 
     pub fn secret(content: impl Into<Vec<u8>>, file_name: &str) -> Self {
         Self { is_secret: true, ..Self::public(content, file_name) }
+    }
+
+    /// For content that stops working when the key dies, so that a rotation knows of the file.
+    pub fn making_a_use(self) -> Self {
+        Self { makes_a_use: true, ..self }
     }
 
     pub fn json(document: &impl Serialize, file_name: &str) -> Result<Self> {
@@ -65,8 +75,13 @@ pub(crate) fn deliver(cx: &Context, parcel: Parcel, to: &Destination) -> Result<
 
 /// Delivers a part of a key, and logs it. `what` names the part, as in "Public PEM".
 pub(crate) fn deliver_from(cx: &Context, key: &Key, what: &str, parcel: Parcel, to: &Destination) -> Result<Delivered> {
-    let is_secret = parcel.is_secret;
-    let delivered = deliver(cx, parcel, to)?;
+    let Parcel { is_secret, makes_a_use, .. } = parcel;
+    let mut delivered = deliver(cx, parcel, to)?;
+    if let Some(path) = delivered.path.as_deref().filter(|_| makes_a_use)
+        && let Err(error) = record_use(cx, key, Path::new(path))
+    {
+        delivered.warning = Some(format!("A rotation will not know that this file uses the key. {}", error.message));
+    }
     let (action, detail) = match (to, &delivered.path) {
         (Destination::Clipboard, _) => (Action::Copy, format!("{what} copied")),
         (_, Some(path)) => (Action::Export, format!("{what} saved to {path}")),
@@ -80,19 +95,37 @@ pub(crate) fn deliver_from(cx: &Context, key: &Key, what: &str, parcel: Parcel, 
     Ok(delivered)
 }
 
+/// A pipe or a device keeps nothing, so it is no use.
+fn record_use(cx: &Context, key: &Key, path: &Path) -> Result<()> {
+    let Some(file) = path.canonicalize().ok().filter(|file| file.is_file()) else { return Ok(()) };
+    let place = file.to_str().filter(|place| !place.contains(char::is_control) && place.trim() == *place);
+    let place = place.ok_or_else(|| Error::invalid("Its path is not one line of text.", "Rename it."))?;
+    cx.write(|db| {
+        // A secret that is being shown once may have no record yet.
+        let Some(key) = Key::get(db, &key.id)? else { return Ok(()) };
+        let mut uses = key.uses(db)?;
+        if uses.iter().filter_map(|known| files::path_in(known)).any(|known| files::are_same(&known, &file)) {
+            return Ok(());
+        }
+        if uses.len() >= MAX_USES {
+            return Err(Error::invalid(format!("The key has {MAX_USES} uses already."), "Remove some."));
+        }
+        uses.push(place.to_owned());
+        key.save_uses(db, &uses)
+    })
+}
+
 /// No `--overwrite` is meant to destroy the vault, or the way into it.
 fn refuse_vault_file(cx: &Context, path: &Path) -> Result<()> {
     let Some(target) = path.canonicalize().ok().filter(|target| target.is_file()) else { return Ok(()) };
     let is_vault = target.parent() == cx.app.options.directory.canonicalize().ok().as_deref()
         && target.file_name().is_some_and(|name| name.to_string_lossy().starts_with("vault.db"));
     let passphrase_file = env::var_os("KEYWRIGHT_PASSPHRASE_FILE").and_then(|file| fs::canonicalize(file).ok());
-    let what = match () {
-        () if is_vault => "the vault itself",
-        () if passphrase_file.as_ref() == Some(&target) || access::is_key_file(cx.vault(), &target) => {
-            "what opens this vault"
-        }
-        () => return Ok(()),
-    };
+    let opens_vault = || passphrase_file.as_ref() == Some(&target) || access::is_key_file(cx.vault(), &target);
+    if !is_vault && !opens_vault() {
+        return Ok(());
+    }
+    let what = if is_vault { "the vault itself" } else { "what opens this vault" };
     Err(Error::new(ErrorCode::FileExists, format!("{} is {what}.", path.display()), "Choose another file."))
 }
 

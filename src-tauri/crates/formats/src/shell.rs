@@ -6,7 +6,7 @@ pub fn shell_quote(text: &str) -> String {
 }
 
 /// Base64's padding is allowed at the end. Elsewhere zsh expands `=`, and it would make a word an assignment.
-pub(crate) fn is_plain(text: &str) -> bool {
+fn is_plain(text: &str) -> bool {
     let body = text.trim_end_matches('=');
     !body.is_empty() && body.chars().all(|c| c.is_ascii_alphanumeric() || "_@%+:,./-".contains(c))
 }

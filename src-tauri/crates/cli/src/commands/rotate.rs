@@ -1,5 +1,7 @@
 //! Walks a rotation: the plan, the new key, the checklist, and the end of the old key.
 
+mod rewriting;
+
 use std::fs;
 
 use clap::Args;
@@ -7,14 +9,15 @@ use keywright_core::{
     Error, ErrorCode, Result, RotationId,
     commands::{
         AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, KeyDetail, KeyView, ListRotations,
-        PlanRotation, RewriteUse, RotationMethod, RotationOption, RotationPlan, RotationStage, RotationView,
-        SecretField, ShowKey, StartRotation, TickUse, Verification,
+        PlanRotation, RotationMethod, RotationOption, RotationPlan, RotationStage, RotationView, SecretField, ShowKey,
+        StartRotation, TickUse, Verification,
     },
     form::{Field, Values},
 };
 
+use self::rewriting::Rewriter;
 use crate::{
-    options::{FormOptions, one_of},
+    options::{FormOptions, PassphraseOption, one_of},
     session::Session,
     terminal::{Page, input, moment, prompt, word},
 };
@@ -46,6 +49,8 @@ pub struct Rotate {
     /// Write the new key into a file on the checklist, and tick it; may be repeated
     #[arg(long = "rewrite", value_name = "PLACE")]
     rewritten: Vec<String>,
+    #[command(flatten)]
+    passphrase: PassphraseOption,
     /// Kill the old key of a rotation under way, whatever is still unticked or unverified
     #[arg(long, conflicts_with_all = ["abandon", "method", "assignments"])]
     finish: bool,
@@ -86,10 +91,13 @@ impl Rotate {
         };
 
         if rotation.stage == RotationStage::Checklist {
+            let rewriter = Rewriter { session, rotation: rotation.id.clone(), passphrase: &self.passphrase };
             for place in &self.rewritten {
-                rewrite(session, &rotation.id, place, true)?;
+                rewriter.write(place)?;
+                rotation =
+                    session.run(ListRotations {})?.into_iter().find(|now| now.id == rotation.id).unwrap_or(rotation);
             }
-            for (places, done) in [(&self.rewritten, true), (&self.ticked, true), (&self.unticked, false)] {
+            for (places, done) in [(&self.ticked, true), (&self.unticked, false)] {
                 for place in places {
                     rotation = session.run(TickUse { rotation: rotation.id, place: place.clone(), done })?;
                 }
@@ -99,7 +107,7 @@ impl Rotate {
             session.confirm(|| Ok(last_question(&rotation)))?;
             rotation = session.watch(FinishRotation { rotation: rotation.id, force: true })?;
         } else if !self.pause && rotation.stage == RotationStage::Checklist {
-            rotation = finish_if_ready(session, rotation)?;
+            rotation = finish_if_ready(session, rotation, &self.passphrase)?;
         }
         conclude(session, &rotation)
     }
@@ -111,13 +119,7 @@ impl Rotate {
         if self.rewritten.is_empty() {
             return session.show(&rotation, draw);
         }
-        let preview = |place| session.run(RewriteUse { rotation: rotation.id.clone(), place, apply: false });
-        session.show(&self.rewritten.into_iter().map(preview).collect::<Result<Vec<_>>>()?, |page, rewrites| {
-            for rewrite in rewrites {
-                page.heading(&rewrite.path);
-                page.lines(&rewrite.changes);
-            }
-        })
+        Rewriter { session, rotation: rotation.id, passphrase: &self.passphrase }.preview(&self.rewritten)
     }
 }
 
@@ -196,13 +198,18 @@ fn close(session: &Session, rotation: RotationId) -> Result<()> {
 }
 
 /// On a terminal, asks about each place first.
-fn finish_if_ready(session: &Session, mut rotation: RotationView) -> Result<RotationView> {
+fn finish_if_ready(
+    session: &Session,
+    mut rotation: RotationView,
+    passphrase: &PassphraseOption,
+) -> Result<RotationView> {
     if rotation.verification == Verification::Failed || rotation.problem.is_some() {
         return Ok(rotation);
     }
     let asking = !session.yes && prompt::can_ask();
+    let rewriter = Rewriter { session, rotation: rotation.id.clone(), passphrase };
     for check in rotation.checklist.clone().into_iter().filter(|check| asking && !check.done) {
-        let rewritten = check.is_file && offer_rewrite(session, &rotation.id, &check.place)?;
+        let rewritten = check.is_file && rewriter.offer(&check.place)?;
         if rewritten || prompt::agrees(&format!("Does {} use the new key now?", check.place))? {
             rotation = session.run(TickUse { rotation: rotation.id, place: check.place, done: true })?;
         }
@@ -213,24 +220,6 @@ fn finish_if_ready(session: &Session, mut rotation: RotationView) -> Result<Rota
         return session.watch(FinishRotation { rotation: rotation.id, force: false });
     }
     Ok(rotation)
-}
-
-fn offer_rewrite(session: &Session, rotation: &RotationId, place: &str) -> Result<bool> {
-    if let Err(error) = rewrite(session, rotation, place, false) {
-        session.note(error.to_string());
-        return Ok(false);
-    }
-    let agreed = prompt::agrees(&format!("Write the new key into {place}?"))?;
-    if agreed {
-        session.run(RewriteUse { rotation: rotation.clone(), place: place.to_owned(), apply: true })?;
-    }
-    Ok(agreed)
-}
-
-fn rewrite(session: &Session, rotation: &RotationId, place: &str, apply: bool) -> Result<()> {
-    let rewrite = session.run(RewriteUse { rotation: rotation.clone(), place: place.to_owned(), apply })?;
-    rewrite.changes.iter().for_each(|change| session.note(format!("{}: {change}", rewrite.path)));
-    Ok(())
 }
 
 fn last_question(rotation: &RotationView) -> String {

@@ -31,6 +31,10 @@ pub struct Delivered {
     pub path: Option<String>,
     /// Set when a secret went to the clipboard.
     pub clears_in_seconds: Option<u32>,
+    /// What the user should know of it, though it was delivered.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub warning: Option<String>,
 }
 
 /// Content that the user asked to see. The only type through which a secret can be serialised into a reply.

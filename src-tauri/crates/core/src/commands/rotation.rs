@@ -6,7 +6,7 @@ use ts_rs::TS;
 
 use super::{KeyView, SecretField};
 use crate::{
-    Error, KeyId, RotationId,
+    Error, KeyId, RotationId, Secret,
     form::{Form, Values},
 };
 
@@ -123,20 +123,25 @@ pub struct TickUse {
     pub done: bool,
 }
 
-/// Previews, or with `apply` writes, the new value into a `.env` file, an Oracle config or an AWS credentials file on
-/// the checklist. Writing ticks it.
+/// Previews, or with `apply` writes, the new key into a file on the checklist, which is then ticked unless something
+/// is `remaining`. An encrypted key file fails with `passphrase_needed`; ask, and repeat.
 #[derive(Debug, Deserialize, TS)]
 pub struct RewriteUse {
     pub rotation: RotationId,
     pub place: String,
+    /// Of the old key's file. It encrypts the new key too.
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
     pub apply: bool,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct Rewrite {
     pub path: String,
-    /// One line for each change, with values redacted.
+    /// One line for each change, with values redacted. None when the file holds the new key already.
     pub changes: Vec<String>,
+    /// What the user must still do, such as replace a certificate. The place stays unticked.
+    pub remaining: Option<String>,
     pub applied: bool,
 }
 

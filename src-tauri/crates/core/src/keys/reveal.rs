@@ -31,7 +31,8 @@ pub(crate) fn get_secret(cx: &Context, request: GetSecret) -> Result<Delivered> 
         (KeyKind::Token, None) => "Secret".to_owned(),
         (KeyKind::Token, Some(field)) => format!("Field “{field}”"),
     };
-    delivery::deliver_from(cx, &key, &what, Parcel::secret(secret.expose(), &format!("{}.txt", key.name)), &request.to)
+    let parcel = Parcel::secret(secret.expose(), &format!("{}.txt", key.name)).making_a_use();
+    delivery::deliver_from(cx, &key, &what, parcel, &request.to)
 }
 
 pub(crate) fn hidden_fields(cx: &Context, request: RevealHidden) -> Result<Delivered> {

@@ -1,10 +1,9 @@
-//! Writes variables so that a shell, and our reader, get exactly the value back.
+//! Writes variables, and gives them their names.
 
 use zeroize::Zeroizing;
 
-use super::read::variables;
-use crate::text::{Edit, TextFile};
-use crate::{Change, Error, ErrorKind, Rewrite, Secret, shell};
+use super::quotes::{self, Quotes};
+use crate::{Error, ErrorKind, Secret, shell};
 
 /// A portable variable name: "Stripe (live)" gives `STRIPE_LIVE`. A name that is one already is kept as it is.
 pub fn variable_name(key_name: &str) -> String {
@@ -23,7 +22,12 @@ fn is_portable(name: &str) -> bool {
     name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
-/// `NAME=value` and a line end.
+/// Says why, if `value` has no form that bash, python-dotenv, Node's dotenv and Compose all read back.
+pub fn check_portable(value: &Secret) -> Result<(), Error> {
+    quotes::portable(value.expose(), Quotes::None).map(drop)
+}
+
+/// `NAME=value` and a line end. A value that [`check_portable`] refuses is written for a shell alone.
 pub fn line(name: &str, value: &Secret) -> Result<Secret, Error> {
     if !is_portable(name) {
         return Err(Error::new(
@@ -32,50 +36,9 @@ pub fn line(name: &str, value: &Secret) -> Result<Secret, Error> {
             format!("Use {} instead.", variable_name(name)),
         ));
     }
-    Ok([name, "=", &quote(value.expose(), None)?, "\n"].concat().into())
-}
-
-/// Gives `new` to each variable whose whole value is `old`. With no such variable, there are no changes.
-pub fn replace_value(bytes: &[u8], old: &Secret, new: &Secret) -> Result<Rewrite, Error> {
-    let file = TextFile::read(bytes)?;
-    let line_end = file.line_end();
-    // A PEM key is usually pasted without its last line end.
-    let trimmed = Secret::from(old.expose().trim_end_matches('\n'));
-    let mut edits = Vec::new();
-    for variable in variables(&file)? {
-        let new = match &variable.value {
-            value if value.expose().is_empty() => continue,
-            value if value == old => new.expose(),
-            value if *value == trimmed => new.expose().trim_end_matches('\n'),
-            _ => continue,
-        };
-        let quoted = quote(new, Some(&file.text[variable.written.clone()]))?;
-        let text = Zeroizing::new(quoted.replace('\n', line_end));
-        edits.push(Edit { range: variable.written, text, change: Change { name: variable.name, line: variable.line } });
-    }
-    file.rewrite(edits)
-}
-
-/// Quotes `value` as the one that it replaces was quoted, where that style can hold it.
-fn quote(value: &str, replaced: Option<&str>) -> Result<Zeroizing<String>, Error> {
-    if value.contains('\0') {
-        let message = "This value has a NUL character, which no environment variable can hold.";
-        return Err(Error::new(ErrorKind::Unsupported, message, "Export it in another format."));
-    }
-    let style = replaced.and_then(|written| written.chars().next()).filter(|first| "'\"`".contains(*first));
-    let escaped =
-        |value: &str| ['\\', '"', '$', '`'].iter().fold(value.to_owned(), |v, c| v.replace(*c, &format!("\\{c}")));
-    Ok(Zeroizing::new(match style {
-        None if shell::is_plain(value) => value.to_owned(),
-        Some('"') if replaced.is_some_and(|written| written.contains(r"\n")) => {
-            format!("\"{}\"", escaped(value).replace('\n', r"\n").replace('\r', r"\r"))
-        }
-        // Ending the quotes after a carriage return keeps it from being read as part of a line end.
-        _ if value.contains('\r') => shell::single_quoted(value).replace("\r\n", "\r''\n"),
-        Some('"') => format!("\"{}\"", escaped(value)),
-        Some('`') if shell::is_plain(value) => format!("`{value}`"),
-        // The dotenv libraries don't know the shell's way to put a quote in single quotes.
-        _ if value.contains('\'') && !value.contains(['\\', '"', '$', '`', '!']) => format!("\"{value}\""),
-        _ => shell::single_quoted(value),
-    }))
+    quotes::refuse_nul(value.expose())?;
+    // Ending the quotes after a carriage return keeps it from being read as part of a line end.
+    let for_a_shell = |_| Zeroizing::new(shell::single_quoted(value.expose()).replace("\r\n", "\r''\n"));
+    let written = quotes::portable(value.expose(), Quotes::None).unwrap_or_else(for_a_shell);
+    Ok([name, "=", &written, "\n"].concat().into())
 }

@@ -1,7 +1,12 @@
 //! `.env` files: read, written for a shell, and changed in place.
 
-use keywright_formats::{ErrorKind, MAX_KEY_FILE, env, shell_quote};
+mod readers;
 
+use keywright_formats::{ErrorKind, MAX_KEY_FILE, env, shell_quote};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::properties::{AWKWARD, seeded};
 use crate::saved_as::every_way;
 use crate::workbench::Workbench;
 
@@ -46,7 +51,6 @@ fn every_syntax_is_read_however_the_file_was_saved() {
 fn a_bad_line_is_named_and_not_quoted() {
     let long = format!("A=1\nB={}", "x".repeat(MAX_KEY_FILE + 1));
     let cases = [
-        ("A=1\nhunter2", ErrorKind::Unreadable),
         ("A=1\nB=\"hunter2\nC=3", ErrorKind::Truncated),
         ("A=1\nB=\"hunter2\nC=\"3\"", ErrorKind::Unreadable),
         (&long, ErrorKind::TooLarge),
@@ -99,6 +103,41 @@ fn replacing_a_value_changes_nothing_else() {
 fn a_replaced_key_keeps_the_way_its_lines_were_written() {
     let rewrite = env::replace_value(b"A=\"a\\nb\"\r\nB='a\r\nb'\r\n", &"a\nb\n".into(), &"c\nd\n".into()).unwrap();
     assert_eq!(*rewrite.bytes, b"A=\"c\\nd\"\r\nB='c\r\nd'\r\n");
-    let error = env::replace_value(b"# caf\xe9\nA=old", &"old".into(), &"鍵".into()).err().unwrap();
-    assert_eq!(error.kind, ErrorKind::Unsupported);
+    let error = env::replace_value(b"# caf\xe9\nA=old", &"old".into(), &"new".into()).err().unwrap();
+    assert_eq!(error.kind, ErrorKind::WrongEncoding);
+}
+
+#[test]
+fn a_secret_inside_a_url_is_found_however_it_is_encoded_and_written_encoded() {
+    let cases = [
+        ("U=a://u:0ld%20p%C3%A4ss%2F@h", "U=a://u:n%C3%A9w%20%2B1@h"),
+        ("U='a://h?p=0ld+p%c3%a4ss/&q=1'", "U='a://h?p=n%C3%A9w%20%2B1&q=1'"),
+        ("U=a://h?p=x0ld%20p%C3%A4ss%2F", "U=a://h?p=x0ld%20p%C3%A4ss%2F"),
+        ("U='jdbc:a://h;password=0ld päss/;x'", "U='jdbc:a://h;password=néw +1;x'"),
+    ];
+    for (before, after) in cases {
+        let rewrite = env::replace_value(before.as_bytes(), &"0ld päss/".into(), &"néw +1".into()).unwrap();
+        assert_eq!(str::from_utf8(&rewrite.bytes).unwrap(), after);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn a_replaced_value_reads_back_and_spares_its_neighbours_or_has_no_portable_form(
+        new in AWKWARD,
+        old in select(&["a", "'a'", "\"a\"", "`a`", "\"a\\n\""][..]),
+        end in select(&["\n", "\r\n"][..]),
+    ) {
+        let file = format!("A=1{end}B={old} # note{end}C=3{end}");
+        let old = env::read(file.as_bytes())?.remove(1).value;
+        match env::replace_value(file.as_bytes(), &old, &new.as_str().into()) {
+            Ok(rewrite) => {
+                let variables = env::read(&rewrite.bytes)?;
+                prop_assert_eq!(variables.iter().map(|it| it.value.expose()).collect::<Vec<_>>(), ["1", &new, "3"]);
+            }
+            Err(_) => prop_assert!(env::check_portable(&new.as_str().into()).is_err()),
+        }
+    }
 }

@@ -3,6 +3,7 @@
 mod catalogue;
 mod inventory;
 mod profiles;
+mod variables;
 
 pub(crate) use catalogue::export_formats;
 pub(crate) use inventory::export_inventory;
@@ -10,7 +11,7 @@ use keywright_formats::{env, to_jwks};
 
 use self::catalogue::Facts;
 use crate::{
-    Error, ErrorCode, Result, Secrets,
+    Error, ErrorCode, Result,
     accounts::Link,
     app::Context,
     commands::{Delivered, ExportFormat, ExportKey, KeyKind, Origin},
@@ -28,20 +29,25 @@ pub(crate) fn export_key(cx: &Context, request: ExportKey) -> Result<Delivered> 
         Some((draft, secrets)) => (draft.record(KeyKind::Token, Origin::Created, cx.now()), Some(secrets)),
         None => (cx.read(|db| Key::find(db, &request.key))?, None),
     };
-    let content = match (request.format, held) {
-        (ExportFormat::Env, Some(secrets)) => variables(&key, &secrets)?,
-        (ExportFormat::OciConfig, _) => profiles::oracle(cx, &key, &request)?,
-        (ExportFormat::Curl, _) => curl(cx, &key, request.account.as_deref())?,
+    let mut warning = None;
+    let content = match request.format {
+        ExportFormat::Env => {
+            let secrets = held.map_or_else(|| cx.read(|db| key.secrets(db)), Ok)?;
+            warning = variables::check_readers(&secrets, &request.to)?;
+            variables::lines(&key, &secrets)?
+        }
+        ExportFormat::OciConfig => profiles::oracle(cx, &key, &request)?,
+        ExportFormat::Curl => curl(cx, &key, request.account.as_deref())?,
         _ => cx.read(|db| content(db, &key, &request))?,
     };
-    let parcel = if facts.secret { Parcel::secret } else { Parcel::public };
-    delivery::deliver_from(
-        cx,
-        &key,
-        facts.label,
-        parcel(content, &format!("{}{}", key.name, facts.ending)),
-        &request.to,
-    )
+    let file_name = format!("{}{}", key.name, facts.ending);
+    let parcel = match request.format {
+        _ if facts.secret => Parcel::secret(content, &file_name).making_a_use(),
+        ExportFormat::OciConfig => Parcel::public(content, &file_name).making_a_use(),
+        _ => Parcel::public(content, &file_name),
+    };
+    let delivered = delivery::deliver_from(cx, &key, facts.label, parcel, &request.to)?;
+    Ok(Delivered { warning: delivered.warning.or(warning), ..delivered })
 }
 
 /// Above all, a passphrase must never be ignored, which would write in clear what the user believes encrypted.
@@ -73,34 +79,17 @@ fn content(db: &Db, key: &Key, request: &ExportKey) -> Result<Vec<u8>> {
         (ExportFormat::Jwk, _) => return Ok(key.public(db)?.to_jwk().into()),
         (ExportFormat::Jwks, _) => return Ok(to_jwks(&[key.public(db)?]).into()),
         (ExportFormat::PrivateDer, _) => return Ok(private()?.to_der()?.to_vec()),
-        (ExportFormat::Env, _) => return variables(key, &key.secrets(db)?),
         (ExportFormat::PrivatePem, None) => private()?.to_pkcs8_pem()?,
         (ExportFormat::PrivatePem, Some(passphrase)) => private()?.to_encrypted_pkcs8_pem(passphrase)?,
         (ExportFormat::PrivatePkcs1, _) => private()?.to_pkcs1_pem()?,
         (ExportFormat::PrivateOpenssh, passphrase) => private()?.to_openssh(&key.name, passphrase)?,
         (ExportFormat::PrivateJwk, _) => private()?.to_jwk()?,
         (ExportFormat::AwsProfile, _) => profiles::aws(db, key, request.profile.as_deref())?,
-        (ExportFormat::OciConfig | ExportFormat::Curl, _) => {
-            return Err(Error::internal("this format needs an account"));
+        (ExportFormat::Env | ExportFormat::OciConfig | ExportFormat::Curl, _) => {
+            return Err(Error::internal("this format needs more than the stored key"));
         }
     };
     Ok(secret.expose().into())
-}
-
-/// The main secret under the key's name, and each other field under `NAME_FIELD`.
-fn variables(key: &Key, secrets: &Secrets) -> Result<Vec<u8>> {
-    let main = env::variable_name(&key.name);
-    let (mut names, mut lines) = (Vec::new(), Vec::new());
-    for (position, (field, value)) in secrets.iter().enumerate() {
-        let mut name =
-            if position == 0 { main.clone() } else { format!("{main}_{}", env::variable_name(field).to_uppercase()) };
-        while names.contains(&name) {
-            name = format!("{name}_{position}");
-        }
-        lines.push(env::line(&name, value)?);
-        names.push(name);
-    }
-    Ok(lines.iter().map(|line| line.expose().as_bytes()).collect::<Vec<_>>().concat())
 }
 
 /// A `curl` line for each account that has the key and can write one, by the account's name.

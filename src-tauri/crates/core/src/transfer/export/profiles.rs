@@ -40,7 +40,7 @@ pub(super) fn oracle(cx: &Context, key: &Key, request: &ExportKey) -> Result<Vec
     if let Some(key_to) = &request.key_to {
         check_destinations(&request.to, key_to)?;
         let pem = cx.read(|db| key.private_key(db))?.to_oracle_pem(request.passphrase.as_ref())?;
-        let parcel = Parcel::secret(pem.expose(), &format!("{}.pem", key.name));
+        let parcel = Parcel::secret(pem.expose(), &format!("{}.pem", key.name)).making_a_use();
         let saved = delivery::deliver_from(cx, key, "Private key (for an Oracle profile)", parcel, key_to)?.path;
         profile.key_file = saved.map(|path| absolute(&path).map_or(path, |path| path.display().to_string()));
     }
