@@ -1,7 +1,7 @@
 // Generated from the command table by `scripts/bindings`. Do not edit.
 
 /**
- * Gives the old key its name, accounts and rewritten files back, and revokes the new one.
+ * Gives the old key its name, accounts and rewritten files back, and revokes the new one unless it was pasted.
  */
 export type AbandonRotation = { rotation: RotationId, };
 
@@ -19,7 +19,7 @@ settings: Values,
  */
 credential: KeyId | null, synced_at: string | null, 
 /**
- * Why the last sync failed.
+ * Why the last sync or test failed.
  */
 problem: CommandError | null, 
 /**
@@ -163,8 +163,13 @@ export type ConfirmPassphrase = { passphrase: string, };
 
 /**
  * Tries again from where it stopped, up to the checklist; or to the end, if the last step had begun.
+ * A `method` or `values` other than those that it began with are refused.
  */
-export type ContinueRotation = { rotation: RotationId, };
+export type ContinueRotation = { rotation: RotationId, method: RotationMethod | null, values: Values | null, 
+/**
+ * A pasted key once more. If it differs, it takes the place of the first, which stays in the vault.
+ */
+fields: Array<SecretField> | null, };
 
 /**
  * Copies something that is no secret, such as a fingerprint.
@@ -182,7 +187,11 @@ export type CreateToken = { name: string, account: string | null, values: Values
 /**
  * Hold the secret in memory until `release_secret`, and never store it.
  */
-show_once: boolean, };
+show_once: boolean, 
+/**
+ * Needed where a setting of the new key binds the account's own credential too.
+ */
+allow_lockout: boolean | null, };
 
 /**
  * Makes the vault and opens it. Without a working keyring, a passphrase or a key file is required. First run in the
@@ -225,8 +234,8 @@ export type DoctorReport = { healthy: boolean, keys: number, sealed_values: numb
 
 /**
  * `values` is laid over the present ones: an absent field stays and an emptied one is cleared, except that an empty
- * credential stays. A new credential becomes a new key, and the old one is kept. Changing where requests go
- * (`endpoint`, `proxy`, `ca_pem`) keeps the credential.
+ * part of the credential stays. A new credential must sign in before anything is saved; it becomes a new key, and the
+ * old one is kept. Changing where requests go (`endpoint`, `proxy`, `ca_pem`) keeps the credential.
  */
 export type EditAccount = { account: string, name: string | null, values: Values, };
 
@@ -339,7 +348,7 @@ export type FindingGroup = { kind: FindingKind, title: string, severity: Severit
 /**
  * In order of urgency.
  */
-export type FindingKind = "unknown_outcome" | "expired" | "expiring_soon" | "rotation_unfinished" | "gone" | "weak_key" | "unknown_at_provider" | "duplicate_secret" | "rotation_overdue" | "unused" | "admin_role" | "no_ip_limit" | "never_expires";
+export type FindingKind = "unknown_outcome" | "left_behind" | "expired" | "account_failed" | "verifier_stale" | "expiring_soon" | "reminder_passed" | "rotation_unfinished" | "out_of_reach" | "gone" | "lookalike" | "weak_key" | "unknown_at_provider" | "duplicate_secret" | "rotation_overdue" | "unused" | "admin_role" | "no_ip_limit" | "never_expires";
 
 export type Fingerprints = { oci: string, sha256: string, openssh: string | null, };
 
@@ -348,7 +357,7 @@ export type Fingerprints = { oci: string, sha256: string, openssh: string | null
  */
 export type FinishRotation = { rotation: RotationId, force: boolean, };
 
-export type Fix = "rotate" | "revoke" | "forget" | "edit" | "edit_remote" | "adopt" | "resolve_operation" | "continue_rotation";
+export type Fix = "rotate" | "revoke" | "forget" | "edit" | "edit_remote" | "adopt" | "resolve_operation" | "continue_rotation" | "reopen_rotation" | "merge" | "sync" | "edit_account" | "export_verifier";
 
 /**
  * Waits, for two minutes at most, until no placement of the key is pending.
@@ -356,7 +365,7 @@ export type Fix = "rotate" | "revoke" | "forget" | "edit" | "edit_remote" | "ado
 export type FollowKey = { key: string, };
 
 /**
- * Moves keys to the bin, all or none. No provider is touched.
+ * Moves keys to the bin, all or none. No provider is touched. A duplicate leaves its places to the key that stays.
  */
 export type ForgetKeys = { keys: Array<string>, };
 
@@ -447,6 +456,18 @@ export type KeyCounts = { tokens: number, key_pairs: number, bin: number, };
 
 export type KeyDetail = { note: string, uses: Array<string>, 
 /**
+ * The places of other records that are, or may be, this same key.
+ */
+shared_uses: Array<string>, 
+/**
+ * For a key that was adopted without its secret, the stored keys that it may be.
+ */
+lookalikes: Array<KeyView>, 
+/**
+ * For a key of the local issuer: something has changed since the verifier file was last exported.
+ */
+verifier_is_stale: boolean, 
+/**
  * The names of the secret fields, main first.
  */
 fields: Array<string>, public_pem: string | null, 
@@ -485,7 +506,11 @@ has_secret: boolean, public_id: string | null,
 /**
  * Such as "RSA 2048".
  */
-algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, created_at: string, expires_at: string | null, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementView>, };
+algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, created_at: string, expires_at: string | null, 
+/**
+ * The key's provider tells of no expiry, so it works on past `expires_at`.
+ */
+expiry_is_reminder: boolean, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementView>, };
 
 /**
  * With no account, the local issuer's form.
@@ -515,7 +540,11 @@ has_secret: boolean, public_id: string | null,
 /**
  * Such as "RSA 2048".
  */
-algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, created_at: string, expires_at: string | null, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementView>, };
+algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, created_at: string, expires_at: string | null, 
+/**
+ * The key's provider tells of no expiry, so it works on past `expires_at`.
+ */
+expiry_is_reminder: boolean, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementView>, };
 
 /**
  * What Keywright records about a key of any kind. None of it is sent to a provider.
@@ -589,6 +618,11 @@ export type MatchedBy = "secret" | "public_key" | "fingerprint" | "public_id" | 
  * What a field is in Keywright's own terms, so that `--role`, `--expires` and the audit need no provider's name.
  */
 export type Meaning = "roles" | "expiry" | "allowed_ips" | "grace_days";
+
+/**
+ * Makes one record of two that are the same token, under the name of `key`.
+ */
+export type MergeKeys = { key: string, other: string, };
 
 export type Message = { message: string, };
 
@@ -750,6 +784,11 @@ paused: boolean, };
  */
 export type RemoveAccount = { account: string, };
 
+/**
+ * Brings back the checklist of a rotation that ended with places still on the old key. Takes either key.
+ */
+export type ReopenRotation = { key: string, };
+
 export type ResolveOperation = { operation: OperationId, remedy: Remedy, };
 
 export type Resolved = { 
@@ -840,7 +879,15 @@ blocker: CommandError | null,
 /**
  * What may be set for the new key. For `paste`, its secret fields, which go in `fields`.
  */
-form: Array<Field>, };
+form: Array<Field>, 
+/**
+ * The fields of `form` whose values on the old key are not known. The rotation starts only once each is given.
+ */
+untold: Array<string>, 
+/**
+ * Where no provider ends the new key, the field for its reminder. It goes in `values`.
+ */
+reminder: Field | null, };
 
 export type RotationPlan = { key: KeyView, 
 /**
@@ -858,7 +905,15 @@ export type RotationView = { id: RotationId, name: string, method: RotationMetho
 /**
  * What the last step will do, or did, to the old key.
  */
-last_step: string, can_abandon: boolean, 
+last_step: string, 
+/**
+ * For a pasted key, the fields that a correction takes.
+ */
+paste_form: Array<Field>, can_abandon: boolean, 
+/**
+ * What abandoning will do, or did, to the new key, and which places may still use it.
+ */
+way_back: string, 
 /**
  * It came from a backup; `continue_rotation` resumes it.
  */
@@ -871,7 +926,7 @@ export type RunAutoBackup = Record<symbol, never>;
 
 /**
  * With `preview`, says what would happen and does nothing. Keys that accounts sign in with come last.
- * A rotation in a batch stops at its checklist if it has one.
+ * A rotation in a batch stops at its checklist if it has one, and leaves out a key that is dead or needs an answer.
  */
 export type RunBatch = { action: BatchAction, keys: Array<string>, preview: boolean, allow_lockout: boolean, };
 
@@ -964,6 +1019,11 @@ export type SyncReport = { accounts: Array<AccountSync>, };
 
 export type TableFormat = "csv" | "json";
 
+/**
+ * Records that two keys which look alike are not the same.
+ */
+export type TellKeysApart = { key: string, other: string, };
+
 export type TestAccount = { account: string, };
 
 export type Theme = "system" | "light" | "dark";
@@ -979,7 +1039,8 @@ export type UnknownKey = { placement: PlacementId, account: AccountId, account_n
 export type Unlock = { passphrase: string | null, };
 
 /**
- * Edits a key at its provider. `values` follows the update form; only what differs is sent.
+ * Edits a key at its provider, having fetched it. `values` follows the update form; only what differs is sent.
+ * With none, it only brings what is known of the key up to date.
  */
 export type UpdateRemote = { key: string, account: string | null, values: Values, 
 /**
@@ -989,7 +1050,8 @@ allow_lockout: boolean | null, };
 
 /**
  * Places a public key at each account, all at once. `values` follows `key_form`; with several accounts, each takes
- * the fields that it has. An account that can't be reached gets a queued upload.
+ * the fields that it has. An account that can't be reached gets a queued upload, which a request with no
+ * values sends as it was queued.
  */
 export type UploadKey = { key: string, accounts: Array<string>, values: Values, };
 
@@ -1040,6 +1102,11 @@ theme: Theme, };
 
 export type Verification = "not_yet" | "passed" | "failed" | "impossible";
 
+/**
+ * Takes back an upload that has not gone out.
+ */
+export type WithdrawUpload = { placement: PlacementId, };
+
 export type Commands = {
   get_status: { request: GetStatus; reply: VaultStatus };
   create_vault: { request: CreateVault; reply: VaultStatus };
@@ -1071,6 +1138,8 @@ export type Commands = {
   prepare_pair: { request: PreparePair; reply: null };
   generate_pair: { request: GeneratePair; reply: KeyView };
   edit_key: { request: EditKey; reply: KeyDetail };
+  merge_keys: { request: MergeKeys; reply: KeyView };
+  tell_keys_apart: { request: TellKeysApart; reply: null };
   forget_keys: { request: ForgetKeys; reply: Array<KeyView> };
   restore_keys: { request: RestoreKeys; reply: Array<KeyView> };
   empty_bin: { request: EmptyBin; reply: Count };
@@ -1087,6 +1156,7 @@ export type Commands = {
   key_form: { request: KeyForm; reply: Array<Field> };
   list_choices: { request: ListChoices; reply: Array<Choice> };
   upload_key: { request: UploadKey; reply: Uploaded };
+  withdraw_upload: { request: WithdrawUpload; reply: KeyView };
   follow_key: { request: FollowKey; reply: KeyView };
   update_remote: { request: UpdateRemote; reply: KeyView };
   set_enabled: { request: SetEnabled; reply: KeyView };
@@ -1108,6 +1178,7 @@ export type Commands = {
   finish_rotation: { request: FinishRotation; reply: RotationView };
   abandon_rotation: { request: AbandonRotation; reply: RotationView };
   close_rotation: { request: CloseRotation; reply: null };
+  reopen_rotation: { request: ReopenRotation; reply: RotationView };
   run_batch: { request: RunBatch; reply: Array<BatchResult> };
   audit: { request: Audit; reply: AuditReport };
   snooze: { request: Snooze; reply: null };

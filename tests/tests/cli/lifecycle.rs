@@ -27,7 +27,11 @@ fn a_key_is_made_synced_rotated_revoked_and_forgotten(provider: &str) {
     sandbox.cli("sync").ok();
     assert_eq!(sandbox.cli("sync").json()["accounts"][0]["changes"], json!([]));
 
-    assert_eq!(sandbox.cli("rotate ci --yes").json()["stage"], "done");
+    if provider == "github" {
+        assert_eq!(sandbox.cli("rotate ci --yes").json()["stage"], "checklist");
+    }
+    let tick = if provider == "github" { "--tick SSO" } else { "" };
+    assert_eq!(sandbox.cli("rotate ci --yes").words(tick).json()["stage"], "done");
     let second = recipe.proof(&sandbox, "ci");
     assert!(remote.authenticates(&second) && !remote.authenticates(&first));
 
@@ -178,8 +182,11 @@ fn an_account_takes_numbers_and_nulls_and_names_a_wrong_field() {
 fn an_account_is_edited_renamed_and_removed() {
     let sandbox = Sandbox::with_vault();
     let github = sandbox.connect("work", "github");
-    sandbox.cli("account edit work").stdin(r#"{"token": "ghp_wrong"}"#).ok();
-    assert_eq!(sandbox.cli("account test work").error(1)["code"], "wrong_credential");
+    assert_eq!(
+        sandbox.cli("account edit work").stdin(r#"{"token": "ghp_wrong"}"#).error(1)["code"],
+        "wrong_credential"
+    );
+    sandbox.cli("account test work").ok();
     sandbox.cli("account edit work").stdin(github.console_credential().to_string()).ok();
     sandbox.cli("account rename work home").ok();
     sandbox.cli("account test home").ok();

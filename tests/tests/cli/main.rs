@@ -11,6 +11,7 @@ mod main_job;
 mod records;
 mod rewriting;
 mod rotation;
+mod safeguards;
 mod secrets;
 mod snapshots;
 mod terminal;

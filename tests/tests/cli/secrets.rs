@@ -39,7 +39,7 @@ fn likely_mistakes_get_a_warning_unless_json_is_asked_for() {
     let _infobip = sandbox.connect("sms", "infobip");
     let warning = |words, input| sandbox.cli(words).stdin(input).exits(0).stderr;
     assert!(warning("add padded", "secret \n").contains("white space"));
-    assert!(warning("create open --account sms", "").contains("every scope"));
+    sandbox.cli("create open --account sms --role all").ok();
     assert_eq!(warning("get open", ""), "");
     sandbox.cli("revoke open --yes").ok();
     assert!(

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::world::{World, each};
 
-fn findings(world: &World, name: &str) -> Vec<String> {
+pub fn findings(world: &World, name: &str) -> Vec<String> {
     let report = world.call("audit", json!({"include_snoozed": false}));
     let about = report["findings"].as_array().unwrap().iter().filter(|finding| finding["name"] == name);
     about.map(|finding| format!("{} {}", text(&finding["kind"]), text(&finding["fix"]))).collect()

@@ -156,7 +156,8 @@ fn fill(world: &World) -> String {
     world.call("import", json!({"source": {"text": elsewhere.proof("pair")}, "name": "public key", "apply": true}));
     github.set_offline(true).unwrap();
     world.call("upload_key", json!({"key": "public key", "accounts": ["github"], "values": {}}));
-    world.call("edit_account", json!({"account": "github", "values": {"token": "dummy"}}));
+    github.set_offline(false).unwrap();
+    world.call("edit_account", json!({"account": "github", "values": github.console_credential()}));
     world.call("forget_keys", json!({"keys": ["github sign-in"]}));
     world.call(
         "empty_bin",

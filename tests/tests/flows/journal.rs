@@ -85,7 +85,7 @@ fn a_request_is_not_sent_again_once_its_idempotency_token_has_lapsed() {
 #[test]
 fn an_operation_in_flight_is_left_alone_and_survives_a_lock() {
     let world = World::new();
-    world.call("set_passphrase", json!({"new": "passphrase"}));
+    world.call("set_passphrase", json!({"new": "plover quartz lantern meadow"}));
     let (simulator, other) = (world.connect("cisco"), world.reopened());
     simulator.inject(Target::Change, Fault::Delay(Duration::from_secs(2)));
     std::thread::scope(|scope| {
@@ -96,6 +96,7 @@ fn an_operation_in_flight_is_left_alone_and_survives_a_lock() {
         world.call("lock", json!({}));
         creating.join().unwrap().unwrap();
     });
+    other.call("unlock", json!({"passphrase": "plover quartz lantern meadow"}));
     assert_eq!(live_secrets(&simulator), [other.secret("wanted")]);
     assert!(other.rows("list_unknown_keys", json!({})).is_empty());
 }
@@ -106,7 +107,7 @@ fn a_secret_that_is_not_kept_leaves_no_reply_behind() {
     let simulator = world.connect("infobip");
     let created = world.call(
         "create_token",
-        json!({"name": "wanted", "account": "infobip", "values": {}, "labels": {}, "show_once": true}),
+        json!({"name": "wanted", "account": "infobip", "values": {"scopeGuids": "all"}, "labels": {}, "show_once": true}),
     );
     assert_eq!(live_secrets(&simulator), [world.secret(text(&created["key"]["id"]))]);
     world.sync();
@@ -152,7 +153,9 @@ fn cancelling_a_create_that_is_on_its_way_still_gets_the_secret() {
     let (world, task) = (World::new(), Task::default());
     let simulator = world.connect("infobip");
     simulator.inject(Target::Change, Fault::Delay(Duration::from_millis(500)));
-    let request = CreateToken { name: "wanted".into(), account: Some("infobip".into()), ..CreateToken::default() };
+    let labels = keywright_core::commands::Labels { roles: vec!["sms:message:send".into()], ..Default::default() };
+    let request =
+        CreateToken { name: "wanted".into(), account: Some("infobip".into()), labels, ..CreateToken::default() };
     std::thread::scope(|scope| {
         let creating = scope.spawn(|| world.app.run(request, &task));
         wait_until("the provider has acted", || !live_secrets(&simulator).is_empty());
@@ -176,4 +179,46 @@ fn sync_tells_of_a_lost_secret_and_revoking_the_key_ends_the_matter() {
     assert_eq!(world.sync()[0]["differences"][0]["after"], "not received");
     world.call("revoke_key", json!({"key": "wanted", "all": true, "allow_lockout": false}));
     assert!(open_operations(&world).is_empty());
+}
+
+#[test]
+fn a_lost_create_is_found_whatever_our_clock_says() {
+    for minutes in [-20, 20] {
+        let world = World::new();
+        let simulator = world.connect("openai");
+        world.pass(TimeDelta::minutes(minutes));
+        simulator.inject(Target::Change, Fault::DropReplyAfterActing);
+        world.place("openai", "wanted").unwrap_err();
+        assert_eq!(open_operations(&world)[0]["remedies"], json!(["paste_secret", "replace", "dismiss"]));
+    }
+}
+
+#[test]
+fn a_create_is_never_closed_as_not_made_while_a_key_like_it_is_there() {
+    let (world, simulator) = after_fault("cisco", Fault::ServerErrorBefore);
+    simulator.advance(Duration::from_secs(3600));
+    simulator.plant("wanted");
+    world.pass(TimeDelta::hours(2));
+    for _ in 0..3 {
+        assert_eq!(open_operations(&world)[0]["remedies"], json!(["check", "dismiss"]));
+    }
+}
+
+#[test]
+fn a_create_is_not_sent_again_under_another_credential() {
+    let (world, simulator) = after_fault("openmrp", Fault::DropReplyAfterActing);
+    world.call("edit_account", json!({"account": "openmrp", "values": simulator.console_credential()}));
+    assert_eq!(open_operations(&world)[0]["remedies"], json!(["paste_secret", "replace", "dismiss"]));
+    assert_eq!(live_secrets(&simulator).len(), 1);
+}
+
+#[test]
+fn a_retry_with_an_edited_form_takes_what_it_can_and_names_the_rest() {
+    let (world, simulator) = after_fault("openmrp", Fault::DropReplyAfterActing);
+    let labels = json!({"roles": ["Scanner"], "note": "second try"});
+    let edited = json!({"name": "wanted", "account": "openmrp", "values": {}, "labels": labels, "show_once": true});
+    let created = world.call("create_token", edited);
+    assert!(text(&created["warning"]["message"]).contains("Role"), "{created}");
+    assert_eq!((&created["kept"], &world.show("wanted")["note"]), (&json!(false), &json!("second try")));
+    assert_eq!(live_secrets(&simulator), [world.secret(text(&created["key"]["id"]))]);
 }

@@ -31,8 +31,15 @@ fn restoring(from: &Desk) -> Restore {
     Restore { source: Source::File(from.path("backup")), passphrase: None, identity, apply: true }
 }
 
+/// For the local issuer, or for an account at Infobip, which needs scopes.
+fn new_token(name: &str, account: Option<&str>) -> CreateToken {
+    let mut request = CreateToken { name: name.into(), account: account.map(Into::into), ..CreateToken::default() };
+    request.labels.roles.extend(account.map(|_| "sms:message:send".to_owned()));
+    request
+}
+
 fn create(desk: &Desk, name: &str, account: Option<&str>) -> Result<NewKey> {
-    desk.run(CreateToken { name: name.into(), account: account.map(Into::into), ..CreateToken::default() })
+    desk.run(new_token(name, account))
 }
 
 /// A vault with some of everything that is settled.
@@ -118,9 +125,8 @@ fn stock_age_and_the_documented_format_give_a_secret_back() {
 fn a_secret_shown_once_is_not_in_the_backup_and_is_still_recognised() {
     let (desk, new) = (Desk::new(), Desk::new());
     let _simulator = desk.add_account("sms", "infobip");
-    let secrets = [("issued", None), ("created", Some("sms".into()))].map(|(name, account)| {
-        let key =
-            desk.must(CreateToken { name: name.into(), account, show_once: true, ..CreateToken::default() }).key.id;
+    let secrets = [("issued", None), ("created", Some("sms"))].map(|(name, account)| {
+        let key = desk.must(CreateToken { show_once: true, ..new_token(name, account) }).key.id;
         let secret = desk.secret(key.as_str());
         desk.must(ReleaseSecret { key, keep: false });
         (name, secret)

@@ -67,7 +67,8 @@ fn every_field_becomes_a_variable_even_of_a_secret_shown_once() {
 fn the_curl_line_works_and_holds_no_secret() {
     let desk = Desk::new();
     let infobip = desk.add_account("sms", "infobip");
-    desk.must(CreateToken { name: "sender".into(), account: Some("sms".into()), ..CreateToken::default() });
+    let labels = keywright_core::commands::Labels { roles: vec!["sms:message:send".into()], ..Default::default() };
+    desk.must(CreateToken { name: "sender".into(), account: Some("sms".into()), labels, ..CreateToken::default() });
     let export = |format| text(desk.must(ExportKey { key: "sender".into(), format, ..ExportKey::default() }));
     let line = export(ExportFormat::Curl);
     assert!(line.contains(infobip.endpoint()) && !line.contains(&desk.secret("sender")));

@@ -15,6 +15,7 @@ mod opening;
 mod providers;
 mod recovery;
 mod rewriting;
+mod safeguards;
 mod screenshots;
 mod steps;
 mod vault_key;

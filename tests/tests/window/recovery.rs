@@ -42,6 +42,7 @@ fn secret_that_arrives_while_the_vault_cannot_be_written_is_shown_and_kept_later
     let database = rusqlite::Connection::open(desktop.path(VAULT).join("vault.db")).unwrap();
     let app = open_vault(&desktop);
     new_key(&app, "At a provider", "sender");
+    pick(&app, "Scopes", "2fa:manage");
     infobip.inject(Target::Change, Fault::Delay(Duration::from_secs(5)));
     app.click("Create key");
     until("the provider to act", || infobip.keys().iter().any(|key| key.name == "sender"));
@@ -63,7 +64,7 @@ fn secret_that_arrives_while_the_vault_cannot_be_written_is_shown_and_kept_later
 fn rotation_that_cannot_finish_stops_saying_that_the_new_key_works() {
     let desktop = desktop_with_vault();
     let infobip = add_account(&desktop, "infobip");
-    desktop.keywright(&["create", "sender", "--account", "infobip"], "");
+    desktop.keywright(&["create", "sender", "--account", "infobip", "--role", "2fa:manage"], "");
     let app = open_vault(&desktop);
     show_key(&app, "sender");
     app.click("Rotate…");

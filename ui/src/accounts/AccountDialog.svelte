@@ -1,4 +1,4 @@
-<!-- Adds an account, or edits one. Either way it is saved and then tried. -->
+<!-- Adds an account, or edits one. It is saved and then tried, but a new credential for it is tried first. -->
 <script lang="ts">
   import { untrack } from "svelte";
   import type { AccountView, ProviderInfo, Values } from "../bindings";

@@ -9,6 +9,7 @@
   import { useWorkspace } from "../shell/workspace.svelte";
   import { watch } from "../state/query.svelte";
   import { Work } from "../state/work.svelte";
+  import { askAboutLookalikes } from "./adopt";
 
   const { account }: { account?: AccountId } = $props();
   const app = useWorkspace();
@@ -24,8 +25,10 @@
     (skipped = placements.length ? Object.fromEntries(keys.map((key) => [key.placement, true])) : {});
   const run = () =>
     work.run(async (call) => {
-      app.toasts.show(`Adopted ${counted((await call("adopt_keys", { placements })).length, "key")}.`);
+      const adopted = await call("adopt_keys", { placements });
+      app.toasts.show(`Adopted ${counted(adopted.length, "key")}.`);
       dialog.close();
+      await askAboutLookalikes(app, adopted);
     });
 </script>
 

@@ -7,6 +7,7 @@
   import { Cloud, Issuer, Pair, Paste } from "../components/icons";
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
+  import Checkbox from "../forms/Checkbox.svelte";
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Query } from "../state/query.svelte";
@@ -130,6 +131,11 @@
   {:else}
     <NewKeyFields {draft} {issuers} form={hasForm ? (form.loading ? undefined : form.value) : []} />
     {#if hasForm}<Problem error={form.error} />{/if}
+    {#if draft.kind === "provider" && (draft.allowLockout || work.error?.code === "lockout")}
+      <Notice tone="danger">
+        <Checkbox label="This computer’s address is on the list; go ahead" bind:checked={draft.allowLockout} />
+      </Notice>
+    {/if}
     {#if draft.kind === "existing"}
       <p class="small dim">
         Is it in a file? <button type="button" class="link" onclick={importInstead}>Import it instead</button>

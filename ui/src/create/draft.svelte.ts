@@ -18,6 +18,7 @@ export class NewKeyDraft {
   labels = $state(noLabels());
   account = $state<AccountId>("");
   keep = $state(true);
+  allowLockout = $state(false);
   pair = $state<keyof typeof PAIRS>("RSA 2048");
   fields = $state<SecretField[]>([{ name: "secret", value: "" }]);
   /** What was typed for each issuer, kept apart so that one provider's role never goes to another. */
@@ -45,6 +46,13 @@ export class NewKeyDraft {
     if (form.some(({ meaning }) => meaning === "roles")) labels.roles = [];
     if (form.some(({ meaning }) => meaning === "expiry")) labels.expires = null;
     const values = valuesFor(form, this.values[this.issuer ?? ""] ?? {});
-    return call("create_token", { name, account: this.issuer, values, labels, show_once: !this.keep });
+    return call("create_token", {
+      name,
+      account: this.issuer,
+      values,
+      labels,
+      show_once: !this.keep,
+      allow_lockout: this.allowLockout,
+    });
   }
 }

@@ -27,7 +27,7 @@
       </dd>
     {/if}
     {@render date("Created", key.created_at)}
-    <dt>{key.status === "expired" ? "Expired" : "Expires"}</dt>
+    <dt>{key.status === "expired" ? "Expired" : key.expiry_is_reminder ? "Reminder" : "Expires"}</dt>
     <dd>
       {#if key.expires_at}
         <When at={key.expires_at} /><span class="dim">, {localDay(key.expires_at)}</span>

@@ -3,6 +3,7 @@
   import type { KeyDetail } from "../bindings";
   import Notice from "../components/Notice.svelte";
   import { listed } from "../components/wording";
+  import { exportVerifier } from "../shell/actions";
   import { useWorkspace } from "../shell/workspace.svelte";
 
   const { key }: { key: KeyDetail } = $props();
@@ -25,6 +26,18 @@
     A rotation is under way. <button class="link" onclick={() => app.dialogs.open("rotation", { rotation })}>
       Continue it
     </button>
+  </Notice>
+{/if}
+{#if key.lookalikes.length}
+  <Notice tone="attention">
+    This may be the same key as {listed(key.lookalikes.map(({ name }) => `“${name}”`))}.
+    <button class="link" onclick={() => app.dialogs.open("merge", { key: key.id })}>Compare them</button>
+  </Notice>
+{/if}
+{#if key.verifier_is_stale}
+  <Notice tone="attention">
+    The verifier file is out of date. A change to a key reaches your service only with a new one.
+    <button class="link" onclick={() => exportVerifier(app)}>Export it</button>
   </Notice>
 {/if}
 {#if key.weak}

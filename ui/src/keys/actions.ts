@@ -7,6 +7,13 @@ import { canRevoke } from "./describe";
 
 type Named = Pick<KeyView, "id" | "name">;
 
+const WORKING_AND_ISSUED = {
+  search: "provider:local status:active",
+  sort: "name",
+  descending: false,
+  offset: 0,
+} as const;
+
 function subject(keys: Named[]): string {
   return keys.length === 1 ? `“${keys[0]?.name}”` : counted(keys.length, "key");
 }
@@ -50,9 +57,20 @@ export function restore(app: Workspace, keys: Named[]): Promise<void> {
 
 /** With `null`, everything in the bin. */
 export function destroy(app: Workspace, keys: Named[] | null): Promise<void> {
+  return app.attempt(async () => {
+    const issued = await call("list_keys", { ...WORKING_AND_ISSUED, bin: true });
+    const shutOut = issued.keys.filter(({ id }) => keys?.some((key) => key.id === id) ?? true);
+    await confirmDestroying(app, keys, shutOut);
+  });
+}
+
+function confirmDestroying(app: Workspace, keys: Named[] | null, shutOut: Named[]): Promise<void> {
+  const warning = shutOut.length
+    ? ` The next verifier file will shut out ${subject(shutOut)}, which your service accepts now.`
+    : "";
   return app.dialogs.open("confirm", {
     title: keys ? `Delete ${subject(keys)} for good?` : "Empty the bin?",
-    text: "The secrets are erased from this vault, and that can’t be undone. No provider is touched, and older backups still hold them.",
+    text: `The secrets are erased from this vault, and that can’t be undone. No provider is touched, and older backups still hold them.${warning}`,
     label: keys ? "Delete for good" : "Empty the bin",
     async act() {
       const { count } = await call("empty_bin", { keys: keys?.map(({ id }) => id) });

@@ -29,6 +29,8 @@ export function shortValue({ kind, redacted }: Pick<KeyView, "kind" | "redacted"
 
 /** "Expires in 6 days" for a working key that is about to stop. */
 export function expiryWarning(status: Status, expiresAt: string | null, now: number): string | null {
+  // Only a reminder can pass while the key works.
+  if (status === "active" && expiresAt && Date.parse(expiresAt) <= now) return "Active, past its reminder";
   const soon = status === "active" && expiresAt && Date.parse(expiresAt) - now < EXPIRY_WARNING;
   return soon ? `Expires ${relative(expiresAt, now)}` : null;
 }

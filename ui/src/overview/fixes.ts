@@ -1,7 +1,9 @@
 // The one click that deals with each finding.
+import { askAboutLookalikes } from "../accounts/adopt";
 import { call } from "../backend";
 import type { Finding, Fix } from "../bindings";
 import { forget } from "../keys/actions";
+import { exportVerifier } from "../shell/actions";
 import type { Workspace } from "../shell/workspace.svelte";
 
 export const FIX_LABELS: Record<Fix, string> = {
@@ -13,6 +15,11 @@ export const FIX_LABELS: Record<Fix, string> = {
   adopt: "Adopt",
   resolve_operation: "Check",
   continue_rotation: "Continue…",
+  reopen_rotation: "Update them…",
+  merge: "Compare…",
+  sync: "Sync",
+  edit_account: "Edit account…",
+  export_verifier: "Export…",
 };
 
 export async function applyFix(
@@ -25,10 +32,21 @@ export async function applyFix(
     await app.dialogs.open("rotation", { rotation });
   } else if (fix === "adopt" && placement) {
     const [adopted] = await call("adopt_keys", { placements: [placement] });
-    app.toasts.show(`Adopted “${name}”.`, adopted && { label: "Show key", run: () => app.showKey(adopted.id) });
+    if (!adopted) return;
+    app.toasts.show(`Adopted “${name}”.`, { label: "Show key", run: () => app.showKey(adopted.id) });
+    await askAboutLookalikes(app, [adopted]);
+  } else if (fix === "sync" && account) {
+    await app.sync.run(account);
+  } else if (fix === "edit_account") {
+    await app.dialogs.open("account", { existing: app.account(account) });
+  } else if (fix === "export_verifier") {
+    await exportVerifier(app);
+  } else if (fix === "reopen_rotation" && key) {
+    const started = await call("reopen_rotation", { key });
+    await app.dialogs.open("rotation", { rotation: started.id, started });
   } else if (key) {
     if (fix === "forget") await forget(app, [await call("show_key", { key })]);
     else if (fix === "edit_remote") await app.dialogs.open("editRemote", { key, account });
-    else await app.dialogs.open(fix === "rotate" || fix === "revoke" ? fix : "editKey", { key });
+    else await app.dialogs.open(fix === "rotate" || fix === "revoke" || fix === "merge" ? fix : "editKey", { key });
   }
 }

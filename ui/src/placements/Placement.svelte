@@ -29,6 +29,7 @@
 
   const enable = () => work.run((call) => call("set_enabled", { ...at, enabled: true, allow_lockout: false }));
   const follow = () => work.run((call) => call("follow_key", { key: key.id }));
+  const withdraw = () => work.run((call) => call("withdraw_upload", { placement: placement.id }));
   const sendNow = () =>
     work.run(async (call) => {
       const { results } = await call("upload_key", { key: key.id, accounts: [placement.account], values: {} });
@@ -77,6 +78,7 @@
     <div class="more tools row wrap">
       {#if placement.status === "queued" && !key.forgotten_at}
         <button class="button small" onclick={sendNow}>{remote?.paused ? "Resume the upload" : "Upload now"}</button>
+        <button class="button small" onclick={withdraw}>Withdraw</button>
       {/if}
       {#if can && placement.status === "pending"}<button class="button small" onclick={follow}>Check again</button>{/if}
       {#if can?.update}

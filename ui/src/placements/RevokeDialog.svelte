@@ -9,6 +9,7 @@
   import Checkbox from "../forms/Checkbox.svelte";
   import Field from "../forms/Field.svelte";
   import { isLive } from "../keys/describe";
+  import { exportVerifier } from "../shell/actions";
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Query } from "../state/query.svelte";
@@ -36,18 +37,27 @@
   const names = $derived(plan.live.map((placement) => placement.account_name));
   const lockedOut = $derived(detail?.signs_in_to.filter((name) => names.includes(name)) ?? []);
 
+  const uses = $derived(detail ? [...detail.uses, ...detail.shared_uses] : []);
+
   const description = $derived.by(() => {
     if (!names.length) return "Your service will refuse it once it loads a new verifier file. This can’t be undone.";
+    if (plan.live.every(({ status }) => status === "queued"))
+      return "Its queued upload is withdrawn. Nothing was sent.";
     return `It stops working at ${listed(names)} at once. ${verb === "Disable" ? "You can enable it again later." : "This can’t be undone."}`;
   });
 
   const run = () =>
     work.run(async (call) => {
       const request = { key, account: account || null, allow_lockout: allowLockout };
-      const { name } = await (disable
+      const { name, origin } = await (disable
         ? call("set_enabled", { ...request, enabled: false })
         : call("revoke_key", { ...request, all: !account }));
-      app.toasts.show(`${verb}d “${name}”.`);
+      if (origin === "issued") {
+        const text = `Revoked “${name}”. It works until your service loads a new verifier file.`;
+        app.toasts.show(text, { label: "Export it…", run: () => exportVerifier(app) });
+      } else {
+        app.toasts.show(`${verb}d “${name}”.`);
+      }
       dialog.close();
     });
 </script>
@@ -77,11 +87,11 @@
         {/snippet}
       </Field>
     {/if}
-    {#if detail?.uses.length}
+    {#if uses.length}
       <Notice tone="attention">
         <p>It is used in these places, which will stop working:</p>
         <ul class="bullets">
-          {#each detail.uses as place (place)}<li>{place}</li>{/each}
+          {#each uses as place (place)}<li>{place}</li>{/each}
         </ul>
       </Notice>
     {:else}

@@ -12,6 +12,8 @@
 
   const app = useWorkspace();
   const roles = watch("list_roles", () => ({}));
+  const audit = watch("audit", () => ({ limit: 1, include_snoozed: true }));
+  const stale = $derived(audit.value?.findings.find(({ kind }) => kind === "verifier_stale"));
   const local = $derived(roles.value?.filter(({ provider }) => provider === null) ?? []);
   const saved = $derived(roles.value?.filter(({ provider }) => provider !== null) ?? []);
 
@@ -75,6 +77,7 @@
           </p>
           <button class="button small" onclick={() => exportVerifier(app)}>Export verifier file…</button>
         </div>
+        {#if stale}<p class="attention">The last one is out of date. {stale.detail}</p>{/if}
       </div>
     </Section>
     <Section title="Saved for providers">

@@ -4,6 +4,7 @@
   import Dialog from "../components/Dialog.svelte";
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
+  import Checkbox from "../forms/Checkbox.svelte";
   import SchemaForm from "../forms/SchemaForm.svelte";
   import { asText, valuesFor } from "../forms/values";
   import { useDialog } from "../shell/dialogs.svelte";
@@ -21,6 +22,15 @@
   let values = $state<Values>({});
   const options = $derived(plan.value?.options ?? []);
   const option = $derived(options.find((each) => each.method === method) ?? options[0]);
+
+  const settings = $derived([
+    ...(option?.method === "paste" ? [] : (option?.form ?? [])),
+    ...(option?.reminder ? [option.reminder] : []),
+  ]);
+  /** An empty field counts as an answer only when the user says that it is one. */
+  const mayStayEmpty = $derived(
+    settings.filter(({ id, required }) => option?.untold.includes(id) && !required && !asText(values[id])),
+  );
 
   const asNew = (field: Field) => ({ ...field, label: `New ${field.label.toLowerCase()}` });
 
@@ -42,7 +52,7 @@
       const started = await call("start_rotation", {
         key,
         method: option.method,
-        values: pasted ? {} : valuesFor(option.form, values),
+        values: valuesFor(settings, values),
         fields: pasted ? fields : [],
       });
       dialog.close();
@@ -75,11 +85,25 @@
       </ol>
       {#each option.warnings as warning (warning)}<Notice tone="attention">{warning}</Notice>{/each}
       <Problem error={option.blocker} />
-      {#if !option.blocker}<SchemaForm
-          form={option.method === "paste" ? option.form.map(asNew) : option.form}
+      {#if !option.blocker}
+        <SchemaForm
+          form={option.method === "paste" ? [...option.form.map(asNew), ...settings] : settings}
           account={app.account(plan.value?.key.placements[0]?.account)}
           bind:values
-        />{/if}
+        />
+        {#each mayStayEmpty as { id, label, kind } (id)}
+          <Checkbox
+            label="Leave “{label}” empty"
+            bind:checked={
+              () => id in values,
+              (checked) => {
+                const others = Object.entries(values).filter(([other]) => other !== id);
+                values = Object.fromEntries(checked ? [...others, [id, kind.type === "date" ? "" : []]] : others);
+              }
+            }
+          />
+        {/each}
+      {/if}
     {/if}
   </Dialog>
 {/if}

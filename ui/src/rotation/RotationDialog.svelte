@@ -8,7 +8,7 @@
   import Dialog from "../components/Dialog.svelte";
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
-  import { counted } from "../components/wording";
+  import { listed } from "../components/wording";
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Work } from "../state/work.svelte";
@@ -22,8 +22,11 @@
 
   let view = $state.raw(untrack(() => started));
   const ended = $derived(view?.stage === "done" || view?.stage === "abandoned");
-  const atChecklist = $derived(view?.stage === "checklist" && !view.paused);
-  const unticked = $derived(view?.checklist.filter(({ done }) => !done).length ?? 0);
+  const unticked = $derived(view?.checklist.filter(({ done }) => !done).map(({ place }) => place) ?? []);
+  // A place can be recorded after the last step has failed once.
+  const atChecklist = $derived(
+    !view?.paused && (view?.stage === "checklist" || (view?.stage === "retiring" && unticked.length > 0)),
+  );
 
   type Step = (call: Call) => Promise<RotationView>;
 
@@ -59,7 +62,7 @@
 
   function finish({ verification, last_step }: RotationView) {
     const doubts = [
-      unticked > 0 && `${counted(unticked, "place")} may still use the old key.`,
+      unticked.length > 0 && `${listed(unticked)} may still use the old key.`,
       verification === "failed" && "The new key did not work when it was tried.",
     ].filter(Boolean);
     if (doubts.length === 0) return advance((call) => call("finish_rotation", { rotation, force: false }));
@@ -70,13 +73,16 @@
       act: taking((call) => call("finish_rotation", { rotation, force: true })),
     });
   }
-  const abandon = () =>
+  const abandon = ({ way_back }: RotationView) =>
     app.dialogs.open("confirm", {
       title: "Abandon this rotation?",
-      text: "The old key gets its name, its accounts and any rewritten files back, and the new key is revoked. Places that you changed by hand need changing back.",
+      text: `The old key gets its name, its accounts and its files back. ${way_back}`,
       label: "Abandon rotation",
       act: taking((call) => call("abandon_rotation", { rotation })),
     });
+
+  const pasteAgain = (now: RotationView) =>
+    app.dialogs.open("pasteAgain", { rotation: now, ondone: (corrected) => (view = corrected) });
 
   const closeAsItIs = () =>
     app.dialogs.open("confirm", {
@@ -108,7 +114,7 @@
   leave={ended || !view ? "Close" : "Finish later"}
 >
   {#if view?.stage === "abandoned"}
-    <Notice>The rotation was abandoned. The old key is in use again.</Notice>
+    <Notice>The rotation was abandoned. The old key is in use again. {view.way_back}</Notice>
   {:else if view}
     <Stages stage={view.stage} verified={view.verification === "passed"} />
     {#if view.paused}<Notice tone="attention">
@@ -132,13 +138,19 @@
             <p class="grow good">The new key was tried, and it works.</p>
           {:else if view.verification === "failed"}
             <p class="grow danger">The new key did not work when it was tried.</p>
-            {#if atChecklist}<button type="button" class="button small" onclick={resume}>Try it again</button>{/if}
           {:else}
             <p class="grow dim">
               {view.verification === "impossible"
                 ? "Keywright has no way to try the new key, so check it yourself."
                 : "The new key has not been tried yet."}
             </p>
+          {/if}
+          {#if view.stage === "checklist" && atChecklist && (view.verification === "failed" || view.verification === "not_yet" || view.problem)}
+            <button type="button" class="button small" onclick={resume}>Try it again</button>
+          {/if}
+          {#if view.paste_form.length && (view.stage === "verifying" || view.stage === "checklist")}
+            {const now = $derived(view)}
+            <button type="button" class="button small" onclick={() => pasteAgain(now)}>Paste again…</button>
           {/if}
           <button type="button" class="button small" onclick={() => app.dialogs.open("export", { key })}>
             Export the new key…
@@ -178,6 +190,9 @@
       >
         Close without changes…
       </button>{/if}
-    {#if view?.can_abandon && !ended}<button type="button" class="button" onclick={abandon}>Abandon…</button>{/if}
+    {#if view?.can_abandon && !ended}
+      {const now = $derived(view)}
+      <button type="button" class="button" onclick={() => abandon(now)}>Abandon…</button>
+    {/if}
   {/snippet}
 </Dialog>

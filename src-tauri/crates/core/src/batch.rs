@@ -5,11 +5,11 @@ use crate::{
     accounts::{Account, Link},
     app::Context,
     commands::{
-        BatchAction, BatchResult, FinishRotation, Origin, PlanRotation, RotationMethod, RotationStage, RunBatch,
-        StartRotation,
+        BatchAction, BatchResult, FinishRotation, KeyKind, Origin, PlanRotation, RotationMethod, RotationStage,
+        RunBatch, StartRotation, Status,
     },
-    keys::Key,
-    placements::revoke,
+    keys::{Key, twins},
+    placements::{self, reach, revoke, update},
     rotation,
 };
 
@@ -64,15 +64,39 @@ fn revoke_one(cx: &Context, key: &Key, request: &RunBatch, result: &mut BatchRes
     if !request.preview {
         revoke::revoke_at(cx, key, None, request.allow_lockout)?;
     }
+    let uses = cx.read(|db| Ok([key.uses(db).unwrap_or_default(), twins::shared_uses(db, key)?].concat()))?;
+    let used = if uses.is_empty() { String::new() } else { format!(" It is used at: {}.", uses.join(", ")) };
     result.summary = match (effects.is_empty(), request.preview) {
         (true, _) => "Dead already.".to_owned(),
-        (false, true) => format!("Will be {}.", effects.join(", ")),
+        (false, true) => format!("Will be {}.{used}", effects.join(", ")),
         (false, false) => format!("Was {}.", effects.join(", ")),
     };
     Ok(())
 }
 
+/// Whoever killed a key did not want a working one in its place.
+fn require_alive(cx: &Context, key: &Key, preview: bool) -> Result<()> {
+    let mut has_vanished = false;
+    if !preview && key.kind == KeyKind::Token {
+        for placement in cx.read(|db| placements::live(db, key, None))? {
+            let link = Link::open(cx, &placement.account)?;
+            has_vanished |= update::refresh(cx, &link, &reach::require(cx, &link, &placement)?)?.is_none();
+        }
+    }
+    let status = cx.read(|db| Key::load(db, &key.id))?.life.status(cx.now());
+    if has_vanished || status.has_ended() || status == Status::Disabled {
+        let message = "It no longer works, so it gets no successor.";
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            message,
+            "If you want a working key in its place, rotate it on its own.",
+        ));
+    }
+    Ok(())
+}
+
 fn rotate_one(cx: &Context, key: &Key, preview: bool, result: &mut BatchResult) -> Result<()> {
+    require_alive(cx, key, preview)?;
     let plan = rotation::start::plan(cx, PlanRotation { key: key.id.to_string() })?;
     result.rotation = plan.under_way.clone();
     let option = rotation::start::choose(plan, None)?;
@@ -83,8 +107,15 @@ fn rotate_one(cx: &Context, key: &Key, preview: bool, result: &mut BatchResult) 
             "Rotate it on its own.",
         ));
     }
+    if !option.untold.is_empty() {
+        return Err(Error::new(
+            ErrorCode::Ambiguous,
+            "Its rights or its lifetime are not known, so a successor could get others.",
+            "Rotate it on its own, and give them.",
+        ));
+    }
     if preview {
-        result.summary = option.steps.join(" ");
+        result.summary = [option.steps, option.warnings].concat().join(" ");
         return Ok(());
     }
     let mut rotation =

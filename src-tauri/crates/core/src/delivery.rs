@@ -14,13 +14,10 @@ use crate::{
     app::{Context, locked},
     commands::{Action, CopyText, Delivered, Destination, Exposed, Source},
     files, history,
-    keys::Key,
+    keys::{Key, MAX_ENTRIES},
     settings,
     vault::access,
 };
-
-/// As many as a key can be edited to have.
-const MAX_USES: usize = 1000;
 
 pub(crate) struct Parcel {
     content: Zeroizing<Vec<u8>>,
@@ -107,8 +104,8 @@ fn record_use(cx: &Context, key: &Key, path: &Path) -> Result<()> {
         if uses.iter().filter_map(|known| files::path_in(known)).any(|known| files::are_same(&known, &file)) {
             return Ok(());
         }
-        if uses.len() >= MAX_USES {
-            return Err(Error::invalid(format!("The key has {MAX_USES} uses already."), "Remove some."));
+        if uses.len() >= MAX_ENTRIES {
+            return Err(Error::invalid(format!("The key has {MAX_ENTRIES} uses already."), "Remove some."));
         }
         uses.push(place.to_owned());
         key.save_uses(db, &uses)
@@ -138,18 +135,31 @@ pub(crate) struct Received {
     pub path: Option<PathBuf>,
 }
 
-pub(crate) fn receive(app: &Keywright, source: &Source, limit: usize) -> Result<Received> {
+/// What a request's source stands for.
+pub(crate) enum Located<'a> {
+    Text(&'a Secret),
+    File(PathBuf),
+}
+
+pub(crate) fn locate<'a>(app: &Keywright, source: &'a Source) -> Result<Located<'a>> {
     let path = match source {
-        Source::Text(text) if text.expose().len() > limit => {
-            let message = format!("The text is larger than the limit of {} MiB.", limit >> 20);
-            return Err(Error::new(ErrorCode::TooLarge, message, "Check what was pasted."));
-        }
-        Source::Text(text) => return Ok(Received { content: Zeroizing::new(text.expose().into()), path: None }),
+        Source::Text(text) => return Ok(Located::Text(text)),
         Source::File(path) => path.clone(),
         Source::Offered => {
             locked(&app.offered_file).clone().ok_or_else(|| Error::invalid("No file was chosen.", "Choose one."))?
         }
         Source::Dialog => app.host().choose_file().inspect(|path| app.offer_file(path)).ok_or_else(Error::cancelled)?,
     };
-    Ok(Received { content: files::read(&path, limit)?, path: Some(path) })
+    Ok(Located::File(path))
+}
+
+pub(crate) fn receive(app: &Keywright, source: &Source, limit: usize) -> Result<Received> {
+    match locate(app, source)? {
+        Located::Text(text) if text.expose().len() > limit => {
+            let message = format!("The text is larger than the limit of {} MiB.", limit >> 20);
+            Err(Error::new(ErrorCode::TooLarge, message, "Check what was pasted."))
+        }
+        Located::Text(text) => Ok(Received { content: Zeroizing::new(text.expose().into()), path: None }),
+        Located::File(path) => Ok(Received { content: files::read(&path, limit)?, path: Some(path) }),
+    }
 }

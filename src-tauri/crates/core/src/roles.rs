@@ -63,6 +63,10 @@ pub(crate) fn save(cx: &Context, SaveRole { role }: SaveRole) -> Result<Role> {
     }
     cx.write(|db| {
         let mut roles = load(db)?;
+        let is_new_to_the_verifier = role.provider.is_none() && !roles.contains(&role);
+        if is_new_to_the_verifier && issuer::live_keys(db)?.iter().any(|key| key.roles.contains(&role.name)) {
+            issuer::verifier::note_change(db, format!("The role “{}” was changed", role.name))?;
+        }
         match roles.iter_mut().find(|other| other.name == role.name && other.provider == role.provider) {
             Some(existing) => *existing = role.clone(),
             None => roles.push(role.clone()),

@@ -59,7 +59,7 @@ pub enum Account {
 impl Account {
     pub fn run(self, session: &Session) -> Result<()> {
         let edit = |request: EditAccount| {
-            let account = session.run(request)?;
+            let account = session.watch(request)?;
             session.say(&account, format!("Saved {}.", account.name))
         };
         match self {

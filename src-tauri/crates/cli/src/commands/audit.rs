@@ -46,6 +46,9 @@ fn draw(page: &mut Page, report: &AuditReport) {
             Fix::EditRemote => "update".to_owned(),
             Fix::ResolveOperation => "operations".to_owned(),
             Fix::ContinueRotation => "rotate".to_owned(),
+            Fix::ReopenRotation => "rotate --reopen".to_owned(),
+            Fix::EditAccount => "account edit".to_owned(),
+            Fix::ExportVerifier => "verifier".to_owned(),
             other => word(&other),
         };
         [finding.name.clone(), fix, finding.id.clone(), finding.detail.clone()]

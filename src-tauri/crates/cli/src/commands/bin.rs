@@ -1,9 +1,11 @@
 //! Forgetting keys, and the bin that they wait in.
 
+use std::collections::HashMap;
+
 use clap::{Args, Subcommand};
 use keywright_core::{
     Error, ErrorCode, KeyId, Result,
-    commands::{EmptyBin, ForgetKeys, KeyView, ListKeys, RestoreKeys},
+    commands::{EmptyBin, ForgetKeys, KeyView, ListKeys, Origin, RestoreKeys, Status},
 };
 
 use crate::{
@@ -56,19 +58,23 @@ impl Bin {
                 page.table(["name", "id", "value", "forgotten"], keys.iter().map(row));
             }),
             Self::Restore { keys } => {
-                session.show(&session.run(RestoreKeys { keys: ids(&bin, &keys)? })?, |page, keys| {
+                session.show(&session.run(RestoreKeys { keys: ids(&chosen(&bin, &keys)?) })?, |page, keys| {
                     page.lines(keys.iter().map(|key| format!("Restored {}.", key.name)));
                 })
             }
             Self::Empty { keys } => {
                 // Only what the user was asked about: a key forgotten meanwhile stays.
-                let keys =
-                    if keys.is_empty() { bin.into_iter().map(|key| key.id).collect() } else { ids(&bin, &keys)? };
-                let how_many = counted(keys.len().try_into().unwrap_or(u32::MAX), "key");
+                let keys = if keys.is_empty() { bin.iter().collect() } else { chosen(&bin, &keys)? };
+                let question =
+                    format!("Destroy {} for good?", counted(keys.len().try_into().unwrap_or(u32::MAX), "key"));
+                let warning = shut_out(&keys);
                 if !keys.is_empty() {
-                    session.confirm(|| Ok(format!("Destroy {how_many} for good?")))?;
+                    session.confirm(|| {
+                        Ok(warning.iter().map(|warning| format!("{warning}\n")).collect::<String>() + &question)
+                    })?;
                 }
-                let destroyed = session.watch(EmptyBin { keys: Some(keys) })?;
+                let destroyed = session.watch(EmptyBin { keys: Some(ids(&keys)) })?;
+                warning.iter().for_each(|warning| session.warn(warning));
                 session.say(&destroyed, format!("Destroyed {}.", counted(destroyed.count, "key")))
             }
         }
@@ -76,15 +82,31 @@ impl Bin {
 }
 
 /// Names can repeat in the bin, and then only an id will do.
-fn ids(bin: &[KeyView], wanted: &[String]) -> Result<Vec<KeyId>> {
-    let id = |name: &String| {
-        let (code, message) =
-            match bin.iter().filter(|key| key.id.as_str() == name || key.name == *name).collect::<Vec<_>>()[..] {
-                [only] => return Ok(only.id.clone()),
-                [] => (ErrorCode::NotFound, format!("The bin has no key called “{name}”.")),
-                _ => (ErrorCode::Ambiguous, format!("The bin has several keys called “{name}”.")),
-            };
+fn chosen<'a>(bin: &'a [KeyView], wanted: &[String]) -> Result<Vec<&'a KeyView>> {
+    let mut by_name_or_id: HashMap<&str, Vec<&KeyView>> = HashMap::new();
+    for key in bin {
+        by_name_or_id.entry(key.id.as_str()).or_default().push(key);
+        by_name_or_id.entry(&key.name).or_default().push(key);
+    }
+    let find = |name: &String| {
+        let (code, message) = match by_name_or_id.get(name.as_str()).map(Vec::as_slice) {
+            Some([only]) => return Ok(*only),
+            None => (ErrorCode::NotFound, format!("The bin has no key called “{name}”.")),
+            Some(_) => (ErrorCode::Ambiguous, format!("The bin has several keys called “{name}”.")),
+        };
         Err(Error::new(code, message, "Use an id from `keywright bin list`."))
     };
-    wanted.iter().map(id).collect()
+    wanted.iter().map(find).collect()
+}
+
+fn ids(keys: &[&KeyView]) -> Vec<KeyId> {
+    keys.iter().map(|key| key.id.clone()).collect()
+}
+
+/// Deleting a key of the local issuer takes it out of the verifier file, which forgetting it did not.
+fn shut_out(keys: &[&KeyView]) -> Option<String> {
+    let live = keys.iter().filter(|key| key.origin == Origin::Issued && key.status == Status::Active);
+    let names: Vec<_> = live.map(|key| key.name.as_str()).collect();
+    (!names.is_empty())
+        .then(|| format!("The next verifier file will shut out these working keys: {}.", names.join(", ")))
 }

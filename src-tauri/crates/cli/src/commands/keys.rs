@@ -6,9 +6,7 @@ use clap::{
 };
 use keywright_core::{
     Result,
-    commands::{AddToken, AttachSecret, CreateToken, EditKey, GeneratePair, KeyForm, PairSpec, PairType, SecretField},
-    form::Meaning,
-    provider::FormKind,
+    commands::{AddToken, AttachSecret, CreateToken, EditKey, GeneratePair, PairSpec, PairType, SecretField},
 };
 
 use super::{browse, new_secret::hand_over};
@@ -119,28 +117,18 @@ pub struct Create {
     /// Print the secret and don't keep it
     #[arg(long)]
     show_once: bool,
+    /// Go ahead even if a setting could shut the account's own key out
+    #[arg(long)]
+    allow_lockout: bool,
 }
 
 impl Create {
     pub fn run(self, session: &Session) -> Result<()> {
-        let Self { name, account, labels, form, show_once } = self;
-        let request = CreateToken { name, account, values: form.into(), labels: labels.into(), show_once };
-        let warnings = if session.json { Vec::new() } else { warnings_of_empty_roles(session, &request)? };
-        let created = session.watch(request)?;
-        warnings.iter().for_each(|warning| session.warn(warning));
-        hand_over(session, &created)
+        let Self { name, account, labels, form, show_once, allow_lockout } = self;
+        let request =
+            CreateToken { name, account, values: form.into(), labels: labels.into(), show_once, allow_lockout };
+        hand_over(session, &session.watch(request)?)
     }
-}
-
-/// Some providers grant everything to a key that asks for nothing.
-fn warnings_of_empty_roles(session: &Session, request: &CreateToken) -> Result<Vec<String>> {
-    let form = session.run(KeyForm { account: request.account.clone(), kind: FormKind::New })?;
-    let left_empty = form.into_iter().filter(|field| {
-        field.meaning == Some(Meaning::Roles)
-            && request.labels.roles.is_empty()
-            && request.values.get(&field.id).is_none()
-    });
-    Ok(left_empty.filter_map(|field| Some(format!("{}: {}", field.label, field.empty_warning?))).collect())
 }
 
 #[derive(Args)]

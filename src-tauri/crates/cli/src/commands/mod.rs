@@ -10,6 +10,7 @@ mod journal;
 mod keys;
 mod lock;
 mod manual;
+mod merge;
 mod new_secret;
 mod remote;
 mod roles;
@@ -50,6 +51,8 @@ pub enum Command {
     Attach(keys::Attach),
     /// Change a key's record here
     Edit(keys::Edit),
+    /// Make one record of two that are the same key
+    Merge(merge::Merge),
     /// Place a public key at accounts
     Upload(remote::Upload),
     /// Change a key at its provider
@@ -152,6 +155,7 @@ impl Command {
             Self::Create(command) => command.run(session),
             Self::Attach(command) => command.run(session),
             Self::Edit(command) => command.run(session),
+            Self::Merge(command) => command.run(session),
             Self::Upload(command) => command.run(session),
             Self::Update(command) => command.run(session),
             Self::Enable(target) => target.enable(session),

@@ -4,8 +4,8 @@ use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result,
     commands::{
-        BatchAction, BatchResult, FollowKey, KeyKind, KeyView, PlacementView, RevokeKey, RunBatch, SetEnabled, ShowKey,
-        Status, UpdateRemote, UploadKey,
+        BatchAction, BatchResult, FollowKey, KeyKind, KeyView, Origin, PlacementView, RevokeKey, RunBatch, SetEnabled,
+        ShowKey, Status, UpdateRemote, UploadKey, WithdrawUpload,
     },
     form::Values,
 };
@@ -44,11 +44,13 @@ impl Target {
         let detail = session.run(ShowKey { key: self.key.clone() })?;
         let accounts: Vec<_> = self.placements(&detail.key).iter().map(|at| at.account_name.as_str()).collect();
         let place = if accounts.is_empty() { String::new() } else { format!(" at {}", accounts.join(", ")) };
-        let uses = match detail.uses.join(", ") {
+        let uses = match [detail.uses, detail.shared_uses].concat().join(", ") {
             uses if uses.is_empty() => uses,
             uses => format!("It is used at: {uses}. "),
         };
-        Ok(format!("{} will stop working{place}. {uses}{verb} it?", detail.key.name))
+        let when =
+            if detail.key.origin == Origin::Issued { " once your service loads a new verifier file" } else { "" };
+        Ok(format!("{} will stop working{place}{when}. {uses}{verb} it?", detail.key.name))
     }
 }
 
@@ -61,13 +63,19 @@ pub struct Upload {
     accounts: Vec<String>,
     #[command(flatten)]
     form: FormOptions,
-    /// Don't wait until the provider says that the key is active
+    /// Don't wait until the key works
     #[arg(long)]
     no_wait: bool,
+    /// Take back the uploads that are queued for these accounts, and send nothing
+    #[arg(long, conflicts_with_all = ["no_wait", "assignments"])]
+    withdraw: bool,
 }
 
 impl Upload {
     pub fn run(self, session: &Session) -> Result<()> {
+        if self.withdraw {
+            return self.withdraw(session);
+        }
         let uploaded = session.watch(UploadKey { key: self.key, accounts: self.accounts, values: self.form.into() })?;
         let mut key = uploaded.key;
         if !self.no_wait && uploaded.results.iter().any(|result| result.status == Some(Status::Pending)) {
@@ -89,6 +97,28 @@ impl Upload {
             session.show(&key, draw_states)?;
         }
         fail_with(failures)
+    }
+
+    fn withdraw(self, session: &Session) -> Result<()> {
+        let mut key = session.run(ShowKey { key: self.key.clone() })?.key;
+        let mut queued = Vec::new();
+        for account in self.accounts {
+            let missing = format!("No upload of {} to {account} is queued.", key.name);
+            let target = Target { key: self.key.clone(), account: Some(account) };
+            let there: Vec<_> = target.placements(&key).into_iter().filter(|at| at.status == Status::Queued).collect();
+            if there.is_empty() {
+                return Err(Error::new(
+                    ErrorCode::NotFound,
+                    missing,
+                    "If it went out meanwhile, revoke the key there.",
+                ));
+            }
+            queued.extend(there.into_iter().map(|at| at.id.clone()));
+        }
+        for placement in queued {
+            key = session.run(WithdrawUpload { placement })?;
+        }
+        session.show(&key, draw_states)
     }
 }
 
@@ -149,7 +179,11 @@ impl Revoke {
     pub fn run(self, session: &Session) -> Result<()> {
         session.confirm(|| self.target.question(session, "Revoke"))?;
         let (Target { key, account }, Lockout { allow_lockout }) = (self.target, self.lockout);
-        session.show(&session.watch(RevokeKey { key, account, all: self.all, allow_lockout })?, draw_states)
+        let key = session.watch(RevokeKey { key, account, all: self.all, allow_lockout })?;
+        if key.origin == Origin::Issued {
+            session.warn("The verifier file is out of date: this key works until your service loads a new one from `keywright verifier`.");
+        }
+        session.show(&key, draw_states)
     }
 }
 

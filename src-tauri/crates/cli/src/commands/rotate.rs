@@ -2,15 +2,15 @@
 
 mod rewriting;
 
-use std::fs;
+use std::{fs, time::Duration};
 
 use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result, RotationId,
     commands::{
         AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, KeyDetail, KeyView, ListRotations,
-        PlanRotation, RotationMethod, RotationOption, RotationPlan, RotationStage, RotationView, SecretField, ShowKey,
-        StartRotation, TickUse, Verification,
+        PlanRotation, ReopenRotation, RotationMethod, RotationOption, RotationPlan, RotationStage, RotationView,
+        SecretField, ShowKey, StartRotation, TickUse, Verification,
     },
     form::{Field, Values},
 };
@@ -23,6 +23,8 @@ use crate::{
 };
 
 const NEEDS_PASTE: &str = "Keywright can't make this key: it needs the new one from you.";
+/// How long a program that feeds standard input gets to say its first word.
+const PIPE_DELAY: Duration = Duration::from_secs(1);
 const STEPS: [&str; 3] = ["ticked", "unticked", "rewritten"];
 
 #[derive(Args)]
@@ -61,15 +63,21 @@ pub struct Rotate {
     #[arg(long, conflicts_with_all = ["finish", "abandon", "preview", "pause", "method", "assignments"])]
     #[arg(conflicts_with_all = STEPS)]
     close: bool,
+    /// Bring back the checklist of a rotation that was finished with places still on the old key
+    #[arg(long, conflicts_with_all = ["abandon", "close", "preview", "method", "assignments"])]
+    reopen: bool,
 }
 
 impl Rotate {
     pub fn run(mut self, session: &Session) -> Result<()> {
-        let KeyDetail { rotation: id, uses, .. } = session.run(ShowKey { key: self.key.clone() })?;
+        if self.reopen && session.run(ShowKey { key: self.key.clone() })?.rotation.is_none() {
+            session.run(ReopenRotation { key: self.key.clone() })?;
+        }
+        let KeyDetail { rotation: id, uses, shared_uses, .. } = session.run(ShowKey { key: self.key.clone() })?;
         let under_way = session.run(ListRotations {})?.into_iter().find(|rotation| Some(&rotation.id) == id.as_ref());
         let checklist = match &under_way {
             Some(rotation) => rotation.checklist.iter().map(|check| check.place.clone()).collect(),
-            None => uses,
+            None => [uses, shared_uses].concat(),
         };
         // Before anything starts: a mistyped place should cost nothing.
         for place in self.ticked.iter_mut().chain(&mut self.unticked).chain(&mut self.rewritten) {
@@ -80,9 +88,9 @@ impl Rotate {
         }
         let mut rotation = match under_way {
             Some(rotation) if self.close => return close(session, rotation.id),
-            Some(rotation) if self.abandon => return abandon(session, rotation.id),
+            Some(rotation) if self.abandon => return abandon(session, rotation),
             Some(rotation) if self.finish && rotation.stage != RotationStage::Creating => rotation,
-            Some(rotation) => resume(session, rotation)?,
+            Some(rotation) => resume(session, rotation, self.method, self.form.into())?,
             None if self.finish || self.abandon || self.close => {
                 let message = format!("No rotation of {} is under way.", self.key);
                 return Err(Error::new(ErrorCode::NotFound, message, "`keywright rotations` lists those that are."));
@@ -90,7 +98,7 @@ impl Rotate {
             None => start(session, &self.key, self.method, self.form.into())?,
         };
 
-        if rotation.stage == RotationStage::Checklist {
+        if matches!(rotation.stage, RotationStage::Checklist | RotationStage::Retiring) {
             let rewriter = Rewriter { session, rotation: rotation.id.clone(), passphrase: &self.passphrase };
             for place in &self.rewritten {
                 rewriter.write(place)?;
@@ -131,11 +139,16 @@ pub fn list(session: &Session) -> Result<()> {
     session.show(&rotations, |page, rotations| rotations.iter().for_each(|rotation| draw(page, rotation)))
 }
 
-/// A file can be named by any path that leads to it.
+/// A file can be named by any path that leads to it, and a sentence by its words before the colon.
 fn as_listed(place: &str, checklist: &[String]) -> Result<String> {
     let file = fs::canonicalize(place).ok();
     let same_file = || checklist.iter().find(|listed| file.is_some() && fs::canonicalize(listed).ok() == file);
-    checklist.iter().find(|listed| *listed == place).or_else(same_file).cloned().ok_or_else(|| {
+    let headed_so = || {
+        let mut headed =
+            checklist.iter().filter(|listed| listed.split_once(": ").is_some_and(|(head, _)| head == place));
+        headed.next().filter(|_| headed.next().is_none())
+    };
+    checklist.iter().find(|listed| *listed == place).or_else(same_file).or_else(headed_so).cloned().ok_or_else(|| {
         let hint = match checklist {
             [] => "No use of this key is recorded. `keywright edit --use` records one.".to_owned(),
             places => format!("It has: {}.", places.join(", ")),
@@ -144,7 +157,7 @@ fn as_listed(place: &str, checklist: &[String]) -> Result<String> {
     })
 }
 
-fn start(session: &Session, key: &str, method: Option<RotationMethod>, values: Values) -> Result<RotationView> {
+fn start(session: &Session, key: &str, method: Option<RotationMethod>, mut values: Values) -> Result<RotationView> {
     let plan = session.watch(PlanRotation { key: key.to_owned() })?;
     let option = plan.options.iter().find(|option| method.is_none_or(|method| option.method == method));
     let option = option.ok_or_else(|| {
@@ -153,6 +166,12 @@ fn start(session: &Session, key: &str, method: Option<RotationMethod>, values: V
     })?;
     if let Some(blocker) = &option.blocker {
         return Err(blocker.clone());
+    }
+    for field in option.form.iter().filter(|field| option.untold.contains(&field.id)) {
+        if values.get(&field.id).is_none() && !session.yes && prompt::can_ask() {
+            values
+                .set(&field.id, prompt::line(&format!("{} of the new key (not known for the old one)", field.label))?);
+        }
     }
     session.confirm(|| Ok(format!("{}\nRotate {}?", describe(option).join("\n"), plan.key.name)))?;
     if session.yes {
@@ -178,17 +197,38 @@ fn pasted(form: &[Field]) -> Result<Vec<SecretField>> {
     form.iter().map(read).collect()
 }
 
-fn resume(session: &Session, rotation: RotationView) -> Result<RotationView> {
+fn resume(
+    session: &Session,
+    rotation: RotationView,
+    method: Option<RotationMethod>,
+    values: Values,
+) -> Result<RotationView> {
     if rotation.paused {
         // It may have stopped in its last step, long ago.
         session.confirm(|| Ok(format!("The rotation of {} came from a backup. Go on with it?", rotation.name)))?;
     }
-    session.watch(ContinueRotation { rotation: rotation.id })
+    let fields = match (rotation.method, method) {
+        (RotationMethod::Paste, Some(RotationMethod::Paste)) if input::is_typed() || input::has_piped_text(None) => {
+            Some(pasted(&rotation.paste_form)?)
+        }
+        // It may be a correction, or a script's own input. Going on with the first paste could kill the old key.
+        (RotationMethod::Paste, None) if input::has_piped_text(Some(PIPE_DELAY)) => {
+            let message =
+                format!("The rotation of {} has its new key, and there is more on standard input.", rotation.name);
+            let hint = "Pass --method paste if that is the new key. If it is not, add < /dev/null.";
+            return Err(Error::new(ErrorCode::Ambiguous, message, hint));
+        }
+        _ => None,
+    };
+    session.watch(ContinueRotation { rotation: rotation.id, method, values: Some(values), fields })
 }
 
-fn abandon(session: &Session, rotation: RotationId) -> Result<()> {
-    session.confirm(|| Ok("The new key will stop working, and the old one takes its place again. Abandon?".into()))?;
-    conclude(session, &session.watch(AbandonRotation { rotation })?)
+fn abandon(session: &Session, rotation: RotationView) -> Result<()> {
+    session.confirm(|| Ok(format!("The old key takes its place again. {} Abandon?", rotation.way_back)))?;
+    let abandoned = session.watch(AbandonRotation { rotation: rotation.id })?;
+    conclude(session, &abandoned)?;
+    session.note(&abandoned.way_back);
+    Ok(())
 }
 
 fn close(session: &Session, rotation: RotationId) -> Result<()> {
@@ -211,7 +251,11 @@ fn finish_if_ready(
     for check in rotation.checklist.clone().into_iter().filter(|check| asking && !check.done) {
         let rewritten = check.is_file && rewriter.offer(&check.place)?;
         if rewritten || prompt::agrees(&format!("Does {} use the new key now?", check.place))? {
-            rotation = session.run(TickUse { rotation: rotation.id, place: check.place, done: true })?;
+            match session.run(TickUse { rotation: rotation.id.clone(), place: check.place, done: true }) {
+                Ok(ticked) => rotation = ticked,
+                Err(error) if error.code == ErrorCode::Conflict => session.warn(error),
+                Err(error) => return Err(error),
+            }
         }
     }
     if rotation.checklist.iter().all(|check| check.done)

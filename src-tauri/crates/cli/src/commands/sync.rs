@@ -6,7 +6,7 @@ use keywright_core::{
     commands::{AdoptKeys, ListUnknownKeys, RunSync, SyncChangeKind, SyncReport, UnknownKey},
 };
 
-use super::remote::fail_with;
+use super::{merge, remote::fail_with};
 use crate::{
     session::Session,
     terminal::{Page, counted, word},
@@ -79,7 +79,9 @@ impl Adopt {
             }
             placements.extend(unknown.into_iter().map(|key| key.placement));
         }
-        session.show(&session.watch(AdoptKeys { placements })?, |page, keys| {
+        let adopted = session.watch(AdoptKeys { placements })?.into_iter();
+        let adopted = adopted.map(|key| merge::offer(session, key)).collect::<Result<Vec<_>>>()?;
+        session.show(&adopted, |page, keys| {
             for key in keys {
                 let secret = if key.has_secret { "" } else { " `keywright attach` gives it its secret." };
                 page.line(format!("Adopted {}.{secret}", key.name));

@@ -1,8 +1,11 @@
 //! Reads secrets and forms from standard input, or asks for them where that is a terminal.
 
 use std::{
-    io::{self, IsTerminal, Read},
+    io::{self, BufRead, IsTerminal, Read},
     path::{Path, PathBuf},
+    sync::mpsc,
+    thread,
+    time::Duration,
 };
 
 use keywright_core::{
@@ -20,6 +23,16 @@ const FRAMING_BYTES: usize = 5;
 
 pub fn is_typed() -> bool {
     io::stdin().is_terminal()
+}
+
+/// Whether something is piped in, which stays to be read. A pipe that is silent for `patience` counts as empty.
+pub fn has_piped_text(patience: Option<Duration>) -> bool {
+    if is_typed() {
+        return false;
+    }
+    let (sender, receiver) = mpsc::channel();
+    thread::spawn(move || sender.send(io::stdin().lock().fill_buf().is_ok_and(|bytes| !bytes.is_empty())));
+    receiver.recv_timeout(patience.unwrap_or(Duration::MAX)).unwrap_or(false)
 }
 
 /// `label` names what is wanted, as in "Secret".

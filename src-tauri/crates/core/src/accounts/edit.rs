@@ -1,17 +1,16 @@
-//! Adding, changing and removing an account. Its credential becomes a key like any other.
+//! Adding, changing and removing an account.
 
-use keywright_formats::read_private_key;
-
-use super::{Account, Link, view};
+use super::{Account, Link, credential, view};
 use crate::{
-    AccountId, Error, ErrorCode, KeyId, Result, Secret, Secrets,
+    AccountId, Error, ErrorCode, Result,
     app::Context,
-    commands::{AccountView, Action, AddAccount, EditAccount, Labels, Origin, RemoveAccount},
-    form::{self, Field, Value, Values},
+    commands::{AccountView, Action, AddAccount, EditAccount, RemoveAccount},
+    form::{self, Field, Values},
     history,
-    keys::{Draft, Key, names},
-    placements::Placement,
-    provider::{Credential, CredentialShape},
+    keys::{Key, names},
+    placements::{Placement, reach},
+    provider::{Credential, Description},
+    sync::recognise,
     vault::Db,
 };
 
@@ -23,7 +22,8 @@ pub(crate) fn insert(cx: &Context, db: &Db, request: AddAccount) -> Result<Accou
     let name = names::check(&request.name)?;
     let provider = super::provider(cx.app, &request.provider)?;
     let mut settings = form::check(&provider.description().account_form, &request.values, db.now)?;
-    let credential = take_credential(db, &provider.description().credential, &mut settings, &name)?;
+    let shape = &provider.description().credential;
+    let credential = credential::store(db, shape, &credential::take(db, shape, &mut settings)?, &name)?;
     let account = Account {
         id: AccountId::generate()?,
         name,
@@ -38,34 +38,64 @@ pub(crate) fn insert(cx: &Context, db: &Db, request: AddAccount) -> Result<Accou
 }
 
 pub(crate) fn edit(cx: &Context, request: EditAccount) -> Result<AccountView> {
+    let before = cx.read(|db| Account::load(db, &Account::resolve(db, &request.account)?))?;
+    let provider = super::provider(cx.app, &before.provider)?;
+    let name = request.name.as_deref().map_or_else(|| Ok(before.name.clone()), names::check)?;
+    let (settings, new_credential) = cx.read(|db| laid_over(db, &before, provider.description(), &request.values))?;
+    if let Some(credential) = &new_credential {
+        let edited = Account { settings: settings.clone(), ..before.clone() };
+        let tried = Link::with_credential(cx, edited, credential.clone())?.connection.test(cx.task);
+        tried.map_err(|error| error.after("The new credential could not sign in, so nothing was changed."))?;
+    }
     cx.write(|db| {
-        let mut account = Account::load(db, &Account::resolve(db, &request.account)?)?;
-        let provider = super::provider(cx.app, &account.provider)?;
-        let (form, shape) = (&provider.description().account_form, &provider.description().credential);
-        let is_credential = |id: &str| shape.fields().contains(&id);
-        account.name = request.name.as_deref().map_or(Ok(account.name), names::check)?;
-
-        let (shown, mut values) = (account.shown_settings(), account.settings.clone());
-        let changed = request.values.iter().filter(|(id, value)| shown.get(id) != Some(value));
-        changed
-            .filter(|(id, value)| !(is_credential(id) && value.is_empty()))
-            .for_each(|(id, value)| values.set(id, value.clone()));
-        let new_credential = values.iter().any(|(id, _)| is_credential(id));
-        let form: Vec<Field> =
-            form.iter().filter(|field| new_credential || !is_credential(&field.id)).cloned().collect();
-        account.settings = form::check(&form, &values, db.now)?;
-        if new_credential {
-            account.credential = take_credential(db, shape, &mut account.settings, &account.name)?;
+        let current = Account::load(db, &before.id)?;
+        if current.identity() != before.identity() {
+            let message = format!("“{}” was changed meanwhile.", current.name);
+            return Err(Error::new(ErrorCode::Conflict, message, "Look at it again, then retry."));
         }
-        account.problem = None;
-        save_checked(
-            cx,
-            db,
-            &account,
-            if new_credential { "Account edited, with a new credential" } else { "Account edited" },
-        )?;
+        let mut account = Account { name, settings, ..current.clone() };
+        let mut event = "Account edited";
+        if let Some(credential) = &new_credential {
+            account.credential = credential::store(db, &provider.description().credential, credential, &account.name)?;
+            event = "Account edited, with a new credential";
+        }
+        if new_credential.is_some() || account.settings != current.settings {
+            account.problem = None;
+        }
+        save_checked(cx, db, &account, event)?;
+        reach::follow_identity(db, &current, &account)?;
         view(db, &account.id)
     })
+}
+
+/// The account's settings with what was typed laid over them, and its new credential if any part of one was typed.
+fn laid_over(
+    db: &Db,
+    account: &Account,
+    provider: &Description,
+    typed: &Values,
+) -> Result<(Values, Option<Credential>)> {
+    let shape = &provider.credential;
+    let is_credential = |id: &str| shape.fields().contains(&id);
+    let shown = account.shown_settings();
+    let mut values = account.settings.clone();
+    for (id, value) in typed.iter() {
+        let stays = shown.get(id) == Some(value) || (is_credential(id) && value.is_empty());
+        if !stays {
+            values.set(id, value.clone());
+        }
+    }
+    if !values.iter().any(|(id, _)| is_credential(id)) {
+        let form: Vec<Field> =
+            provider.account_form.iter().filter(|field| !is_credential(&field.id)).cloned().collect();
+        return Ok((form::check(&form, &values, db.now)?, None));
+    }
+    if let Ok(present) = Key::load(db, &account.credential).and_then(|key| key.secrets(db)) {
+        credential::complete(shape, &present, &mut values);
+    }
+    let mut settings = form::check(&provider.account_form, &values, db.now)?;
+    let credential = credential::take(db, shape, &mut settings)?;
+    Ok((settings, Some(credential)))
 }
 
 fn save_checked(cx: &Context, db: &Db, account: &Account, event: &str) -> Result<()> {
@@ -73,44 +103,6 @@ fn save_checked(cx: &Context, db: &Db, account: &Account, event: &str) -> Result
     Link::with_credential(cx, account.clone(), Key::load(db, &account.credential)?.credential(db)?)?;
     account.save(db)?;
     history::record_other(db, Action::Account, &account.name, event)
-}
-
-/// Moves the credential out of the form and into a key, or finds the key that has it already.
-fn take_credential(db: &Db, shape: &CredentialShape, values: &mut Values, account_name: &str) -> Result<KeyId> {
-    let typed = shape.fields().into_iter().filter_map(|field| match values.remove(field) {
-        Some(Value::Text(text)) if !text.is_empty() => Some((field.to_owned(), Secret::from(text))),
-        _ => None,
-    });
-    let secrets =
-        Secrets::from_fields(typed).ok_or_else(|| Error::at_field(shape.fields()[0], "The credential is required."))?;
-    let at_field = |error: Error| Error::at_field(shape.fields()[0], error.to_string()).with_code(error.code);
-    let credential = match shape {
-        CredentialShape::Token { .. } => Credential::Token(secrets),
-        CredentialShape::KeyPair { .. } => {
-            Credential::KeyPair(Box::new(match Key::find(db, secrets.main().expose()) {
-                Ok(key) => key.private_key(db).map_err(at_field)?,
-                Err(_) => read_private_key(secrets.main().expose().as_bytes(), None)
-                    .map_err(|error| at_field(error.into()))?,
-            }))
-        }
-    };
-    let draft = || Draft::named_freely(db, &format!("{account_name} sign-in"), Labels::default());
-    let key = match &credential {
-        Credential::Token(secrets) => match Key::same_as(db, secrets.main().expose().as_bytes())? {
-            Some(key) if key.secrets(db).as_ref() == Ok(secrets) => return Ok(key.id),
-            _ => match Key::with_public_id(db, shape.public_id(secrets))?.filter(|adopted| !adopted.has_secret()) {
-                Some(mut adopted) => adopted.save_secrets(db, secrets, true).map(|()| adopted)?,
-                None => draft()?.save_token(db, Origin::Stored, secrets, shape.public_id(secrets))?,
-            },
-        },
-        Credential::KeyPair(private) => match Key::same_as(db, &private.public_key().to_der())? {
-            Some(key) if key.has_secret() => return Ok(key.id),
-            Some(mut key) => key.save_pair(db, &private.public_key(), Some(private)).map(|()| key)?,
-            None => draft()?.save_pair(db, Origin::Stored, &private.public_key(), Some(private))?,
-        },
-    };
-    history::record(db, Action::Create, &key, format!("Stored as the credential of {account_name}"))?;
-    Ok(key.id)
 }
 
 pub(crate) fn remove(cx: &Context, request: RemoveAccount) -> Result<()> {
@@ -127,6 +119,7 @@ pub(crate) fn remove(cx: &Context, request: RemoveAccount) -> Result<()> {
                 "Settle it first; the Overview and `keywright audit` list it.",
             ));
         }
+        recognise::remember_keys_of(db, &id)?;
         db.column("SELECT id FROM placements WHERE account = ?", [&id])?
             .iter()
             .try_for_each(|id| Placement::delete(db, id))?;

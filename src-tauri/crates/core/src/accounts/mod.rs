@@ -1,17 +1,20 @@
 //! Accounts: a provider, an endpoint, and the key that may manage keys there.
 
+mod credential;
 pub(crate) mod edit;
 pub(crate) mod forms;
+mod identity;
 mod link;
 mod record;
 
 use std::sync::Arc;
 
+pub(crate) use identity::Identity;
 pub(crate) use link::{Connections, Link};
 pub(crate) use record::Account;
 
 use crate::{
-    AccountId, Error, Keywright, Result,
+    AccountId, Error, ErrorCode, Keywright, Result,
     app::Context,
     commands::{AccountView, ListAccounts, ListProviders, Message, ReadPasted, TestAccount},
     form::Values,
@@ -37,12 +40,12 @@ pub(crate) fn list(cx: &Context, _: ListAccounts) -> Result<Vec<AccountView>> {
 }
 
 /// An account whose sealed part is damaged is still listed, so that it can be removed.
-fn view(db: &Db, id: &AccountId) -> Result<AccountView> {
+pub(crate) fn view(db: &Db, id: &AccountId) -> Result<AccountView> {
     let (name, provider) =
         db.sql.query_row("SELECT name, provider FROM accounts WHERE id = ?", [id], |row| row.try_into())?;
     let placed = format!(
         "SELECT count(*) FROM placements WHERE account = :id AND {} NOT IN ('revoked', 'gone', 'queued')",
-        Life::STATUS
+        Life::status_in_sql("FALSE")
     );
     let shown = AccountView {
         id: id.clone(),
@@ -68,7 +71,24 @@ fn view(db: &Db, id: &AccountId) -> Result<AccountView> {
 }
 
 pub(crate) fn test(cx: &Context, request: TestAccount) -> Result<Message> {
-    Ok(Message { message: Link::find(cx, &request.account)?.connection.test(cx.task)? })
+    let link = Link::find(cx, &request.account)?;
+    let outcome = link.connection.test(cx.task);
+    note_outcome(cx, &link.account.id, outcome.as_ref().err());
+    outcome.map(|message| Message { message })
+}
+
+/// Keeps how the last test or sync ended, for the Overview. The caller has the error even if it can't be noted.
+pub(crate) fn note_outcome(cx: &Context, id: &AccountId, problem: Option<&Error>) {
+    if problem.is_some_and(|error| error.code == ErrorCode::Cancelled) {
+        return;
+    }
+    let _ = cx.write(|db| {
+        let account = Account::load(db, id)?;
+        if account.problem.as_ref() == problem {
+            return Ok(());
+        }
+        Account { problem: problem.cloned(), ..account }.save(db)
+    });
 }
 
 pub(crate) fn read_pasted(cx: &Context, request: ReadPasted) -> Result<Values> {

@@ -1,5 +1,6 @@
 //! The audit: "what needs me today?". It reads the vault alone, so it is as fresh as the last sync.
 
+mod loose_ends;
 pub(crate) mod reminders;
 mod rules;
 
@@ -8,15 +9,15 @@ use std::collections::HashMap;
 use chrono::{DateTime, Duration, Utc};
 
 use crate::{
-    KeyId, Result,
-    accounts::Link,
+    ErrorCode, KeyId, Result,
+    accounts::{self, Account, Link},
     app::Context,
-    commands::{Audit, AuditReport, Finding, FindingGroup, FindingKind, Fix, KeyKind, ListOperations, Snooze},
+    commands::{Audit, AuditReport, Finding, FindingGroup, FindingKind, Fix, KeyKind, ListOperations, Snooze, Status},
     form::{Meaning, field_meaning},
     journal,
     keys::{Key, view},
+    placements::Placement,
     provider::FormKind,
-    rotation::Rotation,
     settings, sync,
     vault::{Db, word},
 };
@@ -43,19 +44,17 @@ impl Tally {
         let total = &mut self.totals[kind as usize];
         *total += 1;
         if self.request.limit.is_none_or(|limit| *total <= limit) {
-            let (name, detail, key, account, placement, operation, rotation) = Default::default();
-            let fix = Fix::Rotate;
             self.findings.push(build(Finding {
                 id: id(),
                 kind,
-                name,
-                detail,
-                fix,
-                key,
-                account,
-                placement,
-                operation,
-                rotation,
+                name: String::new(),
+                detail: String::new(),
+                fix: Fix::Rotate,
+                key: None,
+                account: None,
+                placement: None,
+                operation: None,
+                rotation: None,
                 snoozed_until,
             }));
         }
@@ -75,6 +74,7 @@ pub(crate) fn audit(cx: &Context, request: Audit) -> Result<AuditReport> {
         };
         examine_keys(db, &mut tally)?;
         examine_accounts(db, &mut tally)?;
+        loose_ends::examine(db, &mut tally)?;
         Ok((tally, reminders::expiries(db, Some(db.now + TIMELINE), 200)?))
     })?;
     for open in operations {
@@ -143,13 +143,39 @@ fn examine_accounts(db: &Db, tally: &mut Tally) -> Result<()> {
             ..finding
         });
     }
-    for rotation in Rotation::all(db)? {
-        tally.add(FindingKind::RotationUnfinished, rotation.id.clone().as_str(), |finding| Finding {
-            name: rotation.name,
-            detail: format!("Its rotation began on {}, and has not ended.", rotation.started_at.date_naive()),
-            key: Some(rotation.old),
-            rotation: Some(rotation.id),
-            fix: Fix::ContinueRotation,
+    for id in Account::ids(db)? {
+        let account = accounts::view(db, &id)?;
+        let credential = account.credential.as_ref().map(|id| Key::get(db, id)).transpose()?.flatten();
+        let is_dead = |status: Status| status.has_ended() || matches!(status, Status::Expired | Status::Disabled);
+        let dead = credential.filter(|key| is_dead(key.life.status(db.now)));
+        let (detail, fix) = match (dead, account.problem) {
+            (Some(key), _) => (format!("It signs in with “{}”, which no longer works.", key.name), Fix::EditAccount),
+            (None, Some(problem)) => {
+                let is_refused = matches!(problem.code, ErrorCode::WrongCredential | ErrorCode::MissingPermission);
+                (problem.message.clone(), if is_refused { Fix::EditAccount } else { Fix::Sync })
+            }
+            (None, None) => continue,
+        };
+        tally.add(FindingKind::AccountFailed, id.as_str(), |finding| Finding {
+            name: account.name,
+            detail,
+            account: Some(account.id),
+            fix,
+            ..finding
+        });
+    }
+    for placement in Placement::select(db, "WHERE state = 'unknown' AND key IS NOT NULL", [])? {
+        let key = placement.key.as_ref().filter(|_| placement.out_of_reach).map(|id| Key::load(db, id)).transpose()?;
+        let Some(key) = key.filter(|key| key.forgotten_at.is_none()) else { continue };
+        let account = Account::name_of(db, &placement.account)?;
+        tally.add(FindingKind::OutOfReach, placement.id.as_str(), |finding| Finding {
+            name: key.name,
+            detail: format!(
+                "{account} has not shown it since its settings or its credential changed. It may still work."
+            ),
+            key: Some(key.id),
+            account: Some(placement.account.clone()),
+            fix: Fix::EditAccount,
             ..finding
         });
     }

@@ -1,6 +1,7 @@
 //! The pure part of the audit: what is wrong with one key, and how each kind of finding is named.
 
 use chrono::{DateTime, Duration, Utc};
+use keywright_formats::dates::local_day;
 
 use crate::{
     commands::{FindingKind, Origin, Severity, Status},
@@ -29,7 +30,11 @@ pub(super) fn faults(key: &Key, policy: &Policy) -> Vec<FindingKind> {
     let is_labelled_admin =
         key.origin == Origin::Stored && key.roles.iter().any(|role| role.eq_ignore_ascii_case("admin"));
     let checks = [
-        (FindingKind::ExpiringSoon, key.life.expires_at.is_some_and(|date| date - now <= EXPIRING_WITHIN)),
+        (
+            FindingKind::ExpiringSoon,
+            key.life.expires_at.is_some_and(|date| date > now && date - now <= EXPIRING_WITHIN),
+        ),
+        (FindingKind::ReminderPassed, key.life.expires_at.is_some_and(|date| date <= now)),
         (FindingKind::WeakKey, key.public_key.as_ref().is_some_and(|half| half.weak)),
         (FindingKind::RotationOverdue, is_overdue),
         (FindingKind::Unused, key.use_is_told && now - key.last_used_at.unwrap_or(key.created_at) >= UNUSED_AFTER),
@@ -42,17 +47,25 @@ pub(super) fn faults(key: &Key, policy: &Policy) -> Vec<FindingKind> {
 }
 
 pub(super) fn detail(kind: FindingKind, key: &Key, now: DateTime<Utc>) -> String {
-    let expiry = key.life.expires_at.unwrap_or(now).date_naive();
+    let expiry = local_day(key.life.expires_at.unwrap_or(now));
     match (kind, key.last_used_at) {
+        (FindingKind::Expired, _) if key.life.expires_at.is_none_or(|date| date > now) => {
+            "Its provider calls it expired.".to_owned()
+        }
         (FindingKind::Expired, _) => format!("Expired on {expiry}."),
+        (FindingKind::ReminderPassed, _) if key.life.expiry_is_reminder => {
+            format!("Its reminder was for {expiry}. It still works.")
+        }
+        (FindingKind::ReminderPassed, _) => format!("Its date was {expiry}."),
+        (FindingKind::ExpiringSoon, _) if key.life.expiry_is_reminder => format!("Its reminder is for {expiry}."),
         (FindingKind::ExpiringSoon, _) => format!("Expires on {expiry}."),
         (FindingKind::Gone, _) => "Its provider no longer lists it.".to_owned(),
         (FindingKind::WeakKey, _) => {
             format!("{} is too weak today.", key.public_key.as_ref().map_or("", |half| &half.algorithm))
         }
         (FindingKind::RotationOverdue, _) => format!("Made {} days ago.", (now - key.created_at).num_days()),
-        (FindingKind::Unused, Some(date)) => format!("Last used on {}.", date.date_naive()),
-        (FindingKind::Unused, None) => format!("Never used since it was made on {}.", key.created_at.date_naive()),
+        (FindingKind::Unused, Some(date)) => format!("Last used on {}.", local_day(date)),
+        (FindingKind::Unused, None) => format!("Never used since it was made on {}.", local_day(key.created_at)),
         (FindingKind::AdminRole, _) => format!("Has {}.", key.roles.join(", ")),
         (FindingKind::NoIpLimit, _) => "Works from any address.".to_owned(),
         _ => "Has no expiry.".to_owned(),
@@ -60,12 +73,18 @@ pub(super) fn detail(kind: FindingKind, key: &Key, now: DateTime<Utc>) -> String
 }
 
 /// In order of urgency.
-pub(super) const KINDS: [(FindingKind, Severity, &str); 13] = [
+pub(super) const KINDS: [(FindingKind, Severity, &str); 19] = [
     (FindingKind::UnknownOutcome, Severity::Urgent, "Operations with an unknown outcome"),
+    (FindingKind::LeftBehind, Severity::Urgent, "Places left on a replaced key"),
     (FindingKind::Expired, Severity::Urgent, "Expired"),
+    (FindingKind::AccountFailed, Severity::Attention, "Accounts that are not working"),
+    (FindingKind::VerifierStale, Severity::Attention, "The verifier file is out of date"),
     (FindingKind::ExpiringSoon, Severity::Attention, "Expiring within 14 days"),
+    (FindingKind::ReminderPassed, Severity::Attention, "Past their reminder"),
     (FindingKind::RotationUnfinished, Severity::Attention, "Rotations under way"),
+    (FindingKind::OutOfReach, Severity::Attention, "Out of their account's reach"),
     (FindingKind::Gone, Severity::Attention, "Gone at the provider"),
+    (FindingKind::Lookalike, Severity::Attention, "Perhaps one key under two names"),
     (FindingKind::WeakKey, Severity::Attention, "Weak keys"),
     (FindingKind::UnknownAtProvider, Severity::Attention, "At a provider, unknown here"),
     (FindingKind::DuplicateSecret, Severity::Attention, "The same secret stored twice"),

@@ -27,7 +27,7 @@ pub struct AccountView {
     /// The key that the account signs in with. `null` when the record is damaged.
     pub credential: Option<KeyId>,
     pub synced_at: Option<DateTime<Utc>>,
-    /// Why the last sync failed.
+    /// Why the last sync or test failed.
     pub problem: Option<Error>,
     /// Keys that take up a place at the provider, known here or not.
     pub remote_keys: u32,
@@ -43,8 +43,8 @@ pub struct AddAccount {
 }
 
 /// `values` is laid over the present ones: an absent field stays and an emptied one is cleared, except that an empty
-/// credential stays. A new credential becomes a new key, and the old one is kept. Changing where requests go
-/// (`endpoint`, `proxy`, `ca_pem`) keeps the credential.
+/// part of the credential stays. A new credential must sign in before anything is saved; it becomes a new key, and the
+/// old one is kept. Changing where requests go (`endpoint`, `proxy`, `ca_pem`) keeps the credential.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct EditAccount {
     pub account: String,
@@ -90,7 +90,8 @@ pub struct ListChoices {
 }
 
 /// Places a public key at each account, all at once. `values` follows `key_form`; with several accounts, each takes
-/// the fields that it has. An account that can't be reached gets a queued upload.
+/// the fields that it has. An account that can't be reached gets a queued upload, which a request with no
+/// values sends as it was queued.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct UploadKey {
     pub key: String,
@@ -112,13 +113,20 @@ pub struct UploadResult {
     pub error: Option<Error>,
 }
 
+/// Takes back an upload that has not gone out.
+#[derive(Debug, Deserialize, TS)]
+pub struct WithdrawUpload {
+    pub placement: PlacementId,
+}
+
 /// Waits, for two minutes at most, until no placement of the key is pending.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct FollowKey {
     pub key: String,
 }
 
-/// Edits a key at its provider. `values` follows the update form; only what differs is sent.
+/// Edits a key at its provider, having fetched it. `values` follows the update form; only what differs is sent.
+/// With none, it only brings what is known of the key up to date.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct UpdateRemote {
     pub key: String,

@@ -19,10 +19,19 @@ pub struct Audit {
 #[serde(rename_all = "snake_case")]
 pub enum FindingKind {
     UnknownOutcome,
+    /// A rotation ended with places still on the old key.
+    LeftBehind,
     Expired,
+    AccountFailed,
+    VerifierStale,
     ExpiringSoon,
+    ReminderPassed,
     RotationUnfinished,
+    /// The key's account points elsewhere, or signs in as someone else, and no longer sees it.
+    OutOfReach,
     Gone,
+    /// An adopted key may be one that the vault stores under another name.
+    Lookalike,
     WeakKey,
     UnknownAtProvider,
     DuplicateSecret,
@@ -54,6 +63,12 @@ pub enum Fix {
     Adopt,
     ResolveOperation,
     ContinueRotation,
+    ReopenRotation,
+    /// `merge_keys`, or `tell_keys_apart`.
+    Merge,
+    Sync,
+    EditAccount,
+    ExportVerifier,
 }
 
 #[derive(Clone, Debug, Serialize, TS)]

@@ -133,6 +133,10 @@ pub struct CreateToken {
     pub labels: Labels,
     /// Hold the secret in memory until `release_secret`, and never store it.
     pub show_once: bool,
+    /// Needed where a setting of the new key binds the account's own credential too.
+    #[serde(default)]
+    #[ts(as = "Option<bool>")]
+    pub allow_lockout: bool,
 }
 
 /// A token whose secret was just made. `get_secret` gives the secret, kept or not.
@@ -185,7 +189,21 @@ pub struct EditKey {
     pub allowed_ips: Option<Vec<String>>,
 }
 
-/// Moves keys to the bin, all or none. No provider is touched.
+/// Makes one record of two that are the same token, under the name of `key`.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct MergeKeys {
+    pub key: String,
+    pub other: String,
+}
+
+/// Records that two keys which look alike are not the same.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct TellKeysApart {
+    pub key: String,
+    pub other: String,
+}
+
+/// Moves keys to the bin, all or none. No provider is touched. A duplicate leaves its places to the key that stays.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct ForgetKeys {
     pub keys: Vec<String>,

@@ -7,7 +7,7 @@ use ts_rs::TS;
 use super::{KeyView, SecretField};
 use crate::{
     Error, KeyId, RotationId, Secret,
-    form::{Form, Values},
+    form::{Field, Form, Values},
 };
 
 #[derive(Debug, Default, Deserialize, TS)]
@@ -45,6 +45,10 @@ pub struct RotationOption {
     pub blocker: Option<Error>,
     /// What may be set for the new key. For `paste`, its secret fields, which go in `fields`.
     pub form: Form,
+    /// The fields of `form` whose values on the old key are not known. The rotation starts only once each is given.
+    pub untold: Vec<String>,
+    /// Where no provider ends the new key, the field for its reminder. It goes in `values`.
+    pub reminder: Option<Field>,
 }
 
 /// Makes the new key, proves it, switches accounts over, and stops at the checklist. A failure after the first step
@@ -99,7 +103,11 @@ pub struct RotationView {
     pub checklist: Vec<UseCheck>,
     /// What the last step will do, or did, to the old key.
     pub last_step: String,
+    /// For a pasted key, the fields that a correction takes.
+    pub paste_form: Form,
     pub can_abandon: bool,
+    /// What abandoning will do, or did, to the new key, and which places may still use it.
+    pub way_back: String,
     /// It came from a backup; `continue_rotation` resumes it.
     pub paused: bool,
     pub problem: Option<Error>,
@@ -111,9 +119,20 @@ pub struct RotationView {
 pub struct ListRotations {}
 
 /// Tries again from where it stopped, up to the checklist; or to the end, if the last step had begun.
+/// A `method` or `values` other than those that it began with are refused.
 #[derive(Debug, Deserialize, TS)]
 pub struct ContinueRotation {
     pub rotation: RotationId,
+    pub method: Option<RotationMethod>,
+    pub values: Option<Values>,
+    /// A pasted key once more. If it differs, it takes the place of the first, which stays in the vault.
+    pub fields: Option<Vec<SecretField>>,
+}
+
+/// Brings back the checklist of a rotation that ended with places still on the old key. Takes either key.
+#[derive(Debug, Deserialize, TS)]
+pub struct ReopenRotation {
+    pub key: String,
 }
 
 #[derive(Debug, Deserialize, TS)]
@@ -152,7 +171,7 @@ pub struct FinishRotation {
     pub force: bool,
 }
 
-/// Gives the old key its name, accounts and rewritten files back, and revokes the new one.
+/// Gives the old key its name, accounts and rewritten files back, and revokes the new one unless it was pasted.
 #[derive(Debug, Deserialize, TS)]
 pub struct AbandonRotation {
     pub rotation: RotationId,
@@ -172,7 +191,7 @@ pub enum BatchAction {
 }
 
 /// With `preview`, says what would happen and does nothing. Keys that accounts sign in with come last.
-/// A rotation in a batch stops at its checklist if it has one.
+/// A rotation in a batch stops at its checklist if it has one, and leaves out a key that is dead or needs an answer.
 #[derive(Debug, Deserialize, TS)]
 pub struct RunBatch {
     pub action: BatchAction,

@@ -104,13 +104,15 @@ commands! {
         identify: Identify => Vec<Identified> = keys::identify::identify;
         add_token: AddToken => KeyView = keys::tokens::add;
         create_token: CreateToken => NewKey = keys::tokens::create;
-        attach_secret: AttachSecret => KeyView = keys::tokens::attach;
+        attach_secret: AttachSecret => KeyView = keys::attach::attach;
         get_secret: GetSecret => Delivered = keys::reveal::get_secret;
         release_secret: ReleaseSecret => () = keys::held::release;
         copy_text: CopyText => () = delivery::copy_text;
         prepare_pair: PreparePair => () = keys::pairs::prepare;
         generate_pair: GeneratePair => KeyView = keys::pairs::generate;
         edit_key: EditKey => KeyDetail = keys::edit::edit;
+        merge_keys: MergeKeys => KeyView = keys::merge::merge;
+        tell_keys_apart: TellKeysApart => () = keys::lookalikes::tell_apart;
         forget_keys: ForgetKeys => Vec<KeyView> = keys::bin::forget;
         restore_keys: RestoreKeys => Vec<KeyView> = keys::bin::restore;
         empty_bin: EmptyBin => Count = keys::bin::empty;
@@ -118,7 +120,7 @@ commands! {
         list_roles: ListRoles => Vec<Role> = roles::list;
         save_role: SaveRole => Role = roles::save;
         delete_role: DeleteRole => () = roles::delete;
-        export_verifier: ExportVerifier => Delivered = issuer::export_verifier;
+        export_verifier: ExportVerifier => Delivered = issuer::verifier::export;
 
         list_accounts: ListAccounts => Vec<AccountView> = accounts::list;
         add_account: AddAccount => AccountView = accounts::edit::add;
@@ -130,7 +132,8 @@ commands! {
         list_choices: ListChoices => Vec<Choice> = accounts::forms::choices;
 
         upload_key: UploadKey => Uploaded = placements::upload::upload;
-        follow_key: FollowKey => KeyView = placements::upload::follow;
+        withdraw_upload: WithdrawUpload => KeyView = placements::upload::withdraw;
+        follow_key: FollowKey => KeyView = placements::activation::follow;
         update_remote: UpdateRemote => KeyView = placements::update::update;
         set_enabled: SetEnabled => KeyView = placements::revoke::set_enabled;
         revoke_key: RevokeKey => KeyView = placements::revoke::revoke;
@@ -154,6 +157,7 @@ commands! {
         finish_rotation: FinishRotation => RotationView = rotation::run::finish;
         abandon_rotation: AbandonRotation => RotationView = rotation::abandon::abandon;
         close_rotation: CloseRotation => () = rotation::abandon::close;
+        reopen_rotation: ReopenRotation => RotationView = rotation::leftovers::reopen;
         run_batch: RunBatch => Vec<BatchResult> = batch::run;
 
         audit: Audit => AuditReport = audit::audit;

@@ -73,6 +73,8 @@ pub struct KeyView {
     pub fingerprints: Option<Fingerprints>,
     pub created_at: DateTime<Utc>,
     pub expires_at: Option<DateTime<Utc>>,
+    /// The key's provider tells of no expiry, so it works on past `expires_at`.
+    pub expiry_is_reminder: bool,
     pub last_used_at: Option<DateTime<Utc>>,
     pub forgotten_at: Option<DateTime<Utc>>,
     pub placements: Vec<PlacementView>,
@@ -97,6 +99,12 @@ pub struct KeyDetail {
     pub key: KeyView,
     pub note: String,
     pub uses: Vec<String>,
+    /// The places of other records that are, or may be, this same key.
+    pub shared_uses: Vec<String>,
+    /// For a key that was adopted without its secret, the stored keys that it may be.
+    pub lookalikes: Vec<KeyView>,
+    /// For a key of the local issuer: something has changed since the verifier file was last exported.
+    pub verifier_is_stale: bool,
     /// The names of the secret fields, main first.
     pub fields: Vec<String>,
     pub public_pem: Option<String>,

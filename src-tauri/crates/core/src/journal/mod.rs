@@ -10,7 +10,9 @@
 mod operation;
 pub(crate) mod recovery;
 pub(crate) mod remedies;
+pub(crate) mod retry;
 mod settle;
+mod trace;
 
 pub(crate) use operation::{Intent, Operation, State};
 
@@ -42,7 +44,7 @@ pub(crate) fn perform(cx: &Context, link: &Link, intent: Intent, show_once: bool
     let request = link.connection.prepare(&intent.change, id.as_str(), cx.task)?;
     let claim = cx.vault().claim(id.as_str())?.ok_or_else(|| Error::internal("a new operation was claimed already"))?;
     let listed_before = before.map(|listing| listing.into_iter().map(|listed| listed.key.id).collect());
-    let mut operation = Operation::new(id, &link.account.id, intent, request, listed_before, cx.now());
+    let mut operation = Operation::new(id, link, intent, request, listed_before, cx.now());
     let outcome = prepare(cx, &operation).and_then(|()| send(cx, link, &mut operation, show_once));
     release(cx, &operation.id, claim);
     outcome

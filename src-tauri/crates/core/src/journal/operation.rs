@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     AccountId, Error, KeyId, OperationId, PlacementId, Result,
+    accounts::{Identity, Link},
     keys::{Draft, Key},
     placements::Placement,
     provider::{Change, RawReply, RemoteKey, RemoteState, Request},
@@ -71,6 +72,12 @@ pub(crate) struct Operation {
     pub sends: u32,
     #[serde(default)]
     pub last_sent_at: Option<DateTime<Utc>>,
+    /// Whom the account reached when this was prepared.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sent_as: Option<Identity>,
+    /// By how many seconds the provider's clock was ahead of ours then, where it had told.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clock_lead: Option<i64>,
     /// The user has since asked for the key's end, so it is never sent again.
     #[serde(default)]
     pub called_off: bool,
@@ -84,23 +91,24 @@ pub(crate) struct Operation {
 impl Operation {
     pub(super) fn new(
         id: OperationId,
-        account: &AccountId,
+        link: &Link,
         intent: Intent,
         request: Request,
         listed_before: Option<Vec<String>>,
         now: DateTime<Utc>,
     ) -> Self {
-        let (account, state) = (account.clone(), State::Prepared);
         Self {
             id,
-            account,
+            account: link.account.id.clone(),
             intent,
             request,
             listed_before,
-            state,
+            state: State::Prepared,
             started_at: now,
             sends: 0,
             last_sent_at: None,
+            sent_as: Some(link.account.identity()),
+            clock_lead: link.connection.time_there().map(|there| (there - now).num_seconds()),
             called_off: false,
             empty_listings: 0,
             problem: None,

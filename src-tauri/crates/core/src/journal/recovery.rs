@@ -3,7 +3,10 @@
 
 use chrono::Duration;
 
-use super::{Operation, State, leave_unknown, refused, release, remedies, send, settle};
+use super::{
+    Operation, State, leave_unknown, refused, release, remedies, send, settle,
+    trace::{Trace, look},
+};
 use crate::{
     AccountId, Error, ErrorCode, KeyId, OperationId, Result,
     accounts::Link,
@@ -11,8 +14,7 @@ use crate::{
     commands::{Action, ListOperations, NewKey, OperationView, Recover},
     history,
     keys::{Key, names},
-    placements::Placement,
-    provider::{Change, RawReply, RemoteKey, RemoteState, Reported, Verdict},
+    provider::{Change, RawReply, Verdict},
 };
 
 /// Listings can lag, so an absent key counts as never made only after this long, and after two looks.
@@ -85,11 +87,19 @@ pub(crate) fn call_off(cx: &Context, key: &KeyId, account: Option<&AccountId>) -
     Ok(unsettled)
 }
 
+/// Nobody may be watching, so a recovered secret is kept.
 pub(crate) fn recover(cx: &Context, id: &OperationId) -> Result<Recovered> {
+    recover_for(cx, id, false)
+}
+
+/// For a user who is there to be shown the secret.
+pub(super) fn recover_for(cx: &Context, id: &OperationId, show_once: bool) -> Result<Recovered> {
     let Some(claim) = cx.vault().claim(id.as_str())? else { return Ok(Recovered::Open(remedies::busy())) };
     // Read only now: whoever held the claim before may have moved it on.
     let outcome = match cx.read(|db| Operation::get(db, id))? {
-        Some(mut operation) => Link::open(cx, &operation.account).and_then(|link| advance(cx, &link, &mut operation)),
+        Some(mut operation) => {
+            Link::open(cx, &operation.account).and_then(|link| advance(cx, &link, &mut operation, show_once))
+        }
         None => Ok(None),
     };
     release(cx, id, claim);
@@ -99,7 +109,7 @@ pub(crate) fn recover(cx: &Context, id: &OperationId) -> Result<Recovered> {
     })
 }
 
-fn advance(cx: &Context, link: &Link, operation: &mut Operation) -> Result<Option<NewKey>> {
+fn advance(cx: &Context, link: &Link, operation: &mut Operation, show_once: bool) -> Result<Option<NewKey>> {
     match operation.state {
         _ if operation.paused => {
             let hint = "Check it from the Overview, or with `keywright operations`, to resume it.";
@@ -108,33 +118,38 @@ fn advance(cx: &Context, link: &Link, operation: &mut Operation) -> Result<Optio
         State::Prepared => cx.write(|db| Operation::close(db, &operation.id)).map(|()| None),
         State::Orphaned => Err(settle::orphan_error(link, operation)),
         State::Completing => settle::complete(cx, link, operation).map(|()| None),
-        State::Sent | State::Replied | State::Unknown => find_out(cx, link, operation),
+        State::Sent | State::Replied | State::Unknown => find_out(cx, link, operation, show_once),
     }
 }
 
-/// Nobody may be watching, so a recovered secret is always kept.
-fn find_out(cx: &Context, link: &Link, operation: &mut Operation) -> Result<Option<NewKey>> {
+fn find_out(cx: &Context, link: &Link, operation: &mut Operation, show_once: bool) -> Result<Option<NewKey>> {
     let replies = cx.read(|db| operation.replies(db)).unwrap_or_default();
     for reply in &replies {
         match link.connection.read(&operation.intent.change, reply) {
             Verdict::Done(reported) => {
-                return settle::done(cx, link, operation, reported.map(|reported| *reported), false);
+                return settle::done(cx, link, operation, reported.map(|reported| *reported), show_once);
             }
             Verdict::Rejected(error) if operation.sends == 1 => return Err(refused(cx, link, operation, error)),
             Verdict::Rejected(_) | Verdict::Unsure(_) => {}
         }
     }
+    if operation.sent_as.as_ref().is_some_and(|then| then.place != link.account.identity().place) {
+        let hint = "Change the account back and check again, or look in the provider's console and dismiss this.";
+        let cause = Error::new(ErrorCode::Conflict, "The account points elsewhere now.", hint);
+        return Err(leave_unknown(cx, link, operation, cause).with_hint(hint));
+    }
     if may_send_again(cx, link, operation)? {
-        match send(cx, link, operation, false) {
+        match send(cx, link, operation, show_once) {
             Err(_) if operation.state == State::Unknown => {}
             outcome => return outcome,
         }
     }
     match look(cx, link, operation) {
-        Ok(Trace::Found(reported)) => settle::done(cx, link, operation, reported.map(|reported| *reported), false),
-        Ok(Trace::Several) => {
-            let hint = "Adopt the right one from the account's unknown keys, then dismiss this.";
-            let cause = Error::new(ErrorCode::Ambiguous, "Several new keys there could be it.", hint);
+        Ok(Trace::Found(reported)) => settle::done(cx, link, operation, reported.map(|reported| *reported), show_once),
+        Ok(Trace::Doubtful) => {
+            let hint = "Look through the account's unknown keys, adopt it if it is there, then dismiss this.";
+            let message = "A key there could be it, but Keywright can't tell for certain.";
+            let cause = Error::new(ErrorCode::Ambiguous, message, hint);
             Err(leave_unknown(cx, link, operation, cause).with_hint(hint))
         }
         Ok(Trace::None) => no_trace(cx, link, operation, replies.iter().any(RawReply::is_success)),
@@ -146,7 +161,9 @@ fn find_out(cx: &Context, link: &Link, operation: &mut Operation) -> Result<Opti
 /// takes once.
 fn may_send_again(cx: &Context, link: &Link, operation: &Operation) -> Result<bool> {
     let is_forgotten = cx.read(|db| Key::get(db, &operation.intent.key))?.is_some_and(|key| key.forgotten_at.is_some());
-    if operation.called_off || is_forgotten {
+    // A provider knows an idempotency token again only from the credential that first sent it.
+    let has_other_sender = operation.sent_as.as_ref().is_some_and(|then| *then != link.account.identity());
+    if operation.called_off || is_forgotten || has_other_sender {
         return Ok(false);
     }
     let token_lifetime = link.description().capabilities.idempotent_for_hours;
@@ -157,71 +174,6 @@ fn may_send_again(cx: &Context, link: &Link, operation: &Operation) -> Result<bo
     };
     // An hour short, since the provider's clock is not ours.
     Ok(hours.is_some_and(|hours| cx.now() < operation.started_at + Duration::hours(i64::from(hours) - 1)))
-}
-
-enum Trace {
-    Found(Option<Box<Reported>>),
-    Several,
-    None,
-}
-
-fn look(cx: &Context, link: &Link, operation: &Operation) -> Result<Trace> {
-    let intent = &operation.intent;
-    if let (None, Some(target)) = (&intent.draft, intent.change.target()) {
-        let now = link.connection.fetch(&target.id, cx.task)?;
-        let is_in_effect = match (&intent.change, now.as_ref().map(|reported| &reported.key)) {
-            (Change::Revoke { .. }, key) => key.is_none_or(|key| key.state == RemoteState::Revoked),
-            (Change::SetEnabled { enabled, .. }, Some(key)) => (key.state == RemoteState::Disabled) != *enabled,
-            (Change::Update { values, .. }, Some(key)) => {
-                values.iter().all(|(id, value)| key.settings.get(id).is_none_or(|now| now == value))
-            }
-            _ => false,
-        };
-        return Ok(if is_in_effect { Trace::Found(now.map(Box::new)) } else { Trace::None });
-    }
-    let mut candidates = Vec::new();
-    for listed in link.connection.list_beside(&intent.change, cx.task)? {
-        if intent.is_upload_of(&listed.key)
-            || (intent.draft.is_some() && could_be_the_token(cx, link, operation, &listed.key)?)
-        {
-            candidates.push(listed);
-        }
-    }
-    Ok(match (candidates.pop(), candidates.is_empty()) {
-        (Some(only), true) => Trace::Found(Some(Box::new(only))),
-        (Some(_), false) => Trace::Several,
-        (None, _) => Trace::None,
-    })
-}
-
-fn could_be_the_token(cx: &Context, link: &Link, operation: &Operation, key: &RemoteKey) -> Result<bool> {
-    let change = &operation.intent.change;
-    if key.state == RemoteState::Revoked || link.connection.signs_in_with(key) {
-        return Ok(false);
-    }
-    let looks_like_it = link.connection.could_be_result(change, key);
-    if change.target().is_some_and(|target| target.id == key.id) {
-        // Only a provider with no overlap gives the same id a new secret.
-        let keeps_id = link.description().capabilities.reissue.as_ref().is_some_and(|reissue| !reissue.overlap);
-        return Ok(keeps_id && (looks_like_it || old_secret_is_refused(cx, link, operation, key)?));
-    }
-    let is_new = match &operation.listed_before {
-        Some(before) => !before.contains(&key.id),
-        None => key.created_at.is_some_and(|date| date > operation.started_at - Duration::minutes(5)),
-    };
-    // One that was made long after we sent is somebody else's, and Replace would kill it.
-    let is_timely =
-        key.created_at.zip(operation.last_sent_at).is_none_or(|(made, sent)| made < sent + Duration::minutes(15));
-    let placed = cx.read(|db| Placement::with_remote_id(db, &link.account.id, &key.id))?;
-    Ok(looks_like_it && is_new && is_timely && placed.is_none_or(|placement| placement.key.is_none()))
-}
-
-/// Tells of a reissue that the listing doesn't show, as when its dates are too coarse.
-fn old_secret_is_refused(cx: &Context, link: &Link, operation: &Operation, key: &RemoteKey) -> Result<bool> {
-    let Some(placement) = &operation.intent.placement else { return Ok(false) };
-    let Some(old) = cx.read(|db| Placement::load(db, placement))?.key else { return Ok(false) };
-    let Ok(credential) = cx.read(|db| Key::load(db, &old)?.credential(db)) else { return Ok(false) };
-    Ok(link.connection.verify(key, &credential, cx.task).is_err_and(|error| error.code == ErrorCode::WrongCredential))
 }
 
 fn no_trace(cx: &Context, link: &Link, operation: &mut Operation, was_acknowledged: bool) -> Result<Option<NewKey>> {

@@ -144,8 +144,17 @@ fn changed(db: &Db, link: &Link, operation: &mut Operation, reported: Option<Rem
         _ => (Action::Change, "Edited", remote.state),
     };
     remote.state = state;
+    let key = Key::load(db, &intent.key)?;
+    if key.kind == KeyKind::Token {
+        // Two accounts can see the same keys, and a token is one thing wherever it is seen.
+        for mut other in Placement::select(db, "WHERE key = ? AND remote_id = ?", (&key.id, &remote.id))? {
+            if other.id != placement.id && other.ended.is_none() {
+                other.hear(db, remote.clone())?;
+            }
+        }
+    }
     placement.hear(db, remote)?;
-    history::record(db, action, &Key::load(db, &intent.key)?, format!("{verb} at {}", link.account.name))?;
+    history::record(db, action, &key, format!("{verb} at {}", link.account.name))?;
     if let Change::Update { values: newer, .. } = &intent.change {
         // An earlier edit that is still being completed must not undo this one.
         for mut other in Operation::about_at(db, &intent.key, &link.account.id)? {

@@ -14,6 +14,9 @@ use crate::{
     vault::Db,
 };
 
+/// The most tags, roles or uses of one key.
+pub(crate) const MAX_ENTRIES: usize = 1000;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Draft {
     pub id: KeyId,
@@ -97,8 +100,8 @@ pub(super) fn note(text: String) -> Result<String> {
 
 /// Trimmed, without empty and repeated entries.
 pub(super) fn lines(field: &str, entries: Vec<String>) -> Result<Vec<String>> {
-    if entries.len() > 1000 {
-        return Err(Error::at_field(field, "There can be at most 1000 entries."));
+    if entries.len() > MAX_ENTRIES {
+        return Err(Error::at_field(field, format!("There can be at most {MAX_ENTRIES} entries.")));
     }
     let mut kept = Vec::new();
     for entry in entries.iter().map(|entry| entry.trim().to_owned()) {

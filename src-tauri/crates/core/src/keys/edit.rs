@@ -70,7 +70,7 @@ pub(crate) fn edit(cx: &Context, request: EditKey) -> Result<KeyDetail> {
             key.save(db)?;
             history::record(db, Action::Change, &key, format!("Edited: {}", changed.join(", ")))?;
         }
-        Ok(key)
+        Key::load(db, &key.id)
     })?;
     view::detail(cx, key)
 }

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use zeroize::Zeroizing;
 
-use super::{Draft, Key, redact, tokens};
+use super::{Draft, Key, attach, redact};
 use crate::{
     Error, ErrorCode, KeyId, Keywright, Result, Secrets,
     app::{Context, locked},
@@ -65,7 +65,7 @@ pub(crate) fn release(cx: &Context, request: ReleaseSecret) -> Result<()> {
         let (draft, secrets) = open(cx, &request.key)?.ok_or_else(gone)?;
         cx.write(|db| match Key::get(db, &draft.id)? {
             Some(key) if key.has_secret() => Ok(()),
-            Some(mut key) => tokens::attach_to(db, &mut key, &secrets).map(drop),
+            Some(mut key) => attach::attach_to(db, &mut key, &secrets).map(drop),
             None => {
                 history::record(db, Action::Create, &draft.save_token(db, Origin::Created, &secrets, None)?, "Stored")
             }

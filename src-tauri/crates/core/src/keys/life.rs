@@ -13,16 +13,26 @@ pub(crate) struct Life {
     pub valid_from: Option<DateTime<Utc>>,
     pub expires_at: Option<DateTime<Utc>>,
     pub revokes_at: Option<DateTime<Utc>>,
+    /// A provider holds the key and tells of no expiry, so the date is the user's own and ends nothing.
+    #[serde(skip)]
+    pub expiry_is_reminder: bool,
 }
 
 impl Life {
-    /// [`Life::status`] for SQL, with the time in `:now`.
-    pub const STATUS: &str = "CASE WHEN state NOT IN ('active', 'pending') THEN state
-        WHEN revokes_at <= :now THEN 'revoked' WHEN expires_at <= :now THEN 'expired'
-        WHEN valid_from > :now THEN 'pending' ELSE state END";
+    /// `expiry_is_reminder` for a row of `keys`.
+    pub const IS_REMINDER: &str = "(keys.expires_at IS NOT NULL AND EXISTS (SELECT 1 FROM placements AS held
+        WHERE held.key = keys.id AND held.expires_at IS NULL AND held.state IN ('active', 'pending')))";
+
+    /// [`Life::status`] for SQL, with the time in `:now`. `is_reminder` is an SQL condition.
+    pub fn status_in_sql(is_reminder: &str) -> String {
+        format!(
+            "CASE WHEN state NOT IN ('active', 'pending') THEN state WHEN revokes_at <= :now THEN 'revoked'
+            WHEN expires_at <= :now AND NOT {is_reminder} THEN 'expired' WHEN valid_from > :now THEN 'pending' ELSE state END"
+        )
+    }
 
     pub fn new(state: Status) -> Self {
-        Self { state, valid_from: None, expires_at: None, revokes_at: None }
+        Self { state, valid_from: None, expires_at: None, revokes_at: None, expiry_is_reminder: false }
     }
 
     /// Reads four columns in the order of the fields.
@@ -32,6 +42,7 @@ impl Life {
             valid_from: row.get(first + 1)?,
             expires_at: row.get(first + 2)?,
             revokes_at: row.get(first + 3)?,
+            expiry_is_reminder: false,
         })
     }
 
@@ -39,7 +50,7 @@ impl Life {
         let passed = |date: Option<DateTime<Utc>>| date.is_some_and(|date| date <= now);
         match self.state {
             Status::Active | Status::Pending if passed(self.revokes_at) => Status::Revoked,
-            Status::Active | Status::Pending if passed(self.expires_at) => Status::Expired,
+            Status::Active | Status::Pending if passed(self.expires_at) && !self.expiry_is_reminder => Status::Expired,
             Status::Active if self.valid_from.is_some_and(|date| date > now) => Status::Pending,
             state => state,
         }
@@ -65,14 +76,14 @@ mod tests {
         let (sql, now) = (Connection::open_in_memory().unwrap(), Utc::now());
         let query = format!(
             "SELECT {} FROM (SELECT :state AS state, :from AS valid_from, :until AS expires_at, :grace AS revokes_at)",
-            Life::STATUS
+            Life::status_in_sql(":reminder")
         );
         let dates = [None, Some(now - Duration::days(1)), Some(now), Some(now + Duration::days(1))];
         for state in [Status::Active, Status::Pending, Status::Disabled, Status::Gone] {
-            for pick in 0..64 {
-                let (valid_from, expires_at, revokes_at) = (dates[pick % 4], dates[pick / 4 % 4], dates[pick / 16]);
-                let life = Life { state, valid_from, expires_at, revokes_at };
-                let values = named_params! {":state": state, ":from": valid_from, ":until": expires_at, ":grace": revokes_at, ":now": now};
+            for pick in 0..128 {
+                let (valid_from, expires_at, revokes_at) = (dates[pick % 4], dates[pick / 4 % 4], dates[pick / 16 % 4]);
+                let life = Life { state, valid_from, expires_at, revokes_at, expiry_is_reminder: pick >= 64 };
+                let values = named_params! {":state": state, ":from": valid_from, ":until": expires_at, ":grace": revokes_at, ":now": now, ":reminder": life.expiry_is_reminder};
                 assert_eq!(
                     sql.query_row(&query, values, |row| row.get::<_, Status>(0)).unwrap(),
                     life.status(now),

@@ -55,6 +55,10 @@ impl From<&PublicKey> for PublicHalf {
 const COLUMNS: &str = "id, name, kind, origin, state, valid_from, expires_at, revokes_at, roles, tags, admin, \
     allowed_ips, fields, redacted, public_id, public_key, created_at, last_used_at, use_is_told, forgotten_at";
 
+fn query(clause: &str) -> String {
+    format!("SELECT {COLUMNS}, {} FROM keys {clause}", Life::IS_REMINDER)
+}
+
 impl Key {
     fn from_row(row: &Row) -> rusqlite::Result<Self> {
         let list = |column| row.get(column).map(|Json(items)| items);
@@ -63,7 +67,7 @@ impl Key {
             name: row.get(1)?,
             kind: row.get(2)?,
             origin: row.get(3)?,
-            life: Life::from_columns(row, 4)?,
+            life: Life { expiry_is_reminder: row.get(20)?, ..Life::from_columns(row, 4)? },
             roles: list(8)?,
             tags: list(9)?,
             admin: row.get(10)?,
@@ -86,7 +90,7 @@ impl Key {
                 revokes_at = ?8, roles = ?9, tags = ?10, admin = ?11, allowed_ips = ?12, fields = ?13, redacted = ?14,
                 public_id = ?15, public_key = ?16, created_at = ?17, last_used_at = ?18, use_is_told = ?19,
                 forgotten_at = ?20, search = ?21";
-        let Life { state, valid_from, expires_at, revokes_at } = self.life;
+        let Life { state, valid_from, expires_at, revokes_at, .. } = self.life;
         let row = params![
             self.id,
             self.name,
@@ -130,8 +134,8 @@ impl Key {
     /// Visits the keys that match an SQL clause. A row that can't be read is passed over, so that it hides no other;
     /// doctor reports it.
     pub fn each(db: &Db, clause: &str, values: impl Params, mut visit: impl FnMut(Self) -> Result<()>) -> Result<()> {
-        let mut query = db.sql.prepare_cached(&format!("SELECT {COLUMNS} FROM keys {clause}"))?;
-        let mut rows = query.query(values)?;
+        let mut statement = db.sql.prepare_cached(&query(clause))?;
+        let mut rows = statement.query(values)?;
         while let Some(row) = rows.next()? {
             Self::from_row(row).map_or(Ok(()), &mut visit)?;
         }
@@ -148,7 +152,7 @@ impl Key {
     }
 
     pub fn get(db: &Db, id: &KeyId) -> Result<Option<Self>> {
-        Ok(db.rows(&format!("SELECT {COLUMNS} FROM keys WHERE id = ?"), [id], Self::from_row)?.pop())
+        Ok(db.rows(&query("WHERE id = ?"), [id], Self::from_row)?.pop())
     }
 
     pub fn load(db: &Db, id: &KeyId) -> Result<Self> {

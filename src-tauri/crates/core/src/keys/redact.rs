@@ -48,6 +48,11 @@ pub(crate) fn redact(secret: &str) -> String {
     format!("{}{MASK}{}", prefix_of(secret), last_four(secret))
 }
 
+/// The four characters that a redacted value ends in, if it shows any.
+pub(crate) fn ending(redacted: &str) -> Option<&str> {
+    visible_parts(redacted).map(|(_, ending)| ending)
+}
+
 /// Brings someone else's redaction, such as `sk-proj-****abcd`, into our form. `None` when it has no mask.
 pub(crate) fn redact_masked(text: &str) -> Option<String> {
     let text = text.replace("...", "…");

@@ -1,5 +1,7 @@
 //! The sealed part of a key: its secrets, its note and where it is used.
 
+use std::collections::HashSet;
+
 use keywright_formats::{PrivateKey, PublicKey, read_key, read_private_key};
 use rusqlite::params;
 use sha2::{Digest, Sha256};
@@ -103,6 +105,12 @@ impl Key {
         db.seal_json(self.address("sha256"), &hashes)
     }
 
+    /// The SHA-256, in hex, of a main secret that the vault did not keep.
+    pub fn unkept_sha256(&self, db: &Db) -> Result<Option<String>> {
+        let hashes: Option<Vec<String>> = db.open_json(self.address("sha256"))?;
+        Ok(hashes.and_then(|hashes| hashes.into_iter().next()))
+    }
+
     /// Saves the record with a pair's public half, and its private half if there is one.
     pub fn save_pair(&mut self, db: &Db, public: &PublicKey, private: Option<&PrivateKey>) -> Result<()> {
         let half = PublicHalf::from(public);
@@ -148,6 +156,14 @@ impl Key {
 
     pub fn uses(&self, db: &Db) -> Result<Vec<String>> {
         Ok(db.open_json(self.address("uses"))?.unwrap_or_default())
+    }
+
+    /// Adds those that it lacks.
+    pub fn add_uses(&self, db: &Db, places: impl IntoIterator<Item = String>) -> Result<()> {
+        let mut uses = self.uses(db)?;
+        let mut known: HashSet<String> = uses.iter().cloned().collect();
+        uses.extend(places.into_iter().filter(|place| known.insert(place.clone())));
+        self.save_uses(db, &uses)
     }
 
     pub fn save_uses(&self, db: &Db, uses: &[String]) -> Result<()> {

@@ -73,7 +73,9 @@ impl Query {
                     exact
                 }
             }
-            Some(("status", wanted)) => format!("instr({}, {}) = 1", Life::STATUS, self.bind(wanted.to_owned())),
+            Some(("status", wanted)) => {
+                format!("instr({}, {}) = 1", Life::status_in_sql(Life::IS_REMINDER), self.bind(wanted.to_owned()))
+            }
             Some(("expires", "never")) => "expires_at IS NULL".to_owned(),
             Some(("expires", "past")) => "expires_at <= :now".to_owned(),
             Some(("expires", when)) => {
@@ -142,7 +144,7 @@ impl Query {
         let order = match request.sort {
             KeySort::Name => format!("search {direction}"),
             KeySort::Role => format!("roles = '[]', roles COLLATE NOCASE {direction}, search"),
-            KeySort::Status => format!("{} {direction}, search", Life::STATUS),
+            KeySort::Status => format!("{} {direction}, search", Life::status_in_sql(Life::IS_REMINDER)),
             KeySort::Expiry => format!("expires_at {direction} NULLS LAST, search"),
             KeySort::Created => format!("created_at {direction}, rowid {direction}"),
         };

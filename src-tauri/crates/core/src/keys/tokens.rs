@@ -1,18 +1,15 @@
 //! The three ways to a token: typed in, issued here, or created at a provider.
 
-use keywright_formats::read_private_key;
-
-use super::{Draft, Key, held, names, view};
+use super::{Draft, held, names, twins, view};
 use crate::{
-    Error, ErrorCode, MAX_SECRET_BYTES, OperationId, Result, Secrets,
-    accounts::{self, Link, forms},
+    Error, ErrorCode, MAX_SECRET_BYTES, Result, Secrets,
+    accounts::{Link, forms},
     app::Context,
-    commands::{Action, AddToken, AttachSecret, CreateToken, KeyKind, KeyView, NewKey, Origin, SecretField, Status},
+    commands::{Action, AddToken, CreateToken, KeyView, NewKey, Origin, SecretField},
     history, issuer,
-    journal::{self, Intent, Operation},
-    placements,
-    provider::{Change, Credential, CredentialShape, FormKind, NAME},
-    vault::Db,
+    journal::{self, Intent},
+    placements::{activation, revoke},
+    provider::{Change, FormKind, NAME},
 };
 
 pub(crate) fn add(cx: &Context, request: AddToken) -> Result<KeyView> {
@@ -20,7 +17,12 @@ pub(crate) fn add(cx: &Context, request: AddToken) -> Result<KeyView> {
     cx.write(|db| {
         let key = draft.save_token(db, Origin::Stored, &secrets, None)?;
         history::record(db, Action::Create, &key, "Stored")?;
-        view::of(db, key)
+        for original in twins::with_same_secret(db, &key)? {
+            if twins::is_ours_to_kill(db, &original)? {
+                twins::share_state(db, &original)?;
+            }
+        }
+        view::by_id(db, &key.id)
     })
 }
 
@@ -46,7 +48,7 @@ pub(crate) fn checked_secrets(fields: Vec<SecretField>) -> Result<Secrets> {
 }
 
 pub(crate) fn create(cx: &Context, request: CreateToken) -> Result<NewKey> {
-    let CreateToken { name, account, mut values, mut labels, show_once } = request;
+    let CreateToken { name, account, mut values, mut labels, show_once, allow_lockout } = request;
     let name = names::check(&name)?;
     let Some(account) = account else {
         let values = forms::fill(cx, None, cx.read(issuer::form)?, values, &mut labels)?;
@@ -61,88 +63,28 @@ pub(crate) fn create(cx: &Context, request: CreateToken) -> Result<NewKey> {
         let message = format!("{} takes public keys, and issues no tokens.", link.description().name);
         return Err(Error::new(ErrorCode::Unsupported, message, "Generate a key pair, and upload it."));
     }
-    // Asking again after a lost reply must never make a second key.
-    if let Some(earlier) = cx.read(|db| Operation::reserving(db, &name, &link.account.id))?
-        && let Some(created) = journal::recovery::recover(cx, &earlier.id)?.into_result()?
-    {
-        return Ok(created);
-    }
     let remote_name = values.remove(NAME).unwrap_or_else(|| name.as_str().into());
     let values = forms::fill(cx, Some(&link), link.connection.form(FormKind::New), values, &mut labels)?;
     let draft = Draft::new(&name, labels)?;
+    if let Some(created) = journal::retry::earlier_result(cx, &link, &draft, &values, show_once)? {
+        return Ok(with_true_status(cx, &link, created));
+    }
     cx.read(|db| names::require_free(db, &name, &draft.id))?;
     let intent = Intent::making(draft, Change::Create { values: values.with(NAME, remote_name) });
-    journal::perform(cx, &link, intent, show_once)?.ok_or_else(|| Error::internal("a create gave no key"))
+    if !allow_lockout {
+        revoke::guard_change(&link, &intent.change)?;
+    }
+    let created =
+        journal::perform(cx, &link, intent, show_once)?.ok_or_else(|| Error::internal("a create gave no key"))?;
+    Ok(with_true_status(cx, &link, created))
 }
 
-pub(crate) fn attach(cx: &Context, request: AttachSecret) -> Result<KeyView> {
-    let secrets = checked_secrets(request.fields)?;
-    let (key, secrets) = cx.read(|db| {
-        let key = Key::find(db, &request.key)?;
-        named_as_at_provider(cx, db, &key, secrets).map(|secrets| (key, secrets))
-    })?;
-    require_not_refused(cx, &key, &secrets)?;
-    if let Some(waiting) = cx.write(|db| attach_to(db, &mut Key::load(db, &key.id)?, &secrets))? {
-        journal::recovery::recover(cx, &waiting)?;
+/// Nothing that fails here may stand between the user and the secret.
+fn with_true_status(cx: &Context, link: &Link, mut created: NewKey) -> NewKey {
+    let id = created.key.id.clone();
+    let tried = activation::try_new_key(cx, link, &id).and_then(|()| cx.read(|db| view::by_id(db, &id)));
+    if let Ok(now) = tried {
+        (created.key.status, created.key.placements) = (now.status, now.placements);
     }
-    cx.read(|db| view::by_id(db, &key.id))
-}
-
-/// An attached secret can't be overwritten, so a wrong one is kept out wherever the provider can tell.
-fn require_not_refused(cx: &Context, key: &Key, secrets: &Secrets) -> Result<()> {
-    if key.kind == KeyKind::KeyPair || key.has_secret() || key.life.status(cx.now()) != Status::Active {
-        return Ok(());
-    }
-    for placement in cx.read(|db| placements::live(db, key, None))? {
-        let (link, Some(remote)) = (Link::open(cx, &placement.account)?, placement.remote) else { continue };
-        let tried = link.connection.verify(&remote, &Credential::Token(secrets.clone()), cx.task);
-        if tried.is_err_and(|error| error.code == ErrorCode::WrongCredential) {
-            return Err(Error::at_field(
-                "fields",
-                format!("{} refuses that as the secret of “{}”.", link.account.name, key.name),
-            ));
-        }
-    }
-    Ok(())
-}
-
-/// Returns the operation that was waiting for the secret, if one was.
-pub(super) fn attach_to(db: &Db, key: &mut Key, secrets: &Secrets) -> Result<Option<OperationId>> {
-    // Overwriting would lose a secret, unless it is one that no longer opens.
-    if key.secrets(db).is_ok() {
-        let message = format!("“{}” has its secret already.", key.name);
-        return Err(Error::new(ErrorCode::Conflict, message, "To replace it, rotate the key."));
-    }
-    let mismatch =
-        || Error::at_field("fields", format!("That is not the secret of “{}”, which is {}.", key.name, key.redacted));
-    match key.kind {
-        KeyKind::KeyPair => {
-            let private = read_private_key(secrets.main().expose().as_bytes(), None)?;
-            if private.public_key() != key.public(db)? {
-                return Err(mismatch());
-            }
-            key.save_pair(db, &private.public_key(), Some(&private))?;
-        }
-        KeyKind::Token => {
-            let known_ending = key.redacted.rsplit('•').next().unwrap_or_default();
-            if !secrets.main().expose().ends_with(known_ending) {
-                return Err(mismatch());
-            }
-            key.save_secrets(db, secrets, true)?;
-        }
-    }
-    history::record(db, Action::Change, key, "Secret attached")?;
-    Operation::secret_arrived(db, &key.id)
-}
-
-/// A lone pasted value gets the field names of a token created there, and the public half that the provider told.
-fn named_as_at_provider(cx: &Context, db: &Db, key: &Key, secrets: Secrets) -> Result<Secrets> {
-    let placed_at = view::placements(db, &key.id)?.into_iter().next();
-    let provider = placed_at.map(|placement| accounts::provider(cx.app, &placement.provider)).transpose()?;
-    Ok(match (provider.as_ref().map(|provider| &provider.description().credential), &key.public_id) {
-        (Some(CredentialShape::Token { main, public: Some(public), .. }), Some(id)) if secrets.iter().count() == 1 => {
-            Secrets::new(main, secrets.main().clone()).with(public, id.as_str())
-        }
-        _ => secrets,
-    })
+    created
 }

@@ -2,13 +2,14 @@
 
 use chrono::{DateTime, Duration, Utc};
 
-use super::{Key, Life};
+use super::{Key, Life, lookalikes, twins};
 use crate::{
     KeyId, Result,
     accounts::{Account, Link},
     app::Context,
-    commands::{KeyDetail, KeyKind, KeyView, PlacementView, RemoteDetail, ShowKey},
+    commands::{KeyDetail, KeyKind, KeyView, Origin, PlacementView, RemoteDetail, ShowKey},
     form::Meaning,
+    issuer::verifier,
     journal::{Operation, recovery},
     placements::Placement,
     rotation::Rotation,
@@ -42,6 +43,7 @@ pub(crate) fn unplaced(key: Key, now: DateTime<Utc>) -> KeyView {
         public_id: key.public_id,
         created_at: key.created_at,
         expires_at: key.life.expires_at,
+        expiry_is_reminder: key.life.expiry_is_reminder,
         last_used_at: key.last_used_at,
         forgotten_at: key.forgotten_at,
         placements: Vec::new(),
@@ -92,9 +94,19 @@ pub(super) fn detail(cx: &Context, key: Key) -> Result<KeyDetail> {
         });
         let remote = remote.collect();
         let public = (key.kind == KeyKind::KeyPair).then(|| key.public(db)).transpose();
+        let uses = or_damaged(key.uses(db), "uses", &mut damaged);
+        let lookalikes = lookalikes::of(db, &key)?;
+        let mut shared_uses = twins::shared_uses(db, &key)?;
+        shared_uses.extend(lookalikes.iter().flat_map(|other| other.uses(db).unwrap_or_default()));
+        shared_uses.sort();
+        shared_uses.dedup();
+        shared_uses.retain(|place| !uses.contains(place));
         Ok(KeyDetail {
             note: or_damaged(key.note(db), "note", &mut damaged),
-            uses: or_damaged(key.uses(db), "uses", &mut damaged),
+            uses,
+            shared_uses,
+            lookalikes: lookalikes.into_iter().map(|other| unplaced(other, db.now)).collect(),
+            verifier_is_stale: key.origin == Origin::Issued && !verifier::changes(db)?.is_empty(),
             public_pem: or_damaged(public, "public key", &mut damaged).map(|public| public.to_pem()),
             roles_are_local,
             expiry_is_local,

@@ -1,5 +1,7 @@
 //! Placements: "this key exists at that account", and the commands that change one.
 
+pub(crate) mod activation;
+pub(crate) mod reach;
 mod record;
 pub(crate) mod revoke;
 pub(crate) mod update;

@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     AccountId, KeyId, PlacementId, Result,
+    accounts::Identity,
     commands::{KeyKind, Status},
     form::Values,
-    keys::{Key, Life, redact_masked},
+    keys::{Key, Life, redact_masked, twins},
     provider::{LastUse, NAME, RemoteKey, RemoteState},
     vault::{Address, Db},
 };
@@ -27,6 +28,15 @@ pub(crate) struct Placement {
     pub ended: Option<Ending>,
     /// When the provider last told something new.
     pub seen_at: Option<DateTime<Utc>>,
+    /// Set once the account has another identity, until that one has shown the key too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub made_by: Option<Identity>,
+    /// The account's present identity has listed its keys, and this is not among them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub out_of_reach: bool,
+    /// The key was refused just after it was made. By then the provider should accept it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub refused_until: Option<DateTime<Utc>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,8 +49,19 @@ pub(crate) enum Ending {
 
 impl Placement {
     pub fn new(account: &AccountId, key: Option<&KeyId>) -> Result<Self> {
-        let (id, account, key) = (PlacementId::generate()?, account.clone(), key.cloned());
-        Ok(Self { id, account, key, remote: None, queued: None, paused: false, ended: None, seen_at: None })
+        Ok(Self {
+            id: PlacementId::generate()?,
+            account: account.clone(),
+            key: key.cloned(),
+            remote: None,
+            queued: None,
+            paused: false,
+            ended: None,
+            seen_at: None,
+            made_by: None,
+            out_of_reach: false,
+            refused_until: None,
+        })
     }
 
     pub fn life(&self) -> Life {
@@ -48,13 +69,15 @@ impl Placement {
         let state = match (self.ended, remote.state) {
             (Some(Ending::Superseded), _) | (_, RemoteState::Revoked) => Status::Revoked,
             (Some(Ending::Gone), _) => Status::Gone,
+            (None, _) if self.out_of_reach => Status::Unknown,
             (None, RemoteState::Active) => Status::Active,
             (None, RemoteState::Pending) => Status::Pending,
             (None, RemoteState::Disabled) => Status::Disabled,
             (None, RemoteState::Expired) => Status::Expired,
             (None, RemoteState::Unknown) => Status::Unknown,
         };
-        Life { state, valid_from: remote.valid_from, expires_at: remote.expires_at, revokes_at: remote.revokes_at }
+        let valid_from = remote.valid_from.max(self.refused_until);
+        Life { valid_from, expires_at: remote.expires_at, revokes_at: remote.revokes_at, ..Life::new(state) }
     }
 
     /// The id under which a listing would have it.
@@ -70,6 +93,10 @@ impl Placement {
     pub fn select(db: &Db, clause: &str, values: impl Params) -> Result<Vec<Self>> {
         let ids = db.column(&format!("SELECT id FROM placements {clause} ORDER BY rowid"), values)?;
         Ok(ids.iter().filter_map(|id| Self::load(db, id).ok()).collect())
+    }
+
+    pub fn get(db: &Db, id: &PlacementId) -> Result<Option<Self>> {
+        db.open_json(Address::of(id.as_str(), "placement"))
     }
 
     pub fn of_key(db: &Db, key: &KeyId) -> Result<Vec<Self>> {
@@ -91,7 +118,7 @@ impl Placement {
 
     pub fn with_remote_id(db: &Db, account: &AccountId, remote_id: &str) -> Result<Option<Self>> {
         let found = Self::select(db, "WHERE account = ? AND remote_id = ?", (account, remote_id))?;
-        Ok(found.into_iter().find(|placement| placement.remote_id().is_some()))
+        Ok(found.into_iter().find(|placement| placement.remote_id().is_some() && !placement.out_of_reach))
     }
 
     /// Notes that a key is at an account, taking over the placement that sync may have made for it meanwhile.
@@ -117,6 +144,7 @@ impl Placement {
             None => newer,
         });
         (self.ended, self.seen_at) = (None, Some(db.now));
+        (self.made_by, self.out_of_reach) = (None, false);
         self.save(db)
     }
 
@@ -130,7 +158,7 @@ impl Placement {
     pub fn save_alone(&self, db: &Db) -> Result<()> {
         let statement = "INSERT INTO placements VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9) ON CONFLICT (id) DO UPDATE
             SET key = ?3, remote_id = ?4, state = ?5, valid_from = ?6, expires_at = ?7, revokes_at = ?8, seen_at = ?9";
-        let Life { state, valid_from, expires_at, revokes_at } = self.life();
+        let Life { state, valid_from, expires_at, revokes_at, .. } = self.life();
         let remote_id = self.remote.as_ref().map(|remote| &remote.id);
         let row = params![
             self.id,
@@ -181,7 +209,11 @@ fn reflect(db: &Db, id: &KeyId, provider_had_expiry: bool) -> Result<()> {
     // With no expiry from the provider, the key's own is the user's reminder.
     let expires_at =
         if provider_had_expiry { best.life().expires_at } else { best.life().expires_at.or(key.life.expires_at) };
+    let has_new_state = key.life.state != best.life().state;
     key.life = Life { expires_at, ..best.life() };
+    if has_new_state {
+        twins::share_state(db, &key)?;
+    }
     let remotes = || placements.iter().filter_map(|placement| placement.remote.as_ref());
     key.use_is_told = remotes().count() > 0 && remotes().all(|remote| remote.last_use != LastUse::Untold);
     key.last_used_at = remotes().filter_map(|remote| remote.last_use.date()).max();

@@ -1,12 +1,12 @@
 //! Killing a key at its provider, and the guard on the key that an account signs in with.
 
-use super::Placement;
+use super::{Placement, reach, upload};
 use crate::{
     Error, ErrorCode, Result,
     accounts::{Account, Link},
     app::Context,
-    commands::{Action, KeyKind, KeyView, Origin, RevokeKey, SetEnabled, Status},
-    history, issuer,
+    commands::{KeyKind, KeyView, Origin, RevokeKey, SetEnabled, Status},
+    issuer,
     journal::{self, Intent, Operation, recovery},
     keys::{Key, view},
     provider::Change,
@@ -33,6 +33,10 @@ pub(crate) fn revoke_at(cx: &Context, key: &Key, account: Option<&str>, allow_lo
 
 /// The live placements, after asking once more about those marked gone: a listing can lag behind a new key.
 pub(crate) fn still_there(cx: &Context, key: &Key, account: Option<&str>) -> Result<Vec<Placement>> {
+    for doubted in cx.read(|db| super::live(db, key, account))?.iter().filter(|placement| placement.made_by.is_some()) {
+        // One that stays in doubt is refused when its turn comes.
+        let _ = Link::open(cx, &doubted.account).and_then(|link| reach::require(cx, &link, doubted));
+    }
     for gone in cx.read(|db| Placement::select(db, "WHERE key = ? AND state = 'gone'", [&key.id]))? {
         // An account that can't be asked must not keep the key alive at the others.
         let _ = Link::open(cx, &gone.account).and_then(|link| super::update::refresh(cx, &link, &gone));
@@ -61,29 +65,44 @@ pub(crate) fn kill(cx: &Context, key: &Key, placements: Vec<Placement>, allow_lo
     if key.origin == Origin::Issued && key.life.state != Status::Revoked {
         cx.write(|db| issuer::revoke(db, Key::load(db, &key.id)?))?;
     }
-    let outcomes: Vec<_> = placements.iter().map(|placement| kill_placement(cx, key, placement)).collect();
-    outcomes.into_iter().collect()
+    let (mut dead_at, mut failed_at, mut failures) = (Vec::new(), Vec::new(), Vec::new());
+    for placement in &placements {
+        let account = cx.read(|db| Account::name_of(db, &placement.account))?;
+        match kill_placement(cx, key, placement) {
+            Ok(()) => dead_at.push(account),
+            Err(error) => {
+                failed_at.push(account);
+                failures.push(error);
+            }
+        }
+    }
+    // An unknown outcome leads, since it decides what the user must do next.
+    let Some(failure) = failures.into_iter().min_by_key(|error| error.code != ErrorCode::UnknownOutcome) else {
+        return Ok(());
+    };
+    let (name, failed_at) = (&key.name, failed_at.join(", "));
+    Err(match (placements.len(), dead_at.is_empty()) {
+        (1, _) => failure,
+        (_, true) => failure.after(format!("“{name}” may still work at {failed_at}.")),
+        (_, false) => {
+            failure.after(format!("“{name}” is dead at {}, but may still work at {failed_at}.", dead_at.join(", ")))
+        }
+    })
 }
 
 fn kill_placement(cx: &Context, key: &Key, placement: &Placement) -> Result<()> {
-    let Some(remote) = placement.remote.clone() else {
-        return cx.write(|db| {
-            Placement::delete(db, &placement.id)?;
-            history::record(
-                db,
-                Action::Revoke,
-                key,
-                format!("Queued upload to {} withdrawn", Account::name_of(db, &placement.account)?),
-            )
-        });
-    };
+    if placement.remote.is_none() {
+        return cx.write(|db| upload::unqueue(db, key, placement));
+    }
     let link = Link::open(cx, &placement.account)?;
+    let placement = reach::require(cx, &link, placement)?;
+    // It may just have died through another account that sees the same keys.
+    let Some(remote) = placement.remote.clone().filter(|_| !placement.life().state.has_ended()) else { return Ok(()) };
     let change = match link.description().capabilities.revoke {
         true => Change::Revoke { key: remote },
-
         false => Change::SetEnabled { key: remote, enabled: false },
     };
-    journal::perform(cx, &link, Intent::about(key, Some(placement), change), false).map(drop)
+    journal::perform(cx, &link, Intent::about(key, Some(&placement), change), false).map(drop)
 }
 
 pub(crate) fn set_enabled(cx: &Context, request: SetEnabled) -> Result<KeyView> {
@@ -104,7 +123,9 @@ pub(crate) fn switch(cx: &Context, link: &Link, key: &Key, placement: &Placement
         return Err(Error::new(ErrorCode::Unsupported, message, "Revoke it instead."));
     }
     let change = Change::SetEnabled {
-        key: placement.remote.clone().ok_or_else(|| super::not_placed(key, Some(&link.account.name)))?,
+        key: reach::require(cx, link, placement)?
+            .remote
+            .ok_or_else(|| super::not_placed(key, Some(&link.account.name)))?,
         enabled,
     };
     journal::perform(cx, link, Intent::about(key, Some(placement), change), false).map(drop)
@@ -128,4 +149,11 @@ pub(crate) fn guard(cx: &Context, key: &Key, placement: &Placement) -> Result<()
             "Rotate the key instead, or allow the lockout (--allow-lockout on the command line).",
         ))
     })
+}
+
+/// Fails if a change to some other key could shut the account's own credential out.
+pub(crate) fn guard_change(link: &Link, change: &Change) -> Result<()> {
+    let hint =
+        "Make sure that this computer keeps its way in, then allow the lockout (--allow-lockout on the command line).";
+    link.connection.lockout_risk(change).map_or(Ok(()), |risk| Err(Error::new(ErrorCode::Lockout, risk, hint)))
 }

@@ -1,21 +1,18 @@
 //! Placing a public key at accounts, or queueing it for those that can't be reached.
 
-use std::time::{Duration, Instant};
-
-use super::Placement;
+use super::{Placement, activation};
 use crate::{
     AccountId, Error, ErrorCode, Result,
     accounts::{Account, Link, forms},
     app::Context,
-    commands::{Action, FollowKey, KeyView, Labels, Status, UploadKey, UploadResult, Uploaded},
+    commands::{Action, KeyView, Labels, UploadKey, UploadResult, Uploaded, WithdrawUpload},
     form::Values,
     history,
     journal::{self, Intent, Operation},
     keys::{Key, view},
     provider::{Change, FormKind, NAME},
+    vault::Db,
 };
-
-const FOLLOW_FOR: Duration = Duration::from_secs(120);
 
 pub(crate) fn upload(cx: &Context, request: UploadKey) -> Result<Uploaded> {
     let (key, mut accounts) = cx.read(|db| {
@@ -47,13 +44,24 @@ pub(crate) fn upload(cx: &Context, request: UploadKey) -> Result<Uploaded> {
 
 fn upload_or_queue(cx: &Context, account: &AccountId, key: &Key, typed: &Values, shared_form: bool) -> Result<()> {
     let link = Link::open(cx, account)?;
+    let waiting =
+        cx.read(|db| Placement::select(db, "WHERE key = ? AND account = ? AND state = 'queued'", (&key.id, account)))?;
+    if typed.is_empty() && !waiting.is_empty() {
+        // The form's defaults could name another place at the account than the one that was queued.
+        let mut queued = waiting.into_iter().filter_map(|placement| placement.queued);
+        return queued.try_for_each(|values| send_or_queue(cx, &link, key, values));
+    }
     let form = link.connection.form(FormKind::New);
     let is_its_own = |id: &str| id != NAME && (!shared_form || form.iter().any(|field| field.id == id));
     let values = typed.iter().filter(|(id, _)| is_its_own(id)).collect();
     require_accepted(cx, &link, key)?;
     let values = forms::fill(cx, Some(&link), form, values, &mut Labels::default())?;
-    let values = values.with(NAME, typed.text(NAME).unwrap_or(&key.name));
-    match send(cx, &link, key, values.clone()) {
+    send_or_queue(cx, &link, key, values.with(NAME, typed.text(NAME).unwrap_or(&key.name)))
+}
+
+fn send_or_queue(cx: &Context, link: &Link, key: &Key, values: Values) -> Result<()> {
+    let account = &link.account.id;
+    match send(cx, link, key, values.clone()) {
         // Either code means that no upload left this machine: a lost reply has a code of its own.
         Err(error) if matches!(error.code, ErrorCode::Offline | ErrorCode::Timeout) => cx.write(|db| {
             let here = Placement::queued(db, &key.id, account, &values)?.pop();
@@ -91,24 +99,25 @@ pub(crate) fn send(cx: &Context, link: &Link, key: &Key, values: Values) -> Resu
         }
     }
     let public_pem = cx.read(|db| key.public(db))?.to_pem();
-    journal::perform(cx, link, Intent::about(key, None, Change::Upload { public_pem, values }), false).map(drop)
+    journal::perform(cx, link, Intent::about(key, None, Change::Upload { public_pem, values }), false)?;
+    activation::try_new_key(cx, link, &key.id)
 }
 
-pub(crate) fn follow(cx: &Context, request: FollowKey) -> Result<KeyView> {
-    let key = cx.read(|db| Key::find(db, &request.key))?;
-    let (deadline, mut pause) = (Instant::now() + FOLLOW_FOR, Duration::from_millis(250));
-    while refresh_pending(cx, &key)? && Instant::now() < deadline {
-        cx.task.wait("Waiting for the key to become active", pause)?;
-        pause = (pause * 2).min(Duration::from_secs(5));
-    }
-    cx.read(|db| view::by_id(db, &key.id))
+pub(crate) fn withdraw(cx: &Context, request: WithdrawUpload) -> Result<KeyView> {
+    cx.write(|db| {
+        let queued = Placement::get(db, &request.placement)?.filter(|placement| placement.remote.is_none());
+        let Some((placement, key)) = queued.and_then(|placement| placement.key.clone().map(|key| (placement, key)))
+        else {
+            let hint = "If it went out meanwhile, revoke the key there.";
+            return Err(Error::new(ErrorCode::NotFound, "No such upload is queued.", hint));
+        };
+        unqueue(db, &Key::load(db, &key)?, &placement)?;
+        view::by_id(db, &key)
+    })
 }
 
-/// Asks after each placement that is being set up. Returns whether any still is.
-pub(crate) fn refresh_pending(cx: &Context, key: &Key) -> Result<bool> {
-    let pending = || cx.read(|db| Placement::select(db, "WHERE key = ? AND state = ?", (&key.id, Status::Pending)));
-    for placement in pending()? {
-        super::update::refresh(cx, &Link::open(cx, &placement.account)?, &placement)?;
-    }
-    Ok(!pending()?.is_empty())
+pub(super) fn unqueue(db: &Db, key: &Key, queued: &Placement) -> Result<()> {
+    Placement::delete(db, &queued.id)?;
+    let account = Account::name_of(db, &queued.account)?;
+    history::record(db, Action::Revoke, key, format!("Queued upload to {account} withdrawn"))
 }

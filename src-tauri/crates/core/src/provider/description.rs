@@ -61,6 +61,8 @@ pub struct Capabilities {
     pub disable: bool,
     /// Keys can be killed for good.
     pub revoke: bool,
+    /// A revoked key can still be asked about, so one that is not found was not revoked.
+    pub keeps_revoked_keys: bool,
     pub reissue: Option<Reissue>,
     pub key_limit: Option<u32>,
     /// For how long a repeated idempotency token gets the first reply.

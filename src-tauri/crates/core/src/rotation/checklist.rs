@@ -1,15 +1,26 @@
 //! The places that use a key, and ticking them off.
 
-use super::Rotation;
+use std::collections::HashSet;
+
+use super::{Rotation, rewrite::still_holds};
 use crate::{
     Error, ErrorCode, Result,
     app::Context,
     commands::{RotationView, TickUse, UseCheck},
+    files,
+    keys::{Key, twins},
+    vault::Db,
 };
 
 pub(crate) fn tick(cx: &Context, request: TickUse) -> Result<RotationView> {
     Rotation::claimed(cx, &request.rotation, |rotation| {
-        entry(rotation, &request.place)?.done = request.done;
+        let old = cx.read(|db| Key::load(db, &rotation.old))?;
+        let check = entry(rotation, &request.place)?;
+        if request.done && cx.read(|db| Ok(still_holds(db, &check.place, &old)))? {
+            let message = format!("{} still holds the old key.", check.place);
+            return Err(Error::new(ErrorCode::Conflict, message, "Update the file first, or finish anyway."));
+        }
+        check.done = request.done;
         cx.write(|db| rotation.save(db).and_then(|()| rotation.clone().view(db)))
     })
 }
@@ -23,4 +34,43 @@ pub(super) fn entry<'a>(rotation: &'a mut Rotation, place: &str) -> Result<&'a m
         )
     };
     rotation.checklist.iter_mut().find(|check| check.place == place).ok_or_else(missing)
+}
+
+pub(super) fn unticked(place: String) -> UseCheck {
+    UseCheck { is_file: files::path_in(&place).is_some(), place, done: false }
+}
+
+/// Adds the places that were recorded on either key since the start, and unticks a file that has the old key again.
+pub(super) fn bring_up_to_date(db: &Db, rotation: &mut Rotation) -> Result<()> {
+    let old = Key::load(db, &rotation.old)?;
+    let new = Key::get(db, &rotation.successor.id)?;
+    let mut listed: HashSet<_> = rotation.checklist.iter().map(|check| check.place.clone()).collect();
+    for key in [&old].into_iter().chain(&new) {
+        let places = key.uses(db).unwrap_or_default().into_iter().chain(twins::shared_uses(db, key)?);
+        for place in places.filter(|place| listed.insert(place.clone())) {
+            // As when the new key has just been exported there.
+            let done = new.as_ref().is_some_and(|new| still_holds(db, &place, new));
+            rotation.checklist.push(UseCheck { done, ..unticked(place) });
+        }
+    }
+    for check in rotation.checklist.iter_mut().filter(|check| check.done && check.is_file) {
+        check.done = !still_holds(db, &check.place, &old);
+    }
+    Ok(())
+}
+
+/// Leaves the places with the key that stays. The other keeps those that `still_its_own` says so of.
+pub(super) fn pass_on_uses(
+    db: &Db,
+    rotation: &Rotation,
+    from: &Key,
+    to: &Key,
+    still_its_own: impl Fn(&String) -> bool,
+) -> Result<()> {
+    let (Ok(mut uses), Ok(_)) = (from.uses(db), to.uses(db)) else { return Ok(()) };
+    // Both keys began with the same places, so one that `to` lacks now was taken off it on purpose.
+    let from_the_start: HashSet<_> = rotation.successor.uses.iter().collect();
+    to.add_uses(db, uses.iter().filter(|place| !from_the_start.contains(place)).cloned())?;
+    uses.retain(still_its_own);
+    from.save_uses(db, &uses)
 }

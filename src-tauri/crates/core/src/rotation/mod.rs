@@ -3,10 +3,16 @@
 
 pub(crate) mod abandon;
 pub(crate) mod checklist;
+mod handover;
+pub(crate) mod leftovers;
+mod lifetime;
+mod paste;
 mod plan;
+mod proof;
 mod record;
 pub(crate) mod rewrite;
 pub(crate) mod run;
+mod situation;
 pub(crate) mod start;
 mod successor;
 

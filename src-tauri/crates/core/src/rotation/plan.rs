@@ -1,14 +1,18 @@
 //! The pure part of rotation: the ways in which a key can be replaced, and what each will cost.
 
-use chrono::{DateTime, Duration, Utc};
+use chrono::{DateTime, Utc};
 
+use super::{lifetime::Renewal, paste};
 use crate::{
     Error,
     commands::{KeyKind, Origin, RotationMethod, RotationOption},
-    form::{Field, FieldKind, Form, Meaning, Values},
+    form::{Field, FieldKind, Form, Meaning, field_meaning},
     keys::Key,
     provider::Description,
 };
+
+/// The field that sets a reminder on the new key.
+pub(super) const REMINDER: &str = "expires";
 
 pub(super) struct Situation {
     pub key: Key,
@@ -17,6 +21,9 @@ pub(super) struct Situation {
     /// The accounts that sign in with the key, each with its provider.
     pub signers: Vec<(String, Description)>,
     pub uses: usize,
+    pub renewal: Renewal,
+    /// Set while the key may be another of the vault's too, whose places the checklist would miss.
+    pub doubt: Option<Error>,
     pub now: DateTime<Utc>,
 }
 
@@ -26,18 +33,13 @@ pub(super) struct Place {
     pub is_live: bool,
     /// Set when the provider's key limit leaves no room for a successor, or that can't be told.
     pub full: Option<Error>,
-    /// The form values that the old key is known to have.
-    pub settings: Values,
+    /// Set when the account no longer sees the key.
+    pub out_of_reach: Option<Error>,
+    /// The fields that limit a key, and whose values on this one are not known.
+    pub untold: Vec<String>,
+    pub chores: Vec<String>,
     pub new_form: Form,
     pub reissue_form: Form,
-}
-
-/// A successor lives as long as its predecessor was meant to, counted from now.
-pub(super) fn renewed_expiry(key: &Key, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
-    let expires_at = key.life.expires_at?;
-    // A key that was recorded after it expired tells nothing of its lifetime.
-    let lifetime = Some(expires_at - key.created_at).filter(|span| *span > Duration::zero());
-    now.checked_add_signed(lifetime.unwrap_or(Duration::days(90)).max(Duration::days(1)))
 }
 
 /// The best one first.
@@ -57,13 +59,16 @@ pub(super) fn options(situation: &Situation) -> Vec<RotationOption> {
     if !is_ours_to_make {
         options.push(paste(situation));
     }
+    for option in &mut options {
+        option.blocker = situation.doubt.clone().or(option.blocker.take());
+    }
     options
 }
 
 impl Situation {
     fn option(&self, method: RotationMethod, label: &str, first_step: String, last_step: String) -> RotationOption {
         let mut steps = vec![first_step];
-        if !self.signers.is_empty() || (method != RotationMethod::Paste && !self.places.is_empty()) {
+        if !self.signers.is_empty() || !self.places.is_empty() {
             steps.push("Sign in with it, where the provider allows, to prove that it works.".to_owned());
         }
         steps.extend(self.signers.iter().map(|(account, _)| format!("Switch the account “{account}” over to it.")));
@@ -72,8 +77,35 @@ impl Situation {
             1 => steps.push("Update the place that uses the key.".to_owned()),
             uses => steps.push(format!("Update the {uses} places that use the key.")),
         }
+        steps.extend(self.places.iter().flat_map(|place| place.chores.clone()));
         steps.push(last_step);
-        RotationOption { method, label: label.to_owned(), steps, warnings: Vec::new(), blocker: None, form: Vec::new() }
+        let mut warnings = Vec::new();
+        if self.key.life.status(self.now).has_ended() {
+            warnings.push("The old key is dead. Its successor will work.".to_owned());
+        }
+        RotationOption {
+            method,
+            label: label.to_owned(),
+            steps,
+            warnings,
+            blocker: None,
+            form: Vec::new(),
+            untold: Vec::new(),
+            reminder: self.reminder(),
+        }
+    }
+
+    fn reminder(&self) -> Option<Field> {
+        let takes_expiry = |place: &Place| field_meaning(&place.new_form, Meaning::Expiry).is_some();
+        let is_enforced = self.key.origin == Origin::Issued
+            || (self.key.kind == KeyKind::Token && self.places.iter().any(takes_expiry));
+        let field =
+            Field::new(REMINDER, "Expires", FieldKind::Date).help("A reminder, for the new key. It ends nothing.");
+        match self.renewal.date() {
+            _ if is_enforced => None,
+            Some(date) => Some(field.default(date)),
+            None => Some(field.advanced()),
+        }
     }
 
     fn last_step(&self) -> String {
@@ -95,21 +127,38 @@ impl Situation {
         }
     }
 
-    fn with_renewed_expiry(&self, form: impl IntoIterator<Item = Field>) -> Form {
-        let renewed = |field: Field| match renewed_expiry(&self.key, self.now) {
-            Some(date) if field.meaning == Some(Meaning::Expiry) => field.default(date),
-            _ => field,
-        };
-        form.into_iter().map(renewed).collect()
+    /// Adds a field to what may be set for the new key, with the expiry renewed or asked for.
+    fn offer(&self, option: &mut RotationOption, field: &Field) {
+        let mut field = field.clone();
+        match (field.meaning, self.renewal) {
+            (Some(Meaning::Expiry), Renewal::Until(date)) => field = field.default(date),
+            (Some(Meaning::Expiry), Renewal::Unknown) => {
+                option.warnings.push(
+                    "It is not known how long the old key was made to live. Choose when the new one ends.".to_owned(),
+                );
+                option.untold.push(field.id.clone());
+                (field.default, field.advanced) = (None, false);
+            }
+            _ => {}
+        }
+        option.form.push(field);
     }
 }
 
 fn successor(situation: &Situation) -> RotationOption {
     let Situation { key, places, .. } = situation;
     let accounts = places.iter().map(|place| place.account.as_str()).collect::<Vec<_>>().join(", ");
+    let pair = match &key.public_key {
+        Some(half) if !half.weak => format!("{} pair", half.algorithm),
+        _ => "RSA 2048 pair".to_owned(),
+    };
+    let has_untold = places.iter().any(|place| !place.untold.is_empty());
     let first_step = match (key.kind, places.is_empty()) {
-        (KeyKind::KeyPair, true) => "Generate a new pair.".to_owned(),
-        (KeyKind::KeyPair, false) => format!("Generate a new pair, and upload it to {accounts}."),
+        (KeyKind::KeyPair, true) => format!("Generate a new {pair}."),
+        (KeyKind::KeyPair, false) => format!("Generate a new {pair}, and upload it to {accounts}."),
+        (KeyKind::Token, false) if has_untold => {
+            format!("Create a new key at {accounts} with the limits that you give.")
+        }
         (KeyKind::Token, true) => "Issue a new key with the same roles and limits.".to_owned(),
         (KeyKind::Token, false) => format!("Create a new key at {accounts} with the same roles and limits."),
     };
@@ -119,8 +168,8 @@ fn successor(situation: &Situation) -> RotationOption {
         first_step,
         situation.last_step(),
     );
-    for Place { provider, full, .. } in places {
-        option.blocker = option.blocker.or(full.clone());
+    for Place { provider, full, out_of_reach, .. } in places {
+        option.blocker = option.blocker.or(out_of_reach.clone()).or(full.clone());
         if provider.capabilities.unique_names {
             option
                 .warnings
@@ -133,28 +182,21 @@ fn successor(situation: &Situation) -> RotationOption {
         }
     }
     if let (KeyKind::Token, Some(place)) = (key.kind, places.first()) {
-        option.warnings.extend(wider_rights(place));
-        option.form = situation
-            .with_renewed_expiry(place.new_form.iter().filter(|field| field.meaning == Some(Meaning::Expiry)).cloned());
+        for field in &place.new_form {
+            if place.untold.contains(&field.id) {
+                let provider = &place.provider.name;
+                option.warnings.push(format!(
+                    "{provider} does not tell “{}” of the old key. Give it for the new one.",
+                    field.label
+                ));
+                option.untold.push(field.id.clone());
+                option.form.push(Field { default: None, advanced: false, ..field.clone() });
+            } else if field.meaning == Some(Meaning::Expiry) {
+                situation.offer(&mut option, field);
+            }
+        }
     }
     option
-}
-
-/// Where a successor could be allowed more than its predecessor.
-fn wider_rights(place: &Place) -> Vec<String> {
-    let role_fields: Vec<_> = place.new_form.iter().filter(|field| field.meaning == Some(Meaning::Roles)).collect();
-    if role_fields.is_empty() {
-        return vec![format!(
-            "{} takes no permissions for a new key, so any set on this one in the console are not copied.",
-            place.provider.name
-        )];
-    }
-    let empty = role_fields.into_iter().filter(|field| place.settings.list(&field.id).is_empty());
-    empty
-        .filter_map(|field| {
-            Some(format!("“{}” is empty, and stays so. {}", field.label, field.empty_warning.as_ref()?))
-        })
-        .collect()
 }
 
 fn reissue(situation: &Situation, place: &Place) -> Option<RotationOption> {
@@ -163,14 +205,16 @@ fn reissue(situation: &Situation, place: &Place) -> Option<RotationOption> {
         true => format!("Revoke the old key at {}, if its grace period has not ended by then.", place.account),
         false => "Nothing more: the old secret died in the first step.".to_owned(),
     };
-    let option = situation.option(
+    let mut option = situation.option(
         RotationMethod::Reissue,
         &call.label,
         format!("Have {} issue a new secret.", place.account),
         last_step,
     );
-    let warnings = vec![call.consequence.clone(), "This can't be abandoned once it has started.".to_owned()];
-    Some(RotationOption { warnings, form: situation.with_renewed_expiry(place.reissue_form.clone()), ..option })
+    option.warnings.extend([call.consequence.clone(), "This can't be abandoned once it has started.".to_owned()]);
+    option.blocker = place.out_of_reach.clone();
+    place.reissue_form.iter().for_each(|field| situation.offer(&mut option, field));
+    Some(option)
 }
 
 fn paste(situation: &Situation) -> RotationOption {
@@ -180,17 +224,15 @@ fn paste(situation: &Situation) -> RotationOption {
     };
     let any_key = "Make a new key in the service's own console, and paste it here.".to_owned();
     let (first_step, form) = match (situation.signers.first(), situation.places.first()) {
-        (Some((_, provider)), _) => (
-            format!("Make a new credential in the console, and paste it here. {}", provider.credential_source),
-            credential_fields(provider),
-        ),
+        (Some((_, provider)), _) => {
+            let make_one =
+                || format!("Make a new credential in the console, and paste it here. {}", provider.credential_source);
+            (provider.credential_renewal.clone().unwrap_or_else(make_one), credential_fields(provider))
+        }
         // The public half tells a new key from a new secret for the same key.
         (None, Some(place)) if situation.key.public_id.is_some() => (any_key, credential_fields(&place.provider)),
-        (None, _) => {
-            let names =
-                if situation.key.has_secret() { situation.key.fields.clone() } else { vec!["secret".to_owned()] };
-            (any_key, names.iter().map(|name| Field::new(name, name, FieldKind::Secret).required()).collect())
-        }
+        (None, _) if situation.key.has_secret() => (any_key, paste::form_like(&situation.key)),
+        (None, _) => (any_key, vec![Field::new("secret", "secret", FieldKind::Secret).required()]),
     };
     RotationOption {
         form,

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 
-use super::successor;
+use super::{abandon, checklist, paste, successor};
 use crate::{
     Error, ErrorCode, KeyId, Result, RotationId,
     app::Context,
@@ -28,6 +28,9 @@ pub(crate) struct Rotation {
     pub checklist: Vec<UseCheck>,
     pub rewritten: Vec<Rewritten>,
     pub last_step: String,
+    /// The unticked places that the user chose to finish without.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub waived: Vec<String>,
     /// Once set, going on means going back.
     pub abandoning: bool,
     /// It came from a backup, and waits for the user.
@@ -89,6 +92,7 @@ impl Rotation {
     pub(super) fn claimed<T>(cx: &Context, id: &RotationId, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let claim = Self::claim(cx, id)?;
         let mut rotation = cx.read(|db| Self::get(db, id))?.ok_or_else(missing)?;
+        cx.read(|db| checklist::bring_up_to_date(db, &mut rotation))?;
         let result = work(&mut rotation)?;
         if rotation.has_ended() {
             claim.retire();
@@ -112,11 +116,18 @@ impl Rotation {
         Ok(Key::get(db, &self.successor.id)?.is_some_and(|key| !key.life.status(db.now).has_ended()))
     }
 
-    pub(super) fn view(self, db: &Db) -> Result<RotationView> {
+    pub(super) fn view(mut self, db: &Db) -> Result<RotationView> {
+        if !self.has_ended() {
+            checklist::bring_up_to_date(db, &mut self)?;
+        }
+        let new = Key::get(db, &self.successor.id)?;
+        let pasted = new.as_ref().filter(|_| self.method == RotationMethod::Paste);
         Ok(RotationView {
+            paste_form: pasted.map(paste::form_like).unwrap_or_default(),
+            way_back: abandon::describe(db, &self, new.as_ref())?,
             can_abandon: self.can_abandon(db)?,
             old_key: view::by_id(db, &self.old)?,
-            new_key: Key::get(db, &self.successor.id)?.map(|key| view::of(db, key)).transpose()?,
+            new_key: new.map(|key| view::of(db, key)).transpose()?,
             id: self.id,
             name: self.name,
             method: self.method,

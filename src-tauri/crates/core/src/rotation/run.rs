@@ -1,10 +1,8 @@
 //! The steps of a rotation, from the new key to the old one's end.
 
-use std::time::{Duration, Instant};
-
-use super::{Rotation, abandon, successor};
+use super::{Rotation, abandon, checklist, handover::hand_over, leftovers, paste, proof::verify, rewrite, successor};
 use crate::{
-    Error, ErrorCode, KeyId, Result,
+    Error, ErrorCode, Result,
     accounts::{Account, Link},
     app::Context,
     commands::{
@@ -12,14 +10,33 @@ use crate::{
     },
     history,
     journal::recovery,
-    keys::{Key, names},
-    placements::{self, revoke, upload},
-    sync,
-    vault::Db,
+    keys::Key,
+    placements::{self, revoke},
+    vault::{Db, word},
 };
+
+/// What the old key's history says of a rotation that was finished.
+const REPLACED: &str = "Replaced";
 
 pub(crate) fn resume(cx: &Context, request: ContinueRotation) -> Result<RotationView> {
     Rotation::claimed(cx, &request.rotation, |rotation| {
+        let has_other_method = request.method.is_some_and(|method| method != rotation.method);
+        let has_other_values = request.values.is_some_and(|values| !values.is_empty() && values != rotation.values);
+        if has_other_method || has_other_values {
+            let message = format!(
+                "“{}” is being rotated already, by the method {} and with the settings that it began with.",
+                rotation.name,
+                word(rotation.method)
+            );
+            return Err(Error::new(
+                ErrorCode::Conflict,
+                message,
+                "Go on with that rotation, or abandon it and start again.",
+            ));
+        }
+        if let Some(fields) = request.fields {
+            paste::correct(cx, rotation, fields)?;
+        }
         rotation.paused = false;
         let outcome = if rotation.abandoning {
             abandon::require_way_back(cx, rotation).and_then(|()| abandon::undo(cx, rotation))
@@ -32,6 +49,10 @@ pub(crate) fn resume(cx: &Context, request: ContinueRotation) -> Result<Rotation
 
 /// Goes as far as it can without the user.
 pub(super) fn advance(cx: &Context, rotation: &mut Rotation) -> Result<()> {
+    let is_unproven = matches!(rotation.verification, Verification::NotYet | Verification::Failed);
+    if rotation.stage == RotationStage::Checklist && (is_unproven || rotation.problem.is_some()) {
+        return verify(cx, rotation);
+    }
     if rotation.stage == RotationStage::Creating {
         successor::establish(cx, rotation)?;
         enter(cx, rotation, RotationStage::Verifying, |_| Ok(()))?;
@@ -45,6 +66,7 @@ pub(super) fn advance(cx: &Context, rotation: &mut Rotation) -> Result<()> {
         proof?;
     }
     if rotation.stage == RotationStage::Retiring {
+        require_ready(rotation)?;
         require_successor_works(cx, rotation, false)?;
         retire(cx, rotation)?;
     }
@@ -75,106 +97,16 @@ pub(super) fn enter(
     Ok(())
 }
 
-fn verify(cx: &Context, rotation: &mut Rotation) -> Result<()> {
-    cx.task.report("Proving that the new key works");
-    let proof = prove(cx, rotation);
-    rotation.verification = match &proof {
-        Ok(true) => Verification::Passed,
-        Ok(false) => Verification::Impossible,
-        Err(error) if error.code == ErrorCode::Cancelled => rotation.verification,
-        Err(_) => Verification::Failed,
-    };
-    proof.map(drop).map_err(|error| {
-        let error = error.after("The new key could not be shown to work.");
-        match error.code {
-            ErrorCode::WrongCredential => error.with_hint(
-                "Try again later, abandon the rotation, or finish it anyway if you have tried the key yourself.",
-            ),
-            _ => error,
-        }
-    })
-}
-
-/// Whether any sign-in could be tried. Each account that depends on the old key must be able to manage keys with the new.
-fn prove(cx: &Context, rotation: &Rotation) -> Result<bool> {
-    let (new, credential, placed, signers) = cx.read(|db| {
-        let new = Key::load(db, &rotation.successor.id)?;
-        let (credential, placed) = (new.credential(db)?, placements::live(db, &new, None)?);
-        Ok((new, credential, placed, Account::signing_in_with(db, &rotation.old)?))
-    })?;
-    let mut proven = false;
-    for placement in placed {
-        let (link, Some(remote)) = (Link::open(cx, &placement.account)?, placement.remote) else { continue };
-        proven |= once_active(cx, &link, || link.connection.verify(&remote, &credential, cx.task))?;
-    }
-    for account in signers {
-        let link = Link::with_credential(cx, account, credential.clone())?;
-        once_active(cx, &link, || link.connection.test(cx.task))?;
-        proven = true;
-    }
-    upload::refresh_pending(cx, &new)?;
-    Ok(proven)
-}
-
-/// A provider can call a key active and still refuse it, so this waits for a call that succeeds.
-fn once_active<T>(cx: &Context, link: &Link, attempt: impl Fn() -> Result<T>) -> Result<T> {
-    let deadline = Instant::now() + Duration::from_secs(link.description().capabilities.activation_seconds.into());
-    let mut pause = Duration::from_millis(250);
-    loop {
-        match attempt() {
-            Err(error) if error.code == ErrorCode::WrongCredential && Instant::now() < deadline => {
-                cx.task.wait(format!("Waiting for {} to accept the new key", link.account.name), pause)?;
-                pause = (pause * 2).min(Duration::from_secs(10));
-            }
-            outcome => return outcome,
-        }
-    }
-}
-
-fn hand_over(cx: &Context, rotation: &mut Rotation) -> Result<()> {
-    let (old, new) = (rotation.old.clone(), rotation.successor.id.clone());
-    enter(cx, rotation, RotationStage::Checklist, |db| {
-        take_over_placements(db, &old, &new)?;
-        pass_on(db, &old, &new, "old")
-    })?;
-    // A pasted credential gets its placement from a listing. The next sync would do as well.
-    let _ = cx.read(|db| Key::load(db, &new)).and_then(|new| sync::run::place_credential(cx, &new));
-    Ok(())
-}
-
-/// A secret that was refreshed in the console belongs to the same remote key, which must then not be revoked.
-fn take_over_placements(db: &Db, old: &KeyId, new: &KeyId) -> Result<()> {
-    let Some(public_id) = Key::load(db, new)?.public_id else { return Ok(()) };
-    for placement in placements::live(db, &Key::load(db, old)?, None)? {
-        if let Some(remote) = placement.remote.clone().filter(|remote| remote.public_id.as_ref() == Some(&public_id)) {
-            placement.supersede(db, new, remote)?;
-        }
-    }
-    Ok(())
-}
-
-/// Gives one key's name and accounts to another. The giver's name gets `label` after it.
-pub(super) fn pass_on(db: &Db, from: &KeyId, to: &KeyId, label: &str) -> Result<()> {
-    let giver = Key::load(db, from)?;
-    let name = giver.name.clone();
-    Key { name: names::free(db, &format!("{} ({label})", names::tidy(&name)), from)?, ..giver }.save(db)?;
-    let taker = Key { name, ..Key::load(db, to)? };
-    taker.save(db)?;
-    for account in Account::signing_in_with(db, from)? {
-        history::record(db, Action::Rotate, &taker, format!("Now signs in to {}", account.name))?;
-        Account { credential: to.clone(), ..account }.save(db)?;
-    }
-    Ok(())
-}
-
 pub(crate) fn finish(cx: &Context, request: FinishRotation) -> Result<RotationView> {
     Rotation::claimed(cx, &request.rotation, |rotation| {
-        require_ready(rotation, request.force)?;
+        let open = rotation.checklist.iter().filter(|check| !check.done).map(|check| check.place.clone());
+        let waived = if request.force { open.collect() } else { rotation.waived.clone() };
+        require_ready(&Rotation { waived: waived.clone(), ..rotation.clone() })?;
         require_successor_works(cx, rotation, request.force)?;
         if rotation.stage == RotationStage::Verifying {
             hand_over(cx, rotation)?;
         }
-        rotation.paused = false;
+        (rotation.paused, rotation.waived) = (false, waived);
         enter(cx, rotation, RotationStage::Retiring, |_| Ok(()))?;
         let outcome = retire(cx, rotation);
         report(cx, rotation, outcome)
@@ -185,16 +117,16 @@ fn not_yet(message: impl Into<String>, hint: &str) -> Result<()> {
     Err(Error::new(ErrorCode::Conflict, message, hint))
 }
 
-fn require_ready(rotation: &Rotation, force: bool) -> Result<()> {
-    match rotation.checklist.iter().find(|check| !check.done) {
+fn require_ready(rotation: &Rotation) -> Result<()> {
+    match rotation.checklist.iter().find(|check| !check.done && !rotation.waived.contains(&check.place)) {
         _ if rotation.abandoning || rotation.stage == RotationStage::Creating => {
             not_yet("The new key is not in place.", "Go on with the rotation, or abandon it.")
         }
-        Some(unticked) if !force && rotation.stage != RotationStage::Retiring => not_yet(
+        Some(unticked) => not_yet(
             format!("“{}” may still use the old key.", unticked.place),
             "Update it and tick it off, or finish anyway.",
         ),
-        _ => Ok(()),
+        None => Ok(()),
     }
 }
 
@@ -233,14 +165,30 @@ fn retire(cx: &Context, rotation: &mut Rotation) -> Result<()> {
         }
     }
     revoke::kill(cx, &old, cx.read(|db| placements::live(db, &old, None))?, false)?;
-    let new = rotation.successor.id.clone();
+    rewrite::remove_leftovers(rotation);
+    let ending = rotation.clone();
     enter(cx, rotation, RotationStage::Done, |db| {
         let mut old = Key::load(db, &old.id)?;
         if matches!(old.life.status(db.now), Status::Active | Status::Pending | Status::Expired) {
             old.life.state = Status::Retired;
             old.save(db)?;
         }
-        history::record(db, Action::Rotate, &old, "Replaced")?;
-        history::record(db, Action::Rotate, &Key::load(db, &new)?, format!("Took over from “{}”", old.name))
+        let new = Key::load(db, &ending.successor.id)?;
+        checklist::pass_on_uses(db, &ending, &old, &new, |place| ending.waived.contains(place))?;
+        leftovers::keep(db, &ending)?;
+        history::record(db, Action::Rotate, &old, REPLACED)?;
+        history::record(db, Action::Rotate, &new, format!("Took over from “{}”", old.name))
     })
+}
+
+/// A plan can be answered long after it was shown. A second successor would be a live key that nothing uses.
+pub(super) fn require_not_replaced(db: &Db, key: &Key) -> Result<()> {
+    let query = "SELECT count(*) FROM history WHERE key = ? AND action = ? AND detail = ?";
+    if key.life.status(db.now) != Status::Active && db.count(query, (&key.id, Action::Rotate, REPLACED))? > 0 {
+        return not_yet(
+            format!("A rotation has replaced “{}” already.", key.name),
+            "Rotate the key that took over from it.",
+        );
+    }
+    Ok(())
 }

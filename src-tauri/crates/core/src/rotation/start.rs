@@ -1,94 +1,51 @@
 //! Planning a rotation, and starting one.
 
+use chrono::{DateTime, Utc};
+
 use super::{
-    Rotation,
-    plan::{self, Place, Situation},
-    run, successor,
+    Rotation, checklist,
+    lifetime::Renewal,
+    plan::{self, REMINDER},
+    run, situation, successor,
 };
 use crate::{
     Error, ErrorCode, Result, RotationId,
-    accounts::{self, Account, Link},
     app::Context,
     commands::{
-        Action, KeyKind, Labels, PlanRotation, RotationMethod, RotationOption, RotationPlan, RotationStage,
-        RotationView, StartRotation, UseCheck, Verification,
+        Action, Labels, PlanRotation, RotationMethod, RotationOption, RotationPlan, RotationStage, RotationView,
+        StartRotation, Verification,
     },
-    files, history, journal,
+    form::{self, Values},
+    history,
     keys::{Draft, Key, view},
-    placements::revoke,
-    provider::{Change, FormKind},
-    sync,
     vault::word,
 };
 
 pub(crate) fn plan(cx: &Context, request: PlanRotation) -> Result<RotationPlan> {
-    let (key, under_way) = cx.read(|db| {
-        let key = Key::find(db, &request.key)?;
-        Rotation::involving(db, &key.id).map(|rotation| (key, rotation))
-    })?;
-    let options = if under_way.is_some() { Vec::new() } else { plan::options(&situation(cx, &key)?) };
-    Ok(RotationPlan { key: cx.read(|db| view::by_id(db, &key.id))?, options, under_way })
+    Ok(plan_with_situation(cx, &request.key)?.0)
 }
 
-fn situation(cx: &Context, key: &Key) -> Result<Situation> {
-    match sync::run::place_credential(cx, key) {
-        // A credential that has stopped working is the one most in need of replacing.
-        Err(error) if !matches!(error.code, ErrorCode::WrongCredential | ErrorCode::MissingPermission) => {
-            return Err(error);
-        }
-        _ => {}
+/// There is no situation to weigh while a rotation is under way.
+fn plan_with_situation(cx: &Context, reference: &str) -> Result<(RotationPlan, Option<plan::Situation>)> {
+    let key = cx.read(|db| Key::find(db, reference))?;
+    let under_way = cx.read(|db| Rotation::involving(db, &key.id))?;
+    let mut situation = None;
+    if under_way.is_none() {
+        cx.read(|db| run::require_not_replaced(db, &key))?;
+        situation = Some(situation::of(cx, &key)?);
     }
-    let (key, models, signers, uses) = cx.read(|db| {
-        Ok((
-            Key::load(db, &key.id)?,
-            successor::models(db, key)?,
-            Account::signing_in_with(db, &key.id)?,
-            key.uses(db)?.len(),
-        ))
-    })?;
-    let mut places = Vec::new();
-    for model in models {
-        let link = Link::open(cx, &model.account)?;
-        if signers.is_empty() {
-            // An account signs in with this remote key under another record, which a rotation here would not switch.
-            revoke::guard(cx, &key, &model)
-                .map_err(|error| error.with_hint("Rotate that account's own credential instead."))?;
-        }
-        let mut full = None;
-        if let (Some(_), Some(remote)) = (link.description().capabilities.key_limit, &model.remote) {
-            let values = remote.settings.clone();
-            let change = match key.kind {
-                KeyKind::Token => Change::Create { values },
-                KeyKind::KeyPair => Change::Upload { public_pem: cx.read(|db| key.public(db))?.to_pem(), values },
-            };
-            full =
-                link.connection.list_beside(&change, cx.task).and_then(|listing| journal::room(&link, &listing)).err();
-        }
-        places.push(Place {
-            provider: link.description().clone(),
-            is_live: !model.life().status(cx.now()).has_ended(),
-            full,
-            settings: model.remote.map(|remote| remote.settings).unwrap_or_default(),
-            new_form: link.connection.form(FormKind::New),
-            reissue_form: link.connection.form(FormKind::Reissue),
-            account: link.account.name,
-        });
-    }
-    let described =
-        |account: Account| Ok((account.name, accounts::provider(cx.app, &account.provider)?.description().clone()));
-    Ok(Situation {
-        key,
-        places,
-        signers: signers.into_iter().map(described).collect::<Result<_>>()?,
-        uses,
-        now: cx.now(),
-    })
+    let options = situation.as_ref().map(plan::options).unwrap_or_default();
+    Ok((RotationPlan { key: cx.read(|db| view::by_id(db, &key.id))?, options, under_way }, situation))
+}
+
+fn already_under_way(name: &str) -> Error {
+    let message = format!("“{name}” is being rotated already.");
+    Error::new(ErrorCode::Conflict, message, "Go on with that rotation, finish it or abandon it.")
 }
 
 pub(crate) fn choose(plan: RotationPlan, method: Option<RotationMethod>) -> Result<RotationOption> {
     if plan.under_way.is_some() {
-        let message = format!("“{}” is being rotated already.", plan.key.name);
-        return Err(Error::new(ErrorCode::Conflict, message, "Go on with that rotation, finish it or abandon it."));
+        return Err(already_under_way(&plan.key.name));
     }
     let offered: Vec<_> = plan.options.iter().map(|option| word(option.method)).collect();
     let option = plan
@@ -103,24 +60,31 @@ pub(crate) fn choose(plan: RotationPlan, method: Option<RotationMethod>) -> Resu
 }
 
 pub(crate) fn start(cx: &Context, request: StartRotation) -> Result<RotationView> {
-    let plan = plan(cx, PlanRotation { key: request.key })?;
-    let old = cx.read(|db| Key::load(db, &plan.key.id))?;
-    if old.forgotten_at.is_some() {
-        return Err(Error::new(ErrorCode::Conflict, format!("“{}” is in the bin.", old.name), "Restore it first."));
-    }
+    let (plan, situation) = plan_with_situation(cx, &request.key)?;
+    let Some(situation) = situation else { return Err(already_under_way(&plan.key.name)) };
     let mut option = choose(plan, request.method)?;
-    let material = successor::material(cx, &old, &option, request.fields)?;
+    successor::require_given(&option.untold, &request.values)?;
+    let expires_at = expiry(cx, &option, situation.renewal, &request.values)?;
+    let material = successor::material(cx, &situation.key, &option, request.fields)?;
     let id = cx.write(|db| {
+        // Planning and generating take time, in which another program may have rotated this key.
+        let old = Key::load(db, &situation.key.id)?;
+        run::require_not_replaced(db, &old)?;
+        if Rotation::involving(db, &old.id)?.is_some() {
+            return Err(already_under_way(&old.name));
+        }
+        if old.forgotten_at.is_some() {
+            return Err(Error::new(ErrorCode::Conflict, format!("“{}” is in the bin.", old.name), "Restore it first."));
+        }
         let uses = old.uses(db)?;
-        let checklist = uses.iter().map(|place| UseCheck {
-            place: place.clone(),
-            is_file: files::path_in(place).is_some(),
-            done: false,
-        });
+        let mut chores: Vec<_> = situation.places.iter().flat_map(|place| place.chores.clone()).collect();
+        chores.sort();
+        chores.dedup();
+        let checklist = uses.iter().cloned().chain(chores).map(checklist::unticked).collect();
         let labels = Labels {
             note: old.note(db)?,
             tags: old.tags.clone(),
-            uses: uses.clone(),
+            uses: Vec::new(),
             roles: old.roles.clone(),
             expires: None,
         };
@@ -131,12 +95,13 @@ pub(crate) fn start(cx: &Context, request: StartRotation) -> Result<RotationView
             method: option.method,
             stage: RotationStage::Creating,
             old: old.id.clone(),
-            successor: Draft { expires_at: plan::renewed_expiry(&old, db.now), ..draft },
+            successor: Draft { expires_at, uses, ..draft },
             values: request.values,
             verification: Verification::NotYet,
-            checklist: checklist.collect(),
+            checklist,
             rewritten: Vec::new(),
             last_step: option.steps.pop().unwrap_or_default(),
+            waived: Vec::new(),
             abandoning: false,
             paused: false,
             problem: None,
@@ -157,4 +122,16 @@ pub(crate) fn start(cx: &Context, request: StartRotation) -> Result<RotationView
         }
         run::report(cx, rotation, outcome)
     })
+}
+
+/// The reminder that the user set for the new key, or else the old key's lifetime again.
+fn expiry(cx: &Context, option: &RotationOption, renewal: Renewal, values: &Values) -> Result<Option<DateTime<Utc>>> {
+    let Some(field) = &option.reminder else {
+        // A key from a console has whatever expiry it was given there.
+        return Ok(renewal.date().filter(|_| option.method != RotationMethod::Paste));
+    };
+    // With no other form to take them, other values would be dropped unseen.
+    let typed: Values =
+        values.iter().filter(|(id, _)| *id == REMINDER || option.method == RotationMethod::Paste).collect();
+    Ok(form::check(std::slice::from_ref(field), &typed, cx.now())?.date(REMINDER))
 }

@@ -1,19 +1,19 @@
 //! Making the new key of a rotation.
 
-use keywright_formats::{Algorithm, KeySpec, PrivateKey};
+use keywright_formats::{KeySpec, PrivateKey};
 
-use super::Rotation;
+use super::{Rotation, paste::Pasted, plan::REMINDER};
 use crate::{
-    Error, ErrorCode, Result, Secrets,
-    accounts::{self, Account, Link, forms},
+    Error, ErrorCode, FieldError, Result,
+    accounts::{Link, forms},
     app::Context,
     commands::{Action, KeyKind, Labels, Origin, RotationMethod, RotationOption, SecretField},
     form::{self, FieldKind, Form, Meaning, Values},
     history,
     issuer::{self, Grant},
     journal::{self, Intent, Operation, recovery},
-    keys::{Draft, Key, names, pairs, tokens, view},
-    placements::{self, Placement, update, upload},
+    keys::{Draft, Key, names, pairs},
+    placements::{self, Placement, reach, revoke, update, upload},
     provider::{Change, FormKind, NAME, RemoteKey},
     vault::Db,
 };
@@ -21,7 +21,7 @@ use crate::{
 /// What of the new key exists before any provider is called.
 pub(super) enum Material {
     Pair(Box<PrivateKey>),
-    Pasted { secrets: Secrets, public_id: Option<String> },
+    Pasted(Pasted),
     ToIssue,
     FromProvider,
 }
@@ -38,42 +38,13 @@ pub(super) fn models(db: &Db, key: &Key) -> Result<Vec<Placement>> {
 
 pub(super) fn material(cx: &Context, old: &Key, option: &RotationOption, fields: Vec<SecretField>) -> Result<Material> {
     if option.method == RotationMethod::Paste {
-        return pasted(cx, old, &option.form, fields);
+        return Pasted::check(cx, old, &option.form, fields).map(Material::Pasted);
     }
     if old.kind == KeyKind::Token {
         return Ok(if old.origin == Origin::Issued { Material::ToIssue } else { Material::FromProvider });
     }
-    let public = cx.read(|db| old.public(db))?;
-    let spec = match public.algorithm() {
-        Algorithm::Rsa => KeySpec::Rsa([2048, 3072].into_iter().find(|bits| *bits >= public.bits()).unwrap_or(4096)),
-        _ => KeySpec::Ed25519,
-    };
+    let spec = KeySpec::like(&cx.read(|db| old.public(db))?);
     Ok(Material::Pair(Box::new(pairs::make(cx, spec)?)))
-}
-
-fn pasted(cx: &Context, old: &Key, form: &Form, mut fields: Vec<SecretField>) -> Result<Material> {
-    fields.retain(|field| !field.value.expose().trim().is_empty());
-    if let Some(missing) =
-        form.iter().find(|wanted| wanted.required && fields.iter().all(|field| field.name != wanted.id))
-    {
-        return Err(Error::at_field(
-            &missing.id,
-            format!("{} is required: make the new key in the console first.", missing.label),
-        ));
-    }
-    fields.sort_by_key(|field| form.iter().position(|wanted| wanted.id == field.name).unwrap_or(usize::MAX));
-    let secrets = tokens::checked_secrets(fields)?;
-    cx.read(|db| {
-        if Key::having_secret(db, secrets.main().expose())?.iter().any(|key| key.id == old.id) {
-            return Err(Error::at_field(&form[0].id, "That is the old secret. Make a new one in the console."));
-        }
-        let signer = Account::signing_in_with(db, &old.id)?.pop().map(|account| account.provider);
-        let provider = signer.or(view::placements(db, &old.id)?.pop().map(|placement| placement.provider));
-        let provider = provider.map(|id| accounts::provider(cx.app, &id)).transpose()?;
-        let public_id =
-            provider.and_then(|provider| provider.description().credential.public_id(&secrets).map(str::to_owned));
-        Ok(Material::Pasted { secrets, public_id })
-    })
 }
 
 /// Runs in the transaction that starts the rotation, so a private key is on disk before its public half goes anywhere.
@@ -87,9 +58,7 @@ pub(super) fn store(db: &Db, old: &Key, rotation: &Rotation, material: Material)
                 form::check(&form, &twin_values(&form, &Grant::load(db, &old.id)?.settings(), rotation, db), db.now)?;
             return issuer::issue(db, draft, &values, true).map(drop);
         }
-        Material::Pasted { secrets, public_id } => {
-            draft.save_token(db, Origin::Stored, &secrets, public_id.as_deref())?
-        }
+        Material::Pasted(pasted) => pasted.save(db, draft)?,
         Material::Pair(private) => draft.save_pair(db, Origin::Generated, &private.public_key(), Some(&private))?,
     };
     for queued in Placement::of_key(db, &old.id)?.into_iter().filter(|placement| placement.remote.is_none()) {
@@ -147,7 +116,7 @@ fn twin_values(form: &Form, settings: &Values, rotation: &Rotation, db: &Db) -> 
             values.set(&field.id, value);
         }
     }
-    values.iter().chain(rotation.values.iter()).collect()
+    values.iter().chain(rotation.values.iter().filter(|(id, _)| *id != REMINDER)).collect()
 }
 
 fn checked_twin(cx: &Context, link: &Link, kind: FormKind, model: &RemoteKey, rotation: &Rotation) -> Result<Values> {
@@ -157,7 +126,8 @@ fn checked_twin(cx: &Context, link: &Link, kind: FormKind, model: &RemoteKey, ro
 }
 
 fn upload_beside(cx: &Context, rotation: &Rotation, new: &Key, model: &Placement) -> Result<()> {
-    let (link, model) = (Link::open(cx, &model.account)?, model.remote.clone().unwrap_or_default());
+    let link = Link::open(cx, &model.account)?;
+    let model = reach::require(cx, &link, model)?.remote.unwrap_or_default();
     cx.task.report(format!("Uploading to {}", link.account.name));
     let values = checked_twin(cx, &link, FormKind::New, &model, rotation)?;
     upload::send(cx, &link, new, values.with(NAME, model.name.unwrap_or_else(|| rotation.name.clone())))
@@ -166,6 +136,7 @@ fn upload_beside(cx: &Context, rotation: &Rotation, new: &Key, model: &Placement
 fn create_beside(cx: &Context, rotation: &Rotation, model: &Placement) -> Result<()> {
     let link = Link::open(cx, &model.account)?;
     cx.task.report(format!("Creating the new key at {}", link.account.name));
+    let model = &reach::require(cx, &link, model)?;
     // A listing can leave limits out, and a successor must not be more open than its predecessor.
     let remote = update::refresh(cx, &link, model)?.or_else(|| model.remote.clone()).unwrap_or_default();
     let name = cx.read(|db| names::free(db, &rotation.successor.name, &rotation.successor.id))?;
@@ -175,7 +146,13 @@ fn create_beside(cx: &Context, rotation: &Rotation, model: &Placement) -> Result
         let values = checked_twin(cx, &link, FormKind::Reissue, &remote, rotation)?;
         Intent { placement: Some(model.id.clone()), ..Intent::making(draft, Change::Reissue { key: remote, values }) }
     } else {
+        let old = cx.read(|db| Key::load(db, &rotation.old))?;
+        require_given(&untold_limits(cx, &link, &old, &remote)?, &rotation.values)?;
         let values = checked_twin(cx, &link, FormKind::New, &remote, rotation)?;
+        // What is copied from the old key is in force already.
+        let wanted = values.iter().filter(|(id, _)| rotation.values.get(id).is_some()).collect();
+        revoke::guard_change(&link, &Change::Create { values: wanted })
+            .map_err(|error| error.with_hint("Rotate without that, then edit the new key at its provider."))?;
         let name = remote_name(cx, &link, remote.name.as_deref().unwrap_or(&rotation.name))?;
         let mut change = Change::Create { values: values.clone().with(NAME, name) };
         // The console may have allowed a name that the API does not.
@@ -193,6 +170,28 @@ fn create_beside(cx: &Context, rotation: &Rotation, model: &Placement) -> Result
         Some(warning) => Err(warning),
         None => Ok(()),
     }
+}
+
+/// The limits that the provider does not tell, and those that trying the key shows to have changed since.
+pub(super) fn untold_limits(cx: &Context, link: &Link, key: &Key, remote: &RemoteKey) -> Result<Vec<String>> {
+    let mut untold = link.connection.untold_limits(remote);
+    if let Ok(credential) = cx.read(|db| key.credential(db)) {
+        untold.extend(link.connection.outdated_limits(remote, &credential, cx.task)?);
+    }
+    untold.dedup();
+    Ok(untold)
+}
+
+/// An empty value is an answer too.
+pub(super) fn require_given(untold: &[String], values: &Values) -> Result<()> {
+    let missing = untold.iter().filter(|id| values.get(id).is_none());
+    let missing: Vec<_> =
+        missing.map(|id| FieldError::new(id, "The old key's is not known, so it can't be copied.")).collect();
+    if missing.is_empty() {
+        return Ok(());
+    }
+    Err(Error::at_fields(missing)
+        .with_hint("Give it for the new key (with --set on the command line). Nothing was changed."))
 }
 
 fn remote_name(cx: &Context, link: &Link, predecessor: &str) -> Result<String> {

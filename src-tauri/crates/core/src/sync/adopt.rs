@@ -1,5 +1,6 @@
 //! Keys that are at a provider and unknown here, and giving them a record.
 
+use super::recognise;
 use crate::{
     Error, ErrorCode, PlacementId, Result,
     accounts::{Account, Link},
@@ -7,7 +8,7 @@ use crate::{
     commands::{Action, AdoptKeys, KeyKind, KeyView, Labels, ListUnknownKeys, Origin, UnknownKey},
     history,
     keys::{Draft, Key, view},
-    placements::Placement,
+    placements::{Ending, Placement},
     provider::Reported,
     vault::Db,
 };
@@ -43,11 +44,12 @@ pub(crate) fn adopt(cx: &Context, request: AdoptKeys) -> Result<Vec<KeyView>> {
         let placement = cx.read(|db| unknown(db, id))?;
         let remote_id = placement.remote_id().unwrap_or_default();
         // Listings are never stored, so a secret that the provider lists has to be asked for again.
-        let fetched = match Link::open(cx, &placement.account)?.connection.fetch(remote_id, cx.task) {
-            Err(error) if error.code == ErrorCode::Offline => None,
+        let link = Link::open(cx, &placement.account)?;
+        let fetched = match link.connection.fetch(remote_id, cx.task) {
+            Err(error) if error.code == ErrorCode::Offline => placement.remote.clone().map(Reported::from),
             fetched => fetched?,
         };
-        cx.write(|db| record(db, unknown(db, id)?, fetched))
+        cx.write(|db| record(db, &link, unknown(db, id)?, fetched))
     };
     request.placements.iter().enumerate().map(adopt_one).collect()
 }
@@ -59,25 +61,32 @@ fn unknown(db: &Db, id: &PlacementId) -> Result<Placement> {
     })
 }
 
-fn record(db: &Db, placement: Placement, fetched: Option<Reported>) -> Result<KeyView> {
-    let Reported { key: remote, secrets } =
-        fetched.unwrap_or_else(|| placement.remote.clone().unwrap_or_default().into());
-    let account = Account::name_of(db, &placement.account)?;
-    let name = remote
-        .name
-        .clone()
-        .unwrap_or_else(|| format!("{account} {}", remote.label().chars().take(20).collect::<String>()));
-    let draft = Draft::named_freely(db, &name, Labels::default())?;
-    let mut key = match (remote.public(), secrets) {
-        // The same public key may be at another account, and adopted from there already.
-        (Some(public), _) => Key::same_as(db, &public.to_der())?
-            .map_or_else(|| draft.save_pair(db, Origin::Adopted, &public, None), Ok)?,
-        (None, Some(secrets)) => draft.save_token(db, Origin::Adopted, &secrets, None)?,
-        (None, None) => draft.begin(db, KeyKind::Token, Origin::Adopted)?,
+/// `fetched` is `None` when the provider no longer has the key.
+fn record(db: &Db, link: &Link, placement: Placement, fetched: Option<Reported>) -> Result<KeyView> {
+    let ended = fetched.is_none().then_some(Ending::Gone);
+    let reported = fetched.unwrap_or_else(|| placement.remote.clone().unwrap_or_default().into());
+    // It may have been imported, or adopted from another account, since the last sync.
+    let mut key = match recognise::owner(db, link, &reported)? {
+        Some(known) => Key::load(db, &known)?,
+        None => new_record(db, &link.account.name, &reported)?,
     };
-    key.created_at = remote.created_at.map_or(key.created_at, |date| date.min(key.created_at));
+    key.created_at = reported.key.created_at.map_or(key.created_at, |date| date.min(key.created_at));
     key.save(db)?;
-    history::record(db, Action::Adopt, &key, format!("Adopted from {account}"))?;
-    Placement { key: Some(key.id.clone()), ..placement }.hear(db, remote)?;
+    history::record(db, Action::Adopt, &key, format!("Adopted from {}", link.account.name))?;
+    let mut placement = Placement { key: Some(key.id.clone()), ..placement };
+    placement.hear(db, reported.key)?;
+    if ended.is_some() {
+        Placement { ended, ..placement }.save(db)?;
+    }
     view::by_id(db, &key.id)
+}
+
+fn new_record(db: &Db, account: &str, Reported { key: remote, secrets }: &Reported) -> Result<Key> {
+    let unnamed = || format!("{account} {}", remote.label().chars().take(20).collect::<String>());
+    let draft = Draft::named_freely(db, &remote.name.clone().unwrap_or_else(unnamed), Labels::default())?;
+    match (remote.public(), secrets) {
+        (Some(public), _) => draft.save_pair(db, Origin::Adopted, &public, None),
+        (None, Some(secrets)) => draft.save_token(db, Origin::Adopted, secrets, None),
+        (None, None) => draft.begin(db, KeyKind::Token, Origin::Adopted),
+    }
 }

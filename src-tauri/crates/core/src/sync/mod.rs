@@ -2,4 +2,5 @@
 
 pub(crate) mod adopt;
 mod plan;
+pub(crate) mod recognise;
 pub(crate) mod run;

@@ -1,18 +1,23 @@
 //! Runs a sync: recovery, queued uploads, one complete listing, and the plan's steps in one transaction.
 
+use std::collections::{HashMap, HashSet};
+
 use chrono::Duration;
 
-use super::plan::{Listed, Step, plan};
+use super::{
+    plan::{Listed, Step, plan},
+    recognise,
+};
 use crate::{
-    AccountId, Error, ErrorCode, KeyId, Result,
-    accounts::{Account, Link},
+    AccountId, Error, KeyId, Result,
+    accounts::{self, Account, Link},
     app::Context,
     commands::{AccountSync, Action, Difference, RunSync, SyncChange, SyncChangeKind, SyncReport},
     history,
     journal::recovery,
     keys::{Key, view},
-    placements::{Ending, Placement, upload},
-    provider::{LastUse, RemoteKey, Reported},
+    placements::{Ending, Placement, activation, reach, upload},
+    provider::{LastUse, Reported},
     vault::Db,
 };
 
@@ -29,9 +34,8 @@ fn sync_account(cx: &Context, id: &AccountId) -> Result<AccountSync> {
     let mut report = AccountSync { account: id.clone(), account_name, error: None, listed: 0, changes: Vec::new() };
     cx.task.report("Syncing");
     report.error = push_and_pull(cx, id, &mut report).err();
-    if let Some(error) = report.error.as_ref().filter(|error| error.code != ErrorCode::Cancelled) {
-        // The report carries the error even if it can't be noted.
-        let _ = cx.write(|db| Account { problem: Some(error.clone()), ..Account::load(db, id)? }.save(db));
+    if let Some(error) = &report.error {
+        accounts::note_outcome(cx, id, Some(error));
     }
     cx.task.finish(if report.error.is_some() { "Failed" } else { "Up to date" });
     Ok(report)
@@ -41,6 +45,9 @@ fn push_and_pull(cx: &Context, id: &AccountId, report: &mut AccountSync) -> Resu
     let link = Link::open(cx, id)?;
     for (operation, is_lost) in recovery::recover_account(cx, id)? {
         let key = cx.read(|db| Key::get(db, &operation.intent.key))?.map(|key| key.id);
+        if let Some(made) = key.as_ref().filter(|_| operation.intent.change.target().is_none()) {
+            activation::try_new_key(cx, &link, made)?;
+        }
         let loss = is_lost.then(|| Difference {
             field: "secret".into(),
             before: "awaited".into(),
@@ -65,6 +72,7 @@ fn push_and_pull(cx: &Context, id: &AccountId, report: &mut AccountSync) -> Resu
     let (listed, changes) = pull(cx, &link)?;
     report.listed = listed;
     report.changes.extend(changes);
+    activation::try_again_at(cx, &link)?;
     refusal.map_or(Ok(()), Err)
 }
 
@@ -72,27 +80,36 @@ fn push_and_pull(cx: &Context, id: &AccountId, report: &mut AccountSync) -> Resu
 pub(crate) fn pull(cx: &Context, link: &Link) -> Result<(u32, Vec<SyncChange>)> {
     let account = &link.account.id;
     let placements = |db: &Db| Placement::select(db, "WHERE account = ?", [account]);
-    let before = cx.read(placements)?;
-    let live = before.iter().filter(|placement| placement.key.is_some() && !placement.life().state.has_ended());
-    let known: Vec<_> = live.filter_map(|placement| placement.remote_id().map(str::to_owned)).collect();
-    let listing = link.connection.list(&known, cx.task)?;
+    let (listing, before) = reach::list_and_settle(cx, link, cx.read(placements)?)?;
     let listed = listing.len() as u32;
-    cx.write(|db| {
-        // What was created or revoked here while the listing was on its way is newer than the listing.
-        let (settled, moving): (Vec<_>, Vec<_>) =
-            placements(db)?.into_iter().partition(|placement| before.contains(placement));
-        let is_moving = |remote: &RemoteKey| moving.iter().any(|placement| placement.remote_id() == Some(&remote.id));
+    let before: HashMap<_, _> = before.iter().map(|placement| (&placement.id, placement)).collect();
+    let record = |db: &Db| {
+        let current = Account::load(db, account)?;
+        if current.identity() != link.account.identity() {
+            // The account was edited while the listing was on its way, so this is another's.
+            return Ok((listed, Vec::new()));
+        }
+        // What was created or revoked here meanwhile is newer than the listing.
+        let (mut settled, moving): (Vec<_>, Vec<_>) =
+            placements(db)?.into_iter().partition(|placement| before.get(&placement.id) == Some(&placement));
+        settled.retain(|placement| placement.made_by.is_none());
+        let moving: HashSet<_> = moving.iter().filter_map(Placement::remote_id).collect();
+        let by_remote_id: HashMap<_, _> =
+            settled.iter().filter_map(|placement| Some((placement.remote_id()?, placement))).collect();
         let own_keys = listing.iter().filter(|reported| link.connection.signs_in_with(&reported.key)).count();
-        let listing = listing.into_iter().filter(|reported| !is_moving(&reported.key));
-        let listing =
-            listing.map(|reported| recognise(db, link, reported, own_keys == 1, &settled)).collect::<Result<_>>()?;
+        let mut recognised = Vec::new();
+        for reported in listing.into_iter().filter(|reported| !moving.contains(reported.key.id.as_str())) {
+            let placed = by_remote_id.get(reported.key.id.as_str()).copied();
+            recognised.push(with_owner(db, link, reported, own_keys == 1, placed)?);
+        }
         let mut changes = Vec::new();
-        for step in plan(&settled, listing, db.now) {
+        for step in plan(&settled, recognised, db.now) {
             changes.extend(apply(db, &link.account, step)?);
         }
-        Account { synced_at: Some(db.now), problem: None, ..Account::load(db, account)? }.save(db)?;
+        Account { synced_at: Some(db.now), problem: None, ..current }.save(db)?;
         Ok((listed, changes))
-    })
+    };
+    cx.write(|db| db.in_bulk(record))
 }
 
 /// Lists the accounts that sign in with a key but have no placement of it yet.
@@ -103,36 +120,27 @@ pub(crate) fn place_credential(cx: &Context, key: &Key) -> Result<()> {
     unplaced.try_for_each(|account| pull(cx, &Link::open(cx, &account.id)?).map(drop))
 }
 
-fn recognise(db: &Db, link: &Link, reported: Reported, own_key_is_certain: bool, here: &[Placement]) -> Result<Listed> {
-    let Reported { key: mut remote, secrets } = reported;
-    let placed = here.iter().find(|placement| placement.remote_id() == Some(&remote.id));
-    let is_own = own_key_is_certain && link.connection.signs_in_with(&remote);
-    if is_own && remote.last_use != LastUse::Untold {
+fn with_owner(
+    db: &Db,
+    link: &Link,
+    mut reported: Reported,
+    own_key_is_certain: bool,
+    placed: Option<&Placement>,
+) -> Result<Listed> {
+    let is_own = own_key_is_certain && link.connection.signs_in_with(&reported.key);
+    if is_own && reported.key.last_use != LastUse::Untold {
         // Each sync uses this key. Noting that once a day lets a second sync change nothing.
         let noted = placed.and_then(|placement| placement.remote.as_ref()?.last_use.date());
-        remote.last_use = LastUse::At(noted.filter(|date| db.now - *date < Duration::days(1)).unwrap_or(db.now));
+        reported.key.last_use = LastUse::At(noted.filter(|date| db.now - *date < Duration::days(1)).unwrap_or(db.now));
     }
     let owner = if placed.is_some_and(|placement| placement.key.is_some()) {
         None
     } else if is_own {
         Some(link.account.credential.clone())
-    } else if let Some(public) = remote.public() {
-        Key::same_as(db, &public.to_der())?.map(|key| key.id)
-    } else if let Some(secrets) = &secrets {
-        Key::same_as(db, secrets.main().expose().as_bytes())?.map(|key| key.id)
     } else {
-        let pair = || {
-            Ok(Key::select(
-                db,
-                "WHERE kind = 'key_pair' AND redacted = ? AND forgotten_at IS NULL",
-                [&remote.public_id],
-            )?
-            .pop())
-        };
-        let takes_pairs = !link.description().capabilities.upload.is_empty();
-        if takes_pairs { pair() } else { Key::with_public_id(db, remote.public_id.as_deref()) }?.map(|key| key.id)
+        recognise::owner(db, link, &reported)?
     };
-    Ok(Listed { remote, owner })
+    Ok(Listed { remote: reported.key, owner })
 }
 
 fn apply(db: &Db, account: &Account, step: Step) -> Result<Option<SyncChange>> {
@@ -152,15 +160,21 @@ fn apply(db: &Db, account: &Account, step: Step) -> Result<Option<SyncChange>> {
             let mut placement = Placement { key: before.key.clone().or(listed.owner), ..before.clone() };
             placement.hear(db, listed.remote)?;
             let last_use = |placement: &Placement| placement.remote.as_ref().and_then(|remote| remote.last_use.date());
-            let kind = match () {
-                () if placement.key != before.key => SyncChangeKind::Matched,
-                () if !differences.is_empty() => SyncChangeKind::Changed,
-                () if last_use(&placement) != last_use(before) => SyncChangeKind::Used,
-                () => return Ok(None),
+            let kind = if placement.key != before.key {
+                SyncChangeKind::Matched
+            } else if !differences.is_empty() {
+                SyncChangeKind::Changed
+            } else if last_use(&placement) != last_use(before) {
+                SyncChangeKind::Used
+            } else {
+                return Ok(None);
             };
             (placement, kind, differences)
         }
     };
+    if kind == SyncChangeKind::Matched {
+        reach::drop_stranded_twins(db, &placement)?;
+    }
     let key = placement.key.as_ref().map(|id| Key::load(db, id)).transpose()?;
     if let Some((key, event)) = key.as_ref().zip(describe(kind, &differences)) {
         history::record(db, Action::Change, key, format!("At {}: {event}", account.name))?;

@@ -96,6 +96,14 @@ impl Curve {
             .map_err(|_| faults::damaged()))
     }
 
+    pub(super) fn random_scalar(self) -> Result<asn1::Der, Error> {
+        use p256::elliptic_curve::Generate;
+
+        on_curve!(self, curve => curve::SecretKey::try_generate_from_rng(&mut getrandom::SysRng)
+            .map(|key| key.to_bytes().to_vec().into())
+            .map_err(|_| faults::no_randomness()))
+    }
+
     /// The uncompressed public point of a private scalar.
     pub fn public_point(self, scalar: &[u8]) -> Result<Vec<u8>, Error> {
         on_curve!(self, curve => curve::SecretKey::from_slice(scalar)

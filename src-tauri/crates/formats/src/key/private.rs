@@ -13,6 +13,7 @@ use zeroize::Zeroizing;
 
 use super::asn1::{self, Der};
 use super::curve::Curve;
+use super::public::{MAX_RSA_BITS, MIN_STRONG_RSA_BITS, PublicParts};
 use super::{PublicKey, armor, encrypted, faults, jwk, openssh};
 use crate::{Error, ErrorKind, Secret};
 
@@ -23,6 +24,19 @@ const MAX_PRIMES: usize = 5;
 pub enum KeySpec {
     Rsa(u32),
     Ed25519,
+    Ecdsa(Curve),
+}
+
+impl KeySpec {
+    /// The same algorithm and size, except that a weak RSA key is never repeated.
+    pub fn like(key: &PublicKey) -> Self {
+        match key.parts {
+            // A modulus can come out a bit short of the size that was asked for.
+            PublicParts::Rsa { .. } => Self::Rsa(key.bits().next_multiple_of(64).max(MIN_STRONG_RSA_BITS)),
+            PublicParts::Ed25519(_) => Self::Ed25519,
+            PublicParts::Ecdsa { curve, .. } => Self::Ecdsa(curve),
+        }
+    }
 }
 
 /// Clones share one copy of the secret, which is wiped when the last is dropped.
@@ -77,7 +91,7 @@ pub(super) fn number(big_endian: &[u8]) -> Result<BoxedUint, Error> {
 impl PrivateKey {
     pub fn generate(spec: KeySpec) -> Result<Self, Error> {
         match spec {
-            KeySpec::Rsa(bits @ (2048 | 3072 | 4096)) => {
+            KeySpec::Rsa(bits @ MIN_STRONG_RSA_BITS..=MAX_RSA_BITS) => {
                 Self::rsa(rsa::PrivateKey::new(&mut SysRng, bits as usize).map_err(|_| faults::no_randomness())?)
             }
             KeySpec::Rsa(bits) => Err(Error::new(
@@ -90,6 +104,7 @@ impl PrivateKey {
                 getrandom::fill(&mut *seed).map_err(|_| faults::no_randomness())?;
                 Self::ed25519(&*seed)
             }
+            KeySpec::Ecdsa(curve) => Self::ecdsa(curve, &curve.random_scalar()?),
         }
     }
 

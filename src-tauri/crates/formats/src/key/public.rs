@@ -11,8 +11,8 @@ use super::{armor, asn1, faults, jwk, openssh};
 use crate::Error;
 
 /// OpenSSL's own limit.
-const MAX_RSA_BITS: u32 = 16384;
-const MIN_STRONG_RSA_BITS: u32 = 2048;
+pub(super) const MAX_RSA_BITS: u32 = 16384;
+pub(super) const MIN_STRONG_RSA_BITS: u32 = 2048;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Algorithm {

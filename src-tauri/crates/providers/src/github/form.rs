@@ -8,8 +8,8 @@ use keywright_core::{
 use crate::account;
 
 pub const USUAL_ENDPOINT: &str = "https://api.github.com";
-pub const AUTHORIZE_FOR_SSO: &str = "If the old key is authorized for an organization's single sign-on, authorize the \
-                                     new one too: at GitHub, Settings → SSH and GPG keys → Configure SSO.";
+pub const AUTHORIZE_FOR_SSO: &str = "SSO: if the old key is authorized for an organization's single sign-on, authorize \
+                                     the new one too, at GitHub under Settings → SSH and GPG keys → Configure SSO.";
 
 pub fn description() -> Description {
     let products = account::one_of(&[("github", "GitHub.com or GHE.com"), ("enterprise_server", "Enterprise Server")]);

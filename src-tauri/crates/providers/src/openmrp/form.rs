@@ -37,6 +37,7 @@ pub fn description() -> Description {
         capabilities: Capabilities {
             create: true,
             revoke: true,
+            keeps_revoked_keys: true,
             reissue: Some(Reissue {
                 label: "Rotate at OpenMRP".into(),
                 consequence: "The old key works until its grace period ends. With none, it stops at once.".into(),

@@ -21,7 +21,7 @@ use crate::{
     placements::Placement,
     provider::RawReply,
     roles,
-    rotation::Rotation,
+    rotation::{Rotation, leftovers},
     settings,
     vault::{Address, Db},
 };
@@ -47,7 +47,6 @@ pub(super) struct Document {
     version: u32,
     pub made_at: DateTime<Utc>,
     pub settings: Settings,
-    /// Absent from the backups of version 0.1.0.
     pub auto_backup: Option<SavedSchedule>,
     pub roles: Vec<Role>,
     pub keys: Vec<WholeKey>,
@@ -55,6 +54,9 @@ pub(super) struct Document {
     pub placements: Vec<Placement>,
     pub operations: Vec<WholeOperation>,
     pub rotations: Vec<Rotation>,
+    /// Rotations that ended with places still on the old key.
+    #[serde(default)]
+    pub leftovers: Vec<Rotation>,
     pub snoozes: BTreeMap<String, DateTime<Utc>>,
     /// Oldest first.
     pub history: Vec<Event>,
@@ -159,6 +161,7 @@ impl Document {
             placements: salvage.table("placements", |_, id| Placement::load(db, &id.into()))?,
             operations: salvage.table("operations", Salvage::operation)?,
             rotations: salvage.table("rotations", |_, id| db.document(Address::of(id, "rotation")))?,
+            leftovers: leftovers::kept(db)?,
             snoozes: db.rows("SELECT finding, until FROM snoozes", [], |row| row.try_into())?.into_iter().collect(),
             history: events.into_iter().flat_map(|page| page.events.into_iter().rev()).collect(),
             damaged: salvage.damaged,

@@ -18,7 +18,7 @@ use crate::{
     keys::{Key, names},
     placements::Placement,
     roles,
-    rotation::Rotation,
+    rotation::{Rotation, leftovers},
     transfer::free_account_name,
     vault::{Address, Db, access::LAST_BACKUP_AT, word},
 };
@@ -42,6 +42,7 @@ pub(super) fn merge(db: &Db, task: &Task, document: Document) -> Result<RestoreR
         placements,
         operations,
         rotations,
+        leftovers: left_behind,
         snoozes,
         history,
         ..
@@ -64,6 +65,9 @@ pub(super) fn merge(db: &Db, task: &Task, document: Document) -> Result<RestoreR
     placements.into_iter().try_for_each(|placement| merge.placement(placement))?;
     operations.into_iter().try_for_each(|operation| merge.operation(operation))?;
     rotations.into_iter().try_for_each(|rotation| merge.rotation(rotation))?;
+    for ended in left_behind.iter().filter(|ended| merge.new_keys.contains(&ended.old)) {
+        leftovers::keep(db, ended)?;
+    }
     snoozes
         .iter()
         .try_for_each(|snooze| db.execute("INSERT OR IGNORE INTO snoozes VALUES (?, ?)", snooze).map(drop))?;

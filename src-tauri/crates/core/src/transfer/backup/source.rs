@@ -3,18 +3,17 @@
 use std::{fs::File, io::Read, path::Path};
 
 use super::MAX_BACKUP;
-use crate::{Error, ErrorCode, Keywright, Result, app::locked, commands::Source};
+use crate::{
+    Error, ErrorCode, Keywright, Result,
+    commands::Source,
+    delivery::{Located, locate},
+};
 
 pub(super) fn open<'a>(app: &Keywright, source: &'a Source) -> Result<Box<dyn Read + 'a>> {
-    let path = match source {
-        Source::Text(text) => return Ok(Box::new(text.expose().as_bytes())),
-        Source::File(path) => path.clone(),
-        Source::Offered => {
-            locked(&app.offered_file).clone().ok_or_else(|| Error::invalid("No file was chosen.", "Choose one."))?
-        }
-        Source::Dialog => app.host().choose_file().inspect(|path| app.offer_file(path)).ok_or_else(Error::cancelled)?,
-    };
-    Ok(Box::new(open_file(&path)?))
+    Ok(match locate(app, source)? {
+        Located::Text(text) => Box::new(text.expose().as_bytes()),
+        Located::File(path) => Box::new(open_file(&path)?),
+    })
 }
 
 fn open_file(path: &Path) -> Result<impl Read + use<>> {

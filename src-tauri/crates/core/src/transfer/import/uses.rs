@@ -2,11 +2,16 @@
 
 use std::collections::{BTreeMap, HashSet, btree_map::Entry};
 
-use crate::{KeyId, MAX_SECRET_BYTES, Result, commands::Action, files, history, keys::Key, vault::Db};
+use crate::{
+    KeyId, MAX_SECRET_BYTES, Result,
+    commands::Action,
+    files, history,
+    keys::{Key, MAX_ENTRIES},
+    vault::Db,
+};
 
 /// A key can have 1,000 uses. URLs leave room for its files, which a rotation must not miss.
 pub(super) const MAX_URLS: usize = 900;
-const MAX_USES: usize = 1000;
 
 #[derive(Default)]
 pub(super) struct GainedUses(BTreeMap<KeyId, Places>);
@@ -43,7 +48,7 @@ impl GainedUses {
             if !all.known.insert(place.to_owned()) {
                 continue;
             }
-            let limit = if files::path_in(place).is_some() { MAX_USES } else { MAX_URLS };
+            let limit = if files::path_in(place).is_some() { MAX_ENTRIES } else { MAX_URLS };
             let list = if all.uses.len() < limit { &mut all.uses } else { &mut all.for_note };
             list.push(place.to_owned());
         }

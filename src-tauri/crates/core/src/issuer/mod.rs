@@ -1,7 +1,7 @@
 //! The local issuer: tokens for the user's own service, and the verifier file that checks them.
 //! With no network there is no reply to lose, so one transaction does what the journal does for a provider.
 
-use std::collections::BTreeMap;
+pub(crate) mod verifier;
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
@@ -9,13 +9,11 @@ use sha2::{Digest, Sha256};
 
 use crate::{
     Error, KeyId, Result, Secret, Secrets,
-    app::Context,
-    commands::{Action, Delivered, ExportVerifier, KeyKind, Origin, Role, Status},
-    delivery::{self, Parcel},
+    commands::{Action, KeyKind, Origin, Role, Status},
     form::{Choice, Choices, Field, FieldKind, Form, Meaning, Values},
     history,
     ids::random,
-    keys::{Draft, Key},
+    keys::{Draft, Key, twins},
     roles,
     vault::{Address, Db},
 };
@@ -94,6 +92,7 @@ pub(crate) fn issue(db: &Db, draft: &Draft, values: &Values, keep: bool) -> Resu
     key.save_secrets(db, &secrets, keep)?;
     grant.save(db, &key.id)?;
     history::record(db, Action::Create, &key, if keep { "Issued here" } else { "Issued here, shown once" })?;
+    verifier::note_change(db, format!("“{}” was issued", key.name))?;
     Ok((key, secrets))
 }
 
@@ -117,6 +116,9 @@ pub(crate) fn follow_edit(db: &Db, before: &Key, key: &mut Key) -> Result<()> {
     if key.life.expires_at != before.life.expires_at {
         grant.expires_at = key.life.expires_at;
     }
+    if !grant.revoked && grant != Grant::load(db, &key.id)? {
+        verifier::note_change(db, format!("The limits of “{}” were changed", key.name))?;
+    }
     grant.save(db, &key.id)
 }
 
@@ -135,52 +137,6 @@ pub(crate) fn revoke(db: &Db, mut key: Key) -> Result<()> {
     Grant { revoked: true, ..Grant::load(db, &key.id)? }.save(db, &key.id)?;
     key.life.state = Status::Revoked;
     key.save(db)?;
-    history::record(
-        db,
-        Action::Revoke,
-        &key,
-        "Revoked here; it stops working when the service loads a new verifier file",
-    )
-}
-
-#[derive(Serialize)]
-struct Verifier {
-    format: &'static str,
-    version: u32,
-    exported_at: DateTime<Utc>,
-    roles: BTreeMap<String, Vec<String>>,
-    keys: Vec<VerifierKey>,
-}
-
-#[derive(Serialize)]
-struct VerifierKey {
-    id: KeyId,
-    name: String,
-    sha256: String,
-    roles: Vec<String>,
-    allowed_ips: Vec<String>,
-    created_at: DateTime<Utc>,
-    expires_at: Option<DateTime<Utc>>,
-}
-
-pub(crate) fn export_verifier(cx: &Context, request: ExportVerifier) -> Result<Delivered> {
-    let verifier = cx.read(|db| {
-        let mut keys = Vec::new();
-        for Key { id, name, created_at, .. } in live_keys(db)? {
-            let Grant { sha256, roles, allowed_ips, expires_at, revoked } = Grant::load(db, &id)?;
-            // A dead key is left out, so a service that checks only the hash refuses it too.
-            if !revoked && expires_at.is_none_or(|date| date > db.now) {
-                keys.push(VerifierKey { id, name, sha256, roles, allowed_ips, created_at, expires_at });
-            }
-        }
-        let roles = roles::of_provider(db, None)?.into_iter().map(|role| (role.name, role.permissions)).collect();
-        Ok(Verifier { format: "keywright-verifier", version: 1, exported_at: db.now, roles, keys })
-    })?;
-    let delivered = delivery::deliver(cx, Parcel::json(&verifier, "verifier.json")?, &request.to)?;
-    let detail = match verifier.keys.len() {
-        1 => "Exported, with 1 key".to_owned(),
-        count => format!("Exported, with {count} keys"),
-    };
-    cx.write(|db| history::record_other(db, Action::Export, "Verifier", detail))?;
-    Ok(delivered)
+    twins::share_state(db, &key)?;
+    history::record(db, Action::Revoke, &key, verifier::REVOKED)
 }

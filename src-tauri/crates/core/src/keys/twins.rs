@@ -1,0 +1,88 @@
+//! One key under several names. A record that only stores a copy of an issued or placed key, or the public id that goes
+//! with it, lives and dies with that key: its places are that key's too, and a rotation gives it the new value.
+
+use super::{Key, Life, view};
+use crate::{
+    Result, Secret, Secrets,
+    accounts::Account,
+    commands::{Action, KeyKind, Origin, Status},
+    history,
+    vault::Db,
+};
+
+/// The other keys outside the bin with the same main secret, oldest first.
+pub(crate) fn with_same_secret(db: &Db, key: &Key) -> Result<Vec<Key>> {
+    let clause = "WHERE id IN (SELECT other.key FROM digests AS own JOIN digests AS other USING (digest)
+            WHERE own.key = ?1 AND own.is_main AND other.is_main) AND id != ?1 AND +forgotten_at IS NULL ORDER BY rowid";
+    Key::select(db, clause, [&key.id])
+}
+
+/// Whether Keywright can kill it. Equal secrets that it only stores may be meant to part at a rotation.
+pub(crate) fn is_ours_to_kill(db: &Db, key: &Key) -> Result<bool> {
+    Ok(key.origin == Origin::Issued || !view::placements(db, &key.id)?.is_empty())
+}
+
+/// The records that hold nothing but this key's secret or its public id.
+pub(crate) fn copies(db: &Db, key: &Key) -> Result<Vec<Key>> {
+    let mut candidates = with_same_secret(db, key)?;
+    if let Some(public_id) = &key.public_id {
+        let holders = Key::having_secret(db, public_id)?.into_iter();
+        candidates.extend(
+            holders.filter(|holder| holder.id != key.id && holder.fields.len() == 1 && holder.forgotten_at.is_none()),
+        );
+    }
+    let mut copies = Vec::new();
+    for candidate in candidates {
+        let is_copy = candidate.origin == Origin::Stored && candidate.has_secret() && !is_ours_to_kill(db, &candidate)?;
+        if is_copy && Account::signing_in_with(db, &candidate.id)?.is_empty() {
+            copies.push(candidate);
+        }
+    }
+    Ok(copies)
+}
+
+/// The places that its copies are used in, which stop working with it.
+pub(crate) fn shared_uses(db: &Db, key: &Key) -> Result<Vec<String>> {
+    let copies = if is_ours_to_kill(db, key)? { copies(db, key)? } else { Vec::new() };
+    Ok(copies.iter().flat_map(|copy| copy.uses(db).unwrap_or_default()).collect())
+}
+
+/// Carries what has become of a token over to its copies.
+pub(crate) fn share_state(db: &Db, key: &Key) -> Result<()> {
+    if key.kind == KeyKind::KeyPair {
+        return Ok(());
+    }
+    for mut copy in copies(db, key)? {
+        copy.life.state = if key.life.state == Status::Pending { Status::Active } else { key.life.state };
+        copy.save(db)?;
+    }
+    Ok(())
+}
+
+/// Gives the copies of one token the values of another. Nothing is lost: `from` keeps what they held.
+pub(crate) fn switch_copies(db: &Db, from: &Key, to: &Key) -> Result<()> {
+    let (KeyKind::Token, Ok(new)) = (from.kind, to.secrets(db)) else { return Ok(()) };
+    for mut copy in copies(db, from)? {
+        let Ok(held) = copy.secrets(db) else { continue };
+        let is_public_id = |value: &Secret| from.public_id.as_deref() == Some(value.expose());
+        // A secret that was shown once is in no other record.
+        if !from.has_secret() && !is_public_id(held.main()) {
+            continue;
+        }
+        let switched = held.iter().enumerate().map(|(position, (field, value))| {
+            let value = match &to.public_id {
+                Some(public_id) if is_public_id(value) => Secret::from(public_id.as_str()),
+                _ if position == 0 && !is_public_id(value) => new.main().clone(),
+                _ => value.clone(),
+            };
+            (field.to_owned(), value)
+        });
+        let Some(switched) = Secrets::from_fields(switched) else { continue };
+        copy.life = Life { expires_at: copy.life.expires_at, ..Life::new(Status::Active) };
+        copy.public_id = copy.public_id.and(to.public_id.clone());
+        db.execute("DELETE FROM digests WHERE key = ?", [&copy.id])?;
+        copy.save_secrets(db, &switched, true)?;
+        history::record(db, Action::Rotate, &copy, format!("Changed along with “{}”, which is the same key", to.name))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,109 @@
+//! The window asks before it can lose or kill a key, and the Overview keeps what is left undone in sight.
+
+use std::fs;
+
+use crate::steps::{add_account, close_dialog, desktop_with_vault, open_vault, pick, show_key};
+
+#[test]
+fn adopted_key_is_merged_with_its_import_and_what_its_rotation_leaves_behind_is_updated() {
+    let desktop = desktop_with_vault();
+    let openmrp = add_account(&desktop, "openmrp");
+    let file = desktop.write(".env", format!("MRP_KEY={}\n", openmrp.plant("Nightly export").secret.unwrap()));
+    desktop.keywright(&["import", file.to_str().unwrap()], "");
+    desktop.keywright(&["sync"], "");
+    let app = open_vault(&desktop);
+    app.click("Overview");
+    app.click("Adopt Nightly export");
+    app.see("Is this one key?");
+    shot(&desktop, "merge"); // SHOT
+    close_dialog(&app, "Merge them");
+
+    show_key(&app, "MRP_KEY");
+    app.click("Rotate…");
+    app.click("Start rotation");
+    app.click("Finish rotation");
+    app.see(".env may still use the old key");
+    app.click("Finish anyway");
+    app.see("The rotation is finished");
+    close_dialog(&app, "Close");
+    app.click("Overview");
+    app.see("Places left on a replaced key");
+    shot(&desktop, "left"); // SHOT
+    app.click("Update them…");
+    app.click("Update this file…");
+    app.click("Write the file");
+    app.see_no("Update this file…");
+    shot(&desktop, "reopened"); // SHOT
+    app.click("Finish rotation");
+    app.see("The rotation is finished");
+    close_dialog(&app, "Close");
+    app.see("Nothing needs you today");
+    assert!(openmrp.authenticates(fs::read_to_string(file).unwrap().trim_start_matches("MRP_KEY=")));
+}
+
+#[test]
+fn overview_tells_of_a_failed_account_and_a_stale_verifier_file() {
+    let desktop = desktop_with_vault();
+    let github = add_account(&desktop, "github");
+    github.set_offline(true).unwrap();
+    desktop.keywright(&["create", "orders"], "");
+    desktop.keywright(&["verifier"], "");
+    let app = open_vault(&desktop);
+    show_key(&app, "orders");
+    app.click("Revoke…");
+    close_dialog(&app, "Revoke key");
+    app.see("The verifier file is out of date");
+    shot(&desktop, "revoked"); // SHOT
+    app.click("Overview");
+    app.see("Accounts that are not working");
+    app.see("“orders” was revoked, and works until your service loads a new file");
+    shot(&desktop, "overview"); // SHOT
+    github.set_offline(false).unwrap();
+    app.click("Sync github");
+    desktop.keywright(&["verifier"], "");
+    app.see("Nothing needs you today");
+}
+
+#[test]
+fn rotation_asks_for_rights_that_are_not_told() {
+    let desktop = desktop_with_vault();
+    let openai = add_account(&desktop, "openai");
+    openai.plant("agent");
+    desktop.keywright(&["sync"], "");
+    desktop.keywright(&["adopt", "--all"], "");
+    let app = open_vault(&desktop);
+    show_key(&app, "agent");
+    app.click("Rotate…");
+    app.click("Start rotation");
+    app.see("so it can't be copied");
+    shot(&desktop, "untold"); // SHOT
+    pick(&app, "Scopes", "api.all.read");
+    app.click("Start rotation");
+    app.see("Finish rotation");
+    assert_eq!(openai.keys().pop().unwrap().roles, ["api.all.read"]);
+}
+
+#[test]
+fn mistyped_paste_is_corrected() {
+    let desktop = desktop_with_vault();
+    desktop.keywright(&["add", "token", "--expires", "5d"], "the first secret");
+    let app = open_vault(&desktop);
+    show_key(&app, "token");
+    app.click("Rotate…");
+    app.fill("New secret", "the mistyped secret");
+    shot(&desktop, "plan"); // SHOT
+    app.click("Start rotation");
+    app.click("Paste again…");
+    app.fill("New secret", "the right secret");
+    shot(&desktop, "again"); // SHOT
+    app.click("Use this key");
+    app.see_no("Paste the new key again");
+    app.click("Abandon…");
+    app.see("The key that you pasted goes on working");
+    shot(&desktop, "abandon"); // SHOT
+    assert_eq!(desktop.keywright(&["get", "token"], ""), "the right secret");
+}
+fn shot(desktop: &keywright_tests::window::Desktop, name: &str) {
+    std::thread::sleep(std::time::Duration::from_millis(700));
+    desktop.output("import", ["-window", &desktop.window("Keywright"), &format!("/tmp/shots/{name}.png")]).unwrap();
+} // SHOTFN
