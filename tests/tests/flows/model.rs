@@ -1,1 +1,0 @@
-//! Random sequences of actions, console changes and faults, with the rules checked after each.
