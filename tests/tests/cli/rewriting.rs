@@ -87,6 +87,7 @@ fn a_secret_changes_inside_urls_headers_and_comments_too() {
         rotated(&file(OLD, OLD, OLD), "n3w/pass@word"),
         file("n3w/pass@word", "n3w/pass@word", "n3w%2Fpass%40word")
     );
+    assert_eq!(rotated(&file("xKqPzRtW", "xKqPzRtW", "xKqPzRtW"), NEW), file(NEW, NEW, NEW));
     assert_eq!(rotated(&file("0ld/p@ss", "0ld/p@ss", "0ld%2fp%40ss"), NEW), file(NEW, NEW, NEW));
     assert_eq!(rotated(&file(OLD, OLD, OLD), "pa$word"), file("'pa$word'", "pa$word", "pa%24word").replace("\"", "'"));
 }

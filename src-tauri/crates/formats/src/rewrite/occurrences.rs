@@ -16,7 +16,9 @@ pub fn is_distinctive(value: &Secret) -> bool {
     let value = value.expose().trim();
     let has_letters = value.contains(char::is_alphabetic);
     let is_more_than_words = value.contains(|c: char| !c.is_alphabetic() && !"-_. ".contains(c));
-    value.len() >= LONG || value.len() >= SHORTEST_PASSWORD && has_letters && is_more_than_words
+    let has_mixed_case = value.contains(char::is_lowercase) && value.chars().skip(1).any(char::is_uppercase);
+    let looks_generated = has_letters && is_more_than_words || has_mixed_case;
+    value.len() >= LONG || value.len() >= SHORTEST_PASSWORD && looks_generated
 }
 
 /// Whether `secret` is anywhere in `text`, other than as a part of `except`.
