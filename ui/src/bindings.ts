@@ -109,7 +109,11 @@ disable: boolean,
 /**
  * Keys can be killed for good.
  */
-revoke: boolean, reissue: Reissue | null, key_limit: number | null, 
+revoke: boolean, 
+/**
+ * A revoked key can still be asked about, so one that is not found was not revoked.
+ */
+keeps_revoked_keys: boolean, reissue: Reissue | null, key_limit: number | null, 
 /**
  * For how long a repeated idempotency token gets the first reply.
  */
