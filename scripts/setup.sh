@@ -61,7 +61,7 @@ need_build_tools() {
 need_window_tools() {
   need_build_tools
   need_packages webkit2gtk-driver xvfb dbus gnome-keyring libsecret-tools openbox xclip xdotool \
-    fonts-dejavu-core openssl python3-gi
+    fonts-dejavu-core openssl python3-gi sway wl-clipboard
 }
 
 need_judges() {

@@ -11,7 +11,7 @@ use crate::{
 
 const ROUNDS: usize = 3;
 /// Ten times the rows, with room for the indexes growing deeper. A quadratic step would show as 100.
-const LINEAR: f64 = 15.0;
+pub const LINEAR: f64 = 15.0;
 
 pub fn measure(stage: &Stage, report: &mut Report) {
     let import = |rows, peak: &mut f64| {

@@ -1,6 +1,7 @@
 //! The program behind `scripts/bench`. docs/performance.md gives the method of each row.
 
 mod entries;
+mod growth;
 mod import;
 mod keepass;
 mod keygen;
@@ -29,6 +30,7 @@ const PARTS: &[(&str, Measure)] = &[
     ("keygen", keygen::measure),
     ("sync", sync::measure),
     ("import", import::measure),
+    ("growth", growth::measure),
 ];
 
 fn main() -> ExitCode {

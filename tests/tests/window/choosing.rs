@@ -1,12 +1,15 @@
 //! The key that is copied or acted on is the one that the user chose, with what the user typed.
 
+use keywright_sim::{Fault, Target};
 use keywright_tests::{
     text,
-    window::{App, Desktop, wait_for},
+    window::{App, Desktop, until, wait_for},
 };
 use serde_json::{Value, json};
 
-use crate::steps::{add_account, close_dialog, copy_with, desktop_with_vault, new_key, open_vault, press, show_key};
+use crate::steps::{
+    add_account, close_dialog, copy_with, desktop_with_vault, new_key, open_vault, pick, press, show_key,
+};
 
 fn desktop_with(names: &[&str]) -> Desktop {
     let desktop = desktop_with_vault();
@@ -202,4 +205,32 @@ fn dates_are_shown_and_read_in_the_users_zone_and_an_edit_moves_none() {
     app.click("Rotate…");
     let renewed = field_text(&app, "Expires");
     assert!(renewed.starts_with("2037-0") && !renewed.contains(['T', 'Z']), "{renewed}");
+}
+
+#[test]
+fn a_retry_after_a_lost_reply_says_that_the_edits_were_not_applied() {
+    let desktop = desktop_with(&["another"]);
+    let simulator = add_account(&desktop, "openmrp");
+    let app = open_vault(&desktop);
+    // Not by the button, which moves when the first sync ends.
+    app.see("Copy secret");
+    press(&desktop, "ctrl+n");
+    app.click("At a provider");
+    app.fill("Name", "dock");
+    pick(&app, "Role", "User");
+    app.click("Keep the secret in the vault");
+    simulator.inject_times(Target::Change, Fault::DropReplyAfterActing, usize::MAX);
+    app.click("Create key");
+    app.expect("document.querySelector('[role=dialog] [role=alert]')");
+    simulator.clear_faults();
+
+    pick(&app, "Role", "Scanner");
+    app.click("Create key");
+    app.see("Not saved in your vault");
+    app.expect("/applied/.test(document.querySelector('[role=dialog] [role=alert]')?.innerText)");
+    assert!(page_text(&app).contains("with the role User") && !page_text(&app).contains("is ready"));
+    let secret = copy_with(&desktop, &app, "Copy secret");
+    until("the key to work", || simulator.authenticates(&secret));
+    close_dialog(&app, "Done");
+    app.expect("document.querySelector('[aria-label=\"Key details\"] h2')?.innerText === 'dock'");
 }

@@ -50,7 +50,7 @@ fn overview_tells_of_a_failed_account_and_a_stale_verifier_file() {
     desktop.keywright(&["verifier"], "");
     let app = open_vault(&desktop);
     show_key(&app, "orders");
-    app.click("Revoke…");
+    app.click("Revoke key…");
     close_dialog(&app, "Revoke key");
     app.see("The verifier file is out of date");
     shot(&desktop, "revoked"); // SHOT

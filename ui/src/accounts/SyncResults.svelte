@@ -4,7 +4,7 @@
   import Badge from "../components/Badge.svelte";
   import { ArrowRight } from "../components/icons";
   import Problem from "../components/Problem.svelte";
-  import { capitalised, counted, number } from "../components/wording";
+  import { asTyped, capitalised, counted, isTimestamp, number } from "../components/wording";
   import { useWorkspace } from "../shell/workspace.svelte";
 
   const MOST_SHOWN = 100;
@@ -21,6 +21,8 @@
   const { report, onkey }: { report: SyncReport; onkey: (key: KeyId) => void } = $props();
   const app = useWorkspace();
   const weight = ({ error, changes }: SyncReport["accounts"][number]) => Number(error !== null || changes.length > 0);
+
+  const shown = (value: string) => (isTimestamp(value) ? asTyped(value, true) : value || "none");
 </script>
 
 <ul class="card">
@@ -50,7 +52,7 @@
               {#each differences as { field, before, after } (field)}
                 <p class="difference row wrap small">
                   <span class="dim">{capitalised(field)}:</span>
-                  <del class="dim">{before || "none"}</del><ArrowRight class="dim" /><ins>{after || "none"}</ins>
+                  <del class="dim">{shown(before)}</del><ArrowRight class="dim" /><ins>{shown(after)}</ins>
                 </p>
               {/each}
             </dd>

@@ -32,9 +32,8 @@ export async function applyFix(
     await app.dialogs.open("rotation", { rotation });
   } else if (fix === "adopt" && placement) {
     const [adopted] = await call("adopt_keys", { placements: [placement] });
-    if (!adopted) return;
+    if (!adopted || (await askAboutLookalikes(app, [adopted]))) return;
     app.toasts.show(`Adopted “${name}”.`, { label: "Show key", run: () => app.showKey(adopted.id) });
-    await askAboutLookalikes(app, [adopted]);
   } else if (fix === "sync" && account) {
     await app.sync.run(account);
   } else if (fix === "edit_account") {

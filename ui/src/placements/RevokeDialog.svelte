@@ -91,7 +91,7 @@
       <Notice tone="attention">
         <p>It is used in these places, which will stop working:</p>
         <ul class="bullets">
-          {#each uses as place (place)}<li>{place}</li>{/each}
+          {#each uses as place, index (index)}<li>{place}</li>{/each}
         </ul>
       </Notice>
     {:else}

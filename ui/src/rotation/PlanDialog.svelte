@@ -81,9 +81,9 @@
     {/if}
     {#if option}
       <ol class="steps">
-        {#each option.steps as step (step)}<li>{step}</li>{/each}
+        {#each option.steps as step, index (index)}<li>{step}</li>{/each}
       </ol>
-      {#each option.warnings as warning (warning)}<Notice tone="attention">{warning}</Notice>{/each}
+      {#each option.warnings as warning, index (index)}<Notice tone="attention">{warning}</Notice>{/each}
       <Problem error={option.blocker} />
       {#if !option.blocker}
         <SchemaForm

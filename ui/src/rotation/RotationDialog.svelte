@@ -81,6 +81,14 @@
       act: taking((call) => call("abandon_rotation", { rotation })),
     });
 
+  // Whoever looked at the old key meanwhile must not copy it next.
+  $effect(() => {
+    const successor = view?.stage === "done" && view.new_key;
+    if (successor && untrack(() => app.keys.current?.id === view?.old_key.id && app.screen === "keys")) {
+      void app.showKey(successor.id);
+    }
+  });
+
   const pasteAgain = (now: RotationView) =>
     app.dialogs.open("pasteAgain", { rotation: now, ondone: (corrected) => (view = corrected) });
 

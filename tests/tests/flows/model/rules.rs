@@ -80,7 +80,9 @@ impl Model {
     fn no_secret_is_lost(&mut self, known: &[Known]) {
         let proofs: Vec<_> = known.iter().filter_map(|known| known.proof.as_ref()).collect();
         for (id, secret) in &self.secrets {
-            assert!(proofs.contains(&secret), "the secret of {id} is no longer in the vault");
+            // A variable with a key's id follows a rotation, and the old key shows the old id.
+            let is_shown = known.iter().any(|known| known.key["public_id"] == **secret);
+            assert!(is_shown || proofs.contains(&secret), "the secret of {id} is no longer in the vault");
         }
         for Known { key, proof } in known {
             self.secrets.extend(proof.clone().map(|proof| (text(&key["id"]).to_owned(), proof)));

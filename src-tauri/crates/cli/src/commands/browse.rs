@@ -146,7 +146,7 @@ pub fn draw_detail(page: &mut Page, detail: &KeyDetail) {
 }
 
 /// What a provider told is text, some of which is a moment in RFC 3339.
-fn in_local_time(told: &str) -> String {
+pub fn in_local_time(told: &str) -> String {
     told.parse::<DateTime<Utc>>().map_or_else(|_| told.to_owned(), moment)
 }
 

@@ -6,7 +6,7 @@ use keywright_core::{
     commands::{AdoptKeys, ListUnknownKeys, RunSync, SyncChangeKind, SyncReport, UnknownKey},
 };
 
-use super::{merge, remote::fail_with};
+use super::{browse::in_local_time, merge, remote::fail_with};
 use crate::{
     session::Session,
     terminal::{Page, counted, word},
@@ -46,7 +46,11 @@ fn draw(page: &mut Page, report: &SyncReport) {
                 other => word(&other),
             };
             page.line(format!("  {}: {what}", change.name));
-            page.lines(change.differences.iter().map(|it| format!("    {}: {} → {}", it.field, it.before, it.after)));
+            page.lines(
+                change.differences.iter().map(|it| {
+                    format!("    {}: {} → {}", it.field, in_local_time(&it.before), in_local_time(&it.after))
+                }),
+            );
         }
     }
 }

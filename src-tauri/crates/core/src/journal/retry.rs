@@ -41,7 +41,7 @@ pub(crate) fn earlier_result(
     if edited.is_empty() {
         return outcome;
     }
-    let remark = format!("The first attempt's settings stand, so this was not changed: {}.", edited.join(", "));
+    let remark = format!("The first attempt's settings stand, so your edits were not applied: {}.", edited.join(", "));
     let created = outcome.map_err(|error| error.after(&remark))?;
     Ok(created.map(|created| {
         let hint = "Edit the key at its provider, or revoke it and create another.";

@@ -99,8 +99,8 @@ impl Situation {
         let takes_expiry = |place: &Place| field_meaning(&place.new_form, Meaning::Expiry).is_some();
         let is_enforced = self.key.origin == Origin::Issued
             || (self.key.kind == KeyKind::Token && self.places.iter().any(takes_expiry));
-        let field =
-            Field::new(REMINDER, "Expires", FieldKind::Date).help("A reminder, for the new key. It ends nothing.");
+        let field = Field::new(REMINDER, "Expires", FieldKind::Date)
+            .help("When the new key ends, for Keywright to remind you. It revokes nothing.");
         match self.renewal.date() {
             _ if is_enforced => None,
             Some(date) => Some(field.default(date)),
@@ -190,7 +190,8 @@ fn successor(situation: &Situation) -> RotationOption {
                     field.label
                 ));
                 option.untold.push(field.id.clone());
-                option.form.push(Field { default: None, advanced: false, ..field.clone() });
+                let required = field.meaning == Some(Meaning::Roles);
+                option.form.push(Field { default: None, advanced: false, required, ..field.clone() });
             } else if field.meaning == Some(Meaning::Expiry) {
                 situation.offer(&mut option, field);
             }

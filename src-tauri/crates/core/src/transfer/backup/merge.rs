@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use chrono::{DateTime, Utc};
-use keywright_formats::read_key;
+use keywright_formats::{dates, read_key};
 
 use super::{
     document::{Document, WholeKey, WholeOperation},
@@ -78,7 +78,7 @@ pub(super) fn merge(db: &Db, task: &Task, document: Document) -> Result<RestoreR
     if db.meta::<DateTime<Utc>>(LAST_BACKUP_AT)?.is_none() && merge.is_all_from_backup()? {
         note_backup(db, made_at)?;
     }
-    let detail = format!("Restored from the backup of {}", made_at.format("%Y-%m-%d %H:%M UTC"));
+    let detail = format!("Restored from the backup of {}", dates::local_moment(made_at));
     history::record_other(db, Action::Restore, "Backup", detail)?;
     Ok(merge.report)
 }

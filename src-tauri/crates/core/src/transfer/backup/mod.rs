@@ -32,7 +32,7 @@ pub(crate) fn backup(cx: &Context, request: Backup) -> Result<Delivered> {
         // An error in place of the reply would lose the backup with it.
         require_whole(&document, "No backup was made.")?;
     }
-    let name = format!("keywright-{}.age", document.made_at.format("%Y-%m-%d"));
+    let name = format!("keywright-{}.age", keywright_formats::dates::local_day(document.made_at));
     let delivered = delivery::deliver(cx, Parcel::public(readers.encrypt(&document)?, &name), &request.to)?;
     let detail = delivered.path.as_ref().map_or_else(|| "Made".to_owned(), |path| format!("Saved to {path}"));
     // A vault that can't be written is when a backup matters most.
