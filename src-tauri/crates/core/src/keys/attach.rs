@@ -88,14 +88,6 @@ fn is_known_hash(db: &Db, key: &Key, secret: &Secret) -> Option<bool> {
     Some(known == hex::encode(Sha256::digest(secret.expose())))
 }
 
-/// Whether the vault knows that this is not the key's main secret.
-pub(super) fn contradicts(db: &Db, key: &Key, secret: &Secret) -> Result<bool> {
-    if key.has_secret() {
-        return Ok(key.secret(db, None)? != *secret);
-    }
-    Ok(is_known_hash(db, key, secret) == Some(false))
-}
-
 /// A lone pasted value gets the field names of a token created there, and the public half that the provider told.
 fn named_as_at_provider(cx: &Context, db: &Db, key: &Key, secrets: Secrets) -> Result<Secrets> {
     let placed_at = view::placements(db, &key.id)?.into_iter().next();

@@ -63,7 +63,7 @@ fn require_mergeable(db: &Db, kept: &Key, absorbed: &Key) -> Result<()> {
     }
     bin::require_unneeded(db, absorbed)?;
     let differ = |one: Option<&str>, other: Option<&str>| one.zip(other).is_some_and(|(one, other)| one != other);
-    let has_other_secret = kept.has_secret() && attach::contradicts(db, absorbed, &kept.secret(db, None)?)?;
+    let has_other_secret = differ(kept.main_sha256(db)?.as_deref(), absorbed.main_sha256(db)?.as_deref());
     if kept.id == absorbed.id
         || has_other_secret
         || differ(ending(&kept.redacted), ending(&absorbed.redacted))

@@ -105,6 +105,16 @@ impl Key {
         db.seal_json(self.address("sha256"), &hashes)
     }
 
+    /// The SHA-256, in hex, of a token's main secret or of a pair's public half, where the vault knows it.
+    pub fn main_sha256(&self, db: &Db) -> Result<Option<String>> {
+        let digest = match self.kind {
+            KeyKind::KeyPair => Sha256::digest(self.public(db)?.to_der()),
+            KeyKind::Token if self.has_secret() => Sha256::digest(self.secret(db, None)?.expose()),
+            KeyKind::Token => return self.unkept_sha256(db),
+        };
+        Ok(Some(hex::encode(digest)))
+    }
+
     /// The SHA-256, in hex, of a main secret that the vault did not keep.
     pub fn unkept_sha256(&self, db: &Db) -> Result<Option<String>> {
         let hashes: Option<Vec<String>> = db.open_json(self.address("sha256"))?;

@@ -14,7 +14,11 @@ use crate::{
 pub(crate) fn with_same_secret(db: &Db, key: &Key) -> Result<Vec<Key>> {
     let clause = "WHERE id IN (SELECT other.key FROM digests AS own JOIN digests AS other USING (digest)
             WHERE own.key = ?1 AND own.is_main AND other.is_main) AND id != ?1 AND +forgotten_at IS NULL ORDER BY rowid";
-    Key::select(db, clause, [&key.id])
+    let mut others = Key::select(db, clause, [&key.id])?;
+    // The index is in clear, so the sealed values decide.
+    let own = if others.is_empty() { None } else { key.main_sha256(db).ok().flatten() };
+    others.retain(|other| own.is_some() && other.main_sha256(db).ok().flatten() == own);
+    Ok(others)
 }
 
 /// Whether Keywright can kill it. Equal secrets that it only stores may be meant to part at a rotation.
@@ -26,9 +30,12 @@ pub(crate) fn is_ours_to_kill(db: &Db, key: &Key) -> Result<bool> {
 pub(crate) fn copies(db: &Db, key: &Key) -> Result<Vec<Key>> {
     let mut candidates = with_same_secret(db, key)?;
     if let Some(public_id) = &key.public_id {
+        let holds_only_that = |holder: &Key| {
+            holder.fields.len() == 1 && holder.secret(db, None).is_ok_and(|held| held.expose() == public_id)
+        };
         let holders = Key::having_secret(db, public_id)?.into_iter();
         candidates.extend(
-            holders.filter(|holder| holder.id != key.id && holder.fields.len() == 1 && holder.forgotten_at.is_none()),
+            holders.filter(|holder| holder.id != key.id && holder.forgotten_at.is_none() && holds_only_that(holder)),
         );
     }
     let mut copies = Vec::new();

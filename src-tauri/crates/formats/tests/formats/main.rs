@@ -8,6 +8,7 @@ mod env_file;
 mod key_faults;
 mod key_forms;
 mod key_holdings;
+mod key_replacing;
 mod profiles;
 mod properties;
 mod saved_as;
