@@ -359,7 +359,11 @@ export type Fingerprints = { oci: string, sha256: string, openssh: string | null
 /**
  * Kills the old key. Without `force` it refuses while a use is unticked or verification has failed.
  */
-export type FinishRotation = { rotation: RotationId, force: boolean, };
+export type FinishRotation = { rotation: RotationId, force: boolean, 
+/**
+ * The unticked places that the user was shown. Given, `force` covers no other.
+ */
+named: Array<string> | null, };
 
 export type Fix = "rotate" | "revoke" | "forget" | "edit" | "edit_remote" | "adopt" | "resolve_operation" | "continue_rotation" | "reopen_rotation" | "merge" | "sync" | "edit_account" | "export_verifier";
 
@@ -459,10 +463,6 @@ export type Inspected = { format: string, algorithm: string, bits: number, priva
 export type KeyCounts = { tokens: number, key_pairs: number, bin: number, };
 
 export type KeyDetail = { note: string, uses: Array<string>, 
-/**
- * The places of other records that are, or may be, this same key.
- */
-shared_uses: Array<string>, 
 /**
  * For a key that was adopted without its secret, the stored keys that it may be.
  */
@@ -572,6 +572,11 @@ expires: string | null, };
 export type ListAccounts = Record<symbol, never>;
 
 export type ListChoices = { account: string, field: string, };
+
+/**
+ * The places that stop working when a key does: its own, and those of any record that holds its secret too.
+ */
+export type ListDependents = { key: string, };
 
 /**
  * The formats that fit a key.
@@ -1017,7 +1022,7 @@ export type SuggestedPassphrase = { words: string, };
 
 export type SyncChange = { kind: SyncChangeKind, name: string, key: KeyId | null, placement: PlacementId | null, differences: Array<Difference>, };
 
-export type SyncChangeKind = "unknown" | "matched" | "changed" | "used" | "gone" | "uploaded" | "recovered";
+export type SyncChangeKind = "unknown" | "matched" | "changed" | "used" | "gone" | "out_of_reach" | "uploaded" | "recovered";
 
 export type SyncReport = { accounts: Array<AccountSync>, };
 
@@ -1132,6 +1137,7 @@ export type Commands = {
   list_keys: { request: ListKeys; reply: KeyPage };
   count_keys: { request: CountKeys; reply: KeyCounts };
   show_key: { request: ShowKey; reply: KeyDetail };
+  list_dependents: { request: ListDependents; reply: Array<string> };
   identify: { request: Identify; reply: Array<Identified> };
   add_token: { request: AddToken; reply: KeyView };
   create_token: { request: CreateToken; reply: NewKey };

@@ -50,6 +50,7 @@ fn another_aws_user_cannot_call_a_key_revoked() {
     let simulator = world.connect("aws");
     world.place("aws", "agent").unwrap();
     world.call("edit_account", json!({"account": "aws", "values": {"user": ""}}));
+    assert_eq!(world.sync()[0]["kind"], "out_of_reach");
     assert_eq!(world.refusal("revoke_key", revocation("agent")), ErrorCode::Conflict);
     assert!(simulator.authenticates(&world.secret("agent")));
 }

@@ -150,6 +150,7 @@ fn what_finishing_anyway_left_behind_stays_in_sight_until_it_is_updated() {
 
     let world = restored_elsewhere(&world);
     let rotation = world.call("reopen_rotation", json!({"key": "service"}));
+    assert_eq!(findings(&world, "service (old)"), ["left_behind continue_rotation"]);
     world.call("rewrite_use", json!({"rotation": rotation["id"], "place": path, "apply": true}));
     world.call("tick_use", json!({"rotation": rotation["id"], "place": "the pipeline", "done": true}));
     assert_eq!(world.call("finish_rotation", about(&rotation))["stage"], "done");
@@ -299,6 +300,7 @@ fn a_rotation_does_not_go_back_to_a_key_that_its_account_cannot_see() {
     let rotation = world.call("start_rotation", request("agent"));
     world.call("edit_account", json!({"account": "mongodb", "values": elsewhere.account()}));
     assert_eq!(world.refusal("abandon_rotation", about(&rotation)), ErrorCode::Conflict);
+    assert!(world.attempt("finish_rotation", about(&rotation)).unwrap_err().message.contains("may still work"));
 }
 
 #[test]
@@ -338,4 +340,15 @@ fn githubs_single_sign_on_is_on_the_checklist_and_its_token_is_regenerated() {
     assert_eq!(world.refusal("finish_rotation", about(&rotation)), ErrorCode::Conflict);
     let plan = world.call("plan_rotation", json!({"key": "github sign-in"}));
     assert!(text(&plan["options"][0]["steps"][0]).to_lowercase().contains("regenerate"));
+}
+
+#[test]
+fn finishing_anyway_covers_only_the_places_that_were_named() {
+    let world = World::new();
+    world.issue("service", json!({"uses": ["the pipeline"]}));
+    let rotation = world.call("start_rotation", request("service"));
+    world.call("edit_key", json!({"key": "service (old)", "uses": ["the pipeline", "the cron job"]}));
+    let finish = |named: &[&str]| json!({"rotation": rotation["id"], "force": true, "named": named});
+    assert_eq!(world.refusal("finish_rotation", finish(&["the pipeline"])), ErrorCode::Conflict);
+    assert_eq!(world.call("finish_rotation", finish(&["the pipeline", "the cron job"]))["stage"], "done");
 }

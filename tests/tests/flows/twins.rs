@@ -40,7 +40,7 @@ fn where_only_the_ending_agrees_a_rotation_waits_for_the_users_word() {
         let path = import_env(&world, &format!("MRP_KEY={old}\n"));
         adopt_all(&world);
         assert_eq!(findings(&world, "made in the console")[0], "lookalike merge");
-        assert_eq!(world.show("made in the console")["shared_uses"], json!([path]));
+        assert_eq!(world.call("list_dependents", json!({"key": "made in the console"})), json!([path]));
         assert_eq!(world.refusal("start_rotation", request("made in the console")), ErrorCode::Ambiguous);
 
         let merged = world.call("merge_keys", json!({"key": "MRP_KEY", "other": "made in the console"}));
@@ -140,4 +140,40 @@ fn editing_the_vaults_file_makes_no_key_a_copy_of_another() {
     assert_eq!(world.database().execute(forged, [text(&other["id"]), text(&issued["id"])]), Ok(1));
     world.call("finish_rotation", about(&world.call("start_rotation", request("issued"))));
     assert_eq!((world.secret("other").as_str(), text(&world.show("other")["status"])), ("its own secret", "active"));
+}
+
+#[test]
+fn a_url_with_the_key_inside_is_on_the_checklist_and_follows_the_key() {
+    let world = World::new();
+    world.issue("service", json!({}));
+    let url = || format!("https://erp.example.test/hook?key={}&v=2", world.secret("service"));
+    let (before, path) = (url(), import_env(&world, &format!("HOOK={}\n", url())));
+    assert_eq!(world.call("list_dependents", json!({"key": "service"})), json!([path]));
+
+    let rotation = world.call("start_rotation", request("service"));
+    assert_eq!(world.refusal("finish_rotation", about(&rotation)), ErrorCode::Conflict);
+    assert!(world.secret("HOOK") == url() && url() != before);
+    world.call("abandon_rotation", about(&rotation));
+    assert_eq!(world.secret("HOOK"), before);
+
+    let rotation = world.call("start_rotation", request("service"));
+    world.call("rewrite_use", json!({"rotation": rotation["id"], "place": path, "apply": true}));
+    world.add("late", &before, json!({"uses": ["the cron job"]}));
+    assert_eq!(world.refusal("finish_rotation", about(&rotation)), ErrorCode::Conflict);
+    world.call("finish_rotation", json!({"rotation": rotation["id"], "force": true}));
+    assert_eq!([&world.show("HOOK")["status"], &world.show("late")["status"]], ["active", "revoked"]);
+    world.call("revoke_key", json!({"key": "service", "all": true, "allow_lockout": false}));
+    assert_eq!(world.show("HOOK")["status"], "revoked");
+}
+
+#[test]
+fn a_pasted_password_changes_in_the_url_that_came_from_the_same_file() {
+    let world = World::new();
+    let path = import_env(&world, "PASSWORD=old_0123456789abcdef\nURL=postgres://app:old_0123456789abcdef@db/app\n");
+    let fields = json!([{"name": "secret", "value": "new@0123456789abcdef"}]);
+    let rotation = world.call("start_rotation", json!({"key": "PASSWORD", "values": {}, "fields": fields}));
+    world.call("rewrite_use", json!({"rotation": rotation["id"], "place": path, "apply": true}));
+    world.call("finish_rotation", about(&rotation));
+    assert_eq!(world.secret("URL"), "postgres://app:new%400123456789abcdef@db/app");
+    assert!(fs::read_to_string(path).unwrap().contains(&world.secret("URL")));
 }

@@ -190,7 +190,7 @@ fn a_restored_rotation_that_was_finished_since_cannot_revoke_the_only_key_left()
     create(&desk, "sender", Some("sms")).unwrap();
     let rotation = desk.must(StartRotation { key: "sender".into(), ..StartRotation::default() }).id;
     back_up(&desk).unwrap();
-    desk.must(FinishRotation { rotation: rotation.clone(), force: false });
+    desk.must(FinishRotation { rotation: rotation.clone(), force: false, named: None });
 
     new.must(restoring(&desk));
     assert_eq!(new.run(AbandonRotation { rotation }).unwrap_err().code, ErrorCode::Conflict);

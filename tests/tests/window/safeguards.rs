@@ -21,10 +21,16 @@ fn adopted_key_is_merged_with_its_import_and_what_its_rotation_leaves_behind_is_
     show_key(&app, "MRP_KEY");
     app.click("Rotate…");
     app.click("Start rotation");
+    app.see("Switch each place");
+    let late = desktop.write("late.env", fs::read(&file).unwrap());
+    desktop.keywright(&["import", late.to_str().unwrap()], "");
+    app.see("late.env");
     app.click("Finish rotation");
-    app.see(".env may still use the old key");
+    app.see("late.env may still use the old key");
     app.click("Finish anyway");
-    app.see("The rotation is finished");
+    app.see("Not switched to the new key");
+    shot(&desktop, "forced"); // SHOT
+    fs::remove_file(&late).unwrap();
     close_dialog(&app, "Close");
     app.click("Overview");
     app.see("Places left on a replaced key");
@@ -32,6 +38,8 @@ fn adopted_key_is_merged_with_its_import_and_what_its_rotation_leaves_behind_is_
     app.click("Update them…");
     app.click("Update this file…");
     app.click("Write the file");
+    app.see_no("Write the file");
+    app.click("late.env");
     app.see_no("Update this file…");
     shot(&desktop, "reopened"); // SHOT
     app.click("Finish rotation");

@@ -15,6 +15,7 @@
     used: "Used",
     gone: "Gone at provider",
     uploaded: "Uploaded",
+    out_of_reach: "Not seen since the account changed",
     recovered: "Recovered",
   };
 

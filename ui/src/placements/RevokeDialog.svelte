@@ -21,6 +21,7 @@
   const dialog = useDialog();
   const work = new Work();
   const query = new Query("show_key", () => ({ key }));
+  const dependents = new Query("list_dependents", () => ({ key }));
 
   let account = $state(untrack(() => only ?? ""));
   let allowLockout = $state(false);
@@ -37,7 +38,7 @@
   const names = $derived(plan.live.map((placement) => placement.account_name));
   const lockedOut = $derived(detail?.signs_in_to.filter((name) => names.includes(name)) ?? []);
 
-  const uses = $derived(detail ? [...detail.uses, ...detail.shared_uses] : []);
+  const uses = $derived(dependents.value ?? []);
 
   const description = $derived.by(() => {
     if (!names.length) return "Your service will refuse it once it loads a new verifier file. This can’t be undone.";
@@ -62,7 +63,7 @@
     });
 </script>
 
-{#if detail || query.error}
+{#if (detail && dependents.value) || query.error || dependents.error}
   <Dialog
     title="{verb} “{detail?.name ?? 'this key'}”?"
     {description}
@@ -71,10 +72,10 @@
       label: disable ? `Disable at ${listed(names)}` : plan.label,
       run,
       danger: true,
-      disabled: !detail || (lockedOut.length > 0 && !allowLockout),
+      disabled: !detail || !dependents.value || (lockedOut.length > 0 && !allowLockout),
     }}
   >
-    <Problem error={query.error} />
+    <Problem error={query.error ?? dependents.error} />
     {#if everywhere.length > 1 && !only}
       <Field label="Where">
         {#snippet children(control)}

@@ -9,8 +9,10 @@
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
   import { listed } from "../components/wording";
+  import { exportVerifier } from "../shell/actions";
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
+  import { watch } from "../state/query.svelte";
   import { Work } from "../state/work.svelte";
   import Stages from "./Stages.svelte";
   import UseCheck from "./UseCheck.svelte";
@@ -27,6 +29,16 @@
   const atChecklist = $derived(
     !view?.paused && (view?.stage === "checklist" || (view?.stage === "retiring" && unticked.length > 0)),
   );
+
+  // Another program can record a place, or change a file, while this is open.
+  const latest = watch("list_rotations", () => ({}));
+  $effect(() => {
+    const found = latest.value?.find(({ id }) => id === rotation);
+    untrack(() => {
+      if (found && view && !ended && !work.busy && found.stage === view.stage)
+        view = { ...view, checklist: found.checklist };
+    });
+  });
 
   type Step = (call: Call) => Promise<RotationView>;
 
@@ -66,11 +78,12 @@
       verification === "failed" && "The new key did not work when it was tried.",
     ].filter(Boolean);
     if (doubts.length === 0) return advance((call) => call("finish_rotation", { rotation, force: false }));
+    const named = unticked;
     return app.dialogs.open("confirm", {
       title: "Finish anyway?",
       text: `${doubts.join(" ")} The last step: ${last_step}`,
       label: "Finish anyway",
-      act: taking((call) => call("finish_rotation", { rotation, force: true })),
+      act: taking((call) => call("finish_rotation", { rotation, force: true, named })),
     });
   }
   const abandon = ({ way_back }: RotationView) =>
@@ -124,7 +137,7 @@
   {#if view?.stage === "abandoned"}
     <Notice>The rotation was abandoned. The old key is in use again. {view.way_back}</Notice>
   {:else if view}
-    <Stages stage={view.stage} verified={view.verification === "passed"} />
+    <Stages stage={view.stage} verified={view.verification === "passed"} switched={unticked.length === 0} />
     {#if view.paused}<Notice tone="attention">
         This rotation came from a backup, and waits until you resume it.
       </Notice>{/if}
@@ -166,6 +179,12 @@
         </div>
       </div>
     {/if}
+    {#if atChecklist && view.can_abandon && view.old_key.origin === "issued"}
+      <Notice tone="attention">
+        Your service accepts the new key only with a new verifier file, so load that first.
+        <button type="button" class="link" onclick={() => exportVerifier(app)}>Export it</button>
+      </Notice>
+    {/if}
     {#if atChecklist && view.checklist.length}
       <div class="stack tight">
         <h3>Switch each place to the new key</h3>
@@ -179,6 +198,11 @@
       <p class="dim">
         No place is recorded as using this key. Put the new one wherever the old one is used, then finish.
       </p>
+    {/if}
+    {#if ended && unticked.length}
+      <Notice tone="attention">
+        Not switched to the new key: {listed(unticked)}. The Overview keeps this in sight until you update them.
+      </Notice>
     {/if}
     <div role="status">
       <Notice tone={ended ? "good" : "plain"}>

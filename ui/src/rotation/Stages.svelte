@@ -13,13 +13,15 @@
 <script lang="ts">
   import { Check } from "../components/icons";
 
-  const { stage, verified }: { stage: RotationStage; verified: boolean } = $props();
+  const { stage, verified, switched }: { stage: RotationStage; verified: boolean; switched: boolean } = $props();
   const reached = $derived(stage === "done" ? STAGES.length : STAGES.findIndex(([each]) => each === stage));
 </script>
 
 <ol aria-label="Steps">
   {#each STAGES as [each, label], index (each)}
-    {const passed = $derived(index < reached && (verified || each !== "verifying"))}
+    {const passed = $derived(
+      index < reached && (verified || each !== "verifying") && (switched || each !== "checklist"),
+    )}
     <li class={["row small", { passed }]} aria-current={index === reached ? "step" : undefined}>
       {#if passed}<Check /><span class="unseen">Done:</span>{:else}{index + 1}.{/if}
       {label}

@@ -8,7 +8,7 @@ use crate::{
         BatchAction, BatchResult, FinishRotation, KeyKind, Origin, PlanRotation, RotationMethod, RotationStage,
         RunBatch, StartRotation, Status,
     },
-    keys::{Key, twins},
+    keys::{Key, dependents},
     placements::{self, reach, revoke, update},
     rotation,
 };
@@ -64,7 +64,7 @@ fn revoke_one(cx: &Context, key: &Key, request: &RunBatch, result: &mut BatchRes
     if !request.preview {
         revoke::revoke_at(cx, key, None, request.allow_lockout)?;
     }
-    let uses = cx.read(|db| Ok([key.uses(db).unwrap_or_default(), twins::shared_uses(db, key)?].concat()))?;
+    let uses = if request.preview { cx.read(|db| dependents::of(db, key))? } else { Vec::new() };
     let used = if uses.is_empty() { String::new() } else { format!(" It is used at: {}.", uses.join(", ")) };
     result.summary = match (effects.is_empty(), request.preview) {
         (true, _) => "Dead already.".to_owned(),
@@ -122,7 +122,7 @@ fn rotate_one(cx: &Context, key: &Key, preview: bool, result: &mut BatchResult) 
         rotation::start::start(cx, StartRotation { key: key.id.to_string(), ..StartRotation::default() })?;
     result.rotation = Some(rotation.id.clone());
     if rotation.problem.is_none() && rotation.checklist.is_empty() {
-        rotation = rotation::run::finish(cx, FinishRotation { rotation: rotation.id, force: false })?;
+        rotation = rotation::run::finish(cx, FinishRotation { rotation: rotation.id, force: false, named: None })?;
     }
     rotation.problem.map_or(Ok(()), Err)?;
     if rotation.stage == RotationStage::Done {

@@ -4,8 +4,8 @@ use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result,
     commands::{
-        BatchAction, BatchResult, FollowKey, KeyKind, KeyView, Origin, PlacementView, RevokeKey, RunBatch, SetEnabled,
-        ShowKey, Status, UpdateRemote, UploadKey, WithdrawUpload,
+        BatchAction, BatchResult, FollowKey, KeyKind, KeyView, ListDependents, Origin, PlacementView, RevokeKey,
+        RunBatch, SetEnabled, ShowKey, Status, UpdateRemote, UploadKey, WithdrawUpload,
     },
     form::Values,
 };
@@ -44,7 +44,7 @@ impl Target {
         let detail = session.run(ShowKey { key: self.key.clone() })?;
         let accounts: Vec<_> = self.placements(&detail.key).iter().map(|at| at.account_name.as_str()).collect();
         let place = if accounts.is_empty() { String::new() } else { format!(" at {}", accounts.join(", ")) };
-        let uses = match [detail.uses, detail.shared_uses].concat().join(", ") {
+        let uses = match session.run(ListDependents { key: self.key.clone() })?.join(", ") {
             uses if uses.is_empty() => uses,
             uses => format!("It is used at: {uses}. "),
         };

@@ -8,9 +8,9 @@ use clap::Args;
 use keywright_core::{
     Error, ErrorCode, Result, RotationId,
     commands::{
-        AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, KeyDetail, KeyView, ListRotations,
-        PlanRotation, ReopenRotation, RotationMethod, RotationOption, RotationPlan, RotationStage, RotationView,
-        SecretField, ShowKey, StartRotation, TickUse, Verification,
+        AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, KeyView, ListDependents, ListRotations,
+        Origin, PlanRotation, ReopenRotation, RotationMethod, RotationOption, RotationPlan, RotationStage,
+        RotationView, SecretField, ShowKey, StartRotation, TickUse, Verification,
     },
     form::{Field, Values},
 };
@@ -73,11 +73,11 @@ impl Rotate {
         if self.reopen && session.run(ShowKey { key: self.key.clone() })?.rotation.is_none() {
             session.run(ReopenRotation { key: self.key.clone() })?;
         }
-        let KeyDetail { rotation: id, uses, shared_uses, .. } = session.run(ShowKey { key: self.key.clone() })?;
+        let id = session.run(ShowKey { key: self.key.clone() })?.rotation;
         let under_way = session.run(ListRotations {})?.into_iter().find(|rotation| Some(&rotation.id) == id.as_ref());
         let checklist = match &under_way {
             Some(rotation) => rotation.checklist.iter().map(|check| check.place.clone()).collect(),
-            None => [uses, shared_uses].concat(),
+            None => session.run(ListDependents { key: self.key.clone() })?,
         };
         // Before anything starts: a mistyped place should cost nothing.
         for place in self.ticked.iter_mut().chain(&mut self.unticked).chain(&mut self.rewritten) {
@@ -113,7 +113,8 @@ impl Rotate {
         }
         if self.finish && rotation.stage != RotationStage::Done {
             session.confirm(|| Ok(last_question(&rotation)))?;
-            rotation = session.watch(FinishRotation { rotation: rotation.id, force: true })?;
+            let named = (!session.yes).then(|| unticked(&rotation));
+            rotation = session.watch(FinishRotation { rotation: rotation.id, force: true, named })?;
         } else if !self.pause && rotation.stage == RotationStage::Checklist {
             rotation = finish_if_ready(session, rotation, &self.passphrase)?;
         }
@@ -261,14 +262,17 @@ fn finish_if_ready(
     if rotation.checklist.iter().all(|check| check.done)
         && (session.yes || asking && prompt::agrees(&last_question(&rotation))?)
     {
-        return session.watch(FinishRotation { rotation: rotation.id, force: false });
+        return session.watch(FinishRotation { rotation: rotation.id, force: false, named: None });
     }
     Ok(rotation)
 }
 
+fn unticked(rotation: &RotationView) -> Vec<String> {
+    rotation.checklist.iter().filter(|check| !check.done).map(|check| check.place.clone()).collect()
+}
+
 fn last_question(rotation: &RotationView) -> String {
-    let open = rotation.checklist.iter().filter(|check| !check.done);
-    let mut doubts: String = open.map(|check| format!("{} is not ticked.\n", check.place)).collect();
+    let mut doubts: String = unticked(rotation).iter().map(|place| format!("{place} is not ticked.\n")).collect();
     if rotation.verification == Verification::Failed {
         doubts.push_str("The new key was refused when it was tried.\n");
     }
@@ -282,7 +286,17 @@ fn conclude(session: &Session, rotation: &RotationView) -> Result<()> {
         return Err(problem.clone());
     }
     if rotation.stage == RotationStage::Checklist {
-        session.note("The rotation is waiting. Go on with --tick, --rewrite or --finish, or go back with --abandon.");
+        if rotation.old_key.origin == Origin::Issued && rotation.can_abandon {
+            session.note(
+                "Your service accepts the new key only with a new file from `keywright verifier`. Load that first.",
+            );
+        }
+        let way_back = if rotation.can_abandon { ", or go back with --abandon" } else { "" };
+        session.note(format!("The rotation is waiting. Go on with --tick, --rewrite or --finish{way_back}."));
+    }
+    let left = unticked(rotation);
+    if rotation.stage == RotationStage::Done && !left.is_empty() {
+        session.warn(format!("Not switched to the new key: {}. --reopen brings the checklist back.", left.join(", ")));
     }
     Ok(())
 }

@@ -43,6 +43,7 @@ fn draw(page: &mut Page, report: &SyncReport) {
         for change in &account.changes {
             let what = match change.kind {
                 SyncChangeKind::Unknown => "unknown here (see `keywright adopt`)".to_owned(),
+                SyncChangeKind::OutOfReach => "not seen since the account changed; it may still work".to_owned(),
                 other => word(&other),
             };
             page.line(format!("  {}: {what}", change.name));

@@ -4,10 +4,13 @@ use keywright_formats::dates::local_day;
 
 use super::Tally;
 use crate::{
-    Result,
+    Result, RotationId,
     commands::{Finding, FindingKind, Fix},
     issuer::verifier,
-    keys::lookalikes::{self, Lookalike},
+    keys::{
+        Key,
+        lookalikes::{self, Lookalike},
+    },
     rotation::{
         Rotation,
         leftovers::{self, Leftover},
@@ -19,6 +22,12 @@ const NAMED_AT_MOST: usize = 3;
 
 pub(super) fn examine(db: &Db, tally: &mut Tally) -> Result<()> {
     for rotation in Rotation::all(db)? {
+        let old = Key::load(db, &rotation.old)?;
+        let open: Vec<_> =
+            rotation.checklist.iter().filter(|check| !check.done).map(|check| check.place.clone()).collect();
+        if old.life.status(db.now).has_ended() && !open.is_empty() {
+            add_left_behind(tally, old, &open, Fix::ContinueRotation, Some(rotation.id.clone()));
+        }
         tally.add(FindingKind::RotationUnfinished, rotation.id.clone().as_str(), |finding| Finding {
             name: rotation.name,
             detail: format!("Its rotation began on {}, and has not ended.", local_day(rotation.started_at)),
@@ -29,13 +38,7 @@ pub(super) fn examine(db: &Db, tally: &mut Tally) -> Result<()> {
         });
     }
     for Leftover { old, places, can_reopen } in leftovers::all(db)? {
-        tally.add(FindingKind::LeftBehind, old.id.clone().as_str(), |finding| Finding {
-            name: old.name,
-            detail: format!("Not switched to the new key: {}.", first_few(&places, ", ")),
-            key: Some(old.id),
-            fix: if can_reopen { Fix::ReopenRotation } else { Fix::Forget },
-            ..finding
-        });
+        add_left_behind(tally, old, &places, if can_reopen { Fix::ReopenRotation } else { Fix::Forget }, None);
     }
     for Lookalike { adopted, stored } in lookalikes::all(db)? {
         tally.add(FindingKind::Lookalike, &format!("{}:{}", adopted.id, stored.id), |finding| Finding {
@@ -58,6 +61,17 @@ pub(super) fn examine(db: &Db, tally: &mut Tally) -> Result<()> {
         });
     }
     Ok(())
+}
+
+fn add_left_behind(tally: &mut Tally, old: Key, places: &[String], fix: Fix, rotation: Option<RotationId>) {
+    tally.add(FindingKind::LeftBehind, old.id.clone().as_str(), |finding| Finding {
+        name: old.name,
+        detail: format!("Not switched to the new key: {}.", first_few(places, ", ")),
+        key: Some(old.id),
+        fix,
+        rotation,
+        ..finding
+    });
 }
 
 fn first_few(items: &[String], separator: &str) -> String {

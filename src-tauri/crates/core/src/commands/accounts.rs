@@ -202,6 +202,8 @@ pub enum SyncChangeKind {
     Changed,
     Used,
     Gone,
+    /// The account has another identity now, and does not see it.
+    OutOfReach,
     /// A queued upload went out.
     Uploaded,
     /// An operation with an unknown outcome was settled.

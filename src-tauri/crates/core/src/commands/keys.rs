@@ -189,6 +189,12 @@ pub struct EditKey {
     pub allowed_ips: Option<Vec<String>>,
 }
 
+/// The places that stop working when a key does: its own, and those of any record that holds its secret too.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ListDependents {
+    pub key: String,
+}
+
 /// Makes one record of two that are the same token, under the name of `key`.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct MergeKeys {

@@ -169,6 +169,8 @@ pub struct Rewrite {
 pub struct FinishRotation {
     pub rotation: RotationId,
     pub force: bool,
+    /// The unticked places that the user was shown. Given, `force` covers no other.
+    pub named: Option<Vec<String>>,
 }
 
 /// Gives the old key its name, accounts and rewritten files back, and revokes the new one unless it was pasted.

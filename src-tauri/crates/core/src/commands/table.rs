@@ -101,6 +101,7 @@ commands! {
         list_keys: ListKeys => KeyPage = keys::search::list;
         count_keys: CountKeys => KeyCounts = keys::search::count;
         show_key: ShowKey => KeyDetail = keys::view::show;
+        list_dependents: ListDependents => Vec<String> = keys::dependents::list;
         identify: Identify => Vec<Identified> = keys::identify::identify;
         add_token: AddToken => KeyView = keys::tokens::add;
         create_token: CreateToken => NewKey = keys::tokens::create;

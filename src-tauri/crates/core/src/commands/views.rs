@@ -99,8 +99,6 @@ pub struct KeyDetail {
     pub key: KeyView,
     pub note: String,
     pub uses: Vec<String>,
-    /// The places of other records that are, or may be, this same key.
-    pub shared_uses: Vec<String>,
     /// For a key that was adopted without its secret, the stored keys that it may be.
     pub lookalikes: Vec<KeyView>,
     /// For a key of the local issuer: something has changed since the verifier file was last exported.

@@ -92,7 +92,6 @@ pub(crate) fn issue(db: &Db, draft: &Draft, values: &Values, keep: bool) -> Resu
     key.save_secrets(db, &secrets, keep)?;
     grant.save(db, &key.id)?;
     history::record(db, Action::Create, &key, if keep { "Issued here" } else { "Issued here, shown once" })?;
-    verifier::note_change(db, format!("“{}” was issued", key.name))?;
     Ok((key, secrets))
 }
 

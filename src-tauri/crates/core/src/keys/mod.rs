@@ -2,6 +2,8 @@
 
 pub(crate) mod attach;
 pub(crate) mod bin;
+pub(crate) mod carriers;
+pub(crate) mod dependents;
 mod draft;
 pub(crate) mod edit;
 pub(crate) mod held;

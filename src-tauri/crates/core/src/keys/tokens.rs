@@ -54,7 +54,9 @@ pub(crate) fn create(cx: &Context, request: CreateToken) -> Result<NewKey> {
         let values = forms::fill(cx, None, cx.read(issuer::form)?, values, &mut labels)?;
         let draft = Draft::new(&name, labels)?;
         let (key, secrets) = cx.write(|db| {
-            issuer::issue(db, &draft, &values, !show_once).and_then(|(key, secrets)| Ok((view::of(db, key)?, secrets)))
+            let (key, secrets) = issuer::issue(db, &draft, &values, !show_once)?;
+            issuer::verifier::note_change(db, format!("“{}” was issued", key.name))?;
+            Ok((view::of(db, key)?, secrets))
         })?;
         return held::present(cx, key, &draft, &secrets, None);
     };

@@ -41,7 +41,7 @@ pub(crate) fn copies(db: &Db, key: &Key) -> Result<Vec<Key>> {
     let mut copies = Vec::new();
     for candidate in candidates {
         let is_copy = candidate.origin == Origin::Stored && candidate.has_secret() && !is_ours_to_kill(db, &candidate)?;
-        if is_copy && Account::signing_in_with(db, &candidate.id)?.is_empty() {
+        if is_copy && !signs_in(db, &candidate)? {
             copies.push(candidate);
         }
     }
@@ -85,11 +85,20 @@ pub(crate) fn switch_copies(db: &Db, from: &Key, to: &Key) -> Result<()> {
             (field.to_owned(), value)
         });
         let Some(switched) = Secrets::from_fields(switched) else { continue };
-        copy.life = Life { expires_at: copy.life.expires_at, ..Life::new(Status::Active) };
         copy.public_id = copy.public_id.and(to.public_id.clone());
-        db.execute("DELETE FROM digests WHERE key = ?", [&copy.id])?;
-        copy.save_secrets(db, &switched, true)?;
-        history::record(db, Action::Rotate, &copy, format!("Changed along with “{}”, which is the same key", to.name))?;
+        change_along(db, copy, &switched, to)?;
     }
     Ok(())
+}
+
+pub(super) fn change_along(db: &Db, mut record: Key, secrets: &Secrets, with: &Key) -> Result<()> {
+    record.life = Life { expires_at: record.life.expires_at, ..Life::new(Status::Active) };
+    db.execute("DELETE FROM digests WHERE key = ?", [&record.id])?;
+    record.save_secrets(db, secrets, true)?;
+    history::record(db, Action::Rotate, &record, format!("Changed along with “{}”", with.name))
+}
+
+/// An account's credential changes only by a rotation of its own.
+pub(super) fn signs_in(db: &Db, key: &Key) -> Result<bool> {
+    Ok(!Account::signing_in_with(db, &key.id)?.is_empty())
 }

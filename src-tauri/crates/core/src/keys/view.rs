@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Duration, Utc};
 
-use super::{Key, Life, lookalikes, twins};
+use super::{Key, Life, lookalikes};
 use crate::{
     KeyId, Result,
     accounts::{Account, Link},
@@ -94,18 +94,10 @@ pub(super) fn detail(cx: &Context, key: Key) -> Result<KeyDetail> {
         });
         let remote = remote.collect();
         let public = (key.kind == KeyKind::KeyPair).then(|| key.public(db)).transpose();
-        let uses = or_damaged(key.uses(db), "uses", &mut damaged);
-        let lookalikes = lookalikes::of(db, &key)?;
-        let mut shared_uses = twins::shared_uses(db, &key)?;
-        shared_uses.extend(lookalikes.iter().flat_map(|other| other.uses(db).unwrap_or_default()));
-        shared_uses.sort();
-        shared_uses.dedup();
-        shared_uses.retain(|place| !uses.contains(place));
         Ok(KeyDetail {
             note: or_damaged(key.note(db), "note", &mut damaged),
-            uses,
-            shared_uses,
-            lookalikes: lookalikes.into_iter().map(|other| unplaced(other, db.now)).collect(),
+            uses: or_damaged(key.uses(db), "uses", &mut damaged),
+            lookalikes: lookalikes::of(db, &key)?.into_iter().map(|other| unplaced(other, db.now)).collect(),
             verifier_is_stale: key.origin == Origin::Issued && !verifier::changes(db)?.is_empty(),
             public_pem: or_damaged(public, "public key", &mut damaged).map(|public| public.to_pem()),
             roles_are_local,

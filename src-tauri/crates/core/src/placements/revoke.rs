@@ -8,7 +8,7 @@ use crate::{
     commands::{KeyKind, KeyView, Origin, RevokeKey, SetEnabled, Status},
     issuer,
     journal::{self, Intent, Operation, recovery},
-    keys::{Key, view},
+    keys::{Key, carriers, view},
     provider::Change,
 };
 
@@ -28,6 +28,7 @@ pub(crate) fn revoke_at(cx: &Context, key: &Key, account: Option<&str>, allow_lo
     let only = cx.read(|db| account.map(|reference| Account::resolve(db, reference)).transpose())?;
     let unsettled = recovery::call_off(cx, &key.id, only.as_ref())?;
     kill(cx, key, cx.read(|db| super::live(db, key, account))?, allow_lockout)?;
+    cx.write(|db| carriers::end_with(db, &Key::load(db, &key.id)?))?;
     unsettled.map_or(Ok(()), Err)
 }
 

@@ -8,7 +8,7 @@ use crate::{
     app::Context,
     commands::{RotationView, TickUse, UseCheck},
     files,
-    keys::{Key, twins},
+    keys::{Key, carriers, twins},
     vault::Db,
 };
 
@@ -55,6 +55,16 @@ pub(super) fn bring_up_to_date(db: &Db, rotation: &mut Rotation) -> Result<()> {
     }
     for check in rotation.checklist.iter_mut().filter(|check| check.done && check.is_file) {
         check.done = !still_holds(db, &check.place, &old);
+    }
+    Ok(())
+}
+
+/// The slower look, for just before the old key dies: a value with that key inside may have been stored since the start.
+pub(super) fn add_late_carriers(db: &Db, rotation: &mut Rotation) -> Result<()> {
+    for place in carriers::uses(db, &Key::load(db, &rotation.old)?)? {
+        if rotation.checklist.iter().all(|check| check.place != place) {
+            rotation.checklist.push(unticked(place));
+        }
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use crate::{
     app::Context,
     commands::{Action, RotationMethod, RotationStage},
     history,
-    keys::{Key, names, twins},
+    keys::{Key, carriers, names, twins},
     placements::{self, reach},
     sync,
     vault::Db,
@@ -44,9 +44,11 @@ pub(super) fn pass_on(db: &Db, rotation: &Rotation, from: &KeyId, to: &KeyId, la
     giver.save(db)?;
     let taker = Key { name, ..Key::load(db, to)? };
     taker.save(db)?;
-    if twins::is_ours_to_kill(db, &Key::load(db, &rotation.old)?)? {
+    let is_ours_to_kill = twins::is_ours_to_kill(db, &Key::load(db, &rotation.old)?)?;
+    if is_ours_to_kill {
         twins::switch_copies(db, &giver, &taker)?;
     }
+    carriers::switch(db, &giver, &taker, is_ours_to_kill)?;
     for account in Account::signing_in_with(db, from)? {
         history::record(db, Action::Rotate, &taker, format!("Now signs in to {}", account.name))?;
         let switched = Account { credential: to.clone(), problem: None, ..account.clone() };

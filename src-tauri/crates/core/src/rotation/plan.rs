@@ -20,7 +20,8 @@ pub(super) struct Situation {
     pub places: Vec<Place>,
     /// The accounts that sign in with the key, each with its provider.
     pub signers: Vec<(String, Description)>,
-    pub uses: usize,
+    /// The places that stop working when the key does.
+    pub uses: Vec<String>,
     pub renewal: Renewal,
     /// Set while the key may be another of the vault's too, whose places the checklist would miss.
     pub doubt: Option<Error>,
@@ -72,7 +73,12 @@ impl Situation {
             steps.push("Sign in with it, where the provider allows, to prove that it works.".to_owned());
         }
         steps.extend(self.signers.iter().map(|(account, _)| format!("Switch the account “{account}” over to it.")));
-        match self.uses {
+        if self.key.origin == Origin::Issued && !self.uses.is_empty() {
+            steps.push(
+                "Export the verifier file and load it in your service, which accepts the new key only then.".to_owned(),
+            );
+        }
+        match self.uses.len() {
             0 => {}
             1 => steps.push("Update the place that uses the key.".to_owned()),
             uses => steps.push(format!("Update the {uses} places that use the key.")),

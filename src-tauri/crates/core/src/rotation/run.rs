@@ -10,8 +10,8 @@ use crate::{
     },
     history,
     journal::recovery,
-    keys::Key,
-    placements::{self, revoke},
+    keys::{Key, carriers},
+    placements::{self, reach, revoke},
     vault::{Db, word},
 };
 
@@ -99,8 +99,15 @@ pub(super) fn enter(
 
 pub(crate) fn finish(cx: &Context, request: FinishRotation) -> Result<RotationView> {
     Rotation::claimed(cx, &request.rotation, |rotation| {
+        let mut looked_again = rotation.clone();
+        cx.read(|db| checklist::add_late_carriers(db, &mut looked_again))?;
+        if looked_again != *rotation {
+            *rotation = looked_again;
+            cx.write(|db| rotation.save(db))?;
+        }
         let open = rotation.checklist.iter().filter(|check| !check.done).map(|check| check.place.clone());
-        let waived = if request.force { open.collect() } else { rotation.waived.clone() };
+        let was_named = |place: &String| request.named.as_ref().is_none_or(|named| named.contains(place));
+        let waived = if request.force { open.filter(was_named).collect() } else { rotation.waived.clone() };
         require_ready(&Rotation { waived: waived.clone(), ..rotation.clone() })?;
         require_successor_works(cx, rotation, request.force)?;
         if rotation.stage == RotationStage::Verifying {
@@ -137,7 +144,11 @@ fn require_successor_works(cx: &Context, rotation: &mut Rotation, force: bool) -
             [Account::signing_in_with(db, &rotation.old)?, Account::signing_in_with(db, &rotation.successor.id)?];
         Ok((Key::load(db, &rotation.successor.id)?, !signers.concat().is_empty()))
     })?;
-    if !matches!(new.life.status(cx.now()), Status::Active | Status::Pending | Status::Queued) {
+    for placement in cx.read(|db| placements::live(db, &new, None))?.iter().filter(|placement| placement.out_of_reach) {
+        reach::require(cx, &Link::open(cx, &placement.account)?, placement)?;
+    }
+    let status = cx.read(|db| Key::load(db, &new.id))?.life.status(cx.now());
+    if status.has_ended() || matches!(status, Status::Expired | Status::Disabled) {
         return not_yet("The new key no longer works.", "Abandon or close the rotation, and start another.");
     }
     // No force hands an account to a key that does not work.
@@ -173,6 +184,7 @@ fn retire(cx: &Context, rotation: &mut Rotation) -> Result<()> {
             old.life.state = Status::Retired;
             old.save(db)?;
         }
+        carriers::end_with(db, &old)?;
         let new = Key::load(db, &ending.successor.id)?;
         checklist::pass_on_uses(db, &ending, &old, &new, |place| ending.waived.contains(place))?;
         leftovers::keep(db, &ending)?;

@@ -11,7 +11,7 @@ use crate::{
     app::Context,
     commands::KeyKind,
     journal,
-    keys::{Key, lookalikes, twins},
+    keys::{Key, dependents, lookalikes},
     placements::{Placement, reach, revoke, update},
     provider::{Change, FormKind, RemoteKey},
     sync,
@@ -41,9 +41,7 @@ pub(super) fn of(cx: &Context, key: &Key) -> Result<Situation> {
     let signers = signers.into_iter().map(described).collect::<Result<_>>()?;
     cx.read(|db| {
         let key = Key::load(db, &key.id)?;
-        let mut uses = [key.uses(db)?, twins::shared_uses(db, &key)?].concat();
-        uses.sort();
-        uses.dedup();
+        let uses = dependents::of(db, &key)?;
         let doubt = lookalikes::of(db, &key)?.first().map(|other| {
             let message = format!("“{}” may be the same key, and would die with it.", other.name);
             Error::new(
@@ -53,7 +51,7 @@ pub(super) fn of(cx: &Context, key: &Key) -> Result<Situation> {
             )
         });
         let renewal = Renewal::of(&key, models.first().and_then(|model| model.remote.as_ref()), db.now);
-        Ok(Situation { key, places, signers, uses: uses.len(), renewal, doubt, now: db.now })
+        Ok(Situation { key, places, signers, uses, renewal, doubt, now: db.now })
     })
 }
 

@@ -80,7 +80,7 @@ pub(crate) fn start(cx: &Context, request: StartRotation) -> Result<RotationView
         let mut chores: Vec<_> = situation.places.iter().flat_map(|place| place.chores.clone()).collect();
         chores.sort();
         chores.dedup();
-        let checklist = uses.iter().cloned().chain(chores).map(checklist::unticked).collect();
+        let checklist = situation.uses.iter().cloned().chain(chores).map(checklist::unticked).collect();
         let labels = Labels {
             note: old.note(db)?,
             tags: old.tags.clone(),

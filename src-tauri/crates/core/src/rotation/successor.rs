@@ -56,7 +56,8 @@ pub(super) fn store(db: &Db, old: &Key, rotation: &Rotation, material: Material)
             let form = issuer::form(db)?;
             let values =
                 form::check(&form, &twin_values(&form, &Grant::load(db, &old.id)?.settings(), rotation, db), db.now)?;
-            return issuer::issue(db, draft, &values, true).map(drop);
+            issuer::issue(db, draft, &values, true)?;
+            return issuer::verifier::note_change(db, format!("A new key was issued for “{}”", old.name));
         }
         Material::Pasted(pasted) => pasted.save(db, draft)?,
         Material::Pair(private) => draft.save_pair(db, Origin::Generated, &private.public_key(), Some(&private))?,

@@ -80,7 +80,10 @@ fn push_and_pull(cx: &Context, id: &AccountId, report: &mut AccountSync) -> Resu
 pub(crate) fn pull(cx: &Context, link: &Link) -> Result<(u32, Vec<SyncChange>)> {
     let account = &link.account.id;
     let placements = |db: &Db| Placement::select(db, "WHERE account = ?", [account]);
-    let (listing, before) = reach::list_and_settle(cx, link, cx.read(placements)?)?;
+    let before = cx.read(placements)?;
+    let stranded: HashSet<_> =
+        before.iter().filter(|placement| placement.out_of_reach).map(|placement| placement.id.clone()).collect();
+    let (listing, before) = reach::list_and_settle(cx, link, before)?;
     let listed = listing.len() as u32;
     let before: HashMap<_, _> = before.iter().map(|placement| (&placement.id, placement)).collect();
     let record = |db: &Db| {
@@ -103,6 +106,11 @@ pub(crate) fn pull(cx: &Context, link: &Link) -> Result<(u32, Vec<SyncChange>)> 
             recognised.push(with_owner(db, link, reported, own_keys == 1, placed)?);
         }
         let mut changes = Vec::new();
+        for placement in before.values().filter(|placement| placement.out_of_reach && !stranded.contains(&placement.id))
+        {
+            let Some(key) = placement.key.as_ref().map(|id| Key::get(db, id)).transpose()?.flatten() else { continue };
+            changes.push(change(SyncChangeKind::OutOfReach, &key.name, Some(key.id.clone())));
+        }
         for step in plan(&settled, recognised, db.now) {
             changes.extend(apply(db, &link.account, step)?);
         }

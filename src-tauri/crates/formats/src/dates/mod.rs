@@ -48,13 +48,21 @@ impl Written {
             let written = (text.len() <= LONGEST).then(|| spelling::read(&text.to_ascii_uppercase(), order)).flatten();
             return written.filter(|written| (1..=9999).contains(&written.day.year())).ok_or_else(not_a_date);
         }
-        match (Self::read(text, Some(Order::DayFirst)), Self::read(text, Some(Order::MonthFirst))) {
-            (Ok(one), Ok(other)) if one != other => {
+        let mut readings = vec![Self::read(text, Some(Order::DayFirst)), Self::read(text, Some(Order::MonthFirst))];
+        // 27-01-31 may be year-month-day with the century left off.
+        if matches!(text.as_bytes(), [b'0'..=b'9', b'0'..=b'9', b'-', b'0'..=b'9', ..]) {
+            readings.push(Self::read(&format!("20{text}"), Some(Order::DayFirst)));
+        }
+        let mut readings: Vec<_> = readings.into_iter().flatten().collect();
+        readings.dedup();
+        match &readings[..] {
+            [] => Err(not_a_date()),
+            [only] => Ok(*only),
+            [one, other, ..] => {
                 let [one, other] = [one, other].map(|written| written.day.format("%-d %B %Y"));
                 let message = format!("The date {text} is ambiguous: it could be {one} or {other}.");
                 Err(Error::new(ErrorKind::Ambiguous, message, HINT))
             }
-            (one, other) => one.or(other),
         }
     }
 

@@ -26,6 +26,16 @@ pub fn contains(text: &str, secret: &Secret, except: Option<&Secret>) -> bool {
     !of_old(text, secret, except).is_empty()
 }
 
+/// `value` with `new` wherever it has `old`. `None` when that could change the meaning of the rest.
+pub fn replace_inside(value: &Secret, old: &Secret, new: &Secret) -> Option<Secret> {
+    let text = value.expose();
+    let mut replaced = text.to_owned();
+    for range in of_old(text, old, Some(new)).into_iter().rev() {
+        replaced.replace_range(range.clone(), &replacement(text, &range, old, new)?);
+    }
+    Some(replaced.into())
+}
+
 /// In order. A new secret may have the old one inside it, and that is no occurrence.
 pub(crate) fn of_old(text: &str, old: &Secret, new: Option<&Secret>) -> Vec<Range<usize>> {
     let of_new = new.map(|new| find(text, new.expose().trim())).unwrap_or_default();

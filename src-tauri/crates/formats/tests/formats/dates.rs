@@ -91,3 +91,9 @@ fn a_span_counts_from_now() {
         assert_eq!(dates::parse_typed(text, Edge::End, now).unwrap_err().kind, ErrorKind::Unreadable, "{text}");
     }
 }
+
+#[test]
+fn a_year_of_two_digits_is_not_taken_for_a_day() {
+    let error = dates::parse("27-01-31").unwrap_err();
+    assert_eq!(error.message, "The date 27-01-31 is ambiguous: it could be 27 January 2031 or 31 January 2027.");
+}

@@ -125,7 +125,7 @@ fn the_commands_create_revoke_and_rotate_the_accounts_own_key_at_moto() {
     assert_eq!(own_key(), rotation.new_key.unwrap().id.to_string());
     let new = stored(&app, &own_key());
     assert!(signs_in(&moto.account) && signs_in(&new));
-    let finished = app.run(FinishRotation { rotation: rotation.id, force: false }, &task()).unwrap();
+    let finished = app.run(FinishRotation { rotation: rotation.id, force: false, named: None }, &task()).unwrap();
     assert_eq!((finished.stage, &finished.problem), (RotationStage::Done, &None));
     assert!(!signs_in(&moto.account));
     assert_eq!(moto.account(new).keys().len(), 1);
