@@ -916,6 +916,10 @@ export type RotationView = { id: RotationId, name: string, method: RotationMetho
  */
 last_step: string, 
 /**
+ * When a grace period ends, and how a pasted key differs from the old one.
+ */
+warnings: Array<string>, 
+/**
  * For a pasted key, the fields that a correction takes.
  */
 paste_form: Array<Field>, can_abandon: boolean, 

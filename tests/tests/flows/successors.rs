@@ -28,7 +28,7 @@ fn forced(rotation: &Value) -> Value {
     json!({"rotation": rotation["id"], "force": true})
 }
 
-fn paste(key: &str, secret: &str) -> Value {
+pub fn paste(key: &str, secret: &str) -> Value {
     json!({"key": key, "method": "paste", "values": {}, "fields": [{"name": "secret", "value": secret}]})
 }
 
@@ -351,4 +351,44 @@ fn finishing_anyway_covers_only_the_places_that_were_named() {
     let finish = |named: &[&str]| json!({"rotation": rotation["id"], "force": true, "named": named});
     assert_eq!(world.refusal("finish_rotation", finish(&["the pipeline"])), ErrorCode::Conflict);
     assert_eq!(world.call("finish_rotation", finish(&["the pipeline", "the cron job"]))["stage"], "done");
+}
+
+#[test]
+fn the_way_back_names_a_place_that_only_the_new_key_had() {
+    let world = World::new();
+    world.issue("service", json!({}));
+    let rotation = world.call("start_rotation", request("service"));
+    world.call("edit_key", json!({"key": rotation["new_key"]["id"], "uses": ["the new worker"]}));
+    assert_eq!(
+        world.rows("list_rotations", json!({}))[0]["way_back"],
+        "The new key is revoked. Give the old key to the places that the new one gained: the new worker."
+    );
+}
+
+#[test]
+fn a_key_in_its_grace_period_tells_when_it_ends() {
+    let world = World::new();
+    let _simulator = world.connect("openmrp");
+    world.place("openmrp", "billing").unwrap();
+    let reissue = json!({"key": "billing", "method": "reissue", "values": {}, "fields": []});
+    let rotation = world.call("start_rotation", reissue);
+    assert_eq!(days_left(&rotation["old_key"]), 7);
+    assert!(text(&rotation["warnings"][0]).starts_with("The old key stops working on "));
+    assert!(findings(&world, "billing (old)").iter().all(|finding| !finding.starts_with("never_expires")));
+}
+
+#[test]
+fn a_pasted_key_is_no_other_key_of_the_account_and_its_differences_are_named() {
+    let world = World::new();
+    let simulator = world.connect("openmrp");
+    world.place("openmrp", "billing").unwrap();
+    world.place("openmrp", "orders").unwrap();
+    assert_eq!(world.refusal("start_rotation", paste("billing", &world.secret("orders"))), ErrorCode::InvalidInput);
+
+    let rotation = world.call("start_rotation", paste("billing", &simulator.plant("by hand").secret.unwrap()));
+    let (old, new) = (text(&rotation["old_key"]["roles"][0]), text(&rotation["new_key"]["roles"][0]));
+    assert_eq!(
+        rotation["warnings"],
+        json!([format!("The pasted key has other roles than the old one: {new}, not {old}.")])
+    );
 }

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use crate::{
     audit::findings,
-    successors::{about, request},
+    successors::{about, paste, request},
     world::{World, each},
 };
 
@@ -176,4 +176,33 @@ fn a_pasted_password_changes_in_the_url_that_came_from_the_same_file() {
     world.call("finish_rotation", about(&rotation));
     assert_eq!(world.secret("URL"), "postgres://app:new%400123456789abcdef@db/app");
     assert!(fs::read_to_string(path).unwrap().contains(&world.secret("URL")));
+}
+
+#[test]
+fn the_wrong_clipboard_never_changes_another_line_of_the_file() {
+    let world = World::new();
+    let mut content = "MAIL=mail_0123456789abcdef\nERRORS=errors_0123456789abcdef\n".to_owned();
+    let path = import_env(&world, &content);
+    assert_eq!(world.refusal("start_rotation", paste("MAIL", "errors_0123456789abcdef")), ErrorCode::InvalidInput);
+
+    // The vault does not know this one, so it can't refuse it.
+    content.push_str("SEARCH=search_0123456789abcdef\n");
+    fs::write(&path, &content).unwrap();
+    for rewritten in [false, true] {
+        let rotation = world.call("start_rotation", paste("MAIL", "search_0123456789abcdef"));
+        world.call("rewrite_use", json!({"rotation": rotation["id"], "place": path, "apply": rewritten}));
+        world.call("abandon_rotation", about(&rotation));
+        assert_eq!(fs::read_to_string(&path).unwrap(), content);
+    }
+}
+
+#[test]
+fn of_two_records_the_audit_offers_to_forget_the_loose_copy() {
+    let world = World::new();
+    let _simulator = world.connect("openmrp");
+    world.place("openmrp", "billing").unwrap();
+    world.add("copy", &world.secret("billing"), json!({}));
+    world.call("finish_rotation", about(&world.call("start_rotation", request("billing"))));
+    let is_duplicate = |name| findings(&world, name).contains(&"duplicate_secret forget".to_owned());
+    assert_eq!((is_duplicate("copy"), is_duplicate("billing")), (true, false));
 }

@@ -15,7 +15,6 @@ fn adopted_key_is_merged_with_its_import_and_what_its_rotation_leaves_behind_is_
     app.click("Overview");
     app.click("Adopt Nightly export");
     app.see("Is this one key?");
-    shot(&desktop, "merge"); // SHOT
     close_dialog(&app, "Merge them");
 
     show_key(&app, "MRP_KEY");
@@ -29,19 +28,16 @@ fn adopted_key_is_merged_with_its_import_and_what_its_rotation_leaves_behind_is_
     app.see("late.env may still use the old key");
     app.click("Finish anyway");
     app.see("Not switched to the new key");
-    shot(&desktop, "forced"); // SHOT
     fs::remove_file(&late).unwrap();
     close_dialog(&app, "Close");
     app.click("Overview");
     app.see("Places left on a replaced key");
-    shot(&desktop, "left"); // SHOT
     app.click("Update them…");
     app.click("Update this file…");
     app.click("Write the file");
     app.see_no("Write the file");
     app.click("late.env");
     app.see_no("Update this file…");
-    shot(&desktop, "reopened"); // SHOT
     app.click("Finish rotation");
     app.see("The rotation is finished");
     close_dialog(&app, "Close");
@@ -61,11 +57,9 @@ fn overview_tells_of_a_failed_account_and_a_stale_verifier_file() {
     app.click("Revoke key…");
     close_dialog(&app, "Revoke key");
     app.see("The verifier file is out of date");
-    shot(&desktop, "revoked"); // SHOT
     app.click("Overview");
     app.see("Accounts that are not working");
     app.see("“orders” was revoked, and works until your service loads a new file");
-    shot(&desktop, "overview"); // SHOT
     github.set_offline(false).unwrap();
     app.click("Sync github");
     desktop.keywright(&["verifier"], "");
@@ -84,7 +78,6 @@ fn rotation_asks_for_rights_that_are_not_told() {
     app.click("Rotate…");
     app.click("Start rotation");
     app.see("so it can't be copied");
-    shot(&desktop, "untold"); // SHOT
     pick(&app, "Scopes", "api.all.read");
     app.click("Start rotation");
     app.see("Finish rotation");
@@ -99,19 +92,12 @@ fn mistyped_paste_is_corrected() {
     show_key(&app, "token");
     app.click("Rotate…");
     app.fill("New secret", "the mistyped secret");
-    shot(&desktop, "plan"); // SHOT
     app.click("Start rotation");
     app.click("Paste again…");
     app.fill("New secret", "the right secret");
-    shot(&desktop, "again"); // SHOT
     app.click("Use this key");
     app.see_no("Paste the new key again");
     app.click("Abandon…");
     app.see("The key that you pasted goes on working");
-    shot(&desktop, "abandon"); // SHOT
     assert_eq!(desktop.keywright(&["get", "token"], ""), "the right secret");
 }
-fn shot(desktop: &keywright_tests::window::Desktop, name: &str) {
-    std::thread::sleep(std::time::Duration::from_millis(700));
-    desktop.output("import", ["-window", &desktop.window("Keywright"), &format!("/tmp/shots/{name}.png")]).unwrap();
-} // SHOTFN

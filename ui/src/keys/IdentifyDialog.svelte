@@ -72,8 +72,11 @@
           <dt>Used in</dt>
           <dd>{key.uses.join(", ") || "Nowhere recorded"}</dd>
         </dl>
+        {#if key.status === "revoked" && key.verifier_is_stale}
+          <p>Your service may accept it until it loads a new verifier file.</p>
+        {/if}
         <div class="row">
-          {#if !key.forgotten_at}
+          {#if !key.forgotten_at && key.status !== "revoked" && key.status !== "gone"}
             <button
               type="button"
               class="button small"

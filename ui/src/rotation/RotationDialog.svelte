@@ -179,6 +179,9 @@
         </div>
       </div>
     {/if}
+    {#each view.warnings as warning (warning)}
+      <Notice tone="attention">{warning}</Notice>
+    {/each}
     {#if atChecklist && view.can_abandon && view.old_key.origin === "issued"}
       <Notice tone="attention">
         Your service accepts the new key only with a new verifier file, so load that first.

@@ -23,7 +23,10 @@ pub struct Forget {
 impl Forget {
     pub fn run(self, session: &Session) -> Result<()> {
         session.show(&session.run(ForgetKeys { keys: self.keys })?, |page, keys| {
-            page.lines(keys.iter().map(|key| format!("Moved {} to the bin. It was not revoked.", key.name)));
+            page.lines(keys.iter().map(|key| match key.status {
+                Status::Revoked | Status::Gone => format!("Moved {} to the bin.", key.name),
+                _ => format!("Moved {} to the bin. It was not revoked.", key.name),
+            }));
         })
     }
 }

@@ -285,6 +285,9 @@ fn conclude(session: &Session, rotation: &RotationView) -> Result<()> {
     if let Some(problem) = &rotation.problem {
         return Err(problem.clone());
     }
+    for warning in &rotation.warnings {
+        session.warn(warning);
+    }
     if rotation.stage == RotationStage::Checklist {
         if rotation.old_key.origin == Origin::Issued && rotation.can_abandon {
             session.note(

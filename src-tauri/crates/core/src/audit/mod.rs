@@ -115,10 +115,15 @@ fn examine_keys(db: &Db, tally: &mut Tally) -> Result<()> {
         }
         Ok(())
     })?;
+    let accounts = Account::ids(db)?.into_iter().filter_map(|id| accounts::view(db, &id).ok());
+    let credentials: Vec<_> = accounts.filter_map(|account| account.credential).collect();
     let repeated = "SELECT digest FROM digests WHERE is_main GROUP BY digest HAVING count(*) > 1";
     for digest in db.column::<Vec<u8>>(repeated, [])? {
-        let query = "SELECT id, name FROM digests JOIN keys ON id = key WHERE digest = ? AND is_main AND +forgotten_at IS NULL ORDER BY keys.rowid";
-        let holders = db.rows(query, [digest], |row| <(KeyId, String)>::try_from(row))?;
+        // The first is the one to keep: an account's credential, or one that a provider or a service knows.
+        let query = "SELECT id, name FROM digests JOIN keys ON id = key WHERE digest = ? AND is_main AND +forgotten_at IS NULL
+            ORDER BY origin = 'stored' AND NOT EXISTS (SELECT 1 FROM placements WHERE placements.key = keys.id), keys.rowid";
+        let mut holders = db.rows(query, [digest], |row| <(KeyId, String)>::try_from(row))?;
+        holders.sort_by_key(|(id, _)| !credentials.contains(id));
         for (id, name) in holders.iter().skip(1) {
             let detail = format!("Has the same secret as “{}”.", holders[0].1);
             tally.add(FindingKind::DuplicateSecret, id.as_str(), |finding| Finding {

@@ -41,7 +41,7 @@ pub(super) fn faults(key: &Key, policy: &Policy) -> Vec<FindingKind> {
         (FindingKind::AdminRole, key.admin || is_labelled_admin),
         // Unknown is not empty: a listing may leave the addresses out.
         (FindingKind::NoIpLimit, key.allowed_ips.as_ref().is_some_and(Vec::is_empty)),
-        (FindingKind::NeverExpires, key.life.expires_at.is_none()),
+        (FindingKind::NeverExpires, key.life.expires_at.is_none() && key.life.revokes_at.is_none()),
     ];
     checks.into_iter().filter_map(|(kind, applies)| applies.then_some(kind)).collect()
 }

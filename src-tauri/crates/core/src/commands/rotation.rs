@@ -103,6 +103,8 @@ pub struct RotationView {
     pub checklist: Vec<UseCheck>,
     /// What the last step will do, or did, to the old key.
     pub last_step: String,
+    /// When a grace period ends, and how a pasted key differs from the old one.
+    pub warnings: Vec<String>,
     /// For a pasted key, the fields that a correction takes.
     pub paste_form: Form,
     pub can_abandon: bool,

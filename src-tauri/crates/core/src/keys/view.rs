@@ -27,8 +27,13 @@ pub(crate) fn by_id(db: &Db, id: &KeyId) -> Result<KeyView> {
 }
 
 pub(crate) fn unplaced(key: Key, now: DateTime<Utc>) -> KeyView {
+    let status = key.life.status(now);
+    // The end of a grace period is an expiry to whoever uses the key.
+    let is_sooner =
+        |end: &DateTime<Utc>| key.life.expiry_is_reminder || key.life.expires_at.is_none_or(|date| *end < date);
+    let grace_ends = key.life.revokes_at.filter(|end| !status.has_ended() && is_sooner(end));
     KeyView {
-        status: key.life.status(now),
+        status,
         has_secret: key.has_secret(),
         algorithm: key.public_key.as_ref().map(|half| half.algorithm.clone()),
         weak: key.public_key.as_ref().is_some_and(|half| half.weak),
@@ -42,8 +47,8 @@ pub(crate) fn unplaced(key: Key, now: DateTime<Utc>) -> KeyView {
         redacted: key.redacted,
         public_id: key.public_id,
         created_at: key.created_at,
-        expires_at: key.life.expires_at,
-        expiry_is_reminder: key.life.expiry_is_reminder,
+        expires_at: grace_ends.or(key.life.expires_at),
+        expiry_is_reminder: key.life.expiry_is_reminder && grace_ends.is_none(),
         last_used_at: key.last_used_at,
         forgotten_at: key.forgotten_at,
         placements: Vec::new(),

@@ -130,12 +130,24 @@ pub(super) fn describe(db: &Db, rotation: &Rotation, new: Option<&Key>) -> Resul
         }
         Some(_) => "The new key stops working.",
     };
-    let by_hand = rotation.checklist.iter().filter(|check| check.done && !check.is_file);
-    let by_hand: Vec<_> = by_hand.map(|check| check.place.as_str()).collect();
-    if by_hand.is_empty() {
-        return Ok(fate.to_owned());
+    let mut sentences = vec![fate.to_owned()];
+    let gained = new.and_then(|new| new.uses(db).ok()).unwrap_or_default();
+    let is_gained = |place: &String| gained.contains(place) && !rotation.successor.uses.contains(place);
+    let (mut ticked, mut added) = (Vec::new(), Vec::new());
+    for check in rotation.checklist.iter().filter(|check| !check.is_file) {
+        if check.done {
+            ticked.push(check.place.as_str());
+        } else if is_gained(&check.place) {
+            added.push(check.place.as_str());
+        }
     }
-    Ok(format!("{fate} Put the old key back where you ticked it off: {}.", by_hand.join(", ")))
+    if !ticked.is_empty() {
+        sentences.push(format!("Put the old key back where you ticked it off: {}.", ticked.join(", ")));
+    }
+    if !added.is_empty() {
+        sentences.push(format!("Give the old key to the places that the new one gained: {}.", added.join(", ")));
+    }
+    Ok(sentences.join(" "))
 }
 
 /// Works from the row alone, so that it is a way out of a damaged rotation too.

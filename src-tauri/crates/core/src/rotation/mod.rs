@@ -15,6 +15,7 @@ pub(crate) mod run;
 mod situation;
 pub(crate) mod start;
 mod successor;
+mod warnings;
 
 pub(crate) use record::Rotation;
 

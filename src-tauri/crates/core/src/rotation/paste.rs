@@ -30,8 +30,15 @@ impl Pasted {
         fields.sort_by_key(|field| form.iter().position(|wanted| wanted.id == field.name).unwrap_or(usize::MAX));
         let secrets = tokens::checked_secrets(fields)?;
         cx.read(|db| {
-            if Key::having_secret(db, secrets.main().expose())?.iter().any(|key| key.id == old.id) {
+            let holders = Key::having_secret(db, secrets.main().expose())?;
+            if holders.iter().any(|key| key.id == old.id) {
                 return Err(Error::at_field(&form[0].id, "That is the old secret. Make a new one in the console."));
+            }
+            for holder in holders {
+                if is_another_key(db, &holder, old)? {
+                    let message = format!("That is the secret of “{}”, which is another key.", holder.name);
+                    return Err(Error::at_field(&form[0].id, message).with_hint("Paste the new key instead."));
+                }
             }
             let signer = Account::signing_in_with(db, &old.id)?.pop().map(|account| account.provider);
             let provider = signer.or(view::placements(db, &old.id)?.pop().map(|placement| placement.provider));
@@ -45,6 +52,20 @@ impl Pasted {
     pub fn save(&self, db: &Db, draft: &Draft) -> Result<Key> {
         draft.save_token(db, Origin::Stored, &self.secrets, self.public_id.as_deref())
     }
+}
+
+/// Tells the wrong clipboard from a successor that the vault has already, as when two records share one secret.
+fn is_another_key(db: &Db, holder: &Key, old: &Key) -> Result<bool> {
+    let own_rotation = Rotation::involving(db, &old.id)?;
+    if holder.forgotten_at.is_some() || (own_rotation.is_some() && Rotation::involving(db, &holder.id)? == own_rotation)
+    {
+        return Ok(false);
+    }
+    let places = holder.uses(db).unwrap_or_default();
+    let is_placed = |key: &Key| view::placements(db, &key.id).map(|placed| !placed.is_empty());
+    let is_in_use = holder.origin != Origin::Stored || !places.is_empty();
+    let holds_both = |place: &String| rewrite::still_holds(db, place, holder) && rewrite::still_holds(db, place, old);
+    Ok((is_in_use && is_placed(holder)? && is_placed(old)?) || places.iter().any(holds_both))
 }
 
 /// The form for another secret with the fields that this key has.

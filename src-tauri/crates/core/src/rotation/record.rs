@@ -125,6 +125,7 @@ impl Rotation {
         Ok(RotationView {
             paste_form: pasted.map(paste::form_like).unwrap_or_default(),
             way_back: abandon::describe(db, &self, new.as_ref())?,
+            warnings: super::warnings::of(&self, &Key::load(db, &self.old)?, new.as_ref(), db.now),
             can_abandon: self.can_abandon(db)?,
             old_key: view::by_id(db, &self.old)?,
             new_key: new.map(|key| view::of(db, key)).transpose()?,

@@ -18,7 +18,7 @@ use super::{
 use crate::{
     Error, ErrorCode, Result,
     app::Context,
-    commands::KeyKind,
+    commands::{KeyKind, RotationMethod},
     files,
     keys::Key,
     rotation::Rotation,
@@ -121,6 +121,10 @@ fn plan_way_back(db: &Db, rotation: &Rotation, path: &Path, is_restored: bool) -
     let (old, new) = (Key::load(db, &rotation.old)?, Key::load(db, &rotation.successor.id)?);
     let mut plan = Plan::new(path);
     let holds_new = holds(db, &plan, &new, Some(&old))?;
+    // Beside the old key, a pasted value may be some other key that was there all along. It is not revoked, so it can stay.
+    if rotation.method == RotationMethod::Paste && holds(db, &plan, &old, Some(&new))? {
+        return Ok(plan);
+    }
     match new.kind {
         KeyKind::Token if holds_new => {
             token::rewrite(db, &mut plan, &new, &old)?;
