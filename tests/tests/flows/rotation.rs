@@ -310,7 +310,7 @@ fn going_back_to_a_key_that_died_unseen(provider: &str) {
     simulator.remove(&old);
     assert_eq!(world.refusal("abandon_rotation", about(&rotation)), ErrorCode::Conflict);
     assert!(simulator.authenticates(&world.proof("agent")));
-    assert_eq!(world.call("finish_rotation", about(&rotation))["stage"], "done");
+    assert_eq!(world.tick_and_finish(&rotation)["stage"], "done");
 }
 
 for_every_provider!(going_back_to_a_key_that_died_unseen);

@@ -40,7 +40,7 @@ fn carry_through(world: &World, mut rotation: Value) {
     for _ in 0..4 {
         match text(&rotation["stage"]) {
             "done" => return,
-            "checklist" | "retiring" => rotation = world.call("finish_rotation", id.clone()),
+            "checklist" | "retiring" => rotation = world.tick_and_finish(&rotation),
             _ => {
                 for operation in world.rows("recover", json!({})) {
                     let remedy = if operation["remedies"][0] == "paste_secret" { "replace" } else { "dismiss" };

@@ -383,9 +383,11 @@ fn a_pasted_key_is_no_other_key_of_the_account_and_its_differences_are_named() {
     let simulator = world.connect("openmrp");
     world.place("openmrp", "billing").unwrap();
     world.place("openmrp", "orders").unwrap();
-    assert_eq!(world.refusal("start_rotation", paste("billing", &world.secret("orders"))), ErrorCode::InvalidInput);
+    let paste = |secret: String| json!({"key": "billing", "method": "paste", "values": {}, "fields": [{"name": "api_key", "value": secret}]});
+    let refusal = world.attempt("start_rotation", paste(world.secret("orders"))).unwrap_err();
+    assert!(refusal.message.contains("That is the secret of “orders”"), "{refusal:?}");
 
-    let rotation = world.call("start_rotation", paste("billing", &simulator.plant("by hand").secret.unwrap()));
+    let rotation = world.call("start_rotation", paste(simulator.plant("by hand").secret.unwrap()));
     let (old, new) = (text(&rotation["old_key"]["roles"][0]), text(&rotation["new_key"]["roles"][0]));
     assert_eq!(
         rotation["warnings"],

@@ -183,7 +183,8 @@ fn the_wrong_clipboard_never_changes_another_line_of_the_file() {
     let world = World::new();
     let mut content = "MAIL=mail_0123456789abcdef\nERRORS=errors_0123456789abcdef\n".to_owned();
     let path = import_env(&world, &content);
-    assert_eq!(world.refusal("start_rotation", paste("MAIL", "errors_0123456789abcdef")), ErrorCode::InvalidInput);
+    let refusal = world.attempt("start_rotation", paste("MAIL", "errors_0123456789abcdef")).unwrap_err();
+    assert!(refusal.message.contains("That is the secret of “ERRORS”"), "{refusal:?}");
 
     // The vault does not know this one, so it can't refuse it.
     content.push_str("SEARCH=search_0123456789abcdef\n");

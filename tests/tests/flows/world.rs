@@ -202,6 +202,16 @@ impl World {
             .map_or(Ok(uploaded), Err)
     }
 
+    /// Ticks off the whole checklist, such as GitHub's single sign-on, and finishes.
+    #[track_caller]
+    pub fn tick_and_finish(&self, rotation: &Value) -> Value {
+        let open = rotation["checklist"].as_array().unwrap().iter().filter(|check| check["done"] == false);
+        for check in open {
+            self.call("tick_use", json!({"rotation": rotation["id"], "place": check["place"], "done": true}));
+        }
+        self.call("finish_rotation", json!({"rotation": rotation["id"], "force": false}))
+    }
+
     /// The changes at the one account, which must sync without an error.
     #[track_caller]
     pub fn sync(&self) -> Vec<Value> {

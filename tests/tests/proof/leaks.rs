@@ -163,6 +163,9 @@ fn no_flow_at_a_provider_leaves_a_secret_behind(provider: &str) {
     seen.secret(sandbox.cli(&recipe.words("ci", "work")));
     secrets.push(sandbox.secret("ci"));
     seen.ok(sandbox.cli("rotate ci --yes"));
+    if provider == "github" {
+        seen.ok(sandbox.cli("rotate ci --yes --tick SSO"));
+    }
     secrets.push(sandbox.secret("ci"));
     seen.any(sandbox.cli("export ci --format curl"));
     seen.ok(sandbox.cli("revoke ci --yes"));

@@ -6,7 +6,7 @@ use keywright_core::{
     Keywright,
     commands::{
         Audit, Destination, EditAccount, ExportKey, FindingKind, KeyKind, KeyView, ListOperations, ListRotations,
-        OperationView, Remedy, RevealReply, Status,
+        OperationView, Remedy, RevealReply, Status, TickUse,
     },
     form::Values,
 };
@@ -73,6 +73,10 @@ impl<'a> Case<'a> {
         }
         if change == Change::FinishRotation {
             case.sandbox.cli(&case.words(Change::StartRotation)).ok();
+            let rotation = case.vault.must(ListRotations {}).remove(0);
+            for check in rotation.checklist {
+                case.vault.must(TickUse { rotation: rotation.id.clone(), place: check.place, done: true });
+            }
         }
         case.before = case.remote.keys();
         case
