@@ -381,16 +381,16 @@ fn a_key_in_its_grace_period_tells_when_it_ends() {
 fn a_pasted_key_is_no_other_key_of_the_account_and_its_differences_are_named() {
     let world = World::new();
     let simulator = world.connect("openmrp");
-    world.place("openmrp", "billing").unwrap();
+    let labels = json!({"roles": ["Scanner"]});
+    world.call(
+        "create_token",
+        json!({"name": "billing", "account": "openmrp", "values": {}, "labels": labels, "show_once": false}),
+    );
     world.place("openmrp", "orders").unwrap();
     let paste = |secret: String| json!({"key": "billing", "method": "paste", "values": {}, "fields": [{"name": "api_key", "value": secret}]});
     let refusal = world.attempt("start_rotation", paste(world.secret("orders"))).unwrap_err();
     assert!(refusal.message.contains("That is the secret of “orders”"), "{refusal:?}");
 
     let rotation = world.call("start_rotation", paste(simulator.plant("by hand").secret.unwrap()));
-    let (old, new) = (text(&rotation["old_key"]["roles"][0]), text(&rotation["new_key"]["roles"][0]));
-    assert_eq!(
-        rotation["warnings"],
-        json!([format!("The pasted key has other roles than the old one: {new}, not {old}.")])
-    );
+    assert_eq!(rotation["warnings"], json!(["The pasted key has other roles than the old one: User, not Scanner."]));
 }
