@@ -1,5 +1,7 @@
 //! The readers and writers, judged by `openssl`, `ssh-keygen` and `sh` where those have an opinion.
 
+#![cfg(test)]
+
 mod calendar;
 mod dates;
 mod detect;

@@ -45,7 +45,7 @@ fn compose() -> Option<String> {
     let found = std::env::var("KEYWRIGHT_COMPOSE").ok().or_else(|| has_plugin().then(|| "docker compose".to_owned()));
     if found.is_none() {
         // Not `eprintln!`, which the test runner would hide.
-        writeln!(io::stderr(), "Skipped: Compose as a judge of .env files. It is not installed.").unwrap();
+        io::stderr().write_all(b"Skipped: Compose as a judge of .env files. It is not installed.\n").unwrap();
     }
     found
 }
