@@ -53,7 +53,7 @@ need_build_tools() {
     "Get it from https://rustup.rs, or run: rustup update"
   need_version Node.js node 20.19 "Get it from https://nodejs.org."
   need_version npm npm 10 "It comes with Node.js."
-  need_packages build-essential pkg-config libwebkit2gtk-4.1-dev libdbus-1-dev
+  need_packages build-essential pkg-config libwebkit2gtk-4.1-dev libdbus-1-dev libssl-dev
   [[ ui/node_modules/.package-lock.json -nt ui/package-lock.json ]] || (cd ui && npm ci --no-audit --no-fund)
 }
 
