@@ -187,7 +187,7 @@ fn completions_and_man_pages_need_no_vault() {
 #[test]
 fn the_reference_names_every_command_and_option() {
     let sandbox = Sandbox::without_vault();
-    let reference = include_str!("../../../docs/cli.md");
+    let reference = include_str!("../../docs/cli.md");
     let script = sandbox.cli("completions fish").ok();
     let after = |flag| {
         script
