@@ -1,9 +1,7 @@
 //! All-day events as an iCalendar file (RFC 5545).
 
 use chrono::{DateTime, NaiveDate, Utc};
-
-/// The most bytes that a line may have before its line end.
-const LINE: usize = 75;
+use icalendar::{Calendar, Component, EventLike};
 
 pub struct Event {
     /// The same in every export, so that a calendar updates the event instead of adding another.
@@ -14,37 +12,25 @@ pub struct Event {
 }
 
 pub fn write(events: &[Event], now: DateTime<Utc>) -> String {
-    let mut lines =
-        ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//Keywright//Key expiries//EN"].map(String::from).to_vec();
+    let mut calendar = Calendar::empty();
+    calendar.append_property(("VERSION", "2.0"));
+    calendar.append_property(("PRODID", "-//Keywright//Key expiries//EN"));
     for event in events {
-        lines.extend([
-            "BEGIN:VEVENT".to_owned(),
-            format!("UID:{}", escape(&event.uid)),
-            format!("DTSTAMP:{}", now.format("%Y%m%dT%H%M%SZ")),
-            format!("DTSTART;VALUE=DATE:{}", event.date.format("%Y%m%d")),
-            "DURATION:P1D".to_owned(),
-            format!("SUMMARY:{}", escape(&event.summary)),
-            format!("DESCRIPTION:{}", escape(&event.description)),
-            "TRANSP:TRANSPARENT".to_owned(),
-            "END:VEVENT".to_owned(),
-        ]);
+        let mut entry = icalendar::Event::new();
+        entry
+            .uid(&without_controls(&event.uid))
+            .timestamp(now)
+            .starts(event.date)
+            .add_property("DURATION", "P1D")
+            .summary(&without_controls(&event.summary))
+            .description(&without_controls(&event.description))
+            .add_property("TRANSP", "TRANSPARENT");
+        calendar.push(entry);
     }
-    lines.push("END:VCALENDAR".to_owned());
-    lines.iter().map(|line| fold(line)).collect()
+    calendar.to_string()
 }
 
-fn escape(text: &str) -> String {
-    let escaped = text.replace('\\', r"\\").replace(';', r"\;").replace(',', r"\,").replace('\n', r"\n");
-    escaped.replace(char::is_control, "")
-}
-
-fn fold(line: &str) -> String {
-    let (first, mut rest) = line.split_at(line.floor_char_boundary(LINE));
-    let mut folded = format!("{first}\r\n");
-    while !rest.is_empty() {
-        let (piece, after) = rest.split_at(rest.floor_char_boundary(LINE - 1));
-        folded.extend([" ", piece, "\r\n"]);
-        rest = after;
-    }
-    folded
+/// The format has an escape for a line feed, and none for the others.
+fn without_controls(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "")
 }

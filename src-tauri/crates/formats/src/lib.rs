@@ -12,7 +12,6 @@ pub mod profiles;
 pub mod rewrite;
 mod secret;
 mod service_account;
-mod shell;
 mod stand_in;
 pub mod table;
 pub mod text;
@@ -26,7 +25,6 @@ pub use key::{
 };
 pub use secret::Secret;
 pub use service_account::ServiceAccount;
-pub use shell::shell_quote;
 pub use text::{Change, Rewrite};
 
 /// The largest key file or single secret, in bytes.

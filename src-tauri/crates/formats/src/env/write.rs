@@ -3,7 +3,7 @@
 use zeroize::Zeroizing;
 
 use super::quotes::{self, Quotes};
-use crate::{Error, ErrorKind, Secret, shell};
+use crate::{Error, ErrorKind, Secret};
 
 /// A portable variable name: "Stripe (live)" gives `STRIPE_LIVE`. A name that is one already is kept as it is.
 pub fn variable_name(key_name: &str) -> String {
@@ -24,7 +24,8 @@ fn is_portable(name: &str) -> bool {
 
 /// Says why, if `value` has no form that bash, python-dotenv, Node's dotenv and Compose all read back.
 pub fn check_portable(value: &Secret) -> Result<(), Error> {
-    quotes::portable(value.expose(), Quotes::None).map(drop)
+    quotes::portable(value.expose(), Quotes::None)?;
+    Ok(())
 }
 
 /// `NAME=value` and a line end. A value that [`check_portable`] refuses is written for a shell alone.
@@ -37,8 +38,12 @@ pub fn line(name: &str, value: &Secret) -> Result<Secret, Error> {
         ));
     }
     quotes::refuse_nul(value.expose())?;
-    // Ending the quotes after a carriage return keeps it from being read as part of a line end.
-    let for_a_shell = |_| Zeroizing::new(shell::single_quoted(value.expose()).replace("\r\n", "\r''\n"));
-    let written = quotes::portable(value.expose(), Quotes::None).unwrap_or_else(for_a_shell);
+    let written = quotes::portable(value.expose(), Quotes::None).unwrap_or_else(|_| for_a_shell(value.expose()));
     Ok([name, "=", &written, "\n"].concat().into())
+}
+
+/// Ending the quotes after a carriage return keeps it from being read as part of a line end.
+fn for_a_shell(value: &str) -> Zeroizing<String> {
+    let inside = value.replace('\'', r"'\''").replace("\r\n", "\r''\n");
+    Zeroizing::new(format!("'{inside}'"))
 }

@@ -2,7 +2,7 @@
 
 mod readers;
 
-use keywright_formats::{ErrorKind, MAX_KEY_FILE, env, shell_quote};
+use keywright_formats::{ErrorKind, MAX_KEY_FILE, env};
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -72,7 +72,6 @@ fn a_shell_gets_exactly_the_value_and_runs_nothing() {
     {
         bench.write("env", env::line("VALUE", &value.into()).unwrap().expose());
         assert_eq!(bench.text(". ./env; printf %s \"$VALUE\""), value);
-        assert_eq!(bench.text(&format!("printf %s {}", shell_quote(value))), value);
     }
     assert!(env::line("A;B", &"x".into()).is_err() && env::line("A", &"\0".into()).is_err());
 }
