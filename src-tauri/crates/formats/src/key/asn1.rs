@@ -1,9 +1,10 @@
-//! Takes DER apart one level at a time, and puts it together. Typed decoders refuse a whole file over a detail that
-//! OpenSSL accepts (a certificate's odd serial number, explicit curve parameters), and can't name what they met.
+//! Takes DER apart one level at a time, where a typed decoder would refuse a whole file over a detail that OpenSSL
+//! accepts (a padded integer, a certificate's odd serial number, explicit curve parameters) or could not name what it met.
 
 use pkcs8::ObjectIdentifier;
-use pkcs8::der::asn1::{AnyRef, UintRef};
+use pkcs8::der::asn1::AnyRef;
 use pkcs8::der::{Decode, Encode, Header, Reader, SliceReader, Tag, Tagged};
+use pkcs8::spki::AlgorithmIdentifierRef;
 use zeroize::Zeroizing;
 
 use super::faults;
@@ -64,11 +65,9 @@ pub fn name(oid: ObjectIdentifier) -> String {
 
 /// The first value in `der`. Like OpenSSL, this ignores what follows it.
 pub fn value(der: &[u8]) -> Result<AnyRef<'_>, Error> {
-    let reader = || SliceReader::new(der).map_err(|_| faults::damaged());
-    AnyRef::decode(&mut reader()?).map_err(|_| match reader().map(|mut reader| Header::decode(&mut reader)) {
-        Ok(Ok(header)) if header.tag() == Tag::Sequence => faults::truncated(),
-        _ => faults::damaged(),
-    })
+    let mut reader = SliceReader::new(der).map_err(|_| faults::damaged())?;
+    let is_sequence = Header::peek(&reader).is_ok_and(|header| header.tag() == Tag::Sequence);
+    AnyRef::decode(&mut reader).map_err(|_| if is_sequence { faults::truncated() } else { faults::damaged() })
 }
 
 /// The members of a SEQUENCE.
@@ -104,19 +103,10 @@ pub fn oid(value: AnyRef<'_>) -> Result<ObjectIdentifier, Error> {
 
 /// An AlgorithmIdentifier: what it is, and its parameters.
 pub fn algorithm(value: AnyRef<'_>) -> Result<(ObjectIdentifier, Option<AnyRef<'_>>), Error> {
-    let members = members(value)?;
-    Ok((oid(*members.first().ok_or_else(faults::damaged)?)?, members.get(1).copied()))
+    let identifier: AlgorithmIdentifierRef<'_> = value.decode_as().map_err(|_| faults::damaged())?;
+    Ok((identifier.oid, identifier.parameters))
 }
 
 pub fn encode(value: &impl Encode) -> Result<Der, Error> {
     value.to_der().map(Der::new).map_err(|_| faults::damaged())
-}
-
-/// A value of type `tag` around `parts`, joined.
-pub fn wrap(tag: Tag, parts: &[&[u8]]) -> Result<Der, Error> {
-    encode(&AnyRef::new(tag, &Der::new(parts.concat())).map_err(|_| faults::damaged())?)
-}
-
-pub fn integer(magnitude: &[u8]) -> Result<Der, Error> {
-    encode(&UintRef::new(magnitude).map_err(|_| faults::damaged())?)
 }

@@ -65,12 +65,12 @@ impl Curve {
         Ok([&vec![0; padding], number].concat().into())
     }
 
-    pub fn oid(self) -> ObjectIdentifier {
+    pub fn oid(self) -> &'static ObjectIdentifier {
         match self {
-            Self::P256 => p256::NistP256::OID,
-            Self::P384 => p384::NistP384::OID,
-            Self::P521 => p521::NistP521::OID,
-            Self::Secp256k1 => k256::Secp256k1::OID,
+            Self::P256 => &p256::NistP256::OID,
+            Self::P384 => &p384::NistP384::OID,
+            Self::P521 => &p521::NistP521::OID,
+            Self::Secp256k1 => &k256::Secp256k1::OID,
         }
     }
 
@@ -78,7 +78,7 @@ impl Curve {
     pub fn from_parameters(parameters: AnyRef<'_>) -> Result<Self, Error> {
         if parameters.tag() == Tag::ObjectIdentifier {
             let oid = asn1::oid(parameters)?;
-            let known = Self::ALL.into_iter().find(|curve| curve.oid() == oid);
+            let known = Self::ALL.into_iter().find(|curve| *curve.oid() == oid);
             return known.ok_or_else(|| faults::unsupported_algorithm(asn1::name(oid)));
         }
         explicit_curve::identify(parameters)

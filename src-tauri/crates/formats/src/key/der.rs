@@ -3,6 +3,7 @@
 
 use pkcs8::der::asn1::AnyRef;
 use pkcs8::der::{Tag, TagNumber, Tagged};
+use pkcs8::spki::SubjectPublicKeyInfoRef;
 
 use super::curve::Curve;
 use super::private::RsaNumbers;
@@ -60,8 +61,11 @@ fn pkcs1(key: AnyRef<'_>) -> Result<PrivateKey, Error> {
         return Err(faults::damaged());
     };
     let mut primes = vec![asn1::unsigned(p)?, asn1::unsigned(q)?];
-    for other in more.first().map_or(Ok(Vec::new()), |others| asn1::members(*others))? {
-        primes.push(asn1::unsigned(*asn1::members(other)?.first().ok_or_else(faults::damaged)?)?);
+    if let Some(other_primes) = more.first() {
+        for other in asn1::members(*other_primes)? {
+            let &[prime, ..] = asn1::members(other)?.as_slice() else { return Err(faults::damaged()) };
+            primes.push(asn1::unsigned(prime)?);
+        }
     }
     let numbers = RsaNumbers {
         modulus: asn1::unsigned(n)?,
@@ -88,10 +92,13 @@ fn sec1(key: AnyRef<'_>, outer_parameters: Option<AnyRef<'_>>) -> Result<Private
     };
     let outer = outer_parameters.map(Curve::from_parameters).transpose()?;
     let inner = optional(0)?.map(Curve::from_parameters).transpose()?;
-    let curve =
-        outer.or(inner).filter(|curve| inner.is_none_or(|inner| inner == *curve)).ok_or_else(faults::damaged)?;
-    let key =
-        PrivateKey::ecdsa(curve, asn1::contents(*members.get(1).ok_or_else(faults::damaged)?, Tag::OctetString)?)?;
+    let curve = match (outer, inner) {
+        (Some(outer), Some(inner)) if outer == inner => outer,
+        (Some(curve), None) | (None, Some(curve)) => curve,
+        _ => return Err(faults::damaged()),
+    };
+    let &[_version, scalar, ..] = members.as_slice() else { return Err(faults::damaged()) };
+    let key = PrivateKey::ecdsa(curve, asn1::contents(scalar, Tag::OctetString)?)?;
     match optional(1)? {
         Some(point) => key.matching(&PublicKey::ecdsa(curve, asn1::bit_string(point)?)?),
         None => Ok(key),
@@ -99,9 +106,9 @@ fn sec1(key: AnyRef<'_>, outer_parameters: Option<AnyRef<'_>>) -> Result<Private
 }
 
 fn spki(info: AnyRef<'_>) -> Result<PublicKey, Error> {
-    let &[algorithm, key] = asn1::members(info)?.as_slice() else { return Err(faults::damaged()) };
-    let key = asn1::bit_string(key)?;
-    match asn1::algorithm(algorithm)? {
+    let info: SubjectPublicKeyInfoRef<'_> = info.decode_as().map_err(|_| faults::damaged())?;
+    let key = info.subject_public_key.as_bytes().ok_or_else(faults::damaged)?;
+    match (info.algorithm.oid, info.algorithm.parameters) {
         (asn1::RSA, _) => pkcs1_public(asn1::value(key)?),
         (asn1::EC, parameters) => {
             PublicKey::ecdsa(Curve::from_parameters(parameters.ok_or_else(faults::damaged)?)?, key)

@@ -13,7 +13,7 @@ use sha1::{Digest, Sha1};
 use zeroize::Zeroizing;
 
 use super::asn1::{self, Der};
-use super::faults;
+use super::{der_writer, faults};
 use crate::{Error, Secret};
 
 const MAX_ITERATIONS: u64 = 5_000_000;
@@ -49,21 +49,26 @@ impl Cipher {
         known.ok_or_else(|| faults::unsupported_cipher(faults::printable(name)))
     }
 
-    /// Opens traditional PEM, whose key is OpenSSL's `EVP_BytesToKey` with MD5, salted with the start of the IV.
+    /// Opens traditional PEM.
     pub fn open_pem(&self, iv: &[u8], ciphertext: &[u8], passphrase: Option<&Secret>) -> Result<Der, Error> {
         if !ciphertext.len().is_multiple_of(self.iv_length) {
             return Err(faults::truncated());
         }
         let salt = iv.get(..8).ok_or_else(faults::damaged)?;
-        attempt(passphrase, |passphrase| {
-            let mut key = Zeroizing::new(Vec::with_capacity(32));
-            while key.len() < self.key_length {
-                let block = Md5::new().chain_update(&*key).chain_update(passphrase).chain_update(salt).finalize();
-                key.extend_from_slice(&block);
-            }
-            (self.decrypt)(&key[..self.key_length], iv, ciphertext)
-        })
+        let key = traditional_pem_key(required(passphrase)?, salt, self.key_length);
+        (self.decrypt)(&key, iv, ciphertext)
     }
+}
+
+/// OpenSSL's `EVP_BytesToKey` with MD5, for keys of up to two hashes. The salt is the first 8 bytes of the IV.
+pub fn traditional_pem_key(passphrase: &str, salt: &[u8], length: usize) -> Der {
+    let mut key = Zeroizing::new(Vec::with_capacity(32));
+    while key.len() < length {
+        let block = Md5::new().chain_update(&*key).chain_update(passphrase).chain_update(salt).finalize();
+        key.extend_from_slice(&block);
+    }
+    key.truncate(length);
+    key
 }
 
 fn cbc<C: BlockCipherDecrypt + KeyInit>(key: &[u8], iv: &[u8], ciphertext: &[u8]) -> Result<Der, Error> {
@@ -71,16 +76,15 @@ fn cbc<C: BlockCipherDecrypt + KeyInit>(key: &[u8], iv: &[u8], ciphertext: &[u8]
     mode.decrypt_padded_vec::<Pkcs7>(ciphertext).map(Der::new).map_err(|_| faults::wrong_passphrase())
 }
 
-/// Asks for the passphrase only once the file is known to be one that it could open.
-fn attempt(passphrase: Option<&Secret>, open: impl Fn(&str) -> Result<Der, Error>) -> Result<Der, Error> {
-    passphrase.map_or_else(|| Err(faults::passphrase_needed()), |passphrase| open(passphrase.expose()))
+/// Called only once the file is known to be one that a passphrase could open, so that nobody is asked in vain.
+fn required(passphrase: Option<&Secret>) -> Result<&str, Error> {
+    passphrase.map(Secret::expose).ok_or_else(faults::passphrase_needed)
 }
 
 pub fn seal_pkcs8(der: &[u8], passphrase: &Secret) -> Result<Der, Error> {
     let scheme = pbes2::Parameters::generate_pbkdf2(&mut SysRng).map_err(|_| faults::no_randomness())?;
     let ciphertext = scheme.encrypt(passphrase.expose(), der).map_err(|_| faults::damaged())?;
-    let scheme = asn1::encode(&pkcs5::EncryptionScheme::Pbes2(scheme))?;
-    asn1::wrap(Tag::Sequence, &[&scheme, &asn1::wrap(Tag::OctetString, &[&ciphertext])?])
+    der_writer::encrypted_pkcs8(scheme, &ciphertext)
 }
 
 pub fn open_pkcs8(scheme: AnyRef<'_>, ciphertext: &[u8], passphrase: Option<&Secret>) -> Result<Der, Error> {
@@ -95,14 +99,13 @@ pub fn open_pkcs8(scheme: AnyRef<'_>, ciphertext: &[u8], passphrase: Option<&Sec
     };
     let &[salt, iterations] = asn1::members(parameters)?.as_slice() else { return Err(faults::damaged()) };
     let (salt, iterations) = (asn1::contents(salt, Tag::OctetString)?, capped_iterations(iterations)?);
-    attempt(passphrase, |passphrase| {
-        let (key, iv) = match oid {
-            PBES1_MD5_DES => pbkdf1::<Md5>(passphrase, salt, iterations),
-            PBES1_SHA1_DES => pbkdf1::<Sha1>(passphrase, salt, iterations),
-            _ => pkcs12_kdf(passphrase, salt, iterations, &cipher),
-        };
-        (cipher.decrypt)(&key, &iv, ciphertext)
-    })
+    let passphrase = required(passphrase)?;
+    let (key, iv) = match oid {
+        PBES1_MD5_DES => pbkdf1::<Md5>(passphrase, salt, iterations),
+        PBES1_SHA1_DES => pbkdf1::<Sha1>(passphrase, salt, iterations),
+        _ => pkcs12_kdf(passphrase, salt, iterations, &cipher),
+    };
+    (cipher.decrypt)(&key, &iv, ciphertext)
 }
 
 fn open_pbes2(parameters: AnyRef<'_>, ciphertext: &[u8], passphrase: Option<&Secret>) -> Result<Der, Error> {
@@ -119,9 +122,10 @@ fn open_pbes2(parameters: AnyRef<'_>, ciphertext: &[u8], passphrase: Option<&Sec
             }
         }
         (pbes2::SCRYPT_OID, &[_salt, cost, block_size, passes, ..]) => {
-            let bytes = [cost, block_size, passes]
-                .into_iter()
-                .try_fold(128u64, |bytes, factor| count(factor).map(|factor| bytes.saturating_mul(factor)))?;
+            let mut bytes: u64 = 128;
+            for factor in [cost, block_size, passes] {
+                bytes = bytes.saturating_mul(count(factor)?);
+            }
             if bytes > MAX_SCRYPT_MIB << 20 {
                 let asked = format!("{} MiB of scrypt work", bytes >> 20);
                 return Err(faults::too_much_work(asked, format_args!("{MAX_SCRYPT_MIB} MiB")));
@@ -133,11 +137,10 @@ fn open_pbes2(parameters: AnyRef<'_>, ciphertext: &[u8], passphrase: Option<&Sec
         return Err(faults::unsupported_cipher(asn1::name(asn1::algorithm(cipher)?.0)));
     }
     let scheme = pbes2::Parameters::try_from(parameters).map_err(|_| faults::damaged())?;
-    attempt(passphrase, |passphrase| {
-        scheme.decrypt(passphrase, ciphertext).map(Der::new).map_err(|error| match error {
-            pkcs5::Error::DecryptFailed | pkcs5::Error::EncryptFailed => faults::wrong_passphrase(),
-            _ => faults::damaged(),
-        })
+    let passphrase = required(passphrase)?;
+    scheme.decrypt(passphrase, ciphertext).map(Der::new).map_err(|error| match error {
+        pkcs5::Error::DecryptFailed | pkcs5::Error::EncryptFailed => faults::wrong_passphrase(),
+        _ => faults::damaged(),
     })
 }
 

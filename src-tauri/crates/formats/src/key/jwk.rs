@@ -2,10 +2,12 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use pkcs8::der::Decode;
+use rsa::pkcs1::RsaPrivateKeyRef;
 use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 
-use super::asn1::{self, Der};
+use super::asn1::Der;
 use super::curve::Curve;
 use super::private::{PrivateParts, RsaNumbers};
 use super::public::PublicParts;
@@ -42,8 +44,7 @@ pub fn read(jwk: &Value) -> Result<KeyFile, Error> {
         ("RSA", _) => {
             let (n, e) = (number("n")?, number("e")?);
             // The primes are optional. They can be worked out, unless there are more than two.
-            let primes: Vec<Der> =
-                text("p").map_or(Ok(Vec::new()), |_| ["p", "q"].map(number).into_iter().collect())?;
+            let primes = if text("p").is_some() { vec![number("p")?, number("q")?] } else { Vec::new() };
             let private = |d: Der| {
                 if jwk.get("oth").is_some() {
                     return Err(faults::unsupported_algorithm("RSA with more than two primes in a JWK"));
@@ -102,18 +103,23 @@ pub fn to_jwks(keys: &[PublicKey]) -> String {
 
 pub fn write_private(key: &PrivateKey) -> Result<Secret, Error> {
     let mut members = public_members(&key.public);
-    let mut add = |name: &str, number: &[u8]| drop(members.insert(name.to_owned(), encode(number)));
+    let mut add = |name: &str, number: &[u8]| {
+        members.insert(name.to_owned(), encode(number));
+    };
     match &*key.parts {
         PrivateParts::Ed25519 { seed } => add("d", &**seed),
         PrivateParts::Ecdsa { scalar, .. } => add("d", scalar),
         PrivateParts::Rsa { pkcs1, .. } => {
-            let numbers = asn1::members(asn1::value(pkcs1)?)?;
-            let &[_version, _n, _e, d, p, q, dp, dq, qi] = numbers.as_slice() else {
+            let Ok(numbers @ RsaPrivateKeyRef { other_prime_infos: None, .. }) = RsaPrivateKeyRef::from_der(pkcs1)
+            else {
                 return Err(faults::cannot_write("multi-prime RSA", "a private JWK"));
             };
-            for (name, number) in [("d", d), ("p", p), ("q", q), ("dp", dp), ("dq", dq), ("qi", qi)] {
-                add(name, asn1::unsigned(number)?);
-            }
+            add("d", numbers.private_exponent.as_bytes());
+            add("p", numbers.prime1.as_bytes());
+            add("q", numbers.prime2.as_bytes());
+            add("dp", numbers.exponent1.as_bytes());
+            add("dq", numbers.exponent2.as_bytes());
+            add("qi", numbers.coefficient.as_bytes());
         }
     }
     Ok(format!("{:#}\n", Value::Object(members)).into())

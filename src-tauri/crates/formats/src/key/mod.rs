@@ -4,6 +4,7 @@ mod armor;
 mod asn1;
 mod curve;
 mod der;
+mod der_writer;
 mod encrypted;
 mod explicit_curve;
 mod faults;

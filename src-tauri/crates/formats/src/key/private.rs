@@ -4,17 +4,16 @@ use std::fmt;
 use std::sync::Arc;
 
 use getrandom::SysRng;
-use pkcs8::der::{Tag, TagNumber};
 use rsa::pkcs1::EncodeRsaPrivateKey;
 use rsa::traits::PublicKeyParts;
 use rsa::{BoxedUint, Pkcs1v15Sign};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use super::asn1::{self, Der};
+use super::asn1::Der;
 use super::curve::Curve;
 use super::public::{MAX_RSA_BITS, MIN_STRONG_RSA_BITS, PublicParts};
-use super::{PublicKey, armor, encrypted, faults, jwk, openssh};
+use super::{PublicKey, armor, der_writer, encrypted, faults, jwk, openssh};
 use crate::{Error, ErrorKind, Secret};
 
 /// OpenSSL's own limit.
@@ -153,17 +152,7 @@ impl PrivateKey {
 
     /// PKCS#8.
     pub fn to_der(&self) -> Result<Zeroizing<Vec<u8>>, Error> {
-        let key = match &*self.parts {
-            PrivateParts::Rsa { pkcs1, .. } => pkcs1.clone(),
-            PrivateParts::Ed25519 { seed } => asn1::wrap(Tag::OctetString, &[&**seed])?,
-            PrivateParts::Ecdsa { scalar, point } => {
-                let public_tag = Tag::ContextSpecific { constructed: true, number: TagNumber(1) };
-                let public = asn1::wrap(public_tag, &[&asn1::wrap(Tag::BitString, &[&[0], point])?])?;
-                asn1::wrap(Tag::Sequence, &[&asn1::integer(&[1])?, &asn1::wrap(Tag::OctetString, &[scalar])?, &public])?
-            }
-        };
-        let algorithm = self.public.parts.algorithm_identifier()?;
-        asn1::wrap(Tag::Sequence, &[&asn1::integer(&[0])?, &algorithm, &asn1::wrap(Tag::OctetString, &[&key])?])
+        der_writer::pkcs8(self)
     }
 
     pub fn to_pkcs8_pem(&self) -> Result<Secret, Error> {
@@ -192,8 +181,10 @@ impl PrivateKey {
 
     /// PKCS#8, followed by the label by which Oracle's tools and secret scanners know an API key.
     pub fn to_oracle_pem(&self, passphrase: Option<&Secret>) -> Result<Secret, Error> {
-        let pem =
-            passphrase.map_or_else(|| self.to_pkcs8_pem(), |passphrase| self.to_encrypted_pkcs8_pem(passphrase))?;
+        let pem = match passphrase {
+            Some(passphrase) => self.to_encrypted_pkcs8_pem(passphrase)?,
+            None => self.to_pkcs8_pem()?,
+        };
         Ok([pem.expose(), "OCI_API_KEY"].concat().into())
     }
 }

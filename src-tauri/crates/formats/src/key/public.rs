@@ -3,11 +3,10 @@
 use std::fmt;
 
 use md5::Md5;
-use pkcs8::der::Tag;
 use sha2::{Digest, Sha256};
 
 use super::curve::Curve;
-use super::{armor, asn1, faults, jwk, openssh};
+use super::{armor, asn1, der_writer, faults, jwk, openssh};
 use crate::Error;
 
 /// OpenSSL's own limit.
@@ -55,22 +54,20 @@ impl PublicKey {
         if !is_odd(modulus) || !is_odd(exponent) || exponent == [1] || exponent.len() > modulus.len() {
             return Err(faults::damaged());
         }
-        let key = asn1::wrap(Tag::Sequence, &[&asn1::integer(modulus)?, &asn1::integer(exponent)?])?;
-        Self::new(PublicParts::Rsa { modulus: modulus.to_vec(), exponent: exponent.to_vec() }, &key)
+        Self::new(PublicParts::Rsa { modulus: modulus.to_vec(), exponent: exponent.to_vec() })
     }
 
     pub(super) fn ed25519(point: &[u8]) -> Result<Self, Error> {
-        Self::new(PublicParts::Ed25519(point.try_into().map_err(|_| faults::damaged())?), point)
+        Self::new(PublicParts::Ed25519(point.try_into().map_err(|_| faults::damaged())?))
     }
 
     pub(super) fn ecdsa(curve: Curve, point: &[u8]) -> Result<Self, Error> {
         let point = curve.checked_point(point)?;
-        Self::new(PublicParts::Ecdsa { curve, point: point.clone() }, &point)
+        Self::new(PublicParts::Ecdsa { curve, point })
     }
 
-    fn new(parts: PublicParts, key: &[u8]) -> Result<Self, Error> {
-        let key = asn1::wrap(Tag::BitString, &[&[0], key])?;
-        let spki = asn1::wrap(Tag::Sequence, &[&parts.algorithm_identifier()?, &key])?.to_vec();
+    fn new(parts: PublicParts) -> Result<Self, Error> {
+        let spki = der_writer::spki(&parts)?.to_vec();
         Ok(Self { parts, spki })
     }
 
@@ -130,17 +127,6 @@ impl PublicKey {
             sha256: hex::encode(Sha256::digest(&self.spki)),
             openssh: openssh::fingerprint(self),
         }
-    }
-}
-
-impl PublicParts {
-    pub fn algorithm_identifier(&self) -> Result<asn1::Der, Error> {
-        let (oid, parameters) = match self {
-            Self::Rsa { .. } => (asn1::RSA, asn1::wrap(Tag::Null, &[])?),
-            Self::Ed25519(_) => (asn1::ED25519, asn1::Der::default()),
-            Self::Ecdsa { curve, .. } => (asn1::EC, asn1::encode(&curve.oid())?),
-        };
-        asn1::wrap(Tag::Sequence, &[&asn1::encode(&oid)?, &parameters])
     }
 }
 

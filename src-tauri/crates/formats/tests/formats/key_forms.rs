@@ -247,3 +247,18 @@ fn a_key_padded_with_a_whole_block_as_puttygen_writes_it_opens() {
     assert_eq!(public.to_openssh("thirteen@long").unwrap(), bench.text("ssh-keygen -y -P \"$PASS\" -f padded").trim());
     crate::key_faults::asks_for_the_passphrase(&padded);
 }
+
+#[test]
+fn an_rsa_key_with_a_padded_number_opens_as_it_does_in_openssl() {
+    let bench = Workbench::with_key(RSA);
+    let mut der = bench.run("openssl rsa -in key -traditional -outform DER");
+    // The whole key and the modulus, which follows the version, each have a length of two bytes.
+    for length_at in [2, 9] {
+        let length = u16::from_be_bytes([der[length_at], der[length_at + 1]]) + 1;
+        der[length_at..length_at + 2].copy_from_slice(&length.to_be_bytes());
+    }
+    der.insert(11, 0);
+    bench.write("padded", &der);
+    let key = read_private_key(&der, None).expect("the key");
+    assert_eq!(key.to_pkcs8_pem().expect("PEM").expose(), bench.text("openssl pkey -inform DER -in padded"));
+}

@@ -2,14 +2,11 @@
 
 use cbc::cipher::block_padding::Pkcs7;
 use cbc::cipher::{BlockModeEncrypt, KeyIvInit};
-use md5::{Digest, Md5};
-use pkcs8::der::{Tag, TagNumber};
-use zeroize::Zeroizing;
 
-use crate::key::asn1::{self, Der};
+use crate::key::asn1::Der;
 use crate::key::private::PrivateParts;
 use crate::key::public::PublicParts;
-use crate::key::{KeyFile, PrivateKey, armor, faults};
+use crate::key::{KeyFile, PrivateKey, armor, der_writer, encrypted, faults};
 use crate::{Error, Secret};
 
 /// Encrypted with `passphrase` if `model` was encrypted.
@@ -20,7 +17,10 @@ pub fn pem(model: &KeyFile, key: &PrivateKey, passphrase: Option<&Secret>) -> Re
         ("PKCS#8", None) => key.to_pkcs8_pem(),
         (format, passphrase) => {
             let (label, der) = traditional(key, format)?;
-            passphrase.map_or_else(|| Ok(armor::write(label, &der).into()), |it| with_dek_info(label, &der, it))
+            match passphrase {
+                Some(passphrase) => with_dek_info(label, &der, passphrase),
+                None => Ok(armor::write(label, &der).into()),
+            }
         }
     }
 }
@@ -29,26 +29,17 @@ fn traditional(key: &PrivateKey, format: &str) -> Result<(&'static str, Der), Er
     match (format, &*key.parts, &key.public.parts) {
         ("PKCS#1", PrivateParts::Rsa { pkcs1, .. }, _) => Ok(("RSA PRIVATE KEY", pkcs1.clone())),
         ("SEC1", PrivateParts::Ecdsa { scalar, point }, PublicParts::Ecdsa { curve, .. }) => {
-            let tagged = |number| Tag::ContextSpecific { constructed: true, number: TagNumber(number) };
-            let version = asn1::integer(&[1])?;
-            let private = asn1::wrap(Tag::OctetString, &[scalar])?;
-            let parameters = asn1::wrap(tagged(0), &[&asn1::encode(&curve.oid())?])?;
-            let public = asn1::wrap(tagged(1), &[&asn1::wrap(Tag::BitString, &[&[0], point])?])?;
-            Ok(("EC PRIVATE KEY", asn1::wrap(Tag::Sequence, &[&version, &private, &parameters, &public])?))
+            Ok(("EC PRIVATE KEY", der_writer::sec1(scalar, point, Some(*curve))?))
         }
         _ => Err(faults::cannot_write(key.public.describe(), "the form that this file has")),
     }
 }
 
-/// What `openssl rsa -aes256 -traditional` writes: the key is `EVP_BytesToKey` with MD5, salted with the IV's start.
+/// What `openssl rsa -aes256 -traditional` writes.
 fn with_dek_info(label: &str, der: &[u8], passphrase: &Secret) -> Result<Secret, Error> {
     let mut iv = [0; 16];
     getrandom::fill(&mut iv).map_err(|_| faults::no_randomness())?;
-    let hash_after = |earlier: &[u8]| {
-        Md5::new().chain_update(earlier).chain_update(passphrase.expose()).chain_update(&iv[..8]).finalize()
-    };
-    let first = hash_after(&[]);
-    let key = Zeroizing::new([first.as_slice(), hash_after(&first).as_slice()].concat());
+    let key = encrypted::traditional_pem_key(passphrase.expose(), &iv[..8], 32);
     let cipher = cbc::Encryptor::<aes::Aes256>::new_from_slices(&key, &iv).map_err(|_| faults::damaged())?;
     let block = armor::write(label, &cipher.encrypt_padded_vec::<Pkcs7>(der));
     let headers = format!("\nProc-Type: 4,ENCRYPTED\nDEK-Info: AES-256-CBC,{}\n\n", hex::encode_upper(iv));
