@@ -34,7 +34,7 @@ export function forget(app: Workspace, keys: KeyView[]): Promise<void> {
     await call("forget_keys", { keys: keys.map(({ id }) => id) });
     app.keys.selected.clear();
     app.detailOpen = false;
-    app.toasts.show(`Moved ${subject(keys)} to the bin.`, { label: "Undo", run: () => restore(app, keys) });
+    app.toasts.showUndoable(`Moved ${subject(keys)} to the bin.`, () => restore(app, keys));
   }
   if (!keys.some(canRevoke)) return app.attempt(act);
   return app.dialogs.open("confirm", {

@@ -22,10 +22,7 @@
   const snooze = (finding: Finding) =>
     app.attempt(async () => {
       await call("snooze", { finding: finding.id, days: SNOOZE_DAYS });
-      app.toasts.show(`Snoozed “${finding.name}” for ${SNOOZE_DAYS} days.`, {
-        label: "Undo",
-        run: () => wake(finding),
-      });
+      app.toasts.showUndoable(`Snoozed “${finding.name}” for ${SNOOZE_DAYS} days.`, () => wake(finding));
     });
 </script>
 

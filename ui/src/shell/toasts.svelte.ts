@@ -7,7 +7,7 @@ const MOST_SHOWN = 3;
 export interface Toast {
   text: string;
   failed: boolean;
-  action?: { label: string; run: () => unknown };
+  action?: { label: string; run: () => unknown; undoes?: boolean };
 }
 
 /** The secret that is on the clipboard: its name, and when it will be cleared. */
@@ -25,13 +25,18 @@ export class Toasts {
 
   /** The latest thing that can still be undone. */
   get undoable(): Toast | undefined {
-    return this.shown.findLast(({ action }) => action?.label === "Undo");
+    return this.shown.findLast(({ action }) => action?.undoes);
   }
 
   show(text: string, action?: Toast["action"]): void {
     const toast = { text, failed: false, action };
     this.#add(toast);
     setTimeout(() => this.dismiss(toast), action ? SHOWN_FOR_MS.withAction : SHOWN_FOR_MS.plain);
+  }
+
+  /** Tells of something that its button, or the shortcut for Undo, takes back. */
+  showUndoable(text: string, undo: () => unknown): void {
+    this.show(text, { label: "Undo", run: undo, undoes: true });
   }
 
   /** An error stays until it is dismissed. */

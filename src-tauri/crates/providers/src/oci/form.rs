@@ -5,6 +5,7 @@ use keywright_core::{
     form::{Choices, Field, FieldKind, Form, Values},
     provider::{Capabilities, CredentialShape, Description, Guide},
 };
+use keywright_formats::profiles;
 
 use super::realm;
 use crate::account;
@@ -87,15 +88,18 @@ pub fn check_upload(public_pem: &str, values: &Values) -> Vec<FieldError> {
 
 /// Reads the console's configuration file preview, with or without its `[DEFAULT]` line.
 pub fn read_pasted(text: &str) -> Result<Values> {
-    let pairs: Vec<_> = text.lines().filter_map(|line| line.trim_start_matches('\u{feff}').split_once('=')).collect();
+    let hint = "Copy the whole configuration file preview, which Oracle's console shows beside the key.";
+    // A selection in the console may take a heading or a button's text along.
+    let lines: Vec<_> = text.lines().filter(|line| line.contains(['=', '['])).collect();
+    let found =
+        profiles::read_oracle(lines.join("\n").as_bytes()).map_err(|error| Error::invalid(error.message, hint))?;
+    let mut with_user = found.iter().filter(|profile| profile.user.is_some());
+    let profile = with_user.next().or(found.last()).cloned().unwrap_or_default();
+    if with_user.next().is_some() {
+        return Err(Error::invalid("This text holds several profiles.", "Paste one, or import the whole file."));
+    }
     let mut values = Values::default();
-    for field in ["tenancy", "user", "region"] {
-        let mut given = pairs.iter().filter(|(name, _)| name.trim().eq_ignore_ascii_case(field));
-        let value = given.next().and_then(|(_, value)| value.split_whitespace().next());
-        if given.next().is_some() {
-            return Err(Error::invalid("This text holds several profiles.", "Paste one, or import the whole file."));
-        }
-        let hint = "Copy the whole configuration file preview, which Oracle's console shows beside the key.";
+    for (field, value) in [("tenancy", profile.tenancy), ("user", profile.user), ("region", profile.region)] {
         values.set(field, value.ok_or_else(|| Error::invalid(format!("This text has no “{field}=” line."), hint))?);
     }
     Ok(values)

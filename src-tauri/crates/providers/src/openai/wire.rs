@@ -15,9 +15,7 @@ use crate::{
 };
 
 pub const ADDRESS_REFUSED: &str = "ip_not_authorized";
-const OWNER_LABEL: &str = "Service account";
 const KEY_NAME_LABEL: &str = "Key name";
-const SCOPES_LABEL: &str = "Scopes given at creation";
 
 /// The project and OpenAI's own id, in a key's id.
 pub fn split_id(id: &str) -> Result<(&str, &str)> {
@@ -46,7 +44,7 @@ pub fn with_what_was_asked(mut key: RemoteKey, values: &Values) -> RemoteKey {
         key.settings.set(DISPOSABLE, id);
     }
     let given = form::restriction(values).map_or_else(|| vec![scopes::ALL.to_owned()], <[String]>::to_vec);
-    key.facts.push(Fact::new(SCOPES_LABEL, given.join(", ")));
+    key.facts.push(Fact::new("Scopes given at creation", given.join(", ")));
     key.settings.set(SCOPES, given);
     key
 }
@@ -85,8 +83,9 @@ fn key(mut fields: Fields, account: Option<Fields>, user: Option<Fields>, projec
     if let Some(mut account) = account {
         // Every service account's first key has the same name, so the account's is the one that people know.
         account.tag("object", "organization.project.service_account");
-        (name, role) = (account.text("name"), account.text("role"));
-        owner = account.fact("id", OWNER_LABEL);
+        name = account.text("name");
+        role = account.text("role");
+        owner = account.fact("id", "Service account");
         account.date_fact("created_at", "Service account created");
         fields.absorb("service_account", account);
         fields.fact("name", KEY_NAME_LABEL);

@@ -68,7 +68,6 @@ pub fn new_key() -> Form {
 pub fn reissue() -> Form {
     vec![
         Field::new("grace_days", "Grace period in days", FieldKind::Number { min: 0, max: LONGEST_GRACE_DAYS })
-            .means(Meaning::GraceDays)
             .default(USUAL_GRACE_DAYS.to_string())
             .help("How long the old key keeps working. 0 stops it at once."),
         expiry().warn_if_empty("Left empty, the new key expires when the old one would have."),

@@ -135,6 +135,8 @@ fn oracles_configuration_preview_reads_as_people_paste_it() {
         "user=ocid1.user.oc1..u\r\n tenancy = ocid1.tenancy.oc1..t\r\nregion=eu-milan-1\r\nkey_file=<path> # TODO";
     assert_eq!(read(lines).unwrap(), expected);
     assert_eq!(read(&format!("\u{feff}[DEFAULT]\n{lines}")).unwrap(), expected);
+    assert_eq!(read(&lines.replace("eu-milan-1", "\"eu-milan-1\"")).unwrap(), expected);
+    assert_eq!(read(&format!("Configuration file preview\n[DEFAULT]\n{lines}\nCopy")).unwrap(), expected);
     assert!(read("user=ocid1.user.oc1..u").unwrap_err().message.contains("tenancy="));
     assert!(read(&format!("[A]\n{lines}\n[B]\n{lines}")).unwrap_err().message.contains("several"));
 }
