@@ -12,6 +12,7 @@ mod http;
 mod infobip;
 mod json;
 mod mongodb;
+mod mutex;
 mod oci;
 mod openai;
 mod openmrp;

@@ -1,7 +1,7 @@
 //! OAuth2 client credentials. A token is kept for as long as its connection, and renewed when it runs out.
 
 use std::{
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard},
     time::{Duration, Instant},
 };
 
@@ -15,6 +15,7 @@ use super::wire;
 use crate::{
     http::{Client, Complaint, Diagnosis, Dialect, Header, Limit, Method, basic, bearer, form_body, header},
     json,
+    mutex::locked,
 };
 
 pub const TOKEN_PATH: &str = "/auth/v2/token";
@@ -67,7 +68,7 @@ impl AccessToken {
     }
 
     fn cached(&self) -> MutexGuard<'_, Option<(Secret, Instant)>> {
-        self.token.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.token)
     }
 }
 
@@ -78,7 +79,10 @@ impl Dialect for AccessToken {
 
     fn sign(&self, _: &Request, _: &Url, task: &Task) -> Result<Vec<Header>> {
         let fresh = self.cached().clone().filter(|(_, due)| Instant::now() < *due);
-        let token = fresh.map_or_else(|| self.issuer.new_token(task), Ok)?;
+        let token = match fresh {
+            Some(token) => token,
+            None => self.issuer.new_token(task)?,
+        };
         Ok(vec![bearer(&self.cached().insert(token).0)])
     }
 

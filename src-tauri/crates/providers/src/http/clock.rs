@@ -1,12 +1,11 @@
 //! The provider's clock, as the `Date` of its replies tells it.
 
-use std::{
-    sync::{Mutex, PoisonError},
-    time::Instant,
-};
+use std::{sync::Mutex, time::Instant};
 
 use chrono::{DateTime, Utc};
 use keywright_core::provider::RawReply;
+
+use crate::mutex::locked;
 
 /// The last time that was told, and when it was heard.
 #[derive(Default)]
@@ -15,13 +14,13 @@ pub struct Clock(Mutex<Option<(DateTime<Utc>, Instant)>>);
 impl Clock {
     pub fn set_by(&self, reply: &RawReply) {
         if let Some(told) = server_time(reply) {
-            *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some((told, Instant::now()));
+            *locked(&self.0) = Some((told, Instant::now()));
         }
     }
 
     /// Behind by the fraction of a second that `Date` leaves out, and by the time that the reply took to come.
     pub fn now(&self) -> Option<DateTime<Utc>> {
-        let (told, heard_at) = (*self.0.lock().unwrap_or_else(PoisonError::into_inner))?;
+        let (told, heard_at) = (*locked(&self.0))?;
         Some(told + heard_at.elapsed())
     }
 }

@@ -1,5 +1,6 @@
 //! The one HTTP client. A provider supplies a [`Dialect`]; limits, repeats, paging and errors work alike for all.
 
+mod backoff;
 mod clock;
 mod complaint;
 mod origin;
@@ -12,7 +13,6 @@ mod trust;
 
 use std::{sync::Arc, time::Duration};
 
-use backon::{BackoffBuilder, ExponentialBuilder};
 use chrono::{DateTime, Utc};
 use keywright_core::{
     AccountId, Error, ErrorCode, Result, Secret, Task,
@@ -20,6 +20,7 @@ use keywright_core::{
 };
 use url::Url;
 
+use backoff::Backoff;
 pub use clock::server_time;
 use clock::{Clock, http_date};
 pub use complaint::{Complaint, Diagnosis, clock_skew};
@@ -30,8 +31,6 @@ pub use request::{Header, Method, basic, bearer, encode, form_body, header, with
 pub use scrub::{MASK, SHORTEST_MASKED};
 use transport::Transport;
 
-/// A provider that asks for a longer wait gets an error instead.
-const LONGEST_WAIT: Duration = Duration::from_secs(120);
 const REPEATS_WHEN_BUSY: usize = 4;
 const REPEATS_OF_A_READ: usize = 2;
 const MOST_REDIRECTS: usize = 3;
@@ -114,14 +113,14 @@ impl<D: Dialect> Client<D> {
     pub fn send(&self, request: &Request, task: &Task) -> Outcome {
         // The reply to a POST may be the only showing of a secret, so once it is on its way only the timeout ends it.
         let in_flight = if request.method == Method::Post.as_str() { &Task::default() } else { task };
-        self.converse(request, task, in_flight).unwrap_or_else(Outcome::NotSent)
+        self.exchange_following_redirects(request, task, in_flight).unwrap_or_else(Outcome::NotSent)
     }
 
     /// Sends a request that changes nothing, or that is safe to repeat. Only a whole, successful reply is `Ok`.
     pub fn ask(&self, request: &Request, task: &Task) -> Result<RawReply> {
-        let mut pauses = backoff(REPEATS_OF_A_READ);
+        let mut backoff = Backoff::new(REPEATS_OF_A_READ);
         loop {
-            let (error, may_pass, asked) = match self.converse(request, task, task)? {
+            let (error, may_pass, asked) = match self.exchange_following_redirects(request, task, task)? {
                 Outcome::NotSent(error) => return Err(error),
                 Outcome::Unknown(error) => {
                     let dropped = error.code == ErrorCode::Offline;
@@ -132,8 +131,8 @@ impl<D: Dialect> Client<D> {
                     Some(error) => (error, reply.status >= 500 && reply.status != 501, asked_wait(&reply)),
                 },
             };
-            match pauses.next().map(|pause| asked.unwrap_or(pause)) {
-                Some(pause) if may_pass && pause <= LONGEST_WAIT => {
+            match backoff.next_pause(asked) {
+                Some(pause) if may_pass => {
                     task.wait(format!("{} did not answer properly. Trying again", D::NAME), pause)?;
                 }
                 _ => return Err(error),
@@ -175,7 +174,7 @@ impl<D: Dialect> Client<D> {
     }
 
     /// An `Err` always comes before an attempt, or after one that did nothing.
-    fn converse(&self, request: &Request, task: &Task, in_flight: &Task) -> Result<Outcome> {
+    fn exchange_following_redirects(&self, request: &Request, task: &Task, in_flight: &Task) -> Result<Outcome> {
         let mut request = request.clone();
         for _ in 0..MOST_REDIRECTS {
             let outcome = self.exchange(&request, task, in_flight)?;
@@ -200,7 +199,7 @@ impl<D: Dialect> Client<D> {
     /// One request at one address, repeated while the provider asks for a fresh sign-in or for a wait.
     fn exchange(&self, request: &Request, task: &Task, in_flight: &Task) -> Result<Outcome> {
         let url = self.origin.url(&request.path)?;
-        let mut pauses = backoff(REPEATS_WHEN_BUSY);
+        let mut backoff = Backoff::new(REPEATS_WHEN_BUSY);
         let mut renewals = 0;
         let mut waits = 0;
         loop {
@@ -219,8 +218,8 @@ impl<D: Dialect> Client<D> {
                 continue;
             }
             let wanted = asked_wait(reply).or_else(|| self.dialect.unstated_wait(waits));
-            match pauses.next().map(|pause| wanted.unwrap_or(pause)) {
-                Some(pause) if pause <= LONGEST_WAIT && self.dialect.is_busy(request, reply) => {
+            match backoff.next_pause(wanted) {
+                Some(pause) if self.dialect.is_busy(request, reply) => {
                     task.wait(format!("{} asked to wait", D::NAME), pause)?;
                     waits += 1;
                 }
@@ -244,10 +243,6 @@ pub fn if_told<T>(result: Result<T>) -> Result<Option<T>> {
         Err(error) if error.code == ErrorCode::Cancelled => Err(error),
         other => Ok(other.ok()),
     }
-}
-
-fn backoff(repeats: usize) -> impl Iterator<Item = Duration> {
-    ExponentialBuilder::new().with_min_delay(Duration::from_millis(200)).with_jitter().with_max_times(repeats).build()
 }
 
 /// `Retry-After` in seconds or as a date, or the time at which a used-up quota resets.

@@ -4,11 +4,13 @@
 
 use std::{
     collections::{HashMap, VecDeque},
-    sync::{LazyLock, Mutex, PoisonError},
+    sync::{LazyLock, Mutex},
     time::{Duration, Instant},
 };
 
 use keywright_core::{AccountId, Result, Task};
+
+use crate::mutex::locked;
 
 pub struct Limit {
     pub calls: usize,
@@ -27,7 +29,7 @@ pub fn take_turn(account: &AccountId, provider: &str, limits: &[Limit], task: &T
         return Ok(());
     }
     loop {
-        let mut accounts = ACCOUNTS.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut accounts = locked(&ACCOUNTS);
         let Err(wait) = accounts.entry(account.clone()).or_default().admit(limits, Instant::now()) else {
             return Ok(());
         };
@@ -39,9 +41,9 @@ pub fn take_turn(account: &AccountId, provider: &str, limits: &[Limit], task: &T
 impl Calls {
     /// Counts a call, or says how long until there is room for it.
     fn admit(&mut self, limits: &[Limit], now: Instant) -> Result<(), Duration> {
-        let room_at =
+        let free_at =
             |limit: &Limit| Some(*self.0.iter().nth_back(limit.calls - 1)? + Duration::from_secs(limit.seconds));
-        if let Some(latest) = limits.iter().filter_map(room_at).max().filter(|latest| *latest > now) {
+        if let Some(latest) = limits.iter().filter_map(free_at).max().filter(|latest| *latest > now) {
             return Err(latest - now);
         }
         self.0.push_back(now);

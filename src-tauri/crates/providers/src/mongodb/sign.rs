@@ -1,6 +1,6 @@
 //! HTTP Digest. The latest challenge is kept, so that only a first request and a stale nonce cost an extra trip.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use digest_auth::{AuthContext, HttpMethod, WwwAuthenticateHeader};
 use keywright_core::{
@@ -14,6 +14,7 @@ use crate::{
     account::{main_secret, public_half},
     http::{Complaint, Dialect, Header, Limit, header},
     json,
+    mutex::locked,
 };
 
 const MOST_CHALLENGES: u32 = 3;
@@ -36,7 +37,7 @@ impl Digest {
     }
 
     fn challenge(&self) -> MutexGuard<'_, Option<WwwAuthenticateHeader>> {
-        self.challenge.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.challenge)
     }
 }
 
