@@ -1,6 +1,6 @@
 //! Dates in the user's zone.
 
-use chrono::{DateTime, TimeDelta, Utc};
+use chrono::{DateTime, Datelike, TimeDelta, Utc};
 use keywright_tests::{Invocation, Sandbox, text};
 use serde_json::Value;
 
@@ -78,14 +78,29 @@ fn a_span_such_as_30d_is_taken_wherever_a_date_is() {
     let sandbox = Sandbox::with_vault();
     let _simulator = sandbox.connect("mrp", "openmrp");
     let before = Utc::now() - TimeDelta::seconds(1);
-    sandbox.cli("create issued --expires 30d").ok();
-    sandbox.cli("create remote --account mrp --role admin --set expires_at=30d").ok();
-    sandbox.cli("add stored --expires 30d").stdin("secret").ok();
+    in_zone(&sandbox, "UTC", "create issued --expires 30d").ok();
+    in_zone(&sandbox, "UTC", "create remote --account mrp --role admin --set expires_at=30d").ok();
+    in_zone(&sandbox, "UTC", "add stored --expires 30d").stdin("secret").ok();
     for key in ["issued", "remote", "stored"] {
         let start = text(&expiry(&sandbox, key)).parse::<DateTime<Utc>>().unwrap() - TimeDelta::days(30);
         assert!((before..=Utc::now()).contains(&start), "{key}: {start}");
     }
-    assert_eq!(sandbox.cli("list expires:30d").json().as_array().unwrap().len(), 3);
+    assert_eq!(in_zone(&sandbox, "UTC", "list expires:30d").json().as_array().unwrap().len(), 3);
+}
+
+#[test]
+fn a_span_of_days_ends_at_the_same_time_of_day_though_the_clocks_change() {
+    let sandbox = Sandbox::with_vault();
+    sandbox.add("key", "secret");
+    // A zone whose clocks go forward an hour in a month, and back in five.
+    let day_of_year = |ahead: u32| (Utc::now().ordinal() + ahead) % 365 + 1;
+    let zone = format!("AAA0BBB,J{},J{}", day_of_year(30), day_of_year(150));
+    for (span, hours) in [("90d", 90 * 24 - 1), ("10w", 70 * 24 - 1), ("2160h", 2160), ("200d", 200 * 24)] {
+        let before = Utc::now() - TimeDelta::seconds(1);
+        in_zone(&sandbox, &zone, "edit key --expires").arg(span).ok();
+        let start = text(&expiry(&sandbox, "key")).parse::<DateTime<Utc>>().unwrap() - TimeDelta::hours(hours);
+        assert!((before..=Utc::now()).contains(&start), "{span}: {start}");
+    }
 }
 
 #[test]

@@ -4,10 +4,11 @@
 mod spelling;
 
 use chrono::{
-    DateTime, Datelike, FixedOffset, Local, MappedLocalTime, NaiveDate, NaiveDateTime, NaiveTime, SubsecRound,
-    TimeDelta, TimeZone, Utc,
+    DateTime, Datelike, Days, FixedOffset, Local, MappedLocalTime, NaiveDate, NaiveDateTime, NaiveTime, SubsecRound,
+    TimeDelta, TimeZone, Timelike, Utc,
 };
 
+use self::spelling::Span;
 use crate::{Error, ErrorKind};
 
 const LONGEST: usize = 100;
@@ -45,7 +46,10 @@ impl Written {
     pub fn read(text: &str, order: Option<Order>) -> Result<Self, Error> {
         let text = text.trim();
         if let Some(order) = order {
-            let written = (text.len() <= LONGEST).then(|| spelling::read(&text.to_ascii_uppercase(), order)).flatten();
+            if text.len() > LONGEST {
+                return Err(not_a_date());
+            }
+            let written = spelling::read(&text.to_ascii_uppercase(), order);
             return written.filter(|written| (1..=9999).contains(&written.day.year())).ok_or_else(not_a_date);
         }
         let mut readings = vec![Self::read(text, Some(Order::DayFirst)), Self::read(text, Some(Order::MonthFirst))];
@@ -59,7 +63,8 @@ impl Written {
             [] => Err(not_a_date()),
             [only] => Ok(*only),
             [one, other, ..] => {
-                let [one, other] = [one, other].map(|written| written.day.format("%-d %B %Y"));
+                let one = one.day.format("%-d %B %Y");
+                let other = other.day.format("%-d %B %Y");
                 let message = format!("The date {text} is ambiguous: it could be {one} or {other}.");
                 Err(Error::new(ErrorKind::Ambiguous, message, HINT))
             }
@@ -100,12 +105,27 @@ pub fn parse_ordered(text: &str, order: Order) -> Result<DateTime<Utc>, Error> {
 /// Reads what the user typed: a date in the user's zone, or a span from now such as `30d`.
 pub fn parse_typed(text: &str, edge: Edge, now: DateTime<Utc>) -> Result<DateTime<Utc>, Error> {
     let moment = match spelling::span(&text.trim().to_ascii_uppercase()) {
-        Some(span) => {
-            now.trunc_subsecs(0).checked_add_signed(span).filter(|end| *end <= LAST_MOMENT).ok_or_else(not_a_date)
-        }
+        Some(span) => end_of_span(span, now.trunc_subsecs(0)).ok_or_else(not_a_date),
         None => Written::read(text, None).map(|written| written.local(edge)),
     };
     moment.map_err(|error| Error::new(error.kind, error.message, TYPED_HINT))
+}
+
+/// Days end at the time that the user's clock shows now, so that `90d` falls on the 90th day from today.
+fn end_of_span(span: Span, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
+    let end = match span {
+        Span::Hours(hours) => now.checked_add_signed(TimeDelta::hours(hours.into()))?,
+        Span::Days(days) => {
+            let clock_now = now.with_timezone(&Local).naive_local();
+            let clock_then = clock_now.checked_add_days(Days::new(days.into()))?;
+            if clock_then.year() > LAST_MOMENT.year() {
+                return None;
+            }
+            let inwards = if clock_then.hour() < 12 { Edge::Start } else { Edge::End };
+            when_clocks_show(clock_then, &Local, inwards)
+        }
+    };
+    (end <= LAST_MOMENT).then_some(end)
 }
 
 /// The day on which a moment falls in the user's zone.

@@ -1,6 +1,6 @@
 //! The spellings of a date. The text comes in upper case.
 
-use chrono::{DateTime, FixedOffset, Month, NaiveDate, NaiveTime, Offset, TimeDelta, Utc, Weekday};
+use chrono::{DateTime, FixedOffset, Month, NaiveDate, NaiveTime, Offset, Utc, Weekday};
 
 use super::{Order, Written};
 
@@ -28,17 +28,23 @@ pub(super) fn read(text: &str, order: Order) -> Option<Written> {
     Some(Written { zone: written.zone.or(names_utc.then(|| Utc.fix())), ..written })
 }
 
+pub(super) enum Span {
+    Hours(u32),
+    /// Days of the calendar, of which one has 23 or 25 hours when the clocks change.
+    Days(u32),
+}
+
 /// 30D, 12H, 2 WEEKS, 1Y.
-pub(super) fn span(text: &str) -> Option<TimeDelta> {
+pub(super) fn span(text: &str) -> Option<Span> {
     let (count, unit) = split_number(text);
-    let hours = match unit.trim_start() {
-        "H" | "HOUR" | "HOURS" => 1,
-        "D" | "DAY" | "DAYS" => 24,
-        "W" | "WEEK" | "WEEKS" => 7 * 24,
-        "Y" | "YEAR" | "YEARS" => 365 * 24,
-        _ => return None,
-    };
-    TimeDelta::try_hours(i64::from(count.parse::<u32>().ok()?) * hours)
+    let count: u32 = count.parse().ok()?;
+    match unit.trim_start() {
+        "H" | "HOUR" | "HOURS" => Some(Span::Hours(count)),
+        "D" | "DAY" | "DAYS" => Some(Span::Days(count)),
+        "W" | "WEEK" | "WEEKS" => Some(Span::Days(count.checked_mul(7)?)),
+        "Y" | "YEAR" | "YEARS" => Some(Span::Days(count.checked_mul(365)?)),
+        _ => None,
+    }
 }
 
 fn spelled_out(text: &str, order: Order) -> Option<Written> {
