@@ -110,8 +110,12 @@ impl Provider for OpenMrp {
             }
             ("GET", ["v1", "auth", "api-keys"]) => {
                 let statuses = request.params("statuses[]");
-                let keys = world.listed().filter(|key| statuses.is_empty() || statuses.contains(&status(key, now)));
-                list(world, request, keys.map(|key| describe(key, request, now)).collect())
+                let is_named = name_search(request);
+                let is_wanted = |key: &Key| {
+                    let has_status = statuses.is_empty() || statuses.contains(&status(key, now));
+                    !key.unlisted && has_status && is_named(&key.name)
+                };
+                list(world, request, &world.keys, is_wanted, |key| describe(key, request, now))
             }
             ("GET", ["v1", "auth", "api-keys", id]) => {
                 Ok(Response::json(200, describe(world.key_mut(id).ok_or_else(not_found)?, request, now)))
@@ -127,8 +131,10 @@ impl Provider for OpenMrp {
             }
             ("GET", ["v1", "identity", "roles"]) => {
                 let types = request.params("types[]");
-                let roles = ROLES.iter().filter(|role| types.is_empty() || types.contains(&role.2));
-                list(world, request, roles.map(|role| describe_role(role, with_permissions)).collect())
+                let is_named = name_search(request);
+                let is_wanted =
+                    |(_, name, kind, _): &Role| (types.is_empty() || types.contains(kind)) && is_named(name);
+                list(world, request, &ROLES, is_wanted, |role| describe_role(role, with_permissions))
             }
             ("GET", ["v1", "identity", "roles", id]) => {
                 Ok(Response::json(200, describe_role(role(id).ok_or_else(not_found)?, with_permissions)))
@@ -307,21 +313,37 @@ fn describe_role((id, name, kind, permissions): &Role, with_permissions: bool) -
     })
 }
 
-fn list(world: &World, request: &Request, mut items: Vec<Value>) -> Reply {
+fn name_search(request: &Request) -> impl Fn(&str) -> bool {
+    let search = request.param("q").unwrap_or_default().to_lowercase();
+    move |name| name.to_lowercase().contains(&search)
+}
+
+/// A cursor is a position among all `items`, wanted or not, so a page looks only at its own stretch and the one before.
+fn list<T>(
+    world: &World,
+    request: &Request,
+    items: &[T],
+    is_wanted: impl Fn(&T) -> bool,
+    describe: impl Fn(&T) -> Value,
+) -> Reply {
     let invalid = |name| refusal(400, "parameter_invalid", &format!("{name} is not valid."), Some(name));
-    let offset = request.number("cursor", 0, ..).ok_or_else(|| invalid("cursor"))?;
+    let cursor = request.number("cursor", 0, ..).ok_or_else(|| invalid("cursor"))?.min(items.len());
     let (usual, most) = if is_forge(request) { (25, 100) } else { (100, 1000) };
     let limit = request.number("limit", usual, 1..=most).ok_or_else(|| invalid("limit"))?;
-    let search = request.param("q").unwrap_or_default().to_lowercase();
-    items.retain(|item| item["name"].as_str().is_some_and(|name| name.to_lowercase().contains(&search)));
-    let page = world.page_from(items, offset, limit);
+    let size = limit.min(world.knobs.page_size);
+
+    let is_wanted_at = |position: &usize| is_wanted(&items[*position]);
+    let mut ahead = (cursor..items.len()).filter(is_wanted_at);
+    let data: Vec<_> = ahead.by_ref().take(size).map(|position| describe(&items[position])).collect();
+    let next = ahead.next();
+    let previous = (0..cursor).rev().filter(is_wanted_at).take(size).last();
     let page_info = json!({
-        "next_page_url": page.next.map(|next| request.target_with("cursor", next)),
-        "previous_page_url": (offset > 0).then(|| request.target_with("cursor", offset.saturating_sub(page.size))),
-        "has_next_page": page.next.is_some(),
-        "has_prev_page": offset > 0,
+        "next_page_url": next.map(|cursor| request.target_with("cursor", cursor)),
+        "previous_page_url": previous.map(|cursor| request.target_with("cursor", cursor)),
+        "has_next_page": next.is_some(),
+        "has_prev_page": previous.is_some(),
     });
-    Ok(Response::json(200, json!({ "object": "list", "page_info": page_info, "data": page.items })))
+    Ok(Response::json(200, json!({ "object": "list", "page_info": page_info, "data": data })))
 }
 
 fn not_found() -> Response {

@@ -62,6 +62,29 @@ fn a_relative_link_pages_and_keeps_the_expansions() {
 }
 
 #[test]
+fn a_filtered_listing_pages_both_ways_and_resumes_where_it_stopped() {
+    let simulator = start("openmrp");
+    for name in ["shop a", "other", "shop b", "other", "other", "shop c"] {
+        simulator.plant(name);
+    }
+    let names =
+        |page: &Value| json!(page["data"].as_array().unwrap().iter().map(|key| &key["name"]).collect::<Vec<_>>());
+    let follow = |page: &Value, link: &str| {
+        call(&simulator, &format!("GET {}", text(&page["page_info"][link])), Value::Null).json()
+    };
+
+    let first = call(&simulator, &format!("{LIST}?q=SHOP&limit=2"), Value::Null).json();
+    assert_eq!(names(&first), json!(["shop a", "shop b"]));
+    assert_eq!(first["page_info"]["has_prev_page"], false);
+    // The position of “shop c” among all keys. A count of matches would make each page filter from the start.
+    assert!(text(&first["page_info"]["next_page_url"]).contains("cursor=6"));
+    let second = follow(&first, "next_page_url");
+    assert_eq!(names(&second), json!(["shop c"]));
+    assert_eq!(second["page_info"]["has_next_page"], false);
+    assert_eq!(names(&follow(&second, "previous_page_url")), names(&first));
+}
+
+#[test]
 fn rotation_kills_the_old_key_at_once_unless_given_grace() {
     let simulator = start("openmrp");
     let rotate = |key: &Value, body| {
