@@ -4,7 +4,7 @@ import { defineConfig } from "eslint/config";
 import ts from "typescript-eslint";
 
 export default defineConfig(
-  { ignores: ["dist", "src/bindings.ts"] },
+  { ignores: ["dist", "src/bindings.ts", "src/events.ts"] },
   js.configs.recommended,
   ts.configs.strict,
   svelte.configs.recommended,

@@ -9,7 +9,7 @@ use zbus::{
     zvariant::{OwnedFd, OwnedObjectPath},
 };
 
-use crate::backend::Backend;
+use crate::watch::Watch;
 
 const LOGIND: &str = "org.freedesktop.login1";
 const MANAGER_PATH: &str = "/org/freedesktop/login1";
@@ -17,28 +17,28 @@ const MANAGER: &str = "org.freedesktop.login1.Manager";
 const SESSION: &str = "org.freedesktop.login1.Session";
 const REPLY_WITHIN: Duration = Duration::from_secs(5);
 
-type Listener = fn(&Arc<Backend>) -> zbus::Result<()>;
+type Listener = fn(&Watch) -> zbus::Result<()>;
 
-pub fn listen(backend: &Arc<Backend>) {
+pub fn listen(watch: &Arc<Watch>) {
     let listeners: [(&str, Listener); 3] =
         [("suspend", on_suspend), ("the session's lock", on_session_lock), ("the screen saver", on_screen_saver)];
     for (what, listener) in listeners {
-        let backend = backend.clone();
+        let watch = watch.clone();
         thread::spawn(move || {
-            if let Err(error) = listener(&backend) {
+            if let Err(error) = listener(&watch) {
                 tracing::warn!(%error, "can't listen for {what}");
             }
         });
     }
 }
 
-fn on_suspend(backend: &Arc<Backend>) -> zbus::Result<()> {
+fn on_suspend(watch: &Watch) -> zbus::Result<()> {
     let bus = Builder::system()?.method_timeout(REPLY_WITHIN).build()?;
     let announcements = signals(&bus, "PrepareForSleep")?;
     let mut delay = delay_sleep(&bus);
     for signal in announcements.flatten().filter(|signal| interface_is(signal, |name| name == MANAGER)) {
         if says_true(&signal) {
-            backend.lock_unattended();
+            watch.lock_unattended();
             drop(delay.take());
         } else {
             delay = delay_sleep(&bus);
@@ -53,7 +53,7 @@ fn delay_sleep(bus: &Connection) -> Option<OwnedFd> {
     bus.call_method(Some(LOGIND), MANAGER_PATH, Some(MANAGER), "Inhibit", &request).ok()?.body().deserialize().ok()
 }
 
-fn on_session_lock(backend: &Arc<Backend>) -> zbus::Result<()> {
+fn on_session_lock(watch: &Watch) -> zbus::Result<()> {
     let bus = Builder::system()?.method_timeout(REPLY_WITHIN).build()?;
     let locks = signals(&bus, "Lock")?;
     let own = own_session(&bus);
@@ -61,7 +61,7 @@ fn on_session_lock(backend: &Arc<Backend>) -> zbus::Result<()> {
         // Where logind can't say which session is ours, any one's lock counts.
         let is_ours = own.as_ref().is_none_or(|own| signal.header().path() == Some(&**own));
         if is_ours {
-            backend.lock_unattended();
+            watch.lock_unattended();
         }
     }
     Ok(())
@@ -72,10 +72,10 @@ fn own_session(bus: &Connection) -> Option<OwnedObjectPath> {
 }
 
 /// KDE, GNOME, Cinnamon, MATE and Xfce each have an interface of this name, under a prefix of their own.
-fn on_screen_saver(backend: &Arc<Backend>) -> zbus::Result<()> {
+fn on_screen_saver(watch: &Watch) -> zbus::Result<()> {
     for signal in signals(&Connection::session()?, "ActiveChanged")?.flatten() {
         if interface_is(&signal, |name| name.ends_with(".ScreenSaver")) && says_true(&signal) {
-            backend.lock_unattended();
+            watch.lock_unattended();
         }
     }
     Ok(())

@@ -1,21 +1,17 @@
-//! What stands behind the page: core, the calls that are running, and the state that follows the vault.
+//! What stands behind the page: core, and the calls that are running.
 
 use std::{
     collections::HashMap,
-    sync::{Arc, Condvar, Mutex, MutexGuard, OnceLock, PoisonError, RwLock},
+    sync::{Arc, Condvar, Mutex, OnceLock, RwLock},
     time::Duration,
 };
 
-use keywright_core::{
-    Host, Keywright, Result, Task,
-    commands::{Command, GetStatus, Lock, SlotKind, VaultState},
-    process::wiping_stack,
-};
+use keywright_core::{Keywright, Result, Task, commands::Command, process::wiping_stack};
 
 use crate::{
     events::{Event, Events},
     host::Desktop,
-    watch::Watch,
+    mutex::locked,
 };
 
 /// Long enough for a provider's reply to arrive, since it may hold a secret that is shown only once.
@@ -25,7 +21,6 @@ pub struct Backend {
     pub core: Keywright,
     pub desktop: Arc<Desktop>,
     pub events: Arc<Events>,
-    pub watch: Watch,
     started: OnceLock<()>,
     running: Mutex<HashMap<u64, Task>>,
     call_ended: Condvar,
@@ -34,22 +29,25 @@ pub struct Backend {
 }
 
 impl Backend {
-    pub fn new(core: Keywright, desktop: Arc<Desktop>, events: Arc<Events>, watch: Watch) -> Self {
-        let (started, running, call_ended, at_work) = Default::default();
-        Self { core, desktop, events, watch, started, running, call_ended, at_work }
+    pub fn new(core: Keywright, desktop: Arc<Desktop>, events: Arc<Events>) -> Self {
+        Self {
+            core,
+            desktop,
+            events,
+            started: OnceLock::new(),
+            running: Mutex::default(),
+            call_ended: Condvar::new(),
+            at_work: RwLock::default(),
+        }
     }
 
-    /// The page's calls wait for `open`, so that it never sees a vault that is about to be opened.
-    pub fn start(self: &Arc<Self>, open: impl FnOnce(&Keywright) -> Result<()>) {
-        if let Err(error) = wiping_stack(|| open(&self.core)) {
-            eprintln!("keywright-desktop: {error}");
-        }
-        self.watch.observe(self);
+    /// The page's calls wait for this, so that it never sees a vault that is about to be opened.
+    pub fn accept_calls(&self) {
         self.started.get_or_init(|| ());
     }
 
     /// Runs a command for the page, which knows it by `id`.
-    pub fn call(self: &Arc<Self>, name: &str, request: serde_json::Value, id: u64) -> Result<String> {
+    pub fn call(&self, name: &str, request: serde_json::Value, id: u64) -> Result<String> {
         self.started.wait();
         let task = self.reporting_task(Some(id));
         let at_work = self.at_work.read();
@@ -59,10 +57,6 @@ impl Backend {
         drop(at_work);
         self.call_ended.notify_all();
         tracing::debug!(command = ?name, error = ?reply.as_ref().err().map(|error| error.code), "called");
-        if name == "lock" {
-            self.watch.note_lock_ended();
-        }
-        self.watch.observe(self);
         reply
     }
 
@@ -71,22 +65,6 @@ impl Backend {
         let log = |error: &_| tracing::info!(command = std::any::type_name::<C>(), %error, "failed in the background");
         let _at_work = self.at_work.read();
         wiping_stack(|| self.core.run(request, task)).inspect_err(log).ok()
-    }
-
-    /// Skips a vault that has no sure way back in, and one that is locked already.
-    pub fn lock_unattended(self: &Arc<Self>) {
-        let task = Task::default();
-        let Some(status) = self.attempt(GetStatus {}, &task) else { return };
-        let has_session = status.state == VaultState::Open || status.slots.contains(&SlotKind::Keyring);
-        // An open vault that can no longer be read shuts too, which destroys nothing.
-        let is_unreadable = status.state == VaultState::Unusable && self.core.revision().is_some();
-        if (status.can_lock && has_session) || is_unreadable {
-            self.attempt(Lock {}, &task);
-            self.watch.note_lock_ended();
-            self.watch.observe(self);
-        } else {
-            tracing::debug!(can_lock = status.can_lock, "an automatic lock was skipped");
-        }
     }
 
     pub fn reporting_task(&self, id: Option<u64>) -> Task {
@@ -111,18 +89,12 @@ impl Backend {
         }
     }
 
-    pub fn shut_down(&self) {
-        self.desktop.clear_clipboard();
-        self.watch.stop_upkeep();
+    /// Cancels the calls that are running, and waits for them.
+    pub fn end_calls(&self) {
         let running = locked(&self.running);
         running.values().for_each(Task::cancel);
         // A call that waits on a file dialog will never end now.
         let unfinished = |running: &mut HashMap<_, _>| running.len() > self.desktop.open_dialogs();
         drop(self.call_ended.wait_timeout_while(running, SHUTDOWN_GRACE, unfinished));
     }
-}
-
-/// The shell's state stays sound when a holder panics, and clearing the clipboard must not depend on none having.
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

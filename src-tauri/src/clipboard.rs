@@ -16,9 +16,9 @@ use keywright_core::Secret;
 use sha2::{Digest, Sha256};
 
 use crate::{
-    backend::locked,
     events::{Event, Events},
     moment::Moment,
+    mutex::locked,
 };
 
 const TICK: Duration = Duration::from_millis(200);

@@ -3,16 +3,18 @@
 use std::sync::Mutex;
 
 use keywright_core::{Progress, commands::SyncReport};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use tauri::ipc::Channel;
 
-use crate::backend::locked;
+use crate::mutex::locked;
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "ShellEvent"))]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum Event {
-    /// `task` is `None` for a background sync.
     Progress {
+        // `None` for a background sync.
+        #[cfg_attr(test, ts(type = "number | null"))]
         task: Option<u64>,
         progress: Progress,
     },
@@ -24,9 +26,29 @@ pub enum Event {
     ClipboardCleared,
     Dropped,
     Menu {
-        item: String,
+        item: MenuItem,
     },
 }
+
+#[derive(Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "snake_case")]
+pub enum MenuItem {
+    NewKey,
+    Import,
+    Backup,
+    Restore,
+    Sync,
+    Identify,
+    Palette,
+    Lock,
+    Settings,
+    Shortcuts,
+}
+
+// The native menu knows an item by its name.
+serde_plain::derive_display_from_serialize!(MenuItem);
+serde_plain::derive_fromstr_from_deserialize!(MenuItem);
 
 #[derive(Default)]
 pub struct Events(Mutex<Option<Channel<Event>>>);
@@ -46,5 +68,31 @@ impl Events {
         if let Some(channel) = channel {
             let _ = channel.send(event);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{env, fs};
+
+    use ts_rs::{Config, TS};
+
+    use super::*;
+
+    #[test]
+    fn the_windows_event_types_follow_the_shell() {
+        let config = Config::default();
+        let generated = format!(
+            "// Generated from the shell's events by `scripts/bindings`. Do not edit.\n\
+             import type {{ Progress, SyncReport }} from \"./bindings\";\n\n\
+             export {}\n\nexport {}\n",
+            MenuItem::decl(&config),
+            Event::decl(&config),
+        );
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../ui/src/events.ts");
+        if env::var_os("KEYWRIGHT_WRITE_BINDINGS").is_some() {
+            fs::write(path, &generated).unwrap();
+        }
+        assert!(fs::read_to_string(path).unwrap() == generated, "ui/src/events.ts is stale: run scripts/bindings");
     }
 }

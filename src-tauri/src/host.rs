@@ -14,7 +14,7 @@ use tauri::{Manager, WebviewWindow, Wry};
 use tauri_plugin_dialog::{DialogExt, FileDialogBuilder, FilePath};
 use tauri_plugin_notification::NotificationExt;
 
-use crate::{backend::locked, clipboard::Clipboard, events::Events, menu};
+use crate::{clipboard::Clipboard, events::Events, menu, mutex::locked};
 
 pub struct Desktop {
     clipboard: Clipboard,
@@ -28,8 +28,15 @@ pub struct Desktop {
 
 impl Desktop {
     pub fn new(events: Arc<Events>) -> Self {
-        let (window, theme, open_dialogs, vault_is_open, caret_rests, restarting) = Default::default();
-        Self { clipboard: Clipboard::new(events), window, theme, open_dialogs, vault_is_open, caret_rests, restarting }
+        Self {
+            clipboard: Clipboard::new(events),
+            window: OnceLock::new(),
+            theme: Mutex::default(),
+            open_dialogs: AtomicUsize::new(0),
+            vault_is_open: Arc::default(),
+            caret_rests: AtomicBool::new(false),
+            restarting: AtomicBool::new(false),
+        }
     }
 
     pub fn attach(&self, window: WebviewWindow) {

@@ -8,29 +8,41 @@ use tauri::{
     ipc::{Channel, Response},
 };
 
-use crate::{backend::Backend, events::Event};
+use crate::{backend::Backend, events::Event, watch::Watch};
 
-type Shared<'a> = State<'a, Arc<Backend>>;
+type Shared<'a, T> = State<'a, Arc<T>>;
 
 #[tauri::command]
-pub async fn call(backend: Shared<'_>, name: String, request: serde_json::Value, task: u64) -> Result<Response> {
+pub async fn call(
+    backend: Shared<'_, Backend>,
+    watch: Shared<'_, Watch>,
+    name: String,
+    request: serde_json::Value,
+    task: u64,
+) -> Result<Response> {
     let backend = backend.inner().clone();
-    let reply = tauri::async_runtime::spawn_blocking(move || backend.call(&name, request, task)).await;
+    let watch = watch.inner().clone();
+    let running = tauri::async_runtime::spawn_blocking(move || {
+        let reply = backend.call(&name, request, task);
+        watch.note_call_ended(&name);
+        reply
+    });
     // A panic's own message is dropped: it could quote a secret.
-    reply.map_err(|_| Error::internal("a command stopped unexpectedly"))?.map(Response::new)
+    let reply = running.await.map_err(|_| Error::internal("a command stopped unexpectedly"))?;
+    reply.map(Response::new)
 }
 
 #[tauri::command]
-pub fn cancel(backend: Shared<'_>, task: u64) {
+pub fn cancel(backend: Shared<'_, Backend>, task: u64) {
     backend.cancel(task);
 }
 
 #[tauri::command]
-pub fn activity(backend: Shared<'_>) {
-    backend.watch.note_activity();
+pub fn activity(watch: Shared<'_, Watch>) {
+    watch.note_activity();
 }
 
 #[tauri::command]
-pub fn subscribe(backend: Shared<'_>, channel: Channel<Event>) {
+pub fn subscribe(backend: Shared<'_, Backend>, channel: Channel<Event>) {
     backend.events.subscribe(channel);
 }

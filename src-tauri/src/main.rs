@@ -17,6 +17,7 @@ mod ipc;
 mod live_ui;
 mod menu;
 mod moment;
+mod mutex;
 mod quit;
 mod restart;
 mod upkeep;
@@ -27,7 +28,7 @@ use std::{alloc::System, env, error::Error, path::PathBuf, process::ExitCode, sy
 
 use clap::Parser;
 use keywright_core::{
-    Keywright, Options, Task,
+    Host, Keywright, Options, Task,
     commands::{GetStatus, Lock, Unlock},
     process,
 };
@@ -80,7 +81,8 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
         (None, Some(directory)) => directory,
         (None, None) => process::default_vault_directory()?,
     };
-    let Some(instance) = (if arguments.demo { Some(Instance::default()) } else { Instance::claim(&directory) }) else {
+    let claim = if arguments.demo { Some(Instance::default()) } else { Instance::claim(&directory) };
+    let Some(instance) = claim else {
         eprintln!("This vault is already open in another Keywright window.");
         return Ok(());
     };
@@ -91,27 +93,27 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     let mut options = Options::new(&directory, keywright_providers::registry());
     options.host = Some(desktop.clone());
     options.demo = arguments.demo;
+    let backend = Arc::new(Backend::new(Keywright::new(options), desktop, events));
     // The demo's providers live in this process.
-    let watch = if arguments.demo { Watch::default() } else { Watch::restarting_at_lock() };
-    let backend = Arc::new(Backend::new(Keywright::new(options), desktop, events, watch));
+    let restarts_at_lock = !arguments.demo;
+    let watch = Arc::new(Watch::new(backend.clone(), restarts_at_lock));
 
     // The vault opens while the window is being made.
     thread::spawn({
-        let (backend, demo, instance) = (backend.clone(), demo.clone(), instance.clone());
+        let backend = backend.clone();
+        let watch = watch.clone();
+        let demo = demo.clone();
+        let instance = instance.clone();
+        let handover = arguments.handover.clone();
         let has_vault = directory.exists();
         move || {
             // Before the keyring is tried, so that an unlock that comes just after is not missed.
             let command_line = CommandLine::heard_so_far(&backend.core);
-            backend.start(|core| match demo {
-                Some(demo) => demo.fill(core),
-                None if arguments.handover.locked => core.run(Lock {}, &Task::default()).map(drop),
-                // A file in the environment would undo the Lock that this process is here to complete.
-                None if arguments.handover.restarted => {
-                    try_keyring(core);
-                    Ok(())
-                }
-                None => open_vault(core),
-            });
+            if let Err(error) = process::wiping_stack(|| prepare_vault(&backend.core, demo.as_deref(), &handover)) {
+                eprintln!("keywright-desktop: {error}");
+            }
+            watch.observe();
+            backend.accept_calls();
             // An open vault's theme is followed anyway, and asking about a missing one would ask the keyring.
             if has_vault
                 && backend.core.revision().is_none()
@@ -120,20 +122,40 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
                 backend.desktop.set_theme(status.theme);
             }
             #[cfg(target_os = "linux")]
-            away::listen(&backend);
-            watch::forever(&backend, &instance, command_line);
+            away::listen(&watch);
+            watch.run_forever(&instance, command_line);
         }
     });
 
-    Ok(window::show_until_quit(backend.clone(), arguments.handover, move || {
-        backend.shut_down();
-        demo.iter().for_each(|demo| demo.remove());
+    window::show_until_quit(backend.clone(), watch.clone(), arguments.handover, move || {
+        backend.desktop.clear_clipboard();
+        watch.stop_upkeep();
+        backend.end_calls();
+        if let Some(demo) = &demo {
+            demo.remove();
+        }
         instance.release();
-        let restart = |window| restart::locked(window, &directory, backend.core.lock_is_unrecorded());
-        if let Some(Err(error)) = backend.desktop.window_to_restart().map(restart) {
+        if let Some(window) = backend.desktop.window_to_restart()
+            && let Err(error) = restart::at_lock_screen(window, &directory, backend.core.lock_is_unrecorded())
+        {
             eprintln!("keywright-desktop: The vault is locked, but the window could not start again: {error}");
         }
-    })?)
+    })?;
+    Ok(())
+}
+
+fn prepare_vault(core: &Keywright, demo: Option<&Demo>, handover: &Handover) -> keywright_core::Result<()> {
+    if let Some(demo) = demo {
+        demo.fill(core)?;
+    } else if handover.locked {
+        core.run(Lock {}, &Task::default())?;
+    } else if handover.restarted {
+        // A file in the environment would undo the Lock that this process is here to complete.
+        try_keyring(core);
+    } else {
+        open_vault(core)?;
+    }
+    Ok(())
 }
 
 /// Opens the vault where that needs nothing from the user. Otherwise the page takes over and says why.

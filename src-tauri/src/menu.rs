@@ -1,15 +1,13 @@
 //! The native menu. Its items are passed to the page, which also owns their keyboard shortcuts.
 
-use std::sync::Arc;
-
 use tauri::{
     AppHandle,
-    menu::{AboutMetadata, Menu, MenuEvent, MenuItem, SubmenuBuilder},
+    menu::{AboutMetadata, Menu, SubmenuBuilder},
 };
 
-use crate::{backend::Backend, events::Event, quit};
+use crate::events::MenuItem;
 
-const QUIT: &str = "quit";
+pub const QUIT: &str = "quit";
 
 pub fn build(app: &AppHandle) -> tauri::Result<Menu<tauri::Wry>> {
     let about = Some(AboutMetadata {
@@ -21,24 +19,24 @@ pub fn build(app: &AppHandle) -> tauri::Result<Menu<tauri::Wry>> {
         ..AboutMetadata::default()
     });
     // Not the system's own item, which would end the process without asking about a secret that is still shown.
-    let quit = MenuItem::with_id(app, QUIT, "&Quit Keywright", true, Some("CmdOrCtrl+Q"))?;
+    let quit = tauri::menu::MenuItem::with_id(app, QUIT, "&Quit Keywright", true, Some("CmdOrCtrl+Q"))?;
     let submenu = |title| SubmenuBuilder::new(app, title);
 
     let file = submenu("&File")
-        .text("new_key", "&New key…")
-        .text("import", "&Import…")
-        .text("backup", "&Back up…")
-        .text("restore", "&Restore…");
+        .text(MenuItem::NewKey, "&New key…")
+        .text(MenuItem::Import, "&Import…")
+        .text(MenuItem::Backup, "&Back up…")
+        .text(MenuItem::Restore, "&Restore…");
     let vault = submenu("&Vault")
-        .text("sync", "&Sync")
-        .text("identify", "&Which key is this?")
-        .text("palette", "&Command palette")
+        .text(MenuItem::Sync, "&Sync")
+        .text(MenuItem::Identify, "&Which key is this?")
+        .text(MenuItem::Palette, "&Command palette")
         .separator()
-        .text("lock", "&Lock");
-    let help = submenu("&Help").text("shortcuts", "&Keyboard shortcuts");
+        .text(MenuItem::Lock, "&Lock");
+    let help = submenu("&Help").text(MenuItem::Shortcuts, "&Keyboard shortcuts");
 
     let submenus = if cfg!(target_os = "macos") {
-        let keywright = submenu("Keywright").about(about).separator().text("settings", "Settings…").separator();
+        let keywright = submenu("Keywright").about(about).separator().text(MenuItem::Settings, "Settings…").separator();
         vec![
             keywright.hide().hide_others().show_all().separator().item(&quit),
             file,
@@ -49,7 +47,7 @@ pub fn build(app: &AppHandle) -> tauri::Result<Menu<tauri::Wry>> {
             help,
         ]
     } else {
-        vec![file.separator().text("settings", "&Settings").separator().item(&quit), vault, help.about(about)]
+        vec![file.separator().text(MenuItem::Settings, "&Settings").separator().item(&quit), vault, help.about(about)]
     };
     let menu = Menu::new(app)?;
     for submenu in submenus {
@@ -63,13 +61,8 @@ pub fn enable(app: &AppHandle, enabled: bool) {
     let submenus = app.menu().and_then(|menu| menu.items().ok()).unwrap_or_default();
     let items = submenus.iter().filter_map(|submenu| submenu.as_submenu()?.items().ok()).flatten();
     for item in items.filter(|item| item.id() != QUIT) {
-        let _ = item.as_menuitem().map(|item| item.set_enabled(enabled));
-    }
-}
-
-pub fn choose(app: &AppHandle, backend: &Arc<Backend>, event: MenuEvent) {
-    match event.id.0 {
-        item if item == QUIT => quit::request(app, backend),
-        item => backend.events.send(Event::Menu { item }),
+        if let Some(item) = item.as_menuitem() {
+            let _ = item.set_enabled(enabled);
+        }
     }
 }

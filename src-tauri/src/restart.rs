@@ -29,7 +29,7 @@ impl Handover {
 }
 
 /// Returns `Ok` only where the next process is a child, and this one must then end.
-pub fn locked(window: &WebviewWindow, vault: &Path, lock_is_unrecorded: bool) -> Result<(), Box<dyn Error>> {
+pub fn at_lock_screen(window: &WebviewWindow, vault: &Path, lock_is_unrecorded: bool) -> Result<(), Box<dyn Error>> {
     let mut command = Command::new(tauri::process::current_binary(&window.env())?);
     command.arg(if lock_is_unrecorded { "--locked" } else { "--restarted" });
     command.arg("--vault").arg(std::path::absolute(vault)?);
@@ -37,7 +37,8 @@ pub fn locked(window: &WebviewWindow, vault: &Path, lock_is_unrecorded: bool) ->
         command.arg("--minimized");
     }
     // Windows parks a minimized window far off the screen.
-    if let (Ok(corner), false) = (window.outer_position(), cfg!(windows) && window.is_minimized()?) {
+    let is_parked = cfg!(windows) && window.is_minimized()?;
+    if !is_parked && let Ok(corner) = window.outer_position() {
         let corner = corner.to_logical::<f64>(window.scale_factor()?);
         command.arg("--at").args([corner.x, corner.y].map(|offset| offset.to_string()));
     }
@@ -49,7 +50,10 @@ pub fn locked(window: &WebviewWindow, vault: &Path, lock_is_unrecorded: bool) ->
         Err(std::os::unix::process::CommandExt::exec(&mut command).into())
     }
     #[cfg(not(target_os = "linux"))]
-    Ok(command.spawn().map(drop)?)
+    {
+        command.spawn()?;
+        Ok(())
+    }
 }
 
 /// The web views from before a restart are still this process's children, and nothing else waits for them.

@@ -8,15 +8,11 @@ use std::{
 
 use keywright_core::{
     Signal, Task,
-    commands::{GetSettings, Unlock},
+    commands::{GetSettings, GetStatus, Lock, SlotKind, Unlock, VaultState},
 };
 
 use crate::{
-    backend::{Backend, locked},
-    command_line::CommandLine,
-    events::Event,
-    instance::Instance,
-    moment::Moment,
+    backend::Backend, command_line::CommandLine, events::Event, instance::Instance, moment::Moment, mutex::locked,
     upkeep::Upkeep,
 };
 
@@ -29,8 +25,8 @@ const JUST_LOCKED: Duration = Duration::from_secs(1);
 /// A little longer than the page waits between reports of activity.
 const CARET_BLINKS_FOR: Duration = Duration::from_secs(12);
 
-#[derive(Default)]
 pub struct Watch {
+    backend: Arc<Backend>,
     restarts_at_lock: bool,
     seen: Mutex<Seen>,
     // Apart from `seen`, which is held while the vault is read: the main thread must never wait for that.
@@ -50,36 +46,61 @@ struct Idle {
     limit_minutes: u32,
 }
 
-pub fn forever(backend: &Arc<Backend>, instance: &Instance, mut command_line: CommandLine) {
-    loop {
-        let tick = Moment::now();
-        thread::sleep(TICK);
-        let has_slept = tick.elapsed() > SLEPT;
-        if instance.take_focus_request() {
-            backend.desktop.come_forward();
-        }
-        if command_line.has_sent(&backend.core, Signal::Activity) {
-            backend.watch.note_activity();
-        }
-        if command_line.has_sent(&backend.core, Signal::Unlocked) && backend.core.revision().is_none() {
-            // A Lock that came just before is seen through first, so that the page drops what it showed.
-            backend.watch.observe(backend);
-            backend.core.forget_unrecorded_lock();
-            backend.attempt(Unlock::default(), &Task::default());
-        }
-        let is_idle = locked(&backend.watch.idle).take_expiry();
-        if is_idle || has_slept {
-            backend.lock_unattended();
-        }
-        let left_alone_for = locked(&backend.watch.idle).since.elapsed();
-        backend.desktop.rest_caret(left_alone_for > CARET_BLINKS_FOR);
-        backend.watch.observe(backend);
-    }
-}
-
 impl Watch {
-    pub fn restarting_at_lock() -> Self {
-        Self { restarts_at_lock: true, ..Self::default() }
+    pub fn new(backend: Arc<Backend>, restarts_at_lock: bool) -> Self {
+        Self { backend, restarts_at_lock, seen: Mutex::default(), idle: Mutex::default() }
+    }
+
+    pub fn run_forever(&self, instance: &Instance, mut command_line: CommandLine) {
+        let backend = &self.backend;
+        loop {
+            let tick = Moment::now();
+            thread::sleep(TICK);
+            let has_slept = tick.elapsed() > SLEPT;
+            if instance.take_focus_request() {
+                backend.desktop.come_forward();
+            }
+            if command_line.has_sent(&backend.core, Signal::Activity) {
+                self.note_activity();
+            }
+            if command_line.has_sent(&backend.core, Signal::Unlocked) && backend.core.revision().is_none() {
+                // A Lock that came just before is seen through first, so that the page drops what it showed.
+                self.observe();
+                backend.core.forget_unrecorded_lock();
+                backend.attempt(Unlock::default(), &Task::default());
+            }
+            let is_idle = locked(&self.idle).take_expiry();
+            if is_idle || has_slept {
+                self.lock_unattended();
+            }
+            let left_alone_for = locked(&self.idle).since.elapsed();
+            backend.desktop.rest_caret(left_alone_for > CARET_BLINKS_FOR);
+            self.observe();
+        }
+    }
+
+    /// Follows at once what the page's call of this command did.
+    pub fn note_call_ended(&self, command: &str) {
+        if command == "lock" {
+            self.note_lock_ended();
+        }
+        self.observe();
+    }
+
+    /// Skips a vault that has no sure way back in, and one that is locked already.
+    pub fn lock_unattended(&self) {
+        let task = Task::default();
+        let Some(status) = self.backend.attempt(GetStatus {}, &task) else { return };
+        let has_session = status.state == VaultState::Open || status.slots.contains(&SlotKind::Keyring);
+        // An open vault that can no longer be read shuts too, which destroys nothing.
+        let is_unreadable = status.state == VaultState::Unusable && self.backend.core.revision().is_some();
+        if (status.can_lock && has_session) || is_unreadable {
+            self.backend.attempt(Lock {}, &task);
+            self.note_lock_ended();
+            self.observe();
+        } else {
+            tracing::debug!(can_lock = status.can_lock, "an automatic lock was skipped");
+        }
     }
 
     pub fn note_activity(&self) {
@@ -87,7 +108,7 @@ impl Watch {
     }
 
     /// The vault shuts before the keyring has answered, and the restart must not be given up for that wait.
-    pub fn note_lock_ended(&self) {
+    fn note_lock_ended(&self) {
         if let Some(lock) = &mut locked(&self.seen).locked {
             *lock = Moment::now();
         }
@@ -97,15 +118,17 @@ impl Watch {
         locked(&self.seen).upkeep = None;
     }
 
-    pub fn observe(&self, backend: &Arc<Backend>) {
-        let Some(lock) = self.follow(backend) else { return };
+    pub fn observe(&self) {
+        let Some(lock) = self.follow_vault() else { return };
         let is_unattended = locked(&self.idle).since.is_minutes_ago(1);
         if self.restarts_at_lock && (lock.elapsed() < JUST_LOCKED || is_unattended) {
-            backend.restart_if_safe();
+            self.backend.restart_if_safe();
         }
     }
 
-    fn follow(&self, backend: &Arc<Backend>) -> Option<Moment> {
+    /// Returns when the vault locked, if it has been open in this process and is not now.
+    fn follow_vault(&self) -> Option<Moment> {
+        let backend = &self.backend;
         let mut seen = locked(&self.seen);
         let revision = backend.core.revision();
         if std::mem::replace(&mut seen.revision, revision) == revision {

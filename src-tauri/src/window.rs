@@ -9,16 +9,22 @@ use tauri::{
 };
 use tauri_plugin_window_state::StateFlags;
 
-use crate::{backend::Backend, events::Event, ipc, menu, quit, restart::Handover};
+use crate::{backend::Backend, events::Event, ipc, menu, quit, restart::Handover, watch::Watch};
 
 /// Calls `clean_up` before the process ends.
-pub fn show_until_quit(backend: Arc<Backend>, handover: Handover, clean_up: impl Fn() + 'static) -> tauri::Result<()> {
+pub fn show_until_quit(
+    backend: Arc<Backend>,
+    watch: Arc<Watch>,
+    handover: Handover,
+    clean_up: impl Fn() + 'static,
+) -> tauri::Result<()> {
     let context = tauri::generate_context!();
     #[cfg(debug_assertions)]
     let context = crate::live_ui::serve_if_asked(context);
     let remembered = StateFlags::SIZE | StateFlags::MAXIMIZED;
     let app = tauri::Builder::default()
         .manage(backend.clone())
+        .manage(watch)
         .plugin(tauri_plugin_window_state::Builder::new().with_state_flags(remembered).build())
         .invoke_handler(tauri::generate_handler![ipc::call, ipc::cancel, ipc::activity, ipc::subscribe])
         .menu(menu::build)
@@ -37,7 +43,12 @@ pub fn show_until_quit(backend: Arc<Backend>, handover: Handover, clean_up: impl
         .build(context)?;
 
     app.run(move |app, event| match event {
-        RunEvent::MenuEvent(event) => menu::choose(app, &backend, event),
+        RunEvent::MenuEvent(event) if event.id() == menu::QUIT => quit::request(app, &backend),
+        RunEvent::MenuEvent(event) => {
+            if let Ok(item) = event.id().as_ref().parse() {
+                backend.events.send(Event::Menu { item });
+            }
+        }
         RunEvent::WindowEvent { event: WindowEvent::CloseRequested { api, .. }, .. } => {
             api.prevent_close();
             quit::request(app, &backend);

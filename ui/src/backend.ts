@@ -1,6 +1,7 @@
 // The one door to the backend: commands go in, replies and events come out.
 import { Channel, invoke } from "@tauri-apps/api/core";
-import type { CommandError, Commands, Progress, SyncReport } from "./bindings";
+import type { CommandError, Commands, Progress } from "./bindings";
+import type { ShellEvent } from "./events";
 
 /** A field that can be null can also be left out. */
 type Sparse<T> = { [K in keyof T as null extends T[K] ? never : K]: T[K] } & {
@@ -11,15 +12,6 @@ export type CommandName = keyof Commands;
 export type Request<N extends CommandName> = Sparse<Commands[N]["request"]>;
 export type Reply<N extends CommandName> = Commands[N]["reply"];
 export type Call = <N extends CommandName>(name: N, request: Request<N>) => Promise<Reply<N>>;
-
-export type MenuItem =
-  "new_key" | "import" | "backup" | "restore" | "sync" | "lock" | "settings" | "palette" | "identify" | "shortcuts";
-
-export type ShellEvent =
-  | { type: "progress"; task: number | null; progress: Progress }
-  | { type: "changed" | "locked" | "clipboard_cleared" | "dropped" }
-  | { type: "synced"; report: SyncReport }
-  | { type: "menu"; item: MenuItem };
 
 interface CallOptions {
   signal?: AbortSignal;

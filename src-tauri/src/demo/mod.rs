@@ -11,7 +11,7 @@ use keywright_core::{
 use keywright_sim::Simulator;
 use tempfile::TempDir;
 
-use crate::backend::locked;
+use crate::mutex::locked;
 
 const PASSPHRASE: &str = "demo";
 /// Left for the user to adopt.

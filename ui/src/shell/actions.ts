@@ -1,5 +1,6 @@
 // What can be done from anywhere. The palette, the keyboard, the native menu and the shortcut sheet all read this.
-import { call, type MenuItem } from "../backend";
+import { call } from "../backend";
+import type { MenuItem } from "../events";
 import type { KeyView } from "../bindings";
 import { forget } from "../keys/actions";
 import type { Workspace } from "./workspace.svelte";

@@ -1,7 +1,8 @@
 // Everything that the window knows of the open vault. It lives in the frame's context, so a lock drops all of it.
 import { createContext, onMount, tick, untrack } from "svelte";
 import { Sync } from "../accounts/sync.svelte";
-import { asCommandError, call, listen, type ShellEvent } from "../backend";
+import { asCommandError, call, listen } from "../backend";
+import type { ShellEvent } from "../events";
 import type { AccountId, AccountView, Delivered, KeyId, KeyView, NewKey, ProviderInfo, SlotKind } from "../bindings";
 import { capitalised } from "../components/wording";
 import { NewSecrets } from "../create/secrets.svelte";
@@ -48,7 +49,7 @@ export class Workspace {
       if (message) this.toasts.fail({ message, hint: "So only your passphrase opens this vault." });
       session.keyringSurprise = null;
     });
-    onMount(() => listen((event) => this.#hear(event)));
+    onMount(() => listen((event) => this.#handleEvent(event)));
     $effect(() => {
       vaultRevision();
       void this.keys.refresh();
@@ -149,7 +150,7 @@ export class Workspace {
     });
   }
 
-  #hear(event: ShellEvent): void {
+  #handleEvent(event: ShellEvent): void {
     switch (event.type) {
       case "changed":
         clock.advance();
