@@ -21,6 +21,8 @@ impl CommandLine {
             Signal::Unlocked => &mut self.unlock,
         };
         let latest = core.last_signal(signal);
-        std::mem::replace(heard, latest) != latest && latest.is_some()
+        let is_new = latest.is_some() && latest != *heard;
+        *heard = latest;
+        is_new
     }
 }

@@ -31,7 +31,9 @@ impl Instance {
 
     /// For a successor that starts before this process has ended.
     pub fn release(&self) {
-        let _ = self.0.as_ref().map(|claim| claim.lock.unlock());
+        if let Some(claim) = &self.0 {
+            let _ = claim.lock.unlock();
+        }
     }
 
     pub fn take_focus_request(&self) -> bool {

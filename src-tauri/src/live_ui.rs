@@ -24,7 +24,10 @@ impl Assets<Wry> for Folder {
     fn get(&self, key: &AssetKey) -> Option<Cow<'_, [u8]>> {
         let path = Path::new(key.as_ref().trim_start_matches('/'));
         let inside = path.components().all(|part| matches!(part, Component::Normal(_)));
-        inside.then(|| fs::read(self.0.join(path)).ok())?.map(Cow::Owned)
+        if !inside {
+            return None;
+        }
+        fs::read(self.0.join(path)).ok().map(Cow::Owned)
     }
 
     fn iter(&self) -> Box<AssetsIter<'_>> {

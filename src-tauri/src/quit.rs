@@ -33,6 +33,12 @@ pub fn on_signals(app: &AppHandle) {
 
     for kind in [SignalKind::interrupt(), SignalKind::terminate(), SignalKind::hangup()] {
         let app = app.clone();
-        tauri::async_runtime::spawn(async move { signal(kind).ok()?.recv().await.map(|()| app.exit(0)) });
+        tauri::async_runtime::spawn(async move {
+            if let Ok(mut signals) = signal(kind)
+                && signals.recv().await.is_some()
+            {
+                app.exit(0);
+            }
+        });
     }
 }

@@ -86,18 +86,23 @@ impl Key {
         match self.made {
             Made::At(provider) => {
                 let account = Some(account_at(provider)?);
-                core.run(CreateToken { name, account, labels, ..CreateToken::default() }, &task).map(drop)
+                core.run(CreateToken { name, account, labels, ..CreateToken::default() }, &task)?;
             }
-            Made::Issued => core.run(CreateToken { name, labels, ..CreateToken::default() }, &task).map(drop),
+            Made::Issued => {
+                core.run(CreateToken { name, labels, ..CreateToken::default() }, &task)?;
+            }
             Made::TypedIn(secret) => {
                 let fields = vec![SecretField { name: "secret".into(), value: secret.into() }];
-                core.run(AddToken { name, fields, labels }, &task).map(drop)
+                core.run(AddToken { name, fields, labels }, &task)?;
             }
             Made::Pair(algorithm, provider) => {
                 core.run(GeneratePair { name, spec: PairSpec { algorithm, bits: None }, labels }, &task)?;
-                provider.map_or(Ok(()), |provider| upload(core, self.name, &account_at(provider)?))
+                if let Some(provider) = provider {
+                    upload(core, self.name, &account_at(provider)?)?;
+                }
             }
         }
+        Ok(())
     }
 
     fn labels(&self) -> Labels {
@@ -114,5 +119,6 @@ impl Key {
 
 fn upload(core: &Keywright, key: &str, account: &str) -> Result<()> {
     let upload = UploadKey { key: key.into(), accounts: vec![account.into()], ..UploadKey::default() };
-    core.run(upload, &Task::default()).map(drop)
+    core.run(upload, &Task::default())?;
+    Ok(())
 }

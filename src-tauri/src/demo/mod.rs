@@ -75,6 +75,7 @@ impl Account {
     fn add_to(&self, core: &Keywright) -> Result<()> {
         let values = serde_json::from_value(self.simulator.account()).map_err(Error::internal)?;
         let account = AddAccount { name: self.name.clone(), provider: self.provider.clone(), values };
-        core.run(account, &Task::default()).map(drop)
+        core.run(account, &Task::default())?;
+        Ok(())
     }
 }

@@ -110,7 +110,9 @@ pub fn destination(path: PathBuf, overwrite: bool) -> Destination {
 
 /// Prints content as it is, `--json` or not, or says which file it went to.
 pub fn deliver(session: &Session, delivered: Delivered) -> Result<()> {
-    delivered.warning.iter().for_each(|warning| session.warn(warning));
+    if let Some(warning) = &delivered.warning {
+        session.warn(warning);
+    }
     match (delivered.content, delivered.path) {
         (Some(content), _) => output::print_content(content.bytes()),
         (None, path) => {

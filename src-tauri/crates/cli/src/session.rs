@@ -66,7 +66,8 @@ impl Session {
     }
 
     pub fn require_directory(&self) -> Result<()> {
-        self.directory.as_ref().map(drop).map_err(Error::clone)
+        self.directory.clone()?;
+        Ok(())
     }
 
     /// Opens the vault with a file named in the environment, else the keyring, else a typed passphrase.
@@ -159,7 +160,9 @@ impl Session {
             output::note("A passphrase lets you lock the vault, and opens it when the system keyring can't.");
             output::note("Leave it empty to set none.");
             passphrase = Some(prompt::new_passphrase("Passphrase")?).filter(|typed| !typed.expose().is_empty());
-            passphrase.iter().try_for_each(|typed| self.require_strong(typed))?;
+            if let Some(typed) = &passphrase {
+                self.require_strong(typed)?;
+            }
         }
         make(CreateVault { passphrase, key_file, without_keyring })
             .map_err(|error| if passphrase_would_help(&error) { name_the_variables(error) } else { error })

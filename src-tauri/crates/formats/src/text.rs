@@ -45,7 +45,8 @@ impl<'a> Decoded<'a> {
 
     /// UTF-8, or UTF-16 that has its byte-order mark.
     fn file(bytes: &'a [u8]) -> Result<Self, Error> {
-        Some(Self::read(UTF_8, bytes)?).filter(|file| !file.text.contains('\0')).ok_or_else(not_text)
+        let file = Self::read(UTF_8, bytes)?;
+        if file.text.contains('\0') { Err(not_text()) } else { Ok(file) }
     }
 
     fn into_text(mut self) -> Zeroizing<String> {

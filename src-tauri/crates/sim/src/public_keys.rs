@@ -16,7 +16,8 @@ pub(crate) fn parse(text: &str) -> Option<KeyData> {
         return Ed25519PublicKey::try_from(bytes).ok().map(KeyData::Ed25519);
     }
     let from_private = || rsa::PrivateKey::from_pkcs8_der(&der).ok().map(|key| key.to_public_key());
-    rsa::PublicKey::from_public_key_der(&der).ok().or_else(from_private)?.try_into().ok().map(KeyData::Rsa)
+    let key = rsa::PublicKey::from_public_key_der(&der).ok().or_else(from_private)?;
+    Some(KeyData::Rsa(key.try_into().ok()?))
 }
 
 /// The bytes of the first PEM block, whatever its line width and line endings.

@@ -31,9 +31,10 @@ pub struct Readers {
 impl Readers {
     fn read(self, session: &Session) -> Result<(Option<Secret>, Vec<String>)> {
         session.open()?;
-        let passphrase =
-            self.recipients.is_empty().then(|| self.passphrase.read_or_choose("Passphrase for the backup"));
-        Ok((passphrase.transpose()?, self.recipients))
+        if !self.recipients.is_empty() {
+            return Ok((None, self.recipients));
+        }
+        Ok((Some(self.passphrase.read_or_choose("Passphrase for the backup")?), Vec::new()))
     }
 }
 
@@ -78,10 +79,11 @@ impl Restore {
         let identity = self.identity.as_deref().map(process::read_passphrase_file).transpose()?;
         let needs_new_vault = self.needs_new_vault(session)?;
         let report = self.passphrase.unlocking(|passphrase| {
-            let request = |apply| {
-                let (source, passphrase, identity) =
-                    (Source::File(self.file.clone()), passphrase.clone(), identity.clone());
-                commands::Restore { source, passphrase, identity, apply }
+            let request = |apply| commands::Restore {
+                source: Source::File(self.file.clone()),
+                passphrase: passphrase.clone(),
+                identity: identity.clone(),
+                apply,
             };
             if !needs_new_vault {
                 return session.watch(request(!self.preview));
@@ -185,6 +187,9 @@ impl AutoBackup {
                 ("Problem", state.problem.as_ref().map(Error::to_string).unwrap_or_default()),
             ]),
         })?;
-        state.and_then(|state| state.problem).filter(|_| should_have_run).map_or(Ok(()), Err)
+        match state.and_then(|state| state.problem) {
+            Some(problem) if should_have_run => Err(problem),
+            _ => Ok(()),
+        }
     }
 }

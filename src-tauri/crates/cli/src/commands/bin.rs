@@ -70,14 +70,17 @@ impl Bin {
                 let keys = if keys.is_empty() { bin.iter().collect() } else { chosen(&bin, &keys)? };
                 let question =
                     format!("Destroy {} for good?", counted(keys.len().try_into().unwrap_or(u32::MAX), "key"));
-                let warning = shut_out(&keys);
+                let warning = shut_out_warning(&keys);
                 if !keys.is_empty() {
-                    session.confirm(|| {
-                        Ok(warning.iter().map(|warning| format!("{warning}\n")).collect::<String>() + &question)
+                    session.confirm(|| match &warning {
+                        Some(warning) => Ok(format!("{warning}\n{question}")),
+                        None => Ok(question),
                     })?;
                 }
                 let destroyed = session.watch(EmptyBin { keys: Some(ids(&keys)) })?;
-                warning.iter().for_each(|warning| session.warn(warning));
+                if let Some(warning) = warning {
+                    session.warn(warning);
+                }
                 session.say(&destroyed, format!("Destroyed {}.", counted(destroyed.count, "key")))
             }
         }
@@ -107,7 +110,7 @@ fn ids(keys: &[&KeyView]) -> Vec<KeyId> {
 }
 
 /// Deleting a key of the local issuer takes it out of the verifier file, which forgetting it did not.
-fn shut_out(keys: &[&KeyView]) -> Option<String> {
+fn shut_out_warning(keys: &[&KeyView]) -> Option<String> {
     let live = keys.iter().filter(|key| key.origin == Origin::Issued && key.status == Status::Active);
     let names: Vec<_> = live.map(|key| key.name.as_str()).collect();
     (!names.is_empty())

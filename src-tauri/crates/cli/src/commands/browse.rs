@@ -115,6 +115,8 @@ pub fn draw_detail(page: &mut Page, detail: &KeyDetail) {
         ("Public id", key.public_id.clone().unwrap_or_default()),
         ("Algorithm", key.algorithm.as_ref().map(|name| format!("{name}{weakness}")).unwrap_or_default()),
     ];
+    let rotation = if detail.rotation.is_some() { "under way; see `keywright rotations`" } else { "" };
+    let operation = detail.operation.as_ref().map(|id| format!("{id} is open; see `keywright operations`"));
     let life = [
         ("Roles", key.roles.join(", ")),
         ("Allowed IPs", detail.allowed_ips.as_deref().unwrap_or_default().join(", ")),
@@ -127,8 +129,8 @@ pub fn draw_detail(page: &mut Page, detail: &KeyDetail) {
         ("Used at", detail.uses.join("\n")),
         ("Signs in to", detail.signs_in_to.join(", ")),
         ("Note", detail.note.clone()),
-        ("Rotation", detail.rotation.iter().map(|_| "under way; see `keywright rotations`").collect()),
-        ("Operation", detail.operation.iter().map(|id| format!("{id} is open; see `keywright operations`")).collect()),
+        ("Rotation", rotation.to_owned()),
+        ("Operation", operation.unwrap_or_default()),
         ("Damaged", detail.damaged.join(", ")),
     ];
     page.facts(identity.into_iter().chain(key.fingerprints.iter().flat_map(fingerprint_facts)).chain(life));

@@ -160,10 +160,17 @@ pub struct Edit {
 
 impl Edit {
     pub fn run(self, session: &Session) -> Result<()> {
-        let Self { key, name, note, tags, uses, roles, expires, allowed_ips } = self;
-        let [tags, uses, roles, allowed_ips] = [tags, uses, roles, allowed_ips]
-            .map(|list| list.map(|items| items.into_iter().filter(|item| !item.is_empty()).collect()));
-        let edited = session.run(EditKey { key, name, note, tags, uses, roles, expires, allowed_ips })?;
+        let without_empty = |items: Vec<String>| items.into_iter().filter(|item| !item.is_empty()).collect();
+        let edited = session.run(EditKey {
+            key: self.key,
+            name: self.name,
+            note: self.note,
+            tags: self.tags.map(without_empty),
+            uses: self.uses.map(without_empty),
+            roles: self.roles.map(without_empty),
+            expires: self.expires,
+            allowed_ips: self.allowed_ips.map(without_empty),
+        })?;
         session.show(&edited, browse::draw_detail)
     }
 }

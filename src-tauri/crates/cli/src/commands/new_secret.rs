@@ -28,9 +28,8 @@ pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
             field: field.cloned(),
             to: Destination::Reply,
         });
-        let delivered = delivered.map_err(|error| match kept {
-            true => error.after(format!("Created {}, and the vault keeps its secret.", key.name)),
-            false => error,
+        let delivered = delivered.map_err(|error| {
+            if *kept { error.after(format!("Created {}, and the vault keeps its secret.", key.name)) } else { error }
         })?;
         let content = delivered.content.ok_or_else(|| Error::internal("a secret was not delivered"))?;
         Ok::<_, Error>(String::from_utf8_lossy(content.bytes()).into_owned())
@@ -48,7 +47,9 @@ pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
             session.note(format!("{name}: {value}"));
         }
     }
-    warning.iter().for_each(|warning| session.warn(warning));
+    if let Some(warning) = warning {
+        session.warn(warning);
+    }
 
     let text = if session.json {
         output::json(&Created { key, secret: &secret, fields, kept: *kept, warning: warning.as_ref() })?
@@ -70,6 +71,7 @@ pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
 pub fn hand_over_unsaved(session: &Session) -> Result<()> {
     let held = session.held_secrets();
     let printed: Vec<_> = held.iter().map(|new| hand_over(session, new)).collect();
+    // Only now, so that one failure costs no other secret.
     printed.into_iter().collect::<Result<()>>()?;
     held.into_iter().find_map(|new| new.warning).map_or(Ok(()), Err)
 }

@@ -135,7 +135,8 @@ pub struct Update {
 
 impl Update {
     pub fn run(self, session: &Session) -> Result<()> {
-        let (Target { key, account }, values) = (self.target, Values::from(self.form));
+        let Target { key, account } = self.target;
+        let values = Values::from(self.form);
         let key = session.watch(UpdateRemote { key, account, values, allow_lockout: self.lockout.allow_lockout })?;
         session.say(&key, format!("Updated {}.", key.name))
     }
@@ -159,7 +160,8 @@ pub struct Disable {
 impl Disable {
     pub fn run(self, session: &Session) -> Result<()> {
         session.confirm(|| self.target.question(session, "Disable"))?;
-        let (Target { key, account }, Lockout { allow_lockout }) = (self.target, self.lockout);
+        let Target { key, account } = self.target;
+        let allow_lockout = self.lockout.allow_lockout;
         session.show(&session.watch(SetEnabled { key, account, enabled: false, allow_lockout })?, draw_states)
     }
 }
@@ -178,7 +180,8 @@ pub struct Revoke {
 impl Revoke {
     pub fn run(self, session: &Session) -> Result<()> {
         session.confirm(|| self.target.question(session, "Revoke"))?;
-        let (Target { key, account }, Lockout { allow_lockout }) = (self.target, self.lockout);
+        let Target { key, account } = self.target;
+        let allow_lockout = self.lockout.allow_lockout;
         let key = session.watch(RevokeKey { key, account, all: self.all, allow_lockout })?;
         if key.origin == Origin::Issued {
             session.warn("The verifier file is out of date: this key works until your service loads a new one from `keywright verifier`.");

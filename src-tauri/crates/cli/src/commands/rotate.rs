@@ -142,20 +142,24 @@ pub fn list(session: &Session) -> Result<()> {
 
 /// A file can be named by any path that leads to it, and a sentence by its words before the colon.
 fn as_listed(place: &str, checklist: &[String]) -> Result<String> {
-    let file = fs::canonicalize(place).ok();
-    let same_file = || checklist.iter().find(|listed| file.is_some() && fs::canonicalize(listed).ok() == file);
-    let headed_so = || {
-        let mut headed =
-            checklist.iter().filter(|listed| listed.split_once(": ").is_some_and(|(head, _)| head == place));
-        headed.next().filter(|_| headed.next().is_none())
+    if checklist.iter().any(|listed| listed == place) {
+        return Ok(place.to_owned());
+    }
+    if let Ok(file) = fs::canonicalize(place)
+        && let Some(listed) = checklist.iter().find(|listed| fs::canonicalize(listed).is_ok_and(|path| path == file))
+    {
+        return Ok(listed.clone());
+    }
+    let is_headed_so = |listed: &&String| listed.split_once(": ").is_some_and(|(head, _)| head == place);
+    let sentences: Vec<_> = checklist.iter().filter(is_headed_so).collect();
+    if let [only] = sentences[..] {
+        return Ok(only.clone());
+    }
+    let hint = match checklist {
+        [] => "No use of this key is recorded. `keywright edit --use` records one.".to_owned(),
+        places => format!("It has: {}.", places.join(", ")),
     };
-    checklist.iter().find(|listed| *listed == place).or_else(same_file).or_else(headed_so).cloned().ok_or_else(|| {
-        let hint = match checklist {
-            [] => "No use of this key is recorded. `keywright edit --use` records one.".to_owned(),
-            places => format!("It has: {}.", places.join(", ")),
-        };
-        Error::new(ErrorCode::NotFound, format!("“{place}” is not on the checklist."), hint)
-    })
+    Err(Error::new(ErrorCode::NotFound, format!("“{place}” is not on the checklist."), hint))
 }
 
 fn start(session: &Session, key: &str, method: Option<RotationMethod>, mut values: Values) -> Result<RotationView> {
@@ -176,7 +180,9 @@ fn start(session: &Session, key: &str, method: Option<RotationMethod>, mut value
     }
     session.confirm(|| Ok(format!("{}\nRotate {}?", describe(option).join("\n"), plan.key.name)))?;
     if session.yes {
-        option.warnings.iter().for_each(|warning| session.warn(warning));
+        for warning in &option.warnings {
+            session.warn(warning);
+        }
     }
     let fields = if option.method == RotationMethod::Paste { pasted(&option.form)? } else { Vec::new() };
     session.watch(StartRotation { key: plan.key.id.to_string(), method: Some(option.method), values, fields })
@@ -188,10 +194,9 @@ fn pasted(form: &[Field]) -> Result<Vec<SecretField>> {
         return input::secret_fields(form).map_err(|error| error.after(NEEDS_PASTE));
     }
     let read = |field: &Field| {
-        let value = match field.required || !input::is_typed() {
-            true => input::secret(&format!("New {}", field.label.to_lowercase())),
-            false => prompt::hidden(&format!("New {} (optional)", field.label.to_lowercase())),
-        };
+        let label = format!("New {}", field.label.to_lowercase());
+        let may_skip = !field.required && input::is_typed();
+        let value = if may_skip { prompt::hidden(&format!("{label} (optional)")) } else { input::secret(&label) };
         let value = value.map_err(|error| error.after(NEEDS_PASTE));
         Ok(SecretField { name: field.id.clone(), value: value? })
     };

@@ -113,7 +113,9 @@ impl Import {
             })
         });
         let report = report.map_err(naming_the_encoding_option)?;
-        report.warnings.iter().for_each(|warning| session.warn(warning));
+        for warning in &report.warnings {
+            session.warn(warning);
+        }
         session.show(&report, draw_import)
     }
 }

@@ -25,7 +25,9 @@ pub fn init(session: &Session) -> Result<()> {
         // Core refuses, and nobody should have to choose a passphrase to hear it.
         _ => session.run_unopened(CreateVault::default())?,
     };
-    status.keyring_problem.iter().for_each(|problem| session.note(&problem.message));
+    if let Some(problem) = &status.keyring_problem {
+        session.note(&problem.message);
+    }
     warn_if_at_risk(session, &status);
     session.say(&status, format!("Made a vault in {}. It opens with: {}.", status.path, slots(&status)))
 }

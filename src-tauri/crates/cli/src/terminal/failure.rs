@@ -22,7 +22,9 @@ pub fn report(error: &Error, json: bool) -> ExitCode {
     } else {
         print_text(&error.message, &error.hint);
         for (label, id) in [("Provider's code", &error.provider_code), ("Request id", &error.request_id)] {
-            id.iter().for_each(|id| output::note(&format!("{label}: {id}")));
+            if let Some(id) = id {
+                output::note(&format!("{label}: {id}"));
+            }
         }
     }
     if error.code == ErrorCode::UnknownOutcome { UNKNOWN_OUTCOME.into() } else { ExitCode::FAILURE }

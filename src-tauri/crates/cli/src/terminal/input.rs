@@ -74,7 +74,9 @@ pub fn ask_form(form: &[Field], mut values: Values) -> Result<Values> {
         if values.get(&field.id).is_some() {
             continue;
         }
-        field.help.iter().for_each(|help| output::note(help));
+        if let Some(help) = &field.help {
+            output::note(help);
+        }
         let label = format!("{}{}", field.label, if field.required { "" } else { " (optional)" });
         let answer = match field.kind {
             FieldKind::Secret => prompt::hidden(&label)?.expose().to_owned(),

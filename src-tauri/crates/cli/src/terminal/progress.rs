@@ -22,21 +22,27 @@ static RUNNING: Mutex<Option<Task>> = Mutex::new(None);
 pub fn watch<T>(work: impl FnOnce(&Task) -> T) -> T {
     static HANDLER: Once = Once::new();
     // It fails where the shell has switched Ctrl-C off, as for a background job, and then off it stays.
-    HANDLER.call_once(|| drop(ctrlc::try_set_handler(interrupt)));
+    HANDLER.call_once(|| {
+        let _ = ctrlc::try_set_handler(interrupt);
+    });
 
     let bars = Arc::new(Mutex::new(io::stderr().is_terminal().then(Bars::default)));
     let shown = Arc::clone(&bars);
-    let task = Task::new(move |progress| lock(&shown).iter_mut().for_each(|bars| bars.show(&progress)));
-    *lock(&RUNNING) = Some(task.clone());
+    let task = Task::new(move |progress| {
+        if let Some(bars) = locked(&shown).as_mut() {
+            bars.show(&progress);
+        }
+    });
+    *locked(&RUNNING) = Some(task.clone());
     let outcome = work(&task);
-    *lock(&RUNNING) = None;
-    *lock(&bars) = None;
+    *locked(&RUNNING) = None;
+    *locked(&bars) = None;
     outcome
 }
 
 /// The first Ctrl-C lets the command stop at a safe point. The second leaves at once, and the journal takes over.
 fn interrupt() {
-    match &*lock(&RUNNING) {
+    match &*locked(&RUNNING) {
         Some(task) if !task.is_cancelled() => task.cancel(),
         _ => process::exit(INTERRUPTED),
     }
@@ -74,6 +80,6 @@ impl Bars {
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

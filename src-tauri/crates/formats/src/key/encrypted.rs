@@ -179,7 +179,9 @@ fn pkcs12_kdf(passphrase: &str, salt: &[u8], iterations: u64, cipher: &Cipher) -
             for block in input.chunks_mut(BLOCK) {
                 let mut carry = 1;
                 for (byte, addend) in block.iter_mut().zip(fill(&hash).iter()).rev() {
-                    [carry, *byte] = (u16::from(*byte) + u16::from(*addend) + u16::from(carry)).to_be_bytes();
+                    let sum = u16::from(*byte) + u16::from(*addend) + carry;
+                    *byte = (sum % 256) as u8;
+                    carry = sum / 256;
                 }
             }
         }

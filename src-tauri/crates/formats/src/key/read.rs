@@ -142,7 +142,9 @@ fn gather(
     found: impl IntoIterator<Item = Result<KeyFile, Error>>,
     leftovers: Option<String>,
 ) -> Result<KeyBundle, Error> {
-    let (mut keys, mut unsupported, mut encrypted) = (Vec::<KeyFile>::new(), Vec::new(), 0);
+    let mut keys: Vec<KeyFile> = Vec::new();
+    let mut unsupported = Vec::new();
+    let mut encrypted = 0;
     for result in found {
         encrypted += usize::from(result.as_ref().is_ok_and(|key| key.encrypted));
         if encrypted > MAX_ENCRYPTED_KEYS {
@@ -162,7 +164,9 @@ fn gather(
     let mut subject_known = !private.is_empty();
     let mut seen = HashSet::new();
     keys.retain(|key| {
-        let issuer = key.format == der::CERTIFICATE && std::mem::replace(&mut subject_known, true);
+        let is_certificate = key.format == der::CERTIFICATE;
+        let issuer = is_certificate && subject_known;
+        subject_known |= is_certificate;
         let public_half = key.private.is_none() && private.contains(&key.public.to_der());
         !issuer && !public_half && seen.insert(key.public.to_der())
     });

@@ -87,7 +87,9 @@ pub fn sections(file: &TextFile) -> Result<Vec<Section<'_>>, Error> {
         if sections.is_empty() {
             sections.push(Section::new(DEFAULT, line));
         }
-        sections.last_mut().and_then(|section| section.settings.insert(name, setting));
+        if let Some(section) = sections.last_mut() {
+            section.settings.insert(name, setting);
+        }
     }
     Ok(sections)
 }

@@ -111,6 +111,7 @@ pub fn complaint(reply: &RawReply) -> Complaint {
         }
         _ => None,
     };
-    let (text, request_id) = (text(&document, "Message"), text(&document, "RequestId"));
+    let request_id = text(&document, "RequestId");
+    let text = text(&document, "Message");
     Complaint { code, text, request_id, diagnosis, fields: Vec::new() }
 }

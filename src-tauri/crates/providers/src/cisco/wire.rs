@@ -34,7 +34,10 @@ pub fn key(mut fields: Fields) -> Result<Reported> {
     fields.date_fact("modifiedAt", "Modified");
     fields.date_fact("lastRefreshedAt", LAST_REFRESHED);
     let secrets = fields.text("clientSecret").map(|secret| Secrets::new("client_secret", secret));
-    let secrets = secrets.map(|secrets| client_id.iter().fold(secrets, |all, id| all.with("client_id", id.clone())));
+    let secrets = secrets.map(|secrets| match &client_id {
+        Some(id) => secrets.with("client_id", id.clone()),
+        None => secrets,
+    });
     let key = RemoteKey {
         id: fields.required("id")?,
         settings: json::settings([

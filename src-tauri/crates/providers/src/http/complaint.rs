@@ -109,15 +109,14 @@ impl<D: Dialect> Client<D> {
 
     pub fn refusal(&self, reply: &RawReply) -> Error {
         let secrets = self.dialect.secrets();
-        let clean = |text: &str| scrub::thoroughly(text, &secrets);
+        let clean = |text: &str| scrub::sentence(text, &secrets);
         // A successful reply holds no complaint, and may hold a secret.
         let mut complaint = if reply.status < 400 { Complaint::default() } else { self.dialect.complaint(reply) };
         let understood = complaint.code.is_some() || complaint.text.is_some();
-        let Diagnosis { code, mut cause, mut hint } = (!understood)
-            .then(|| not_the_api(self.origin.host(), reply))
-            .flatten()
-            .or(complaint.diagnosis.take())
-            .unwrap_or_else(|| Diagnosis::of_status(D::NAME, reply.status));
+        let stray_reply = if understood { None } else { not_the_api(self.origin.host(), reply) };
+        let diagnosis = stray_reply.or(complaint.diagnosis.take());
+        let Diagnosis { code, mut cause, mut hint } =
+            diagnosis.unwrap_or_else(|| Diagnosis::of_status(D::NAME, reply.status));
         if let Some(text) = &complaint.text {
             cause = format!("{cause} {} said: “{}”", D::NAME, clean(text));
         }
@@ -127,7 +126,7 @@ impl<D: Dialect> Client<D> {
         let fields = complaint.fields.iter().take(MOST_FIELDS);
         let fields = fields.map(|(field, text)| FieldError::new(clean(field), clean(text))).collect();
         let in_header = REQUEST_ID_HEADERS.iter().find_map(|name| reply.header(name));
-        let request_id = in_header.or(complaint.request_id.as_deref()).map(|id| scrub::known(id, &secrets));
+        let request_id = in_header.or(complaint.request_id.as_deref()).map(|id| scrub::id(id, &secrets));
         Error::new(code, cause, hint)
             .with_fields(fields)
             .with_provider_ids(complaint.code.as_deref().map(clean), request_id)

@@ -61,7 +61,8 @@ impl<D: Dialect> Client<D> {
             seen += items.len();
             let more = total.map_or(items.len() >= size, |total| (seen as u64) < total);
             // A key deleted meanwhile moves another onto a page that was already read.
-            let shrank = total.is_some() && total < std::mem::replace(&mut last_total, total);
+            let shrank = total.is_some() && total < last_total;
+            last_total = total.or(last_total);
             if shrank || (more && items.is_empty()) {
                 let message = format!("{}'s listing changed while it was being read.", D::NAME);
                 return Err(Error::new(ErrorCode::Conflict, message, "Try again."));

@@ -10,12 +10,12 @@ pub const SHORTEST_MASKED: usize = 4;
 const LONGEST_TEXT: usize = 300;
 
 /// For ids, which look like secrets and are not.
-pub fn known(text: &str, secrets: &[Secret]) -> String {
+pub fn id(text: &str, secrets: &[Secret]) -> String {
     shorten(&without(text, secrets))
 }
 
 /// For sentences. They may quote a secret that is not this account's, so whatever looks like one goes too.
-pub fn thoroughly(text: &str, secrets: &[Secret]) -> String {
+pub fn sentence(text: &str, secrets: &[Secret]) -> String {
     let in_word = |character: char| character.is_ascii_alphanumeric() || "_-+/=".contains(character);
     let mut clean = String::new();
     for piece in without(text, secrets).split_inclusive(|character| !in_word(character)) {
@@ -42,6 +42,8 @@ fn looks_secret(word: &str) -> bool {
 fn shorten(text: &str) -> String {
     let mut characters = text.trim().chars().map(|character| if character.is_control() { ' ' } else { character });
     let mut short: String = characters.by_ref().take(LONGEST_TEXT).collect();
-    short.extend(characters.next().map(|_| '…'));
+    if characters.next().is_some() {
+        short.push('…');
+    }
     short
 }

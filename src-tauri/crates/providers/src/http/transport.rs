@@ -104,11 +104,12 @@ impl Transport {
 
 fn proxy(text: &str) -> Result<Proxy> {
     let with_scheme = if text.contains("://") { text.to_owned() } else { format!("http://{text}") };
-    Url::parse(&with_scheme)
-        .ok()
-        .filter(|url| matches!(url.scheme(), "http" | "https" | "socks5" | "socks5h"))
-        .and_then(|url| Proxy::all(url).ok())
-        .ok_or_else(|| Error::at_field(PROXY, "Enter an address such as http://proxy.example.com:3128."))
+    let invalid = || Error::at_field(PROXY, "Enter an address such as http://proxy.example.com:3128.");
+    let url = Url::parse(&with_scheme).map_err(|_| invalid())?;
+    if !matches!(url.scheme(), "http" | "https" | "socks5" | "socks5h") {
+        return Err(invalid());
+    }
+    Proxy::all(url).map_err(|_| invalid())
 }
 
 fn headers(request: &Request, signature: &[Header]) -> Result<HeaderMap> {

@@ -88,7 +88,8 @@ pub fn update() -> Form {
 }
 
 pub fn check(change: &Change) -> Vec<FieldError> {
-    let (Some(values), old) = (change.values(), change.target()) else { return Vec::new() };
+    let Some(values) = change.values() else { return Vec::new() };
+    let old = change.target();
     let mut errors = if old.is_none() { check_new(values) } else { Vec::new() };
     let mut refuse = |field: &str, message: &str| errors.push(FieldError::new(field, message));
     let permits = |permission: &str| values.list("permissions").iter().any(|given| given == permission);

@@ -63,7 +63,8 @@ impl MongoDb {
     }
 
     pub(super) fn remove(&self, path: String, task: &Task) -> Result<()> {
-        unless(ErrorCode::NotFound, self.client.ask(&Method::Delete.to(path), task)).map(drop)
+        unless(ErrorCode::NotFound, self.client.ask(&Method::Delete.to(path), task))?;
+        Ok(())
     }
 }
 

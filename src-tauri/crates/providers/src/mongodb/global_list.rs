@@ -62,6 +62,7 @@ impl MongoDb {
         let full_mask = if address.contains(':') { 128 } else { 32 };
         let block = if address.contains('/') { address.to_owned() } else { format!("{address}/{full_mask}") };
         let entry = json!({ "cidrBlock": block, "description": description });
-        self.client.ask(&with_json(Method::Post.to(self.access_list_path("")), entry), task).map(drop)
+        self.client.ask(&with_json(Method::Post.to(self.access_list_path("")), entry), task)?;
+        Ok(())
     }
 }

@@ -18,7 +18,10 @@ pub fn key(mut fields: Fields, global: bool) -> Result<Reported> {
         Some(secret) if !secret.contains('*') => (None, Some(Secrets::new("private_key", secret))),
         redacted => (redacted, None),
     };
-    let secrets = secrets.map(|secrets| public_key.iter().fold(secrets, |all, id| all.with("public_key", id.clone())));
+    let secrets = secrets.map(|secrets| match &public_key {
+        Some(id) => secrets.with("public_key", id.clone()),
+        None => secrets,
+    });
     let (own_roles, project_roles) = roles(&mut fields).unzip();
     for (index, mut link) in fields.objects("links").into_iter().flatten().enumerate() {
         let relation = link.text("rel").unwrap_or_default();

@@ -173,7 +173,8 @@ fn read_body(world: &World, request: &Request, own_id: &str) -> Reply<Body> {
 }
 
 fn apply(key: &mut Key, body: Body) {
-    (key.name, key.roles) = (body.name, body.scopes);
+    key.name = body.name;
+    key.roles = body.scopes;
     key.extra.extend(body.description.map(|text| ("description", text.into())));
     if let Some(list) = body.allowed_ips {
         key.allowed_ips = list;
