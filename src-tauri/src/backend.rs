@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use keywright_core::{Keywright, Result, Task, commands::Command, process::wiping_stack};
+use keywright_api::{Caller, Keywright, Result, Task, commands::Command, process::wiping_stack};
 
 use crate::{
     events::{Event, Events},
@@ -64,7 +64,7 @@ impl Backend {
     pub fn attempt<C: Command>(&self, request: C, task: &Task) -> Option<C::Reply> {
         let log = |error: &_| tracing::info!(command = std::any::type_name::<C>(), %error, "failed in the background");
         let _at_work = self.at_work.read();
-        wiping_stack(|| self.core.run(request, task)).inspect_err(log).ok()
+        wiping_stack(|| self.core.run_for(&Caller::Timer, request, task)).inspect_err(log).ok()
     }
 
     pub fn reporting_task(&self, id: Option<u64>) -> Task {

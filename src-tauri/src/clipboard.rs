@@ -12,7 +12,7 @@ use arboard::SetExtApple;
 use arboard::SetExtLinux;
 #[cfg(windows)]
 use arboard::SetExtWindows;
-use keywright_core::Secret;
+use keywright_api::Secret;
 use sha2::{Digest, Sha256};
 
 use crate::{

@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use keywright_core::{Keywright, Signal};
+use keywright_api::{Keywright, Signal};
 
 pub struct CommandLine {
     activity: Option<SystemTime>,

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use keywright_core::{Progress, commands::SyncReport};
+use keywright_api::{Progress, commands::SyncReport};
 use serde::{Deserialize, Serialize};
 use tauri::ipc::Channel;
 

@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use keywright_core::{Error, ErrorCode, Host, Result, Secret, commands::Theme};
+use keywright_api::{Error, ErrorCode, Host, Result, Secret, commands::Theme};
 use tauri::{Manager, WebviewWindow, Wry};
 use tauri_plugin_dialog::{DialogExt, FileDialogBuilder, FilePath};
 use tauri_plugin_notification::NotificationExt;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use keywright_core::{Error, Result};
+use keywright_api::{Error, Result};
 use tauri::{
     State,
     ipc::{Channel, Response},

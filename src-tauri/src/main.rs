@@ -27,7 +27,7 @@ mod window;
 use std::{alloc::System, env, error::Error, path::PathBuf, process::ExitCode, sync::Arc, thread};
 
 use clap::Parser;
-use keywright_core::{
+use keywright_api::{
     Host, Keywright, Options, Task,
     commands::{GetStatus, Lock, Unlock},
     process,
@@ -91,7 +91,8 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     let events = Arc::new(Events::default());
     let desktop = Arc::new(Desktop::new(events.clone()));
     let mut options = Options::new(&directory, keywright_providers::registry());
-    options.host = Some(desktop.clone());
+    options.host = desktop.clone();
+    options.caller = keywright_api::Caller::Window;
     options.demo = arguments.demo;
     let backend = Arc::new(Backend::new(Keywright::new(options), desktop, events));
     // The demo's providers live in this process.
@@ -144,7 +145,7 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-fn prepare_vault(core: &Keywright, demo: Option<&Demo>, handover: &Handover) -> keywright_core::Result<()> {
+fn prepare_vault(core: &Keywright, demo: Option<&Demo>, handover: &Handover) -> keywright_api::Result<()> {
     if let Some(demo) = demo {
         demo.fill(core)?;
     } else if handover.locked {
@@ -159,7 +160,7 @@ fn prepare_vault(core: &Keywright, demo: Option<&Demo>, handover: &Handover) -> 
 }
 
 /// Opens the vault where that needs nothing from the user. Otherwise the page takes over and says why.
-fn open_vault(core: &Keywright) -> keywright_core::Result<()> {
+fn open_vault(core: &Keywright) -> keywright_api::Result<()> {
     let file = |variable| env::var_os(variable).filter(|path| !path.is_empty()).map(PathBuf::from);
     let task = Task::default();
     if let Some(key_file) = file("KEYWRIGHT_KEY_FILE") {

@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use keywright_core::{
+use keywright_api::{
     Task,
     commands::{GetSettings, NotifyFindings, Recover, RunAutoBackup, RunSync, SyncReport},
 };

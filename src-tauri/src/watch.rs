@@ -6,7 +6,7 @@ use std::{
     time::Duration,
 };
 
-use keywright_core::{
+use keywright_api::{
     Signal, Task,
     commands::{GetSettings, GetStatus, Lock, SlotKind, Unlock, VaultState},
 };

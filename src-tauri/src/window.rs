@@ -2,7 +2,7 @@
 
 use std::{env, error::Error, path::PathBuf, sync::Arc};
 
-use keywright_core::Host;
+use keywright_api::Host;
 use tauri::{
     AppHandle, DragDropEvent, Manager, RunEvent, Url, WebviewUrl, WebviewWindow, WebviewWindowBuilder, WindowEvent,
     webview::{NewWindowResponse, PermissionResponse},

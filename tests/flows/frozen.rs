@@ -4,9 +4,9 @@
 use std::{fs, path::PathBuf};
 
 use chrono::{DateTime, TimeDelta, Utc};
-use keywright_core::{
+use keywright_api::{
     Task,
-    commands::{Backup, Destination, Restore, Source},
+    commands::{Backup, Output, Restore, Source},
 };
 use keywright_sim::{Fault, Target};
 use keywright_tests::{Sandbox, judge, text};
@@ -119,7 +119,7 @@ fn freeze_the_current_format() {
     let not_kept = fill(&world);
     let expected = json!({"frozen_at": Utc::now(), "not_kept": not_kept, "contents": contents(&world)});
     fs::write(directory.join("expected.json"), format!("{expected:#}\n")).unwrap();
-    let to = Destination::File { path: directory.join("backup.age"), overwrite: false };
+    let to = Output::File { path: directory.join("backup.age"), overwrite: false };
     world
         .app
         .run(Backup { to, passphrase: Some(PASSPHRASE.into()), recipients: Vec::new() }, &Task::default())

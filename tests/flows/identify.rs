@@ -1,7 +1,7 @@
 //! “Which key is this?”
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use keywright_core::ErrorCode;
+use keywright_api::ErrorCode;
 use keywright_tests::{Sandbox, text};
 use serde_json::json;
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use chrono::TimeDelta;
-use keywright_core::{ErrorCode, Task, commands::CreateToken};
+use keywright_api::{ErrorCode, Task, commands::CreateToken};
 use keywright_sim::{Fault, Simulator, Target};
 use keywright_tests::{text, wait_until};
 use serde_json::{Value, json};
@@ -153,7 +153,7 @@ fn cancelling_a_create_that_is_on_its_way_still_gets_the_secret() {
     let (world, task) = (World::new(), Task::default());
     let simulator = world.connect("infobip");
     simulator.inject(Target::Change, Fault::Delay(Duration::from_millis(500)));
-    let labels = keywright_core::commands::Labels { roles: vec!["sms:message:send".into()], ..Default::default() };
+    let labels = keywright_api::commands::Labels { roles: vec!["sms:message:send".into()], ..Default::default() };
     let request =
         CreateToken { name: "wanted".into(), account: Some("infobip".into()), labels, ..CreateToken::default() };
     std::thread::scope(|scope| {
@@ -166,11 +166,14 @@ fn cancelling_a_create_that_is_on_its_way_still_gets_the_secret() {
 }
 
 #[test]
-fn asking_for_a_key_recovers_its_interrupted_create() {
-    let (world, simulator) = after_fault("openmrp", Fault::DropReplyAfterActing);
-    assert_eq!(live_secrets(&simulator), [world.secret("wanted")]);
-    let (world, _simulator) = after_fault("cisco", Fault::ServerErrorBefore);
+fn reading_a_key_never_sends_its_interrupted_create_again() {
+    let (world, simulator) = after_fault("openmrp", Fault::ServerErrorBefore);
     assert_eq!(world.refusal("show_key", json!({"key": "wanted"})), ErrorCode::UnknownOutcome);
+    assert_eq!(world.refusal("get_secret", json!({"key": "wanted", "to": "reply"})), ErrorCode::UnknownOutcome);
+    assert_eq!(live_secrets(&simulator), [""; 0]);
+
+    world.call("recover", json!({}));
+    assert_eq!(live_secrets(&simulator), [world.secret("wanted")]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Names, search, the local issuer, and telling which key something is.
 
-use keywright_core::ErrorCode;
+use keywright_api::ErrorCode;
 use keywright_tests::text;
 use proptest::{prelude::*, test_runner::TestRunner};
 use serde_json::json;

@@ -2,9 +2,9 @@
 
 use std::{collections::HashSet, fs, thread, time::Duration};
 
-use keywright_core::{
+use keywright_api::{
     ErrorCode, Task,
-    commands::{Backup, CreateVault, Destination, Restore, RestoreAnew, Source},
+    commands::{Backup, CreateVault, Output, Restore, RestoreAnew, Source},
 };
 use keywright_sim::{Fault, Target};
 use keywright_tests::{text, wait_until};
@@ -139,7 +139,7 @@ fn a_rekey_after_a_lock_and_an_unlock_loses_no_reply_that_is_on_its_way() {
 fn a_vault_that_another_program_has_open_is_not_set_aside() {
     let world = lockable();
     let path = world.home.path().join("backup.age");
-    let to = Destination::File { path: path.clone(), overwrite: false };
+    let to = Output::File { path: path.clone(), overwrite: false };
     let backup = Backup { to, passphrase: Some(PASSPHRASE.into()), recipients: Vec::new() };
     world.app.run(backup, &Task::default()).unwrap();
 

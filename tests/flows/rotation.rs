@@ -3,7 +3,7 @@
 use std::{fs, time::Duration};
 
 use chrono::{DateTime, TimeDelta, Utc};
-use keywright_core::ErrorCode;
+use keywright_api::ErrorCode;
 use keywright_sim::{Fault, Target};
 use keywright_tests::{for_every_provider, text};
 use serde_json::{Value, json};

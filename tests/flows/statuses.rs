@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use chrono::{TimeDelta, Utc};
-use keywright_core::ErrorCode;
+use keywright_api::ErrorCode;
 use keywright_sim::{Fault, Simulator, Target};
 use keywright_tests::{for_every_provider, recipe, text};
 use serde_json::{Value, json};

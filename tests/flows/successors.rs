@@ -3,9 +3,9 @@
 use std::fs;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use keywright_core::{
+use keywright_api::{
     ErrorCode, Task,
-    commands::{Backup, Destination, Restore, Source},
+    commands::{Backup, Output, Restore, Source},
 };
 use keywright_sim::{Fault, Simulator, Target};
 use keywright_tests::{Sandbox, text};
@@ -34,7 +34,7 @@ pub fn paste(key: &str, secret: &str) -> Value {
 
 fn restored_elsewhere(world: &World) -> World {
     let (path, passphrase) = (world.home.path().join("backup.age"), "plover quartz lantern meadow");
-    let to = Destination::File { path: path.clone(), overwrite: false };
+    let to = Output::File { path: path.clone(), overwrite: false };
     world.app.run(Backup { to, passphrase: Some(passphrase.into()), ..Backup::default() }, &Task::default()).unwrap();
     let restore =
         Restore { source: Source::File(path), passphrase: Some(passphrase.into()), apply: true, ..Restore::default() };

@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::mpsc, time::Duration};
 
-use keywright_core::{ErrorCode, Task, commands::RunSync};
+use keywright_api::{ErrorCode, Task, commands::RunSync};
 use keywright_sim::{Fault, Simulator, Target};
 use keywright_tests::{for_every_provider, seeded, text};
 use proptest::{prelude::*, sample::Index, test_runner::TestRunner};

@@ -2,7 +2,7 @@
 
 use std::{fs, path::PathBuf};
 
-use keywright_core::{
+use keywright_api::{
     ErrorCode, Task,
     commands::{Import, Source},
 };

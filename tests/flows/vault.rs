@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use keywright_core::ErrorCode;
+use keywright_api::ErrorCode;
 use keywright_tests::text;
 use serde_json::{Value, json};
 

@@ -1,6 +1,6 @@
 //! What one provider does differently from the rest, seen through the command table.
 
-use keywright_core::ErrorCode;
+use keywright_api::ErrorCode;
 use keywright_sim::{Fault, Simulator, Target};
 use serde_json::{Value, json};
 

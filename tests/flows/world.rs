@@ -8,9 +8,7 @@ use std::{
 };
 
 use chrono::{TimeDelta, Utc};
-use keywright_core::{
-    Error, ErrorCode, Host, Keyring, Keywright, Options, Result, Secret, Task, commands::CreateVault,
-};
+use keywright_api::{Error, ErrorCode, Host, Keyring, Keywright, Options, Result, Secret, Task, commands::CreateVault};
 use keywright_sim::Simulator;
 use keywright_tests::{recipe, text};
 use serde_json::{Value, json};
@@ -88,7 +86,8 @@ impl World {
     fn start(home: Arc<TempDir>, around: Arc<Surroundings>) -> Self {
         let mut options = Options::new(home.path().join("vault"), keywright_providers::registry());
         options.keyring = around.clone();
-        options.host = Some(around.clone());
+        options.host = around.clone();
+        options.caller = keywright_api::Caller::Window;
         let surroundings = around.clone();
         options.clock = Arc::new(move || {
             let hook = surroundings.on_tick.lock().unwrap().clone();

@@ -2,7 +2,7 @@
 
 use std::{fs, ops::Range};
 
-use keywright_core::{
+use keywright_api::{
     ErrorCode, Keywright, Options,
     commands::{Doctor, ListKeys, Unlock},
 };

@@ -2,7 +2,7 @@
 
 use std::{fs, os::unix::fs::MetadataExt};
 
-use keywright_core::commands::{ListOperations, RunSync};
+use keywright_api::commands::{ListOperations, RunSync};
 use keywright_tests::{Invocation, Sandbox, recipe, text};
 
 use crate::in_process::Vault;

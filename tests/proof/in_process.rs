@@ -1,6 +1,6 @@
 //! Looks into a vault without starting a program each time, which keeps the long suites brisk.
 
-use keywright_core::{
+use keywright_api::{
     Keywright, Result, Task,
     commands::{AddToken, Command, Delivered, Doctor, GetSecret, KeyView, ListKeys, SecretField},
 };

@@ -10,7 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use keywright_core::{Keywright, Options, Task, commands::Unlock};
+use keywright_api::{Keywright, Options, Task, commands::Unlock};
 use keywright_sim::Simulator;
 use serde_json::Value;
 use tempfile::TempDir;

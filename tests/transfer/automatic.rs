@@ -1,6 +1,6 @@
 //! Automatic backups.
 
-use keywright_core::commands::*;
+use keywright_api::commands::*;
 
 use crate::{backup::recipient, desk::Desk};
 

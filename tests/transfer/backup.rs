@@ -1,6 +1,6 @@
 //! Backups, and restoring them into a new vault or an old one.
 
-use keywright_core::{ErrorCode, Result, commands::*};
+use keywright_api::{ErrorCode, Result, commands::*};
 use keywright_sim::{Fault, Simulator, Target};
 use serde_json::{Value, json};
 
@@ -12,7 +12,7 @@ pub fn recipient(desk: &Desk) -> String {
 }
 
 fn back_up(desk: &Desk) -> Result<Delivered> {
-    let to = Destination::File { path: desk.path("backup"), overwrite: true };
+    let to = Output::File { path: desk.path("backup"), overwrite: true };
     desk.run(Backup { to, passphrase: None, recipients: vec![recipient(desk)] })
 }
 

@@ -8,7 +8,7 @@ use std::{
 };
 
 use chrono::{Duration, Utc};
-use keywright_core::{Host, Keywright, Options, Result, Task, commands::*};
+use keywright_api::{Caller, Host, Keywright, Options, Result, Task, commands::*};
 use keywright_sim::Simulator;
 use tempfile::TempDir;
 
@@ -27,7 +27,11 @@ impl Desk {
         let (folder, ahead) = (TempDir::new().expect("a folder"), Arc::new(Mutex::new(Duration::zero())));
         let mut options = Options::new(folder.path().join("vault"), keywright_providers::registry());
         let clock = ahead.clone();
-        (options.host, options.clock) = (host, Arc::new(move || Utc::now() + *clock.lock().expect("the clock")));
+        options.clock = Arc::new(move || Utc::now() + *clock.lock().expect("the clock"));
+        if let Some(host) = host {
+            options.host = host;
+            options.caller = Caller::Window;
+        }
         let desk = Self { app: Keywright::new(options), folder, ahead };
         let key_file = Some(desk.write("vault.key", rand::random::<[u8; 32]>()));
         desk.must(CreateVault { passphrase: None, key_file, without_keyring: true });
@@ -51,8 +55,8 @@ impl Desk {
         self.folder.path().canonicalize().expect("the folder").join(name)
     }
 
-    pub fn file(&self, name: &str) -> Destination {
-        Destination::File { path: self.path(name), overwrite: false }
+    pub fn file(&self, name: &str) -> Output {
+        Output::File { path: self.path(name), overwrite: false }
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
@@ -99,7 +103,7 @@ impl Desk {
     pub fn secret(&self, reference: &str) -> String {
         let (key, field) =
             reference.split_once('#').map_or((reference, None), |(key, field)| (key, Some(field.into())));
-        text(self.must(GetSecret { key: key.into(), field, to: Destination::Reply }))
+        text(self.must(GetSecret { key: key.into(), field, to: Output::Reply }))
     }
 }
 

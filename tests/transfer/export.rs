@@ -1,6 +1,6 @@
 //! Keys going out, judged by the tools that read them.
 
-use keywright_core::{ErrorCode, commands::*};
+use keywright_api::{ErrorCode, commands::*};
 
 use crate::desk::{Desk, text};
 
@@ -14,7 +14,7 @@ fn every_offered_format_of_an_imported_key_is_that_key() {
         let options = desk.must(ListExportFormats { key: "key".into() });
         assert_eq!(options.len(), offered);
         for ExportOption { format, secret, .. } in options {
-            let to = Destination::File { path: desk.path("out"), overwrite: true };
+            let to = Output::File { path: desk.path("out"), overwrite: true };
             desk.must(ExportKey { key: "key".into(), format, to, ..ExportKey::default() });
             let (judge, expected) = match format {
                 ExportFormat::Openssh => ("cat out", &line),
@@ -67,7 +67,7 @@ fn every_field_becomes_a_variable_even_of_a_secret_shown_once() {
 fn the_curl_line_works_and_holds_no_secret() {
     let desk = Desk::new();
     let infobip = desk.add_account("sms", "infobip");
-    let labels = keywright_core::commands::Labels { roles: vec!["sms:message:send".into()], ..Default::default() };
+    let labels = keywright_api::commands::Labels { roles: vec!["sms:message:send".into()], ..Default::default() };
     desk.must(CreateToken { name: "sender".into(), account: Some("sms".into()), labels, ..CreateToken::default() });
     let export = |format| text(desk.must(ExportKey { key: "sender".into(), format, ..ExportKey::default() }));
     let line = export(ExportFormat::Curl);
@@ -81,7 +81,7 @@ fn overwriting_follows_a_link_and_spares_what_opens_the_vault() {
     desk.import("TOKEN=value").unwrap();
     desk.shell("touch target; ln -s target link");
     let export = |name| {
-        let to = Destination::File { path: desk.path(name), overwrite: true };
+        let to = Output::File { path: desk.path(name), overwrite: true };
         desk.run(ExportKey { key: "TOKEN".into(), format: ExportFormat::Env, to, ..ExportKey::default() })
     };
     export("link").unwrap();
@@ -98,7 +98,7 @@ fn a_value_that_only_a_shell_can_read_is_never_saved_as_a_dotenv_file() {
     let export = |to| desk.run(ExportKey { key: "A".into(), format: ExportFormat::Env, to, ..ExportKey::default() });
     assert_eq!(export(desk.file(".env")).unwrap_err().code, ErrorCode::Unsupported);
     assert!(!desk.path(".env").exists());
-    assert!(export(Destination::Reply).unwrap().warning.unwrap().contains("for a shell"));
+    assert!(export(Output::Reply).unwrap().warning.unwrap().contains("for a shell"));
 }
 
 #[test]

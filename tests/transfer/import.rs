@@ -1,6 +1,6 @@
 //! Key files, `.env` files and sheets coming in.
 
-use keywright_core::{ErrorCode, commands::*};
+use keywright_api::{ErrorCode, commands::*};
 
 use crate::desk::{Desk, text};
 
@@ -108,7 +108,7 @@ fn the_inventory_has_no_secret_and_reads_back() {
     .unwrap();
     desk.must(GeneratePair { name: "pair".into(), ..GeneratePair::default() });
     let [csv, json] = [TableFormat::Csv, TableFormat::Json]
-        .map(|format| text(desk.must(ExportInventory { format, to: Destination::Reply })));
+        .map(|format| text(desk.must(ExportInventory { format, to: Output::Reply })));
     assert!(
         ["distinctive", "private words", "PRIVATE"]
             .iter()

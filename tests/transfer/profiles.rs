@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use keywright_core::{ErrorCode, Host, commands::*};
+use keywright_api::{ErrorCode, Host, commands::*};
 use keywright_sim::Simulator;
 
 use crate::desk::{Desk, text};

@@ -37,7 +37,7 @@ export type AddAccount = { name: string, provider: string, values: Values, };
 /**
  * Writes a new key file that opens the vault, in place of any earlier one.
  */
-export type AddKeyFile = { to: Destination, };
+export type AddKeyFile = { to: Output, };
 
 /**
  * Stores a token from any service. The first field is the main one.
@@ -79,7 +79,7 @@ problem: CommandError | null, };
 /**
  * Takes a passphrase, or `age` recipients.
  */
-export type Backup = { to: Destination, passphrase: string | null, recipients: Array<string>, };
+export type Backup = { to: Output, passphrase: string | null, recipients: Array<string>, };
 
 export type BatchAction = "rotate" | "revoke";
 
@@ -228,8 +228,6 @@ clears_in_seconds: number | null,
  */
 warning?: string, };
 
-export type Destination = "reply" | "clipboard" | "dialog";
-
 export type Difference = { field: string, before: string, after: string, };
 
 export type Doctor = Record<symbol, never>;
@@ -274,22 +272,22 @@ export type Expiry = { key: KeyId, name: string, expires_at: string, };
 /**
  * The coming expiries as an .ics file.
  */
-export type ExportCalendar = { to: Destination, };
+export type ExportCalendar = { to: Output, };
 
 export type ExportFormat = "public-pem" | "public-der" | "openssh" | "jwk" | "jwks" | "private-pem" | "private-pkcs1" | "private-der" | "private-openssh" | "private-jwk" | "oci-config" | "aws-profile" | "env" | "curl";
 
-export type ExportHistory = { filter: ListHistory, format: TableFormat, to: Destination, };
+export type ExportHistory = { filter: ListHistory, format: TableFormat, to: Output, };
 
 /**
  * Every key's metadata, and no secret.
  */
-export type ExportInventory = { format: TableFormat, to: Destination, };
+export type ExportInventory = { format: TableFormat, to: Output, };
 
-export type ExportKey = { key: string, format: ExportFormat, to: Destination, passphrase: string | null, account: string | null, profile: string | null, 
+export type ExportKey = { key: string, format: ExportFormat, to: Output, passphrase: string | null, account: string | null, profile: string | null, 
 /**
  * Where the private key that an Oracle profile points at is written.
  */
-key_to: Destination | null, };
+key_to: Output | null, };
 
 export type ExportOption = { format: ExportFormat, label: string, 
 /**
@@ -316,7 +314,7 @@ accounts: Array<string>, };
 /**
  * The file that the user's own service loads to check keys of the local issuer.
  */
-export type ExportVerifier = { to: Destination, };
+export type ExportVerifier = { to: Output, };
 
 export type Fact = { label: string, value: string, };
 
@@ -386,7 +384,7 @@ export type GetAutoBackup = Record<symbol, never>;
 /**
  * The main secret or a named field. For a key pair, the private key as PEM.
  */
-export type GetSecret = { key: string, field: string | null, to: Destination, };
+export type GetSecret = { key: string, field: string | null, to: Output, };
 
 export type GetSettings = Record<symbol, never>;
 
@@ -514,7 +512,7 @@ algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, crea
 /**
  * The key's provider tells of no expiry, so it works on past `expires_at`.
  */
-expiry_is_reminder: boolean, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementView>, };
+expiry_is_reminder: boolean, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementSummary>, };
 
 /**
  * With no account, the local issuer's form.
@@ -548,7 +546,7 @@ algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, crea
 /**
  * The key's provider tells of no expiry, so it works on past `expires_at`.
  */
-expiry_is_reminder: boolean, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementView>, };
+expiry_is_reminder: boolean, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementSummary>, };
 
 /**
  * What Keywright records about a key of any kind. None of it is sent to a provider.
@@ -658,9 +656,7 @@ warning: CommandError | null, };
  */
 export type NotifyFindings = Record<symbol, never>;
 
-export type OperationId = string;
-
-export type OperationView = { id: OperationId, account: AccountId, account_name: string, name: string, 
+export type OpenOperation = { id: OperationId, account: AccountId, account_name: string, name: string, 
 /**
  * Set when the key has a record.
  */
@@ -670,7 +666,11 @@ key: KeyId | null, started_at: string,
  */
 summary: string, problem: CommandError | null, remedies: Array<Remedy>, };
 
+export type OperationId = string;
+
 export type Origin = "issued" | "created" | "generated" | "stored" | "adopted";
+
+export type Output = "reply" | "clipboard" | "dialog";
 
 export type PairSpec = { algorithm: PairType, 
 /**
@@ -682,7 +682,10 @@ export type PairType = "rsa" | "ed25519";
 
 export type PlacementId = string;
 
-export type PlacementView = { id: PlacementId, account: AccountId, account_name: string, provider: string, 
+/**
+ * What a list shows of a placement.
+ */
+export type PlacementSummary = { id: PlacementId, account: AccountId, account_name: string, provider: string, 
 /**
  * `null` while an upload is queued.
  */
@@ -804,7 +807,7 @@ export type Resolved = {
 /**
  * Set while the operation still needs the user.
  */
-operation: OperationView | null, created: NewKey | null, };
+operation: OpenOperation | null, created: NewKey | null, };
 
 /**
  * Previews, or with `apply` merges, a backup into the open vault. What the vault has is never overwritten.
@@ -841,9 +844,9 @@ set_aside: string | null, };
 /**
  * The reply fields of a placement that could be secret, as JSON.
  */
-export type RevealHidden = { placement: PlacementId, to: Destination, };
+export type RevealHidden = { placement: PlacementId, to: Output, };
 
-export type RevealReply = { operation: OperationId, to: Destination, };
+export type RevealReply = { operation: OperationId, to: Output, };
 
 /**
  * Kills a key at its provider, or disables it where the provider can do no more. With several placements it needs
@@ -955,6 +958,9 @@ export type SaveRole = { role: Role, };
 
 export type SaveSettings = { settings: Settings, };
 
+/**
+ * One field, as it was typed.
+ */
 export type SecretField = { name: string, value: string, };
 
 /**
@@ -1145,12 +1151,12 @@ export type Commands = {
   identify: { request: Identify; reply: Array<Identified> };
   add_token: { request: AddToken; reply: KeyView };
   create_token: { request: CreateToken; reply: NewKey };
+  prepare_pair: { request: PreparePair; reply: null };
+  generate_pair: { request: GeneratePair; reply: KeyView };
   attach_secret: { request: AttachSecret; reply: KeyView };
   get_secret: { request: GetSecret; reply: Delivered };
   release_secret: { request: ReleaseSecret; reply: null };
   copy_text: { request: CopyText; reply: null };
-  prepare_pair: { request: PreparePair; reply: null };
-  generate_pair: { request: GeneratePair; reply: KeyView };
   edit_key: { request: EditKey; reply: KeyDetail };
   merge_keys: { request: MergeKeys; reply: KeyView };
   tell_keys_apart: { request: TellKeysApart; reply: null };
@@ -1176,8 +1182,8 @@ export type Commands = {
   set_enabled: { request: SetEnabled; reply: KeyView };
   revoke_key: { request: RevokeKey; reply: KeyView };
   reveal_hidden: { request: RevealHidden; reply: Delivered };
-  list_operations: { request: ListOperations; reply: Array<OperationView> };
-  recover: { request: Recover; reply: Array<OperationView> };
+  list_operations: { request: ListOperations; reply: Array<OpenOperation> };
+  recover: { request: Recover; reply: Array<OpenOperation> };
   resolve_operation: { request: ResolveOperation; reply: Resolved };
   reveal_reply: { request: RevealReply; reply: Delivered };
   sync: { request: RunSync; reply: SyncReport };

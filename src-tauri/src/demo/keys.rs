@@ -1,7 +1,7 @@
 //! The demo's own keys: a few of each kind, in the states that are worth seeing.
 
 use chrono::{TimeDelta, Utc};
-use keywright_core::{
+use keywright_api::{
     Error, Keywright, Result, Task,
     commands::{
         AddToken, CreateToken, GeneratePair, Labels, PairSpec, PairType, RevokeKey, RunSync, SecretField, UploadKey,

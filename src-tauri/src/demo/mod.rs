@@ -4,7 +4,7 @@ mod keys;
 
 use std::{fs, io, path::PathBuf, sync::Mutex};
 
-use keywright_core::{
+use keywright_api::{
     Error, Keywright, Result, Task,
     commands::{AddAccount, AdoptKeys, CreateVault, ListProviders, ListUnknownKeys, RunSync, SaveSettings, Settings},
 };

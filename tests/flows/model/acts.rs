@@ -3,7 +3,7 @@
 use std::{fs, time::Duration};
 
 use chrono::{TimeDelta, Utc};
-use keywright_core::{
+use keywright_api::{
     ErrorCode, Task,
     commands::{Import, Source},
 };

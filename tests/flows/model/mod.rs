@@ -13,7 +13,7 @@ use std::{
     thread,
 };
 
-use keywright_core::{Result, Task};
+use keywright_api::{Result, Task};
 use keywright_sim::{PROVIDERS, Simulator};
 use keywright_tests::{for_every_provider, text};
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};

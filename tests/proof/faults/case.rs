@@ -2,11 +2,11 @@
 
 use std::os::unix::process::ExitStatusExt;
 
-use keywright_core::{
+use keywright_api::{
     Keywright,
     commands::{
-        Audit, Destination, EditAccount, ExportKey, FindingKind, KeyKind, KeyView, ListOperations, ListRotations,
-        OperationView, Remedy, RevealReply, Status, TickUse,
+        Audit, EditAccount, ExportKey, FindingKind, KeyKind, KeyView, ListOperations, ListRotations, OpenOperation,
+        Output, Remedy, RevealReply, Status, TickUse,
     },
     form::Values,
 };
@@ -239,8 +239,8 @@ impl<'a> Case<'a> {
         Some(if key.kind == KeyKind::Token { secret } else { public() })
     }
 
-    fn saved_reply(&self, operation: &OperationView) -> Option<String> {
-        let request = RevealReply { operation: operation.id.clone(), to: Destination::Reply };
+    fn saved_reply(&self, operation: &OpenOperation) -> Option<String> {
+        let request = RevealReply { operation: operation.id.clone(), to: Output::Reply };
         operation.remedies.contains(&Remedy::RevealReply).then(|| content(self.vault.must(request)))
     }
 }

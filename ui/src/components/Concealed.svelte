@@ -1,7 +1,7 @@
 <!-- Something secret. It is fetched only when the user presses Reveal, and dropped again after a while. -->
 <script lang="ts">
   import { onDestroy } from "svelte";
-  import type { Delivered, Destination } from "../bindings";
+  import type { Delivered, Output } from "../bindings";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Copy, Eye, EyeOff } from "./icons";
 
@@ -10,7 +10,7 @@
   interface Props {
     label: string;
     masked?: string;
-    deliver: (to: Destination) => Promise<Delivered>;
+    deliver: (to: Output) => Promise<Delivered>;
     copyable?: boolean;
     /** For text that the user must take a part out of. A selection is copied past the backend, and never cleared. */
     selectable?: boolean;

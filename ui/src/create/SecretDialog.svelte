@@ -1,7 +1,7 @@
 <!-- The one-time secret. Only Done closes it, and a secret that is not kept is never lost by one click. -->
 <script lang="ts">
   import { call } from "../backend";
-  import type { Delivered, Destination, NewKey } from "../bindings";
+  import type { Delivered, Output, NewKey } from "../bindings";
   import Concealed from "../components/Concealed.svelte";
   import CopyRow from "../components/CopyRow.svelte";
   import Countdown from "../components/Countdown.svelte";
@@ -43,7 +43,7 @@
     [taken, doubting] = [true, false];
     return delivered;
   }
-  const secret = (field?: string) => async (to: Destination) => {
+  const secret = (field?: string) => async (to: Output) => {
     const delivered = await call("get_secret", { key: key.id, field, to });
     return field === undefined ? take(delivered) : delivered;
   };

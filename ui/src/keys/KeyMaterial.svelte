@@ -1,7 +1,7 @@
 <!-- A token's secret fields, or a pair's fingerprints and private half. -->
 <script lang="ts">
   import { call } from "../backend";
-  import type { Destination, KeyDetail } from "../bindings";
+  import type { Output, KeyDetail } from "../bindings";
   import Concealed from "../components/Concealed.svelte";
   import CopyRow from "../components/CopyRow.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
@@ -10,7 +10,7 @@
   const { key }: { key: KeyDetail } = $props();
   const app = useWorkspace();
 
-  const secret = (field?: string) => (to: Destination) => call("get_secret", { key: key.id, field, to });
+  const secret = (field?: string) => (to: Output) => call("get_secret", { key: key.id, field, to });
   const usable = $derived(key.has_secret && !key.forgotten_at);
 </script>
 

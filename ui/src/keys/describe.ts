@@ -1,5 +1,5 @@
 // What the window says about a key.
-import type { KeyView, Origin, PlacementView, ProviderInfo, Status } from "../bindings";
+import type { KeyView, Origin, PlacementSummary, ProviderInfo, Status } from "../bindings";
 import { DAY, relative } from "../components/wording";
 
 const EXPIRY_WARNING = 14 * DAY;
@@ -36,7 +36,7 @@ export function expiryWarning(status: Status, expiresAt: string | null, now: num
 }
 
 /** Whether there is still something at the provider, or on its way there. */
-export function isLive({ status }: Pick<PlacementView, "status">): boolean {
+export function isLive({ status }: Pick<PlacementSummary, "status">): boolean {
   return status !== "revoked" && status !== "gone" && status !== "retired";
 }
 

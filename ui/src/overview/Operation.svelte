@@ -1,7 +1,7 @@
 <!-- An operation whose outcome is open, with what the user can do about it. -->
 <script lang="ts">
   import { call, type Call } from "../backend";
-  import type { OperationView, Remedy } from "../bindings";
+  import type { OpenOperation, Remedy } from "../bindings";
   import Concealed from "../components/Concealed.svelte";
   import Problem from "../components/Problem.svelte";
   import When from "../components/When.svelte";
@@ -9,7 +9,7 @@
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Work } from "../state/work.svelte";
 
-  const { operation }: { operation: OperationView } = $props();
+  const { operation }: { operation: OpenOperation } = $props();
   const app = useWorkspace();
   const work = new Work();
   const offers = (remedy: Remedy) => operation.remedies.includes(remedy);

@@ -1,7 +1,7 @@
 <!-- A key at one account: its state, and unfolded, all that the provider says of it. -->
 <script lang="ts">
   import { call } from "../backend";
-  import type { KeyDetail, PlacementView, RemoteDetail } from "../bindings";
+  import type { KeyDetail, PlacementSummary, RemoteDetail } from "../bindings";
   import Badge from "../components/Badge.svelte";
   import Concealed from "../components/Concealed.svelte";
   import CopyRow from "../components/CopyRow.svelte";
@@ -14,7 +14,7 @@
   import { useWorkspace } from "../shell/workspace.svelte";
   import { Work } from "../state/work.svelte";
 
-  const { key, placement, remote }: { key: KeyDetail; placement: PlacementView; remote: RemoteDetail | undefined } =
+  const { key, placement, remote }: { key: KeyDetail; placement: PlacementSummary; remote: RemoteDetail | undefined } =
     $props();
   const app = useWorkspace();
   const work = new Work();

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import type { AccountView, KeyView, PlacementView, ProviderInfo } from "../bindings";
+import type { AccountView, KeyView, PlacementSummary, ProviderInfo } from "../bindings";
 import { revocation } from "./revocation";
 import { uploadTargets } from "./targets";
 
@@ -9,7 +9,7 @@ const PROVIDERS = [
 ] as ProviderInfo[];
 
 const at = (account: string, provider: string, status = "active") =>
-  ({ account, account_name: account, provider, status }) as PlacementView;
+  ({ account, account_name: account, provider, status }) as PlacementSummary;
 
 test("the button says Disable where the provider can't revoke, and counts only live placements", () => {
   expect(revocation([at("SMS", "messaging")], PROVIDERS).label).toBe("Disable at SMS");

@@ -1,9 +1,9 @@
 // What revoking a key will really do, given what its providers can do.
-import type { PlacementView, ProviderInfo } from "../bindings";
+import type { PlacementSummary, ProviderInfo } from "../bindings";
 import { counted } from "../components/wording";
 import { isLive } from "../keys/describe";
 
-export function revocation(placements: PlacementView[], providers: ProviderInfo[]) {
+export function revocation(placements: PlacementSummary[], providers: ProviderInfo[]) {
   const live = placements.filter(isLive);
   const onlyDisabled = live.filter(
     ({ provider }) => providers.find(({ id }) => id === provider)?.capabilities.revoke === false,

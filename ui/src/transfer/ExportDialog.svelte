@@ -1,6 +1,6 @@
 <!-- Exports one key in any format that fits it. Secret material is confirmed first. -->
 <script lang="ts">
-  import type { Destination, ExportFormat, KeyView } from "../bindings";
+  import type { Output, ExportFormat, KeyView } from "../bindings";
   import Dialog from "../components/Dialog.svelte";
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
@@ -36,7 +36,7 @@
     [format, confirmed, work.error] = [next, false, null];
   }
 
-  const send = (to: Destination) =>
+  const send = (to: Output) =>
     work.run(async (call) => {
       if (!option) return;
       const delivered = await call("export_key", {

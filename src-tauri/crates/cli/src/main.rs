@@ -8,7 +8,7 @@ mod terminal;
 use std::{alloc::System, path::PathBuf, process::ExitCode};
 
 use clap::Parser;
-use keywright_core::process;
+use keywright_api::process;
 use zeroizing_alloc::ZeroAlloc;
 
 use crate::{commands::Command, session::Session, terminal::failure};

@@ -9,9 +9,9 @@ use clap::{
     Args,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use keywright_core::{
+use keywright_api::{
     ErrorCode, Result, Secret,
-    commands::{Delivered, Destination, Labels},
+    commands::{Delivered, Labels, Output},
     form::Values,
     process,
 };
@@ -98,14 +98,14 @@ pub struct OutOptions {
 }
 
 impl OutOptions {
-    pub fn destination(&self) -> Destination {
-        self.out.clone().map_or(Destination::Reply, |path| destination(path, self.overwrite))
+    pub fn destination(&self) -> Output {
+        self.out.clone().map_or(Output::Reply, |path| destination(path, self.overwrite))
     }
 }
 
 /// `-` stands for standard output.
-pub fn destination(path: PathBuf, overwrite: bool) -> Destination {
-    if path.as_os_str() == "-" { Destination::Reply } else { Destination::File { path, overwrite } }
+pub fn destination(path: PathBuf, overwrite: bool) -> Output {
+    if path.as_os_str() == "-" { Output::Reply } else { Output::File { path, overwrite } }
 }
 
 /// Prints content as it is, `--json` or not, or says which file it went to.
@@ -139,7 +139,7 @@ impl PassphraseOption {
         match self.read()? {
             Some(passphrase) => Ok(passphrase),
             None if prompt::can_ask_hidden() => prompt::new_passphrase(label),
-            None => Err(keywright_core::Error::new(
+            None => Err(keywright_api::Error::new(
                 ErrorCode::PassphraseNeeded,
                 "This needs a passphrase, and there is no terminal to ask on.",
                 "Pass --passphrase-file.",

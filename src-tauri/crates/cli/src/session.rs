@@ -2,7 +2,7 @@
 
 use std::{cell::OnceCell, env, fs, path::PathBuf};
 
-use keywright_core::{
+use keywright_api::{
     Error, ErrorCode, KeptOpen, Keywright, Options, Result, Secret, Task,
     commands::{
         CheckPassphrase, Command, CreateVault, Delivered, GetSecret, GetStatus, NewKey, ReleaseSecret, SlotKind, Unlock,

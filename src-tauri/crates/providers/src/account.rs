@@ -1,7 +1,7 @@
 //! What all accounts have in common: the fields that say how to reach the provider, and a credential.
 
 use chrono::Utc;
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, Result, Secret,
     form::{Choice, Choices, Field, FieldKind, Form, Values},
     provider::{Credential, CredentialShape, RemoteKey},

@@ -2,7 +2,7 @@
 //! including a known field of a surprising type, is kept as the key's `hidden` part.
 
 use chrono::{DateTime, Datelike, SecondsFormat, Utc};
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, Result, Secrets,
     form::Values,
     provider::{Fact, LastUse, RawReply, RemoteKey, Reported},
@@ -51,12 +51,12 @@ pub fn timestamp(date: DateTime<Utc>) -> String {
 }
 
 /// Settings from `(field, value)` pairs, less those that the provider did not tell.
-pub fn settings<const N: usize>(told: [(&str, Option<keywright_core::form::Value>); N]) -> Values {
+pub fn settings<const N: usize>(told: [(&str, Option<keywright_model::form::Value>); N]) -> Values {
     told.iter().filter_map(|(field, value)| Some((*field, value.as_ref()?))).collect()
 }
 
 /// A setting for [`settings`].
-pub fn told<T: Clone + Into<keywright_core::form::Value>>(value: &Option<T>) -> Option<keywright_core::form::Value> {
+pub fn told<T: Clone + Into<keywright_model::form::Value>>(value: &Option<T>) -> Option<keywright_model::form::Value> {
     value.clone().map(Into::into)
 }
 

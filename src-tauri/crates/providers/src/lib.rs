@@ -20,12 +20,12 @@ mod scopes;
 
 use std::sync::Arc;
 
-use keywright_core::{
+use keywright_formats::PublicKey;
+use keywright_model::{
     Error, ErrorCode, Result,
     form::Values,
     provider::{AccountConfig, Connection, Description, Provider},
 };
-use keywright_formats::PublicKey;
 
 /// Every provider, in the order that pickers show them. Starts no thread and opens no connection.
 pub fn registry() -> Vec<Arc<dyn Provider>> {

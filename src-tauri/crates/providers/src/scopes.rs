@@ -1,6 +1,6 @@
 //! Scopes at a provider that gives every one of them to a key that names none. There, all must be asked for by name.
 
-use keywright_core::{FieldError, form::Values};
+use keywright_model::{FieldError, form::Values};
 
 /// Keywright's own word. It is never sent.
 pub const ALL: &str = "all";

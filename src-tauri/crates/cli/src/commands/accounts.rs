@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Subcommand;
-use keywright_core::{
+use keywright_api::{
     Result,
     commands::{AccountView, AddAccount, EditAccount, ListAccounts, ReadPasted, RemoveAccount, TestAccount},
     form::Values,

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::Args;
-use keywright_core::{
+use keywright_api::{
     Result,
     commands::{
         self, Action, AuditReport, Event, ExportCalendar, ExportHistory, Finding, Fix, ListHistory, TableFormat,

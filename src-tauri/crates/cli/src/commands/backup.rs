@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use keywright_core::{
+use keywright_api::{
     Error, ErrorCode, Result, Secret,
     commands::{
         self, CreateVault, GetAutoBackup, GetStatus, RestoreAnew, RestoreReport, RunAutoBackup, SetAutoBackup,

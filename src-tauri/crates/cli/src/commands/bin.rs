@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use clap::{Args, Subcommand};
-use keywright_core::{
+use keywright_api::{
     Error, ErrorCode, KeyId, Result,
     commands::{EmptyBin, ForgetKeys, KeyView, ListKeys, Origin, RestoreKeys, Status},
 };

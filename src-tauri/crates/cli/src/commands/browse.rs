@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use clap::Args;
-use keywright_core::{
+use keywright_api::{
     Error, ErrorCode, Result,
     commands::{
         Fingerprints, Identify, KeyDetail, KeyKind, KeySort, KeyView, ListKeys, ListOperations, MatchedBy, ShowKey,

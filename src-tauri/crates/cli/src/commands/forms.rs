@@ -1,7 +1,7 @@
 //! Describes providers and their forms, from what they say of themselves.
 
 use clap::Args;
-use keywright_core::{
+use keywright_api::{
     Error, Result,
     commands::{KeyForm, ListChoices, ListProviders},
     form::{Choice, Field, FieldKind, Meaning, Value},

@@ -1,9 +1,9 @@
 //! Operations whose outcome is open, and their remedies.
 
 use clap::{Args, Subcommand};
-use keywright_core::{
+use keywright_api::{
     Result,
-    commands::{Destination, ListOperations, OperationView, Recover, Remedy, ResolveOperation, RevealReply},
+    commands::{ListOperations, OpenOperation, Output, Recover, Remedy, ResolveOperation, RevealReply},
 };
 
 use super::new_secret::hand_over;
@@ -59,7 +59,7 @@ impl Operations {
                 operation.resolve(session, Remedy::Replace)
             }
             Action::Reply(Operation { id }) => {
-                deliver(session, session.run(RevealReply { operation: id.as_str().into(), to: Destination::Reply })?)
+                deliver(session, session.run(RevealReply { operation: id.as_str().into(), to: Output::Reply })?)
             }
         }
     }
@@ -78,14 +78,14 @@ impl Operation {
     }
 }
 
-fn list(session: &Session, operations: &[OperationView]) -> Result<()> {
+fn list(session: &Session, operations: &[OpenOperation]) -> Result<()> {
     if operations.is_empty() {
         session.note("No operation is open.");
     }
     session.show(&operations, |page, operations| operations.iter().for_each(|operation| draw(page, operation)))
 }
 
-fn draw(page: &mut Page, operation: &OperationView) {
+fn draw(page: &mut Page, operation: &OpenOperation) {
     let id = &operation.id;
     let command = |remedy: &Remedy| match remedy {
         Remedy::Check => format!("keywright operations check {id}\n"),

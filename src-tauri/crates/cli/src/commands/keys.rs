@@ -4,7 +4,7 @@ use clap::{
     Args,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use keywright_core::{
+use keywright_api::{
     Result,
     commands::{AddToken, AttachSecret, CreateToken, EditKey, GeneratePair, PairSpec, PairType, SecretField},
 };

@@ -1,6 +1,6 @@
 //! Locking the vault for every program, and unlocking it again.
 
-use keywright_core::{
+use keywright_api::{
     Error, ErrorCode, Result,
     commands::{GetStatus, Lock, SlotKind, StartSession, Unlock},
 };

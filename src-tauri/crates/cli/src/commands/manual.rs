@@ -4,7 +4,7 @@ use std::{fs, path::PathBuf};
 
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
-use keywright_core::{Error, Result};
+use keywright_api::{Error, Result};
 
 use crate::{Arguments, terminal::output};
 

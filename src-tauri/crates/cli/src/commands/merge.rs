@@ -1,7 +1,7 @@
 //! Saying whether two records are one key.
 
 use clap::Args;
-use keywright_core::{
+use keywright_api::{
     Result,
     commands::{KeyView, MergeKeys, Origin, ShowKey, TellKeysApart},
 };

@@ -23,7 +23,7 @@ mod vault;
 use std::process::ExitCode;
 
 use clap::Subcommand;
-use keywright_core::Result;
+use keywright_api::Result;
 
 use crate::session::Session;
 

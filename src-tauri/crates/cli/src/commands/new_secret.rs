@@ -1,8 +1,8 @@
 //! Prints the secret of a token that was just made, which may be the only time that anyone sees it.
 
-use keywright_core::{
+use keywright_api::{
     Error, Result,
-    commands::{Destination, GetSecret, KeyView, NewKey, ReleaseSecret},
+    commands::{GetSecret, KeyView, NewKey, Output, ReleaseSecret},
 };
 use serde::Serialize;
 use serde_json::Map;
@@ -23,11 +23,8 @@ struct Created<'a> {
 pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
     let NewKey { key, kept, warning, .. } = new;
     let read = |field: Option<&String>| {
-        let delivered = session.get_new_secret(GetSecret {
-            key: key.id.to_string(),
-            field: field.cloned(),
-            to: Destination::Reply,
-        });
+        let delivered =
+            session.get_new_secret(GetSecret { key: key.id.to_string(), field: field.cloned(), to: Output::Reply });
         let delivered = delivered.map_err(|error| {
             if *kept { error.after(format!("Created {}, and the vault keeps its secret.", key.name)) } else { error }
         })?;

@@ -1,10 +1,10 @@
 //! Changing keys at their providers.
 
 use clap::Args;
-use keywright_core::{
+use keywright_api::{
     Error, ErrorCode, Result,
     commands::{
-        BatchAction, BatchResult, FollowKey, KeyKind, KeyView, ListDependents, Origin, PlacementView, RevokeKey,
+        BatchAction, BatchResult, FollowKey, KeyKind, KeyView, ListDependents, Origin, PlacementSummary, RevokeKey,
         RunBatch, SetEnabled, ShowKey, Status, UpdateRemote, UploadKey, WithdrawUpload,
     },
     form::Values,
@@ -27,8 +27,8 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn placements<'a>(&self, key: &'a KeyView) -> Vec<&'a PlacementView> {
-        let is_at = |placement: &PlacementView, account: &String| {
+    pub fn placements<'a>(&self, key: &'a KeyView) -> Vec<&'a PlacementSummary> {
+        let is_at = |placement: &PlacementSummary, account: &String| {
             placement.account_name == *account || placement.account.as_str() == account
         };
         key.placements.iter().filter(|placement| self.account.iter().all(|account| is_at(placement, account))).collect()

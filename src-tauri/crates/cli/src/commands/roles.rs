@@ -1,7 +1,7 @@
 //! Roles, and the verifier file of the local issuer.
 
 use clap::Subcommand;
-use keywright_core::{
+use keywright_api::{
     Result,
     commands::{DeleteRole, ExportVerifier, ListRoles, Role, SaveRole},
 };

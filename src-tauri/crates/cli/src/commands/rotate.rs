@@ -5,7 +5,7 @@ mod rewriting;
 use std::{fs, time::Duration};
 
 use clap::Args;
-use keywright_core::{
+use keywright_api::{
     Error, ErrorCode, Result, RotationId,
     commands::{
         AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, KeyView, ListDependents, ListRotations,

@@ -9,9 +9,9 @@ use std::{
 };
 
 use clap::Args;
-use keywright_core::{
+use keywright_api::{
     Error, ErrorCode, Result,
-    commands::{Destination, GetSecret, RevealHidden, ShowKey, Status},
+    commands::{GetSecret, Output, RevealHidden, ShowKey, Status},
 };
 
 use super::remote::Target;
@@ -22,7 +22,7 @@ use crate::{
 };
 
 pub fn read(session: &Session, key: &str, field: Option<String>) -> Result<String> {
-    let delivered = session.run(GetSecret { key: key.to_owned(), field, to: Destination::Reply })?;
+    let delivered = session.run(GetSecret { key: key.to_owned(), field, to: Output::Reply })?;
     let content = delivered.content.ok_or_else(|| Error::internal("a secret was not delivered"))?;
     Ok(String::from_utf8_lossy(content.bytes()).into_owned())
 }
@@ -85,7 +85,7 @@ impl Reveal {
                 return Err(Error::new(ErrorCode::Ambiguous, message, "Choose one with --account."));
             }
         };
-        deliver(session, session.run(RevealHidden { placement, to: Destination::Reply })?)
+        deliver(session, session.run(RevealHidden { placement, to: Output::Reply })?)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Sync, and adopting the keys that it finds.
 
 use clap::Args;
-use keywright_core::{
+use keywright_api::{
     ErrorCode, Result,
     commands::{AdoptKeys, ListUnknownKeys, RunSync, SyncChangeKind, SyncReport, UnknownKey},
 };

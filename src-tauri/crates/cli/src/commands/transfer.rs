@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use keywright_core::{
+use keywright_api::{
     Error, Result,
     commands::{
-        self, Columns, Destination, ExportFormat, ExportInventory, ExportKey, ImportItem, ImportReport, TableFormat,
+        self, Columns, ExportFormat, ExportInventory, ExportKey, ImportItem, ImportReport, Output, TableFormat,
     },
 };
 use serde_json::{Map, Value};
@@ -184,7 +184,7 @@ impl Export {
             if encrypt { Some(passphrase.read_or_choose("Passphrase for the key")?) } else { passphrase.read()? };
         let to = out.destination();
         let is_private = matches!(format, PrivatePem | PrivatePkcs1 | PrivateOpenssh | PrivateJwk);
-        if is_private && passphrase.is_none() && matches!(to, Destination::Reply) {
+        if is_private && passphrase.is_none() && matches!(to, Output::Reply) {
             secrets::confirm_private_key_on_screen(session)?;
         }
         let key_to = key_out.map(|path| destination(path, out.overwrite));

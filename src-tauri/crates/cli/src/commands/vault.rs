@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use keywright_core::{
+use keywright_api::{
     Error, ErrorCode, Result,
     commands::{
-        AddKeyFile, CreateVault, Destination, Doctor, GetSettings, GetStatus, Rekey, SaveSettings, SetPassphrase,
-        SlotKind, Source, VaultState, VaultStatus,
+        AddKeyFile, CreateVault, Doctor, GetSettings, GetStatus, Output, Rekey, SaveSettings, SetPassphrase, SlotKind,
+        Source, VaultState, VaultStatus,
     },
 };
 use serde_json::{Value, json};
@@ -114,7 +114,7 @@ pub struct KeyFile {
 
 impl KeyFile {
     pub fn run(self, session: &Session) -> Result<()> {
-        let to = Destination::File { path: self.file, overwrite: self.overwrite };
+        let to = Output::File { path: self.file, overwrite: self.overwrite };
         deliver(session, session.run(AddKeyFile { to })?)
     }
 }

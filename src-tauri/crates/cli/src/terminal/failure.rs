@@ -4,7 +4,7 @@ use std::{env, process::ExitCode};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use console::style;
-use keywright_core::{Error, ErrorCode};
+use keywright_api::{Error, ErrorCode};
 use serde_json::{Value, json};
 
 use super::output::{self, harmless_lines, to_stderr};

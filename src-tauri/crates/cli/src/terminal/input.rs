@@ -8,7 +8,7 @@ use std::{
     time::Duration,
 };
 
-use keywright_core::{
+use keywright_api::{
     Error, ErrorCode, MAX_SECRET_BYTES, Result, Secret,
     commands::{SecretField, Source},
     form::{Field, FieldKind, Value, Values},

@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use keywright_core::{Error, Result};
+use keywright_api::{Error, Result};
 use serde::Serialize;
 
 /// A reader that has left, such as `head`, is no failure.

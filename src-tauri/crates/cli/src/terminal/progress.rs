@@ -10,7 +10,7 @@ use std::{
 
 use chrono::Local;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
-use keywright_core::{AccountId, Progress, Task};
+use keywright_api::{AccountId, Progress, Task};
 
 use super::output::harmless;
 

@@ -5,7 +5,7 @@ use std::{
     path::Path,
 };
 
-use keywright_core::{Error, Result, Secret};
+use keywright_api::{Error, Result, Secret};
 
 use super::output::{harmless, harmless_lines, to_stderr};
 

@@ -1,6 +1,6 @@
 //! What an AWS account asks for. A key has no fields of its own: its rights are its user's.
 
-use keywright_core::{
+use keywright_model::{
     form::{Field, FieldKind},
     provider::{Capabilities, CredentialShape, Description},
 };

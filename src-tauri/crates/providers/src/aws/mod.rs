@@ -5,7 +5,7 @@ mod sign;
 mod wire;
 
 use chrono::{DateTime, Utc};
-use keywright_core::{
+use keywright_model::{
     Error, Result, Task,
     form::Form,
     provider::{

@@ -7,7 +7,7 @@ use aws_sigv4::{
     http_request::{SignableBody, SignableRequest, SigningSettings, sign},
     sign::v4::SigningParams,
 };
-use keywright_core::{
+use keywright_model::{
     Error, Result, Secret, Task,
     provider::{Credential, RawReply, Request},
 };

@@ -1,6 +1,6 @@
 //! IAM's XML replies.
 
-use keywright_core::{
+use keywright_model::{
     ErrorCode, Result, Secrets,
     provider::{Fact, LastUse, RawReply, RemoteKey, RemoteState, Reported},
 };

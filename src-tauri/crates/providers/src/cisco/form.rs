@@ -1,6 +1,6 @@
 //! What Cisco's forms ask for, and its rules for a name.
 
-use keywright_core::{
+use keywright_model::{
     FieldError,
     form::{Field, FieldKind, Form, Meaning, Value, Values},
     provider::{Capabilities, Description, NAME, Reissue},

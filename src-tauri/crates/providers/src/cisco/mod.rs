@@ -6,7 +6,7 @@ mod sign;
 mod wire;
 
 use chrono::{DateTime, Utc};
-use keywright_core::{
+use keywright_model::{
     ErrorCode, FieldError, Result, Task,
     form::Form,
     provider::{

@@ -5,7 +5,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use keywright_core::{
+use keywright_model::{
     ErrorCode, Result, Secret, Task,
     provider::{RawReply, Request},
 };

@@ -1,6 +1,6 @@
 //! Cisco's replies.
 
-use keywright_core::{
+use keywright_model::{
     ErrorCode, Result, Secrets,
     provider::{NAME, RawReply, RemoteKey, Reported},
 };

@@ -1,6 +1,6 @@
 //! What GitHub's forms ask for.
 
-use keywright_core::{
+use keywright_model::{
     form::{Field, FieldKind, Form},
     provider::{Capabilities, Description},
 };

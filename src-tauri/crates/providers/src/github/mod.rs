@@ -11,7 +11,7 @@ use std::{
 };
 
 use chrono::{DateTime, Utc};
-use keywright_core::{
+use keywright_model::{
     ErrorCode, FieldError, Result, Secret, Task,
     form::Form,
     provider::{

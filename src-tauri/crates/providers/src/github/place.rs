@@ -1,6 +1,6 @@
 //! Where at GitHub a key lives. Each place numbers its keys by itself, so a key's id starts with its place.
 
-use keywright_core::{Error, Result, form::Values};
+use keywright_model::{Error, Result, form::Values};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {

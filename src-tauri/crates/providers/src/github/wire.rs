@@ -1,6 +1,6 @@
 //! GitHub's replies.
 
-use keywright_core::{
+use keywright_model::{
     ErrorCode, Result,
     provider::{NAME, RawReply, RemoteKey, RemoteState, Reported},
 };

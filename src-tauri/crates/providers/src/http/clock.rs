@@ -3,7 +3,7 @@
 use std::{sync::Mutex, time::Instant};
 
 use chrono::{DateTime, Utc};
-use keywright_core::provider::RawReply;
+use keywright_model::provider::RawReply;
 
 use crate::mutex::locked;
 

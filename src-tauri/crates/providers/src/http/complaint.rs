@@ -1,7 +1,7 @@
 //! What a reply means: done, refused or unsure, with an error that says what happened and what to do.
 
 use chrono::Utc;
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, FieldError, Result,
     provider::{Change, RawReply, Reported, Verdict},
 };

@@ -14,7 +14,7 @@ mod trust;
 use std::{sync::Arc, time::Duration};
 
 use chrono::{DateTime, Utc};
-use keywright_core::{
+use keywright_model::{
     AccountId, Error, ErrorCode, Result, Secret, Task,
     provider::{AccountConfig, Outcome, RawReply, Request},
 };

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use keywright_core::{Error, ErrorCode, FieldError, Result, form::Values};
+use keywright_model::{Error, ErrorCode, FieldError, Result, form::Values};
 use url::{Host, Position, Url};
 
 use crate::account::ENDPOINT;

@@ -8,7 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use keywright_core::{AccountId, Result, Task};
+use keywright_model::{AccountId, Result, Task};
 
 use crate::mutex::locked;
 
@@ -58,7 +58,7 @@ impl Calls {
 mod tests {
     use std::sync::{Arc, OnceLock};
 
-    use keywright_core::ErrorCode;
+    use keywright_model::ErrorCode;
 
     use super::*;
 

@@ -5,7 +5,7 @@ use std::{
     hash::{BuildHasher, RandomState},
 };
 
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, Result, Task,
     provider::{RawReply, Request},
 };

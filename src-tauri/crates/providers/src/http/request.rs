@@ -1,7 +1,7 @@
 //! Building requests, and the headers that sign them in.
 
 use base64::{Engine, engine::general_purpose::STANDARD};
-use keywright_core::{Secret, provider::Request};
+use keywright_model::{Secret, provider::Request};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 

@@ -1,6 +1,6 @@
 //! Makes a provider's text fit for an error: no secret, no control characters, and not too long.
 
-use keywright_core::Secret;
+use keywright_model::Secret;
 
 use super::encode;
 

@@ -9,7 +9,7 @@ use std::{
     time::Duration,
 };
 
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, Result, Task,
     form::Values,
     provider::{Outcome, RawReply, Request},

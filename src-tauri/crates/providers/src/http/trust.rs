@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use keywright_core::{Error, Result};
+use keywright_model::{Error, Result};
 use rustls::{
     CertificateError, ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme,
     client::{

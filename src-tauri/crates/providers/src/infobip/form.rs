@@ -1,7 +1,7 @@
 //! What Infobip's forms ask for, and the rules between their fields.
 
 use chrono::{Months, Utc};
-use keywright_core::{
+use keywright_model::{
     FieldError,
     form::{Choices, Field, FieldKind, Form, Meaning, Value, Values},
     provider::{Capabilities, Change, Description, NAME},

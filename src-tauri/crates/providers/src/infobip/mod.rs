@@ -4,7 +4,7 @@ mod form;
 mod wire;
 
 use chrono::{DateTime, Utc};
-use keywright_core::{
+use keywright_model::{
     ErrorCode, FieldError, Result, Secret, Task,
     form::Form,
     provider::{

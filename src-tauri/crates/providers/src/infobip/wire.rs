@@ -1,6 +1,6 @@
 //! Infobip's requests and replies. Every key comes with its secret, in listings too.
 
-use keywright_core::{
+use keywright_model::{
     ErrorCode, Result, Secrets,
     form::Values,
     provider::{NAME, RawReply, RemoteKey, RemoteState, Reported},

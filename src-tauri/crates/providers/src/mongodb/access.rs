@@ -1,6 +1,6 @@
 //! What a key needs beyond its own call: an access list, and roles in projects. Every step is safe to repeat.
 
-use keywright_core::{ErrorCode, Result, Task, form::Values, provider::RemoteKey};
+use keywright_model::{ErrorCode, Result, Task, form::Values, provider::RemoteKey};
 use serde_json::json;
 
 use super::{

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use keywright_core::{
+use keywright_model::{
     FieldError,
     form::{Choices, Field, FieldKind, Form, Meaning, Value, Values},
     provider::{Capabilities, Description, NAME},

@@ -3,7 +3,7 @@
 //! Ops Manager takes one entry a call, and a list binds from its first entry on, which need not be this computer's.
 //! So an empty list first gets an entry that lets every address in, as it did before, and loses it last.
 
-use keywright_core::{Result, Task};
+use keywright_model::{Result, Task};
 use serde_json::json;
 
 use super::{MongoDb, access::missing, wire};

@@ -7,7 +7,7 @@ mod sign;
 mod wire;
 
 use chrono::{DateTime, Utc};
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, FieldError, Result, Task,
     form::{Choice, Form},
     provider::{

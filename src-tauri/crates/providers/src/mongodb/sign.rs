@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard};
 
 use digest_auth::{AuthContext, HttpMethod, WwwAuthenticateHeader};
-use keywright_core::{
+use keywright_model::{
     Result, Secret, Task,
     provider::{Credential, RawReply, Request},
 };

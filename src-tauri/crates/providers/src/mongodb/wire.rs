@@ -1,6 +1,6 @@
 //! MongoDB's replies.
 
-use keywright_core::{
+use keywright_model::{
     ErrorCode, Result, Secrets,
     provider::{NAME, RawReply, RemoteKey, Reported},
 };

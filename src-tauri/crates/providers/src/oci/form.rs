@@ -1,11 +1,11 @@
 //! What Oracle's forms ask for, and the rules for an upload.
 
-use keywright_core::{
+use keywright_formats::profiles;
+use keywright_model::{
     Error, FieldError, Result,
     form::{Choices, Field, FieldKind, Form, Values},
     provider::{Capabilities, CredentialShape, Description, Guide},
 };
-use keywright_formats::profiles;
 
 use super::realm;
 use crate::account;

@@ -9,7 +9,7 @@ mod wire;
 use std::{collections::BTreeSet, sync::OnceLock};
 
 use chrono::{DateTime, Utc};
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, FieldError, Result, Task,
     form::{Choice, Form},
     provider::{

@@ -1,6 +1,6 @@
 //! OCIDs, and the host of a region. An OCID names its realm, so a region that opens tomorrow needs no entry here.
 
-use keywright_core::{Error, FieldError, Result};
+use keywright_model::{Error, FieldError, Result};
 
 use super::regions;
 use crate::account::ENDPOINT;

@@ -2,11 +2,11 @@
 
 use base64::{Engine, engine::general_purpose::STANDARD};
 use chrono::Utc;
-use keywright_core::{
+use keywright_formats::{Algorithm, PrivateKey};
+use keywright_model::{
     Error, Result, Secret, Task,
     provider::{Credential, RawReply, Request},
 };
-use keywright_formats::{Algorithm, PrivateKey};
 use sha2::{Digest, Sha256};
 use url::{Position, Url};
 

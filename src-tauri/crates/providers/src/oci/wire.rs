@@ -1,6 +1,6 @@
 //! Oracle's replies.
 
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, Result,
     form::{Choice, Values},
     provider::{RawReply, RemoteKey, RemoteState, Reported},

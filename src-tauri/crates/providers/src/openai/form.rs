@@ -1,6 +1,6 @@
 //! What OpenAI's forms ask for.
 
-use keywright_core::{
+use keywright_model::{
     FieldError,
     form::{Choices, Field, FieldKind, Form, Meaning, Values},
     provider::{Capabilities, Description},

@@ -5,7 +5,7 @@ mod form;
 mod wire;
 
 use chrono::{DateTime, Utc};
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, FieldError, Result, Secret, Task,
     form::{Choice, Form, Values},
     provider::{

@@ -1,7 +1,7 @@
 //! The replies of OpenAI's admin API.
 
 use chrono::Utc;
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, Result, Secrets,
     form::{Choice, Values},
     provider::{Fact, NAME, RawReply, RemoteKey, RemoteState, Reported},

@@ -1,7 +1,7 @@
 //! What OpenMRP's forms ask for, and the rules for a grace period.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use keywright_core::{
+use keywright_model::{
     FieldError,
     form::{Choices, Field, FieldKind, Form, Meaning, Values},
     provider::{Capabilities, Description, Reissue},

@@ -4,7 +4,7 @@ mod form;
 mod wire;
 
 use chrono::{DateTime, SecondsFormat, Utc};
-use keywright_core::{
+use keywright_model::{
     ErrorCode, FieldError, Result, Secret, Task,
     form::{Choice, Form},
     provider::{

@@ -1,7 +1,7 @@
 //! OpenMRP's replies.
 
 use chrono::{TimeDelta, Utc};
-use keywright_core::{
+use keywright_model::{
     ErrorCode, Result, Secrets,
     form::Choice,
     provider::{NAME, RawReply, RemoteKey, RemoteState, Reported},

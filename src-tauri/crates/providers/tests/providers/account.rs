@@ -9,7 +9,8 @@ use std::{
 };
 
 use chrono::{DateTime, SubsecRound, TimeDelta, Utc};
-use keywright_core::{
+use keywright_formats::{KeySpec, PrivateKey, read_private_key};
+use keywright_model::{
     Error, Result, Secrets, Task,
     form::{self, Values},
     provider::{
@@ -17,7 +18,6 @@ use keywright_core::{
         RawReply, RemoteKey, Reported, Verdict,
     },
 };
-use keywright_formats::{KeySpec, PrivateKey, read_private_key};
 use keywright_sim::{MongoDb, Options, Simulator};
 use serde_json::{Value, json};
 
@@ -53,7 +53,7 @@ pub fn task_that_ends_at_a_wait() -> (Task, Arc<OnceLock<DateTime<Utc>>>) {
     let noted = end_of_wait.clone();
     let handle = Arc::new(OnceLock::<Task>::new());
     let seen = handle.clone();
-    let listener = move |progress: keywright_core::Progress| {
+    let listener = move |progress: keywright_model::Progress| {
         if let Some(until) = progress.waiting_until {
             noted.get_or_init(|| until);
             seen.get().unwrap().cancel();

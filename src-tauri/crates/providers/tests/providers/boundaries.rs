@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use keywright_core::{
+use keywright_model::{
     Error, ErrorCode, Task,
     form::Values,
     provider::{AccountConfig, Change, Credential, Outcome, Verdict},
@@ -174,7 +174,7 @@ fn a_line_break_reaches_no_header_even_past_the_forms() {
     let server = Server::always(response(200, &[], "{}"));
     let connect = |key: &str, version: &str| {
         let settings = Values::default().with("endpoint", server.url()).with("api_version", version);
-        let credential = Credential::Token(keywright_core::Secrets::new("api_key", key));
+        let credential = Credential::Token(keywright_model::Secrets::new("api_key", key));
         provider("openmrp").connect(AccountConfig { id: "account".into(), settings, credential })
     };
     let broken = "a\r\nx-extra: 1";

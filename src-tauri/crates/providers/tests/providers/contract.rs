@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use chrono::{TimeDelta, Utc};
-use keywright_core::{
+use keywright_model::{
     ErrorCode,
     form::Meaning,
     provider::{Change, Credential, CredentialShape, FormKind, NAME, RemoteKey, RemoteState, Verdict},

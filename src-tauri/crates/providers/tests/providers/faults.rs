@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use keywright_core::{
+use keywright_model::{
     ErrorCode,
     provider::{Change, Outcome, Verdict},
 };

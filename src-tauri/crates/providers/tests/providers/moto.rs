@@ -7,7 +7,7 @@ use std::{
     process::{Child, Command, Stdio},
 };
 
-use keywright_core::{
+use keywright_api::{
     ErrorCode, Keywright, Options,
     commands::{
         AddAccount, CreateToken, CreateVault, FinishRotation, GetSecret, ListAccounts, RevokeKey, RotationStage,

@@ -1,7 +1,7 @@
 //! Replies are read tolerantly, nothing in them is lost, and no reply can panic a reader.
 
 use chrono::{DateTime, Utc};
-use keywright_core::provider::{Change, LastUse, RemoteKey, RemoteState, Verdict};
+use keywright_model::provider::{Change, LastUse, RemoteKey, RemoteState, Verdict};
 use proptest::{
     prelude::*,
     test_runner::{RngSeed, contextualize_config},
@@ -104,7 +104,7 @@ fn no_damage_to_a_reply_panics_or_turns_success_into_refusal() {
     });
     for_every_provider(|_, account| {
         let change = account.least_change();
-        let keywright_core::provider::Outcome::Replied(whole) = account.attempt(&change, &task()) else { panic!() };
+        let keywright_model::provider::Outcome::Replied(whole) = account.attempt(&change, &task()) else { panic!() };
         let patches = prop::sample::select(vec!["", "null", "\"", "é", "{}", "[]", "-1", "1e999", "</", "<a/>", "*"]);
         proptest!(config.clone(), |(start in 0..whole.body.len(), length in 0..40_usize, patch in patches, status in 100..600_u16)| {
             let mut damaged = whole.clone();

@@ -1,10 +1,10 @@
 //! The rules that vendors state are checked before anything is sent, with the message at the field.
 
-use keywright_core::{
+use keywright_formats::{KeySpec, PrivateKey};
+use keywright_model::{
     form::Values,
     provider::{Change, FormKind, RemoteKey},
 };
-use keywright_formats::{KeySpec, PrivateKey};
 use serde_json::{Value, json};
 
 use crate::account::{ANY_RSA_KEY, Account, fields_of, in_days, provider, values};

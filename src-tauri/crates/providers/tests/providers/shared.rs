@@ -7,7 +7,7 @@ use std::{
     process::Command,
 };
 
-use keywright_core::provider::{Change, FormKind, Reported};
+use keywright_model::provider::{Change, FormKind, Reported};
 use keywright_sim::Exchange;
 use serde_json::{Value, json};
 

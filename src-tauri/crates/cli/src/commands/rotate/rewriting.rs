@@ -1,6 +1,6 @@
 //! Writing the new key into the files on a rotation's checklist.
 
-use keywright_core::{
+use keywright_api::{
     ErrorCode, Result, RotationId, Secret,
     commands::{Rewrite, RewriteUse},
 };

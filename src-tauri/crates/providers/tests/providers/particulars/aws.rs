@@ -1,6 +1,6 @@
 //! AWS: states and temporary credentials.
 
-use keywright_core::provider::RemoteState;
+use keywright_model::provider::RemoteState;
 use serde_json::json;
 
 use crate::account::{Account, fields_of, in_days, merged, simulated, task};

@@ -1,6 +1,6 @@
 //! Cisco: tokens, edits and unique names.
 
-use keywright_core::{ErrorCode, provider::FormKind};
+use keywright_model::{ErrorCode, provider::FormKind};
 use serde_json::json;
 
 use super::HOUR;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use chrono::{TimeDelta, Utc};
-use keywright_core::{ErrorCode, provider::Change};
+use keywright_model::{ErrorCode, provider::Change};
 use keywright_sim::{Fault, Target};
 use serde_json::json;
 

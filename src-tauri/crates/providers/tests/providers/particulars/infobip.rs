@@ -1,6 +1,6 @@
 //! Infobip: partial edits, sub-accounts and error shapes.
 
-use keywright_core::provider::Change;
+use keywright_model::provider::Change;
 use keywright_sim::Simulator;
 use serde_json::{Value, json};
 

@@ -12,7 +12,7 @@ mod oracle;
 use std::time::Duration;
 
 use chrono::TimeDelta;
-use keywright_core::{
+use keywright_model::{
     ErrorCode, Secrets,
     provider::{Change, Credential, LastUse, RemoteState},
 };

@@ -1,6 +1,6 @@
 //! MongoDB: Digest, access lists and project roles.
 
-use keywright_core::{
+use keywright_model::{
     ErrorCode,
     provider::{Change, Outcome, Request},
 };

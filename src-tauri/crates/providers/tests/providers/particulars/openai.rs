@@ -1,6 +1,6 @@
 //! OpenAI: projects and service accounts.
 
-use keywright_core::provider::{Change, NAME, RemoteKey, RemoteState};
+use keywright_model::provider::{Change, NAME, RemoteKey, RemoteState};
 use keywright_sim::Simulator;
 use serde_json::{Value, json};
 

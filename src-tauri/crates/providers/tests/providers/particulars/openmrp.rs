@@ -1,6 +1,6 @@
 //! OpenMRP: roles, grace periods and API versions.
 
-use keywright_core::{
+use keywright_model::{
     ErrorCode,
     provider::{Change, FormKind, RemoteState},
 };

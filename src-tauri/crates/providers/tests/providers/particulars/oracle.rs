@@ -1,6 +1,6 @@
 //! Oracle: the first key, other users and the home region.
 
-use keywright_core::provider::Change;
+use keywright_model::provider::Change;
 use keywright_sim::Simulator;
 use serde_json::json;
 

@@ -1,0 +1,285 @@
+//! The object that the window and the command line hold: one vault, open or not, and the world around it.
+
+use std::{
+    path::{Path, PathBuf},
+    sync::{
+        Arc, Mutex,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::SystemTime,
+};
+
+use chrono::{DateTime, SubsecRound, Utc};
+use keywright_engine::{
+    keys::pairs::SparePair,
+    online::{Connections, Held, Online},
+};
+use keywright_model::{
+    Caller, Clock, Error, ErrorCode, Result, Task, locked,
+    provider::{Provider, Registry},
+    wiping_stack,
+};
+use keywright_store::{
+    Store, Vault,
+    vault::{Db, Signal, SlotKind},
+};
+
+use crate::{
+    Host,
+    commands::{Delivered, GetSecret, NewKey, ReleaseSecret},
+    handlers,
+    host::NoDesktop,
+    table::{self, Command},
+    vault::{Keyring, SystemKeyring},
+    view,
+};
+
+#[non_exhaustive]
+pub struct Options {
+    pub directory: PathBuf,
+    pub providers: Registry,
+    /// Whom [`Keywright::run`] acts for.
+    pub caller: Caller,
+    pub keyring: Arc<dyn Keyring>,
+    pub host: Arc<dyn Host>,
+    pub clock: Clock,
+    pub demo: bool,
+}
+
+impl Options {
+    pub fn new(directory: impl Into<PathBuf>, providers: Vec<Arc<dyn Provider>>) -> Self {
+        Self {
+            directory: directory.into(),
+            providers: Registry(providers),
+            caller: Caller::Terminal { started_by: None },
+            keyring: Arc::new(SystemKeyring),
+            host: Arc::new(NoDesktop),
+            clock: Arc::new(Utc::now),
+            demo: false,
+        }
+    }
+}
+
+pub struct Keywright {
+    pub(crate) options: Options,
+    session: Mutex<Option<Arc<Session>>>,
+    pub(crate) held: Held,
+    /// Stands in for the vault's own record of Lock, which a full disk can keep from being written.
+    pub(crate) unrecorded_lock: AtomicBool,
+    pub(crate) keyring_problem: Mutex<Option<Error>>,
+    pub(crate) offered_file: Mutex<Option<PathBuf>>,
+}
+
+/// All that exists only while the vault is open. A command that is running at Lock keeps it until it ends, so that a
+/// provider's reply can still be sealed.
+pub(crate) struct Session {
+    pub vault: Vault,
+    pub entry: Entry,
+    pub connections: Connections,
+    pub spare_pair: SparePair,
+}
+
+/// How the vault was opened.
+pub(crate) struct Entry {
+    pub by: SlotKind,
+    /// How often the vault had been locked by then. `None` for a script that Lock does not bind.
+    pub locks: Option<i64>,
+}
+
+/// The vault as a short-lived program opened it. With this it can hand over the secret of a key that it has just made,
+/// though a Lock or a re-key came while the reply was on its way.
+pub struct KeptOpen(Arc<Session>);
+
+/// A command that is running, whether or not the vault is open.
+#[derive(Clone, Copy)]
+pub struct Call<'a> {
+    pub(crate) app: &'a Keywright,
+    pub(crate) caller: &'a Caller,
+    pub(crate) task: &'a Task,
+}
+
+/// A command that is running on the open vault. Handlers pass on the parts that the engine needs.
+pub(crate) struct Context<'a> {
+    pub app: &'a Keywright,
+    pub caller: &'a Caller,
+    pub task: &'a Task,
+    pub session: &'a Session,
+}
+
+impl Keywright {
+    /// Touches nothing until a command runs.
+    pub fn new(options: Options) -> Self {
+        Self {
+            options,
+            session: Mutex::default(),
+            held: Held::default(),
+            unrecorded_lock: AtomicBool::new(false),
+            keyring_problem: Mutex::default(),
+            offered_file: Mutex::default(),
+        }
+    }
+
+    /// Blocks until done. Any number of commands may run at once, from any thread.
+    pub fn run<C: Command>(&self, request: C, task: &Task) -> Result<C::Reply> {
+        self.run_for(&self.options.caller, request, task)
+    }
+
+    pub fn run_for<C: Command>(&self, caller: &Caller, request: C, task: &Task) -> Result<C::Reply> {
+        let reply = wiping_stack(|| request.handle(&Call { app: self, caller, task }));
+        if let Err(error) = &reply {
+            tracing::debug!(command = std::any::type_name::<C>(), code = ?error.code, "failed");
+        }
+        reply
+    }
+
+    /// Runs a command by its name in the table, and returns its reply as JSON.
+    pub fn dispatch(&self, name: &str, request: serde_json::Value, task: &Task) -> Result<String> {
+        table::dispatch(self, name, request, task)
+    }
+
+    /// Changes whenever this process or another writes to the open vault. `None` while locked. Cheap enough to poll.
+    pub fn revision(&self) -> Option<u64> {
+        self.session().map(|session| session.vault.revision().unwrap_or(0))
+    }
+
+    /// Whether ending the process now would lose a one-time secret. Works while locked too.
+    pub fn holds_a_secret(&self) -> bool {
+        !self.held_secrets().is_empty()
+    }
+
+    /// The new keys whose secrets are in memory only.
+    pub fn held_secrets(&self) -> Vec<NewKey> {
+        let now = self.clock()();
+        self.held.waiting().into_iter().map(|token| view::new_key(token, now)).collect()
+    }
+
+    pub fn keep_open(&self) -> Option<KeptOpen> {
+        locked(&self.session).clone().map(KeptOpen)
+    }
+
+    pub fn get_new_secret(&self, kept: &KeptOpen, request: GetSecret) -> Result<Delivered> {
+        self.with_kept(kept, |cx| handlers::secrets::get(cx, request))
+    }
+
+    pub fn release_new_secret(&self, kept: &KeptOpen, request: ReleaseSecret) -> Result<()> {
+        self.with_kept(kept, |cx| handlers::secrets::release(cx, request))
+    }
+
+    fn with_kept<T>(&self, kept: &KeptOpen, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
+        let task = Task::default();
+        wiping_stack(|| work(&Context { app: self, caller: &self.options.caller, task: &task, session: &kept.0 }))
+    }
+
+    /// Whether only this process knows that it is locked, so that one which takes its place must be told.
+    pub fn lock_is_unrecorded(&self) -> bool {
+        self.unrecorded_lock.load(Ordering::SeqCst)
+    }
+
+    /// For when the passphrase has been given to another program: the keyring may open this one again.
+    pub fn forget_unrecorded_lock(&self) {
+        self.unrecorded_lock.store(false, Ordering::SeqCst);
+    }
+
+    /// Puts off the idle lock of a window that has this vault open.
+    pub fn report_activity(&self) {
+        Signal::Activity.send(&self.options.directory);
+    }
+
+    /// Changes each time that the signal is sent. Cheap enough to poll, and works while locked too.
+    pub fn last_signal(&self, signal: Signal) -> Option<SystemTime> {
+        signal.last_sent(&self.options.directory)
+    }
+
+    /// Makes a file that was dropped on the window the source `offered`.
+    pub fn offer_file(&self, path: &Path) {
+        *locked(&self.offered_file) = Some(path.to_owned());
+    }
+
+    pub(crate) fn host(&self) -> &dyn Host {
+        &*self.options.host
+    }
+
+    /// In whole seconds, which is all that providers keep.
+    pub(crate) fn clock(&self) -> Clock {
+        let clock = self.options.clock.clone();
+        Arc::new(move || clock().trunc_subsecs(0))
+    }
+
+    /// Every command starts here, so this is where another program's Lock takes hold.
+    pub(crate) fn session(&self) -> Option<Arc<Session>> {
+        let session = locked(&self.session).clone()?;
+        // A vault that can't be read fails the command itself, with a better message.
+        let is_locked_since = |locks| session.vault.lock_count().is_ok_and(|now| now != locks);
+        if session.entry.locks.is_some_and(is_locked_since) {
+            self.end(&session);
+            return None;
+        }
+        Some(session)
+    }
+
+    pub(crate) fn open(&self, vault: Vault, entry: Entry) {
+        self.forget_unrecorded_lock();
+        let session = Session {
+            vault,
+            entry,
+            connections: Connections::new(self.options.providers.clone()),
+            spare_pair: SparePair::default(),
+        };
+        *locked(&self.session) = Some(Arc::new(session));
+    }
+
+    pub(crate) fn close(&self) {
+        *locked(&self.session) = None;
+        self.host().clear_clipboard();
+    }
+
+    /// Closes the vault, unless it has been opened anew since `session` began.
+    fn end(&self, session: &Arc<Session>) {
+        let ended = locked(&self.session).take_if(|current| Arc::ptr_eq(current, session));
+        if ended.is_some() {
+            self.host().clear_clipboard();
+        }
+    }
+}
+
+impl Call<'_> {
+    pub(crate) fn unlocked<T>(&self, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
+        let is_locked = || Error::new(ErrorCode::VaultLocked, "The vault is locked.", "Unlock it.");
+        let session = self.app.session().ok_or_else(is_locked)?;
+        let result = work(&Context { app: self.app, caller: self.caller, task: self.task, session: &session });
+        if result.as_ref().is_err_and(|error| error.code == ErrorCode::VaultLocked) {
+            self.app.end(&session);
+        }
+        result
+    }
+}
+
+impl Context<'_> {
+    pub fn store(&self) -> Store<'_> {
+        Store { vault: self.vault(), caller: self.caller }
+    }
+
+    pub fn online(&self) -> Online<'_> {
+        Online { store: self.store(), connections: &self.session.connections, held: &self.app.held, task: self.task }
+    }
+
+    pub fn providers(&self) -> &Registry {
+        &self.app.options.providers
+    }
+
+    pub fn vault(&self) -> &Vault {
+        &self.session.vault
+    }
+
+    pub fn read<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+        self.store().read(work)
+    }
+
+    pub fn write<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+        self.store().write(work)
+    }
+
+    pub fn now(&self) -> DateTime<Utc> {
+        self.app.clock()()
+    }
+}

@@ -1,0 +1,54 @@
+//! Backing the vault up, and restoring it.
+
+use keywright_model::Secret;
+use serde::Deserialize;
+use ts_rs::TS;
+
+use super::{CreateVault, Output, Source};
+
+/// Takes a passphrase, or `age` recipients.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct Backup {
+    pub to: Output,
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
+    pub recipients: Vec<String>,
+}
+
+/// Previews, or with `apply` merges, a backup into the open vault. What the vault has is never overwritten.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct Restore {
+    pub source: Source,
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
+    /// The text of an `age` identity file.
+    #[ts(type = "string | null")]
+    pub identity: Option<Secret>,
+    pub apply: bool,
+}
+
+/// Previews, or restores, a backup into a new vault, and opens that. A vault that is in the folder already need not
+/// open: it is set aside, unchanged.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct RestoreAnew {
+    pub backup: Restore,
+    pub vault: CreateVault,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct GetAutoBackup {}
+
+/// Asks for a folder, and from then on backs up there once a day when something has changed. `keep: 0` stops that.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct SetAutoBackup {
+    pub keep: u32,
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
+    pub recipients: Vec<String>,
+    #[serde(skip)]
+    pub folder: Option<std::path::PathBuf>,
+}
+
+/// Makes the automatic backup if one is due.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct RunAutoBackup {}

@@ -1,0 +1,72 @@
+//! Where content goes and where it comes from. The web view can ask for a dialog, but can never name a path.
+
+use std::{fmt, path::PathBuf};
+
+use keywright_model::{Result, Secret};
+use serde::{Deserialize, Serialize, Serializer};
+use ts_rs::TS;
+use zeroize::Zeroizing;
+
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Output {
+    /// Into the reply: Reveal in the window, standard output on the command line.
+    #[default]
+    Reply,
+    Clipboard,
+    /// A file that the user picks. Closing the dialog gives the error `cancelled`.
+    Dialog,
+    #[serde(skip)]
+    File {
+        path: PathBuf,
+        overwrite: bool,
+    },
+}
+
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct Delivered {
+    #[ts(type = "string | null")]
+    pub content: Option<Exposed>,
+    pub path: Option<String>,
+    /// Set when a secret went to the clipboard.
+    pub clears_in_seconds: Option<u32>,
+    /// What the user should know of it, though it was delivered.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub warning: Option<String>,
+}
+
+/// Content that the user asked to see. The only type through which a secret can be serialised into a reply.
+#[derive(Clone)]
+pub struct Exposed(pub(crate) Zeroizing<Vec<u8>>);
+
+#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Source {
+    /// A file that the user picks. Closing the dialog gives the error `cancelled`.
+    #[default]
+    Dialog,
+    /// The file last picked, or dropped on the window.
+    Offered,
+    Text(#[ts(type = "string")] Secret),
+    #[serde(skip)]
+    File(PathBuf),
+}
+
+impl Exposed {
+    pub fn bytes(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl Serialize for Exposed {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&String::from_utf8_lossy(&self.0))
+    }
+}
+
+impl fmt::Debug for Exposed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Exposed(..)")
+    }
+}

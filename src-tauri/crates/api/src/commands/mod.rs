@@ -1,0 +1,58 @@
+//! Everything that the window and the command line can ask for: typed requests, and their replies.
+
+mod accounts;
+mod audit;
+mod backup;
+mod delivery;
+mod journal;
+mod keys;
+mod rotation;
+mod transfer;
+mod vault;
+mod views;
+
+pub use keywright_engine::{
+    audit::{AuditReport, Finding, FindingGroup, FindingKind, Fix, Severity},
+    batch::{BatchAction, BatchResult},
+    keys::identify::MatchedBy,
+    listing::{Difference, SyncChange, SyncChangeKind},
+    placements::remedies::{OpenOperation, Remedy},
+    rotation::{RotationOption, rewrite::Rewrite},
+    sync::{AccountSync, SyncReport, adopt::UnknownKey},
+    transfer::{
+        backup::{RestoreReport, automatic::AutoBackup},
+        export::{ExportFormat, ExportOption},
+        import::{Columns, ImportItem, ImportReport},
+    },
+};
+pub use keywright_model::{
+    Action, Event, Fingerprints, KeyKind, Labels, Origin, PlacementSummary, Role, RotationMethod, RotationStage,
+    SecretField, Settings, Status, Theme, UseCheck, Verification,
+};
+pub use keywright_store::{DoctorReport, Expiry, KeyCounts, KeySort, vault::SlotKind};
+
+pub use crate::table::Command;
+pub use accounts::{
+    AccountView, AddAccount, AdoptKeys, EditAccount, FollowKey, KeyForm, ListAccounts, ListChoices, ListProviders,
+    ListUnknownKeys, Message, ReadPasted, RemoveAccount, RevealHidden, RevokeKey, RunSync, SetEnabled, TestAccount,
+    UpdateRemote, UploadKey, UploadResult, Uploaded, WithdrawUpload,
+};
+pub use audit::{Audit, ExportCalendar, ExportHistory, HistoryPage, ListHistory, NotifyFindings, Snooze, TableFormat};
+pub use backup::{Backup, GetAutoBackup, Restore, RestoreAnew, RunAutoBackup, SetAutoBackup};
+pub use delivery::{Delivered, Exposed, Output, Source};
+pub use journal::{ListOperations, Recover, ResolveOperation, Resolved, RevealReply};
+pub use keys::{
+    AddToken, AttachSecret, CopyText, Count, CountKeys, CreateToken, DeleteRole, EditKey, EmptyBin, ExportVerifier,
+    ForgetKeys, GeneratePair, GetSecret, Identified, Identify, KeyPage, ListDependents, ListKeys, ListRoles, MergeKeys,
+    NewKey, PairSpec, PairType, PreparePair, ReleaseSecret, RestoreKeys, SaveRole, ShowKey, TellKeysApart,
+};
+pub use rotation::{
+    AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, ListRotations, PlanRotation, ReopenRotation,
+    RewriteUse, RotationPlan, RotationView, RunBatch, StartRotation, TickUse,
+};
+pub use transfer::{ExportInventory, ExportKey, Import, Inspect, Inspected, ListExportFormats};
+pub use vault::{
+    AddKeyFile, CheckPassphrase, ConfirmPassphrase, CreateVault, Doctor, GetSettings, GetStatus, Lock, Rekey,
+    SaveSettings, SetPassphrase, StartSession, SuggestPassphrase, SuggestedPassphrase, Unlock, VaultState, VaultStatus,
+};
+pub use views::{KeyDetail, KeyView, RemoteDetail};

@@ -1,0 +1,71 @@
+//! Getting keys in and out: import and export.
+
+use keywright_engine::transfer::{export::ExportFormat, import::Columns};
+use keywright_model::{Fingerprints, Secret};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{Output, Source, TableFormat};
+
+/// Describes a key file. Needs no vault.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct Inspect {
+    pub source: Source,
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Inspected {
+    pub format: String,
+    pub algorithm: String,
+    pub bits: u32,
+    pub private: bool,
+    pub encrypted: bool,
+    pub weak: bool,
+    pub comment: Option<String>,
+    pub fingerprints: Fingerprints,
+}
+
+/// Previews, or with `apply` imports, all or nothing. An encrypted file fails with `passphrase_needed`; ask, and
+/// repeat with the source `offered`.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct Import {
+    pub source: Source,
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
+    /// For a file with one key.
+    pub name: Option<String>,
+    /// For CSV; with none, the columns are guessed.
+    pub columns: Option<Columns>,
+    /// For a file that is not UTF-8 and has no byte-order mark, such as `koi8-r`. Without it, such a file fails with an
+    /// error at the field `encoding`.
+    pub encoding: Option<String>,
+    pub apply: bool,
+}
+
+/// The formats that fit a key.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ListExportFormats {
+    pub key: String,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ExportKey {
+    pub key: String,
+    pub format: ExportFormat,
+    pub to: Output,
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
+    pub account: Option<String>,
+    pub profile: Option<String>,
+    /// Where the private key that an Oracle profile points at is written.
+    pub key_to: Option<Output>,
+}
+
+/// Every key's metadata, and no secret.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ExportInventory {
+    pub format: TableFormat,
+    pub to: Output,
+}

@@ -1,0 +1,140 @@
+//! Making, opening, locking and checking the vault, and its settings.
+
+use std::path::PathBuf;
+
+use chrono::{DateTime, Utc};
+use keywright_model::{Error, Secret, Settings, Theme};
+use keywright_store::vault::SlotKind;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::{Exposed, NewKey};
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct GetStatus {}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum VaultState {
+    Missing,
+    Locked,
+    Open,
+    /// Damaged, unreadable, or from a newer version. `problem` says which.
+    Unusable,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct VaultStatus {
+    pub state: VaultState,
+    pub path: String,
+    pub demo: bool,
+    pub problem: Option<Error>,
+    /// Why a new vault could not use the system keyring, or why it did not open this one.
+    pub keyring_problem: Option<Error>,
+    pub slots: Vec<SlotKind>,
+    /// The vault is shut, and the keyring won't open it.
+    pub needs_passphrase: bool,
+    /// False until a passphrase has been set, or given correctly, so that Lock leaves a way back in.
+    pub can_lock: bool,
+    /// The keyring is the only way in and there is no backup: losing it loses everything.
+    pub at_risk: bool,
+    pub last_backup_at: Option<DateTime<Utc>>,
+    /// One-time secrets that are in memory only and not yet released. Their dialogs come back after an unlock.
+    pub held: Vec<NewKey>,
+    /// In clear, so that the lock screen can follow it.
+    pub theme: Theme,
+}
+
+/// Makes the vault and opens it. Without a working keyring, a passphrase or a key file is required. First run in the
+/// window requires a passphrase that is hard to guess.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct CreateVault {
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
+    #[serde(skip)]
+    pub key_file: Option<PathBuf>,
+    #[serde(skip)]
+    pub without_keyring: bool,
+}
+
+/// With neither passphrase nor key file, asks the keyring. A passphrase also puts the session back into the keyring,
+/// if the vault was made with one.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct Unlock {
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
+    #[serde(skip)]
+    pub key_file: Option<PathBuf>,
+    #[serde(skip)]
+    pub without_keyring: bool,
+}
+
+/// Opens the vault for every program, until the next Lock. Fails where no keyring can hold that session.
+#[derive(Debug, Deserialize, TS)]
+pub struct StartSession {
+    #[ts(type = "string")]
+    pub passphrase: Secret,
+}
+
+/// Deletes the keyring's item and its slot, shuts the vault in every program but a script with a file of its own, and
+/// clears the clipboard. Fails with `passphrase_needed` unless the status says `can_lock`.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct Lock {}
+
+/// Shows that the user knows the passphrase, after which Lock may delete the keyring's item.
+#[derive(Debug, Deserialize, TS)]
+pub struct ConfirmPassphrase {
+    #[ts(type = "string")]
+    pub passphrase: Secret,
+}
+
+/// Fails for a passphrase that is easy to guess.
+#[derive(Debug, Deserialize, TS)]
+pub struct CheckPassphrase {
+    #[ts(type = "string")]
+    pub passphrase: Secret,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct SuggestPassphrase {}
+
+#[derive(Debug, Serialize, TS)]
+pub struct SuggestedPassphrase {
+    #[ts(type = "string")]
+    pub words: Exposed,
+}
+
+/// Sets or changes the passphrase. Changing it needs the current one, unless that or a key file opened the vault for
+/// the command line.
+#[derive(Debug, Deserialize, TS)]
+pub struct SetPassphrase {
+    #[ts(type = "string | null")]
+    pub current: Option<Secret>,
+    #[ts(type = "string")]
+    pub new: Secret,
+}
+
+/// Writes a new key file that opens the vault, in place of any earlier one.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct AddKeyFile {
+    pub to: super::Output,
+}
+
+/// Seals everything under a new vault key. Needs whatever opens each slot.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct Rekey {
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
+    pub key_file: Option<super::Source>,
+}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct Doctor {}
+
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct GetSettings {}
+
+#[derive(Debug, Deserialize, TS)]
+pub struct SaveSettings {
+    pub settings: Settings,
+}

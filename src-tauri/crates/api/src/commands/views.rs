@@ -1,0 +1,79 @@
+//! Keys as the window and the command line see them. Nothing here can hold a secret.
+
+use chrono::{DateTime, Utc};
+use keywright_model::{
+    Fingerprints, KeyId, KeyKind, OperationId, Origin, PlacementId, PlacementSummary, RotationId, Status, form::Values,
+    provider::Fact,
+};
+use serde::Serialize;
+use ts_rs::TS;
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct KeyView {
+    pub id: KeyId,
+    pub name: String,
+    pub kind: KeyKind,
+    pub origin: Origin,
+    pub status: Status,
+    pub roles: Vec<String>,
+    pub tags: Vec<String>,
+    /// For a key pair, its Oracle fingerprint.
+    pub redacted: String,
+    /// False for an adopted key, a secret that was shown once, and a public key alone.
+    pub has_secret: bool,
+    pub public_id: Option<String>,
+    /// Such as "RSA 2048".
+    pub algorithm: Option<String>,
+    pub weak: bool,
+    pub fingerprints: Option<Fingerprints>,
+    pub created_at: DateTime<Utc>,
+    pub expires_at: Option<DateTime<Utc>>,
+    /// The key's provider tells of no expiry, so it works on past `expires_at`.
+    pub expiry_is_reminder: bool,
+    pub last_used_at: Option<DateTime<Utc>>,
+    pub forgotten_at: Option<DateTime<Utc>>,
+    pub placements: Vec<PlacementSummary>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct KeyDetail {
+    #[serde(flatten)]
+    pub key: KeyView,
+    pub note: String,
+    pub uses: Vec<String>,
+    /// For a key that was adopted without its secret, the stored keys that it may be.
+    pub lookalikes: Vec<KeyView>,
+    /// For a key of the local issuer: something has changed since the verifier file was last exported.
+    pub verifier_is_stale: bool,
+    /// The names of the secret fields, main first.
+    pub fields: Vec<String>,
+    pub public_pem: Option<String>,
+    /// `null` where nothing is known, which is not the same as no limit.
+    pub allowed_ips: Option<Vec<String>>,
+    /// Whether roles and expiry are Keywright's own, and so can be edited here.
+    pub roles_are_local: bool,
+    pub expiry_is_local: bool,
+    pub rotate_by: Option<DateTime<Utc>>,
+    /// The names of the accounts that sign in with this key.
+    pub signs_in_to: Vec<String>,
+    /// One for each placement, in the same order.
+    pub remote: Vec<RemoteDetail>,
+    pub rotation: Option<RotationId>,
+    /// An operation on this key that needs the user.
+    pub operation: Option<OperationId>,
+    /// The parts of this record that no longer open.
+    pub damaged: Vec<String>,
+}
+
+/// What a provider last said of a key.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct RemoteDetail {
+    pub placement: PlacementId,
+    pub facts: Vec<Fact>,
+    /// Names of reply fields that could be secret. `reveal_hidden` shows them.
+    pub hidden_fields: Vec<String>,
+    /// The present values of the update form.
+    pub settings: Values,
+    /// A queued upload that came from a backup; `upload_key` resumes it.
+    pub paused: bool,
+}

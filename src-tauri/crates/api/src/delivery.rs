@@ -1,0 +1,158 @@
+//! Takes content to where a request wants it, and fetches it from where a request says it is.
+
+use std::{
+    env, fs,
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use keywright_engine::transfer::import::Received;
+use keywright_files as files;
+use keywright_model::{Action, Error, ErrorCode, Key, MAX_ENTRIES, Result, Secret, locked};
+use serde::Serialize;
+use zeroize::Zeroizing;
+
+use crate::{
+    Keywright,
+    app::Context,
+    commands::{CopyText, Delivered, Exposed, Output, Source},
+    vault::access,
+};
+
+pub(crate) struct Parcel {
+    content: Zeroizing<Vec<u8>>,
+    /// What a save dialog suggests.
+    file_name: String,
+    is_secret: bool,
+    /// A file that it is saved to depends on the key.
+    makes_a_use: bool,
+}
+
+impl Parcel {
+    pub fn public(content: impl Into<Vec<u8>>, file_name: &str) -> Self {
+        let file_name = file_name.replace(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c), "_");
+        Self { content: Zeroizing::new(content.into()), file_name, is_secret: false, makes_a_use: false }
+    }
+
+    pub fn secret(content: impl Into<Vec<u8>>, file_name: &str) -> Self {
+        Self { is_secret: true, ..Self::public(content, file_name) }
+    }
+
+    /// For content that stops working when the key dies, so that a rotation knows of the file.
+    pub fn making_a_use(self) -> Self {
+        Self { makes_a_use: true, ..self }
+    }
+
+    pub fn json(document: &impl Serialize, file_name: &str) -> Result<Self> {
+        Ok(Self::public(serde_json::to_string_pretty(document).map_err(Error::internal)? + "\n", file_name))
+    }
+}
+
+pub(crate) fn deliver(cx: &Context, parcel: Parcel, to: &Output) -> Result<Delivered> {
+    let save = |path: &Path, overwrite| {
+        refuse_vault_file(cx, path)?;
+        files::write(path, &parcel.content, overwrite)?;
+        Ok(Delivered { path: Some(path.display().to_string()), ..Delivered::default() })
+    };
+    match to {
+        Output::File { path, overwrite } => save(path, *overwrite),
+        Output::Dialog => save(&cx.app.host().choose_save_path(&parcel.file_name).ok_or_else(Error::cancelled)?, true),
+        Output::Reply => Ok(Delivered { content: Some(Exposed(parcel.content)), ..Delivered::default() }),
+        Output::Clipboard => {
+            let text = str::from_utf8(&parcel.content)
+                .map_err(|_| Error::invalid("This is not text.", "Save it as a file."))?;
+            let seconds = parcel.is_secret.then(|| cx.read(|db| db.settings()).unwrap_or_default().clipboard_seconds);
+            cx.app.host().copy(&text.into(), seconds.map(|seconds| Duration::from_secs(seconds.into())))?;
+            Ok(Delivered { clears_in_seconds: seconds, ..Delivered::default() })
+        }
+    }
+}
+
+/// Delivers a part of a key, and logs it. `what` names the part, as in "Public PEM".
+pub(crate) fn deliver_from(cx: &Context, key: &Key, what: &str, parcel: Parcel, to: &Output) -> Result<Delivered> {
+    let Parcel { is_secret, makes_a_use, .. } = parcel;
+    let mut delivered = deliver(cx, parcel, to)?;
+    if let Some(path) = delivered.path.as_deref().filter(|_| makes_a_use)
+        && let Err(error) = record_use(cx, key, Path::new(path))
+    {
+        delivered.warning = Some(format!("A rotation will not know that this file uses the key. {}", error.message));
+    }
+    let (action, detail) = match (to, &delivered.path) {
+        (Output::Clipboard, _) => (Action::Copy, format!("{what} copied")),
+        (_, Some(path)) => (Action::Export, format!("{what} saved to {path}")),
+        _ if is_secret => (Action::Reveal, format!("{what} revealed")),
+        _ => (Action::Export, format!("{what} exported")),
+    };
+    // A full disk must not keep the user from their secrets.
+    if let Err(error) = cx.write(|db| db.log(action, key, detail)) {
+        tracing::warn!(code = ?error.code, "the history could not be written");
+    }
+    Ok(delivered)
+}
+
+/// A pipe or a device keeps nothing, so it is no use.
+fn record_use(cx: &Context, key: &Key, path: &Path) -> Result<()> {
+    let Some(file) = path.canonicalize().ok().filter(|file| file.is_file()) else { return Ok(()) };
+    let place = file.to_str().filter(|place| !place.contains(char::is_control) && place.trim() == *place);
+    let place = place.ok_or_else(|| Error::invalid("Its path is not one line of text.", "Rename it."))?;
+    cx.write(|db| {
+        // A secret that is being shown once may have no record yet.
+        let Some(key) = db.get_key(&key.id)? else { return Ok(()) };
+        let mut uses = db.uses(&key)?;
+        if uses.iter().filter_map(|known| files::path_in(known)).any(|known| files::are_same(&known, &file)) {
+            return Ok(());
+        }
+        if uses.len() >= MAX_ENTRIES {
+            return Err(Error::invalid(format!("The key has {MAX_ENTRIES} uses already."), "Remove some."));
+        }
+        uses.push(place.to_owned());
+        db.save_uses(&key, &uses)
+    })
+}
+
+/// No `--overwrite` is meant to destroy the vault, or the way into it.
+fn refuse_vault_file(cx: &Context, path: &Path) -> Result<()> {
+    let Some(target) = path.canonicalize().ok().filter(|target| target.is_file()) else { return Ok(()) };
+    let is_vault = target.parent() == cx.app.options.directory.canonicalize().ok().as_deref()
+        && target.file_name().is_some_and(|name| name.to_string_lossy().starts_with("vault.db"));
+    let passphrase_file = env::var_os("KEYWRIGHT_PASSPHRASE_FILE").and_then(|file| fs::canonicalize(file).ok());
+    let opens_vault = || passphrase_file.as_ref() == Some(&target) || access::is_key_file(cx.vault(), &target);
+    if !is_vault && !opens_vault() {
+        return Ok(());
+    }
+    let what = if is_vault { "the vault itself" } else { "what opens this vault" };
+    Err(Error::new(ErrorCode::FileExists, format!("{} is {what}.", path.display()), "Choose another file."))
+}
+
+pub(crate) fn copy_text(cx: &Context, request: CopyText) -> Result<()> {
+    cx.app.host().copy(&Secret::from(request.text), None)
+}
+
+/// What a request's source stands for.
+pub(crate) enum Located<'a> {
+    Text(&'a Secret),
+    File(PathBuf),
+}
+
+pub(crate) fn locate<'a>(app: &Keywright, source: &'a Source) -> Result<Located<'a>> {
+    let path = match source {
+        Source::Text(text) => return Ok(Located::Text(text)),
+        Source::File(path) => path.clone(),
+        Source::Offered => {
+            locked(&app.offered_file).clone().ok_or_else(|| Error::invalid("No file was chosen.", "Choose one."))?
+        }
+        Source::Dialog => app.host().choose_file().inspect(|path| app.offer_file(path)).ok_or_else(Error::cancelled)?,
+    };
+    Ok(Located::File(path))
+}
+
+pub(crate) fn receive(app: &Keywright, source: &Source, limit: usize) -> Result<Received> {
+    match locate(app, source)? {
+        Located::Text(text) if text.expose().len() > limit => {
+            let message = format!("The text is larger than the limit of {} MiB.", limit >> 20);
+            Err(Error::new(ErrorCode::TooLarge, message, "Check what was pasted."))
+        }
+        Located::Text(text) => Ok(Received { content: Zeroizing::new(text.expose().into()), path: None }),
+        Located::File(path) => Ok(Received { content: files::read(&path, limit)?, path: Some(path) }),
+    }
+}

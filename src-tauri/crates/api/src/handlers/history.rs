@@ -1,0 +1,33 @@
+//! Reading the log.
+
+use keywright_formats::table;
+use keywright_model::Result;
+use keywright_store::HistoryFilter;
+
+use super::inventory::cell;
+use crate::{
+    app::Context,
+    commands::{Delivered, ExportHistory, HistoryPage, ListHistory, TableFormat},
+    delivery::{self, Parcel},
+};
+
+pub(crate) fn list(cx: &Context, request: ListHistory) -> Result<HistoryPage> {
+    let ListHistory { key, action, search, offset, limit } = request;
+    let filter = HistoryFilter { key: key.as_deref(), action, search: &search, offset, limit };
+    let (events, total) = cx.read(|db| db.history_page(&filter))?;
+    Ok(HistoryPage { total, events })
+}
+
+pub(crate) fn export(cx: &Context, request: ExportHistory) -> Result<Delivered> {
+    let events = list(cx, request.filter)?.events;
+    let parcel = match request.format {
+        TableFormat::Json => Parcel::json(&events, "history.json")?,
+        TableFormat::Csv => {
+            let rows = events
+                .into_iter()
+                .map(|event| [cell(event.at), cell(event.action), event.name, cell(event.key), event.detail]);
+            Parcel::public(table::write(&["at", "action", "name", "key", "detail"], rows)?, "history.csv")
+        }
+    };
+    delivery::deliver(cx, parcel, &request.to)
+}

@@ -1,0 +1,74 @@
+//! Finding, editing and forgetting keys.
+
+use keywright_engine::{
+    editing::{
+        bin,
+        labels::{self, KeyEdit},
+        merge,
+    },
+    keys::{dependents, identify, lookalikes},
+};
+use keywright_model::Result;
+use keywright_store::{KeyCounts, Search};
+
+use crate::{
+    app::Context,
+    commands::{
+        Count, CountKeys, EditKey, EmptyBin, ForgetKeys, Identified, Identify, KeyDetail, KeyPage, KeyView,
+        ListDependents, ListKeys, MergeKeys, RestoreKeys, ShowKey, TellKeysApart,
+    },
+    view,
+};
+
+pub(crate) fn list(cx: &Context, request: ListKeys) -> Result<KeyPage> {
+    let ListKeys { search, kind, account, among, bin, sort, descending, offset, limit } = request;
+    let search = Search { text: &search, kind, account, among, bin, sort, descending, offset, limit };
+    cx.read(|db| {
+        let (keys, total) = db.search_keys(&search, cx.providers())?;
+        Ok(KeyPage { total, keys: keys.into_iter().map(|key| view::of(db, key)).collect::<Result<_>>()? })
+    })
+}
+
+pub(crate) fn count(cx: &Context, _: CountKeys) -> Result<KeyCounts> {
+    cx.read(|db| db.count_keys())
+}
+
+pub(crate) fn show(cx: &Context, request: ShowKey) -> Result<KeyDetail> {
+    view::detail(cx, cx.read(|db| db.find_key(&request.key))?)
+}
+
+pub(crate) fn dependents(cx: &Context, request: ListDependents) -> Result<Vec<String>> {
+    cx.read(|db| dependents::of(db, &db.find_key(&request.key)?))
+}
+
+pub(crate) fn identify(cx: &Context, request: Identify) -> Result<Vec<Identified>> {
+    let found = cx.read(|db| identify::identify(db, request.text.expose()))?;
+    found.into_iter().map(|(key, matched_by)| Ok(Identified { key: view::detail(cx, key)?, matched_by })).collect()
+}
+
+pub(crate) fn edit(cx: &Context, request: EditKey) -> Result<KeyDetail> {
+    let EditKey { key, name, note, tags, uses, roles, expires, allowed_ips } = request;
+    let edit = KeyEdit { name, note, tags, uses, roles, expires, allowed_ips };
+    view::detail(cx, labels::edit(&cx.online(), &key, edit)?)
+}
+
+pub(crate) fn merge(cx: &Context, request: MergeKeys) -> Result<KeyView> {
+    let kept = merge::merge(&cx.online(), &request.key, &request.other)?;
+    cx.read(|db| view::by_id(db, &kept))
+}
+
+pub(crate) fn tell_apart(cx: &Context, request: TellKeysApart) -> Result<()> {
+    cx.write(|db| lookalikes::tell_apart(db, &request.key, &request.other))
+}
+
+pub(crate) fn forget(cx: &Context, request: ForgetKeys) -> Result<Vec<KeyView>> {
+    cx.write(|db| view::of_each(db, &bin::forget(db, &request.keys)?))
+}
+
+pub(crate) fn restore(cx: &Context, request: RestoreKeys) -> Result<Vec<KeyView>> {
+    cx.write(|db| bin::restore(db, &request.keys)?.into_iter().map(|key| view::of(db, key)).collect())
+}
+
+pub(crate) fn empty_bin(cx: &Context, request: EmptyBin) -> Result<Count> {
+    Ok(Count { count: bin::empty(cx.store(), request.keys.as_deref())? })
+}

@@ -1,0 +1,17 @@
+//! One function for each command: it takes the request apart, calls the engine, and builds the reply.
+
+pub(crate) mod accounts;
+pub(crate) mod audit;
+pub(crate) mod backup;
+pub(crate) mod export;
+pub(crate) mod history;
+pub(crate) mod import;
+pub(crate) mod inventory;
+pub(crate) mod journal;
+pub(crate) mod keys;
+pub(crate) mod making;
+pub(crate) mod placements;
+pub(crate) mod roles;
+pub(crate) mod rotation;
+pub(crate) mod secrets;
+pub(crate) mod settings;

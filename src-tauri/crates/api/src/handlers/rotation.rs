@@ -1,0 +1,73 @@
+//! Rotation, and acting on many keys at once.
+
+use keywright_engine::{
+    batch::{self, Batch, BatchResult},
+    rotation::{
+        abandon, checklist, leftovers,
+        rewrite::{self, Rewrite},
+        run,
+        start::{self, Ways},
+    },
+};
+use keywright_model::{Result, Rotation};
+
+use crate::{
+    app::Context,
+    commands::{
+        AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, ListRotations, PlanRotation, ReopenRotation,
+        RewriteUse, RotationPlan, RotationView, RunBatch, StartRotation, TickUse,
+    },
+    view,
+};
+
+fn show(cx: &Context, rotation: Rotation) -> Result<RotationView> {
+    cx.read(|db| view::rotation(db, rotation))
+}
+
+pub(crate) fn plan(cx: &Context, request: PlanRotation) -> Result<RotationPlan> {
+    let Ways { key, options, under_way } = start::plan(&cx.online(), &request.key)?;
+    Ok(RotationPlan { key: cx.read(|db| view::of(db, key))?, options, under_way })
+}
+
+pub(crate) fn start(cx: &Context, request: StartRotation) -> Result<RotationView> {
+    let StartRotation { key, method, values, fields } = request;
+    show(cx, start::start(&cx.online(), &cx.session.spare_pair, &key, method, values, fields)?)
+}
+
+pub(crate) fn list(cx: &Context, _: ListRotations) -> Result<Vec<RotationView>> {
+    cx.read(|db| db.rotations()?.into_iter().map(|rotation| view::rotation(db, rotation)).collect())
+}
+
+pub(crate) fn resume(cx: &Context, request: ContinueRotation) -> Result<RotationView> {
+    let ContinueRotation { rotation, method, values, fields } = request;
+    show(cx, run::resume(&cx.online(), &rotation, method, values, fields)?)
+}
+
+pub(crate) fn tick(cx: &Context, request: TickUse) -> Result<RotationView> {
+    show(cx, checklist::tick(cx.store(), &request.rotation, &request.place, request.done)?)
+}
+
+pub(crate) fn rewrite(cx: &Context, request: RewriteUse) -> Result<Rewrite> {
+    rewrite::rewrite(cx.store(), &request.rotation, &request.place, request.passphrase.as_ref(), request.apply)
+}
+
+pub(crate) fn finish(cx: &Context, request: FinishRotation) -> Result<RotationView> {
+    show(cx, run::finish(&cx.online(), &request.rotation, request.force, request.named.as_deref())?)
+}
+
+pub(crate) fn abandon(cx: &Context, request: AbandonRotation) -> Result<RotationView> {
+    show(cx, abandon::abandon(&cx.online(), &request.rotation)?)
+}
+
+pub(crate) fn close(cx: &Context, request: CloseRotation) -> Result<()> {
+    abandon::close(cx.store(), &request.rotation)
+}
+
+pub(crate) fn reopen(cx: &Context, request: ReopenRotation) -> Result<RotationView> {
+    cx.write(|db| view::rotation(db, leftovers::reopen(db, &request.key)?))
+}
+
+pub(crate) fn batch(cx: &Context, request: RunBatch) -> Result<Vec<BatchResult>> {
+    let RunBatch { action, keys, preview, allow_lockout } = request;
+    batch::run(&cx.online(), &cx.session.spare_pair, &keys, &Batch { action, preview, allow_lockout })
+}

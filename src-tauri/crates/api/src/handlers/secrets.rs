@@ -1,0 +1,65 @@
+//! Handing out a secret, which is asked for by name and logged; and taking in one that the vault lacks.
+
+use keywright_engine::{editing::attach, placements::remedies};
+use keywright_model::{Error, KeyId, KeyKind, Origin, Result, Secrets};
+
+use crate::{
+    app::Context,
+    commands::{AttachSecret, Delivered, GetSecret, KeyView, ReleaseSecret, RevealHidden, RevealReply},
+    delivery::{self, Parcel},
+    view,
+};
+
+pub(crate) fn get(cx: &Context, request: GetSecret) -> Result<Delivered> {
+    let field = request.field.as_deref();
+    let (key, secret) = match cx.app.held.open(cx.vault(), &KeyId::from(request.key.as_str()))? {
+        Some((draft, secrets)) => {
+            let key = draft.record(KeyKind::Token, Origin::Created, cx.now());
+            let (fields, mut values): (Vec<_>, Vec<_>) =
+                secrets.iter().map(|(name, value)| (name.to_owned(), value.clone())).unzip();
+            let secret = values.swap_remove(key.choose_field(&fields, field)?);
+            (key, secret)
+        }
+        None => {
+            let key = cx.read(|db| db.find_key(&request.key))?;
+            let secret = cx.read(|db| db.secret(&key, field))?;
+            (key, secret)
+        }
+    };
+    let what = match (key.kind, field) {
+        (KeyKind::KeyPair, _) => "Private key".to_owned(),
+        (KeyKind::Token, None) => "Secret".to_owned(),
+        (KeyKind::Token, Some(field)) => format!("Field “{field}”"),
+    };
+    let parcel = Parcel::secret(secret.expose(), &format!("{}.txt", key.name)).making_a_use();
+    delivery::deliver_from(cx, &key, &what, parcel, &request.to)
+}
+
+pub(crate) fn hidden_fields(cx: &Context, request: RevealHidden) -> Result<Delivered> {
+    let (key, remote) = cx.read(|db| {
+        let placement = db.placement(&request.placement)?;
+        let id = placement.key.ok_or_else(|| Error::invalid("This key is unknown here.", "Adopt it first."))?;
+        Ok((db.key(&id)?, placement.remote.unwrap_or_default()))
+    })?;
+    let json = serde_json::to_string_pretty(&remote.hidden).map_err(Error::internal)?;
+    delivery::deliver_from(cx, &key, "Unknown reply fields", Parcel::secret(json, "fields.json"), &request.to)
+}
+
+pub(crate) fn raw_reply(cx: &Context, request: RevealReply) -> Result<Delivered> {
+    let (key, replies) = cx.read(|db| remedies::saved_replies(db, &request.operation))?;
+    let parcel = Parcel::secret(replies.expose(), "reply.txt");
+    delivery::deliver_from(cx, &key, "The provider's raw reply", parcel, &request.to)
+}
+
+pub(crate) fn attach(cx: &Context, request: AttachSecret) -> Result<KeyView> {
+    let key = attach::attach(&cx.online(), &request.key, Secrets::checked(request.fields)?)?;
+    cx.read(|db| view::by_id(db, &key))
+}
+
+pub(crate) fn release(cx: &Context, request: ReleaseSecret) -> Result<()> {
+    if request.keep {
+        attach::keep_held(cx.store(), &cx.app.held, &request.key)?;
+    }
+    cx.app.held.release(&request.key);
+    Ok(())
+}

@@ -1,0 +1,185 @@
+//! The command table: each command's name, request, reply and handler.
+
+mod bindings;
+
+use keywright_model::{
+    Error, Result, Task,
+    form::{Choice, Form, Values},
+    provider::Description,
+};
+use serde::{Serialize, de::DeserializeOwned};
+use ts_rs::TS;
+
+use self::bindings::Bindings;
+use crate::{
+    Keywright,
+    app::Call,
+    commands::*,
+    delivery,
+    handlers::{
+        accounts, audit, backup, export, history, import, inventory, journal, keys, making, placements, roles,
+        rotation, secrets, settings,
+    },
+    vault::{access, lock, passphrase, status, ways_in},
+};
+
+pub use bindings::typescript;
+
+/// A request, run by [`Keywright::run`].
+pub trait Command: DeserializeOwned + TS + 'static {
+    type Reply: Serialize + TS + 'static;
+
+    #[doc(hidden)]
+    fn handle(self, call: &Call) -> Result<Self::Reply>;
+}
+
+macro_rules! commands {
+    (
+        anytime { $($any_name:ident: $any_request:ty => $any_reply:ty = $any_handler:path;)* }
+
+        unlocked { $($name:ident: $request:ty => $reply:ty = $handler:path;)* }
+    ) => {
+        $(impl Command for $any_request {
+            type Reply = $any_reply;
+
+            fn handle(self, call: &Call) -> Result<$any_reply> {
+                $any_handler(call, self)
+            }
+        })*
+
+
+
+        $(impl Command for $request {
+            type Reply = $reply;
+
+            fn handle(self, call: &Call) -> Result<$reply> {
+                call.unlocked( |cx| $handler(cx, self))
+            }
+        })*
+
+        pub(crate) fn dispatch(app: &Keywright, name: &str, request: serde_json::Value, task: &Task) -> Result<String> {
+            match name {
+                $(stringify!($any_name) => run_json::<$any_request>(app, request, task),)*
+
+                $(stringify!($name) => run_json::<$request>(app, request, task),)*
+                _ => Err(Error::invalid("There is no such command.", "Check its name.")),
+            }
+        }
+
+        fn describe(bindings: &mut Bindings) {
+            $(bindings.add::<$any_request>(stringify!($any_name));)*
+
+            $(bindings.add::<$request>(stringify!($name));)*
+        }
+    };
+}
+
+fn run_json<C: Command>(app: &Keywright, request: serde_json::Value, task: &Task) -> Result<String> {
+    // The parser's own message is dropped: it quotes the value, which could be a secret.
+    let request: C = serde_json::from_value(request).map_err(|_| Error::internal("a request had the wrong shape"))?;
+    serde_json::to_string(&app.run(request, task)?).map_err(Error::internal)
+}
+
+commands! {
+    anytime {
+        get_status: GetStatus => VaultStatus = status::status;
+        create_vault: CreateVault => VaultStatus = access::create;
+        unlock: Unlock => VaultStatus = access::unlock;
+        start_session: StartSession => VaultStatus = access::start_session;
+        lock: Lock => VaultStatus = lock::lock;
+        check_passphrase: CheckPassphrase => () = passphrase::check;
+        suggest_passphrase: SuggestPassphrase => SuggestedPassphrase = passphrase::suggest;
+        list_providers: ListProviders => Vec<Description> = accounts::providers;
+        inspect: Inspect => Inspected = import::inspect;
+        restore_anew: RestoreAnew => RestoreReport = backup::restore_anew;
+    }
+    unlocked {
+        confirm_passphrase: ConfirmPassphrase => () = access::confirm_passphrase;
+        set_passphrase: SetPassphrase => () = ways_in::set_passphrase;
+        add_key_file: AddKeyFile => Delivered = ways_in::add_key_file;
+        rekey: Rekey => () = ways_in::rekey;
+        doctor: Doctor => DoctorReport = settings::doctor;
+        get_settings: GetSettings => Settings = settings::get;
+        save_settings: SaveSettings => Settings = settings::save;
+
+        list_keys: ListKeys => KeyPage = keys::list;
+        count_keys: CountKeys => KeyCounts = keys::count;
+        show_key: ShowKey => KeyDetail = keys::show;
+        list_dependents: ListDependents => Vec<String> = keys::dependents;
+        identify: Identify => Vec<Identified> = keys::identify;
+        add_token: AddToken => KeyView = making::add_token;
+        create_token: CreateToken => NewKey = making::create_token;
+        prepare_pair: PreparePair => () = making::prepare_pair;
+        generate_pair: GeneratePair => KeyView = making::generate_pair;
+        attach_secret: AttachSecret => KeyView = secrets::attach;
+        get_secret: GetSecret => Delivered = secrets::get;
+        release_secret: ReleaseSecret => () = secrets::release;
+        copy_text: CopyText => () = delivery::copy_text;
+        edit_key: EditKey => KeyDetail = keys::edit;
+        merge_keys: MergeKeys => KeyView = keys::merge;
+        tell_keys_apart: TellKeysApart => () = keys::tell_apart;
+        forget_keys: ForgetKeys => Vec<KeyView> = keys::forget;
+        restore_keys: RestoreKeys => Vec<KeyView> = keys::restore;
+        empty_bin: EmptyBin => Count = keys::empty_bin;
+
+        list_roles: ListRoles => Vec<Role> = roles::list;
+        save_role: SaveRole => Role = roles::save;
+        delete_role: DeleteRole => () = roles::delete;
+        export_verifier: ExportVerifier => Delivered = roles::export_verifier;
+
+        list_accounts: ListAccounts => Vec<AccountView> = accounts::list;
+        add_account: AddAccount => AccountView = accounts::add;
+        edit_account: EditAccount => AccountView = accounts::edit;
+        remove_account: RemoveAccount => () = accounts::remove;
+        test_account: TestAccount => Message = accounts::test;
+        read_pasted: ReadPasted => Values = accounts::read_pasted;
+        key_form: KeyForm => Form = accounts::key_form;
+        list_choices: ListChoices => Vec<Choice> = accounts::choices;
+
+        upload_key: UploadKey => Uploaded = placements::upload;
+        withdraw_upload: WithdrawUpload => KeyView = placements::withdraw;
+        follow_key: FollowKey => KeyView = placements::follow;
+        update_remote: UpdateRemote => KeyView = placements::update;
+        set_enabled: SetEnabled => KeyView = placements::set_enabled;
+        revoke_key: RevokeKey => KeyView = placements::revoke;
+        reveal_hidden: RevealHidden => Delivered = secrets::hidden_fields;
+
+        list_operations: ListOperations => Vec<OpenOperation> = journal::list;
+        recover: Recover => Vec<OpenOperation> = journal::recover;
+        resolve_operation: ResolveOperation => Resolved = journal::resolve;
+        reveal_reply: RevealReply => Delivered = secrets::raw_reply;
+
+        sync: RunSync => SyncReport = accounts::sync;
+        list_unknown_keys: ListUnknownKeys => Vec<UnknownKey> = accounts::unknown_keys;
+        adopt_keys: AdoptKeys => Vec<KeyView> = accounts::adopt;
+
+        plan_rotation: PlanRotation => RotationPlan = rotation::plan;
+        start_rotation: StartRotation => RotationView = rotation::start;
+        list_rotations: ListRotations => Vec<RotationView> = rotation::list;
+        continue_rotation: ContinueRotation => RotationView = rotation::resume;
+        tick_use: TickUse => RotationView = rotation::tick;
+        rewrite_use: RewriteUse => Rewrite = rotation::rewrite;
+        finish_rotation: FinishRotation => RotationView = rotation::finish;
+        abandon_rotation: AbandonRotation => RotationView = rotation::abandon;
+        close_rotation: CloseRotation => () = rotation::close;
+        reopen_rotation: ReopenRotation => RotationView = rotation::reopen;
+        run_batch: RunBatch => Vec<BatchResult> = rotation::batch;
+
+        audit: Audit => AuditReport = audit::audit;
+        snooze: Snooze => () = audit::snooze;
+        notify_findings: NotifyFindings => Count = audit::notify;
+        export_calendar: ExportCalendar => Delivered = audit::export_calendar;
+        list_history: ListHistory => HistoryPage = history::list;
+        export_history: ExportHistory => Delivered = history::export;
+
+        import: Import => ImportReport = import::import;
+        list_export_formats: ListExportFormats => Vec<ExportOption> = export::formats;
+        export_key: ExportKey => Delivered = export::key;
+        export_inventory: ExportInventory => Delivered = inventory::export;
+        backup: Backup => Delivered = backup::backup;
+        restore: Restore => RestoreReport = backup::restore;
+        get_auto_backup: GetAutoBackup => Option<AutoBackup> = backup::get_automatic;
+        set_auto_backup: SetAutoBackup => Option<AutoBackup> = backup::set_automatic;
+        run_auto_backup: RunAutoBackup => Option<AutoBackup> = backup::run_automatic;
+    }
+}

@@ -1,0 +1,173 @@
+//! Making the vault and opening it, and putting the session into the keyring.
+
+use std::path::Path;
+
+use keywright_model::{Action, Error, ErrorCode, Result, locked, random};
+use keywright_store::{
+    Vault,
+    vault::{
+        Address, Signal, SlotKind, USES_KEYRING, db, file,
+        slots::{self, NewSlot, Opener},
+    },
+};
+
+use super::{
+    keyring::{item, item_or_new},
+    lock, passphrase,
+    status::status,
+};
+use crate::{
+    Keywright,
+    app::{Call, Context, Entry},
+    commands::{ConfirmPassphrase, CreateVault, GetStatus, StartSession, Unlock, VaultStatus},
+};
+
+pub(crate) fn create(call: &Call, request: CreateVault) -> Result<VaultStatus> {
+    let app = call.app;
+    let directory = &app.options.directory;
+    if file::exists(directory) {
+        return Err(file::already_exists(directory));
+    }
+    let (vault, entry) = create_in(call, directory, &request)?;
+    app.open(vault, entry);
+    status(call, GetStatus {})
+}
+
+pub(crate) fn create_in(call: &Call, directory: &Path, request: &CreateVault) -> Result<(Vault, Entry)> {
+    let app = call.app;
+    let is_first_run = call.caller.is_desktop() && !request.without_keyring;
+    if is_first_run {
+        let missing = || Error::at_field("passphrase", "Enter a passphrase.");
+        passphrase::require_strong(request.passphrase.as_ref().ok_or_else(missing)?)?;
+    }
+    let vault_id = hex::encode(random::<16>()?);
+    let mut openers = Vec::new();
+    openers.extend(request.passphrase.as_ref().map(passphrase::new_opener).transpose()?);
+    openers.extend(request.key_file.as_deref().map(Opener::key_file).transpose()?);
+    *locked(&app.keyring_problem) = None;
+    if !request.without_keyring {
+        match item_or_new(&*app.options.keyring, &vault_id) {
+            Ok(opener) => openers.push(opener),
+            Err(error) if openers.is_empty() => return Err(error),
+            Err(error) => *locked(&app.keyring_problem) = Some(error),
+        }
+    }
+    let Some(first) = openers.first() else {
+        let message = "Without the keyring, the vault needs a passphrase or a key file.";
+        return Err(Error::new(ErrorCode::PassphraseNeeded, message, "Give one."));
+    };
+    let entry = Entry { by: first.kind, locks: is_bound(call, request.without_keyring).then_some(0) };
+    let slots = openers.iter().map(NewSlot::for_opener).collect::<Result<_>>()?;
+    Ok((Vault::create(directory, vault_id, slots, app.clock())?, entry))
+}
+
+/// A script that brings its own key file or passphrase is no part of the session.
+fn is_bound(call: &Call, without_keyring: bool) -> bool {
+    call.caller.is_desktop() || !without_keyring
+}
+
+pub(crate) fn unlock(call: &Call, request: Unlock) -> Result<VaultStatus> {
+    let app = call.app;
+    let (vault, entry) = open(call, &request)?;
+    if !request.without_keyring {
+        let renewed = if entry.by == SlotKind::Passphrase { renew_session(app, &vault) } else { Ok(()) };
+        *locked(&app.keyring_problem) = renewed.err();
+    }
+    app.open(vault, entry);
+    status(call, GetStatus {})
+}
+
+pub(crate) fn start_session(call: &Call, request: StartSession) -> Result<VaultStatus> {
+    let app = call.app;
+    let (vault, entry) = open(call, &Unlock { passphrase: Some(request.passphrase), ..Unlock::default() })?;
+    put_into_keyring(app, &vault).map_err(|error| match error.code {
+        ErrorCode::KeyringUnavailable => error
+            .after("The passphrase is right, but only a keyring can keep the vault unlocked between commands.")
+            .with_hint("Give each command the passphrase, or a key file."),
+        _ => error,
+    })?;
+    release_window(&vault)?;
+    Signal::Unlocked.send(&app.options.directory);
+    app.open(vault, entry);
+    status(call, GetStatus {})
+}
+
+pub(crate) fn confirm_passphrase(cx: &Context, request: ConfirmPassphrase) -> Result<()> {
+    let slot = cx.read(|db| slots::passphrase_digest(db.sql))?;
+    opens(cx.vault(), &Opener::passphrase(&request.passphrase))?;
+    cx.write(|db| slots::note_proven(db.sql, slot))
+}
+
+fn open(call: &Call, request: &Unlock) -> Result<(Vault, Entry)> {
+    let app = call.app;
+    let directory = &app.options.directory;
+    let sql = file::connect(directory)?;
+    // Both are read before the slot is, so that a Lock or a new passphrase that comes meanwhile is not missed.
+    let locks = lock::count(&sql)?;
+    let passphrase_slot = slots::passphrase_digest(&sql)?;
+    let opener = match (&request.key_file, &request.passphrase) {
+        (Some(path), _) => Opener::key_file(path)?,
+        (None, Some(passphrase)) => Opener::passphrase(passphrase),
+        (None, None) if request.without_keyring || !lock::lets_keyring_open(call, &sql)? => {
+            return Err(shut(call, locks));
+        }
+        (None, None) => item(&*app.options.keyring, &db::vault_id(&sql)?)?,
+    };
+    let is_first_proof = opener.kind == SlotKind::Passphrase && !slots::passphrase_is_proven(&sql)?;
+    let vault = Vault::open(directory, sql, &opener, app.clock())?;
+    // A full disk must not keep the user from their secrets.
+    if is_first_proof {
+        let _ = vault.write(|db| slots::note_proven(db.sql, passphrase_slot));
+    }
+    if call.caller.is_desktop() {
+        let _ = release_window(&vault);
+    }
+    Ok((vault, Entry { by: opener.kind, locks: is_bound(call, request.without_keyring).then_some(locks) }))
+}
+
+fn shut(call: &Call, locks: i64) -> Error {
+    if locks > 0 && !call.caller.is_desktop() {
+        Error::new(ErrorCode::VaultLocked, "The vault is locked.", "Run `keywright unlock`.")
+    } else {
+        Error::new(ErrorCode::PassphraseNeeded, "The vault is locked.", "Open it with its passphrase or its key file.")
+    }
+}
+
+fn release_window(vault: &Vault) -> Result<()> {
+    if vault.read(|db| db.meta(lock::WINDOW_LOCKED))? == Some(true) {
+        vault.write(|db| db.set_meta(lock::WINDOW_LOCKED, false))?;
+    }
+    Ok(())
+}
+
+/// Unasked, only a vault that was made with the keyring goes back into it.
+fn renew_session(app: &Keywright, vault: &Vault) -> Result<()> {
+    match vault.read(|db| db.open(Address::of_vault(USES_KEYRING)))? {
+        Some(_) => put_into_keyring(app, vault),
+        None => Ok(()),
+    }
+}
+
+/// An item that is there is used as it is, never overwritten.
+fn put_into_keyring(app: &Keywright, vault: &Vault) -> Result<()> {
+    let opener = item_or_new(&*app.options.keyring, &vault.read(|db| db::vault_id(db.sql))?)?;
+    if opens(vault, &opener).is_ok() {
+        return Ok(());
+    }
+    let slot = NewSlot::for_opener(&opener)?;
+    vault.write(|db| {
+        let had_lost_its_item = db.slots()?.contains(&SlotKind::Keyring);
+        if had_lost_its_item {
+            db.log_other(Action::Vault, "Vault", "Keyring item restored")?;
+        }
+        db.save_slot(slot)
+    })
+}
+
+pub(crate) fn is_key_file(vault: &Vault, path: &Path) -> bool {
+    Opener::key_file(path).is_ok_and(|opener| opens(vault, &opener).is_ok())
+}
+
+pub(super) fn opens(vault: &Vault, opener: &Opener) -> Result<()> {
+    vault.read(|db| slots::unwrap_vault_key(db.sql, opener).map(drop))
+}

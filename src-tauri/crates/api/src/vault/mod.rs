@@ -1,0 +1,10 @@
+//! Getting into the vault, and shutting it.
+
+pub(crate) mod access;
+mod keyring;
+pub(crate) mod lock;
+pub(crate) mod passphrase;
+pub(crate) mod status;
+pub(crate) mod ways_in;
+
+pub use keyring::{Keyring, SystemKeyring};

@@ -1,0 +1,98 @@
+//! What the audit reports.
+
+use chrono::{DateTime, Utc};
+use keywright_model::{AccountId, KeyId, OperationId, PlacementId, RotationId};
+use keywright_store::Expiry;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+/// In order of urgency.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum FindingKind {
+    UnknownOutcome,
+    /// A rotation ended with places still on the old key.
+    LeftBehind,
+    Expired,
+    AccountFailed,
+    VerifierStale,
+    ExpiringSoon,
+    ReminderPassed,
+    RotationUnfinished,
+    /// The key's account points elsewhere, or signs in as someone else, and no longer sees it.
+    OutOfReach,
+    Gone,
+    /// An adopted key may be one that the vault stores under another name.
+    Lookalike,
+    WeakKey,
+    UnknownAtProvider,
+    DuplicateSecret,
+    RotationOverdue,
+    Unused,
+    AdminRole,
+    NoIpLimit,
+    NeverExpires,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Severity {
+    Urgent,
+    Attention,
+    Advice,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Fix {
+    Rotate,
+    Revoke,
+    Forget,
+    /// `edit_key`.
+    Edit,
+    /// `update_remote`.
+    EditRemote,
+    Adopt,
+    ResolveOperation,
+    ContinueRotation,
+    ReopenRotation,
+    /// `merge_keys`, or `tell_keys_apart`.
+    Merge,
+    Sync,
+    EditAccount,
+    ExportVerifier,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Finding {
+    /// Stable, for snoozing.
+    pub id: String,
+    pub kind: FindingKind,
+    pub name: String,
+    pub detail: String,
+    pub fix: Fix,
+    pub key: Option<KeyId>,
+    pub account: Option<AccountId>,
+    pub placement: Option<PlacementId>,
+    pub operation: Option<OperationId>,
+    pub rotation: Option<RotationId>,
+    pub snoozed_until: Option<DateTime<Utc>>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct FindingGroup {
+    pub kind: FindingKind,
+    pub title: String,
+    pub severity: Severity,
+    pub total: u32,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct AuditReport {
+    /// The kinds that have findings.
+    pub groups: Vec<FindingGroup>,
+    pub findings: Vec<Finding>,
+    pub snoozed: u32,
+    /// The next 90 days, soonest first; 200 at most.
+    pub expiries: Vec<Expiry>,
+}

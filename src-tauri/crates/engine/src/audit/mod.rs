@@ -1,0 +1,228 @@
+//! The audit: "what needs me today?". It reads the vault alone, so it is as fresh as the last sync.
+
+mod findings;
+mod loose_ends;
+pub mod reminders;
+mod rules;
+
+use std::collections::HashMap;
+
+use chrono::{DateTime, Duration, Utc};
+use keywright_model::{
+    ErrorCode, KeyKind, Result,
+    form::{Meaning, field_meaning},
+    provider::FormKind,
+};
+use keywright_store::vault::Db;
+
+use crate::{
+    online::{Link, Online},
+    placements::remedies,
+    sync,
+};
+
+pub use findings::{AuditReport, Finding, FindingGroup, FindingKind, Fix, Severity};
+
+const TIMELINE: Duration = Duration::days(90);
+
+/// Counts every finding, and builds only those that will be shown.
+struct Tally {
+    limit: Option<u32>,
+    include_snoozed: bool,
+    snoozes: HashMap<String, DateTime<Utc>>,
+    totals: [u32; rules::KINDS.len()],
+    snoozed: u32,
+    findings: Vec<Finding>,
+}
+
+impl Tally {
+    fn add(&mut self, kind: FindingKind, subject: &str, build: impl FnOnce(Finding) -> Finding) {
+        let id = || format!("{}:{subject}", serde_plain::to_string(&kind).unwrap_or_default());
+        let snoozed_until = if self.snoozes.is_empty() { None } else { self.snoozes.get(&id()).copied() };
+        self.snoozed += u32::from(snoozed_until.is_some());
+        if snoozed_until.is_some() && !self.include_snoozed {
+            return;
+        }
+        let total = &mut self.totals[kind as usize];
+        *total += 1;
+        if self.limit.is_none_or(|limit| *total <= limit) {
+            self.findings.push(build(Finding {
+                id: id(),
+                kind,
+                name: String::new(),
+                detail: String::new(),
+                fix: Fix::Rotate,
+                key: None,
+                account: None,
+                placement: None,
+                operation: None,
+                rotation: None,
+                snoozed_until,
+            }));
+        }
+    }
+}
+
+/// Returns at most `limit` findings of each kind. The totals are exact.
+pub fn audit(online: &Online, limit: Option<u32>, include_snoozed: bool) -> Result<AuditReport> {
+    let operations = remedies::list(online.store)?;
+    let (mut tally, expiries) = online.read(|db| {
+        let snoozes = db.snoozes()?.into_iter().filter(|(_, until)| *until > db.now);
+        let mut tally = Tally {
+            limit,
+            include_snoozed,
+            snoozes: snoozes.collect(),
+            totals: Default::default(),
+            snoozed: 0,
+            findings: Vec::new(),
+        };
+        examine_keys(db, &mut tally)?;
+        examine_accounts(db, &mut tally)?;
+        loose_ends::examine(db, &mut tally)?;
+        Ok((tally, db.expiries(Some(db.now + TIMELINE), Some(200))?))
+    })?;
+    for open in operations {
+        tally.add(FindingKind::UnknownOutcome, open.id.clone().as_str(), |finding| Finding {
+            name: open.name,
+            detail: open.summary,
+            key: open.key,
+            account: Some(open.account),
+            operation: Some(open.id),
+            fix: Fix::ResolveOperation,
+            ..finding
+        });
+    }
+    tally.findings.sort_by_key(|finding| finding.kind as usize);
+    tally.findings.iter_mut().try_for_each(|finding| choose_fix(online, finding))?;
+    let groups = rules::KINDS.iter().map(|&(kind, severity, title)| FindingGroup {
+        kind,
+        title: title.to_owned(),
+        severity,
+        total: tally.totals[kind as usize],
+    });
+    Ok(AuditReport {
+        groups: groups.filter(|group| group.total > 0).collect(),
+        findings: tally.findings,
+        snoozed: tally.snoozed,
+        expiries,
+    })
+}
+
+fn examine_keys(db: &Db, tally: &mut Tally) -> Result<()> {
+    let policy = rules::Policy { now: db.now, rotate_after_days: db.settings().unwrap_or_default().rotate_after_days };
+    db.each_key_outside_bin(|key| {
+        for kind in rules::faults(&key, &policy) {
+            tally.add(kind, key.id.as_str(), |finding| Finding {
+                name: key.name.clone(),
+                detail: rules::detail(kind, &key, db.now),
+                key: Some(key.id.clone()),
+                ..finding
+            });
+        }
+        Ok(())
+    })?;
+    let credentials: Vec<_> = db.accounts()?.into_iter().map(|account| account.credential).collect();
+    for mut holders in db.duplicate_groups()? {
+        // The first is the one to keep: an account's credential, or one that a provider or a service knows.
+        holders.sort_by_key(|(id, _)| !credentials.contains(id));
+        for (id, name) in holders.iter().skip(1) {
+            let detail = format!("Has the same secret as “{}”.", holders[0].1);
+            tally.add(FindingKind::DuplicateSecret, id.as_str(), |finding| Finding {
+                name: name.clone(),
+                detail,
+                key: Some(id.clone()),
+                ..finding
+            });
+        }
+    }
+    Ok(())
+}
+
+fn examine_accounts(db: &Db, tally: &mut Tally) -> Result<()> {
+    for unknown in sync::adopt::unknown_keys(db, None)? {
+        tally.add(FindingKind::UnknownAtProvider, unknown.placement.clone().as_str(), |finding| Finding {
+            name: unknown.name,
+            detail: format!("Is at {}, and has no record here.", unknown.account_name),
+            account: Some(unknown.account),
+            placement: Some(unknown.placement),
+            fix: Fix::Adopt,
+            ..finding
+        });
+    }
+    for id in db.account_ids()? {
+        let (credential, problem) = match db.account(&id) {
+            Ok(account) => (db.get_key(&account.credential)?, account.problem),
+            Err(damage) => (None, Some(damage)),
+        };
+        let dead = credential.filter(|key| key.life.status(db.now).has_stopped());
+        let name = db.account_name(&id)?;
+        let (detail, fix) = match (dead, problem) {
+            (Some(key), _) => (format!("It signs in with “{}”, which no longer works.", key.name), Fix::EditAccount),
+            (None, Some(problem)) => {
+                let is_refused = matches!(problem.code, ErrorCode::WrongCredential | ErrorCode::MissingPermission);
+                (problem.message.clone(), if is_refused { Fix::EditAccount } else { Fix::Sync })
+            }
+            (None, None) => continue,
+        };
+        tally.add(FindingKind::AccountFailed, id.as_str(), |finding| Finding {
+            name,
+            detail,
+            account: Some(id.clone()),
+            fix,
+            ..finding
+        });
+    }
+    for placement in db.placements_out_of_reach()? {
+        let key = placement.key.as_ref().map(|id| db.key(id)).transpose()?;
+        let Some(key) = key.filter(|key| key.forgotten_at.is_none()) else { continue };
+        let account = db.account_name(&placement.account)?;
+        tally.add(FindingKind::OutOfReach, placement.id.as_str(), |finding| Finding {
+            name: key.name,
+            detail: format!(
+                "{account} has not shown it since its settings or its credential changed. It may still work."
+            ),
+            key: Some(key.id),
+            account: Some(placement.account.clone()),
+            fix: Fix::EditAccount,
+            ..finding
+        });
+    }
+    Ok(())
+}
+
+/// The lightest act that mends a finding about a key; rotation where nothing lighter does.
+fn choose_fix(online: &Online, finding: &mut Finding) -> Result<()> {
+    let (Some(id), Fix::Rotate) = (&finding.key, finding.fix) else { return Ok(()) };
+    let meaning = match finding.kind {
+        FindingKind::AdminRole => Meaning::Roles,
+        FindingKind::NoIpLimit => Meaning::AllowedIps,
+        FindingKind::NeverExpires => Meaning::Expiry,
+        FindingKind::Gone | FindingKind::DuplicateSecret => {
+            finding.fix = Fix::Forget;
+            return Ok(());
+        }
+        FindingKind::Unused => {
+            finding.fix = Fix::Revoke;
+            return Ok(());
+        }
+        _ => return Ok(()),
+    };
+    let (key, placed) = online.read(|db| Ok((db.key(id)?, db.placement_summaries(id)?)))?;
+    let link = placed
+        .first()
+        .filter(|_| key.kind == KeyKind::Token)
+        .and_then(|placement| Link::open(online, &placement.account).ok());
+    finding.fix = match link {
+        Some(link) if field_meaning(&link.connection.form(FormKind::Update), meaning).is_some() => {
+            finding.account = Some(link.account.id);
+            Fix::EditRemote
+        }
+        Some(link) if link.has_field(meaning) => Fix::Rotate,
+        _ => Fix::Edit,
+    };
+    Ok(())
+}
+
+pub fn snooze(db: &Db, finding: &str, days: u32) -> Result<()> {
+    db.snooze(finding, db.now + Duration::days(days.min(3650).into()))
+}

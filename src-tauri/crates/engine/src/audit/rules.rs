@@ -1,0 +1,94 @@
+//! The pure part of the audit: what is wrong with one key, and how each kind of finding is named.
+
+use chrono::{DateTime, Duration, Utc};
+use keywright_formats::dates::local_day;
+use keywright_model::{Key, Origin, Status};
+
+use super::{FindingKind, Severity};
+
+const EXPIRING_WITHIN: Duration = Duration::days(14);
+const UNUSED_AFTER: Duration = Duration::days(90);
+
+pub(super) struct Policy {
+    pub now: DateTime<Utc>,
+    pub rotate_after_days: u32,
+}
+
+/// A key that no longer works is no risk, so only its end is reported.
+pub(super) fn faults(key: &Key, policy: &Policy) -> Vec<FindingKind> {
+    let now = policy.now;
+    match key.life.status(now) {
+        Status::Expired => return vec![FindingKind::Expired],
+        Status::Gone => return vec![FindingKind::Gone],
+        Status::Revoked | Status::Disabled | Status::Retired => return Vec::new(),
+        Status::Active | Status::Pending | Status::Queued | Status::Unknown => {}
+    }
+    let is_overdue =
+        policy.rotate_after_days > 0 && now - key.created_at > Duration::days(policy.rotate_after_days.into());
+    let is_labelled_admin =
+        key.origin == Origin::Stored && key.roles.iter().any(|role| role.eq_ignore_ascii_case("admin"));
+    let checks = [
+        (
+            FindingKind::ExpiringSoon,
+            key.life.expires_at.is_some_and(|date| date > now && date - now <= EXPIRING_WITHIN),
+        ),
+        (FindingKind::ReminderPassed, key.life.expires_at.is_some_and(|date| date <= now)),
+        (FindingKind::WeakKey, key.public_key.as_ref().is_some_and(|half| half.weak)),
+        (FindingKind::RotationOverdue, is_overdue),
+        (FindingKind::Unused, key.use_is_told && now - key.last_used_at.unwrap_or(key.created_at) >= UNUSED_AFTER),
+        (FindingKind::AdminRole, key.admin || is_labelled_admin),
+        // Unknown is not empty: a listing may leave the addresses out.
+        (FindingKind::NoIpLimit, key.allowed_ips.as_ref().is_some_and(Vec::is_empty)),
+        (FindingKind::NeverExpires, key.life.expires_at.is_none() && key.life.revokes_at.is_none()),
+    ];
+    checks.into_iter().filter_map(|(kind, applies)| applies.then_some(kind)).collect()
+}
+
+pub(super) fn detail(kind: FindingKind, key: &Key, now: DateTime<Utc>) -> String {
+    let expiry = local_day(key.life.expires_at.unwrap_or(now));
+    match (kind, key.last_used_at) {
+        (FindingKind::Expired, _) if key.life.expires_at.is_none_or(|date| date > now) => {
+            "Its provider calls it expired.".to_owned()
+        }
+        (FindingKind::Expired, _) => format!("Expired on {expiry}."),
+        (FindingKind::ReminderPassed, _) if key.life.expiry_is_reminder => {
+            format!("Its reminder was for {expiry}. It still works.")
+        }
+        (FindingKind::ReminderPassed, _) => format!("Its date was {expiry}."),
+        (FindingKind::ExpiringSoon, _) if key.life.expiry_is_reminder => format!("Its reminder is for {expiry}."),
+        (FindingKind::ExpiringSoon, _) => format!("Expires on {expiry}."),
+        (FindingKind::Gone, _) => "Its provider no longer lists it.".to_owned(),
+        (FindingKind::WeakKey, _) => {
+            format!("{} is too weak today.", key.public_key.as_ref().map_or("", |half| &half.algorithm))
+        }
+        (FindingKind::RotationOverdue, _) => format!("Made {} days ago.", (now - key.created_at).num_days()),
+        (FindingKind::Unused, Some(date)) => format!("Last used on {}.", local_day(date)),
+        (FindingKind::Unused, None) => format!("Never used since it was made on {}.", local_day(key.created_at)),
+        (FindingKind::AdminRole, _) => format!("Has {}.", key.roles.join(", ")),
+        (FindingKind::NoIpLimit, _) => "Works from any address.".to_owned(),
+        _ => "Has no expiry.".to_owned(),
+    }
+}
+
+/// In order of urgency.
+pub(super) const KINDS: [(FindingKind, Severity, &str); 19] = [
+    (FindingKind::UnknownOutcome, Severity::Urgent, "Operations with an unknown outcome"),
+    (FindingKind::LeftBehind, Severity::Urgent, "Places left on a replaced key"),
+    (FindingKind::Expired, Severity::Urgent, "Expired"),
+    (FindingKind::AccountFailed, Severity::Attention, "Accounts that are not working"),
+    (FindingKind::VerifierStale, Severity::Attention, "The verifier file is out of date"),
+    (FindingKind::ExpiringSoon, Severity::Attention, "Expiring within 14 days"),
+    (FindingKind::ReminderPassed, Severity::Attention, "Past their reminder"),
+    (FindingKind::RotationUnfinished, Severity::Attention, "Rotations under way"),
+    (FindingKind::OutOfReach, Severity::Attention, "Out of their account's reach"),
+    (FindingKind::Gone, Severity::Attention, "Gone at the provider"),
+    (FindingKind::Lookalike, Severity::Attention, "Perhaps one key under two names"),
+    (FindingKind::WeakKey, Severity::Attention, "Weak keys"),
+    (FindingKind::UnknownAtProvider, Severity::Attention, "At a provider, unknown here"),
+    (FindingKind::DuplicateSecret, Severity::Attention, "The same secret stored twice"),
+    (FindingKind::RotationOverdue, Severity::Attention, "Overdue for rotation"),
+    (FindingKind::Unused, Severity::Advice, "Unused for 90 days"),
+    (FindingKind::AdminRole, Severity::Advice, "Admin-wide roles"),
+    (FindingKind::NoIpLimit, Severity::Advice, "No IP limit"),
+    (FindingKind::NeverExpires, Severity::Advice, "Never expiring"),
+];

@@ -1,0 +1,110 @@
+//! Forgetting a key: first to the bin, then for good.
+
+use std::collections::HashMap;
+
+use keywright_model::{Action, Error, ErrorCode, Key, KeyId, Origin, Result, Status};
+use keywright_store::{Store, vault::Db};
+
+use crate::{
+    issuer::verifier,
+    keys::{placed, twins},
+};
+
+pub fn forget(db: &Db, keys: &[String]) -> Result<Vec<KeyId>> {
+    let mut keys = keys.iter().map(|reference| db.find_key(reference)).collect::<Result<Vec<_>>>()?;
+    for key in &mut keys {
+        require_unneeded(db, key)?;
+        key.forgotten_at.get_or_insert(db.now);
+        db.save_key(key)?;
+        db.log(Action::Forget, key, "Moved to the bin")?;
+    }
+    leave_places_to_duplicates(db, &keys)?;
+    Ok(keys.into_iter().map(|key| key.id).collect())
+}
+
+/// The secret is still in use wherever a forgotten duplicate was, and a rotation of the key that stays must know.
+fn leave_places_to_duplicates(db: &Db, forgotten: &[Key]) -> Result<()> {
+    // Looked up once for each secret, so that forgetting many equal values costs no more.
+    let mut heirs: HashMap<Option<Vec<u8>>, Option<Key>> = HashMap::new();
+    let mut inherited: HashMap<KeyId, Vec<String>> = HashMap::new();
+    for key in forgotten {
+        let digest = db.main_digest_of(&key.id)?;
+        if !heirs.contains_key(&digest) {
+            heirs.insert(digest.clone(), db.keys_with_same_secret(key)?.into_iter().next());
+        }
+        let Some(heir) = &heirs[&digest] else { continue };
+        // With another user name beside it, the same password is another key.
+        if key.fields.len() > 1 && heir.fields.len() > 1 && db.secrets(key).ok() != db.secrets(heir).ok() {
+            continue;
+        }
+        inherited.entry(heir.id.clone()).or_default().extend(db.uses(key).unwrap_or_default());
+        if !twins::is_ours_to_kill(db, heir)? && db.operation_ids_about(&key.id)?.is_empty() {
+            placed::move_all(db, key, heir)?;
+        }
+    }
+    inherited.into_iter().try_for_each(|(heir, places)| db.add_uses(&db.key(&heir)?, places))
+}
+
+pub(super) fn require_unneeded(db: &Db, key: &Key) -> Result<()> {
+    if let Some(account) = db.accounts_signing_in_with(&key.id)?.first() {
+        let message = format!("The account “{}” signs in with “{}”.", account.name, key.name);
+        return Err(Error::new(
+            ErrorCode::Lockout,
+            message,
+            "Give the account another credential, or remove it, first.",
+        ));
+    }
+    if db.rotation_involving(&key.id)?.is_some() {
+        let message = format!("“{}” is being rotated.", key.name);
+        return Err(Error::new(ErrorCode::Conflict, message, "Finish or abandon the rotation first."));
+    }
+    Ok(())
+}
+
+pub fn restore(db: &Db, keys: &[KeyId]) -> Result<Vec<Key>> {
+    let restore_one = |id| {
+        let key = db.key(id)?;
+        let key = Key { name: db.free_name(&key.name, id)?, forgotten_at: None, ..key };
+        db.save_key(&key)?;
+        db.log(Action::Restore, &key, "Restored from the bin")?;
+        Ok(key)
+    };
+    db.in_bulk(|_| keys.iter().map(restore_one).collect())
+}
+
+/// With `None`, all that are in the bin. Returns how many went.
+pub fn empty(store: Store, keys: Option<&[KeyId]>) -> Result<u32> {
+    let count = store.write(|db| {
+        let keys = match keys {
+            Some(ids) => ids.iter().map(|id| db.key(id)).collect::<Result<_>>()?,
+            None => db.keys_in_bin()?,
+        };
+        keys.iter().try_for_each(|key| destroy(db, key))?;
+        Ok(keys.len() as u32)
+    })?;
+    store.vault.scrub()?;
+    Ok(count)
+}
+
+fn destroy(db: &Db, key: &Key) -> Result<()> {
+    if key.forgotten_at.is_none() {
+        return Err(Error::new(ErrorCode::Conflict, format!("“{}” is not in the bin.", key.name), "Forget it first."));
+    }
+    // A merged backup can leave a key in the bin that an account signs in with.
+    require_unneeded(db, key)?;
+    if key.origin == Origin::Issued && key.life.status(db.now) == Status::Active {
+        verifier::note_change(
+            db,
+            format!("“{}” was deleted while it worked, and the next file will shut it out", key.name),
+        )?;
+    }
+    erase(db, key)?;
+    db.log(Action::Destroy, key, "Removed for good")
+}
+
+pub(super) fn erase(db: &Db, key: &Key) -> Result<()> {
+    db.forget_leftover(&key.id)?;
+    db.operation_ids_about(&key.id)?.iter().try_for_each(|operation| db.close_operation(operation))?;
+    db.placement_summaries(&key.id)?.iter().try_for_each(|placement| placed::delete(db, &placement.id))?;
+    db.delete_key(&key.id)
+}

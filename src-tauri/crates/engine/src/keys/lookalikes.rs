@@ -1,0 +1,97 @@
+//! A key that was adopted without its secret may be one that the vault stores under another name. Most providers show
+//! only a secret's ending, so the user has to say.
+
+use std::collections::HashMap;
+
+use chrono::Duration;
+use keywright_model::{
+    Action, Key, KeyKind, Origin, Result, names,
+    redact::{MASK, ending},
+};
+use keywright_store::vault::Db;
+
+/// How the variable with a key's id ends, and how the one with its secret then does.
+const VARIABLE_PAIRS: [(&str, &str); 5] = [
+    ("ACCESS_KEY_ID", "SECRET_ACCESS_KEY"),
+    ("ACCESS_KEY", "SECRET_KEY"),
+    ("PUBLIC_KEY", "PRIVATE_KEY"),
+    ("_ID", "_SECRET"),
+    ("_KEY", "_SECRET"),
+];
+const FOR_GOOD: Duration = Duration::days(36_500);
+
+pub(crate) struct Lookalike {
+    pub adopted: Key,
+    pub stored: Key,
+}
+
+pub(crate) fn all(db: &Db) -> Result<Vec<Lookalike>> {
+    among(db, db.adopted_tokens_without_secret()?)
+}
+
+/// The stored keys that an adopted one could be.
+pub fn of(db: &Db, key: &Key) -> Result<Vec<Key>> {
+    if key.origin != Origin::Adopted || key.kind != KeyKind::Token || key.has_secret() {
+        return Ok(Vec::new());
+    }
+    Ok(among(db, vec![key.clone()])?.into_iter().map(|lookalike| lookalike.stored).collect())
+}
+
+fn among(db: &Db, adopted: Vec<Key>) -> Result<Vec<Lookalike>> {
+    let endings: Vec<_> = adopted.iter().filter_map(|key| ending(&key.redacted)).collect();
+    let mut by_ending: HashMap<String, Vec<Key>> = HashMap::new();
+    if !endings.is_empty() {
+        for stored in db.unplaced_tokens_ending_in(&endings)? {
+            by_ending.entry(ending(&stored.redacted).unwrap_or_default().to_owned()).or_default().push(stored);
+        }
+    }
+    let mut found = Vec::new();
+    for key in adopted {
+        let prefix = key.redacted.split(MASK).next().unwrap_or_default();
+        let mut candidates =
+            ending(&key.redacted).and_then(|ending| by_ending.get(ending)).cloned().unwrap_or_default();
+        candidates.retain(|stored| stored.redacted.starts_with(prefix));
+        if let Some(beside_its_id) = stored_beside(db, key.public_id.as_deref())? {
+            candidates = vec![beside_its_id];
+        }
+        for stored in candidates {
+            if !db.is_snoozed(&answer(&key, &stored))? {
+                found.push(Lookalike { adopted: key.clone(), stored });
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// A `.env` file has a two-part key as two variables. From the one with the public id, this finds the other.
+pub(crate) fn stored_beside(db: &Db, public_id: Option<&str>) -> Result<Option<Key>> {
+    let Some(holder) = public_id.map(|id| db.key_same_as(id.as_bytes())).transpose()?.flatten() else {
+        return Ok(None);
+    };
+    let files = db.uses(&holder).unwrap_or_default();
+    let variable = names::without_number(&holder.name);
+    for (id_ending, secret_ending) in VARIABLE_PAIRS {
+        let Some(stem) = variable.strip_suffix(id_ending) else { continue };
+        let wanted = format!("{stem}{secret_ending}");
+        let mut partners = db.unplaced_tokens_named(&wanted)?;
+        partners.retain(|partner| {
+            let uses = db.uses(partner).unwrap_or_default();
+            uses == files || uses.iter().any(|place| files.contains(place))
+        });
+        if partners.len() == 1 {
+            return Ok(partners.pop());
+        }
+    }
+    Ok(None)
+}
+
+/// A no is kept among the snoozes, under this name.
+fn answer(one: &Key, other: &Key) -> String {
+    format!("different:{}:{}", (&one.id).min(&other.id), (&one.id).max(&other.id))
+}
+
+pub fn tell_apart(db: &Db, key: &str, other: &str) -> Result<()> {
+    let (key, other) = (db.find_key(key)?, db.find_key(other)?);
+    db.snooze(&answer(&key, &other), db.now + FOR_GOOD)?;
+    db.log(Action::Change, &key, format!("Noted as a different key from “{}”", other.name))
+}

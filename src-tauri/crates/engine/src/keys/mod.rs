@@ -1,0 +1,9 @@
+//! How keys hang together: with their placements, their copies and the keys that they look like.
+
+pub(crate) mod carriers;
+pub mod dependents;
+pub mod identify;
+pub mod lookalikes;
+pub mod pairs;
+pub mod placed;
+pub(crate) mod twins;

@@ -1,0 +1,18 @@
+//! Keywright's rules. Each folder uses only those above it in this list, and a test keeps it so:
+//!
+//! `online`, `keys`, `issuer`, `accounts`, `listing`, `journal`, `placements`, `sync`, `editing`, `rotation`, `batch`,
+//! `audit`, `transfer`.
+
+pub mod accounts;
+pub mod audit;
+pub mod batch;
+pub mod editing;
+pub mod issuer;
+pub mod journal;
+pub mod keys;
+pub mod listing;
+pub mod online;
+pub mod placements;
+pub mod rotation;
+pub mod sync;
+pub mod transfer;

@@ -1,0 +1,186 @@
+//! Undoing a rotation: files, accounts and the name go back first, and only then does the new key die.
+
+use keywright_model::{
+    Action, Error, ErrorCode, Key, Origin, Placement, Result, Rewritten, Rotation, RotationId, RotationMethod,
+    RotationStage, Status, Verification, names,
+};
+use keywright_store::{Store, vault::Db};
+
+use super::{checklist, handover, record, rewrite, run, successor};
+use crate::{
+    journal::recovery,
+    keys::placed,
+    listing::pull,
+    online::{Link, Online},
+    placements::revoke,
+};
+
+pub fn abandon(online: &Online, rotation: &RotationId) -> Result<Rotation> {
+    record::claimed(online.store, rotation, |rotation| {
+        require_way_back(online, rotation)?;
+        rotation.abandoning = true;
+        rotation.paused = false;
+        online.write(|db| db.save_rotation(rotation))?;
+        let outcome = undo(online, rotation);
+        run::report(online, rotation, outcome)
+    })
+}
+
+/// Asked before every attempt on the new key. The old one may have died unseen: in a console, or in another vault that
+/// finished this same rotation.
+pub(super) fn require_way_back(online: &Online, rotation: &Rotation) -> Result<()> {
+    let require_old_key = || match online.read(|db| can_abandon(db, rotation))? {
+        true => Ok(()),
+        false => Err(Error::new(
+            ErrorCode::Conflict,
+            "The old key is past saving.",
+            "Finish the rotation, or close it without changes.",
+        )),
+    };
+    require_old_key()?;
+    let signers = online.read(|db| db.accounts_signing_in_with(&rotation.successor.id))?;
+    for account in &signers {
+        let credential = online.read(|db| db.credential(&db.key(&rotation.old)?))?;
+        Link::with_credential(online.providers(), account.clone(), credential)?
+            .connection
+            .test(online.task)
+            .map_err(|error| error.after(format!("“{}” can't go back to the old key.", account.name)))?;
+    }
+    // A pasted key that was refused is no use to anybody, whatever has become of the old one.
+    let is_mistyped = rotation.method == RotationMethod::Paste && rotation.verification == Verification::Failed;
+    if !is_mistyped && online.read(|db| has_live_successor(db, rotation))? {
+        let placed = online.read(|db| placed::live(db, &db.key(&rotation.old)?, None))?;
+        // The signers have shown it already, and their new key may be the reason for going back.
+        for placement in placed.iter().filter(|placement| signers.iter().all(|signer| signer.id != placement.account)) {
+            let link = Link::open(online, &placement.account)?;
+            let checked = pull::pull(online, &link).and_then(|_| pull::require_in_reach(online, &link, placement));
+            checked.map_err(|error| error.after("The old key could not be checked, so the new one stays."))?;
+        }
+    }
+    require_old_key()
+}
+
+pub(super) fn undo(online: &Online, rotation: &mut Rotation) -> Result<()> {
+    let (old, new) = (rotation.old.clone(), rotation.successor.id.clone());
+    note_files_with_new_key(online, rotation)?;
+    rewrite::restore_files(online, rotation)?;
+    let before = rotation.clone();
+    if rotation.stage == RotationStage::Checklist {
+        run::enter(online, rotation, RotationStage::Verifying, |db| {
+            handover::pass_on(db, &before, &new, &old, "abandoned")
+        })?;
+    }
+    // An operation that stays unknown outlives the rotation, in the journal.
+    recovery::call_off(online, &new, None)?;
+    // A key that the user made in a console is not ours to kill.
+    if let Some(key) = online.read(|db| db.get_key(&new))?.filter(|key| key.origin != Origin::Stored) {
+        revoke::kill(online, &key, revoke::still_there(online, &key, None)?, false)?;
+    }
+    run::enter(online, rotation, RotationStage::Abandoned, |db| {
+        if db.get_key(&new)?.is_some() {
+            set_aside(db, &before)?;
+        }
+        db.log(Action::Rotate, &db.key(&old)?, "Rotation abandoned")
+    })
+}
+
+/// A file that was given the new key by hand must get the old one back too.
+pub(super) fn note_files_with_new_key(online: &Online, rotation: &mut Rotation) -> Result<()> {
+    online.read(|db| {
+        let Some(new) = db.get_key(&rotation.successor.id)? else { return Ok(()) };
+        for check in &rotation.checklist {
+            let is_noted = rotation.rewritten.iter().any(|file| file.place == check.place);
+            if !is_noted && rewrite::still_holds(db, &check.place, &new) {
+                rotation.rewritten.push(Rewritten { place: check.place.clone(), earlier_key_file: None });
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Leaves the new key with no places and a name that says what it is.
+pub(super) fn set_aside(db: &Db, rotation: &Rotation) -> Result<Key> {
+    let mut new = db.key(&rotation.successor.id)?;
+    checklist::pass_on_uses(db, rotation, &new, &db.key(&rotation.old)?, |_| false)?;
+    if new.name == rotation.successor.name {
+        new.name = db.free_name(&format!("{} (abandoned)", names::tidy(&rotation.name)), &new.id)?;
+    }
+    if new.origin == Origin::Stored && rotation.verification == Verification::Failed {
+        // What was pasted may be a mistyped copy of a real key, which must not be known by this record.
+        for placement in placed::live(db, &new, None)? {
+            placed::save(db, &Placement { key: None, ..placement })?;
+        }
+        new.life.state = Status::Unknown;
+        new.public_id = None;
+    }
+    db.save_key(&new)?;
+    Ok(new)
+}
+
+/// What abandoning does to the new key, in words that are as true afterwards.
+pub(super) fn describe(db: &Db, rotation: &Rotation, new: Option<&Key>) -> Result<String> {
+    let fate = match new {
+        None => "No new key has arrived.",
+        Some(new) if new.origin == Origin::Stored => {
+            "The key that you pasted goes on working, and stays in the vault. Revoke it yourself if it is not needed."
+        }
+        Some(new) if new.origin == Origin::Issued => "The new key is revoked.",
+        Some(new) if db.placement_summaries(&new.id)?.is_empty() => {
+            "The new key is at no account, and stays in the vault."
+        }
+        Some(_) => "The new key stops working.",
+    };
+    let mut sentences = vec![fate.to_owned()];
+    let gained = new.and_then(|new| db.uses(new).ok()).unwrap_or_default();
+    let is_gained = |place: &String| gained.contains(place) && !rotation.successor.uses.contains(place);
+    let mut ticked = Vec::new();
+    let mut added = Vec::new();
+    for check in rotation.checklist.iter().filter(|check| !check.is_file) {
+        if check.done {
+            ticked.push(check.place.as_str());
+        } else if is_gained(&check.place) {
+            added.push(check.place.as_str());
+        }
+    }
+    if !ticked.is_empty() {
+        sentences.push(format!("Put the old key back where you ticked it off: {}.", ticked.join(", ")));
+    }
+    if !added.is_empty() {
+        sentences.push(format!("Give the old key to the places that the new one gained: {}.", added.join(", ")));
+    }
+    Ok(sentences.join(" "))
+}
+
+/// Works from the row alone, so that it is a way out of a damaged rotation too.
+pub fn close(store: Store, id: &RotationId) -> Result<()> {
+    let claim = record::claim(store, id)?;
+    let rotation = store.read(|db| db.get_rotation(id)).ok().flatten();
+    rotation.iter().for_each(rewrite::remove_leftovers);
+    store.write(|db| {
+        let old = db.old_key_of(id)?.ok_or_else(record::missing)?;
+        let old = db.key(&old)?;
+        if let Some(rotation) = rotation.filter(|_| old.life.status(db.now).has_ended()) {
+            db.keep_leftover(&rotation)?;
+        }
+        db.log(Action::Rotate, &old, "Rotation closed without changes")?;
+        db.delete_rotation(id)
+    })?;
+    claim.retire();
+    Ok(())
+}
+
+/// Going back kills the new key, so the old one must still be there to go back to.
+pub(super) fn can_abandon(db: &Db, rotation: &Rotation) -> Result<bool> {
+    // A reissue dooms the old key the moment that it may have been sent.
+    let is_doomed = rotation.method == RotationMethod::Reissue && successor::has_begun(db, rotation)?;
+    let old = db.key(&rotation.old)?.life.status(db.now);
+    let is_dead = match rotation.stage {
+        RotationStage::Checklist => old.has_stopped(),
+        _ => old.has_ended() && rotation.verification != Verification::Failed && has_live_successor(db, rotation)?,
+    };
+    Ok(!is_doomed && !is_dead && !rotation.has_ended() && rotation.stage != RotationStage::Retiring)
+}
+
+pub(super) fn has_live_successor(db: &Db, rotation: &Rotation) -> Result<bool> {
+    Ok(db.get_key(&rotation.successor.id)?.is_some_and(|key| !key.life.status(db.now).has_ended()))
+}

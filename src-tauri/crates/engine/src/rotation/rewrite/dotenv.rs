@@ -1,0 +1,75 @@
+//! Which variables of a `.env` file are a token's.
+
+use std::collections::BTreeSet;
+
+use keywright_formats::{
+    env::{self, Variable},
+    rewrite::is_distinctive,
+};
+use keywright_model::{Error, ErrorCode, Result, Secret};
+
+use super::{
+    aws,
+    plan::Plan,
+    token::{self, Part, Swap, Token},
+};
+
+/// What a rotation puts after the names of its keys.
+const LABELS: [&str; 3] = [" (old)", " (new)", " (abandoned)"];
+
+pub(super) fn rewrite(plan: &mut Plan, old: &Token, new: &Token) -> Result<()> {
+    for swap in old.swaps(new) {
+        let content = plan.read(&plan.path)?;
+        // Beside the wrong secret, a new id would only break what worked.
+        if swap.part == Part::Id && !token::has_value(&content, new.secrets.main()) {
+            continue;
+        }
+        if swap.part == Part::Id || is_distinctive(swap.old) {
+            plan.change(&swap.outcome, |bytes| env::replace_value(bytes, swap.old, swap.new))?;
+            continue;
+        }
+        for name in own_variables(&env::read(&content)?, old, &swap)? {
+            plan.change(&swap.outcome, |bytes| env::replace_in_variable(bytes, &name, swap.old, swap.new))?;
+        }
+    }
+    aws::complete_variables(plan, old, new)
+}
+
+/// An id is random however short it is, so any variable that has it is the key's.
+pub(super) fn has_in_own_variable(content: &[u8], token: &Token, part: Part, value: &Secret) -> bool {
+    let is_own = |variable: &Variable| part == Part::Id || is_named_after(variable, token, part);
+    env::read(content).unwrap_or_default().iter().any(|variable| variable.value == *value && is_own(variable))
+}
+
+/// For a common value: the variables named after the key or, if there is none, the only one that has the value.
+fn own_variables(variables: &[Variable], token: &Token, swap: &Swap) -> Result<BTreeSet<String>> {
+    let names = |is_wanted: &dyn Fn(&Variable) -> bool| -> BTreeSet<String> {
+        variables.iter().filter(|variable| is_wanted(variable)).map(|variable| variable.name.clone()).collect()
+    };
+    let named_after = names(&|variable| is_named_after(variable, token, swap.part));
+    let is_done = variables.iter().any(|variable| variable.value == *swap.new);
+    if !named_after.is_empty() || is_done {
+        return Ok(named_after);
+    }
+    let holders = names(&|variable| variable.value == *swap.old);
+    if holders.len() > 1 {
+        let holders = Vec::from_iter(holders).join(", ");
+        let message = format!("{holders} have the same common value, and none is named after the key.");
+        return Err(Error::new(ErrorCode::Ambiguous, message, "Update the right one by hand, then tick it off."));
+    }
+    Ok(holders)
+}
+
+/// As import names a key after its variable, or export a variable after its key. A taken name got a number.
+fn is_named_after(variable: &Variable, token: &Token, part: Part) -> bool {
+    let unlabelled = LABELS.iter().find_map(|label| token.name.rsplit_once(label));
+    let name = unlabelled.map_or(token.name.as_str(), |(name, _)| name);
+    let unnumbered = name.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok());
+    let ending = match part {
+        Part::Field(field) => format!("_{}", env::variable_name(field)),
+        Part::Main | Part::Id => String::new(),
+    };
+    let actual = env::variable_name(&variable.name);
+    let mut names = [name].into_iter().chain(unnumbered.map(|(stem, _)| stem));
+    names.any(|name| (env::variable_name(name) + &ending).eq_ignore_ascii_case(&actual))
+}

@@ -1,0 +1,157 @@
+//! A token as a file has it: its secrets and its public id, and what each becomes.
+
+use keywright_formats::{FileKind, detect, env, rewrite, text};
+use keywright_model::{Error, ErrorCode, Key, Result, Secret, Secrets};
+use keywright_store::vault::Db;
+use zeroize::Zeroizing;
+
+use super::{BY_HAND, aws, dotenv, plan::Plan};
+
+/// A shorter id could be any number in the file.
+const SHORTEST_ID: usize = 8;
+
+pub struct Token {
+    pub name: String,
+    pub secrets: Secrets,
+    pub id: Option<Secret>,
+    redacted: String,
+}
+
+/// One value of the old key, and the one that takes its place.
+pub(super) struct Swap<'a> {
+    pub part: Part<'a>,
+    pub old: &'a Secret,
+    pub new: &'a Secret,
+    /// How a preview says it.
+    pub outcome: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Part<'a> {
+    Main,
+    Id,
+    Field(&'a str),
+}
+
+impl Token {
+    /// `None` when the secret is neither in the vault nor, by its digest or beside its id, in `content`.
+    fn find(db: &Db, key: &Key, content: &[u8]) -> Result<Option<Self>> {
+        let kept = key.has_secret().then(|| db.secrets(key)).transpose()?;
+        let field = kept.as_ref().and_then(|secrets| secrets.get(aws::ID_FIELD)).cloned();
+        let placed = db.placements_of(&key.id)?.into_iter().rev().find_map(|placed| placed.remote?.public_id);
+        let sealed_id = field.or(placed.map(Secret::from));
+        let secrets = match kept {
+            Some(secrets) => Some(secrets),
+            // By a sealed id alone, so that editing the vault's file can't aim a rewrite at another profile.
+            None => unkept_secret(db, key, sealed_id.as_ref(), content)?.map(|main| Secrets::new("secret", main)),
+        };
+        let id = sealed_id.or_else(|| key.public_id.as_deref().map(Secret::from));
+        Ok(secrets.map(|secrets| Self { name: key.name.clone(), secrets, id, redacted: key.redacted.clone() }))
+    }
+
+    pub fn main_outcome(&self) -> String {
+        format!("changes to the new key's ({})", self.redacted)
+    }
+
+    pub fn id_outcome(&self) -> String {
+        format!("changes to the new key's id ({})", self.id.as_ref().map_or("", Secret::expose))
+    }
+
+    /// The values that differ. The main one comes first, since it may have the id inside it.
+    pub fn swaps<'a>(&'a self, successor: &'a Self) -> Vec<Swap<'a>> {
+        let (old, new) = (self.secrets.main(), successor.secrets.main());
+        let mut swaps = vec![Swap { part: Part::Main, old, new, outcome: successor.main_outcome() }];
+        let id = self.id.as_ref().filter(|id| id.expose().len() >= SHORTEST_ID);
+        if let Some((old, new)) = id.zip(successor.id.as_ref()) {
+            swaps.push(Swap { part: Part::Id, old, new, outcome: successor.id_outcome() });
+        }
+        for (field, old) in self.secrets.iter().skip(1) {
+            let is_swapped = swaps.iter().any(|swap| swap.old == old);
+            if let Some(new) = successor.secrets.get(field).filter(|_| !is_swapped) {
+                swaps.push(Swap { part: Part::Field(field), old, new, outcome: format!("changes to the new {field}") });
+            }
+        }
+        swaps.retain(|swap| swap.old != swap.new);
+        swaps
+    }
+}
+
+fn unkept_secret(db: &Db, key: &Key, id: Option<&Secret>, content: &[u8]) -> Result<Option<Secret>> {
+    let values = env::read(content).unwrap_or_default().into_iter().map(|variable| variable.value);
+    for value in values.chain([Secret::from(as_text(content).trim())]) {
+        if db.key_same_as(value.expose().as_bytes())?.is_some_and(|holder| holder.id == key.id) {
+            return Ok(Some(value));
+        }
+    }
+    Ok(id.and_then(|id| aws::secret_beside(content, id)))
+}
+
+/// Plans the changes, and returns whether the file then holds the new key.
+pub(super) fn rewrite(db: &Db, plan: &mut Plan, old: &Key, new: &Key) -> Result<bool> {
+    let content = plan.read(&plan.path)?;
+    let missing = |key: &Key| {
+        let message = format!("The vault does not have the secret of “{}”.", key.name);
+        Error::new(ErrorCode::NoSecret, message, BY_HAND)
+    };
+    let successor = Token::find(db, new, &content)?.ok_or_else(|| missing(new))?;
+    let Some(predecessor) = Token::find(db, old, &content)? else {
+        return if has_value(&content, successor.secrets.main()) { Ok(true) } else { Err(missing(old)) };
+    };
+    let swaps = predecessor.swaps(&successor);
+    if let Some(swap) = swaps.iter().find(|swap| is_whole_file(&content, swap.old)) {
+        plan.change(&swap.outcome, |bytes| rewrite::replace_whole_file(bytes, swap.new))?;
+        return Ok(true);
+    }
+    if successor.secrets.iter().any(|(_, value)| is_whole_file(&content, value)) {
+        return Ok(true);
+    }
+    match detect(&content) {
+        Ok(FileKind::AwsCredentials) => aws::rewrite_profiles(plan, &predecessor, &successor)?,
+        Ok(FileKind::Env) => dotenv::rewrite(plan, &predecessor, &successor)?,
+        _ if has_value(&content, successor.secrets.main()) => {}
+        _ => {
+            let path = plan.path.display();
+            let message = format!("{path} is not a .env file, an AWS credentials file or the secret by itself.");
+            return Err(Error::new(ErrorCode::Unsupported, message, BY_HAND));
+        }
+    }
+    let content = plan.read(&plan.path)?;
+    let has_new = |swap: &Swap| swap.part != Part::Id && has_value(&content, swap.new);
+    Ok(swaps.iter().any(has_new))
+}
+
+/// Whether `content` has a value of `key` that `other` does not share.
+pub(super) fn holds(db: &Db, content: &[u8], key: &Key, other: Option<&Key>) -> Result<bool> {
+    let Some(token) = Token::find(db, key, content)? else { return Ok(false) };
+    let other = other.and_then(|other| Token::find(db, other, content).ok().flatten());
+    let has_part = |part: Part, value: &Secret, except: Option<&Secret>| {
+        is_whole_file(content, value)
+            || rewrite::is_distinctive(value) && is_inside(content, value, except)
+            || dotenv::has_in_own_variable(content, &token, part, value)
+    };
+    Ok(match &other {
+        Some(other) => token.swaps(other).iter().any(|swap| has_part(swap.part, swap.old, Some(swap.new))),
+        None => has_part(Part::Main, token.secrets.main(), None),
+    })
+}
+
+pub(super) fn has_value(content: &[u8], value: &Secret) -> bool {
+    is_inside(content, value, None)
+}
+
+fn is_whole_file(content: &[u8], value: &Secret) -> bool {
+    let (file, value) = (as_text(content), as_text(value.expose().as_bytes()));
+    !file.trim().is_empty() && file.trim() == value.trim()
+}
+
+/// Quotes and escapes can hide a value from a search of the text, so the variables are searched too.
+fn is_inside(content: &[u8], value: &Secret, except: Option<&Secret>) -> bool {
+    let variables = env::read(content).unwrap_or_default();
+    rewrite::contains(&as_text(content), value, except)
+        || variables.iter().any(|variable| rewrite::contains(variable.value.expose(), value, except))
+}
+
+/// A file in an encoding that can't be rewritten can still hold a key.
+fn as_text(content: &[u8]) -> Zeroizing<String> {
+    text::decode(content).unwrap_or_else(|_| Zeroizing::new(String::from_utf8_lossy(content).into_owned()))
+}

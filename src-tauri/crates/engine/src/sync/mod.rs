@@ -1,0 +1,6 @@
+//! Sync: learn what each account holds. It never deletes a secret here, and never revokes a key there.
+
+pub mod adopt;
+mod run;
+
+pub use run::{AccountSync, SyncReport, sync};

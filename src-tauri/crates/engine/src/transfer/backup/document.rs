@@ -1,0 +1,225 @@
+//! What a backup holds, and how it is gathered from the vault.
+
+use std::{collections::BTreeMap, io::Read};
+
+use chrono::{DateTime, Utc};
+use keywright_model::{
+    Account, Error, ErrorCode, Event, Grant, Key, KeyId, KeyKind, Operation, Origin, Placement, Result, Role, Rotation,
+    Secret, Settings, provider::RawReply,
+};
+use keywright_store::{
+    Table,
+    vault::{Address, Db},
+};
+use serde::{Deserialize, Serialize, Serializer};
+use zeroize::Zeroizing;
+
+use super::{
+    cipher::{self, Readers},
+    preferences::SavedSchedule,
+};
+
+const FORMAT: &str = "keywright-backup";
+const VERSION: u32 = 1;
+/// How much of a file must read as the start of a backup before the rest is taken into memory.
+const FIRST_LOOK: u64 = 64 * 1024;
+
+/// A secret that is serialised. Only for what is about to be encrypted.
+#[derive(PartialEq, Deserialize)]
+pub struct InClear(pub Secret);
+
+impl Serialize for InClear {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.0.expose())
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Document {
+    format: String,
+    version: u32,
+    pub made_at: DateTime<Utc>,
+    pub settings: Settings,
+    pub(super) auto_backup: Option<SavedSchedule>,
+    pub roles: Vec<Role>,
+    pub(super) keys: Vec<WholeKey>,
+    pub accounts: Vec<Account>,
+    pub placements: Vec<Placement>,
+    pub(super) operations: Vec<WholeOperation>,
+    pub rotations: Vec<Rotation>,
+    /// Rotations that ended with places still on the old key.
+    #[serde(default)]
+    pub leftovers: Vec<Rotation>,
+    pub snoozes: BTreeMap<String, DateTime<Utc>>,
+    /// Oldest first.
+    pub history: Vec<Event>,
+    /// The records that are missing in whole or in part, because the vault could not open them.
+    pub damaged: Vec<String>,
+    /// What opened the file that this was read from.
+    #[serde(skip)]
+    pub passphrase: Option<Secret>,
+}
+
+#[derive(Deserialize)]
+struct Heading {
+    format: String,
+    version: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct WholeKey {
+    #[serde(flatten)]
+    pub record: Key,
+    pub secrets: BTreeMap<String, InClear>,
+    /// What recognises a secret that was shown once and not kept.
+    pub unkept_sha256: Vec<String>,
+    pub public_pem: Option<String>,
+    pub note: String,
+    pub uses: Vec<String>,
+    pub grant: Option<Grant>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct WholeOperation {
+    #[serde(flatten)]
+    pub record: Operation,
+    pub replies: Vec<RawReply>,
+}
+
+/// Passes over what is damaged and notes it, so that one bad value can't keep the rest from being saved.
+struct Salvage<'a> {
+    db: &'a Db<'a>,
+    damaged: Vec<String>,
+}
+
+impl Salvage<'_> {
+    fn part<T>(&mut self, record: &str, opened: Result<T>) -> Result<Option<T>> {
+        match opened {
+            Err(error) if error.code == ErrorCode::VaultDamaged => {
+                self.damaged.push(record.to_owned());
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+
+    fn table<T>(&mut self, table: Table, load: impl Fn(&mut Self, &str) -> Result<T>) -> Result<Vec<T>> {
+        let mut records = Vec::new();
+        for id in self.db.record_ids(table)? {
+            let loaded = load(self, &id);
+            records.extend(self.part(&id, loaded)?);
+        }
+        Ok(records)
+    }
+
+    fn key(&mut self, id: &str) -> Result<WholeKey> {
+        let (db, mut record) = (self.db, self.db.key(&KeyId::from(id))?);
+        let mut secrets = BTreeMap::new();
+        for field in &record.fields {
+            secrets
+                .extend(self.part(id, db.secret(&record, Some(field)))?.map(|value| (field.clone(), InClear(value))));
+        }
+        let public = (record.kind == KeyKind::KeyPair).then(|| db.public_key(&record)).transpose();
+        let grant = (record.origin == Origin::Issued).then(|| db.grant(&record.id)).transpose();
+        record.fields.retain(|field| secrets.contains_key(field));
+        Ok(WholeKey {
+            unkept_sha256: self.part(id, db.open_json(Address::of(id, "sha256")))?.flatten().unwrap_or_default(),
+            public_pem: self.part(id, public)?.flatten().map(|public| public.to_pem()),
+            note: self.part(id, db.note(&record))?.unwrap_or_default(),
+            uses: self.part(id, db.uses(&record))?.unwrap_or_default(),
+            grant: self.part(id, grant)?.flatten(),
+            secrets,
+            record,
+        })
+    }
+
+    fn operation(&mut self, id: &str) -> Result<WholeOperation> {
+        let record = self.db.operation(&id.into())?;
+        Ok(WholeOperation { replies: self.part(id, self.db.replies(&record))?.unwrap_or_default(), record })
+    }
+}
+
+impl Document {
+    pub fn of(db: &Db, readers: &Readers) -> Result<Self> {
+        let mut salvage = Salvage { db, damaged: Vec::new() };
+        let events = salvage.part("history", db.whole_history())?;
+        Ok(Self {
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            made_at: db.now,
+            settings: salvage.part("settings", db.settings())?.unwrap_or_default(),
+            auto_backup: salvage.part("auto_backup", SavedSchedule::of(db, readers))?,
+            roles: salvage.part("roles", db.roles())?.unwrap_or_default(),
+            keys: salvage.table(Table::Keys, Salvage::key)?,
+            accounts: salvage.table(Table::Accounts, |_, id| db.account(&id.into()))?,
+            placements: salvage.table(Table::Placements, |_, id| db.placement(&id.into()))?,
+            operations: salvage.table(Table::Operations, Salvage::operation)?,
+            rotations: salvage.table(Table::Rotations, |_, id| db.rotation(&id.into()))?,
+            leftovers: db.leftovers()?,
+            snoozes: db.snoozes()?,
+            history: events.unwrap_or_default(),
+            damaged: salvage.damaged,
+            passphrase: None,
+        })
+    }
+
+    pub fn read(mut plaintext: impl Read) -> Result<Self> {
+        let mut json = Zeroizing::new(Vec::new());
+        plaintext.by_ref().take(FIRST_LOOK).read_to_end(&mut json).map_err(|_| cipher::damaged())?;
+        let starts_an_object = json.trim_ascii_start().starts_with(b"{");
+        if !starts_an_object || serde_json::from_slice::<Heading>(&json).is_err_and(|error| !error.is_eof()) {
+            return Err(not_a_backup());
+        }
+        plaintext.read_to_end(&mut json).map_err(|_| cipher::damaged())?;
+        Self::parse(&json)
+    }
+
+    fn parse(json: &[u8]) -> Result<Self> {
+        match serde_json::from_slice::<Heading>(json) {
+            Ok(heading) if heading.format == FORMAT && heading.version <= VERSION => {}
+            Ok(heading) if heading.format == FORMAT => {
+                return Err(Error::new(
+                    ErrorCode::VaultTooNew,
+                    "This backup is from a newer version of Keywright.",
+                    "Update Keywright.",
+                ));
+            }
+            _ => return Err(not_a_backup()),
+        }
+        // The parser's own message is dropped: it quotes the value, which could be a secret.
+        let document: Self = serde_json::from_slice(json).map_err(|error| {
+            unreadable(format!(
+                "The backup is not as its format says, at line {}, column {}.",
+                error.line(),
+                error.column()
+            ))
+        })?;
+        if document.has_sound_ids() {
+            Ok(document)
+        } else {
+            Err(unreadable("A record in the backup has a malformed id.".to_owned()))
+        }
+    }
+
+    /// Sealed values are filed by id, so a record with another kind's id could replace or erase that one's.
+    fn has_sound_ids(&self) -> bool {
+        let drafts = self.operations.iter().filter_map(|operation| operation.record.intent.draft.as_ref());
+        self.keys
+            .iter()
+            .map(|key| &key.record.id)
+            .chain(drafts.map(|draft| &draft.id))
+            .all(|id| id.as_str().starts_with("key_"))
+            && self.accounts.iter().all(|account| account.id.as_str().starts_with("acct_"))
+            && self.placements.iter().all(|placement| placement.id.as_str().starts_with("plc_"))
+            && self.operations.iter().all(|operation| operation.record.id.as_str().starts_with("op_"))
+            && self.rotations.iter().all(|rotation| rotation.id.as_str().starts_with("rot_"))
+    }
+}
+
+fn not_a_backup() -> Error {
+    unreadable("This age file does not hold a Keywright backup.".to_owned())
+}
+
+pub(super) fn unreadable(message: String) -> Error {
+    Error::new(ErrorCode::UnreadableFile, message, "Use another backup. Nothing was restored.")
+}

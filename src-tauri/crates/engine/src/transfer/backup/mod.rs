@@ -1,0 +1,27 @@
+//! Backups: everything in the vault as one JSON document, inside one `age` file. docs/backup-format.md specifies it.
+
+pub mod automatic;
+mod cipher;
+mod document;
+mod merge;
+mod preferences;
+pub mod restore;
+
+use keywright_model::{Error, ErrorCode, Result};
+
+pub use cipher::Readers;
+pub use document::Document;
+pub use merge::RestoreReport;
+
+pub const MAX_BACKUP: usize = 1 << 30;
+
+pub fn require_whole(document: &Document, outcome: &str) -> Result<()> {
+    let Some(first) = document.damaged.first() else { return Ok(()) };
+    let message =
+        format!("Parts of the vault are damaged ({} in all, the first in {first}). {outcome}", document.damaged.len());
+    Err(Error::new(
+        ErrorCode::VaultDamaged,
+        message,
+        "Keep your older backups, and run `keywright doctor`. A backup to a file saves the rest.",
+    ))
+}

@@ -1,0 +1,9 @@
+//! Getting keys in and out: import, export, backup and restore.
+
+pub mod backup;
+pub mod export;
+pub mod import;
+
+/// The providers whose own tools keep profiles in a file.
+const ORACLE: &str = "oci";
+const AWS: &str = "aws";

@@ -1,0 +1,40 @@
+//! Keywright's records and errors, and what it needs from a provider. Nothing here reads a file or calls a server.
+
+mod account;
+mod caller;
+mod draft;
+mod error;
+pub mod form;
+mod history;
+mod ids;
+mod key;
+mod life;
+mod memory;
+pub mod names;
+mod operation;
+mod placement;
+pub mod provider;
+pub mod redact;
+mod role;
+mod rotation;
+mod secrets;
+mod settings;
+mod task;
+
+pub use account::{Account, Identity};
+pub use caller::Caller;
+pub use draft::{Draft, Labels, MAX_ENTRIES};
+pub use error::{Error, ErrorCode, FieldError, Problem, Result};
+pub use history::{Action, Event};
+pub use ids::{AccountId, KeyId, OperationId, PlacementId, RotationId, random};
+pub use key::{Fingerprints, Key, KeyKind, Origin, PublicHalf};
+pub use keywright_formats::Secret;
+pub use life::{Clock, Life, Status};
+pub use memory::{locked, wiping_stack};
+pub use operation::{Intent, Operation, OperationState};
+pub use placement::{Ending, Placement, PlacementSummary};
+pub use role::{Grant, Role};
+pub use rotation::{Rewritten, Rotation, RotationMethod, RotationStage, UseCheck, Verification};
+pub use secrets::{MAX_SECRET_BYTES, SecretField, Secrets};
+pub use settings::{SettingChange, Settings, Theme};
+pub use task::{Progress, Task};

@@ -1,0 +1,105 @@
+//! The log of what was done, and to which key. It never holds a secret.
+
+use keywright_model::{Action, Event, Key, KeyId, Result};
+use rusqlite::{Row, named_params};
+
+use crate::vault::{
+    Db,
+    columns::{Plain, plain},
+};
+
+#[derive(Default)]
+pub struct HistoryFilter<'a> {
+    /// A name or an id.
+    pub key: Option<&'a str>,
+    pub action: Option<Action>,
+    pub search: &'a str,
+    pub offset: u32,
+    pub limit: Option<u32>,
+}
+
+fn from_row(row: &Row) -> rusqlite::Result<Event> {
+    let key = row.get::<_, Option<_>>(2)?.map(|Plain(key)| key);
+    Ok(Event { at: row.get(0)?, action: plain(row, 1)?, key, name: row.get(3)?, detail: row.get(4)? })
+}
+
+impl Db<'_> {
+    pub fn log(&self, action: Action, key: &Key, detail: impl Into<String>) -> Result<()> {
+        self.insert_event(&Event {
+            at: self.now,
+            action,
+            key: Some(key.id.clone()),
+            name: key.name.clone(),
+            detail: detail.into(),
+        })
+    }
+
+    /// For an event that is about no key's record.
+    pub fn log_other(&self, action: Action, name: &str, detail: impl Into<String>) -> Result<()> {
+        self.insert_event(&Event { at: self.now, action, key: None, name: name.to_owned(), detail: detail.into() })
+    }
+
+    fn insert_event(&self, event: &Event) -> Result<()> {
+        let row = (event.at, Plain(event.action), event.key.as_ref().map(KeyId::as_str), &event.name, &event.detail);
+        self.execute("INSERT INTO history (at, action, key, name, detail) VALUES (?, ?, ?, ?, ?)", row)?;
+        Ok(())
+    }
+
+    /// One page, newest first, and how many events match in all.
+    pub fn history_page(&self, filter: &HistoryFilter) -> Result<(Vec<Event>, u32)> {
+        let key = filter.key.map(|reference| self.key_in_history(reference)).transpose()?;
+        let matching = format!(
+            "FROM history WHERE {} AND (:action IS NULL OR action = :action)
+                AND (:text = '' OR instr(fold(name || ' ' || detail), :text))",
+            if key.is_some() { "key = :key" } else { ":key IS NULL" }
+        );
+        let values = named_params! {
+            ":key": key.map(Plain),
+            ":action": filter.action.map(Plain),
+            ":text": filter.search.trim().to_lowercase(),
+        };
+        let window = named_params! {":limit": filter.limit.map_or(-1, i64::from), ":offset": filter.offset};
+        let query =
+            format!("SELECT at, action, key, name, detail {matching} ORDER BY id DESC LIMIT :limit OFFSET :offset");
+        let events = self.rows(&query, &[values, window].concat()[..], from_row)?;
+        Ok((events, self.count(&format!("SELECT count(*) {matching}"), values)?))
+    }
+
+    /// A destroyed key has a history still, under its id.
+    fn key_in_history(&self, reference: &str) -> Result<KeyId> {
+        match self.count("SELECT count(*) FROM history WHERE key = ?", [reference])? {
+            0 => Ok(self.find_key(reference)?.id),
+            _ => Ok(KeyId::from(reference)),
+        }
+    }
+
+    /// Oldest first.
+    pub fn whole_history(&self) -> Result<Vec<Event>> {
+        self.rows("SELECT at, action, key, name, detail FROM history ORDER BY id", [], from_row)
+    }
+
+    pub fn replace_history(&self, events: &[Event]) -> Result<()> {
+        self.execute("DELETE FROM history", [])?;
+        events.iter().try_for_each(|event| self.insert_event(event))
+    }
+
+    /// Whether the key's history has such an event. With no `detail`, any will do.
+    pub fn has_logged(&self, key: &KeyId, action: Action, detail: Option<&str>) -> Result<bool> {
+        let query = "SELECT count(*) FROM history WHERE key = ?1 AND action = ?2 AND (?3 IS NULL OR detail = ?3)";
+        Ok(self.count(query, (key.as_str(), Plain(action), detail))? > 0)
+    }
+
+    /// The position of the last export that was logged under `name`.
+    pub fn last_export_of(&self, name: &str) -> Result<Option<i64>> {
+        let query =
+            "SELECT id FROM history WHERE key IS NULL AND name = ? AND action = 'export' ORDER BY id DESC LIMIT 1";
+        self.value(query, [name])
+    }
+
+    /// The events after a position that are logged under `name` or have `detail`, oldest first.
+    pub fn events_since(&self, position: i64, name: &str, detail: &str) -> Result<Vec<Event>> {
+        let query = "SELECT at, action, key, name, detail FROM history
+            WHERE id > ? AND (detail = ? OR (key IS NULL AND name = ?)) ORDER BY id";
+        self.rows(query, (position, detail, name), from_row)
+    }
+}

@@ -1,0 +1,81 @@
+//! What the user has set: settings, roles, the local issuer's grants, and snoozes.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Utc};
+use keywright_model::{Action, Grant, KeyId, Result, Role, SettingChange, Settings};
+
+use crate::vault::{Address, Db, columns::Plain};
+
+const LAST_BACKUP_AT: &str = "last_backup_at";
+
+impl Db<'_> {
+    pub fn settings(&self) -> Result<Settings> {
+        Ok(self.open_json(Address::of_vault("settings"))?.unwrap_or_default())
+    }
+
+    pub fn settings_were_saved(&self) -> Result<bool> {
+        Ok(self.open(Address::of_vault("settings"))?.is_some())
+    }
+
+    /// Logs each one that changes.
+    pub fn save_settings(&self, settings: &Settings) -> Result<()> {
+        settings.check()?;
+        // Settings that no longer open are replaced as if they had been the defaults.
+        for SettingChange { name, before, after } in self.settings().unwrap_or_default().changes_to(settings)? {
+            self.log_other(Action::Vault, "Settings", format!("Changed {name} from {before} to {after}"))?;
+        }
+        self.set_meta("theme", Plain(settings.theme))?;
+        self.seal_json(Address::of_vault("settings"), settings)
+    }
+
+    pub fn last_backup_at(&self) -> Result<Option<DateTime<Utc>>> {
+        self.meta(LAST_BACKUP_AT)
+    }
+
+    pub fn note_backup(&self, made_at: DateTime<Utc>) -> Result<()> {
+        self.set_meta(LAST_BACKUP_AT, made_at)
+    }
+
+    pub fn roles(&self) -> Result<Vec<Role>> {
+        let stored: Vec<Role> = self.open_json(Address::of_vault("roles"))?.unwrap_or_else(Role::starting_roles);
+        // An older vault or a backup may repeat a permission.
+        Ok(stored.into_iter().map(Role::tidied).collect())
+    }
+
+    /// With no provider, the local issuer's.
+    pub fn roles_of(&self, provider: Option<&str>) -> Result<Vec<Role>> {
+        Ok(self.roles()?.into_iter().filter(|role| role.provider.as_deref() == provider).collect())
+    }
+
+    pub fn roles_were_saved(&self) -> Result<bool> {
+        Ok(self.open(Address::of_vault("roles"))?.is_some())
+    }
+
+    pub fn save_roles(&self, roles: &[Role]) -> Result<()> {
+        self.seal_json(Address::of_vault("roles"), &roles)
+    }
+
+    pub fn grant(&self, key: &KeyId) -> Result<Grant> {
+        self.document(Address::of(key.as_str(), "verifier"))
+    }
+
+    pub fn save_grant(&self, grant: &Grant, key: &KeyId) -> Result<()> {
+        self.seal_json(Address::of(key.as_str(), "verifier"), grant)
+    }
+
+    /// When each ends, by its finding. Some may have ended already.
+    pub fn snoozes(&self) -> Result<BTreeMap<String, DateTime<Utc>>> {
+        Ok(self.rows("SELECT finding, until FROM snoozes", [], |row| row.try_into())?.into_iter().collect())
+    }
+
+    pub fn is_snoozed(&self, finding: &str) -> Result<bool> {
+        Ok(self.count("SELECT count(*) FROM snoozes WHERE finding = ? AND until > ?", (finding, self.now))? > 0)
+    }
+
+    pub fn snooze(&self, finding: &str, until: DateTime<Utc>) -> Result<()> {
+        self.execute("REPLACE INTO snoozes VALUES (?, ?)", (finding, until))?;
+        self.execute("DELETE FROM snoozes WHERE until <= ?", [self.now])?;
+        Ok(())
+    }
+}

@@ -1,0 +1,213 @@
+//! One transaction on the open vault: SQL, and the sealed values beside it.
+
+use chrono::{DateTime, Utc};
+use hmac::{Hmac, KeyInit, Mac};
+use keywright_model::{Error, Result, Secret};
+use rusqlite::{Connection, OptionalExtension, Params, Row, ToSql, params, types::FromSql};
+use serde::{Serialize, de::DeserializeOwned};
+use sha2::Sha256;
+use zeroize::Zeroizing;
+
+use super::{
+    SlotKind,
+    columns::plain,
+    envelope::{Address, KeyBytes, Sealer},
+    errors::damaged,
+    slots::{self, NewSlot},
+};
+use crate::vault::errors::from_sql;
+
+pub struct Db<'a> {
+    pub sql: &'a Connection,
+    /// One instant for the whole transaction.
+    pub now: DateTime<Utc>,
+    pub(crate) sealer: &'a Sealer,
+    pub(crate) lookup_key: &'a KeyBytes,
+}
+
+impl Db<'_> {
+    pub(crate) fn execute(&self, statement: &str, values: impl Params) -> Result<usize> {
+        self.sql.prepare_cached(statement).map_err(from_sql)?.execute(values).map_err(from_sql)
+    }
+
+    pub(crate) fn rows<T>(
+        &self,
+        query: &str,
+        values: impl Params,
+        read: impl FnMut(&Row) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>> {
+        self.sql
+            .prepare_cached(query)
+            .map_err(from_sql)?
+            .query_map(values, read)
+            .map_err(from_sql)?
+            .collect::<Result<_, _>>()
+            .map_err(from_sql)
+    }
+
+    /// The first column of every row.
+    pub(crate) fn column<T: FromSql>(&self, query: &str, values: impl Params) -> Result<Vec<T>> {
+        self.rows(query, values, |row| row.get(0))
+    }
+
+    /// The first column of the first row, if there is one.
+    pub(crate) fn value<T: FromSql>(&self, query: &str, values: impl Params) -> Result<Option<T>> {
+        self.sql
+            .prepare_cached(query)
+            .map_err(from_sql)?
+            .query_row(values, |row| row.get(0))
+            .optional()
+            .map_err(from_sql)
+    }
+
+    /// The ids in the first column.
+    pub(crate) fn ids<T: DeserializeOwned>(&self, query: &str, values: impl Params) -> Result<Vec<T>> {
+        self.rows(query, values, |row| plain(row, 0))
+    }
+
+    pub(crate) fn count(&self, query: &str, values: impl Params) -> Result<u32> {
+        Ok(self.value(query, values)?.unwrap_or(0))
+    }
+
+    /// For writing many keys. Ids are random, so with the usual cache each insert would spill index pages to disk.
+    pub fn in_bulk<T>(&self, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
+        let usual: i64 = self.sql.pragma_query_value(None, "cache_size", |row| row.get(0)).map_err(from_sql)?;
+        // Negative means KiB.
+        self.sql.pragma_update(None, "cache_size", -64 * 1024).map_err(from_sql)?;
+        let outcome = work(self);
+        let restored = self.sql.pragma_update(None, "cache_size", usual);
+        outcome.and_then(|done| restored.map(|()| done).map_err(from_sql))
+    }
+
+    /// Runs `work`, and leaves nothing of it if it fails. The transaction goes on either way.
+    pub fn attempt<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.execute("SAVEPOINT attempt", [])?;
+        let outcome = work();
+        if outcome.is_err() {
+            self.execute("ROLLBACK TO attempt", [])?;
+        }
+        self.execute("RELEASE attempt", [])?;
+        outcome
+    }
+
+    pub fn vault_id(&self) -> Result<String> {
+        vault_id(self.sql)
+    }
+
+    pub fn meta<T: FromSql>(&self, name: &str) -> Result<Option<T>> {
+        meta(self.sql, name)
+    }
+
+    pub fn set_meta(&self, name: &str, value: impl ToSql) -> Result<()> {
+        set_meta(self.sql, name, value)
+    }
+
+    pub fn slots(&self) -> Result<Vec<SlotKind>> {
+        slots::kinds(self.sql)
+    }
+
+    pub fn save_slot(&self, slot: NewSlot) -> Result<()> {
+        slot.save(self.sql, self.sealer)
+    }
+
+    pub fn seal(&self, address: Address, plaintext: &[u8]) -> Result<()> {
+        put(self.sql, self.sealer, address, plaintext)
+    }
+
+    pub fn open(&self, address: Address) -> Result<Option<Zeroizing<Vec<u8>>>> {
+        get(self.sql, self.sealer, address)
+    }
+
+    pub fn open_text(&self, address: Address) -> Result<Option<Secret>> {
+        let text =
+            |bytes: Zeroizing<Vec<u8>>| str::from_utf8(&bytes).map(Secret::from).map_err(|_| unopenable(address));
+        self.open(address)?.map(text).transpose()
+    }
+
+    pub fn seal_json(&self, address: Address, document: &impl Serialize) -> Result<()> {
+        self.seal(address, &Zeroizing::new(serde_json::to_vec(document).map_err(Error::internal)?))
+    }
+
+    pub fn open_json<T: DeserializeOwned>(&self, address: Address) -> Result<Option<T>> {
+        self.open(address)?.map(|bytes| serde_json::from_slice(&bytes).map_err(|_| unopenable(address))).transpose()
+    }
+
+    /// A document that a row in clear says must be there.
+    pub fn document<T: DeserializeOwned>(&self, address: Address) -> Result<T> {
+        self.open_json(address)?.ok_or_else(|| unopenable(address))
+    }
+
+    pub fn erase(&self, Address { record, purpose, field }: Address) -> Result<()> {
+        self.execute("DELETE FROM sealed WHERE record = ? AND purpose = ? AND field = ?", [record, purpose, field])
+            .map(drop)
+    }
+
+    /// Erases every sealed value of a record.
+    pub fn erase_record(&self, record: &str) -> Result<()> {
+        self.execute("DELETE FROM sealed WHERE record = ?", [record]).map(drop)
+    }
+
+    /// Visits every sealed value, with `None` for one that does not open.
+    pub fn each_sealed(&self, mut visit: impl FnMut(Address, Option<&[u8]>) -> Result<()>) -> Result<()> {
+        // By row id, so that the visitor may rewrite the row that it is given.
+        for rowid in self.column::<i64>("SELECT rowid FROM sealed", [])? {
+            let mut query = self
+                .sql
+                .prepare_cached("SELECT record, purpose, field, envelope FROM sealed WHERE rowid = ?")
+                .map_err(from_sql)?;
+            let (record, purpose, field, envelope): (String, String, String, Vec<u8>) =
+                query.query_row([rowid], |row| row.try_into()).map_err(from_sql)?;
+            let address = Address { record: &record, purpose: &purpose, field: &field };
+            visit(address, self.sealer.open(address, &envelope).as_ref().map(|plaintext| plaintext.as_slice()))?;
+        }
+        Ok(())
+    }
+
+    /// A keyed digest, so that the file alone can't confirm a guess at a secret.
+    pub fn digest(&self, sha256: &[u8]) -> Result<Vec<u8>> {
+        let mac = Hmac::<Sha256>::new_from_slice(&***self.lookup_key).map_err(Error::internal)?;
+        Ok(mac.chain_update(sha256).finalize().into_bytes()[..16].to_vec())
+    }
+}
+
+pub fn meta<T: FromSql>(sql: &Connection, name: &str) -> Result<Option<T>> {
+    sql.prepare_cached("SELECT value FROM meta WHERE name = ?")
+        .map_err(from_sql)?
+        .query_row([name], |row| row.get(0))
+        .optional()
+        .map_err(from_sql)
+}
+
+pub fn set_meta(sql: &Connection, name: &str, value: impl ToSql) -> Result<()> {
+    sql.prepare_cached("REPLACE INTO meta (name, value) VALUES (?, ?)")
+        .map_err(from_sql)?
+        .execute(params![name, value])
+        .map_err(from_sql)?;
+    Ok(())
+}
+
+pub fn vault_id(sql: &Connection) -> Result<String> {
+    meta(sql, "vault_id")?.ok_or_else(|| damaged("it has no id"))
+}
+
+pub fn put(sql: &Connection, sealer: &Sealer, address: Address, plaintext: &[u8]) -> Result<()> {
+    let statement = "INSERT INTO sealed VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET envelope = excluded.envelope";
+    let row = params![address.record, address.purpose, address.field, sealer.seal(address, plaintext)?];
+    sql.prepare_cached(statement).map_err(from_sql)?.execute(row).map_err(from_sql)?;
+    Ok(())
+}
+
+pub fn get(sql: &Connection, sealer: &Sealer, address: Address) -> Result<Option<Zeroizing<Vec<u8>>>> {
+    let mut query = sql
+        .prepare_cached("SELECT envelope FROM sealed WHERE record = ? AND purpose = ? AND field = ?")
+        .map_err(from_sql)?;
+    let envelope: Option<Vec<u8>> = query
+        .query_row([address.record, address.purpose, address.field], |row| row.get(0))
+        .optional()
+        .map_err(from_sql)?;
+    envelope.map(|envelope| sealer.open(address, &envelope).ok_or_else(|| unopenable(address))).transpose()
+}
+
+pub fn unopenable(Address { record, purpose, .. }: Address) -> Error {
+    damaged(format!("the sealed {purpose} of {record} does not open"))
+}
