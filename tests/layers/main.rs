@@ -17,6 +17,11 @@ fn the_shells_modules_form_no_cycle() {
     assert_has_no_cycle("src-tauri/src");
 }
 
+#[test]
+fn the_engines_modules_form_no_cycle() {
+    assert_has_no_cycle("src-tauri/crates/engine/src");
+}
+
 /// In a crate where `a` uses `b`, `b` uses `c`, and `file` has `text`.
 fn cycle_with(file: &str, text: &str) -> Option<String> {
     let source = tempfile::tempdir().unwrap();
