@@ -22,6 +22,23 @@ fn the_engines_modules_form_no_cycle() {
     assert_has_no_cycle("src-tauri/crates/engine/src");
 }
 
+#[test]
+fn each_of_the_engines_modules_uses_only_those_listed_before_it() {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("../src-tauri/crates/engine/src");
+    let root = fs::read_to_string(source.join("lib.rs")).unwrap();
+    let introduction: String = root.lines().filter(|line| line.starts_with("//!")).collect();
+    let position = |module: &str| {
+        introduction
+            .find(&format!("`{module}`"))
+            .unwrap_or_else(|| panic!("the engine's lib.rs does not list {module}"))
+    };
+    for (module, used) in &Imports::of_crate(&source).0 {
+        for other in used {
+            assert!(position(other) < position(module), "{module} uses {other}, which the engine's lib.rs lists later");
+        }
+    }
+}
+
 /// In a crate where `a` uses `b`, `b` uses `c`, and `file` has `text`.
 fn cycle_with(file: &str, text: &str) -> Option<String> {
     let source = tempfile::tempdir().unwrap();
