@@ -12,7 +12,6 @@ mod http;
 mod infobip;
 mod json;
 mod mongodb;
-mod mutex;
 mod oci;
 mod openai;
 mod openmrp;

@@ -6,7 +6,7 @@ use std::{
 };
 
 use keywright_model::{
-    ErrorCode, Result, Secret, Task,
+    ErrorCode, Result, Secret, Task, locked,
     provider::{RawReply, Request},
 };
 use url::Url;
@@ -15,7 +15,6 @@ use super::wire;
 use crate::{
     http::{Client, Complaint, Diagnosis, Dialect, Header, Limit, Method, basic, bearer, form_body, header},
     json,
-    mutex::locked,
 };
 
 pub const TOKEN_PATH: &str = "/auth/v2/token";

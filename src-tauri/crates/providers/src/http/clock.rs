@@ -3,9 +3,7 @@
 use std::{sync::Mutex, time::Instant};
 
 use chrono::{DateTime, Utc};
-use keywright_model::provider::RawReply;
-
-use crate::mutex::locked;
+use keywright_model::{locked, provider::RawReply};
 
 /// The last time that was told, and when it was heard.
 #[derive(Default)]

@@ -8,9 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use keywright_model::{AccountId, Result, Task};
-
-use crate::mutex::locked;
+use keywright_model::{AccountId, Result, Task, locked};
 
 pub struct Limit {
     pub calls: usize,

@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard};
 
 use digest_auth::{AuthContext, HttpMethod, WwwAuthenticateHeader};
 use keywright_model::{
-    Result, Secret, Task,
+    Result, Secret, Task, locked,
     provider::{Credential, RawReply, Request},
 };
 use url::{Position, Url};
@@ -14,7 +14,6 @@ use crate::{
     account::{main_secret, public_half},
     http::{Complaint, Dialect, Header, Limit, header},
     json,
-    mutex::locked,
 };
 
 const MOST_CHALLENGES: u32 = 3;
