@@ -62,6 +62,20 @@ fn the_verifier_file_has_a_saved_role_and_the_hash_of_the_secret() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn history_names_the_program_that_ran_the_command() {
+    let sandbox = Sandbox::with_vault();
+    sandbox.add("payroll", "a-secret-of-some-length");
+    for _ in 0..2 {
+        sandbox.cli_under("timeout", "600", "get payroll").ok();
+    }
+    let shown = sandbox.cli("history --limit 1").ok();
+    assert!(shown.contains("command line (timeout)") && shown.contains("Secret revealed, 2 times since"), "{shown}");
+    let sheet = sandbox.cli("history --limit 1 --format csv").ok().replace('"', "");
+    assert!(sheet.contains(",caller,count,first_at") && sheet.contains(",command line (timeout),2,20"), "{sheet}");
+}
+
+#[test]
 fn history_inventory_and_calendar_tell_of_a_key_and_not_its_secret() {
     let sandbox = Sandbox::with_vault();
     let soon = (chrono::Utc::now() + chrono::Days::new(20)).format("%Y-%m-%d");

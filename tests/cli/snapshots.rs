@@ -19,6 +19,7 @@ const RANDOM: &[&str] = &[
     "path",
     "file",
     "request_id",
+    "caller",
 ];
 
 /// Members whose wording is for people, and may change.

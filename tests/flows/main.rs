@@ -3,6 +3,7 @@
 mod audit;
 mod bindings;
 mod frozen;
+mod history;
 mod identify;
 mod journal;
 mod keys;

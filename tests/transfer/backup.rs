@@ -158,6 +158,20 @@ fn a_merge_overwrites_nothing_and_adds_nothing_twice() {
 }
 
 #[test]
+fn later_backup_raises_the_count_of_a_repeated_read() {
+    let (desk, other) = (Desk::new(), Desk::new());
+    desk.write("app.env", "TOKEN=a-secret-of-some-length\n");
+    desk.must(desk.importing("app.env"));
+    for _ in 0..2 {
+        desk.must(GetSecret { key: "TOKEN".to_owned(), field: None, to: Output::Reply });
+        back_up(&desk).unwrap();
+        other.must(restoring(&desk));
+    }
+    let reads = other.must(ListHistory { action: Some(Action::Reveal), ..ListHistory::default() }).events;
+    assert_eq!(reads.iter().map(|read| read.count).collect::<Vec<_>>(), [2]);
+}
+
+#[test]
 fn what_was_unfinished_waits_for_the_user_and_only_in_a_vault_that_does_not_know_better() {
     let (desk, new) = (Desk::new(), Desk::new());
     let (oracle, infobip) = (desk.add_account("cloud", "oci"), desk.add_account("sms", "infobip"));

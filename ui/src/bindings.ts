@@ -261,11 +261,27 @@ export type EmptyBin = { keys: Array<KeyId> | null, };
  */
 export type ErrorCode = "no_vault" | "vault_exists" | "vault_locked" | "vault_damaged" | "vault_too_new" | "vault_unwritable" | "vault_busy" | "passphrase_needed" | "wrong_passphrase" | "wrong_key_file" | "keyring_unavailable" | "keyring_locked" | "keyring_item_missing" | "keyring_item_wrong" | "invalid_input" | "unreadable_file" | "too_large" | "not_found" | "ambiguous" | "name_taken" | "no_secret" | "file_exists" | "io" | "lockout" | "conflict" | "unsupported" | "cancelled" | "wrong_credential" | "missing_permission" | "limit_reached" | "rate_limited" | "clock_skew" | "offline" | "timeout" | "tls" | "bad_reply" | "refused" | "provider_failed" | "unknown_outcome" | "internal";
 
-export type Event = { at: string, action: Action, key: KeyId | null, 
+export type Event = { 
+/**
+ * When it happened; for a repeated read, the last time.
+ */
+at: string, action: Action, key: KeyId | null, 
 /**
  * The key's or account's name at the time.
  */
-name: string, detail: string, };
+name: string, detail: string, 
+/**
+ * Who asked, as [`Caller`](crate::Caller) words it. Format 1 did not record that.
+ */
+caller: string | null, 
+/**
+ * More than 1 for a read that one caller repeated.
+ */
+count: number, 
+/**
+ * The first time of a repeated read.
+ */
+first_at: string | null, };
 
 export type Expiry = { key: KeyId, name: string, expires_at: string, };
 

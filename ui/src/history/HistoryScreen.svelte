@@ -52,7 +52,7 @@
       <div class="input row grow">
         <Search class="dim" /><input
           aria-label="Search history"
-          placeholder="Search names and details"
+          placeholder="Search names, callers and details"
           spellcheck="false"
           bind:value={search}
         />
@@ -73,18 +73,26 @@
       <table class="table">
         <thead>
           <tr>
-            <th class="when">When</th><th class="action">Action</th><th class="name">Key or account</th><th>Detail</th>
+            <th class="when">When</th><th class="action">Action</th><th class="name">Key or account</th><th
+              class="caller"
+            >
+              Caller
+            </th><th>Detail</th>
           </tr>
         </thead>
         <tbody>
-          {#each events as { at, action, key, name, detail }, index (index)}
+          {#each events as { at, action, key, name, detail, caller, count, first_at }, index (index)}
             <tr>
               <td class="dim"><When {at} /></td>
               <td>{ACTIONS[action]}</td>
               <td>
                 {#if key}<button class="link plain" onclick={() => app.showKey(key)}>{name}</button>{:else}{name}{/if}
               </td>
-              <td class="dim">{detail}</td>
+              <td class="dim">{caller ?? "Not recorded"}</td>
+              <td class="dim">
+                {detail}
+                {#if first_at}<div class="small">{number(count)} times, first: <When at={first_at} /></div>{/if}
+              </td>
             </tr>
           {/each}
         </tbody>
@@ -119,6 +127,9 @@
     width: 84px;
   }
   .name {
-    width: 28%;
+    width: 22%;
+  }
+  .caller {
+    width: 20%;
   }
 </style>

@@ -83,10 +83,7 @@ pub(crate) fn deliver_from(cx: &Context, key: &Key, what: &str, parcel: Parcel, 
         _ if is_secret => (Action::Reveal, format!("{what} revealed")),
         _ => (Action::Export, format!("{what} exported")),
     };
-    // A full disk must not keep the user from their secrets.
-    if let Err(error) = cx.write(|db| db.log(action, key, detail)) {
-        tracing::warn!(code = ?error.code, "the history could not be written");
-    }
+    cx.store().log_read(action, Some(&key.id), &key.name, &detail);
     Ok(delivered)
 }
 

@@ -20,6 +20,18 @@ pub fn default_vault_directory() -> Result<PathBuf> {
         .ok_or_else(|| Error::invalid("There is no home directory to keep a vault in.", "Name one with --vault."))
 }
 
+/// The name of the program that started this one, where the system tells. That program chooses it, so it is a hint.
+pub fn parent_name() -> Option<String> {
+    #[cfg(target_os = "linux")]
+    {
+        let name = std::fs::read(format!("/proc/{}/comm", std::os::unix::process::parent_id())).ok()?;
+        let printable = String::from_utf8_lossy(&name).replace(char::is_control, "");
+        Some(printable).filter(|name| !name.is_empty())
+    }
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
 /// Best effort: a system that refuses is no reason not to start.
 pub fn forbid_core_dumps() {
     #[cfg(unix)]

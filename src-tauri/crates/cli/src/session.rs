@@ -3,7 +3,7 @@
 use std::{cell::OnceCell, env, fs, path::PathBuf};
 
 use keywright_api::{
-    Error, ErrorCode, KeptOpen, Keywright, Options, Result, Secret, Task,
+    Caller, Error, ErrorCode, KeptOpen, Keywright, Options, Result, Secret, Task,
     commands::{
         CheckPassphrase, Command, CreateVault, Delivered, GetSecret, GetStatus, NewKey, ReleaseSecret, SlotKind, Unlock,
     },
@@ -39,7 +39,8 @@ enum OpenedBy {
 impl Session {
     pub fn new(vault: Option<PathBuf>, json: bool, yes: bool) -> Self {
         let directory = vault.map_or_else(process::default_vault_directory, Ok);
-        let options = Options::new(directory.clone().unwrap_or_default(), keywright_providers::registry());
+        let mut options = Options::new(directory.clone().unwrap_or_default(), keywright_providers::registry());
+        options.caller = Caller::Terminal { started_by: process::parent_name() };
         Self { directory, app: Keywright::new(options), opened: OnceCell::new(), json, yes }
     }
 

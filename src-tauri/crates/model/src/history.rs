@@ -28,10 +28,31 @@ pub enum Action {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 pub struct Event {
+    /// When it happened; for a repeated read, the last time.
     pub at: DateTime<Utc>,
     pub action: Action,
     pub key: Option<KeyId>,
     /// The key's or account's name at the time.
     pub name: String,
     pub detail: String,
+    /// Who asked, as [`Caller`](crate::Caller) words it. Format 1 did not record that.
+    #[serde(default)]
+    pub caller: Option<String>,
+    /// More than 1 for a read that one caller repeated.
+    #[serde(default = "once")]
+    pub count: u32,
+    /// The first time of a repeated read.
+    #[serde(default)]
+    pub first_at: Option<DateTime<Utc>>,
+}
+
+fn once() -> u32 {
+    1
+}
+
+impl Event {
+    /// Stays the same as further reads fold into the event.
+    pub fn began_at(&self) -> DateTime<Utc> {
+        self.first_at.unwrap_or(self.at)
+    }
 }

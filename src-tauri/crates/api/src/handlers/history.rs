@@ -1,7 +1,7 @@
 //! Reading the log.
 
 use keywright_formats::table;
-use keywright_model::Result;
+use keywright_model::{Event, Result};
 use keywright_store::HistoryFilter;
 
 use super::inventory::cell;
@@ -23,10 +23,13 @@ pub(crate) fn export(cx: &Context, request: ExportHistory) -> Result<Delivered> 
     let parcel = match request.format {
         TableFormat::Json => Parcel::json(&events, "history.json")?,
         TableFormat::Csv => {
-            let rows = events
-                .into_iter()
-                .map(|event| [cell(event.at), cell(event.action), event.name, cell(event.key), event.detail]);
-            Parcel::public(table::write(&["at", "action", "name", "key", "detail"], rows)?, "history.csv")
+            let headers = ["at", "action", "name", "key", "detail", "caller", "count", "first_at"];
+            let rows = events.into_iter().map(|event| {
+                let Event { at, action, name, key, detail, caller, count, first_at } = event;
+                let caller = caller.unwrap_or_default();
+                [cell(at), cell(action), name, cell(key), detail, caller, count.to_string(), cell(first_at)]
+            });
+            Parcel::public(table::write(&headers, rows)?, "history.csv")
         }
     };
     delivery::deliver(cx, parcel, &request.to)

@@ -44,8 +44,7 @@ pub(crate) fn export(cx: &Context, request: ExportInventory) -> Result<Delivered
         }
     })?;
     let delivered = delivery::deliver(cx, parcel, &request.to)?;
-    // A vault that can't be written must not keep the user from what was exported.
-    let _ = cx.write(|db| db.log_other(Action::Export, "Inventory", "Exported"));
+    cx.store().log_read(Action::Export, None, "Inventory", "Exported");
     Ok(delivered)
 }
 

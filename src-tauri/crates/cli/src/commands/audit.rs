@@ -117,8 +117,15 @@ impl History {
             return deliver(session, session.run(ExportHistory { filter, format, to: out.destination() })?);
         }
         session.show(&session.run(filter)?.events, |page, events| {
-            let row = |event: &Event| [moment(event.at), word(&event.action), event.name.clone(), event.detail.clone()];
-            page.table(["when", "action", "name", "detail"], events.iter().map(row));
+            page.table(["when", "action", "name", "caller", "detail"], events.iter().map(history_row));
         })
     }
+}
+
+fn history_row(event: &Event) -> [String; 5] {
+    let detail = match event.first_at {
+        Some(first) => format!("{}, {} times since {}", event.detail, event.count, moment(first)),
+        None => event.detail.clone(),
+    };
+    [moment(event.at), word(&event.action), event.name.clone(), event.caller.clone().unwrap_or_default(), detail]
 }

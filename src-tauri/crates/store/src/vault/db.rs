@@ -1,8 +1,10 @@
 //! One transaction on the open vault: SQL, and the sealed values beside it.
 
+use std::cell::OnceCell;
+
 use chrono::{DateTime, Utc};
 use hmac::{Hmac, KeyInit, Mac};
-use keywright_model::{Error, Result, Secret};
+use keywright_model::{Caller, Error, Result, Secret};
 use rusqlite::{Connection, OptionalExtension, Params, Row, ToSql, params, types::FromSql};
 use serde::{Serialize, de::DeserializeOwned};
 use sha2::Sha256;
@@ -21,6 +23,8 @@ pub struct Db<'a> {
     pub sql: &'a Connection,
     /// One instant for the whole transaction.
     pub now: DateTime<Utc>,
+    /// Whom events are put down to. [`Store`](crate::Store) sets it.
+    pub(crate) caller: OnceCell<Caller>,
     pub(crate) sealer: &'a Sealer,
     pub(crate) lookup_key: &'a KeyBytes,
 }

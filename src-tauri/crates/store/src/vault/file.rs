@@ -15,7 +15,7 @@ use super::errors::{damaged, find_cause, from_sql, unwritable};
 
 /// "KWRT".
 const APPLICATION_ID: i32 = 0x4b57_5254;
-const MIGRATIONS: &[M] = &[M::up(include_str!("migrations/1.sql"))];
+const MIGRATIONS: &[M] = &[M::up(include_str!("migrations/1.sql")), M::up(include_str!("migrations/2.sql"))];
 
 pub fn path(directory: &Path) -> PathBuf {
     directory.join("vault.db")

@@ -123,7 +123,13 @@ impl Vault {
     ) -> Result<T> {
         self.with_connection(|sql| {
             let transaction = sql.transaction_with_behavior(behaviour).map_err(from_sql)?;
-            let db = Db { sql: &transaction, now: (self.clock)(), sealer, lookup_key: &self.lookup_key };
+            let db = Db {
+                sql: &transaction,
+                now: (self.clock)(),
+                caller: Default::default(),
+                sealer,
+                lookup_key: &self.lookup_key,
+            };
             if db.meta("generation")? != Some(sealer.generation) {
                 return Err(Error::new(
                     ErrorCode::VaultLocked,

@@ -315,15 +315,28 @@ impl Merge<'_> {
 /// Events are listed in the order of their rows, so new old ones mean writing all of them again.
 fn merge_history(db: &Db, theirs: Vec<Event>) -> Result<()> {
     let mut events = db.whole_history()?;
-    let identity =
-        |event: &Event| (event.at, event.action as u8, event.key.clone(), event.name.clone(), event.detail.clone());
-    let mut unmatched = HashMap::<_, usize>::new();
-    events.iter().for_each(|event| *unmatched.entry(identity(event)).or_default() += 1);
-    let is_new = |event: &Event| {
-        unmatched.get_mut(&identity(event)).filter(|count| **count > 0).map(|count| *count -= 1).is_none()
+    let identity = |event: &Event| {
+        let Event { key, name, detail, caller, .. } = event.clone();
+        (event.began_at(), event.action as u8, key, name, detail, caller)
     };
-    let new: Vec<_> = theirs.into_iter().filter(is_new).collect();
-    if new.is_empty() {
+    let mut unmatched = HashMap::<_, Vec<usize>>::new();
+    for (position, event) in events.iter().enumerate().rev() {
+        unmatched.entry(identity(event)).or_default().push(position);
+    }
+    let mut new = Vec::new();
+    let mut has_grown = false;
+    for event in theirs {
+        match unmatched.get_mut(&identity(&event)).and_then(Vec::pop) {
+            // The same entry, with more reads folded into it.
+            Some(position) if event.count > events[position].count => {
+                events[position] = event;
+                has_grown = true;
+            }
+            Some(_) => {}
+            None => new.push(event),
+        }
+    }
+    if new.is_empty() && !has_grown {
         return Ok(());
     }
     events.splice(..0, new);
