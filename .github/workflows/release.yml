@@ -38,6 +38,13 @@ jobs:
       - name: Build the .deb, and run the main job from it
         if: runner.os == 'Linux'
         run: scripts/check-install deb
+      # SQLCipher needs libcrypto. It is linked in, so that the installer ships no DLL. macOS has CommonCrypto instead.
+      - name: Build OpenSSL
+        if: runner.os == 'Windows'
+        run: |
+          vcpkg install openssl:x64-windows-static-md
+          echo "OPENSSL_DIR=$VCPKG_INSTALLATION_ROOT/installed/x64-windows-static-md" >>"$GITHUB_ENV"
+          echo "RUSTFLAGS=-l advapi32 -l crypt32 -l user32 -l ws2_32" >>"$GITHUB_ENV"
       - name: Build the installer, with the command line in it
         if: runner.os != 'Linux'
         run: |

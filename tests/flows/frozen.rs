@@ -1,7 +1,10 @@
 //! Every released format opens whole. `tests/fixtures/format-N` has a vault and a backup as that format wrote them, with
 //! dummy tokens and public keys only, and what the commands said of them. A fixture is never rewritten.
 
-use std::{fs, path::PathBuf};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use chrono::{DateTime, TimeDelta, Utc};
 use keywright_api::{
@@ -24,6 +27,16 @@ fn current_format() -> u32 {
 /// The formats that have a fixture, which the current one must have by its release.
 fn frozen_formats() -> impl Iterator<Item = u32> {
     (1..=current_format()).filter(|format| *format == 1 || fixture(*format).exists())
+}
+
+/// The files that hold a vault. Its locks and signals are made again.
+fn copy_vault(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().flatten() {
+        if entry.file_name().to_string_lossy().starts_with("vault") {
+            fs::write(to.join(entry.file_name()), fs::read(entry.path()).unwrap()).unwrap();
+        }
+    }
 }
 
 fn fixture(format: u32) -> PathBuf {
@@ -87,8 +100,7 @@ fn check(format: u32, skipped: &[&str], open: impl Fn(&World)) {
 fn every_frozen_vault_opens_whole() {
     for format in frozen_formats() {
         check(format, &["summary"], |world| {
-            fs::create_dir(world.vault_file().parent().unwrap()).unwrap();
-            fs::write(world.vault_file(), fs::read(fixture(format).join("vault.db")).unwrap()).unwrap();
+            copy_vault(&fixture(format), &world.vault_files().0);
             world.call("unlock", json!({"passphrase": PASSPHRASE}));
         });
     }
@@ -110,8 +122,10 @@ fn every_frozen_backup_restores_whole() {
 fn a_reader_written_from_the_formats_page_gets_a_secret() {
     let sandbox = Sandbox::with_vault();
     sandbox.add("wanted", "found by the book");
+    // So that neither the generation nor the file's number is 1.
+    sandbox.cli("rekey").ok();
     let reader = sandbox.write("reader.py", include_str!("reader.py"));
-    let output = sandbox.tool(judge("python"), "").arg(reader).words("vault/vault.db vault.key wanted").ok();
+    let output = sandbox.tool(judge("python"), "").arg(reader).words("vault vault.key wanted").ok();
     assert_eq!(output, "found by the book\n");
 }
 
@@ -131,7 +145,7 @@ fn freeze_the_current_format() {
         .unwrap();
     let closed = world.restarted();
     drop(world);
-    fs::copy(closed.vault_file(), directory.join("vault.db")).unwrap();
+    copy_vault(&closed.vault_files().0, &directory);
 }
 
 /// One of every kind of record. Returns the secret that was shown once.

@@ -24,7 +24,7 @@ fn lockable() -> World {
 /// As version 0.1.0 left it: it has a passphrase, which its owner may have forgotten.
 fn released() -> World {
     let world = lockable();
-    assert_eq!(world.database().execute("DELETE FROM meta WHERE name = 'proven_passphrase'", []), Ok(1));
+    world.vault_files().forget_that_the_passphrase_was_given();
     world.reopened()
 }
 
@@ -59,8 +59,7 @@ fn lock_holds_while_the_keyring_is_out_of_reach() {
 #[test]
 fn a_lock_that_neither_the_vault_nor_the_keyring_took_says_so_and_still_shuts_the_window() {
     let world = lockable();
-    let unwritable = "CREATE TRIGGER unwritable BEFORE INSERT ON meta BEGIN SELECT raise(FAIL, 'unwritable'); END";
-    world.database().execute(unwritable, []).unwrap();
+    world.vault_files().jam_header();
     *world.around.keyring_fault.lock().unwrap() = Some(ErrorCode::KeyringLocked);
     assert!(world.attempt("lock", json!({})).unwrap_err().message.contains("still opens"));
     *world.around.keyring_fault.lock().unwrap() = None;
@@ -84,7 +83,7 @@ fn an_existing_vault_is_not_locked_until_its_passphrase_has_been_typed() {
 #[test]
 fn a_window_that_was_locked_under_the_old_rules_stays_shut_and_destroys_nothing() {
     let world = released().restarted();
-    world.database().execute("INSERT INTO meta VALUES ('window_locked', 1)", []).unwrap();
+    world.vault_files().edit_header(|header| header["window_locked"] = json!(true));
     assert_eq!(world.refusal("unlock", json!({})), ErrorCode::PassphraseNeeded);
     // As `--locked` does.
     assert_eq!(world.call("lock", json!({}))["slots"], json!(["keyring", "passphrase"]));
@@ -97,7 +96,7 @@ fn a_window_that_was_locked_under_the_old_rules_stays_shut_and_destroys_nothing(
 #[test]
 fn lock_leaves_the_keyring_alone_once_the_passphrase_slot_is_damaged() {
     let world = lockable();
-    world.database().execute("UPDATE slots SET wrapped_key = zeroblob(77) WHERE kind = 'passphrase'", []).unwrap();
+    world.vault_files().edit_slot("passphrase", |slot| slot["wrapped_key"] = json!("00".repeat(77)));
     assert_eq!(world.refusal("lock", json!({})), ErrorCode::PassphraseNeeded);
     assert_eq!(world.reopened().secret("token"), "the secret");
 }

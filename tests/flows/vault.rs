@@ -20,10 +20,12 @@ fn closed_vault() -> World {
 
 #[track_caller]
 fn assert_refused_untouched(world: &World, request: Value, code: ErrorCode) {
-    let before = fs::read(world.vault_file()).unwrap();
+    let files = world.vault_files();
+    let contents = || [files.database_file(), files.0.join("vault.header")].map(|file| fs::read(file).unwrap());
+    let before = contents();
     assert_eq!(world.refusal("unlock", request), code);
     assert_eq!(world.refusal("create_vault", json!({"passphrase": "another"})), ErrorCode::VaultExists);
-    assert!(fs::read(world.vault_file()).unwrap() == before, "the vault changed");
+    assert!(contents() == before, "the vault changed");
 }
 
 #[test]
@@ -77,9 +79,12 @@ fn a_newer_format_and_a_foreign_file_are_refused_untouched() {
     let world = closed_vault();
     world.database().pragma_update(None, "user_version", 999).unwrap();
     assert_refused_untouched(&world, json!({}), ErrorCode::VaultTooNew);
-    assert_eq!(world.call("get_status", json!({}))["problem"]["code"], "vault_too_new");
+    let later = closed_vault();
+    later.vault_files().edit_header(|header| header["format"] = json!(999));
+    assert_refused_untouched(&later, json!({}), ErrorCode::VaultTooNew);
+    assert_eq!(later.call("get_status", json!({}))["problem"]["code"], "vault_too_new");
     for content in ["", "not a database, though long enough to be taken for the start of one"] {
-        fs::write(world.vault_file(), content).unwrap();
+        fs::write(world.vault_files().database_file(), content).unwrap();
         assert_refused_untouched(&world, json!({}), ErrorCode::VaultDamaged);
     }
 }
@@ -88,8 +93,7 @@ fn a_newer_format_and_a_foreign_file_are_refused_untouched() {
 fn a_slot_cannot_ask_for_endless_work_or_for_less() {
     for (parameter, value) in [("memory_kib", 4_000_000_000_u32), ("passes", 1_000_000), ("memory_kib", 8)] {
         let world = closed_vault();
-        let edit = "UPDATE slots SET derivation = json_set(derivation, '$.' || ?, ?) WHERE kind = 'passphrase'";
-        world.database().execute(edit, (parameter, value)).unwrap();
+        world.vault_files().edit_slot("passphrase", |slot| slot["derivation"][parameter] = json!(value));
         assert_refused_untouched(&world, json!({"passphrase": PASSPHRASE}), ErrorCode::VaultDamaged);
     }
 }
@@ -125,8 +129,7 @@ fn lock_needs_a_passphrase_and_outlasts_a_restart() {
 fn lock_holds_against_the_keyring_when_the_vault_could_not_record_it() {
     let world = World::new();
     world.call("set_passphrase", json!({"new": PASSPHRASE}));
-    let unwritable = "CREATE TRIGGER unwritable BEFORE INSERT ON meta BEGIN SELECT raise(FAIL, 'unwritable'); END";
-    world.database().execute(unwritable, []).unwrap();
+    world.vault_files().jam_header();
     assert_eq!(world.call("lock", json!({}))["needs_passphrase"], true);
     assert_eq!(world.refusal("unlock", json!({})), ErrorCode::PassphraseNeeded);
     assert_eq!(world.restarted().refusal("unlock", json!({})), ErrorCode::KeyringItemMissing);
@@ -214,7 +217,10 @@ fn the_web_view_cannot_name_a_path() {
     let path = world.home.path().join("stolen");
     let to_file = json!({"key": "token", "to": {"file": {"path": path, "overwrite": true}}});
     assert_eq!(world.refusal("get_secret", to_file), ErrorCode::Internal);
-    assert_eq!(world.refusal("inspect", json!({"source": {"file": world.vault_file()}})), ErrorCode::Internal);
+    assert_eq!(
+        world.refusal("inspect", json!({"source": {"file": world.vault_files().database_file()}})),
+        ErrorCode::Internal
+    );
     assert!(!path.exists());
 }
 
@@ -240,7 +246,11 @@ fn a_slot_slipped_into_the_file_puts_no_key_into_the_keyring() {
     *world.around.keyring_fault.lock().unwrap() = Some(ErrorCode::KeyringUnavailable);
     world.call("create_vault", json!({"passphrase": PASSPHRASE}));
     *world.around.keyring_fault.lock().unwrap() = None;
-    world.database().execute_batch("INSERT INTO slots SELECT 'keyring', derivation, wrapped_key FROM slots").unwrap();
+    world.vault_files().edit_header(|header| {
+        let mut slot = header["slots"][0].clone();
+        slot["kind"] = json!("keyring");
+        header["slots"].as_array_mut().unwrap().push(slot);
+    });
     world.restarted().call("unlock", json!({"passphrase": PASSPHRASE}));
     assert!(world.around.keyring.lock().unwrap().is_empty());
 }
@@ -254,4 +264,27 @@ fn a_held_secret_outlasts_another_programs_rekey() {
     assert_eq!(window.call("get_status", json!({}))["state"], "locked");
     window.call("unlock", json!({}));
     assert_eq!(window.secret(text(&created["key"]["id"])), secret);
+}
+
+#[test]
+fn the_lock_screen_knows_the_theme() {
+    let world = World::new();
+    world.call("save_settings", json!({"settings": {"theme": "dark"}}));
+    let status = world.restarted().call("get_status", json!({}));
+    assert_eq!((&status["state"], &status["theme"]), (&json!("locked"), &json!("dark")));
+}
+
+#[test]
+fn an_open_vault_sees_a_change_of_the_header_and_goes_on_after_its_own_rekey() {
+    let world = World::new();
+    let mut revisions = vec![world.app.revision()];
+    world.vault_files().edit_header(|header| header["theme"] = json!("light"));
+    revisions.push(world.app.revision());
+    world.call("rekey", json!({}));
+    revisions.push(world.app.revision());
+    world.reopened().add("later", "the secret", json!({}));
+    revisions.push(world.app.revision());
+    revisions.dedup();
+    assert_eq!(revisions.iter().flatten().count(), 4);
+    assert_eq!(world.secret("later"), "the secret");
 }

@@ -2,7 +2,6 @@
 
 use std::{
     collections::HashMap,
-    path::PathBuf,
     sync::{Arc, Mutex},
     time::Duration,
 };
@@ -10,7 +9,7 @@ use std::{
 use chrono::{TimeDelta, Utc};
 use keywright_api::{Error, ErrorCode, Host, Keyring, Keywright, Options, Result, Secret, Task, commands::CreateVault};
 use keywright_sim::Simulator;
-use keywright_tests::{recipe, text};
+use keywright_tests::{VaultFiles, recipe, text};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -108,13 +107,15 @@ impl World {
         world
     }
 
-    pub fn vault_file(&self) -> PathBuf {
-        self.home.path().join("vault/vault.db")
+    pub fn vault_files(&self) -> VaultFiles {
+        VaultFiles(self.home.path().join("vault"))
     }
 
-    /// The file, past Keywright.
+    /// The database, past Keywright, opened with the keyring's item.
     pub fn database(&self) -> rusqlite::Connection {
-        rusqlite::Connection::open(self.vault_file()).unwrap()
+        let files = self.vault_files();
+        let item = self.around.keyring.lock().unwrap()[text(&files.header()["vault_id"])].clone();
+        files.database(&files.vault_key("keyring", &hex::decode(item.expose()).unwrap()))
     }
 
     pub fn pass(&self, time: TimeDelta) {

@@ -8,8 +8,18 @@ use keywright_tests::{Invocation, Sandbox, recipe, text};
 use crate::in_process::Vault;
 
 /// No file may grow past `room` bytes, and a write that tries fails as on a full disk.
-fn with_room(sandbox: &Sandbox, room: usize, words: &str) -> Invocation {
+pub fn with_room(sandbox: &Sandbox, room: usize, words: &str) -> Invocation {
     sandbox.cli_under("env", &format!("--ignore-signal=XFSZ prlimit --fsize={room}"), words)
+}
+
+/// Even for root.
+pub fn bound_by_permissions(sandbox: &Sandbox, words: &str) -> Invocation {
+    let is_root = fs::metadata(sandbox.root()).unwrap().uid() == 0;
+    if is_root {
+        sandbox.cli_under("setpriv", "--bounding-set=-dac_override --inh-caps=-dac_override", words)
+    } else {
+        sandbox.cli(words)
+    }
 }
 
 #[test]
@@ -101,14 +111,9 @@ fn a_read_only_vault_gives_its_secrets_and_sends_nothing_that_it_could_not_recor
     sandbox.tool("chmod", "-R a-w vault").ok();
     let before = sandbox.files("vault");
 
-    let is_root = fs::metadata(sandbox.root()).unwrap().uid() == 0;
-    let bound_by_permissions = |words: &str| match is_root {
-        true => sandbox.cli_under("setpriv", "--bounding-set=-dac_override --inh-caps=-dac_override", words),
-        false => sandbox.cli(words),
-    };
-    assert_eq!(bound_by_permissions("get old").ok(), "the only copy\n");
+    assert_eq!(bound_by_permissions(&sandbox, "get old").ok(), "the only copy\n");
     for words in ["add new", "create new", &recipe("openmrp").words("new", "work"), "forget old"] {
-        let refused = bound_by_permissions(words).stdin("secret").error(1);
+        let refused = bound_by_permissions(&sandbox, words).stdin("secret").error(1);
         assert_eq!(refused["code"], "vault_unwritable", "{words}");
         let message = text(&refused["message"]);
         assert!(message.contains("read-only") || message.contains("Permission denied"), "{words}: {message}");

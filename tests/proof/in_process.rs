@@ -46,7 +46,7 @@ pub fn content(delivered: Delivered) -> String {
 
 /// The vault's file, past Keywright. While this is open, as while a window is, the write-ahead log stays on disk.
 pub fn database(sandbox: &Sandbox) -> Connection {
-    let database = Connection::open(sandbox.path("vault/vault.db")).unwrap();
+    let database = sandbox.vault_files().database(&sandbox.vault_key());
     database.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)").unwrap();
     database
 }

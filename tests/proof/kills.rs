@@ -30,7 +30,7 @@ fn write(sandbox: &Sandbox, round: usize, random: &mut StdRng) -> (Invocation, B
 }
 
 fn log_size(sandbox: &Sandbox) -> Option<u64> {
-    fs::metadata(sandbox.path("vault/vault.db-wal")).ok().map(|log| log.len())
+    fs::metadata(sandbox.path("vault/vault-1.db-wal")).ok().map(|log| log.len())
 }
 
 /// `KEYWRIGHT_KILLS` sets how many. Only kills that land once the writer has begun to write count.
@@ -153,8 +153,8 @@ fn a_passphrase_change_killed_midway_leaves_exactly_one_passphrase() {
 
     let mut opened_by = Vec::new();
     let opens = |file| sandbox.cli("get token").with_passphrase(file).finish().stdout == "the only copy\n";
-    // Up to the first change that holds: the later kills fall in the checkpoint, as they do for a re-key.
-    for limit in (5_000..100_000).step_by(5_000) {
+    // Up to the first change that holds: the later kills fall in its line of history.
+    for limit in (200..10_000).step_by(200) {
         assert!(dies_after_writing(&sandbox, limit, "passphrase --passphrase-file new"));
         opened_by.push((opens("old"), opens("new")));
         if opened_by.last() != Some(&(true, false)) {
@@ -163,4 +163,31 @@ fn a_passphrase_change_killed_midway_leaves_exactly_one_passphrase() {
     }
     assert!(matches!(opened_by[..], [(true, false), .., (false, true)]), "{opened_by:?}");
     sandbox.open().assert_healthy();
+}
+
+#[test]
+fn a_rekey_that_dies_at_any_step_leaves_one_database_with_every_secret() {
+    let sandbox = Sandbox::with_vault();
+    sandbox.add("token", "the only copy");
+    for step in ["draft-filled", "draft-written", "draft-verified", "header-written", "draft-chosen", "untidy"] {
+        let died = sandbox.cli("rekey").env("KEYWRIGHT_CRASH_AT", step).finish();
+        assert!(died.status.signal().is_some(), "{step}: {died:?}");
+        assert_eq!(sandbox.secret("token"), "the only copy", "{step}");
+        sandbox.open().assert_healthy();
+        assert_eq!(sandbox.read("vault/vault.header"), sandbox.read("vault/vault.header.spare"), "{step}");
+        let mut databases: Vec<_> = sandbox.files("vault").into_iter().map(|(path, _)| path).collect();
+        databases.retain(|path| path.to_string_lossy().contains("vault/vault-"));
+        assert_eq!(databases, [sandbox.vault_files().database_file()], "{step}");
+    }
+}
+
+#[test]
+fn an_init_that_dies_at_any_step_leaves_a_whole_vault_or_none() {
+    for step in ["draft-filled", "draft-verified", "header-written", "draft-chosen", "untidy"] {
+        let sandbox = Sandbox::without_vault();
+        assert!(sandbox.cli("init").env("KEYWRIGHT_CRASH_AT", step).finish().status.signal().is_some(), "{step}");
+        let again = sandbox.cli("init --json").finish();
+        assert!(again.status.success() || again.error()["code"] == "vault_exists", "{step}: {again:?}");
+        sandbox.add("token", "the secret");
+    }
 }

@@ -61,7 +61,7 @@ impl Transcript {
         assert!(self.0.contains("DEBUG") || self.0.contains("TRACE"), "nothing was logged");
         assert!(sandbox.files("tmp").is_empty());
         let mut places = sandbox.files("");
-        assert!(places.iter().any(|(path, log)| path.ends_with("vault.db-wal") && !log.is_empty()));
+        assert!(places.iter().any(|(path, log)| path.ends_with("vault-1.db-wal") && !log.is_empty()));
         places.retain(|(path, _)| !path.starts_with(sandbox.path("asked-for")));
         places.push(("the output and the logs".into(), self.0.clone().into_bytes()));
         for (place, content) in places {
@@ -241,7 +241,7 @@ fn emptying_the_bin_leaves_no_ciphertext_of_the_key() {
         // Copied by another process: closing a file here would drop this one's SQLite locks on it.
         let _ = fs::remove_dir_all(sandbox.path("copy"));
         sandbox.tool("cp", "-r vault copy").ok();
-        let files: String = sandbox.files("copy").iter().map(|(_, content)| hex::encode(content)).collect();
+        let files: String = sandbox.files("copy").iter().map(|(_, content)| decrypted(&sandbox, content)).collect();
         let samples = doomed.iter().flat_map(|envelope| envelope.rchunks_exact(16).step_by(64));
         samples.filter(|sample| files.contains(&hex::encode(sample))).count()
     };
@@ -249,4 +249,29 @@ fn emptying_the_bin_leaves_no_ciphertext_of_the_key() {
     assert!(remains(&doomed) > 0);
     sandbox.cli("bin empty --yes").ok();
     assert_eq!(remains(&doomed), 0);
+}
+
+/// In hex, what someone with the vault key reads in a database or its log, free pages and old frames included. CBC needs
+/// an IV only for a page's first block, and the log's frames start at multiples of 8 bytes.
+fn decrypted(sandbox: &Sandbox, file: &[u8]) -> String {
+    let key = hex::encode(sandbox.vault_key().database_key());
+    let decrypt = format!("enc -d -aes-256-cbc -nopad -K {key} -iv {:032} -in pages -out plain", 0);
+    let mut plain = String::new();
+    for pages in [0, 8].into_iter().filter_map(|start| file.get(start..)) {
+        sandbox.write("pages", &pages[..pages.len() / 16 * 16]);
+        sandbox.tool("openssl", &decrypt).ok();
+        plain += &hex::encode(fs::read(sandbox.path("plain")).unwrap());
+    }
+    plain
+}
+
+#[test]
+fn no_name_tag_or_path_is_in_the_vaults_folder_even_while_it_is_open() {
+    let sandbox = Sandbox::with_vault();
+    let _window = database(&sandbox);
+    sandbox.cli("add marked-name --tag marked-tag").stdin("a secret that ends in a mark").ok();
+    sandbox.cli("export marked-name --format env --out marked-path").ok();
+    assert!(sandbox.cli("history").ok().contains("marked-path"));
+    assert!(fs::metadata(sandbox.path("vault/vault-1.db-wal")).unwrap().len() > 0);
+    sandbox.tool("grep", "-r -e marked- -e CREATE.TABLE vault").exits(1);
 }

@@ -7,4 +7,5 @@ mod faults;
 mod in_process;
 mod kills;
 mod leaks;
+mod migration;
 mod rekey;

@@ -5,6 +5,7 @@ mod programs;
 mod properties;
 mod recipes;
 mod sandbox;
+mod vault_files;
 #[cfg(target_os = "linux")]
 pub mod window;
 
@@ -13,3 +14,4 @@ pub use programs::{judge, program};
 pub use properties::seeded;
 pub use recipes::{Recipe, recipe};
 pub use sandbox::{Sandbox, text, wait_until};
+pub use vault_files::{VaultFiles, VaultKey};

@@ -15,7 +15,7 @@ use keywright_sim::Simulator;
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::{Invocation, program, recipe};
+use crate::{Invocation, VaultFiles, VaultKey, program, recipe};
 
 pub struct Sandbox(TempDir);
 
@@ -79,6 +79,14 @@ impl Sandbox {
         let unlock = Unlock { passphrase: None, key_file: Some(self.path("vault.key")), without_keyring: true };
         app.run(unlock, &Task::default()).expect("the vault opens");
         app
+    }
+
+    pub fn vault_files(&self) -> VaultFiles {
+        VaultFiles(self.path("vault"))
+    }
+
+    pub fn vault_key(&self) -> VaultKey {
+        self.vault_files().vault_key("key_file", &fs::read(self.path("vault.key")).expect("the key file"))
     }
 
     /// Starts a simulator, and adds an account there.

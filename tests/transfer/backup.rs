@@ -281,7 +281,7 @@ fn a_passphrase_opens_its_backup_and_too_much_work_is_refused() {
 fn a_damaged_vault_is_saved_as_far_as_it_opens_and_says_so() {
     let (desk, new) = (Desk::new(), Desk::new());
     desk.import("name,secret,note\na,hunter2,words").unwrap();
-    let database = rusqlite::Connection::open(desk.path("vault/vault.db")).unwrap();
+    let database = desk.database();
     database.execute("UPDATE sealed SET envelope = x'00' WHERE purpose = 'note'", []).unwrap();
     assert_eq!(back_up(&desk).unwrap_err().code, ErrorCode::VaultDamaged);
     assert_eq!(document(&desk)["damaged"], json!([desk.show("a").key.id]));
@@ -294,7 +294,7 @@ fn restoring_mends_what_no_longer_opens() {
     let (desk, _simulators) = lived_in();
     back_up(&desk).unwrap();
     let damage = "UPDATE sealed SET envelope = zeroblob(64) WHERE purpose IN ('secret', 'note', 'verifier', 'account')";
-    rusqlite::Connection::open(desk.path("vault/vault.db")).unwrap().execute_batch(damage).unwrap();
+    desk.database().execute_batch(damage).unwrap();
     assert!(!desk.must(Doctor {}).healthy);
     desk.must(restoring(&desk));
     assert_eq!((desk.must(Doctor {}).problems, desk.secret("stored")), (Vec::new(), "hunter2".to_owned()));

@@ -10,6 +10,7 @@ use std::{
 use chrono::{Duration, Utc};
 use keywright_api::{Caller, Host, Keywright, Options, Result, Task, commands::*};
 use keywright_sim::Simulator;
+use keywright_tests::VaultFiles;
 use tempfile::TempDir;
 
 pub struct Desk {
@@ -45,6 +46,11 @@ impl Desk {
     #[track_caller]
     pub fn must<C: Command>(&self, request: C) -> C::Reply {
         self.run(request).expect("the command succeeds")
+    }
+
+    /// The database, past Keywright.
+    pub fn database(&self) -> rusqlite::Connection {
+        VaultFiles(self.path("vault")).database_by_key_file(&fs::read(self.path("vault.key")).expect("the key file"))
     }
 
     pub fn pass_days(&self, days: i64) {

@@ -86,7 +86,7 @@ fn overwriting_follows_a_link_and_spares_what_opens_the_vault() {
     };
     export("link").unwrap();
     assert_eq!(desk.shell("cat target"), "TOKEN=value");
-    for name in ["vault.key", "vault/vault.db"] {
+    for name in ["vault.key", "vault/vault-1.db", "vault/vault.header"] {
         assert_eq!(export(name).unwrap_err().code, ErrorCode::FileExists);
     }
 }

@@ -10,12 +10,9 @@ use keywright_tests::window::{App, Desktop, until};
 use memchr::memmem;
 use serde_json::json;
 
-use crate::{
-    steps::{
-        KEY_FILE, PASSPHRASE, VAULT, add_account, close_dialog, copy_with, desktop_with_vault, lock, new_key,
-        open_vault, pick, press, quit, set_passphrase, show_key, unlock,
-    },
-    vault_key,
+use crate::steps::{
+    KEY_FILE, PASSPHRASE, add_account, close_dialog, copy_with, desktop_with_vault, lock, new_key, open_vault, pick,
+    press, quit, set_passphrase, show_key, unlock, vault_files,
 };
 
 const STORED: &str = "marker-stored-6f1c0a9be27d4385";
@@ -73,11 +70,7 @@ fn private_web_view_keeps_nothing_of_the_page_on_disk() {
     until("the copy", || desktop.clipboard().as_deref() == Some(STORED));
     quit(&desktop, app);
 
-    assert_nowhere_on_disk(&desktop, &[STORED]);
-    // Only the vault holds even the key's name.
-    fs::write(desktop.path(VAULT).join("vault.db"), "").unwrap();
-    let _ = fs::remove_file(desktop.path(VAULT).join("vault.db-wal"));
-    assert_nowhere_on_disk(&desktop, &["stored-under-this-name"]);
+    assert_nowhere_on_disk(&desktop, &[STORED, "stored-under-this-name"]);
 }
 
 #[test]
@@ -86,7 +79,7 @@ fn after_lock_no_key_secret_or_passphrase_is_in_the_memory_of_any_process() {
     desktop.keywright(&["add", "stored"], STORED);
     let openmrp = add_account(&desktop, "openmrp");
     let credential = openmrp.account()["api_key"].as_str().unwrap().to_owned();
-    let key = vault_key::of(&desktop);
+    let key = vault_files(&desktop).vault_key("key_file", &KEY_FILE).0;
     let mut app = open_vault(&desktop);
     set_passphrase(&app);
     lock(&desktop, &mut app);
@@ -124,7 +117,7 @@ fn after_lock_no_key_secret_or_passphrase_is_in_the_memory_of_any_process() {
 fn lock_that_holds_a_one_time_secret_still_wipes_the_vault_key_and_what_was_copied() {
     let desktop = desktop_with_vault();
     desktop.keywright(&["add", "stored"], STORED);
-    let key = vault_key::of(&desktop);
+    let key = vault_files(&desktop).vault_key("key_file", &KEY_FILE).0;
     let app = open_vault(&desktop);
     set_passphrase(&app);
     show_key(&app, "stored");
@@ -155,7 +148,7 @@ fn assert_not_in_page(app: &App, secrets: &[&str]) {
 #[track_caller]
 pub fn assert_nowhere_on_disk(desktop: &Desktop, secrets: &[&str]) {
     let files = files_under(&desktop.path(""));
-    assert!(files.iter().any(|file| file.ends_with("vault.db")));
+    assert!(files.iter().any(|file| file.ends_with("vault-1.db")));
     for file in files {
         let bytes = fs::read(&file).unwrap_or_default();
         for secret in secrets {

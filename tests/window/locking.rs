@@ -10,8 +10,8 @@ use keywright_tests::window::{App, Desktop, until};
 use serde_json::json;
 
 use crate::steps::{
-    PASSPHRASE, VAULT, add_account, change_setting, close_dialog, desktop_with_vault, follow_restart, lock, new_key,
-    open_vault, pick, press, quit, set_passphrase, unlock,
+    PASSPHRASE, add_account, change_setting, close_dialog, desktop_with_vault, follow_restart, lock, new_key,
+    open_vault, pick, press, quit, set_passphrase, unlock, vault_files,
 };
 
 #[test]
@@ -184,8 +184,7 @@ fn a_suspend_and_a_locked_screen_each_lock_the_vault() {
 #[test]
 fn an_existing_vault_asks_for_its_passphrase_at_each_start_and_is_not_locked_until_it_has_it() {
     let desktop = desktop_with_session();
-    let vault = rusqlite::Connection::open(desktop.path(VAULT).join("vault.db")).unwrap();
-    vault.execute("DELETE FROM meta WHERE name = 'proven_passphrase'", []).unwrap();
+    vault_files(&desktop).forget_that_the_passphrase_was_given();
     let app = open_vault(&desktop);
     app.see("Confirm your passphrase");
     close_dialog(&app, "Not now");
@@ -210,8 +209,8 @@ fn an_existing_vault_asks_for_its_passphrase_at_each_start_and_is_not_locked_unt
 #[test]
 fn a_window_that_the_released_version_locked_deletes_nothing_and_opens_on_unlock() {
     let desktop = desktop_with_session();
-    let released = "DELETE FROM meta WHERE name = 'proven_passphrase'; INSERT INTO meta VALUES ('window_locked', 1)";
-    rusqlite::Connection::open(desktop.path(VAULT).join("vault.db")).unwrap().execute_batch(released).unwrap();
+    vault_files(&desktop).forget_that_the_passphrase_was_given();
+    vault_files(&desktop).edit_header(|header| header["window_locked"] = true.into());
     // How that version starts its successor at Lock.
     let app = desktop.open(&["--locked"]);
     app.see("only this window is locked");

@@ -18,4 +18,3 @@ mod rewriting;
 mod safeguards;
 mod screenshots;
 mod steps;
-mod vault_key;

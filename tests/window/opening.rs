@@ -5,7 +5,7 @@ use std::fs;
 use keywright_tests::window::Desktop;
 use serde_json::json;
 
-use crate::steps::{PASSPHRASE, VAULT, create_vault, desktop_with_vault, open_demo, quit, unlock};
+use crate::steps::{PASSPHRASE, VAULT, create_vault, desktop_with_vault, open_demo, quit, unlock, vault_files};
 
 #[test]
 fn without_a_keyring_first_run_says_why_and_goes_on_with_a_passphrase() {
@@ -42,15 +42,16 @@ fn locked_keyring_is_explained_and_the_recovery_passphrase_opens_the_vault() {
 #[test]
 fn newer_vault_and_damaged_vault_each_get_their_message_and_stay_as_they_are() {
     let desktop = desktop_with_vault();
-    let file = desktop.path(VAULT).join("vault.db");
-    rusqlite::Connection::open(&file).unwrap().pragma_update(None, "user_version", 999).unwrap();
+    let file = desktop.path(VAULT).join("vault.header");
+    vault_files(&desktop).edit_header(|header| header["format"] = json!(999));
     let newer = fs::read(&file).unwrap();
     let app = desktop.open(&[]);
     app.see("A newer Keywright wrote this vault");
     assert!(fs::read(&file).unwrap() == newer);
 
-    let damaged = [b"no longer a database", &newer[20..]].concat();
+    let damaged = [b"no longer a header", &newer[20..]].concat();
     fs::write(&file, &damaged).unwrap();
+    fs::write(desktop.path(VAULT).join("vault.header.spare"), &damaged).unwrap();
     app.click("Try again");
     app.see("damaged");
     assert!(fs::read(&file).unwrap() == damaged);
@@ -84,7 +85,7 @@ fn a_vault_that_cannot_be_opened_is_set_aside_by_restore() {
     desktop.write("phrase", "of the backup");
     desktop.cli("backup b.age --passphrase-file phrase").ok();
     let damaged = "no longer a database, though long enough to be taken for the start of one";
-    fs::write(desktop.path(VAULT).join("vault.db"), damaged).unwrap();
+    fs::write(desktop.path(VAULT).join("vault-1.db"), damaged).unwrap();
 
     let app = desktop.open(&[]);
     app.see("damaged");
@@ -98,7 +99,7 @@ fn a_vault_that_cannot_be_opened_is_set_aside_by_restore() {
     app.see("The old vault is now in");
     app.see("payroll");
     let entries = fs::read_dir(desktop.path(VAULT)).unwrap().flatten();
-    let aside: Vec<_> = entries.filter_map(|entry| fs::read_to_string(entry.path().join("vault.db")).ok()).collect();
+    let aside: Vec<_> = entries.filter_map(|entry| fs::read_to_string(entry.path().join("vault-1.db")).ok()).collect();
     assert_eq!(aside, [damaged]);
 }
 

@@ -6,7 +6,8 @@ use keywright_sim::{Fault, Target};
 use keywright_tests::{text, window::until};
 
 use crate::steps::{
-    VAULT, add_account, close_dialog, copy_with, desktop_with_vault, new_key, open_vault, pick, show_key,
+    KEY_FILE, add_account, close_dialog, copy_with, desktop_with_vault, new_key, open_vault, pick, show_key,
+    vault_files,
 };
 
 #[test]
@@ -39,7 +40,7 @@ fn secret_in_a_reply_of_unknown_shape_is_revealed_and_pasted_back() {
 fn secret_that_arrives_while_the_vault_cannot_be_written_is_shown_and_kept_later() {
     let desktop = desktop_with_vault();
     let infobip = add_account(&desktop, "infobip");
-    let database = rusqlite::Connection::open(desktop.path(VAULT).join("vault.db")).unwrap();
+    let database = vault_files(&desktop).database_by_key_file(&KEY_FILE);
     let app = open_vault(&desktop);
     new_key(&app, "At a provider", "sender");
     pick(&app, "Scopes", "2fa:manage");

@@ -1,7 +1,10 @@
 //! The steps that several tests take on their way.
 
 use keywright_sim::Simulator;
-use keywright_tests::window::{App, Desktop, until, wait_for};
+use keywright_tests::{
+    VaultFiles,
+    window::{App, Desktop, until, wait_for},
+};
 use serde_json::{Value, json};
 
 pub const PASSPHRASE: &str = "plover quartz lantern meadow";
@@ -15,6 +18,10 @@ pub fn desktop_with_vault() -> Desktop {
     desktop.set("KEYWRIGHT_KEY_FILE", key_file.display());
     desktop.keywright(&["init"], "");
     desktop
+}
+
+pub fn vault_files(desktop: &Desktop) -> VaultFiles {
+    VaultFiles(desktop.path(VAULT))
 }
 
 pub fn open_vault(desktop: &Desktop) -> App {

@@ -1013,7 +1013,7 @@ export type Severity = "urgent" | "attention" | "advice";
  */
 export type ShowKey = { key: string, };
 
-export type SlotKind = "keyring" | "passphrase" | "key_file";
+export type SlotKind = "key_file" | "keyring" | "passphrase" | "recovery";
 
 /**
  * 0 days wakes the finding.

@@ -3,10 +3,10 @@
 use std::{fs, time::Duration};
 
 use keywright_sim::{Fault, Simulator, Target};
-use keywright_tests::{Finished, recipe, text, wait_until, window::Desktop};
+use keywright_tests::{Finished, VaultFiles, recipe, text, wait_until, window::Desktop};
 use serde_json::json;
 
-const VAULT: &str = ".local/share/keywright/vault.db";
+const VAULT: &str = ".local/share/keywright";
 
 /// The keyring opens it, and its passphrase is in the file `phrase`.
 fn unlocked() -> Desktop {
@@ -75,8 +75,9 @@ fn lock_refuses_until_a_passphrase_is_set_or_has_been_given() {
     desktop.write("phrase", "plover quartz lantern meadow");
     desktop.cli("passphrase --passphrase-file phrase").ok();
     // As version 0.1.0 left a vault whose window was locked.
-    let released = "DELETE FROM meta WHERE name = 'proven_passphrase'; INSERT INTO meta VALUES ('window_locked', 1)";
-    rusqlite::Connection::open(desktop.path(VAULT)).unwrap().execute_batch(released).unwrap();
+    let files = VaultFiles(desktop.path(VAULT));
+    files.forget_that_the_passphrase_was_given();
+    files.edit_header(|header| header["window_locked"] = json!(true));
     assert!(text(&desktop.cli("lock").error(1)["hint"]).contains("keywright unlock"));
     desktop.cli("list").ok();
 
@@ -118,10 +119,10 @@ fn a_vault_whose_keyring_item_is_lost_is_set_aside_by_a_restore() {
     desktop.cli("add token").stdin("the secret").ok();
     desktop.cli("backup all.age --passphrase-file phrase").ok();
     desktop.output("secret-tool", ["clear", "service", "Keywright"]).unwrap();
-    let old = fs::read(desktop.path(VAULT)).unwrap();
+    let old = fs::read(VaultFiles(desktop.path(VAULT)).database_file()).unwrap();
 
     let report = desktop.cli("restore all.age --passphrase-file phrase --yes").json();
-    assert!(fs::read(format!("{}/vault.db", text(&report["set_aside"]))).unwrap() == old);
+    assert!(fs::read(VaultFiles(text(&report["set_aside"]).into()).database_file()).unwrap() == old);
     assert_eq!(desktop.cli("get token").ok(), "the secret\n");
 }
 

@@ -24,18 +24,18 @@ fn backed_up() -> Sandbox {
 fn a_damaged_vault_is_set_aside_whole_and_only_for_a_backup_that_opens() {
     let sandbox = backed_up();
     let damaged = "no longer a database, though long enough to be taken for the start of one";
-    sandbox.write("vault/vault.db", damaged);
+    sandbox.write("vault/vault-1.db", damaged);
     sandbox.write("junk", "junk");
     assert_eq!(sandbox.cli(RESTORE).error(1)["code"], "vault_damaged");
     sandbox.cli("restore junk --identity identity --yes").error(1);
     assert_eq!(sandbox.cli(RESTORE).arg("--preview").json()["new_keys"], 1);
-    assert_eq!(sandbox.read("vault/vault.db"), damaged);
+    assert_eq!(sandbox.read("vault/vault-1.db"), damaged);
 
     let first = sandbox.cli(RESTORE).arg("--yes").json();
     assert_eq!(sandbox.secret("token"), "the secret");
     let second = sandbox.cli(RESTORE).arg("--set-aside").json();
     assert_ne!(first["set_aside"], second["set_aside"]);
-    assert_eq!(sandbox.read(&format!("{}/vault.db", text(&first["set_aside"]))), damaged);
+    assert_eq!(sandbox.read(&format!("{}/vault-1.db", text(&first["set_aside"]))), damaged);
 }
 
 #[test]

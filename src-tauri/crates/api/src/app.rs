@@ -209,7 +209,7 @@ impl Keywright {
     pub(crate) fn session(&self) -> Option<Arc<Session>> {
         let session = locked(&self.session).clone()?;
         // A vault that can't be read fails the command itself, with a better message.
-        let is_locked_since = |locks| session.vault.lock_count().is_ok_and(|now| now != locks);
+        let is_locked_since = |locks| session.vault.header().is_ok_and(|header| header.locks != locks);
         if session.entry.locks.is_some_and(is_locked_since) {
             self.end(&session);
             return None;

@@ -9,6 +9,7 @@ use std::{
 use keywright_engine::transfer::import::Received;
 use keywright_files as files;
 use keywright_model::{Action, Error, ErrorCode, Key, MAX_ENTRIES, Result, Secret, locked};
+use keywright_store::vault::folder;
 use serde::Serialize;
 use zeroize::Zeroizing;
 
@@ -111,7 +112,7 @@ fn record_use(cx: &Context, key: &Key, path: &Path) -> Result<()> {
 fn refuse_vault_file(cx: &Context, path: &Path) -> Result<()> {
     let Some(target) = path.canonicalize().ok().filter(|target| target.is_file()) else { return Ok(()) };
     let is_vault = target.parent() == cx.app.options.directory.canonicalize().ok().as_deref()
-        && target.file_name().is_some_and(|name| name.to_string_lossy().starts_with("vault.db"));
+        && target.file_name().is_some_and(|name| folder::is_part_of_vault(&name.to_string_lossy()));
     let passphrase_file = env::var_os("KEYWRIGHT_PASSPHRASE_FILE").and_then(|file| fs::canonicalize(file).ok());
     let opens_vault = || passphrase_file.as_ref() == Some(&target) || access::is_key_file(cx.vault(), &target);
     if !is_vault && !opens_vault() {

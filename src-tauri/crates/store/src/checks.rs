@@ -31,12 +31,16 @@ pub struct DoctorReport {
 impl Vault {
     pub fn examine(&self) -> Result<DoctorReport> {
         let mut report = DoctorReport { healthy: true, keys: 0, sealed_values: 0, problems: Vec::new() };
+        if let Err(obstacle) = self.require_migrated() {
+            report.problems.push(format!("The vault is still in format 1, with its names in clear. {obstacle}"));
+        }
         for check in [structure, sealed_values, keys] {
             // A check that can't even run is a finding, and no reason to skip the next.
             if let Err(error) = self.read(|db| check(db, &mut report)) {
                 report.problems.push(error.message.clone());
             }
         }
+        report.problems.dedup();
         report.healthy = report.problems.is_empty();
         Ok(report)
     }

@@ -6,8 +6,8 @@ use keywright_model::{Action, Error, ErrorCode, Result, locked, random};
 use keywright_store::{
     Vault,
     vault::{
-        Address, Signal, SlotKind, USES_KEYRING, db, file,
-        slots::{self, NewSlot, Opener},
+        Header, Signal, SlotKind, folder,
+        slots::{NewSlot, Opener},
     },
 };
 
@@ -25,8 +25,8 @@ use crate::{
 pub(crate) fn create(call: &Call, request: CreateVault) -> Result<VaultStatus> {
     let app = call.app;
     let directory = &app.options.directory;
-    if file::exists(directory) {
-        return Err(file::already_exists(directory));
+    if folder::exists(directory) {
+        return Err(folder::already_exists(directory));
     }
     let (vault, entry) = create_in(call, directory, &request)?;
     app.open(vault, entry);
@@ -57,8 +57,8 @@ pub(crate) fn create_in(call: &Call, directory: &Path, request: &CreateVault) ->
         return Err(Error::new(ErrorCode::PassphraseNeeded, message, "Give one."));
     };
     let entry = Entry { by: first.kind, locks: is_bound(call, request.without_keyring).then_some(0) };
-    let slots = openers.iter().map(NewSlot::for_opener).collect::<Result<_>>()?;
-    Ok((Vault::create(directory, vault_id, slots, app.clock())?, entry))
+    let slots = openers.iter().map(NewSlot::for_opener).collect::<Result<Vec<_>>>()?;
+    Ok((Vault::create(directory, vault_id, &slots, None, app.clock())?, entry))
 }
 
 /// A script that brings its own key file or passphrase is no part of the session.
@@ -93,36 +93,40 @@ pub(crate) fn start_session(call: &Call, request: StartSession) -> Result<VaultS
 }
 
 pub(crate) fn confirm_passphrase(cx: &Context, request: ConfirmPassphrase) -> Result<()> {
-    let slot = cx.read(|db| slots::passphrase_digest(db.sql))?;
-    opens(cx.vault(), &Opener::passphrase(&request.passphrase))?;
-    cx.write(|db| slots::note_proven(db.sql, slot))
+    let header = cx.vault().header()?;
+    header.check(&Opener::passphrase(&request.passphrase))?;
+    note_proven(cx.vault(), &header)
+}
+
+fn note_proven(vault: &Vault, opened: &Header) -> Result<()> {
+    vault.edit_header(|edit| {
+        edit.note_proven(opened);
+        Ok(())
+    })
 }
 
 fn open(call: &Call, request: &Unlock) -> Result<(Vault, Entry)> {
     let app = call.app;
     let directory = &app.options.directory;
-    let sql = file::connect(directory)?;
-    // Both are read before the slot is, so that a Lock or a new passphrase that comes meanwhile is not missed.
-    let locks = lock::count(&sql)?;
-    let passphrase_slot = slots::passphrase_digest(&sql)?;
+    let header = Header::read(directory)?;
     let opener = match (&request.key_file, &request.passphrase) {
         (Some(path), _) => Opener::key_file(path)?,
         (None, Some(passphrase)) => Opener::passphrase(passphrase),
-        (None, None) if request.without_keyring || !lock::lets_keyring_open(call, &sql)? => {
-            return Err(shut(call, locks));
+        (None, None) if request.without_keyring || !lock::lets_keyring_open(call, &header) => {
+            return Err(shut(call, header.locks));
         }
-        (None, None) => item(&*app.options.keyring, &db::vault_id(&sql)?)?,
+        (None, None) => item(&*app.options.keyring, &header.vault_id)?,
     };
-    let is_first_proof = opener.kind == SlotKind::Passphrase && !slots::passphrase_is_proven(&sql)?;
-    let vault = Vault::open(directory, sql, &opener, app.clock())?;
+    let vault = Vault::open(directory, &header, &opener, app.clock())?;
     // A full disk must not keep the user from their secrets.
-    if is_first_proof {
-        let _ = vault.write(|db| slots::note_proven(db.sql, passphrase_slot));
+    if opener.kind == SlotKind::Passphrase && !header.passphrase_is_proven() {
+        let _ = note_proven(&vault, &header);
     }
     if call.caller.is_desktop() {
         let _ = release_window(&vault);
     }
-    Ok((vault, Entry { by: opener.kind, locks: is_bound(call, request.without_keyring).then_some(locks) }))
+    let locks = is_bound(call, request.without_keyring).then_some(header.locks);
+    Ok((vault, Entry { by: opener.kind, locks }))
 }
 
 fn shut(call: &Call, locks: i64) -> Error {
@@ -134,40 +138,43 @@ fn shut(call: &Call, locks: i64) -> Error {
 }
 
 fn release_window(vault: &Vault) -> Result<()> {
-    if vault.read(|db| db.meta(lock::WINDOW_LOCKED))? == Some(true) {
-        vault.write(|db| db.set_meta(lock::WINDOW_LOCKED, false))?;
+    if !vault.header()?.window_locked {
+        return Ok(());
     }
-    Ok(())
+    vault.edit_header(|edit| {
+        edit.release_window();
+        Ok(())
+    })
 }
 
 /// Unasked, only a vault that was made with the keyring goes back into it.
 fn renew_session(app: &Keywright, vault: &Vault) -> Result<()> {
-    match vault.read(|db| db.open(Address::of_vault(USES_KEYRING)))? {
-        Some(_) => put_into_keyring(app, vault),
-        None => Ok(()),
-    }
+    if vault.uses_keyring()? { put_into_keyring(app, vault) } else { Ok(()) }
 }
 
 /// An item that is there is used as it is, never overwritten.
 fn put_into_keyring(app: &Keywright, vault: &Vault) -> Result<()> {
-    let opener = item_or_new(&*app.options.keyring, &vault.read(|db| db::vault_id(db.sql))?)?;
-    if opens(vault, &opener).is_ok() {
+    let header = vault.header()?;
+    let opener = item_or_new(&*app.options.keyring, &header.vault_id)?;
+    if header.check(&opener).is_ok() {
         return Ok(());
     }
     let slot = NewSlot::for_opener(&opener)?;
-    vault.write(|db| {
-        let had_lost_its_item = db.slots()?.contains(&SlotKind::Keyring);
-        if had_lost_its_item {
-            db.log_other(Action::Vault, "Vault", "Keyring item restored")?;
-        }
-        db.save_slot(slot)
-    })
+    vault.edit_header(|edit| edit.set_slot(&slot))?;
+    let had_lost_its_item = header.has(SlotKind::Keyring);
+    if had_lost_its_item {
+        log_header_change(vault, "Keyring item restored");
+    }
+    Ok(())
+}
+
+/// The header has changed already, so a history that can't be written must not make it look as if it had not.
+pub(super) fn log_header_change(vault: &Vault, detail: &str) {
+    if let Err(error) = vault.write(|db| db.log_other(Action::Vault, "Vault", detail)) {
+        tracing::warn!(code = ?error.code, "the history could not be written");
+    }
 }
 
 pub(crate) fn is_key_file(vault: &Vault, path: &Path) -> bool {
-    Opener::key_file(path).is_ok_and(|opener| opens(vault, &opener).is_ok())
-}
-
-pub(super) fn opens(vault: &Vault, opener: &Opener) -> Result<()> {
-    vault.read(|db| slots::unwrap_vault_key(db.sql, opener).map(drop))
+    Opener::key_file(path).and_then(|opener| vault.header()?.check(&opener)).is_ok()
 }

@@ -1,8 +1,7 @@
 //! What can be told of a vault, whether or not it is open.
 
 use keywright_model::{ErrorCode, Result, Theme, locked};
-use keywright_store::vault::{SlotKind, db, file, slots};
-use rusqlite::Connection;
+use keywright_store::vault::{Header, SlotKind, folder};
 
 use super::lock;
 use crate::{
@@ -31,11 +30,13 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
         Some(session) => {
             status.state = VaultState::Open;
             status.held = app.held_secrets();
-            session.vault.read(|db| describe(call, db.sql, &mut status))
+            // A transaction is where another program's re-key is noticed.
+            let header = session.vault.read(|_| session.vault.header());
+            header.map(|header| describe(call, &header, &mut status))
         }
-        None if file::exists(directory) => {
+        None if folder::exists(directory) => {
             status.state = VaultState::Locked;
-            file::connect(directory).and_then(|sql| describe(call, &sql, &mut status))
+            Header::read(directory).map(|header| describe(call, &header, &mut status))
         }
         None => {
             // First run should know beforehand whether the keyring can hold the session.
@@ -54,13 +55,11 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
     }
 }
 
-fn describe(call: &Call, sql: &Connection, status: &mut VaultStatus) -> Result<()> {
-    status.slots = slots::kinds(sql)?;
-    status.theme =
-        db::meta::<String>(sql, "theme")?.and_then(|theme| serde_plain::from_str(&theme).ok()).unwrap_or_default();
-    status.last_backup_at = db::meta(sql, "last_backup_at")?;
+fn describe(call: &Call, header: &Header, status: &mut VaultStatus) {
+    status.slots = header.kinds();
+    status.theme = header.theme;
+    status.last_backup_at = header.last_backup_at;
     status.at_risk = status.slots == [SlotKind::Keyring] && status.last_backup_at.is_none();
-    status.can_lock = lock::obstacle(sql)?.is_none();
-    status.needs_passphrase = status.state == VaultState::Locked && !lock::lets_keyring_open(call, sql)?;
-    Ok(())
+    status.can_lock = lock::obstacle(header).is_none();
+    status.needs_passphrase = status.state == VaultState::Locked && !lock::lets_keyring_open(call, header);
 }

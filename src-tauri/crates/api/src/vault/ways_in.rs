@@ -4,12 +4,12 @@ use std::time::Duration;
 
 use keywright_model::{Action, Error, ErrorCode, MAX_SECRET_BYTES, Result, random};
 use keywright_store::vault::{
-    Address, Db, SlotKind, db,
+    Address, Header, NewWaysIn, SlotKind,
     slots::{NewSlot, Opener},
 };
 use zeroize::Zeroizing;
 
-use super::{access::opens, keyring, passphrase};
+use super::{access::log_header_change, keyring, passphrase};
 use crate::{
     app::Context,
     commands::{AddKeyFile, Delivered, Output, Rekey, SetPassphrase},
@@ -24,8 +24,8 @@ const REKEY_PAUSES: u32 = 40;
 const REKEY_PAUSE: Duration = Duration::from_millis(250);
 
 /// Whether what opened the vault may replace its passphrase without giving it.
-fn may_replace_passphrase(cx: &Context, db: &Db) -> Result<bool> {
-    if !db.slots()?.contains(&SlotKind::Passphrase) {
+fn may_replace_passphrase(cx: &Context, header: &Header) -> Result<bool> {
+    if !header.has(SlotKind::Passphrase) {
         return Ok(true);
     }
     // Anyone may sit down at an open window.
@@ -33,8 +33,8 @@ fn may_replace_passphrase(cx: &Context, db: &Db) -> Result<bool> {
         return Ok(false);
     }
     Ok(match cx.session.entry.by {
-        SlotKind::Passphrase => true,
-        SlotKind::KeyFile => db.open(Address::of_vault(LIMITED_KEY_FILE))?.is_none(),
+        SlotKind::Passphrase | SlotKind::Recovery => true,
+        SlotKind::KeyFile => cx.read(|db| db.open(Address::of_vault(LIMITED_KEY_FILE)))?.is_none(),
         SlotKind::Keyring => false,
     })
 }
@@ -42,10 +42,11 @@ fn may_replace_passphrase(cx: &Context, db: &Db) -> Result<bool> {
 pub(crate) fn set_passphrase(cx: &Context, request: SetPassphrase) -> Result<()> {
     let is_window = cx.caller.is_desktop();
     let opener = passphrase::new_opener(&request.new).map_err(|error| Error::at_field("new", &error.message))?;
-    let is_set = cx.read(|db| db.slots())?.contains(&SlotKind::Passphrase);
+    let header = cx.vault().header()?;
+    let is_set = header.has(SlotKind::Passphrase);
     match request.current {
-        Some(current) if is_set => opens(cx.vault(), &Opener::passphrase(&current))?,
-        _ if cx.read(|db| may_replace_passphrase(cx, db))? => {}
+        Some(current) if is_set => header.check(&Opener::passphrase(&current))?,
+        _ if may_replace_passphrase(cx, &header)? => {}
         _ if is_window => return Err(Error::at_field("current", "Enter the current passphrase.")),
         _ => {
             return Err(Error::new(
@@ -59,12 +60,12 @@ pub(crate) fn set_passphrase(cx: &Context, request: SetPassphrase) -> Result<()>
         passphrase::require_strong(&request.new)?;
     }
     let slot = NewSlot::for_opener(&opener)?;
-    cx.write(|db| {
-        db.save_slot(slot)?;
-        db.log_other(Action::Vault, "Vault", if is_set { "Passphrase changed" } else { "Passphrase set" })
+    cx.vault().edit_header(|edit| {
+        edit.require_ways_in_as(&header)?;
+        edit.set_slot(&slot)
     })?;
-    // The old slot would otherwise linger in the log, where the old passphrase still opens it.
-    if is_set { cx.vault().scrub() } else { Ok(()) }
+    log_header_change(cx.vault(), if is_set { "Passphrase changed" } else { "Passphrase set" });
+    Ok(())
 }
 
 pub(crate) fn add_key_file(cx: &Context, request: AddKeyFile) -> Result<Delivered> {
@@ -75,30 +76,33 @@ pub(crate) fn add_key_file(cx: &Context, request: AddKeyFile) -> Result<Delivere
     // The file first, and never over the present one: at every moment some file opens the slot.
     let delivered = delivery::deliver(cx, Parcel::secret(material.to_vec(), "keywright.key"), &request.to)?;
     let slot = NewSlot::for_opener(&Opener::key_file_bytes(material)?)?;
+    let has_full_rights = may_replace_passphrase(cx, &cx.vault().header()?)?;
+    let limit = Address::of_vault(LIMITED_KEY_FILE);
+    // The limit comes before the slot and goes after it, so that no crash leaves a key file with too many rights.
     cx.write(|db| {
-        let limit = Address::of_vault(LIMITED_KEY_FILE);
-        if may_replace_passphrase(cx, db)? {
-            db.erase(limit)?;
-        } else {
+        if !has_full_rights {
             db.seal(limit, b"")?;
         }
-        db.save_slot(slot)?;
         db.log_other(Action::Vault, "Vault", "Key file made")
     })?;
-    cx.vault().scrub()?;
+    cx.vault().edit_header(|edit| edit.set_slot(&slot))?;
+    if has_full_rights {
+        cx.write(|db| db.erase(limit))?;
+    }
     Ok(delivered)
 }
 
 pub(crate) fn rekey(cx: &Context, request: Rekey) -> Result<()> {
-    let (id, kinds) = cx.read(|db| Ok((db::vault_id(db.sql)?, db.slots()?)))?;
+    let header = cx.vault().header()?;
     let missing = |what| {
         let message = format!("Re-keying needs the {what} too, which would otherwise stop working.");
         Error::new(ErrorCode::PassphraseNeeded, message, "Give it.")
     };
     let mut slots = Vec::new();
-    for kind in kinds {
+    for kind in header.kinds() {
         let opener = match kind {
-            SlotKind::Keyring => keyring::item(&*cx.app.options.keyring, &id)?,
+            SlotKind::Keyring => keyring::item(&*cx.app.options.keyring, &header.vault_id)?,
+            SlotKind::Recovery => continue,
             SlotKind::Passphrase => {
                 Opener::passphrase(request.passphrase.as_ref().ok_or_else(|| missing("passphrase"))?)
             }
@@ -107,17 +111,17 @@ pub(crate) fn rekey(cx: &Context, request: Rekey) -> Result<()> {
                 Opener::key_file_bytes(delivery::receive(cx.app, source, MAX_SECRET_BYTES)?.content)?
             }
         };
-        opens(cx.vault(), &opener)?;
+        header.check(&opener)?;
         slots.push(NewSlot::for_opener(&opener)?);
     }
-    rekey_between_replies(cx, &slots)?;
-    cx.write(|db| db.log_other(Action::Vault, "Vault", "Re-keyed"))?;
-    cx.vault().scrub()
+    rekey_between_replies(cx, &NewWaysIn { replacing: header, slots, recovery: None })?;
+    log_header_change(cx.vault(), "Re-keyed");
+    Ok(())
 }
 
-fn rekey_between_replies(cx: &Context, slots: &[NewSlot]) -> Result<()> {
+fn rekey_between_replies(cx: &Context, ways_in: &NewWaysIn) -> Result<()> {
     for _ in 0..REKEY_PAUSES {
-        if cx.vault().rekey_unless_at_work(slots)? {
+        if cx.vault().rekey_unless_at_work(ways_in)? {
             return Ok(());
         }
         cx.task.wait("Waiting for a change at a provider to end", REKEY_PAUSE)?;

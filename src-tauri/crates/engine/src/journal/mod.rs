@@ -16,6 +16,7 @@ use keywright_model::{
     Error, ErrorCode, Intent, KeyId, Operation, OperationId, OperationState, Result,
     provider::{Change, Outcome, RawReply, RemoteState, Reported, Verdict},
 };
+use keywright_store::vault::crash_point;
 use keywright_store::vault::{Claim, Db};
 
 use crate::online::{Link, NewToken, Online};
@@ -172,13 +173,5 @@ fn leave_unknown(online: &Online, link: &Link, operation: &mut Operation, cause:
 fn release(online: &Online, operation: &OperationId, claim: Claim) {
     if online.read(|db| db.get_operation(operation)).is_ok_and(|open| open.is_none()) {
         claim.retire();
-    }
-}
-
-/// Lets the fault tests kill the real process at each step. Release builds have no such hook.
-fn crash_point(_step: &str) {
-    #[cfg(debug_assertions)]
-    if std::env::var("KEYWRIGHT_CRASH_AT").is_ok_and(|wanted| wanted == _step) {
-        std::process::abort();
     }
 }

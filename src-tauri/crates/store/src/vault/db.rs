@@ -1,6 +1,6 @@
 //! One transaction on the open vault: SQL, and the sealed values beside it.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
 use chrono::{DateTime, Utc};
 use hmac::{Hmac, KeyInit, Mac};
@@ -11,25 +11,32 @@ use sha2::Sha256;
 use zeroize::Zeroizing;
 
 use super::{
-    SlotKind,
-    columns::plain,
+    columns::{Plain, plain},
     envelope::{Address, KeyBytes, Sealer},
-    errors::damaged,
-    slots::{self, NewSlot},
+    errors::{damaged, from_sql},
+    header::Header,
 };
-use crate::vault::errors::from_sql;
+
+/// The rows of `meta` that the header repeats, so that they are known while the vault is locked.
+const THEME: &str = "theme";
+const LAST_BACKUP_AT: &str = "last_backup_at";
 
 pub struct Db<'a> {
-    pub sql: &'a Connection,
+    pub(crate) sql: &'a Connection,
     /// One instant for the whole transaction.
     pub now: DateTime<Utc>,
     /// Whom events are put down to. [`Store`](crate::Store) sets it.
     pub(crate) caller: OnceCell<Caller>,
     pub(crate) sealer: &'a Sealer,
     pub(crate) lookup_key: &'a KeyBytes,
+    pub(super) header_is_behind: Cell<bool>,
 }
 
-impl Db<'_> {
+impl<'a> Db<'a> {
+    pub(super) fn new(sql: &'a Connection, now: DateTime<Utc>, sealer: &'a Sealer, lookup_key: &'a KeyBytes) -> Self {
+        Self { sql, now, caller: OnceCell::new(), sealer, lookup_key, header_is_behind: Cell::new(false) }
+    }
+
     pub(crate) fn execute(&self, statement: &str, values: impl Params) -> Result<usize> {
         self.sql.prepare_cached(statement).map_err(from_sql)?.execute(values).map_err(from_sql)
     }
@@ -94,8 +101,8 @@ impl Db<'_> {
         outcome
     }
 
-    pub fn vault_id(&self) -> Result<String> {
-        vault_id(self.sql)
+    pub fn vault_id(&self) -> &str {
+        &self.sealer.vault_id
     }
 
     pub fn meta<T: FromSql>(&self, name: &str) -> Result<Option<T>> {
@@ -103,15 +110,10 @@ impl Db<'_> {
     }
 
     pub fn set_meta(&self, name: &str, value: impl ToSql) -> Result<()> {
+        if matches!(name, THEME | LAST_BACKUP_AT) {
+            self.header_is_behind.set(true);
+        }
         set_meta(self.sql, name, value)
-    }
-
-    pub fn slots(&self) -> Result<Vec<SlotKind>> {
-        slots::kinds(self.sql)
-    }
-
-    pub fn save_slot(&self, slot: NewSlot) -> Result<()> {
-        slot.save(self.sql, self.sealer)
     }
 
     pub fn seal(&self, address: Address, plaintext: &[u8]) -> Result<()> {
@@ -174,7 +176,7 @@ impl Db<'_> {
     }
 }
 
-pub fn meta<T: FromSql>(sql: &Connection, name: &str) -> Result<Option<T>> {
+pub(super) fn meta<T: FromSql>(sql: &Connection, name: &str) -> Result<Option<T>> {
     sql.prepare_cached("SELECT value FROM meta WHERE name = ?")
         .map_err(from_sql)?
         .query_row([name], |row| row.get(0))
@@ -182,7 +184,7 @@ pub fn meta<T: FromSql>(sql: &Connection, name: &str) -> Result<Option<T>> {
         .map_err(from_sql)
 }
 
-pub fn set_meta(sql: &Connection, name: &str, value: impl ToSql) -> Result<()> {
+pub(super) fn set_meta(sql: &Connection, name: &str, value: impl ToSql) -> Result<()> {
     sql.prepare_cached("REPLACE INTO meta (name, value) VALUES (?, ?)")
         .map_err(from_sql)?
         .execute(params![name, value])
@@ -190,18 +192,20 @@ pub fn set_meta(sql: &Connection, name: &str, value: impl ToSql) -> Result<()> {
     Ok(())
 }
 
-pub fn vault_id(sql: &Connection) -> Result<String> {
-    meta(sql, "vault_id")?.ok_or_else(|| damaged("it has no id"))
+pub(super) fn copy_into_header(sql: &Connection, header: &mut Header) -> Result<()> {
+    header.theme = meta(sql, THEME)?.map(|Plain(theme)| theme).unwrap_or_default();
+    header.last_backup_at = meta(sql, LAST_BACKUP_AT)?;
+    Ok(())
 }
 
-pub fn put(sql: &Connection, sealer: &Sealer, address: Address, plaintext: &[u8]) -> Result<()> {
+pub(super) fn put(sql: &Connection, sealer: &Sealer, address: Address, plaintext: &[u8]) -> Result<()> {
     let statement = "INSERT INTO sealed VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET envelope = excluded.envelope";
     let row = params![address.record, address.purpose, address.field, sealer.seal(address, plaintext)?];
     sql.prepare_cached(statement).map_err(from_sql)?.execute(row).map_err(from_sql)?;
     Ok(())
 }
 
-pub fn get(sql: &Connection, sealer: &Sealer, address: Address) -> Result<Option<Zeroizing<Vec<u8>>>> {
+pub(super) fn get(sql: &Connection, sealer: &Sealer, address: Address) -> Result<Option<Zeroizing<Vec<u8>>>> {
     let mut query = sql
         .prepare_cached("SELECT envelope FROM sealed WHERE record = ? AND purpose = ? AND field = ?")
         .map_err(from_sql)?;

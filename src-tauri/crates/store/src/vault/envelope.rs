@@ -4,7 +4,9 @@ use chacha20poly1305::{
     XChaCha20Poly1305, XNonce,
     aead::{Aead, KeyInit, Payload},
 };
+use hkdf::Hkdf;
 use keywright_model::{Error, Result, random};
+use sha2::Sha256;
 use zeroize::Zeroizing;
 
 const VERSION: u8 = 1;
@@ -62,6 +64,13 @@ impl Sealer {
         }
         let payload = Payload { msg: ciphertext, aad: &self.associated_data(address) };
         self.cipher().decrypt(&XNonce::from(*nonce), payload).ok().map(Zeroizing::new)
+    }
+
+    /// SQLCipher's key. It is derived, so that no key serves two ciphers.
+    pub(super) fn database_key(&self) -> Result<KeyBytes> {
+        let mut key = Box::new(Zeroizing::new([0; 32]));
+        Hkdf::<Sha256>::new(None, &**self.key).expand(b"keywright database", &mut **key).map_err(Error::internal)?;
+        Ok(key)
     }
 
     fn cipher(&self) -> XChaCha20Poly1305 {

@@ -10,7 +10,7 @@ use std::{
 use keywright_model::{Error, ErrorCode};
 use rusqlite::ErrorCode as Sqlite;
 
-use super::file;
+use super::schema;
 
 pub fn damaged(cause: impl Display) -> Error {
     Error::new(
@@ -20,7 +20,24 @@ pub fn damaged(cause: impl Display) -> Error {
     )
 }
 
-pub fn unwritable(cause: impl Display) -> Error {
+pub(super) fn altered_page() -> Error {
+    damaged("a page of its database has been altered")
+}
+
+pub(super) fn too_new(format: u32) -> Error {
+    let message = format!(
+        "A newer Keywright wrote this vault, in format {format}; this one reads up to format {}.",
+        schema::VERSION
+    );
+    Error::new(ErrorCode::VaultTooNew, message, "Update Keywright. The vault was not changed.")
+}
+
+/// The header names another database than the one that this program has open.
+pub(super) fn superseded() -> Error {
+    Error::new(ErrorCode::VaultLocked, "Another program has re-keyed or rewritten the vault.", "Unlock it again.")
+}
+
+pub(super) fn unwritable(cause: impl Display) -> Error {
     Error::new(
         ErrorCode::VaultUnwritable,
         format!("The vault can't be written: {cause}."),
@@ -34,13 +51,14 @@ fn write_refused() -> Error {
 }
 
 /// Where SQLite can't tell a full disk from a read-only one, a write of our own does.
-pub fn find_cause(directory: &Path, error: Error) -> Error {
+pub(super) fn find_cause(database: &Path, error: Error) -> Error {
     if error != write_refused() {
         return error;
     }
+    let directory = database.parent().unwrap_or(database);
     // As much as SQLite's index of its log takes.
     let probe = tempfile::tempfile_in(directory).and_then(|mut file| file.write_all(&vec![0; 32 * 1024]));
-    let is_read_only = fs::metadata(file::path(directory)).is_ok_and(|file| file.permissions().readonly());
+    let is_read_only = fs::metadata(database).is_ok_and(|file| file.permissions().readonly());
     match probe.map_err(|cause| cause.kind()) {
         Err(ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge) => {
             unwritable("the disk is full")

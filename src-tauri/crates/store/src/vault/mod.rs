@@ -1,154 +1,164 @@
-//! The vault: one SQLite file, in which secrets are sealed one by one under a random key.
+//! The vault: a header, and an encrypted database in which secrets are sealed once more, one by one.
 
 mod claim;
 pub(crate) mod columns;
+mod copy;
 pub mod db;
+mod draft;
 mod envelope;
 pub mod errors;
-pub mod file;
+mod file;
+pub mod folder;
+mod format_1;
+mod header;
+mod header_edit;
+mod opening;
+mod recovery;
+mod rekey;
 pub mod replace;
+mod schema;
 mod signal;
 pub mod slots;
 
 use std::{
     fs::File,
+    hash::{DefaultHasher, Hash, Hasher},
     path::{Path, PathBuf},
-    sync::{Mutex, PoisonError, RwLock},
+    sync::{Mutex, PoisonError, RwLock, RwLockReadGuard},
 };
 
 use chrono::{DateTime, Utc};
-use envelope::{KeyBytes, Sealer, key_from, random_key};
 use hkdf::Hkdf;
 use keywright_model::{Clock, Error, ErrorCode, Result, locked};
-use rusqlite::{Connection, MAIN_DB, TransactionBehavior, params};
+use rusqlite::{Connection, MAIN_DB, TransactionBehavior};
 use sha2::Sha256;
-use slots::{NewSlot, Opener};
 use zeroize::Zeroizing;
-
-use self::db::unopenable;
-use crate::vault::errors::from_sql;
 
 pub use claim::Claim;
 pub use db::Db;
 pub use envelope::Address;
+use envelope::{KeyBytes, Sealer, key_from, random_key};
+use errors::from_sql;
+pub use header::Header;
+pub use header_edit::HeaderEdit;
+pub use recovery::Recovery;
+pub use rekey::NewWaysIn;
 pub use signal::Signal;
 pub use slots::SlotKind;
 
-/// How often the vault has been locked. A program that has it open sees this change, and lets go.
-pub const LOCKS: &str = "locks";
-
 const LOOKUP_KEY: &str = "lookup_key";
-/// Sealed, so that a slot slipped into the file can't get the vault key put into a keyring.
-pub const USES_KEYRING: &str = "uses_keyring";
+/// Sealed, so that a slot slipped into the header can't get the vault key put into a keyring.
+const USES_KEYRING: &str = "uses_keyring";
 
 /// An open vault. Transactions must not nest.
 pub struct Vault {
     directory: PathBuf,
     clock: Clock,
-    sealer: RwLock<Sealer>,
+    current: RwLock<Current>,
     lookup_key: KeyBytes,
     /// Each transaction has a connection to itself, so that a long audit holds up no search.
     idle: Mutex<Vec<Connection>>,
     /// Never writes, so SQLite tells it of every commit.
     watcher: Mutex<Option<Connection>>,
+    unmigrated: Option<Unmigrated>,
     _in_use: Option<File>,
 }
 
+/// The database that the header named when this program last looked, and its key.
+struct Current {
+    number: u32,
+    sealer: Sealer,
+}
+
+/// A vault of format 1 that could not be migrated. It is read from a copy in memory, and can't be written.
+struct Unmigrated {
+    copy: Mutex<Connection>,
+    obstacle: Error,
+}
+
 impl Vault {
-    pub fn create(directory: &Path, vault_id: String, slots: Vec<NewSlot>, clock: Clock) -> Result<Self> {
-        let sealer = Sealer { vault_id, generation: 1, key: random_key()? };
-        file::create(directory, |sql| {
-            sql.execute(
-                "INSERT INTO meta VALUES ('vault_id', ?), ('generation', ?)",
-                params![sealer.vault_id, sealer.generation],
-            )
-            .map_err(from_sql)?;
-            // Apart from the vault key, so that the digests of secrets that were never kept survive a re-key.
-            db::put(sql, &sealer, Address::of_vault(LOOKUP_KEY), &**random_key()?)?;
-            if slots.iter().any(|slot| slot.kind == SlotKind::Keyring) {
-                db::put(sql, &sealer, Address::of_vault(USES_KEYRING), b"")?;
-            }
-            slots.iter().try_for_each(|slot| slot.save(sql, &sealer))
-        })?;
-        Self::with_key(directory, file::connect(directory)?, sealer, clock)
+    pub fn directory(&self) -> &Path {
+        &self.directory
     }
 
-    /// Has no slot, so its files open for nobody once it is dropped.
-    pub fn throwaway(directory: &Path, clock: Clock) -> Result<Self> {
-        Self::create(directory, String::new(), Vec::new(), clock)
+    pub fn now(&self) -> DateTime<Utc> {
+        (self.clock)()
     }
 
-    pub fn open(directory: &Path, mut sql: Connection, opener: &Opener, clock: Clock) -> Result<Self> {
-        let sealer = slots::unwrap_vault_key(&sql, opener)?;
-        file::migrate(&mut sql, directory)?;
-        Self::with_key(directory, sql, sealer, clock)
+    fn current(&self) -> RwLockReadGuard<'_, Current> {
+        self.current.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn with_key(directory: &Path, sql: Connection, sealer: Sealer, clock: Clock) -> Result<Self> {
-        // Losing this key costs only the lookup by secret, so it must not keep the vault shut. Doctor reports it.
-        let stored = db::get(&sql, &sealer, Address::of_vault(LOOKUP_KEY)).ok().flatten();
-        let lookup_key = stored.and_then(|key| key_from(&key)).map_or_else(random_key, Ok)?;
-        let vault = Self {
-            directory: directory.to_owned(),
-            clock,
-            sealer: RwLock::new(sealer),
-            lookup_key,
-            idle: Mutex::default(),
-            watcher: Mutex::default(),
-            _in_use: replace::mark_in_use(directory),
-        };
-        vault.put_back(sql);
-        Ok(vault)
-    }
-
-    /// Closes every connection, which writes the log back into the file.
-    fn into_sealer(self) -> Sealer {
-        self.sealer.into_inner().unwrap_or_else(PoisonError::into_inner)
+    /// Fails, with what kept it from being migrated, for a vault that is still in format 1.
+    pub fn require_migrated(&self) -> Result<()> {
+        self.unmigrated.as_ref().map_or(Ok(()), |unmigrated| Err(unmigrated.obstacle.clone()))
     }
 
     pub fn read<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
-        self.transact(&self.sealer.read().unwrap_or_else(PoisonError::into_inner), TransactionBehavior::Deferred, work)
+        self.transact(&self.current(), TransactionBehavior::Deferred, work)
     }
 
     /// All of `work` is on disk when this returns, or none of it.
     pub fn write<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
-        self.transact(&self.sealer.read().unwrap_or_else(PoisonError::into_inner), TransactionBehavior::Immediate, work)
+        self.require_migrated()?;
+        let current = self.current();
+        let mut header_is_behind = false;
+        let outcome = self.transact(&current, TransactionBehavior::Immediate, |db| {
+            let outcome = work(db)?;
+            header_is_behind = db.header_is_behind.get();
+            Ok(outcome)
+        })?;
+        if header_is_behind {
+            // Only the lock screen depends on it, so the write stands even if this fails.
+            let _ = self.with_connection(&current, |sql| {
+                Header::update(&self.directory, |header| db::copy_into_header(sql, header))
+            });
+        }
+        Ok(outcome)
     }
 
     fn transact<T>(
         &self,
-        sealer: &Sealer,
+        current: &Current,
         behaviour: TransactionBehavior,
         work: impl FnOnce(&Db) -> Result<T>,
     ) -> Result<T> {
-        self.with_connection(|sql| {
+        let is_reading = matches!(behaviour, TransactionBehavior::Deferred);
+        self.with_connection(current, |sql| {
             let transaction = sql.transaction_with_behavior(behaviour).map_err(from_sql)?;
-            let db = Db {
-                sql: &transaction,
-                now: (self.clock)(),
-                caller: Default::default(),
-                sealer,
-                lookup_key: &self.lookup_key,
-            };
-            if db.meta("generation")? != Some(sealer.generation) {
-                return Err(Error::new(
-                    ErrorCode::VaultLocked,
-                    "Another program has re-keyed the vault.",
-                    "Unlock it again.",
-                ));
+            let db = Db::new(&transaction, (self.clock)(), &current.sealer, &self.lookup_key);
+            match self.header() {
+                Ok(header) if header.database != current.number => return Err(errors::superseded()),
+                // With its header lost, an open vault can still be backed up.
+                Err(error) if !is_reading => return Err(error),
+                _ => {}
             }
-            let result = work(&db)?;
+            let outcome = work(&db)?;
+            if !is_reading {
+                file::require_unaltered(&transaction)?;
+            }
             transaction.commit().map_err(from_sql)?;
-            Ok(result)
+            Ok(outcome)
         })
     }
 
-    fn with_connection<T>(&self, work: impl FnOnce(&mut Connection) -> Result<T>) -> Result<T> {
+    fn with_connection<T>(&self, current: &Current, work: impl FnOnce(&mut Connection) -> Result<T>) -> Result<T> {
+        if let Some(unmigrated) = &self.unmigrated {
+            return work(&mut locked(&unmigrated.copy));
+        }
         let idle = locked(&self.idle).pop();
-        let mut sql = idle.map_or_else(|| file::connect(&self.directory), Ok)?;
-        let result = work(&mut sql);
+        let mut sql = idle.map_or_else(|| self.connect(current), Ok)?;
+        let outcome = work(&mut sql);
+        file::require_unaltered(&sql)?;
         self.put_back(sql);
-        result.map_err(|error| errors::find_cause(&self.directory, error))
+        outcome.map_err(|error| errors::find_cause(&folder::database(&self.directory, current.number), error))
+    }
+
+    fn connect(&self, current: &Current) -> Result<Connection> {
+        file::connect(&folder::database(&self.directory, current.number), Some(&current.sealer)).map_err(|error| {
+            let is_superseded = self.header().is_ok_and(|header| header.database != current.number);
+            if is_superseded { errors::superseded() } else { error }
+        })
     }
 
     fn put_back(&self, sql: Connection) {
@@ -161,65 +171,34 @@ impl Vault {
 
     /// Rebuilds the file and empties the log, so that deleted ciphertext is nowhere in the folder.
     pub fn scrub(&self) -> Result<()> {
-        self.with_connection(|sql| {
+        self.with_connection(&self.current(), |sql| {
             sql.execute_batch("VACUUM").map_err(from_sql)?;
- file::remove_copies(&self.directory)?;
-            match sql.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0)).map_err(from_sql)? {
-                true => Err(Error::new(
+            let is_held_up: bool = sql.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0)).map_err(from_sql)?;
+            if is_held_up {
+                return Err(Error::new(
                     ErrorCode::VaultBusy,
                     "The change is made, but another program is reading the vault, so its log still holds the old sealed values.",
                     "They go when every Keywright program has closed.",
-                )),
-                false => Ok(()),
+                ));
             }
+            Ok(())
         })
     }
 
-    /// Seals every value and wraps every slot under a new key, in one transaction. Does nothing, and returns `false`,
-    /// while some program awaits a provider's reply: it could not seal that with the key that it has.
-    pub fn rekey_unless_at_work(&self, slots: &[NewSlot]) -> Result<bool> {
-        let mut current = self.sealer.write().unwrap_or_else(PoisonError::into_inner);
-        let next =
-            Sealer { vault_id: current.vault_id.clone(), generation: current.generation + 1, key: random_key()? };
-        let is_done = self.transact(&current, TransactionBehavior::Immediate, |db| {
-            // A request is written down before it leaves, so none can start between this look and the commit.
-            for record in db.column::<String>("SELECT id FROM operations UNION ALL SELECT id FROM rotations", [])? {
-                if self.claim(&record)?.is_none() {
-                    return Ok(false);
-                }
-            }
-            if !db.slots()?.into_iter().eq(slots.iter().map(|slot| slot.kind)) {
-                return Err(Error::new(ErrorCode::Conflict, "What opens the vault changed meanwhile.", "Try again."));
-            }
-            db.each_sealed(|address, plaintext| {
-                db::put(db.sql, &next, address, plaintext.ok_or_else(|| unopenable(address))?)
-            })?;
-            slots.iter().try_for_each(|slot| slot.save(db.sql, &next))?;
-            db.set_meta("generation", next.generation)?;
-            Ok(true)
-        })?;
-        if is_done {
-            *current = next;
-        }
-        Ok(is_done)
-    }
-
-    pub fn now(&self) -> DateTime<Utc> {
-        (self.clock)()
-    }
-
+    /// Changes with every commit, and with every change of the header.
     pub fn revision(&self) -> Result<u64> {
-        let mut watcher = locked(&self.watcher);
-        let sql = watcher.take().map_or_else(|| file::connect(&self.directory), Ok)?;
-        Ok(watcher
-            .insert(sql)
-            .pragma_query_value(None, "data_version", |row| row.get::<_, u32>(0))
-            .map_err(from_sql)?
-            .into())
-    }
-
-    pub fn lock_count(&self) -> Result<i64> {
-        self.with_connection(|sql| Ok(db::meta(sql, LOCKS)?.unwrap_or(0)))
+        let mut hasher = DefaultHasher::new();
+        self.header()?.content()?.hash(&mut hasher);
+        if self.unmigrated.is_none() {
+            let current = self.current();
+            let mut watcher = locked(&self.watcher);
+            let sql = watcher.take().map_or_else(|| self.connect(&current), Ok)?;
+            sql.pragma_query_value(None, "data_version", |row| row.get::<_, u32>(0))
+                .map_err(from_sql)?
+                .hash(&mut hasher);
+            *watcher = Some(sql);
+        }
+        Ok(hasher.finish())
     }
 
     pub fn claim(&self, record: &str) -> Result<Option<Claim>> {
@@ -233,5 +212,19 @@ impl Vault {
             .expand(b"keywright memory", &mut **key)
             .map_err(Error::internal)?;
         Ok(Sealer { vault_id: String::new(), generation: 0, key })
+    }
+}
+
+/// Losing this key costs only the lookup by secret, so it must not keep the vault shut. Doctor reports it.
+fn lookup_key_in(sql: &Connection, sealer: &Sealer) -> Result<KeyBytes> {
+    let stored = db::get(sql, sealer, Address::of_vault(LOOKUP_KEY)).ok().flatten();
+    stored.and_then(|key| key_from(&key)).map_or_else(random_key, Ok)
+}
+
+/// Lets the tests kill the real process at each step. Release builds have no such hook.
+pub fn crash_point(_step: &str) {
+    #[cfg(debug_assertions)]
+    if std::env::var("KEYWRIGHT_CRASH_AT").is_ok_and(|wanted| wanted == _step) {
+        std::process::abort();
     }
 }

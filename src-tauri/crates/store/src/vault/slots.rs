@@ -1,13 +1,11 @@
 //! Slots: the vault key, wrapped once for each thing that may open the vault.
 
-use crate::vault::errors::from_sql;
 use std::path::Path;
 
 use argon2::{Algorithm, Argon2, Params, Version};
 use hkdf::Hkdf;
 use keywright_files as files;
 use keywright_model::{Error, ErrorCode, MAX_SECRET_BYTES, Result, Secret, random};
-use rusqlite::{Connection, OptionalExtension, params};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use ts_rs::TS;
@@ -15,18 +13,17 @@ use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
 
 use super::{
-    columns::{Json, plain},
-    db,
     envelope::{Address, KeyBytes, Sealer, key_from},
     errors::{damaged, wrong_item},
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum SlotKind {
+    KeyFile,
     Keyring,
     Passphrase,
-    KeyFile,
+    Recovery,
 }
 
 impl SlotKind {
@@ -35,6 +32,7 @@ impl SlotKind {
             Self::Keyring => "keyring",
             Self::Passphrase => "passphrase",
             Self::KeyFile => "key_file",
+            Self::Recovery => "recovery",
         }
     }
 }
@@ -42,9 +40,6 @@ impl SlotKind {
 const MEMORY_KIB: u32 = 64 * 1024;
 const PASSES: u32 = 3;
 const LANES: u32 = 4;
-/// The digest of the passphrase slot as it was when its passphrase was last given. A slot that has been damaged or
-/// replaced since no longer matches, and Lock then leaves the keyring alone.
-const PROVEN_PASSPHRASE: &str = "proven_passphrase";
 
 /// What the user has that opens a slot.
 pub struct Opener {
@@ -70,6 +65,11 @@ impl Opener {
         Ok(Self { kind: SlotKind::KeyFile, material })
     }
 
+    /// `key` is an `age` identity, as that writes it.
+    pub fn recovery_key(key: &Secret) -> Self {
+        Self { kind: SlotKind::Recovery, material: Zeroizing::new(key.expose().into()) }
+    }
+
     /// Anything but a key of our own making is refused, since a short item would make a weak slot.
     pub fn keyring_item(item: &Secret) -> Result<Self> {
         let bytes = hex::decode(item.expose()).ok().filter(|bytes| bytes.len() == 32).ok_or_else(wrong_item)?;
@@ -84,6 +84,11 @@ impl Opener {
                 "That passphrase does not open this vault.",
                 "Check Caps Lock and the keyboard layout, and try again.",
             ),
+            SlotKind::Recovery => Error::new(
+                ErrorCode::WrongPassphrase,
+                "That recovery key does not open this vault.",
+                "Check that the kit is this vault's newest: a re-key replaces the recovery key.",
+            ),
             SlotKind::KeyFile => Error::new(
                 ErrorCode::WrongKeyFile,
                 "That key file does not open this vault.",
@@ -94,9 +99,9 @@ impl Opener {
 }
 
 /// How a slot's wrapping key comes from its opener. Salts are hex.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kdf", rename_all = "kebab-case")]
-enum Derivation {
+pub(super) enum Derivation {
     Argon2id { salt: String, memory_kib: u32, passes: u32, lanes: u32 },
     HkdfSha256 { salt: String },
 }
@@ -106,7 +111,7 @@ impl Derivation {
         let salt = hex::encode(random::<16>()?);
         Ok(match kind {
             SlotKind::Passphrase => Self::Argon2id { salt, memory_kib: MEMORY_KIB, passes: PASSES, lanes: LANES },
-            SlotKind::Keyring | SlotKind::KeyFile => Self::HkdfSha256 { salt },
+            SlotKind::Keyring | SlotKind::KeyFile | SlotKind::Recovery => Self::HkdfSha256 { salt },
         })
     }
 
@@ -135,7 +140,7 @@ impl Derivation {
     }
 }
 
-/// A slot whose wrapping key is derived already, so that the slow hash runs outside any transaction.
+/// A slot whose wrapping key is derived already, so that the slow hash runs outside any lock.
 pub struct NewSlot {
     pub kind: SlotKind,
     derivation: Derivation,
@@ -150,68 +155,44 @@ impl NewSlot {
         Ok(Self { kind: opener.kind, derivation, wrapping_key })
     }
 
-    pub fn save(&self, sql: &Connection, vault: &Sealer) -> Result<()> {
+    pub(super) fn wrap(&self, vault: &Sealer) -> Result<Slot> {
         let key = self.wrapping_key.clone();
         let wrapper = Sealer { vault_id: vault.vault_id.clone(), generation: vault.generation, key };
         let wrapped = wrapper.seal(Address::of(self.kind.name(), "slot"), &**vault.key)?;
-        let row = params![self.kind.name(), Json(&self.derivation), wrapped];
-        sql.execute("REPLACE INTO slots (kind, derivation, wrapped_key) VALUES (?, ?, ?)", row).map_err(from_sql)?;
-        if self.kind == SlotKind::Passphrase {
-            note_proven(sql, passphrase_digest(sql)?)?;
-        }
-        Ok(())
+        Ok(Slot { kind: self.kind, derivation: self.derivation.clone(), wrapped_key: hex::encode(wrapped) })
     }
 }
 
-pub fn remove(sql: &Connection, kind: SlotKind) -> Result<()> {
-    sql.execute("DELETE FROM slots WHERE kind = ?", [kind.name()]).map_err(from_sql)?;
-    Ok(())
+/// A slot as the header has it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Slot {
+    pub kind: SlotKind,
+    pub derivation: Derivation,
+    /// An envelope, in hex.
+    pub wrapped_key: String,
 }
 
-/// Empty when there is no passphrase slot.
-pub fn passphrase_digest(sql: &Connection) -> Result<String> {
-    let query = "SELECT derivation || hex(wrapped_key) FROM slots WHERE kind = 'passphrase'";
-    let slot: Option<String> = sql.query_row(query, [], |row| row.get(0)).optional().map_err(from_sql)?;
-    Ok(slot.map(|slot| hex::encode(Sha256::digest(slot))).unwrap_or_default())
+impl Slot {
+    pub fn digest(&self) -> String {
+        hex::encode(Sha256::digest(serde_json::to_vec(self).unwrap_or_default()))
+    }
+
+    pub fn unwrap_vault_key(&self, opener: &Opener, vault_id: &str, generation: u32) -> Result<Sealer> {
+        let impossible = || damaged("a key slot has impossible parameters");
+        let key = self.derivation.derive(&opener.material).ok_or_else(impossible)?;
+        let wrapped = hex::decode(&self.wrapped_key).map_err(|_| impossible())?;
+        let wrapper = Sealer { vault_id: vault_id.to_owned(), generation, key };
+        let opened = wrapper.open(Address::of(self.kind.name(), "slot"), &wrapped);
+        Ok(Sealer { key: opened.and_then(|key| key_from(&key)).ok_or_else(|| opener.refusal())?, ..wrapper })
+    }
 }
 
-pub fn note_proven(sql: &Connection, digest: String) -> Result<()> {
-    db::set_meta(sql, PROVEN_PASSPHRASE, digest)
-}
-
-pub fn passphrase_is_proven(sql: &Connection) -> Result<bool> {
-    Ok(db::meta(sql, PROVEN_PASSPHRASE)? == Some(passphrase_digest(sql)?))
-}
-
-pub fn kinds(sql: &Connection) -> Result<Vec<SlotKind>> {
-    sql.prepare("SELECT kind FROM slots ORDER BY kind")
-        .map_err(from_sql)?
-        .query_map([], |row| plain(row, 0))
-        .map_err(from_sql)?
-        .collect::<Result<_, _>>()
-        .map_err(from_sql)
-}
-
-pub fn unwrap_vault_key(sql: &Connection, opener: &Opener) -> Result<Sealer> {
-    // One statement, so that a re-key in another process can't come between the slot and its generation.
-    let query = "SELECT derivation, wrapped_key, (SELECT value FROM meta WHERE name = 'vault_id'),
-                        (SELECT value FROM meta WHERE name = 'generation') FROM slots WHERE kind = ?";
-    let (Json(derivation), wrapped, vault_id, generation): (Json<Derivation>, Vec<u8>, String, u32) = sql
-        .query_row(query, [opener.kind.name()], |row| row.try_into())
-        .optional()
-        .map_err(from_sql)?
-        .ok_or_else(|| no_such_slot(opener.kind))?;
-    let key = derivation.derive(&opener.material).ok_or_else(|| damaged("a key slot has impossible parameters"))?;
-    let wrapper = Sealer { vault_id, generation, key };
-    let opened = wrapper.open(Address::of(opener.kind.name(), "slot"), &wrapped);
-    Ok(Sealer { key: opened.and_then(|key| key_from(&key)).ok_or_else(|| opener.refusal())?, ..wrapper })
-}
-
-fn no_such_slot(kind: SlotKind) -> Error {
+pub(super) fn no_such_slot(kind: SlotKind) -> Error {
     let (code, what) = match kind {
         SlotKind::Keyring => (ErrorCode::PassphraseNeeded, "key in the system keyring"),
         SlotKind::Passphrase => (ErrorCode::WrongPassphrase, "passphrase"),
         SlotKind::KeyFile => (ErrorCode::WrongKeyFile, "key file"),
+        SlotKind::Recovery => (ErrorCode::WrongPassphrase, "recovery key"),
     };
     Error::new(code, format!("This vault has no {what}."), "Open it with what it was made with.")
 }

@@ -77,7 +77,8 @@ impl Schedule {
         if last.is_some_and(|last| (last.at..last.at + INTERVAL).contains(&store.now())) {
             return Ok(());
         }
-        let (mut document, vault_id) = store.read(|db| Ok((Document::of(db, &self.readers)?, db.vault_id()?)))?;
+        let (mut document, vault_id) =
+            store.read(|db| Ok((Document::of(db, &self.readers)?, db.vault_id().to_owned())))?;
         let at = std::mem::take(&mut document.made_at);
         let sha256 =
             hex::encode(Sha256::digest(Zeroizing::new(serde_json::to_vec(&document).map_err(Error::internal)?)));
