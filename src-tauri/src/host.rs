@@ -1,4 +1,4 @@
-//! The desktop as core sees it: the clipboard, native dialogs and notifications, over the one window.
+//! The desktop as commands see it: the clipboard, native dialogs and notifications, over the one window.
 
 use std::{
     path::PathBuf,

@@ -1,4 +1,4 @@
-//! Keywright's window: a thin shell that joins the web view and the desktop to core's command table.
+//! Keywright's window: a thin shell that joins the web view and the desktop to the command table.
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
 #[cfg(target_os = "linux")]

@@ -16,3 +16,5 @@ mod secrets;
 mod snapshots;
 mod terminal;
 mod unlocking;
+
+mod versions;

@@ -72,8 +72,9 @@ fn a_common_value_changes_in_the_keys_own_variable_alone() {
 
 #[test]
 fn a_common_value_in_several_variables_is_not_guessed_at() {
-    let sandbox = imported("USER=mariadb\nA=mariadb\n");
-    sandbox.cli("edit A --name database").ok();
+    let sandbox = Sandbox::with_vault();
+    sandbox.write(".env", "USER=mariadb\nA=mariadb\n");
+    sandbox.cli("add database --use .env").stdin("mariadb").ok();
     assert_eq!(paste(&sandbox, "database", NEW, "--rewrite .env").error(1)["code"], "ambiguous");
     assert_eq!(sandbox.read(".env"), "USER=mariadb\nA=mariadb\n");
 }

@@ -9,11 +9,11 @@ fn a_corrected_paste_is_taken_and_never_ignored() {
     sandbox.add("token", "the first secret");
     sandbox.cli("rotate token --method paste --yes --pause").stdin("the mistyped secret").ok();
     assert_eq!(sandbox.cli("rotate token --yes").stdin("the right secret").error(1)["code"], "ambiguous");
-    assert_eq!(sandbox.cli("show").arg("token (old)").json()["status"], "active");
+    assert_eq!(sandbox.cli("show").arg("token (v1)").json()["status"], "active");
 
     assert_eq!(sandbox.cli("rotate token --method paste --yes").stdin("the right secret").json()["stage"], "done");
     assert_eq!(sandbox.secret("token"), "the right secret");
-    assert_eq!(sandbox.secret("token (abandoned)"), "the mistyped secret");
+    assert_eq!(sandbox.secret("token (v2, abandoned)"), "the mistyped secret");
 }
 
 #[test]
@@ -23,7 +23,7 @@ fn the_same_paste_or_none_goes_on_with_the_rotation() {
         sandbox.add("token", "the first secret");
         sandbox.cli("rotate token --method paste --yes --pause").stdin("the second secret").ok();
         assert_eq!(sandbox.cli("rotate token --method paste --yes").stdin(again).json()["stage"], "done");
-        assert_eq!(sandbox.names(), ["token", "token (old)"]);
+        assert_eq!(sandbox.cli("versions token").json().as_array().unwrap().len(), 2);
     }
 }
 

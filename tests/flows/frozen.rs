@@ -46,8 +46,8 @@ fn fixture(format: u32) -> PathBuf {
 /// All that the commands can tell of a vault. The history goes first, since reading secrets adds to it.
 fn contents(world: &World) -> Value {
     let history = world.call("list_history", json!({"action": "create"}));
-    let listed =
-        [false, true].map(|bin| world.call("list_keys", json!({"bin": bin}))["keys"].as_array().unwrap().clone());
+    let listed = [false, true]
+        .map(|bin| world.call("list_keys", json!({"bin": bin, "all": true}))["keys"].as_array().unwrap().clone());
     let whole = |key: &Value| {
         let detail = world.show(text(&key["id"]));
         let secret = |field| {

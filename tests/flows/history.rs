@@ -27,7 +27,7 @@ fn keys_read_in_turn_fold_into_one_event_for_each_key_and_caller() {
     for _ in 0..3 {
         world.secret("one");
         world.secret("two");
-        let get = GetSecret { key: "one".to_owned(), field: None, to: Output::Reply };
+        let get = GetSecret { key: "one".to_owned(), field: None, to: Output::Reply, previous: false };
         world.app.run_for(&cron, get, &Task::default()).unwrap();
         world.pass(TimeDelta::hours(1));
     }

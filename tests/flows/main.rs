@@ -16,6 +16,8 @@ mod statuses;
 mod successors;
 mod sync;
 mod twins;
+mod uses;
 mod vault;
 mod vendors;
+mod versions;
 mod world;

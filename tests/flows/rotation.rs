@@ -83,7 +83,7 @@ fn ciscos_refresh_says_that_the_old_secret_dies_and_then_has_no_way_back() {
     world.sync();
     assert!(simulator.authenticates(&world.secret("reports")));
     assert_eq!(
-        (text(&world.show("reports")["status"]), text(&world.show("reports (old)")["status"])),
+        (text(&world.show("reports")["status"]), text(&world.show("reports (v1)")["status"])),
         ("active", "revoked")
     );
 }
@@ -295,7 +295,7 @@ fn with_the_old_key_dead_a_rotation_cannot_go_back_but_can_be_closed() {
     let simulator = world.connect("mongodb");
     world.place("mongodb", "agent").unwrap();
     let rotation = world.call("start_rotation", request("agent", "successor"));
-    world.call("revoke_key", json!({"key": "agent (old)", "all": true, "allow_lockout": false}));
+    world.call("revoke_key", json!({"key": "agent (v1)", "all": true, "allow_lockout": false}));
     assert_eq!(world.refusal("abandon_rotation", about(&rotation)), ErrorCode::Conflict);
     world.call("close_rotation", about(&rotation));
     assert!(simulator.authenticates(&world.secret("agent")) && world.rows("list_rotations", json!({})).is_empty());
@@ -361,7 +361,7 @@ fn a_new_pair_follows_the_old_one_to_an_account_added_midway() {
     let (_oracle, github) = (world.connect("oci"), world.connect("github"));
     world.place("oci", "pair").unwrap();
     let rotation = world.call("start_rotation", request("pair", "successor"));
-    world.call("upload_key", json!({"key": "pair (old)", "accounts": ["github"], "values": {}}));
+    world.call("upload_key", json!({"key": "pair (v1)", "accounts": ["github"], "values": {}}));
     world.call("finish_rotation", about(&rotation));
-    assert!(github.authenticates(&world.proof("pair")) && !github.authenticates(&world.proof("pair (old)")));
+    assert!(github.authenticates(&world.proof("pair")) && !github.authenticates(&world.proof("pair (v1)")));
 }

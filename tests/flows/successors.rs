@@ -97,9 +97,9 @@ fn a_place_added_during_a_rotation_joins_its_checklist_and_stays_with_the_key() 
     world.issue("service", json!({}));
     let rotation = world.call("start_rotation", request("service"));
     world.call("edit_key", json!({"key": "service", "uses": ["the pipeline"]}));
-    world.call("edit_key", json!({"key": "service (old)", "uses": ["the cron job"]}));
+    world.call("edit_key", json!({"key": "service (v1)", "uses": ["the cron job"]}));
     let checklist = world.rows("list_rotations", json!({}))[0]["checklist"].clone();
-    assert_eq!(each(&checklist, "place"), ["the cron job", "the pipeline"]);
+    assert_eq!(each(&checklist, "place"), ["the pipeline", "the cron job"]);
     for place in each(&checklist, "place") {
         assert_eq!(world.refusal("finish_rotation", about(&rotation)), ErrorCode::Conflict);
         world.call("tick_use", json!({"rotation": rotation["id"], "place": place, "done": true}));
@@ -146,16 +146,16 @@ fn what_finishing_anyway_left_behind_stays_in_sight_until_it_is_updated() {
     world.issue("service", json!({"uses": [path, "the pipeline"]}));
     fs::write(&path, format!("KEY={}\n", world.secret("service"))).unwrap();
     world.call("finish_rotation", forced(&world.call("start_rotation", request("service"))));
-    assert_eq!(findings(&world, "service (old)"), ["left_behind reopen_rotation"]);
+    assert_eq!(findings(&world, "service (v1)"), ["left_behind reopen_rotation"]);
 
     let world = restored_elsewhere(&world);
     let rotation = world.call("reopen_rotation", json!({"key": "service"}));
-    assert_eq!(findings(&world, "service (old)"), ["left_behind continue_rotation"]);
+    assert_eq!(findings(&world, "service (v1)"), ["left_behind continue_rotation"]);
     world.call("rewrite_use", json!({"rotation": rotation["id"], "place": path, "apply": true}));
     world.call("tick_use", json!({"rotation": rotation["id"], "place": "the pipeline", "done": true}));
     assert_eq!(world.call("finish_rotation", about(&rotation))["stage"], "done");
     assert_eq!(fs::read_to_string(&path).unwrap(), format!("KEY={}\n", world.secret("service")));
-    assert_eq!(findings(&world, "service (old)"), [""; 0]);
+    assert_eq!(findings(&world, "service (v1)"), [""; 0]);
 }
 
 #[test]
@@ -194,7 +194,7 @@ fn a_corrected_paste_takes_the_place_of_the_first_and_neither_is_lost() {
     let corrected = world.call("continue_rotation", json!({"rotation": rotation["id"], "fields": fields}));
     assert_eq!(corrected["checklist"][0]["done"], false);
     assert_eq!(
-        [world.secret("KEY"), world.secret("KEY (abandoned)")],
+        [world.secret("KEY"), world.secret("KEY (v2, abandoned)")],
         ["the_right_secret_8901", "the_mistyped_secret_4567"]
     );
     world.call("rewrite_use", rewrite);
@@ -257,7 +257,7 @@ fn parallel_rotations_of_one_pair_make_one_successor() {
             });
         }
     });
-    assert_eq!(world.call("count_keys", json!({}))["key_pairs"], 2);
+    assert_eq!(world.call("list_keys", json!({"kind": "key_pair", "all": true}))["total"], 2);
     assert_eq!(simulator.keys().len(), 1);
 }
 
@@ -347,7 +347,7 @@ fn finishing_anyway_covers_only_the_places_that_were_named() {
     let world = World::new();
     world.issue("service", json!({"uses": ["the pipeline"]}));
     let rotation = world.call("start_rotation", request("service"));
-    world.call("edit_key", json!({"key": "service (old)", "uses": ["the pipeline", "the cron job"]}));
+    world.call("edit_key", json!({"key": "service (v1)", "uses": ["the pipeline", "the cron job"]}));
     let finish = |named: &[&str]| json!({"rotation": rotation["id"], "force": true, "named": named});
     assert_eq!(world.refusal("finish_rotation", finish(&["the pipeline"])), ErrorCode::Conflict);
     assert_eq!(world.call("finish_rotation", finish(&["the pipeline", "the cron job"]))["stage"], "done");
@@ -374,7 +374,7 @@ fn a_key_in_its_grace_period_tells_when_it_ends() {
     let rotation = world.call("start_rotation", reissue);
     assert_eq!(days_left(&rotation["old_key"]), 7);
     assert!(text(&rotation["warnings"][0]).starts_with("The old key stops working on "));
-    assert!(findings(&world, "billing (old)").iter().all(|finding| !finding.starts_with("never_expires")));
+    assert!(findings(&world, "billing (v1)").iter().all(|finding| !finding.starts_with("never_expires")));
 }
 
 #[test]

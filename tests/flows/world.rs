@@ -2,6 +2,7 @@
 
 use std::{
     collections::HashMap,
+    fs,
     sync::{Arc, Mutex},
     time::Duration,
 };
@@ -160,6 +161,30 @@ impl World {
     #[track_caller]
     pub fn secret(&self, key: &str) -> String {
         text(&self.call("get_secret", json!({"key": key, "to": "reply"}))["content"]).to_owned()
+    }
+
+    #[track_caller]
+    pub fn set(&self, key: &str, value: &str) -> Value {
+        self.call("set_secret", json!({"key": key, "value": value}))
+    }
+
+    /// The names that the list shows.
+    pub fn listed(&self, request: Value) -> Vec<String> {
+        each(&self.call("list_keys", request)["keys"], "name").into_iter().map(str::to_owned).collect()
+    }
+
+    /// Writes a file beside the vault, and returns it as a place.
+    pub fn write(&self, name: &str, content: &str) -> String {
+        let path = self.home.path().canonicalize().unwrap().join(name);
+        fs::write(&path, content).unwrap();
+        path.display().to_string()
+    }
+
+    /// The details of the findings of one kind.
+    pub fn findings(&self, kind: &str) -> Vec<String> {
+        let report = self.call("audit", json!({"include_snoozed": false}));
+        let of_kind = report["findings"].as_array().unwrap().iter().filter(|finding| finding["kind"] == kind);
+        of_kind.map(|finding| text(&finding["detail"]).to_owned()).collect()
     }
 
     /// What a simulator knows the key by: its public half, or its secret.

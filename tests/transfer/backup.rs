@@ -113,7 +113,7 @@ fn stock_age_and_the_documented_format_give_a_secret_back() {
     assert_eq!(desk.must(GetStatus {}).last_backup_at, None);
     back_up(&desk).unwrap();
     let document = document(&desk);
-    assert_eq!((&document["format"], &document["version"]), (&json!("keywright-backup"), &json!(1)));
+    assert_eq!((&document["format"], &document["version"]), (&json!("keywright-backup"), &json!(2)));
     assert_eq!(
         (&document["keys"][0]["name"], &document["keys"][0]["secrets"]["secret"]),
         (&json!("TOKEN"), &json!("hunter2"))
@@ -163,7 +163,7 @@ fn later_backup_raises_the_count_of_a_repeated_read() {
     desk.write("app.env", "TOKEN=a-secret-of-some-length\n");
     desk.must(desk.importing("app.env"));
     for _ in 0..2 {
-        desk.must(GetSecret { key: "TOKEN".to_owned(), field: None, to: Output::Reply });
+        desk.must(GetSecret { key: "TOKEN".to_owned(), field: None, to: Output::Reply, previous: false });
         back_up(&desk).unwrap();
         other.must(restoring(&desk));
     }
@@ -242,7 +242,7 @@ fn a_bad_backup_says_what_is_wrong_and_restores_nothing() {
     desk.shell("truncate -s -1 backup");
     fails(ErrorCode::UnreadableFile, "cut off");
     for (pointer, value, code, words) in [
-        ("/version", json!(2), ErrorCode::VaultTooNew, "newer"),
+        ("/version", json!(3), ErrorCode::VaultTooNew, "newer"),
         ("/format", json!("other"), ErrorCode::UnreadableFile, "not hold"),
         ("/keys/0/secrets", json!("hunter2"), ErrorCode::UnreadableFile, "column"),
         ("/keys/0/id", json!("vault"), ErrorCode::UnreadableFile, "id"),

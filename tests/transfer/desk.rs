@@ -109,7 +109,7 @@ impl Desk {
     pub fn secret(&self, reference: &str) -> String {
         let (key, field) =
             reference.split_once('#').map_or((reference, None), |(key, field)| (key, Some(field.into())));
-        text(self.must(GetSecret { key: key.into(), field, to: Output::Reply }))
+        text(self.must(GetSecret { key: key.into(), field, to: Output::Reply, previous: false }))
     }
 }
 

@@ -105,7 +105,7 @@ fn a_value_that_only_a_shell_can_read_is_never_saved_as_a_dotenv_file() {
 fn a_saved_secret_and_an_aws_profile_are_uses_of_their_key() {
     let desk = Desk::new();
     desk.import("[ci]\naws_access_key_id = AKIAMADEUP0123456789\naws_secret_access_key = made-up").unwrap();
-    desk.must(GetSecret { key: "ci".into(), field: None, to: desk.file("secret") });
+    desk.must(GetSecret { key: "ci".into(), field: None, to: desk.file("secret"), previous: false });
     let (format, to) = (ExportFormat::AwsProfile, desk.file("credentials"));
     desk.must(ExportKey { key: "ci".into(), format, to, ..ExportKey::default() });
     assert_eq!(desk.show("ci").uses, ["secret", "credentials"].map(|name| desk.path(name).display().to_string()));

@@ -18,3 +18,4 @@ mod rewriting;
 mod safeguards;
 mod screenshots;
 mod steps;
+mod versions;

@@ -44,6 +44,12 @@ export type AddKeyFile = { to: Output, };
  */
 export type AddToken = { name: string, fields: Array<SecretField>, labels: Labels, };
 
+export type AddUse = { key: string, 
+/**
+ * A note, or the full path of a file.
+ */
+place: string, };
+
 /**
  * Makes records for unknown keys. The secret comes along where the provider lists it.
  */
@@ -164,6 +170,11 @@ export type CommandError = Problem;
  * Shows that the user knows the passphrase, after which Lock may delete the keyring's item.
  */
 export type ConfirmPassphrase = { passphrase: string, };
+
+/**
+ * Records that a place has the current version. During a rotation, that ticks it off.
+ */
+export type ConfirmUse = { key: string, id: string, };
 
 /**
  * Tries again from where it stopped, up to the checklist; or to the end, if the last step had begun.
@@ -332,7 +343,11 @@ accounts: Array<string>, };
  */
 export type ExportVerifier = { to: Output, };
 
-export type Fact = { label: string, value: string, };
+export type Fact = { 
+/**
+ * What code goes by. The label is for people, and may be reworded.
+ */
+id: string, label: string, value: string, };
 
 export type Field = { id: string, label: string, kind: FieldKind, meaning: Meaning | null, required: boolean, 
 /**
@@ -379,7 +394,7 @@ export type FinishRotation = { rotation: RotationId, force: boolean,
  */
 named: Array<string> | null, };
 
-export type Fix = "rotate" | "revoke" | "forget" | "edit" | "edit_remote" | "adopt" | "resolve_operation" | "continue_rotation" | "reopen_rotation" | "merge" | "sync" | "edit_account" | "export_verifier";
+export type Fix = "rotate" | "revoke" | "forget" | "edit" | "edit_remote" | "adopt" | "resolve_operation" | "continue_rotation" | "reopen_rotation" | "update_uses" | "merge" | "sync" | "edit_account" | "export_verifier";
 
 /**
  * Waits, for two minutes at most, until no placement of the key is pending.
@@ -400,7 +415,11 @@ export type GetAutoBackup = Record<symbol, never>;
 /**
  * The main secret or a named field. For a key pair, the private key as PEM.
  */
-export type GetSecret = { key: string, field: string | null, to: Output, };
+export type GetSecret = { key: string, field: string | null, to: Output, 
+/**
+ * Of the version before this one.
+ */
+previous: boolean | null, };
 
 export type GetSettings = Record<symbol, never>;
 
@@ -441,13 +460,21 @@ columns: Columns | null,
  * For a file that is not UTF-8 and has no byte-order mark, such as `koi8-r`. Without it, such a file fails with an
  * error at the field `encoding`.
  */
-encoding: string | null, apply: boolean, };
+encoding: string | null, 
+/**
+ * A value that has changed since this file was last imported becomes a key of its own, not a new version.
+ */
+separate: boolean | null, apply: boolean, };
 
 export type ImportItem = { name: string, kind: KeyKind, redacted: string, 
 /**
  * The name of the key that already has this secret. Such an item is skipped.
  */
 duplicate_of: string | null, 
+/**
+ * Its number, if it becomes a new version of the key of this name.
+ */
+version: number | null, 
 /**
  * The account that comes with it.
  */
@@ -457,7 +484,11 @@ export type ImportReport = {
 /**
  * Such as "Oracle config" or "Bitwarden CSV".
  */
-format: string, file: string | null, applied: boolean, new_keys: number, new_accounts: number, duplicates: number, 
+format: string, file: string | null, applied: boolean, new_keys: number, 
+/**
+ * Keys whose variable has another value than when this file was last imported.
+ */
+new_versions: number, new_accounts: number, duplicates: number, 
 /**
  * The first 500.
  */
@@ -476,7 +507,15 @@ export type Inspected = { format: string, algorithm: string, bits: number, priva
 
 export type KeyCounts = { tokens: number, key_pairs: number, bin: number, };
 
-export type KeyDetail = { note: string, uses: Array<string>, 
+export type KeyDetail = { note: string, 
+/**
+ * The places of its uses. `list_uses` tells more of each.
+ */
+uses: Array<string>, 
+/**
+ * Whether `set_secret` can change its value.
+ */
+can_set: boolean, 
 /**
  * For a key that was adopted without its secret, the stored keys that it may be.
  */
@@ -512,7 +551,11 @@ operation: OperationId | null,
 /**
  * The parts of this record that no longer open.
  */
-damaged: Array<string>, id: KeyId, name: string, kind: KeyKind, origin: Origin, status: Status, roles: Array<string>, tags: Array<string>, 
+damaged: Array<string>, id: KeyId, name: string, kind: KeyKind, origin: Origin, status: Status, 
+/**
+ * Its number in its line, counted from 1.
+ */
+version: number, standing: Standing, roles: Array<string>, tags: Array<string>, 
 /**
  * For a key pair, its Oracle fingerprint.
  */
@@ -546,7 +589,11 @@ export type KeyPage = { total: number, keys: Array<KeyView>, };
  */
 export type KeySort = "name" | "role" | "status" | "expiry" | "created";
 
-export type KeyView = { id: KeyId, name: string, kind: KeyKind, origin: Origin, status: Status, roles: Array<string>, tags: Array<string>, 
+export type KeyView = { id: KeyId, name: string, kind: KeyKind, origin: Origin, status: Status, 
+/**
+ * Its number in its line, counted from 1.
+ */
+version: number, standing: Standing, roles: Array<string>, tags: Array<string>, 
 /**
  * For a key pair, its Oracle fingerprint.
  */
@@ -608,7 +655,11 @@ export type ListKeys = { search: string, kind: KeyKind | null, account: AccountI
 /**
  * Looks at these keys alone.
  */
-among: Array<KeyId> | null, bin: boolean, sort: KeySort, descending: boolean, offset: number, limit: number | null, };
+among: Array<KeyId> | null, bin: boolean, 
+/**
+ * Also the earlier versions that no longer work. A `status:` filter finds them anyway.
+ */
+all: boolean | null, sort: KeySort, descending: boolean, offset: number, limit: number | null, };
 
 export type ListOperations = Record<symbol, never>;
 
@@ -627,6 +678,16 @@ export type ListRotations = Record<symbol, never>;
 export type ListUnknownKeys = { account: string | null, };
 
 /**
+ * Looks into each file, and changes nothing.
+ */
+export type ListUses = { key: string, };
+
+/**
+ * Newest first, from any one of them.
+ */
+export type ListVersions = { key: string, };
+
+/**
  * Deletes the keyring's item and its slot, shuts the vault in every program but a script with a file of its own, and
  * clears the clipboard. Fails with `passphrase_needed` unless the status says `can_lock`.
  */
@@ -640,7 +701,7 @@ export type MatchedBy = "secret" | "public_key" | "fingerprint" | "public_id" | 
 /**
  * What a field is in Keywright's own terms, so that `--role`, `--expires` and the audit need no provider's name.
  */
-export type Meaning = "roles" | "expiry" | "allowed_ips" | "grace_days";
+export type Meaning = "roles" | "expiry" | "allowed_ips";
 
 /**
  * Makes one record of two that are the same token, under the name of `key`.
@@ -813,6 +874,15 @@ paused: boolean, };
 export type RemoveAccount = { account: string, };
 
 /**
+ * Removes the record. The place itself is not touched.
+ */
+export type RemoveUse = { key: string, 
+/**
+ * The use's id, or its place.
+ */
+id: string, };
+
+/**
  * Brings back the checklist of a rotation that ended with places still on the old key. Takes either key.
  */
 export type ReopenRotation = { key: string, };
@@ -913,6 +983,10 @@ form: Array<Field>,
  */
 untold: Array<string>, 
 /**
+ * Why each of those is asked for, by its id.
+ */
+why_untold: { [key in string]: string }, 
+/**
  * Where no provider ends the new key, the field for its reminder. It goes in `values`.
  */
 reminder: Field | null, };
@@ -992,6 +1066,11 @@ export type SetEnabled = { key: string, account: string | null, enabled: boolean
  */
 export type SetPassphrase = { current: string | null, new: string, };
 
+/**
+ * Makes a new version of a stored token, in which one field, by default the main one, has this value.
+ */
+export type SetSecret = { key: string, field: string | null, value: string, };
+
 export type Settings = { theme: Theme, 
 /**
  * 0 is never.
@@ -1022,6 +1101,8 @@ export type Snooze = { finding: string, days: number, };
 
 export type Source = "dialog" | "offered" | { "text": string };
 
+export type Standing = "current" | "candidate" | "earlier" | "abandoned";
+
 /**
  * Makes the new key, proves it, switches accounts over, and stops at the checklist. A failure after the first step
  * comes back as the rotation's `problem`.
@@ -1044,7 +1125,14 @@ export type Status = "active" | "pending" | "queued" | "expired" | "disabled" | 
 
 export type SuggestPassphrase = Record<symbol, never>;
 
+/**
+ * Random letters and digits: 40, unless `length` says otherwise. Nothing is stored.
+ */
+export type SuggestSecret = { length: number | null, };
+
 export type SuggestedPassphrase = { words: string, };
+
+export type SuggestedSecret = { secret: string, };
 
 export type SyncChange = { kind: SyncChangeKind, name: string, key: KeyId | null, placement: PlacementId | null, differences: Array<Difference>, };
 
@@ -1084,6 +1172,11 @@ export type UpdateRemote = { key: string, account: string | null, values: Values
 allow_lockout: boolean | null, };
 
 /**
+ * Previews, or with `apply` writes, the current version into a file. During a rotation it is `rewrite_use`.
+ */
+export type UpdateUse = { key: string, id: string, passphrase: string | null, apply: boolean, };
+
+/**
  * Places a public key at each account, all at once. `values` follows `key_form`; with several accounts, each takes
  * the fields that it has. An account that can't be reached gets a queued upload, which a request with no
  * values sends as it was queued.
@@ -1098,7 +1191,27 @@ export type UseCheck = { place: string,
 /**
  * The place is a file, which `rewrite_use` may be able to update.
  */
-is_file: boolean, done: boolean, };
+is_file: boolean, done: boolean, 
+/**
+ * It is no place, but something that the user must do at a provider.
+ */
+is_chore: boolean, };
+
+export type UseReport = { id: string, place: string, is_file: boolean, 
+/**
+ * The variables or profiles of the file that have the key.
+ */
+slots: Array<string>, state: UseState, 
+/**
+ * The version that it has, where that is known.
+ */
+version: number | null, seen_at: string | null, 
+/**
+ * Why a file is unchecked.
+ */
+remark: string | null, };
+
+export type UseState = "current" | "stale" | "unchecked";
 
 export type Value = string | Array<string> | boolean;
 
@@ -1150,6 +1263,7 @@ export type Commands = {
   lock: { request: Lock; reply: VaultStatus };
   check_passphrase: { request: CheckPassphrase; reply: null };
   suggest_passphrase: { request: SuggestPassphrase; reply: SuggestedPassphrase };
+  suggest_secret: { request: SuggestSecret; reply: SuggestedSecret };
   list_providers: { request: ListProviders; reply: Array<ProviderInfo> };
   inspect: { request: Inspect; reply: Inspected };
   restore_anew: { request: RestoreAnew; reply: RestoreReport };
@@ -1179,6 +1293,13 @@ export type Commands = {
   forget_keys: { request: ForgetKeys; reply: Array<KeyView> };
   restore_keys: { request: RestoreKeys; reply: Array<KeyView> };
   empty_bin: { request: EmptyBin; reply: Count };
+  list_versions: { request: ListVersions; reply: Array<KeyView> };
+  set_secret: { request: SetSecret; reply: KeyView };
+  list_uses: { request: ListUses; reply: Array<UseReport> };
+  add_use: { request: AddUse; reply: UseReport };
+  remove_use: { request: RemoveUse; reply: null };
+  confirm_use: { request: ConfirmUse; reply: UseReport };
+  update_use: { request: UpdateUse; reply: Rewrite };
   list_roles: { request: ListRoles; reply: Array<Role> };
   save_role: { request: SaveRole; reply: Role };
   delete_role: { request: DeleteRole; reply: null };

@@ -29,7 +29,7 @@ pub enum Effect {
 type Act = fn(&mut Model) -> Option<Effect>;
 
 /// Each with its weight. One that finds nothing to act on gives `None`, and another is drawn.
-const ACTS: [(u32, &str, Act); 22] = [
+const ACTS: [(u32, &str, Act); 24] = [
     (8, "create", Model::create),
     (3, "import", Model::import_from_the_console),
     (3, "add a place", Model::add_place),
@@ -42,6 +42,8 @@ const ACTS: [(u32, &str, Act); 22] = [
     (3, "merge", Model::answer_a_likeness),
     (8, "rotate", Model::start_rotation),
     (8, "update a place", Model::update_a_place),
+    (3, "deliver", Model::deliver),
+    (1, "set", Model::set_a_value),
     (10, "go on", Model::go_on_with_a_rotation),
     (1, "batch", Model::rotate_all),
     (3, "remedy", Model::apply_a_remedy),
@@ -265,6 +267,31 @@ impl Model {
         }
         // Only a new key that has died meanwhile can break a place here.
         Some(if self.home.authenticates(&new) { Effect::Plain } else { Effect::Forced })
+    }
+
+    /// Whatever a file is said to have, it has.
+    fn deliver(&mut self) -> Option<Effect> {
+        let key = self.some_key().filter(|key| key["standing"] == "current")?;
+        let uses = self.world.rows("list_uses", json!({"key": key["id"]}));
+        let files: Vec<_> = uses.into_iter().filter(|report| report["is_file"] == true).collect();
+        let report = self.pick(&files)?;
+        let current = self.proof(&key)?;
+        let path = text(&report["place"]).to_owned();
+        let has_current = || fs::read_to_string(&path).unwrap().contains(&current);
+        assert_eq!(report["state"] == "current", has_current(), "{report:#}");
+        if self.run("update_use", json!({"key": key["id"], "id": report["id"], "apply": true})).is_ok() {
+            assert!(has_current());
+        }
+        Some(if self.home.authenticates(&current) { Effect::Plain } else { Effect::Forced })
+    }
+
+    fn set_a_value(&mut self) -> Option<Effect> {
+        let request = json!({"key": "OURS", "value": self.fresh_name("a-value-of-our-own")});
+        if self.run("set_secret", request).is_err() {
+            let fields = json!([{"name": "secret", "value": self.fresh_name("our-first-value")}]);
+            let _ = self.run("add_token", json!({"name": "OURS", "fields": fields, "labels": {}}));
+        }
+        Some(Effect::Plain)
     }
 
     fn go_on_with_a_rotation(&mut self) -> Option<Effect> {

@@ -132,7 +132,7 @@ impl Model {
     }
 
     fn keys(&self, bin: bool) -> Vec<Value> {
-        self.world.call("list_keys", json!({"bin": bin}))["keys"].as_array().unwrap().clone()
+        self.world.call("list_keys", json!({"bin": bin, "all": true}))["keys"].as_array().unwrap().clone()
     }
 
     fn all_keys(&self) -> Vec<Value> {

@@ -8,12 +8,14 @@
   import { revocation } from "../placements/revocation";
   import { useWorkspace } from "../shell/workspace.svelte";
   import { watch } from "../state/query.svelte";
+  import Uses from "../uses/Uses.svelte";
   import { copyPublicKey, copySecret, destroy, forget, restore } from "./actions";
   import { canRevoke, isLive, summaryOf } from "./describe";
   import KeyFacts from "./KeyFacts.svelte";
   import KeyMaterial from "./KeyMaterial.svelte";
   import KeyNotices from "./KeyNotices.svelte";
   import StatusLabel from "./StatusLabel.svelte";
+  import Versions from "./Versions.svelte";
 
   const EVENTS_SHOWN = 6;
 
@@ -37,7 +39,12 @@
   {#if key.has_secret || key.kind === "key_pair"}
     <button class="button" onclick={() => app.dialogs.open("export", { key })}>Export…</button>
   {/if}
-  <button class="button" onclick={() => app.dialogs.open("rotate", { key: key.id })}>Rotate…</button>
+  {#if key.can_set && key.has_secret}
+    <button class="button" onclick={() => app.dialogs.open("setSecret", { key })}>Change value…</button>
+  {/if}
+  {#if key.standing === "current" || key.rotation}
+    <button class="button" onclick={() => app.dialogs.open("rotate", { key: key.id })}>Rotate…</button>
+  {/if}
 {/snippet}
 
 {#if detail.value}
@@ -71,6 +78,8 @@
     {#key key.id}
       <KeyMaterial {key} />
       <Placements {key} />
+      <Uses {key} />
+      <Versions {key} />
     {/key}
     <KeyFacts {key} />
     {#if history.value?.total}

@@ -13,7 +13,7 @@
   import NoteFields from "./NoteFields.svelte";
   import OwnRolesField from "./OwnRolesField.svelte";
 
-  const { key, startAtUses = false }: { key: KeyId; startAtUses?: boolean } = $props();
+  const { key }: { key: KeyId } = $props();
   const dialog = useDialog();
   const work = new Work();
   const detail = new Query("show_key", () => ({ key }));
@@ -59,7 +59,7 @@
         placeholder="Any address"
         bind:value={draft.allowed_ips}
       />{/if}
-    <NoteFields {startAtUses} bind:labels={draft} />
+    <NoteFields bind:labels={draft} />
   {/if}
   <Problem error={detail.error} />
 </Dialog>

@@ -1,4 +1,4 @@
-<!-- A key's roles, dates, limits, uses and note. -->
+<!-- A key's roles, dates, limits, tags and note. -->
 <script lang="ts">
   import type { KeyDetail } from "../bindings";
   import When from "../components/When.svelte";
@@ -46,18 +46,6 @@
         {#each key.allowed_ips as address, index (index)}<div class="mono">{address}</div>{:else}Any address{/each}
       </dd>
     {/if}
-    <dt>Used in</dt>
-    <dd>
-      {#each key.uses as place, index (index)}
-        <div class={{ mono: /^([~/]|[A-Za-z]:\\)/.test(place) }}>{place}</div>
-      {:else}
-        {#if key.forgotten_at}Nowhere recorded{:else}
-          <button class="link" onclick={() => app.dialogs.open("editKey", { key: key.id, startAtUses: true })}>
-            Add a place…
-          </button>
-        {/if}
-      {/each}
-    </dd>
     {#if key.tags.length}
       <dt>Tags</dt>
       <dd class="tags row wrap">

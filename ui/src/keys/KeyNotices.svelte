@@ -13,6 +13,11 @@
 {#if key.damaged.length}
   <Notice tone="danger">Part of this record no longer opens: {listed(key.damaged)}. A backup may still hold it.</Notice>
 {/if}
+{#if key.standing !== "current" && !key.rotation}
+  <Notice>
+    This is {key.standing === "earlier" ? "an earlier" : "an abandoned"} version. Rename it to make it a key of its own.
+  </Notice>
+{/if}
 {#if key.operation}
   <Notice tone="attention">
     An operation on this key needs you. <button class="link" onclick={() => (app.screen = "overview")}>

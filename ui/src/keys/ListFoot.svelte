@@ -52,6 +52,11 @@
   {:else}
     <span class="small dim" role="status">{counted(list.total, "key")}</span>
     <button class="button quiet small" onclick={() => app.attempt(() => selectAll(app))}>Select all</button>
+    {#if list.scope.all}
+      <button class="button quiet small" onclick={() => list.open({ ...list.scope, all: false }, list.search)}>
+        Hide earlier versions
+      </button>
+    {/if}
     <span class="grow"></span>
     <label class="small dim" for="order">Sort by</label>
     <select id="order" class="input fit small" bind:value={() => list.sort, (sort) => list.sortBy(sort)}>

@@ -4,7 +4,7 @@
   import ListField from "../forms/ListField.svelte";
   import TextField from "../forms/TextField.svelte";
 
-  let { labels = $bindable(), startAtUses = false }: { labels: Labels; startAtUses?: boolean } = $props();
+  let { labels = $bindable() }: { labels: Labels } = $props();
 </script>
 
 <ListField
@@ -13,7 +13,6 @@
   optional
   rows={2}
   commas={false}
-  autofocus={startAtUses}
   placeholder="~/project/.env"
   help="One place on each line. Rotation walks you through them, and can update files for you."
   bind:value={labels.uses}

@@ -4,6 +4,7 @@
   import { Close, Plus } from "../components/icons";
   import SecretInput from "../forms/SecretInput.svelte";
   import TextField from "../forms/TextField.svelte";
+  import GenerateSecret from "./GenerateSecret.svelte";
 
   let { fields = $bindable() }: { fields: SecretField[] } = $props();
 </script>
@@ -31,9 +32,12 @@
       </div>
     {/if}
   {/each}
-  <button type="button" class="add link row small" onclick={() => fields.push({ name: "", value: "" })}>
-    <Plus /> Add another field
-  </button>
+  <div class="links row">
+    <button type="button" class="add link row small" onclick={() => fields.push({ name: "", value: "" })}>
+      <Plus /> Add another field
+    </button>
+    {#if fields[0]}{const main = $derived(fields[0])}<GenerateSecret onmade={(secret) => (main.value = secret)} />{/if}
+  </div>
 </div>
 
 <style>
@@ -41,8 +45,10 @@
     flex: none;
     width: 140px;
   }
+  .links {
+    gap: var(--s4);
+  }
   .add {
-    align-self: flex-start;
     gap: var(--s1);
   }
 </style>

@@ -12,6 +12,8 @@ export interface Scope {
   kind?: KeyKind;
   account?: AccountId;
   bin?: boolean;
+  /** With the earlier versions that no longer work. */
+  all?: boolean;
 }
 
 interface Heir {
@@ -138,8 +140,9 @@ export class KeyList {
     const scope = { bin: key.forgotten_at !== null };
     const inScope =
       sameScope(this.scope, scope) || key.placements.some(({ account }) => account === this.scope.account);
+    const all = key.standing === "earlier" || key.standing === "abandoned";
     for (const search of ["", searchFor(key)]) {
-      await this.open(inScope && !scope.bin ? this.scope : scope, search);
+      await this.open({ ...(inScope && !scope.bin ? this.scope : scope), all }, search);
       const row = (await this.#fetch(0, REACH)).keys.findIndex(({ id }) => id === key.id);
       if (row >= 0) return this.moveTo(row);
     }
@@ -246,6 +249,7 @@ export class KeyList {
     return call("list_keys", {
       ...scope,
       bin: scope.bin ?? false,
+      all: scope.all ?? false,
       search,
       sort,
       descending,

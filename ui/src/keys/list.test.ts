@@ -123,15 +123,15 @@ test("a selected key drops out when a search hides it or it leaves the list, and
 });
 
 test.each([
-  ["beside it", ["a", "billing", "billing (old)"], ""],
-  ["far from it", ["a", "billing (old)", ...numbered(100), "billing"], ""],
-  ["out of reach", ["a", "billing (old)", ...numbered(REACH), "billing"], '"billing"'],
+  ["beside it", ["a", "billing", "billing (v1)"], ""],
+  ["far from it", ["a", "billing (v1)", ...numbered(100), "billing"], ""],
+  ["out of reach", ["a", "billing (v1)", ...numbered(REACH), "billing"], '"billing"'],
 ])("a rotation's new key takes over from the old one when it is %s", async (_, after, search) => {
   const list = await listOf(["a", "billing"]);
   await list.moveTo(1);
   await list.selectRange(1, 1);
   names = after;
-  ids = { "billing (old)": "id-billing", billing: "successor" };
+  ids = { "billing (v1)": "id-billing", billing: "successor" };
   await list.refresh();
   expect([list.current?.id, list.search, list.selected.size]).toEqual(["successor", search, 0]);
 });

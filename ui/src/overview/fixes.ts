@@ -16,6 +16,7 @@ export const FIX_LABELS: Record<Fix, string> = {
   resolve_operation: "Check",
   continue_rotation: "Continue…",
   reopen_rotation: "Update them…",
+  update_uses: "Show them",
   merge: "Compare…",
   sync: "Sync",
   edit_account: "Edit account…",
@@ -43,6 +44,9 @@ export async function applyFix(
   } else if (fix === "reopen_rotation" && key) {
     const started = await call("reopen_rotation", { key });
     await app.dialogs.open("rotation", { rotation: started.id, started });
+  } else if (fix === "update_uses" && key) {
+    const versions = await call("list_versions", { key });
+    await app.showKey(versions.find(({ standing }) => standing === "current")?.id ?? key);
   } else if (key) {
     if (fix === "forget") await forget(app, [await call("show_key", { key })]);
     else if (fix === "edit_remote") await app.dialogs.open("editRemote", { key, account });

@@ -84,6 +84,9 @@
         {#each option.steps as step, index (index)}<li>{step}</li>{/each}
       </ol>
       {#each option.warnings as warning, index (index)}<Notice tone="attention">{warning}</Notice>{/each}
+      {#each option.untold.filter((id) => !asText(values[id])) as id (id)}<Notice tone="attention">
+          {option.why_untold[id]}
+        </Notice>{/each}
       <Problem error={option.blocker} />
       {#if !option.blocker}
         <SchemaForm

@@ -4,6 +4,7 @@ import { restoreFocus } from "./focus";
 
 const DIALOGS = {
   account: () => import("../accounts/AccountDialog.svelte"),
+  addUse: () => import("../uses/AddUseDialog.svelte"),
   attachSecret: () => import("../keys/AttachSecretDialog.svelte"),
   backup: () => import("../transfer/BackupDialog.svelte"),
   batch: () => import("../rotation/BatchDialog.svelte"),
@@ -25,9 +26,11 @@ const DIALOGS = {
   rotate: () => import("../rotation/PlanDialog.svelte"),
   rotation: () => import("../rotation/RotationDialog.svelte"),
   secret: () => import("../create/SecretDialog.svelte"),
+  setSecret: () => import("../keys/SetSecretDialog.svelte"),
   shortcuts: () => import("./ShortcutsDialog.svelte"),
   syncReport: () => import("../accounts/SyncReportDialog.svelte"),
   unknownKeys: () => import("../accounts/UnknownKeysDialog.svelte"),
+  updateUse: () => import("../uses/UpdateUseDialog.svelte"),
   upload: () => import("../placements/UploadDialog.svelte"),
 };
 

@@ -5,7 +5,7 @@
   import type { Source } from "../bindings";
   import Dialog from "../components/Dialog.svelte";
   import { Upload } from "../components/icons";
-  import { counted } from "../components/wording";
+  import Checkbox from "../forms/Checkbox.svelte";
   import TextField from "../forms/TextField.svelte";
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
@@ -34,9 +34,7 @@
       const imported = await draft.apply(call);
       dialog.close();
       app.showKeys();
-      app.toasts.show(
-        imported.new_keys + imported.new_accounts ? `Imported ${arrivals(imported)}.` : "No key was new.",
-      );
+      app.toasts.show(arrivals(imported) ? `Imported ${arrivals(imported)}.` : "No key was new.");
     });
 
   const step = $derived.by(() => {
@@ -46,16 +44,17 @@
   const action = $derived.by(() => {
     if (step === "source") return { label: "Preview", run: () => start({ text }), disabled: !text.trim() };
     if (step === "passphrase") return { label: "Open the file", run: preview };
-    const { new_keys: keys = 0, new_accounts: accounts = 0, duplicates } = draft.report ?? {};
-    // Keys that are already here may still gain places where they are used.
-    if (!keys && !accounts && duplicates) return { label: "Finish import", run: apply };
     if (!draft.report) return { label: "Import", run: apply, disabled: true };
-    return {
-      label: `Import ${accounts && !keys ? counted(accounts, "account") : counted(keys, "key")}`,
-      run: apply,
-      disabled: !keys && !accounts,
-    };
+    const news = arrivals(draft.report);
+    // Keys that are already here may still gain places where they are used.
+    if (!news && draft.report.duplicates) return { label: "Finish import", run: apply };
+    return { label: `Import ${news}`.trim(), run: apply, disabled: !news };
   });
+
+  function keepSeparate(separate: boolean) {
+    draft.separate = separate;
+    void preview();
+  }
 
   function back() {
     draft.reset();
@@ -114,6 +113,13 @@
     {#if draft.report}
       {const { items, new_keys } = $derived(draft.report)}
       <ImportPreview report={draft.report} />
+      {#if draft.report.new_versions || draft.separate}
+        <Checkbox
+          label="Keep changed values as keys of their own"
+          help="Otherwise each becomes a new version of the key that its variable had, and the earlier value is kept."
+          bind:checked={() => draft.separate, keepSeparate}
+        />
+      {/if}
       {#if items.length === 1 && new_keys === 1 && !draft.headers.length}
         <TextField label="Name" name="name" optional placeholder={items[0]?.name} bind:value={draft.name} />
       {/if}

@@ -6,10 +6,11 @@
   import { shortValue } from "../keys/describe";
 
   const { report }: { report: ImportReport } = $props();
-  const unlisted = $derived(report.new_keys + report.duplicates - report.items.length);
+  const unlisted = $derived(report.new_keys + report.new_versions + report.duplicates - report.items.length);
   const counts = $derived(
     [
       counted(report.new_keys, "new key"),
+      report.new_versions && counted(report.new_versions, "changed value"),
       report.new_accounts && counted(report.new_accounts, "new account"),
       report.duplicates && `${number(report.duplicates)} already here`,
     ].filter(Boolean),
@@ -36,7 +37,9 @@
           <td>
             {#if item.duplicate_of}
               <span class="dim">Skipped: the same as “{item.duplicate_of}”</span>
-            {:else}New {item.kind === "token" ? "token" : "key pair"}{/if}
+            {:else if item.version}Changed: becomes version {item.version}{:else}New {item.kind === "token"
+                ? "token"
+                : "key pair"}{/if}
             {#if item.account}<p class="small dim">With the account {item.account}</p>{/if}
             {#if item.warning}<p class="small attention">{item.warning}</p>{/if}
           </td>

@@ -20,7 +20,7 @@
       const restored = await call("restore", draft.application());
       dialog.close();
       app.showKeys();
-      app.toasts.show(`Restored ${arrivals(restored)}.`);
+      app.toasts.show(arrivals(restored) ? `Restored ${arrivals(restored)}.` : "The backup is merged in.");
     });
   function back() {
     draft.startOver();

@@ -1,7 +1,7 @@
 // An import from its source to its preview, with whatever the file turns out to need on the way.
 import { asCommandError, type Call } from "../backend";
 import type { Columns, ImportReport, Source } from "../bindings";
-import { counted } from "../components/wording";
+import { counted, listed } from "../components/wording";
 
 export const NO_COLUMNS: Columns = {
   name: null,
@@ -14,9 +14,16 @@ export const NO_COLUMNS: Columns = {
   expires: null,
 };
 
-/** "3 keys", or "3 keys and 1 account". */
-export function arrivals({ new_keys, new_accounts }: Pick<ImportReport, "new_keys" | "new_accounts">): string {
-  return counted(new_keys, "key") + (new_accounts ? ` and ${counted(new_accounts, "account")}` : "");
+type Counts = Pick<ImportReport, "new_keys" | "new_accounts"> & { new_versions?: number };
+
+/** Such as "3 keys and 1 account". Empty when nothing is new. */
+export function arrivals({ new_keys, new_versions = 0, new_accounts }: Counts): string {
+  const parts = [
+    new_keys && counted(new_keys, "key"),
+    new_versions && counted(new_versions, "new version"),
+    new_accounts && counted(new_accounts, "account"),
+  ];
+  return listed(parts.filter((part) => part !== 0));
 }
 
 export class ImportDraft {
@@ -27,6 +34,8 @@ export class ImportDraft {
   needsEncoding = $state(false);
   encoding = $state("");
   name = $state("");
+  /** Changed values become keys of their own, and not new versions. */
+  separate = $state(false);
   /** The user's own mapping of a sheet's columns. Until there is one, the backend guesses. */
   columns = $state.raw<Columns | null>(null);
   /** The sheet's header row. It outlasts a failed preview, so that a wrong mapping can be put right. */
@@ -40,14 +49,20 @@ export class ImportDraft {
   }
 
   reset(): void {
-    [this.report, this.columns, this.headers] = [null, null, []];
-    [this.needsPassphrase, this.passphrase, this.name] = [false, "", ""];
-    [this.needsEncoding, this.encoding] = [false, ""];
+    this.report = null;
+    this.columns = null;
+    this.headers = [];
+    this.needsPassphrase = false;
+    this.passphrase = "";
+    this.name = "";
+    this.needsEncoding = false;
+    this.encoding = "";
+    this.separate = false;
   }
 
   async preview(call: Call): Promise<void> {
-    const { columns, encoding } = this;
-    const isOutdated = () => columns !== this.columns || encoding !== this.encoding;
+    const { columns, encoding, separate } = this;
+    const isOutdated = () => columns !== this.columns || encoding !== this.encoding || separate !== this.separate;
     try {
       this.report = await this.#send(call, false);
       this.headers = this.report.headers;
@@ -82,6 +97,7 @@ export class ImportDraft {
       name: this.name.trim() || null,
       columns: this.columns,
       encoding: this.encoding || null,
+      separate: this.separate,
       apply,
     });
   }

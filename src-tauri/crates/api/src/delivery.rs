@@ -6,9 +6,9 @@ use std::{
     time::Duration,
 };
 
-use keywright_engine::transfer::import::Received;
+use keywright_engine::{transfer::import::Received, uses};
 use keywright_files as files;
-use keywright_model::{Action, Error, ErrorCode, Key, MAX_ENTRIES, Result, Secret, locked};
+use keywright_model::{Action, Error, ErrorCode, Key, Result, Secret, locked};
 use keywright_store::vault::folder;
 use serde::Serialize;
 use zeroize::Zeroizing;
@@ -88,24 +88,9 @@ pub(crate) fn deliver_from(cx: &Context, key: &Key, what: &str, parcel: Parcel, 
     Ok(delivered)
 }
 
-/// A pipe or a device keeps nothing, so it is no use.
 fn record_use(cx: &Context, key: &Key, path: &Path) -> Result<()> {
-    let Some(file) = path.canonicalize().ok().filter(|file| file.is_file()) else { return Ok(()) };
-    let place = file.to_str().filter(|place| !place.contains(char::is_control) && place.trim() == *place);
-    let place = place.ok_or_else(|| Error::invalid("Its path is not one line of text.", "Rename it."))?;
-    cx.write(|db| {
-        // A secret that is being shown once may have no record yet.
-        let Some(key) = db.get_key(&key.id)? else { return Ok(()) };
-        let mut uses = db.uses(&key)?;
-        if uses.iter().filter_map(|known| files::path_in(known)).any(|known| files::are_same(&known, &file)) {
-            return Ok(());
-        }
-        if uses.len() >= MAX_ENTRIES {
-            return Err(Error::invalid(format!("The key has {MAX_ENTRIES} uses already."), "Remove some."));
-        }
-        uses.push(place.to_owned());
-        db.save_uses(&key, &uses)
-    })
+    // A secret that is being shown once may have no record yet.
+    cx.write(|db| db.get_key(&key.id)?.map_or(Ok(()), |key| uses::record::add_written_file(db, &key, path)))
 }
 
 /// No `--overwrite` is meant to destroy the vault, or the way into it.

@@ -1,7 +1,13 @@
 //! Builds what the window and the command line see of a record.
 
 use chrono::{DateTime, Duration, Utc};
-use keywright_engine::{editing::labels, issuer::verifier, keys::lookalikes, online::NewToken, rotation::Outlook};
+use keywright_engine::{
+    editing::{labels, set},
+    issuer::verifier,
+    keys::lookalikes,
+    online::NewToken,
+    rotation::Outlook,
+};
 use keywright_model::{
     AccountId, Key, KeyId, KeyKind, Origin, Result, Rotation,
     form::{Meaning, Values},
@@ -34,6 +40,8 @@ pub(crate) fn unplaced(key: Key, now: DateTime<Utc>) -> KeyView {
     let grace_ends = key.life.revokes_at.filter(|end| !status.has_ended() && is_sooner(end));
     KeyView {
         status,
+        version: key.lineage.version,
+        standing: key.lineage.standing,
         has_secret: key.has_secret(),
         algorithm: key.public_key.as_ref().map(|half| half.algorithm.clone()),
         weak: key.public_key.as_ref().is_some_and(|half| half.weak),
@@ -85,7 +93,8 @@ pub(crate) fn detail(cx: &Context, key: Key) -> Result<KeyDetail> {
         let public = (key.kind == KeyKind::KeyPair).then(|| db.public_key(&key)).transpose();
         Ok(KeyDetail {
             note: or_damaged(db.note(&key), "note", &mut damaged),
-            uses: or_damaged(db.uses(&key), "uses", &mut damaged),
+            uses: or_damaged(db.places(&key), "uses", &mut damaged),
+            can_set: set::require_settable(db, &key).is_ok(),
             lookalikes: lookalikes::of(db, &key)?.into_iter().map(|other| unplaced(other, db.now)).collect(),
             verifier_is_stale: key.origin == Origin::Issued && !verifier::changes(db)?.is_empty(),
             public_pem: or_damaged(public, "public key", &mut damaged).map(|public| public.to_pem()),

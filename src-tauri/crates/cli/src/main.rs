@@ -1,4 +1,4 @@
-//! `keywright`: the command table from a shell. It parses, asks and prints; every decision is core's.
+//! `keywright`: the command table from a shell. It parses, asks and prints; every decision is the engine's.
 
 mod commands;
 mod options;

@@ -22,7 +22,7 @@ use crate::{
     terminal::{output, prompt},
 };
 
-/// Parses one of core's enums by the names that it has in JSON.
+/// Parses one of the API's enums by the names that it has in JSON.
 pub fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
 where
     T: DeserializeOwned + Clone + Send + Sync + 'static,

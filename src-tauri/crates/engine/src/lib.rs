@@ -1,6 +1,6 @@
 //! Keywright's rules. Each folder uses only those above it in this list, and a test keeps it so:
 //!
-//! `online`, `keys`, `issuer`, `accounts`, `listing`, `journal`, `placements`, `sync`, `editing`, `rotation`, `batch`,
+//! `online`, `keys`, `uses`, `issuer`, `accounts`, `listing`, `journal`, `placements`, `sync`, `editing`, `rotation`, `batch`,
 //! `audit`, `transfer`.
 
 pub mod accounts;
@@ -16,3 +16,4 @@ pub mod placements;
 pub mod rotation;
 pub mod sync;
 pub mod transfer;
+pub mod uses;

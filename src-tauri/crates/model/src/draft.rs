@@ -5,7 +5,7 @@ use keywright_formats::dates::{self, Edge};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Error, Key, KeyId, KeyKind, Life, MAX_SECRET_BYTES, Origin, Result, Status, names, redact::MASK};
+use crate::{Error, Key, KeyId, KeyKind, Life, Lineage, MAX_SECRET_BYTES, Origin, Result, Status, names, redact::MASK};
 
 /// The most tags, roles or uses of one key.
 pub const MAX_ENTRIES: usize = 1000;
@@ -35,6 +35,8 @@ pub struct Draft {
     pub uses: Vec<String>,
     pub roles: Vec<String>,
     pub expires_at: Option<DateTime<Utc>>,
+    #[serde(default)]
+    pub lineage: Lineage,
 }
 
 impl Draft {
@@ -47,6 +49,7 @@ impl Draft {
             uses: Labels::checked_lines("uses", labels.uses)?,
             roles: Labels::checked_lines("roles", labels.roles)?,
             expires_at: Labels::checked_expiry(labels.expires.as_deref().unwrap_or_default())?,
+            lineage: Lineage::default(),
         })
     }
 
@@ -70,6 +73,7 @@ impl Draft {
             last_used_at: None,
             use_is_told: false,
             forgotten_at: None,
+            lineage: self.lineage.clone(),
         }
     }
 }

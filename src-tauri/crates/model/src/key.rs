@@ -5,7 +5,7 @@ use keywright_formats::PublicKey;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Error, ErrorCode, KeyId, Life, Result};
+use crate::{Error, ErrorCode, KeyId, Life, Lineage, Result, Standing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
@@ -58,6 +58,8 @@ pub struct Key {
     /// The provider reports use, so no date means never.
     pub use_is_told: bool,
     pub forgotten_at: Option<DateTime<Utc>>,
+    #[serde(default)]
+    pub lineage: Lineage,
 }
 
 /// For lists and search. Whatever is uploaded or exported comes from the sealed key instead.
@@ -76,6 +78,20 @@ impl From<&PublicKey> for PublicHalf {
 }
 
 impl Key {
+    /// What all of its versions share.
+    pub fn line(&self) -> &KeyId {
+        self.lineage.line.as_ref().unwrap_or(&self.id)
+    }
+
+    pub fn is_current(&self) -> bool {
+        self.lineage.standing == Standing::Current
+    }
+
+    /// A version that has been replaced or abandoned, and no longer works. The plain list leaves it out.
+    pub fn is_past(&self) -> bool {
+        matches!(self.lineage.standing, Standing::Earlier | Standing::Abandoned) && self.life.state.has_stopped()
+    }
+
     pub fn has_secret(&self) -> bool {
         !self.fields.is_empty()
     }

@@ -2,6 +2,7 @@
 
 mod account;
 mod caller;
+pub mod destination;
 mod draft;
 mod error;
 pub mod form;
@@ -9,6 +10,7 @@ mod history;
 mod ids;
 mod key;
 mod life;
+mod lineage;
 mod memory;
 pub mod names;
 mod operation;
@@ -20,6 +22,7 @@ mod rotation;
 mod secrets;
 mod settings;
 mod task;
+mod uses;
 
 pub use account::{Account, Identity};
 pub use caller::Caller;
@@ -30,11 +33,13 @@ pub use ids::{AccountId, KeyId, OperationId, PlacementId, RotationId, random};
 pub use key::{Fingerprints, Key, KeyKind, Origin, PublicHalf};
 pub use keywright_formats::Secret;
 pub use life::{Clock, Life, Status};
+pub use lineage::{Lineage, Standing};
 pub use memory::{locked, wiping_stack};
 pub use operation::{Intent, Operation, OperationState};
 pub use placement::{Ending, Placement, PlacementSummary};
 pub use role::{Grant, Role};
 pub use rotation::{Rewritten, Rotation, RotationMethod, RotationStage, UseCheck, Verification};
-pub use secrets::{MAX_SECRET_BYTES, SecretField, Secrets};
+pub use secrets::{BASE62, MAX_SECRET_BYTES, SecretField, Secrets, random_secret};
 pub use settings::{SettingChange, Settings, Theme};
 pub use task::{Progress, Task};
+pub use uses::Use;

@@ -22,7 +22,7 @@ pub enum Status {
     Revoked,
     /// A complete listing no longer has it.
     Gone,
-    /// Replaced by a rotation, at a service where Keywright can't revoke it.
+    /// Replaced by a later version, at a service where Keywright can't revoke it.
     Retired,
     Unknown,
 }

@@ -44,6 +44,9 @@ pub struct UseCheck {
     /// The place is a file, which `rewrite_use` may be able to update.
     pub is_file: bool,
     pub done: bool,
+    /// It is no place, but something that the user must do at a provider.
+    #[serde(default)]
+    pub is_chore: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

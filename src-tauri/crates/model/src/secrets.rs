@@ -3,11 +3,14 @@
 use keywright_formats::Secret;
 use serde::Deserialize;
 use ts_rs::TS;
+use zeroize::Zeroizing;
 
-use crate::{Error, ErrorCode, Result, names};
+use crate::{Error, ErrorCode, Result, names, random};
 
 /// The most that one secret field or key file may hold.
 pub const MAX_SECRET_BYTES: usize = 1 << 20;
+
+pub const BASE62: &[u8; 62] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
 /// One field, as it was typed.
 #[derive(Debug, Deserialize, TS)]
@@ -68,4 +71,17 @@ impl Secrets {
         }
         Secrets::from_fields(checked).ok_or_else(|| refuse("Enter the secret."))
     }
+}
+
+/// Letters and digits, which need quoting nowhere. Each holds almost six bits.
+pub fn random_secret(length: usize) -> Result<Secret> {
+    let mut secret = Zeroizing::new(String::with_capacity(length));
+    while secret.len() < length {
+        // Six bits that fall outside the alphabet are dropped, so every character is equally likely.
+        let bytes = Zeroizing::new(random::<64>()?);
+        let characters = bytes.iter().filter_map(|byte| BASE62.get(usize::from(byte & 63)));
+        let missing = length - secret.len();
+        secret.extend(characters.map(|&character| char::from(character)).take(missing));
+    }
+    Ok(secret.as_str().into())
 }

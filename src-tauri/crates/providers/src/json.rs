@@ -172,6 +172,12 @@ impl Fields {
         self.date(name).inspect(|date| self.note(label, &timestamp(*date)))
     }
 
+    /// A fact that is looked up again, by `id`.
+    pub fn note_as(&mut self, id: &str, label: &str, value: Option<String>) {
+        let value = value.filter(|value| !value.is_empty());
+        self.facts.extend(value.map(|value| Fact { id: id.to_owned(), label: label.to_owned(), value }));
+    }
+
     pub fn note(&mut self, label: &str, value: &str) {
         if !value.is_empty() {
             self.facts.push(Fact::new(label, value));

@@ -1,6 +1,6 @@
 //! Keywright's clients for each provider, over one HTTP layer.
 //!
-//! A provider is one folder: `mod.rs` implements core's `Connection`, `form.rs` describes its fields and their rules,
+//! A provider is one folder: `mod.rs` implements the model's `Connection`, `form.rs` describes its fields and their rules,
 //! `wire.rs` reads its replies, and `sign.rs` signs in where that takes more than a header.
 
 mod account;

@@ -35,14 +35,14 @@ impl Db<'_> {
     pub fn key_same_as(&self, content: &[u8]) -> Result<Option<Key>> {
         let clause = "WHERE id IN (SELECT key FROM digests WHERE digest = ? AND is_main) AND +forgotten_at IS NULL";
         let keys = self.select_keys(clause, [self.digest(&Sha256::digest(content))?])?;
-        Ok(keys.into_iter().min_by_key(|key| (!key.has_secret(), key.created_at)))
+        Ok(keys.into_iter().min_by_key(|key| (key.is_past(), !key.has_secret(), key.created_at)))
     }
 
     /// The other keys outside the bin with the same main secret, oldest first.
     pub fn keys_with_same_secret(&self, key: &Key) -> Result<Vec<Key>> {
         let clause = "WHERE id IN (SELECT other.key FROM digests AS own JOIN digests AS other USING (digest)
                 WHERE own.key = ?1 AND own.is_main AND other.is_main)
-            AND id != ?1 AND +forgotten_at IS NULL ORDER BY rowid";
+            AND id != ?1 AND +forgotten_at IS NULL AND NOT is_past ORDER BY rowid";
         let mut others = self.select_keys(clause, [key.id.as_str()])?;
         // A digest can outlive its value, so the sealed values decide.
         let own = if others.is_empty() { None } else { self.main_sha256(key).ok().flatten() };
@@ -55,7 +55,7 @@ impl Db<'_> {
     pub fn duplicate_groups(&self) -> Result<Vec<Vec<(KeyId, String)>>> {
         let repeated = "SELECT digest FROM digests WHERE is_main GROUP BY digest HAVING count(*) > 1";
         let holders = "SELECT id, name FROM digests JOIN keys ON id = key
-            WHERE digest = ? AND is_main AND +forgotten_at IS NULL
+            WHERE digest = ? AND is_main AND +forgotten_at IS NULL AND NOT is_past
             ORDER BY origin = 'stored' AND NOT EXISTS (SELECT 1 FROM placements WHERE placements.key = keys.id), keys.rowid";
         let group = |digest| self.rows(holders, [digest], |row| Ok((plain(row, 0)?, row.get(1)?)));
         self.column::<Vec<u8>>(repeated, [])?.into_iter().map(group).collect()

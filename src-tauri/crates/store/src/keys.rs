@@ -1,8 +1,7 @@
 //! The records of keys.
 
-use crate::vault::errors::from_sql;
 use chrono::{DateTime, Utc};
-use keywright_model::{Error, ErrorCode, Key, KeyId, Life, Result, names};
+use keywright_model::{Error, ErrorCode, Key, KeyId, Life, Lineage, Result, names};
 use rusqlite::{Params, Row, params};
 use serde::Serialize;
 use ts_rs::TS;
@@ -11,13 +10,14 @@ use crate::{
     life,
     vault::{
         Db,
-        columns::{Json, Plain, json, optional_json, plain},
-        errors::damaged,
+        columns::{Json, Plain, json, optional_json, optional_plain, plain},
+        errors::{damaged, from_sql},
     },
 };
 
 const COLUMNS: &str = "id, name, kind, origin, state, valid_from, expires_at, revokes_at, roles, tags, admin, \
-    allowed_ips, fields, redacted, public_id, public_key, created_at, last_used_at, use_is_told, forgotten_at";
+    allowed_ips, fields, redacted, public_id, public_key, created_at, last_used_at, use_is_told, forgotten_at, \
+    line, version, predecessor, standing";
 
 /// A token that the vault has, and knows of no account for.
 const UNPLACED: &str = "kind = 'token' AND origin != 'issued' AND +forgotten_at IS NULL
@@ -35,12 +35,20 @@ fn query(clause: &str) -> String {
 }
 
 fn from_row(row: &Row) -> rusqlite::Result<Key> {
+    let id: KeyId = plain(row, 0)?;
+    let lineage = Lineage {
+        line: Some(plain(row, 20)?).filter(|line| *line != id),
+        version: row.get(21)?,
+        predecessor: optional_plain(row, 22)?,
+        standing: plain(row, 23)?,
+    };
     Ok(Key {
-        id: plain(row, 0)?,
+        id,
+        lineage,
         name: row.get(1)?,
         kind: plain(row, 2)?,
         origin: plain(row, 3)?,
-        life: Life { expiry_is_reminder: row.get(20)?, ..life::from_columns(row, 4)? },
+        life: Life { expiry_is_reminder: row.get(24)?, ..life::from_columns(row, 4)? },
         roles: json(row, 8)?,
         tags: json(row, 9)?,
         admin: row.get(10)?,
@@ -73,11 +81,13 @@ fn search_text(key: &Key) -> String {
 impl Db<'_> {
     /// Inserts or updates.
     pub fn save_key(&self, key: &Key) -> Result<()> {
-        let statement = "INSERT INTO keys VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19, ?20, ?21)
+        let statement = "INSERT INTO keys VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19, ?20, ?21,
+                ?22, ?23, ?24, ?25, ?26)
             ON CONFLICT (id) DO UPDATE SET name = ?2, kind = ?3, origin = ?4, state = ?5, valid_from = ?6, expires_at = ?7,
                 revokes_at = ?8, roles = ?9, tags = ?10, admin = ?11, allowed_ips = ?12, fields = ?13, redacted = ?14,
                 public_id = ?15, public_key = ?16, created_at = ?17, last_used_at = ?18, use_is_told = ?19,
-                forgotten_at = ?20, search = ?21";
+                forgotten_at = ?20, search = ?21,
+                line = ?22, version = ?23, predecessor = ?24, standing = ?25, is_past = ?26";
         let Life { state, valid_from, expires_at, revokes_at, .. } = key.life;
         let row = params![
             key.id.as_str(),
@@ -100,17 +110,34 @@ impl Db<'_> {
             key.last_used_at,
             key.use_is_told,
             key.forgotten_at,
-            search_text(key)
+            search_text(key),
+            key.line().as_str(),
+            key.lineage.version,
+            key.lineage.predecessor.as_ref().map(KeyId::as_str),
+            Plain(key.lineage.standing),
+            key.is_past()
         ];
         self.execute(statement, row)?;
         Ok(())
     }
 
-    /// Takes its sealed values with it.
-    pub fn delete_key(&self, id: &KeyId) -> Result<()> {
-        self.erase_record(id.as_str())?;
-        self.execute("DELETE FROM keys WHERE id = ?", [id.as_str()])?;
+    /// Takes its sealed values with it, and the uses of its line if it is the last version.
+    pub fn delete_key(&self, key: &Key) -> Result<()> {
+        self.erase_record(key.id.as_str())?;
+        self.execute("DELETE FROM keys WHERE id = ?", [key.id.as_str()])?;
+        let statement = "DELETE FROM uses WHERE line = ?1 AND NOT EXISTS (SELECT 1 FROM keys WHERE line = ?1)";
+        self.execute(statement, [key.line().as_str()])?;
         Ok(())
+    }
+
+    /// Newest first, those in the bin included.
+    pub fn versions(&self, line: &KeyId) -> Result<Vec<Key>> {
+        self.select_keys("WHERE line = ? ORDER BY version DESC, id", [line.as_str()])
+    }
+
+    /// It may be in the bin. `None` when it has been destroyed.
+    pub fn current_version(&self, line: &KeyId) -> Result<Option<Key>> {
+        Ok(self.select_keys("WHERE line = ? AND standing = 'current' ORDER BY version, id", [line.as_str()])?.pop())
     }
 
     /// A row that can't be read is passed over, so that it hides no other; doctor reports it.
@@ -190,7 +217,7 @@ impl Db<'_> {
 
     pub fn each_key_outside_bin(&self, visit: impl FnMut(Key) -> Result<()>) -> Result<()> {
         // The plus keeps SQLite off the index: for every key, the table's own order is the fastest.
-        self.each_key("WHERE +forgotten_at IS NULL", [], visit)
+        self.each_key("WHERE +forgotten_at IS NULL AND NOT is_past", [], visit)
     }
 
     pub fn keys_in_bin(&self) -> Result<Vec<Key>> {
@@ -242,7 +269,7 @@ impl Db<'_> {
 
     /// Visits the stored values, at no account and in no rotation, that are long enough to have `length` bytes inside.
     pub fn each_possible_carrier(&self, of: &KeyId, length: usize, visit: impl FnMut(Key) -> Result<()>) -> Result<()> {
-        let clause = "WHERE origin = 'stored' AND kind = 'token' AND id != ?1 AND +forgotten_at IS NULL
+        let clause = "WHERE origin = 'stored' AND kind = 'token' AND id != ?1 AND +forgotten_at IS NULL AND NOT is_past
             AND json_array_length(fields) = 1 AND NOT EXISTS (SELECT 1 FROM placements WHERE key = keys.id)
             AND id NOT IN (SELECT old_key FROM rotations UNION ALL SELECT new_key FROM rotations)
             AND EXISTS (SELECT 1 FROM sealed WHERE record = keys.id AND purpose = 'secret' AND length(envelope) > ?2)";

@@ -3,6 +3,7 @@
 mod accounts;
 mod checks;
 mod digests;
+pub mod format_1;
 mod history;
 mod keys;
 mod life;
@@ -15,6 +16,7 @@ mod rotations;
 mod search;
 mod secrets;
 mod store;
+mod uses;
 pub mod vault;
 
 pub use checks::DoctorReport;

@@ -25,6 +25,8 @@ pub struct Search<'a> {
     pub account: Option<AccountId>,
     pub among: Option<Vec<KeyId>>,
     pub bin: bool,
+    /// Past versions too. The bin always shows them.
+    pub all: bool,
     pub sort: KeySort,
     pub descending: bool,
     pub offset: u32,
@@ -263,6 +265,10 @@ impl Db<'_> {
         // The plus keeps SQLite off the index: the other sorts read every row, which is faster in the table's order.
         let reads_every_row = !search.bin && search.sort != KeySort::Name;
         query.conditions.push(if reads_every_row { format!("+{scope}") } else { scope.to_owned() });
+        // Whoever asks for a status that only a dead key has, or for these very keys, means past versions too.
+        if !search.all && !search.bin && search.among.is_none() && !search.text.contains("status:") {
+            query.conditions.push("NOT is_past".to_owned());
+        }
         if let Some(among) = search.among.clone() {
             let among = query.bind(Json(among));
             query.conditions.push(format!("id IN (SELECT value FROM json_each({among}))"));
@@ -294,7 +300,9 @@ impl Db<'_> {
     }
 
     pub fn count_keys(&self) -> Result<KeyCounts> {
-        let of_kind = |kind| self.count("SELECT count(*) FROM keys WHERE forgotten_at IS NULL AND kind = ?", [kind]);
+        let of_kind = |kind| {
+            self.count("SELECT count(*) FROM keys WHERE forgotten_at IS NULL AND NOT is_past AND kind = ?", [kind])
+        };
         let bin = self.count("SELECT count(*) FROM keys WHERE forgotten_at > ''", [])?;
         Ok(KeyCounts { tokens: of_kind("token")?, key_pairs: of_kind("key_pair")?, bin })
     }

@@ -1,6 +1,4 @@
-//! The sealed part of a key: its secrets, its note and where it is used.
-
-use std::collections::HashSet;
+//! The sealed part of a key: its secrets and its note.
 
 use keywright_formats::{PrivateKey, PublicKey, read_key, read_private_key};
 use keywright_model::{
@@ -118,30 +116,14 @@ impl Db<'_> {
         }
     }
 
-    pub fn uses(&self, key: &Key) -> Result<Vec<String>> {
-        Ok(self.open_json(address(key, "uses"))?.unwrap_or_default())
-    }
-
-    /// Adds those that it lacks.
-    pub fn add_uses(&self, key: &Key, places: impl IntoIterator<Item = String>) -> Result<()> {
-        let mut uses = self.uses(key)?;
-        let mut known: HashSet<String> = uses.iter().cloned().collect();
-        uses.extend(places.into_iter().filter(|place| known.insert(place.clone())));
-        self.save_uses(key, &uses)
-    }
-
-    pub fn save_uses(&self, key: &Key, uses: &[String]) -> Result<()> {
-        if uses.is_empty() { self.erase(address(key, "uses")) } else { self.seal_json(address(key, "uses"), &uses) }
-    }
-
-    /// Takes the name and seals the labels. The caller saves the record that comes back.
+    /// Takes the name, and stores the note and the uses. The caller saves the record that comes back.
     pub fn begin_key(&self, draft: &Draft, kind: KeyKind, origin: Origin) -> Result<Key> {
         self.require_free_name(&draft.name, &draft.id)?;
         let key = draft.record(kind, origin, self.now);
-        if !draft.note.is_empty() || !draft.uses.is_empty() {
+        if !draft.note.is_empty() {
             self.save_note(&key, &draft.note)?;
-            self.save_uses(&key, &draft.uses)?;
         }
+        self.add_places(&key, draft.uses.iter().cloned())?;
         Ok(key)
     }
 

@@ -20,6 +20,9 @@ pub struct ListKeys {
     /// Looks at these keys alone.
     pub among: Option<Vec<KeyId>>,
     pub bin: bool,
+    /// Also the earlier versions that no longer work. A `status:` filter finds them anyway.
+    #[ts(as = "Option<bool>")]
+    pub all: bool,
     pub sort: KeySort,
     pub descending: bool,
     pub offset: u32,
@@ -125,6 +128,10 @@ pub struct GetSecret {
     pub key: String,
     pub field: Option<String>,
     pub to: Output,
+    /// Of the version before this one.
+    #[serde(default)]
+    #[ts(as = "Option<bool>")]
+    pub previous: bool,
 }
 
 /// Copies something that is no secret, such as a fingerprint.

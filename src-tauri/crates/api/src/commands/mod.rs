@@ -8,7 +8,9 @@ mod journal;
 mod keys;
 mod rotation;
 mod transfer;
+mod uses;
 mod vault;
+mod versions;
 mod views;
 
 pub use keywright_engine::{
@@ -17,17 +19,21 @@ pub use keywright_engine::{
     keys::identify::MatchedBy,
     listing::{Difference, SyncChange, SyncChangeKind},
     placements::remedies::{OpenOperation, Remedy},
-    rotation::{RotationOption, rewrite::Rewrite},
+    rotation::RotationOption,
     sync::{AccountSync, SyncReport, adopt::UnknownKey},
     transfer::{
         backup::{RestoreReport, automatic::AutoBackup},
         export::{ExportFormat, ExportOption},
         import::{Columns, ImportItem, ImportReport},
     },
+    uses::{
+        report::{UseReport, UseState},
+        update::Rewrite,
+    },
 };
 pub use keywright_model::{
     Action, Event, Fingerprints, KeyKind, Labels, Origin, PlacementSummary, Role, RotationMethod, RotationStage,
-    SecretField, Settings, Status, Theme, UseCheck, Verification,
+    SecretField, Settings, Standing, Status, Theme, UseCheck, Verification,
 };
 pub use keywright_store::{DoctorReport, Expiry, KeyCounts, KeySort, vault::SlotKind};
 
@@ -51,8 +57,10 @@ pub use rotation::{
     RewriteUse, RotationPlan, RotationView, RunBatch, StartRotation, TickUse,
 };
 pub use transfer::{ExportInventory, ExportKey, Import, Inspect, Inspected, ListExportFormats};
+pub use uses::{AddUse, ConfirmUse, ListUses, RemoveUse, UpdateUse};
 pub use vault::{
     AddKeyFile, CheckPassphrase, ConfirmPassphrase, CreateVault, Doctor, GetSettings, GetStatus, Lock, Rekey,
     SaveSettings, SetPassphrase, StartSession, SuggestPassphrase, SuggestedPassphrase, Unlock, VaultState, VaultStatus,
 };
+pub use versions::{ListVersions, SetSecret, SuggestSecret, SuggestedSecret};
 pub use views::{KeyDetail, KeyView, RemoteDetail};

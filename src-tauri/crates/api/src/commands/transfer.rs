@@ -41,6 +41,10 @@ pub struct Import {
     /// For a file that is not UTF-8 and has no byte-order mark, such as `koi8-r`. Without it, such a file fails with an
     /// error at the field `encoding`.
     pub encoding: Option<String>,
+    /// A value that has changed since this file was last imported becomes a key of its own, not a new version.
+    #[serde(default)]
+    #[ts(as = "Option<bool>")]
+    pub separate: bool,
     pub apply: bool,
 }
 

@@ -2,8 +2,8 @@
 
 use chrono::{DateTime, Utc};
 use keywright_model::{
-    Fingerprints, KeyId, KeyKind, OperationId, Origin, PlacementId, PlacementSummary, RotationId, Status, form::Values,
-    provider::Fact,
+    Fingerprints, KeyId, KeyKind, OperationId, Origin, PlacementId, PlacementSummary, RotationId, Standing, Status,
+    form::Values, provider::Fact,
 };
 use serde::Serialize;
 use ts_rs::TS;
@@ -15,6 +15,9 @@ pub struct KeyView {
     pub kind: KeyKind,
     pub origin: Origin,
     pub status: Status,
+    /// Its number in its line, counted from 1.
+    pub version: u32,
+    pub standing: Standing,
     pub roles: Vec<String>,
     pub tags: Vec<String>,
     /// For a key pair, its Oracle fingerprint.
@@ -40,7 +43,10 @@ pub struct KeyDetail {
     #[serde(flatten)]
     pub key: KeyView,
     pub note: String,
+    /// The places of its uses. `list_uses` tells more of each.
     pub uses: Vec<String>,
+    /// Whether `set_secret` can change its value.
+    pub can_set: bool,
     /// For a key that was adopted without its secret, the stored keys that it may be.
     pub lookalikes: Vec<KeyView>,
     /// For a key of the local issuer: something has changed since the verifier file was last exported.

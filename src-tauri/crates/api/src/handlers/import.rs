@@ -11,9 +11,9 @@ use crate::{
 };
 
 pub(crate) fn import(cx: &Context, request: Import) -> Result<ImportReport> {
-    let Import { source, passphrase, name, columns, encoding, apply } = request;
+    let Import { source, passphrase, name, columns, encoding, separate, apply } = request;
     let file = delivery::receive(cx.app, &source, MAX_IMPORT)?;
-    let options = ImportOptions { passphrase, name, columns, encoding, apply };
+    let options = ImportOptions { passphrase, name, columns, encoding, separate, apply };
     import::import(cx.store(), cx.providers(), cx.task, file, &options)
 }
 

@@ -21,8 +21,8 @@ use crate::{
 };
 
 pub(crate) fn list(cx: &Context, request: ListKeys) -> Result<KeyPage> {
-    let ListKeys { search, kind, account, among, bin, sort, descending, offset, limit } = request;
-    let search = Search { text: &search, kind, account, among, bin, sort, descending, offset, limit };
+    let ListKeys { search, kind, account, among, bin, all, sort, descending, offset, limit } = request;
+    let search = Search { text: &search, kind, account, among, bin, all, sort, descending, offset, limit };
     cx.read(|db| {
         let (keys, total) = db.search_keys(&search, cx.providers())?;
         Ok(KeyPage { total, keys: keys.into_iter().map(|key| view::of(db, key)).collect::<Result<_>>()? })

@@ -15,3 +15,6 @@ pub(crate) mod roles;
 pub(crate) mod rotation;
 pub(crate) mod secrets;
 pub(crate) mod settings;
+
+pub(crate) mod uses;
+pub(crate) mod versions;

@@ -3,9 +3,7 @@
 use keywright_engine::{
     batch::{self, Batch, BatchResult},
     rotation::{
-        abandon, checklist, leftovers,
-        rewrite::{self, Rewrite},
-        run,
+        abandon, checklist, leftovers, rewrite, run,
         start::{self, Ways},
     },
 };
@@ -15,7 +13,7 @@ use crate::{
     app::Context,
     commands::{
         AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, ListRotations, PlanRotation, ReopenRotation,
-        RewriteUse, RotationPlan, RotationView, RunBatch, StartRotation, TickUse,
+        Rewrite, RewriteUse, RotationPlan, RotationView, RunBatch, StartRotation, TickUse,
     },
     view,
 };

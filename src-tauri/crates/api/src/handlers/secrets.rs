@@ -1,6 +1,6 @@
 //! Handing out a secret, which is asked for by name and logged; and taking in one that the vault lacks.
 
-use keywright_engine::{editing::attach, placements::remedies};
+use keywright_engine::{editing::attach, keys::versions, placements::remedies};
 use keywright_model::{Error, KeyId, KeyKind, Origin, Result, Secrets};
 
 use crate::{
@@ -21,7 +21,10 @@ pub(crate) fn get(cx: &Context, request: GetSecret) -> Result<Delivered> {
             (key, secret)
         }
         None => {
-            let key = cx.read(|db| db.find_key(&request.key))?;
+            let mut key = cx.read(|db| db.find_key(&request.key))?;
+            if request.previous {
+                key = cx.read(|db| versions::previous(db, &key))?;
+            }
             let secret = cx.read(|db| db.secret(&key, field))?;
             (key, secret)
         }

@@ -18,7 +18,7 @@ use crate::{
     delivery,
     handlers::{
         accounts, audit, backup, export, history, import, inventory, journal, keys, making, placements, roles,
-        rotation, secrets, settings,
+        rotation, secrets, settings, uses, versions,
     },
     vault::{access, lock, passphrase, status, ways_in},
 };
@@ -89,6 +89,7 @@ commands! {
         lock: Lock => VaultStatus = lock::lock;
         check_passphrase: CheckPassphrase => () = passphrase::check;
         suggest_passphrase: SuggestPassphrase => SuggestedPassphrase = passphrase::suggest;
+        suggest_secret: SuggestSecret => SuggestedSecret = versions::suggest;
         list_providers: ListProviders => Vec<Description> = accounts::providers;
         inspect: Inspect => Inspected = import::inspect;
         restore_anew: RestoreAnew => RestoreReport = backup::restore_anew;
@@ -121,6 +122,14 @@ commands! {
         forget_keys: ForgetKeys => Vec<KeyView> = keys::forget;
         restore_keys: RestoreKeys => Vec<KeyView> = keys::restore;
         empty_bin: EmptyBin => Count = keys::empty_bin;
+
+        list_versions: ListVersions => Vec<KeyView> = versions::list;
+        set_secret: SetSecret => KeyView = versions::set;
+        list_uses: ListUses => Vec<UseReport> = uses::list;
+        add_use: AddUse => UseReport = uses::add;
+        remove_use: RemoveUse => () = uses::remove;
+        confirm_use: ConfirmUse => UseReport = uses::confirm;
+        update_use: UpdateUse => Rewrite = uses::update;
 
         list_roles: ListRoles => Vec<Role> = roles::list;
         save_role: SaveRole => Role = roles::save;

@@ -47,6 +47,7 @@ fn draw(page: &mut Page, report: &AuditReport) {
             Fix::ResolveOperation => "operations".to_owned(),
             Fix::ContinueRotation => "rotate".to_owned(),
             Fix::ReopenRotation => "rotate --reopen".to_owned(),
+            Fix::UpdateUses => "deliver".to_owned(),
             Fix::EditAccount => "account edit".to_owned(),
             Fix::ExportVerifier => "verifier".to_owned(),
             other => word(&other),

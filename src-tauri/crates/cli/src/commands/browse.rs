@@ -6,6 +6,7 @@ use keywright_api::{
     Error, ErrorCode, Result,
     commands::{
         Fingerprints, Identify, KeyDetail, KeyKind, KeySort, KeyView, ListKeys, ListOperations, MatchedBy, ShowKey,
+        Standing,
     },
 };
 use serde::Serialize;
@@ -23,6 +24,9 @@ pub struct List {
     /// List one kind of key
     #[arg(long, value_parser = one_of::<KeyKind>(&["token", "key_pair"]))]
     kind: Option<KeyKind>,
+    /// Also list the earlier versions that no longer work
+    #[arg(long)]
+    all: bool,
     /// The order
     #[arg(long, default_value = "name")]
     #[arg(value_parser = one_of::<KeySort>(&["name", "role", "status", "expiry", "created"]))]
@@ -37,9 +41,9 @@ pub struct List {
 
 impl List {
     pub fn run(self, session: &Session) -> Result<()> {
-        let Self { text, kind, sort, reverse: descending, limit } = self;
+        let Self { text, kind, all, sort, reverse: descending, limit } = self;
         let search = text.join(" ");
-        let found = session.run(ListKeys { search, kind, sort, descending, limit, ..ListKeys::default() })?;
+        let found = session.run(ListKeys { search, kind, all, sort, descending, limit, ..ListKeys::default() })?;
         if found.total == 0 {
             session.note(if text.is_empty() { "No keys. Add, create, generate or import one." } else { "No match." });
         }
@@ -105,11 +109,16 @@ pub fn draw_detail(page: &mut Page, detail: &KeyDetail) {
         KeyKind::Token => key.redacted.clone(),
         KeyKind::KeyPair => "private key in the vault".to_owned(),
     };
+    let version = match (key.version, key.standing) {
+        (1, Standing::Current) => String::new(),
+        (number, standing) => format!("{number}, {}", word(&standing)),
+    };
     page.heading(&key.name);
     let identity = [
         ("Id", key.id.to_string()),
         ("Kind", format!("{}, {}", word(&key.kind), word(&key.origin))),
         ("Status", word(&key.status)),
+        ("Version", version),
         ("Secret", value),
         ("Fields", detail.fields.join(", ")),
         ("Public id", key.public_id.clone().unwrap_or_default()),

@@ -9,7 +9,11 @@ use keywright_api::{
     commands::{AddToken, AttachSecret, CreateToken, EditKey, GeneratePair, PairSpec, PairType, SecretField},
 };
 
-use super::{browse, new_secret::hand_over};
+use super::{
+    browse,
+    new_secret::hand_over,
+    versions::{self, RandomOption},
+};
 use crate::{
     options::{FormOptions, LabelOptions, one_of, place},
     session::Session,
@@ -28,34 +32,32 @@ struct SecretInput {
 
 impl SecretInput {
     fn read(self, session: &Session) -> Result<Vec<SecretField>> {
-        if input::is_typed() {
-            // Nobody should type a secret only to hear that there is no vault.
-            session.open()?;
-        }
         if self.fields {
             return input::secret_fields(&[]);
         }
-        let value = input::secret("Secret")?;
-        if value.expose().trim() != value.expose() {
-            session.warn("The secret starts or ends with white space, which is kept as part of it.");
-        }
-        Ok(vec![SecretField { name: self.field, value }])
+        Ok(vec![SecretField { name: self.field, value: versions::read_secret(session)? }])
     }
 }
 
 #[derive(Args)]
+#[command(mut_arg("random", |random| random.conflicts_with("fields")))]
 pub struct Add {
     /// The new key's name
     name: String,
     #[command(flatten)]
     input: SecretInput,
     #[command(flatten)]
+    value: RandomOption,
+    #[command(flatten)]
     labels: LabelOptions,
 }
 
 impl Add {
     pub fn run(self, session: &Session) -> Result<()> {
-        let fields = self.input.read(session)?;
+        let fields = match self.input.fields {
+            true => self.input.read(session)?,
+            false => vec![SecretField { name: self.input.field, value: self.value.or_read(session)? }],
+        };
         let key = session.run(AddToken { name: self.name, fields, labels: self.labels.into() })?;
         session.say(&key, format!("Stored {}.", key.name))
     }

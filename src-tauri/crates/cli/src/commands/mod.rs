@@ -18,7 +18,9 @@ mod rotate;
 mod secrets;
 mod sync;
 mod transfer;
+mod uses;
 mod vault;
+mod versions;
 
 use std::process::ExitCode;
 
@@ -43,6 +45,15 @@ pub enum Command {
     Identify,
     /// Store a token read from standard input
     Add(keys::Add),
+    /// Give a stored token a new value, read from standard input; the old one stays as a version
+    Set(versions::Set),
+    /// List the versions of a key
+    Versions(versions::Versions),
+    /// Record and check the places that use a key
+    #[command(subcommand)]
+    Use(uses::Use),
+    /// Write a key's current version into the files that have an earlier one
+    Deliver(uses::Deliver),
     /// Make a key pair
     Generate(keys::Generate),
     /// Create a token at an account, or at the local issuer
@@ -145,12 +156,16 @@ impl Command {
         let outcome = match self {
             Self::Run(command) => return command.run(owned),
             Self::Audit(command) => return command.run(session),
+            Self::Deliver(command) => return command.run(session),
             Self::Init => vault::init(session),
             Self::List(command) => command.run(session),
             Self::Show(command) => command.run(session),
             Self::Get(command) => command.run(session),
             Self::Identify => browse::identify(session),
             Self::Add(command) => command.run(session),
+            Self::Set(command) => command.run(session),
+            Self::Versions(command) => command.run(session),
+            Self::Use(command) => command.run(session),
             Self::Generate(command) => command.run(session),
             Self::Create(command) => command.run(session),
             Self::Attach(command) => command.run(session),

@@ -23,8 +23,12 @@ struct Created<'a> {
 pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
     let NewKey { key, kept, warning, .. } = new;
     let read = |field: Option<&String>| {
-        let delivered =
-            session.get_new_secret(GetSecret { key: key.id.to_string(), field: field.cloned(), to: Output::Reply });
+        let delivered = session.get_new_secret(GetSecret {
+            key: key.id.to_string(),
+            field: field.cloned(),
+            to: Output::Reply,
+            previous: false,
+        });
         let delivered = delivered.map_err(|error| {
             if *kept { error.after(format!("Created {}, and the vault keeps its secret.", key.name)) } else { error }
         })?;

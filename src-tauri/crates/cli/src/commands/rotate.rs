@@ -174,11 +174,11 @@ fn start(session: &Session, key: &str, method: Option<RotationMethod>, mut value
     }
     for field in option.form.iter().filter(|field| option.untold.contains(&field.id)) {
         if values.get(&field.id).is_none() && !session.yes && prompt::can_ask() {
-            values
-                .set(&field.id, prompt::line(&format!("{} of the new key (not known for the old one)", field.label))?);
+            option.why_untold.get(&field.id).into_iter().for_each(|reason| session.note(reason));
+            values.set(&field.id, prompt::line(&format!("{} of the new key", field.label))?);
         }
     }
-    session.confirm(|| Ok(format!("{}\nRotate {}?", describe(option).join("\n"), plan.key.name)))?;
+    session.confirm(|| Ok(format!("{}\nRotate {}?", describe(option, &values).join("\n"), plan.key.name)))?;
     if session.yes {
         for warning in &option.warnings {
             session.warn(warning);
@@ -309,15 +309,17 @@ fn conclude(session: &Session, rotation: &RotationView) -> Result<()> {
     Ok(())
 }
 
-fn describe(option: &RotationOption) -> Vec<String> {
+/// What `given` answers is not asked for again.
+fn describe(option: &RotationOption, given: &Values) -> Vec<String> {
+    let open = option.why_untold.iter().filter(|(id, _)| given.get(id).is_none()).map(|(_, reason)| reason);
     let steps = option.steps.iter().zip(1..).map(|(step, number)| format!("{number}. {step}"));
-    steps.chain(option.warnings.iter().map(|warning| format!("Warning: {warning}"))).collect()
+    steps.chain(option.warnings.iter().chain(open).map(|warning| format!("Warning: {warning}"))).collect()
 }
 
 fn draw_plan(page: &mut Page, plan: &RotationPlan) {
     for option in &plan.options {
         page.heading(format!("--method {}: {}", word(&option.method), option.label));
-        page.lines(describe(option));
+        page.lines(describe(option, &Values::default()));
         page.lines(option.blocker.iter().map(|blocker| format!("Not possible now: {blocker}")));
     }
 }

@@ -22,7 +22,11 @@ use crate::{
 };
 
 pub fn read(session: &Session, key: &str, field: Option<String>) -> Result<String> {
-    let delivered = session.run(GetSecret { key: key.to_owned(), field, to: Output::Reply })?;
+    fetch(session, GetSecret { key: key.to_owned(), field, ..GetSecret::default() })
+}
+
+fn fetch(session: &Session, request: GetSecret) -> Result<String> {
+    let delivered = session.run(request)?;
     let content = delivered.content.ok_or_else(|| Error::internal("a secret was not delivered"))?;
     Ok(String::from_utf8_lossy(content.bytes()).into_owned())
 }
@@ -52,12 +56,18 @@ pub struct Get {
     /// Print this field instead of the main one
     #[arg(long)]
     field: Option<String>,
+    /// Print that of the version before this one
+    #[arg(long)]
+    previous: bool,
 }
 
 impl Get {
     pub fn run(self, session: &Session) -> Result<()> {
-        let secret = read(session, &self.key, self.field)?;
-        remark_if_dead(session, &self.key);
+        let Self { key, field, previous } = self;
+        let secret = fetch(session, GetSecret { key: key.clone(), field, to: Output::Reply, previous })?;
+        if !previous {
+            remark_if_dead(session, &key);
+        }
         if secret.contains("PRIVATE KEY-----") {
             confirm_private_key_on_screen(session)?;
         }

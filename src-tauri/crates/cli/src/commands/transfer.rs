@@ -80,6 +80,9 @@ pub struct Import {
     /// The encoding of a file that is not UTF-8 and has no byte-order mark, such as windows-1252, koi8-r or shift_jis
     #[arg(long, value_name = "LABEL")]
     encoding: Option<String>,
+    /// Store a value that has changed since this file was last imported as a key of its own, not as a new version
+    #[arg(long)]
+    separate: bool,
     /// Say what would be imported, and do nothing
     #[arg(long)]
     preview: bool,
@@ -109,6 +112,7 @@ impl Import {
                 name: self.name.clone(),
                 columns: columns.clone(),
                 encoding: self.encoding.clone(),
+                separate: self.separate,
                 apply: !self.preview,
             })
         });
@@ -131,7 +135,8 @@ fn draw_import(page: &mut Page, report: &ImportReport) {
     let row = |item: &ImportItem| {
         let duplicate = item.duplicate_of.as_ref().map(|name| format!("Skipped: the same as {name}."));
         let account = item.account.as_ref().map(|name| format!("With the account {name}."));
-        let remarks: Vec<_> = [duplicate, account, item.warning.clone()].into_iter().flatten().collect();
+        let version = item.version.map(|number| format!("Changed: it becomes version {number}."));
+        let remarks: Vec<_> = [duplicate, version, account, item.warning.clone()].into_iter().flatten().collect();
         [item.name.clone(), word(&item.kind), item.redacted.clone(), remarks.join(" ")]
     };
     page.table(["name", "kind", "value", "remarks"], report.items.iter().map(row));
@@ -140,8 +145,12 @@ fn draw_import(page: &mut Page, report: &ImportReport) {
             report.headers.iter().zip(1..).map(|(name, number)| format!("{number}: {name}")).collect();
         page.line(format!("Columns, for --column: {}", headers.join(", ")));
     }
+    let versions = match report.new_versions {
+        0 => String::new(),
+        count => format!(", {}", counted(count, "new version")),
+    };
     page.line(format!(
-        "{}: {} {} and {}, and left out {}.",
+        "{}: {} {}{versions} and {}, and left out {}.",
         report.format,
         if report.applied { "imported" } else { "would have imported" },
         counted(report.new_keys, "key"),

@@ -70,7 +70,7 @@ fn padded(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(measure_text_width(text)) + 2))
 }
 
-/// One of core's enums, as the word that it is in JSON.
+/// One of the API's enums, as the word that it is in JSON.
 pub fn word(value: &impl Serialize) -> String {
     serde_json::to_value(value).ok().and_then(|name| Some(name.as_str()?.replace('_', " "))).unwrap_or_default()
 }

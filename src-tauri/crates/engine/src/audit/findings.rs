@@ -56,6 +56,8 @@ pub enum Fix {
     ResolveOperation,
     ContinueRotation,
     ReopenRotation,
+    /// `update_use`, or `confirm_use`.
+    UpdateUses,
     /// `merge_keys`, or `tell_keys_apart`.
     Merge,
     Sync,

@@ -1,7 +1,9 @@
 //! What the user began and has not seen through: rotations, an unanswered likeness, and the verifier file.
 
+use std::collections::BTreeMap;
+
 use keywright_formats::dates::local_day;
-use keywright_model::{Key, Result, RotationId};
+use keywright_model::{Key, KeyId, Result, RotationId};
 use keywright_store::vault::Db;
 
 use super::{Finding, FindingKind, Fix, Tally};
@@ -9,6 +11,7 @@ use crate::{
     issuer::verifier,
     keys::lookalikes::{self, Lookalike},
     rotation::leftovers::{self, Leftover},
+    uses::report::{self, UseState},
 };
 
 const NAMED_AT_MOST: usize = 3;
@@ -29,9 +32,7 @@ pub(super) fn examine(db: &Db, tally: &mut Tally) -> Result<()> {
             ..finding
         });
     }
-    for Leftover { old, places, can_reopen } in leftovers::all(db)? {
-        add_left_behind(tally, old, &places, if can_reopen { Fix::ReopenRotation } else { Fix::Forget }, None);
-    }
+    examine_left_behind(db, tally)?;
     for Lookalike { adopted, stored } in lookalikes::all(db)? {
         tally.add(FindingKind::Lookalike, &format!("{}:{}", adopted.id, stored.id), |finding| Finding {
             name: adopted.name,
@@ -55,10 +56,42 @@ pub(super) fn examine(db: &Db, tally: &mut Tally) -> Result<()> {
     Ok(())
 }
 
+/// The places that have a version which no longer works. Those of a rotation under way are on its checklist.
+fn examine_left_behind(db: &Db, tally: &mut Tally) -> Result<()> {
+    let mut stale: BTreeMap<KeyId, Vec<String>> = BTreeMap::new();
+    for record in db.uses_of_past_versions()? {
+        let Some(current) = db.current_version(&record.line)?.filter(|current| current.forgotten_at.is_none()) else {
+            continue;
+        };
+        let (Some(held), None) = (record.holds.clone(), db.rotation_involving(&current.id)?) else { continue };
+        // A file may have been mended by hand.
+        let report = report::examine(db, &current, record)?;
+        if report.state == UseState::Stale {
+            stale.entry(held).or_default().push(report.place);
+        }
+    }
+    for Leftover { old, places, can_reopen } in leftovers::all(db)? {
+        let uses = stale.remove(&old.id).unwrap_or_default();
+        let fix = if can_reopen {
+            Fix::ReopenRotation
+        } else if uses.is_empty() {
+            Fix::Forget
+        } else {
+            Fix::UpdateUses
+        };
+        let others = uses.into_iter().filter(|place| !places.contains(place));
+        add_left_behind(tally, old, &places.iter().cloned().chain(others).collect::<Vec<_>>(), fix, None);
+    }
+    for (held, places) in stale {
+        add_left_behind(tally, db.key(&held)?, &places, Fix::UpdateUses, None);
+    }
+    Ok(())
+}
+
 fn add_left_behind(tally: &mut Tally, old: Key, places: &[String], fix: Fix, rotation: Option<RotationId>) {
     tally.add(FindingKind::LeftBehind, old.id.clone().as_str(), |finding| Finding {
         name: old.name,
-        detail: format!("Not switched to the new key: {}.", first_few(places, ", ")),
+        detail: format!("Not switched to the current key: {}.", first_few(places, ", ")),
         key: Some(old.id),
         fix,
         rotation,

@@ -8,6 +8,7 @@ use keywright_store::{Store, vault::Db};
 use crate::{
     issuer::verifier,
     keys::{placed, twins},
+    uses,
 };
 
 pub fn forget(db: &Db, keys: &[String]) -> Result<Vec<KeyId>> {
@@ -18,6 +19,15 @@ pub fn forget(db: &Db, keys: &[String]) -> Result<Vec<KeyId>> {
         db.save_key(key)?;
         db.log(Action::Forget, key, "Moved to the bin")?;
     }
+    // Only now, so that a version that was named itself is not moved twice.
+    for key in keys.iter().filter(|key| key.is_current()) {
+        for past in db.versions(key.line())?.into_iter().filter(|other| other.is_past() && other.forgotten_at.is_none())
+        {
+            if require_unneeded(db, &past).is_ok() {
+                db.save_key(&Key { forgotten_at: key.forgotten_at, ..past })?;
+            }
+        }
+    }
     leave_places_to_duplicates(db, &keys)?;
     Ok(keys.into_iter().map(|key| key.id).collect())
 }
@@ -26,8 +36,7 @@ pub fn forget(db: &Db, keys: &[String]) -> Result<Vec<KeyId>> {
 fn leave_places_to_duplicates(db: &Db, forgotten: &[Key]) -> Result<()> {
     // Looked up once for each secret, so that forgetting many equal values costs no more.
     let mut heirs: HashMap<Option<Vec<u8>>, Option<Key>> = HashMap::new();
-    let mut inherited: HashMap<KeyId, Vec<String>> = HashMap::new();
-    for key in forgotten {
+    for key in forgotten.iter().filter(|key| !key.is_past()) {
         let digest = db.main_digest_of(&key.id)?;
         if !heirs.contains_key(&digest) {
             heirs.insert(digest.clone(), db.keys_with_same_secret(key)?.into_iter().next());
@@ -37,12 +46,12 @@ fn leave_places_to_duplicates(db: &Db, forgotten: &[Key]) -> Result<()> {
         if key.fields.len() > 1 && heir.fields.len() > 1 && db.secrets(key).ok() != db.secrets(heir).ok() {
             continue;
         }
-        inherited.entry(heir.id.clone()).or_default().extend(db.uses(key).unwrap_or_default());
+        uses::record::inherit(db, key, heir)?;
         if !twins::is_ours_to_kill(db, heir)? && db.operation_ids_about(&key.id)?.is_empty() {
             placed::move_all(db, key, heir)?;
         }
     }
-    inherited.into_iter().try_for_each(|(heir, places)| db.add_uses(&db.key(&heir)?, places))
+    Ok(())
 }
 
 pub(super) fn require_unneeded(db: &Db, key: &Key) -> Result<()> {
@@ -64,6 +73,15 @@ pub(super) fn require_unneeded(db: &Db, key: &Key) -> Result<()> {
 pub fn restore(db: &Db, keys: &[KeyId]) -> Result<Vec<Key>> {
     let restore_one = |id| {
         let key = db.key(id)?;
+        let went_along = |other: &Key| {
+            key.is_current()
+                && other.is_past()
+                && other.forgotten_at.is_some()
+                && other.forgotten_at == key.forgotten_at
+        };
+        for past in db.versions(key.line())?.into_iter().filter(went_along) {
+            db.save_key(&Key { name: db.free_name(&past.name, &past.id)?, forgotten_at: None, ..past })?;
+        }
         let key = Key { name: db.free_name(&key.name, id)?, forgotten_at: None, ..key };
         db.save_key(&key)?;
         db.log(Action::Restore, &key, "Restored from the bin")?;
@@ -106,5 +124,5 @@ pub(super) fn erase(db: &Db, key: &Key) -> Result<()> {
     db.forget_leftover(&key.id)?;
     db.operation_ids_about(&key.id)?.iter().try_for_each(|operation| db.close_operation(operation))?;
     db.placement_summaries(&key.id)?.iter().try_for_each(|placement| placed::delete(db, &placement.id))?;
-    db.delete_key(&key.id)
+    db.delete_key(key)
 }

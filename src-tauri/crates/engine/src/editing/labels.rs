@@ -8,6 +8,7 @@ use keywright_model::{
 
 use crate::{
     issuer,
+    keys::versions,
     online::{Link, Online},
 };
 
@@ -33,6 +34,9 @@ pub fn edit(online: &Online, key: &str, edit: KeyEdit) -> Result<Key> {
         if let Some(name) = edit.name {
             key.name = names::check(&name)?;
             db.require_free_name(&key.name, &key.id)?;
+            if key.name != before.name {
+                versions::follow_rename(db, &mut key)?;
+            }
         }
         if let Some(tags) = edit.tags {
             key.tags = Labels::checked_lines("tags", tags)?;
@@ -73,8 +77,8 @@ pub fn edit(online: &Online, key: &str, edit: KeyEdit) -> Result<Key> {
             db.save_note(&key, &Labels::checked_note(note)?)?;
             changed.push("note".to_owned());
         }
-        if let Some(uses) = edit.uses.filter(|uses| db.uses(&key).as_ref() != Ok(uses)) {
-            db.save_uses(&key, &Labels::checked_lines("uses", uses)?)?;
+        if let Some(uses) = edit.uses.filter(|uses| db.places(&key).as_ref() != Ok(uses)) {
+            db.set_places(&key, &Labels::checked_lines("uses", uses)?)?;
             changed.push("uses".to_owned());
         }
         if key.origin == Origin::Issued {

@@ -4,12 +4,18 @@ use keywright_model::{Action, Error, ErrorCode, Key, KeyId, KeyKind, Origin, Res
 use keywright_store::vault::Db;
 
 use super::{attach, bin};
-use crate::{keys::placed, online::Online};
+use crate::{
+    keys::{placed, versions},
+    online::Online,
+    uses,
+};
 
 pub fn merge(online: &Online, key: &str, other: &str) -> Result<KeyId> {
     let (named, other) = online.read(|db| Ok((db.find_key(key)?, db.find_key(other)?)))?;
     let name = named.name.clone();
-    let (kept, absorbed) = if other.has_secret() && !named.has_secret() { (other, named) } else { (named, other) };
+    // The record that stays is the one with the secret, or the one that an account signs in with.
+    let other_stays = (other.has_secret() && !named.has_secret()) || online.read(|db| db.is_credential(&other.id))?;
+    let (kept, absorbed) = if other_stays { (other, named) } else { (named, other) };
     online.read(|db| require_mergeable(db, &kept, &absorbed))?;
     if kept.has_secret() {
         attach::require_not_refused(online, &absorbed, &online.read(|db| db.secrets(&kept))?)?;
@@ -22,7 +28,7 @@ pub fn merge(online: &Online, key: &str, other: &str) -> Result<KeyId> {
 
         let notes = [db.note(&kept)?, db.note(&absorbed)?];
         db.save_note(&kept, notes.join("\n").trim())?;
-        db.add_uses(&kept, db.uses(&absorbed)?)?;
+        uses::record::inherit(db, &absorbed, &kept)?;
         let new_tags = absorbed.tags.iter().filter(|tag| !kept.tags.contains(tag));
         let tags = kept.tags.iter().chain(new_tags).cloned().collect();
         let gone_name = if kept.name == name { absorbed.name.clone() } else { kept.name.clone() };
@@ -44,6 +50,7 @@ fn require_mergeable(db: &Db, kept: &Key, absorbed: &Key) -> Result<()> {
             let message = format!("“{}” is a key pair, was issued here, or is in the bin.", key.name);
             return refuse(message, "Merge stored and adopted tokens. For any other duplicate, forget one of the two.");
         }
+        versions::require_current(db, key)?;
         if db.rotation_involving(&key.id)?.is_some() || !db.operation_ids_about(&key.id)?.is_empty() {
             return refuse(format!("A rotation or an operation on “{}” is unfinished.", key.name), "Settle it first.");
         }

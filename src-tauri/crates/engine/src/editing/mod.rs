@@ -4,4 +4,5 @@ pub mod attach;
 pub mod bin;
 pub mod labels;
 pub mod merge;
+pub mod set;
 pub mod stored;

@@ -1,9 +1,9 @@
 //! Issuing a token, and keeping what it is granted in step with its record.
 
 use keywright_model::{
-    Action, Draft, Error, Grant, Key, KeyKind, Origin, Result, Role, Secret, Secrets, Status,
+    Action, BASE62, Draft, Error, Grant, Key, KeyKind, Origin, Result, Role, Secret, Secrets, Status,
     form::{Choice, Choices, Field, FieldKind, Form, Meaning, Values},
-    random,
+    random_secret,
 };
 use keywright_store::vault::Db;
 use sha2::{Digest, Sha256};
@@ -11,7 +11,6 @@ use sha2::{Digest, Sha256};
 use super::verifier;
 use crate::keys::twins;
 
-const BASE62: &[u8; 62] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 /// 238 random bits.
 const RANDOM_LENGTH: usize = 40;
 
@@ -32,16 +31,11 @@ pub fn form(db: &Db) -> Result<Form> {
 
 /// `kw_`, the random part, and six characters of its CRC-32, by which a scanner tells a real key from a lookalike.
 fn new_secret() -> Result<Secret> {
-    let mut body = String::with_capacity(RANDOM_LENGTH);
-    while body.len() < RANDOM_LENGTH {
-        // Six bits that fall outside the alphabet are dropped, so every character is equally likely.
-        let characters = random::<64>()?.into_iter().filter_map(|byte| BASE62.get(usize::from(byte & 63)));
-        body.extend(characters.map(|&character| char::from(character)).take(RANDOM_LENGTH - body.len()));
-    }
-    let crc = crc32fast::hash(body.as_bytes());
+    let body = random_secret(RANDOM_LENGTH)?;
+    let crc = crc32fast::hash(body.expose().as_bytes());
     let checksum: String =
         (0..6).rev().map(|place| char::from(BASE62[(crc / 62_u32.pow(place) % 62) as usize])).collect();
-    Ok(format!("kw_{body}{checksum}").into())
+    Ok(format!("kw_{}{checksum}", body.expose()).into())
 }
 
 pub(crate) fn issue(db: &Db, draft: &Draft, values: &Values, keep: bool) -> Result<(Key, Secrets)> {

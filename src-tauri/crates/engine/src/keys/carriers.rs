@@ -14,7 +14,7 @@ fn of(db: &Db, key: &Key, is_ours_to_kill: bool) -> Result<Vec<Key>> {
     else {
         return Ok(Vec::new());
     };
-    let places = db.uses(key).unwrap_or_default();
+    let places = db.line_places(key)?;
     if places.is_empty() && !is_ours_to_kill {
         return Ok(Vec::new());
     }
@@ -22,8 +22,8 @@ fn of(db: &Db, key: &Key, is_ours_to_kill: bool) -> Result<Vec<Key>> {
     let mut carriers = Vec::new();
     db.each_possible_carrier(&key.id, secret.expose().len(), |other| {
         let has_it = db.secret(&other, None).is_ok_and(|value| rewrite::contains(value.expose(), &secret, None));
-        let shares_a_place = || db.uses(&other).unwrap_or_default().iter().any(|place| places.contains(place));
-        if has_it && (is_ours_to_kill || shares_a_place()) && !db.is_credential(&other.id)? {
+        let shares_a_place = || db.places(&other).map(|own| own.iter().any(|place| places.contains(place)));
+        if has_it && (is_ours_to_kill || shares_a_place()?) && !db.is_credential(&other.id)? {
             carriers.push(other);
         }
         Ok(())
@@ -33,7 +33,7 @@ fn of(db: &Db, key: &Key, is_ours_to_kill: bool) -> Result<Vec<Key>> {
 
 pub(crate) fn uses(db: &Db, key: &Key) -> Result<Vec<String>> {
     let carriers = of(db, key, twins::is_ours_to_kill(db, key)?)?;
-    Ok(carriers.iter().flat_map(|carrier| db.uses(carrier).unwrap_or_default()).collect())
+    twins::places_of_all(db, &carriers)
 }
 
 /// Puts one key's secret in place of another's. Nothing is lost: `from` keeps the part that changes.

@@ -68,16 +68,18 @@ pub(crate) fn stored_beside(db: &Db, public_id: Option<&str>) -> Result<Option<K
     let Some(holder) = public_id.map(|id| db.key_same_as(id.as_bytes())).transpose()?.flatten() else {
         return Ok(None);
     };
-    let files = db.uses(&holder).unwrap_or_default();
+    let files = db.places(&holder)?;
     let variable = names::without_number(&holder.name);
     for (id_ending, secret_ending) in VARIABLE_PAIRS {
         let Some(stem) = variable.strip_suffix(id_ending) else { continue };
         let wanted = format!("{stem}{secret_ending}");
-        let mut partners = db.unplaced_tokens_named(&wanted)?;
-        partners.retain(|partner| {
-            let uses = db.uses(partner).unwrap_or_default();
-            uses == files || uses.iter().any(|place| files.contains(place))
-        });
+        let mut partners = Vec::new();
+        for partner in db.unplaced_tokens_named(&wanted)? {
+            let places = db.places(&partner)?;
+            if places == files || places.iter().any(|place| files.contains(place)) {
+                partners.push(partner);
+            }
+        }
         if partners.len() == 1 {
             return Ok(partners.pop());
         }

@@ -1,9 +1,11 @@
-//! How keys hang together: with their placements, their copies and the keys that they look like.
+//! How keys hang together: with their versions, their placements, their copies and the keys that they look like.
 
 pub(crate) mod carriers;
 pub mod dependents;
 pub mod identify;
+pub(crate) mod lifetime;
 pub mod lookalikes;
 pub mod pairs;
 pub mod placed;
 pub(crate) mod twins;
+pub mod versions;

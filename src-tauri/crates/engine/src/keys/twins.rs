@@ -1,7 +1,7 @@
 //! One key under several names. A record that only stores a copy of an issued or placed key, or the public id that goes
 //! with it, lives and dies with that key: its places are that key's too, and a rotation gives it the new value.
 
-use keywright_model::{Action, Key, KeyKind, Life, Origin, Result, Secret, Secrets, Status};
+use keywright_model::{Action, Key, KeyKind, Life, Origin, Result, Secret, Secrets, Status, Use};
 use keywright_store::vault::Db;
 
 /// Whether Keywright can kill it. Equal secrets that it only stores may be meant to part at a rotation.
@@ -23,7 +23,10 @@ pub(crate) fn copies(db: &Db, key: &Key) -> Result<Vec<Key>> {
     }
     let mut copies = Vec::new();
     for candidate in candidates {
-        let is_copy = candidate.origin == Origin::Stored && candidate.has_secret() && !is_ours_to_kill(db, &candidate)?;
+        let is_copy = candidate.origin == Origin::Stored
+            && !candidate.is_past()
+            && candidate.has_secret()
+            && !is_ours_to_kill(db, &candidate)?;
         if is_copy && !db.is_credential(&candidate.id)? {
             copies.push(candidate);
         }
@@ -34,7 +37,12 @@ pub(crate) fn copies(db: &Db, key: &Key) -> Result<Vec<Key>> {
 /// The places that its copies are used in, which stop working with it.
 pub(crate) fn shared_uses(db: &Db, key: &Key) -> Result<Vec<String>> {
     let copies = if is_ours_to_kill(db, key)? { copies(db, key)? } else { Vec::new() };
-    Ok(copies.iter().flat_map(|copy| db.uses(copy).unwrap_or_default()).collect())
+    places_of_all(db, &copies)
+}
+
+pub(super) fn places_of_all(db: &Db, keys: &[Key]) -> Result<Vec<String>> {
+    let each = keys.iter().map(|key| db.places(key));
+    Ok(each.collect::<Result<Vec<_>>>()?.concat())
 }
 
 /// Carries what has become of a token over to its copies.
@@ -77,6 +85,10 @@ pub(crate) fn switch_copies(db: &Db, from: &Key, to: &Key) -> Result<()> {
 pub(super) fn change_along(db: &Db, mut record: Key, secrets: &Secrets, with: &Key) -> Result<()> {
     record.life = Life { expires_at: record.life.expires_at, ..Life::new(Status::Active) };
     db.delete_digests(&record.id)?;
+    // What was seen at its places was the value that it had until now.
+    for seen in db.uses(record.line())?.into_iter().filter(|seen| seen.holds.as_ref() == Some(&record.id)) {
+        db.save_use(&Use { holds: None, seen_at: None, ..seen })?;
+    }
     db.save_secrets(&mut record, secrets, true)?;
     db.log(Action::Rotate, &record, format!("Changed along with “{}”", with.name))
 }

@@ -2,17 +2,18 @@
 
 use keywright_model::{
     Action, Error, ErrorCode, Key, Origin, Placement, Result, Rewritten, Rotation, RotationId, RotationMethod,
-    RotationStage, Status, Verification, names,
+    RotationStage, Standing, Status, Use, Verification,
 };
 use keywright_store::{Store, vault::Db};
 
-use super::{checklist, handover, record, rewrite, run, successor};
+use super::{handover, record, rewrite, run, successor};
 use crate::{
     journal::recovery,
-    keys::placed,
+    keys::{placed, versions},
     listing::pull,
     online::{Link, Online},
     placements::revoke,
+    uses::holding,
 };
 
 pub fn abandon(online: &Online, rotation: &RotationId) -> Result<Rotation> {
@@ -63,11 +64,11 @@ pub(super) fn require_way_back(online: &Online, rotation: &Rotation) -> Result<(
 pub(super) fn undo(online: &Online, rotation: &mut Rotation) -> Result<()> {
     let (old, new) = (rotation.old.clone(), rotation.successor.id.clone());
     note_files_with_new_key(online, rotation)?;
-    rewrite::restore_files(online, rotation)?;
+    rewrite::restore_files(online.store, rotation)?;
     let before = rotation.clone();
     if rotation.stage == RotationStage::Checklist {
         run::enter(online, rotation, RotationStage::Verifying, |db| {
-            handover::pass_on(db, &before, &new, &old, "abandoned")
+            handover::pass_on(db, &before, &new, &old, Standing::Abandoned)
         })?;
     }
     // An operation that stays unknown outlives the rotation, in the journal.
@@ -88,9 +89,10 @@ pub(super) fn undo(online: &Online, rotation: &mut Rotation) -> Result<()> {
 pub(super) fn note_files_with_new_key(online: &Online, rotation: &mut Rotation) -> Result<()> {
     online.read(|db| {
         let Some(new) = db.get_key(&rotation.successor.id)? else { return Ok(()) };
+        let old = db.key(&rotation.old)?;
         for check in &rotation.checklist {
             let is_noted = rotation.rewritten.iter().any(|file| file.place == check.place);
-            if !is_noted && rewrite::still_holds(db, &check.place, &new) {
+            if !is_noted && holding::holds(db, &check.place, &new, Some(&old)) {
                 rotation.rewritten.push(Rewritten { place: check.place.clone(), earlier_key_file: None });
             }
         }
@@ -98,13 +100,10 @@ pub(super) fn note_files_with_new_key(online: &Online, rotation: &mut Rotation) 
     })
 }
 
-/// Leaves the new key with no places and a name that says what it is.
+/// Leaves the new key with a name that says what it is.
 pub(super) fn set_aside(db: &Db, rotation: &Rotation) -> Result<Key> {
     let mut new = db.key(&rotation.successor.id)?;
-    checklist::pass_on_uses(db, rotation, &new, &db.key(&rotation.old)?, |_| false)?;
-    if new.name == rotation.successor.name {
-        new.name = db.free_name(&format!("{} (abandoned)", names::tidy(&rotation.name)), &new.id)?;
-    }
+    new.lineage.standing = Standing::Abandoned;
     if new.origin == Origin::Stored && rotation.verification == Verification::Failed {
         // What was pasted may be a mistyped copy of a real key, which must not be known by this record.
         for placement in placed::live(db, &new, None)? {
@@ -113,7 +112,7 @@ pub(super) fn set_aside(db: &Db, rotation: &Rotation) -> Result<Key> {
         new.life.state = Status::Unknown;
         new.public_id = None;
     }
-    db.save_key(&new)?;
+    versions::save_labelled(db, &mut new, &db.key(&rotation.old)?.name)?;
     Ok(new)
 }
 
@@ -131,11 +130,14 @@ pub(super) fn describe(db: &Db, rotation: &Rotation, new: Option<&Key>) -> Resul
         Some(_) => "The new key stops working.",
     };
     let mut sentences = vec![fate.to_owned()];
-    let gained = new.and_then(|new| db.uses(new).ok()).unwrap_or_default();
-    let is_gained = |place: &String| gained.contains(place) && !rotation.successor.uses.contains(place);
+    let uses = new.map(|new| db.uses(new.line())).transpose()?.unwrap_or_default();
+    // A use that names no version was recorded for the current one.
+    let has_new =
+        |record: &Use| new.is_some_and(|new| record.holds.as_ref().map_or(new.is_current(), |held| *held == new.id));
+    let is_gained = |place: &String| uses.iter().any(|record| record.place == *place && has_new(record));
     let mut ticked = Vec::new();
     let mut added = Vec::new();
-    for check in rotation.checklist.iter().filter(|check| !check.is_file) {
+    for check in rotation.checklist.iter().filter(|check| !check.is_file && !check.is_chore) {
         if check.done {
             ticked.push(check.place.as_str());
         } else if is_gained(&check.place) {
@@ -161,6 +163,13 @@ pub fn close(store: Store, id: &RotationId) -> Result<()> {
         let old = db.key(&old)?;
         if let Some(rotation) = rotation.filter(|_| old.life.status(db.now).has_ended()) {
             db.keep_leftover(&rotation)?;
+        }
+        // No rotation will ever give it the name now.
+        for mut candidate in
+            db.versions(old.line())?.into_iter().filter(|key| key.lineage.standing == Standing::Candidate)
+        {
+            candidate.lineage.standing = Standing::Abandoned;
+            db.save_key(&candidate)?;
         }
         db.log(Action::Rotate, &old, "Rotation closed without changes")?;
         db.delete_rotation(id)

@@ -6,21 +6,38 @@ use keywright_files as files;
 use keywright_model::{Error, ErrorCode, Key, Result, Rotation, RotationId, UseCheck};
 use keywright_store::{Store, vault::Db};
 
-use super::{record, rewrite::still_holds};
-use crate::keys::{carriers, twins};
+use super::record;
+use crate::{
+    keys::{carriers, twins},
+    uses::{self, holding},
+};
 
 pub fn tick(store: Store, rotation: &RotationId, place: &str, done: bool) -> Result<Rotation> {
     record::claimed(store, rotation, |rotation| {
-        let old = store.read(|db| db.key(&rotation.old))?;
-        let check = entry(rotation, place)?;
-        if done && store.read(|db| Ok(still_holds(db, &check.place, &old)))? {
-            let message = format!("{} still holds the old key.", check.place);
-            return Err(Error::new(ErrorCode::Conflict, message, "Update the file first, or finish anyway."));
-        }
-        check.done = done;
-        store.write(|db| db.save_rotation(rotation))?;
+        entry(rotation, place)?.done = done;
+        store.write(|db| {
+            let old = db.key(&rotation.old)?;
+            let new = db.get_key(&rotation.successor.id)?;
+            if done && holds_earlier(db, place, &old, new.as_ref())? {
+                let message = format!("{place} still holds the old key.");
+                return Err(Error::new(ErrorCode::Conflict, message, "Update the file first, or finish anyway."));
+            }
+            match new.filter(|_| done) {
+                Some(new) => uses::record::note_seen(db, &new, place)?,
+                None => uses::record::note_presumed(db, &old, place)?,
+            }
+            db.save_rotation(rotation)
+        })?;
         Ok(rotation.clone())
     })
+}
+
+/// Whether a file has the old key, or one from before it.
+pub(super) fn holds_earlier(db: &Db, place: &str, old: &Key, new: Option<&Key>) -> Result<bool> {
+    match new {
+        Some(new) => Ok(holding::other_version_in(db, place, new)?.is_some()),
+        None => Ok(holding::holds(db, place, old, None)),
+    }
 }
 
 pub(super) fn entry<'a>(rotation: &'a mut Rotation, place: &str) -> Result<&'a mut UseCheck> {
@@ -35,7 +52,7 @@ pub(super) fn entry<'a>(rotation: &'a mut Rotation, place: &str) -> Result<&'a m
 }
 
 pub(super) fn unticked(place: String) -> UseCheck {
-    UseCheck { is_file: files::path_in(&place).is_some(), place, done: false }
+    UseCheck { is_file: files::path_in(&place).is_some(), place, done: false, is_chore: false }
 }
 
 /// Adds the places that were recorded on either key since the start, and unticks a file that has the old key again.
@@ -44,15 +61,15 @@ pub(super) fn bring_up_to_date(db: &Db, rotation: &mut Rotation) -> Result<()> {
     let new = db.get_key(&rotation.successor.id)?;
     let mut listed: HashSet<_> = rotation.checklist.iter().map(|check| check.place.clone()).collect();
     for key in [&old].into_iter().chain(&new) {
-        let places = db.uses(key).unwrap_or_default().into_iter().chain(twins::shared_uses(db, key)?);
+        let places = db.line_places(key)?.into_iter().chain(twins::shared_uses(db, key)?);
         for place in places.filter(|place| listed.insert(place.clone())) {
             // As when the new key has just been exported there.
-            let done = new.as_ref().is_some_and(|new| still_holds(db, &place, new));
+            let done = new.as_ref().is_some_and(|new| holding::holds(db, &place, new, Some(&old)));
             rotation.checklist.push(UseCheck { done, ..unticked(place) });
         }
     }
     for check in rotation.checklist.iter_mut().filter(|check| check.done && check.is_file) {
-        check.done = !still_holds(db, &check.place, &old);
+        check.done = !holds_earlier(db, &check.place, &old, new.as_ref())?;
     }
     Ok(())
 }
@@ -65,20 +82,4 @@ pub(super) fn add_late_carriers(db: &Db, rotation: &mut Rotation) -> Result<()> 
         }
     }
     Ok(())
-}
-
-/// Leaves the places with the key that stays. The other keeps those that `still_its_own` says so of.
-pub(super) fn pass_on_uses(
-    db: &Db,
-    rotation: &Rotation,
-    from: &Key,
-    to: &Key,
-    still_its_own: impl Fn(&String) -> bool,
-) -> Result<()> {
-    let (Ok(mut uses), Ok(_)) = (db.uses(from), db.uses(to)) else { return Ok(()) };
-    // Both keys began with the same places, so one that `to` lacks now was taken off it on purpose.
-    let from_the_start: HashSet<_> = rotation.successor.uses.iter().collect();
-    db.add_uses(to, uses.iter().filter(|place| !from_the_start.contains(place)).cloned())?;
-    uses.retain(still_its_own);
-    db.save_uses(from, &uses)
 }

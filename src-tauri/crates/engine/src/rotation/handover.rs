@@ -1,12 +1,12 @@
 //! Passing a key's name, its accounts and its copies to the other key of a rotation.
 
-use keywright_model::{Account, Action, Key, KeyId, Result, Rotation, RotationMethod, RotationStage, names};
+use keywright_model::{Account, Action, KeyId, Result, Rotation, RotationMethod, RotationStage, Standing};
 use keywright_store::vault::Db;
 
 use super::run;
 use crate::{
     accounts::identity,
-    keys::{carriers, placed, twins},
+    keys::{carriers, placed, twins, versions},
     listing::pull,
     online::Online,
 };
@@ -16,7 +16,7 @@ pub(super) fn hand_over(online: &Online, rotation: &mut Rotation) -> Result<()> 
     let (old, new) = (&before.old, &before.successor.id);
     run::enter(online, rotation, RotationStage::Checklist, |db| {
         take_over_placements(db, old, new)?;
-        pass_on(db, &before, old, new, "old")
+        pass_on(db, &before, old, new, Standing::Earlier)
     })?;
     // A pasted credential gets its placement from a listing. The next sync would do as well.
     let _ = online.read(|db| db.key(new)).and_then(|new| pull::place_credential(online, &new));
@@ -34,14 +34,9 @@ fn take_over_placements(db: &Db, old: &KeyId, new: &KeyId) -> Result<()> {
     Ok(())
 }
 
-/// The giver's name gets `label` after it.
-pub(super) fn pass_on(db: &Db, rotation: &Rotation, from: &KeyId, to: &KeyId, label: &str) -> Result<()> {
-    let mut giver = db.key(from)?;
-    let name = giver.name.clone();
-    giver.name = db.free_name(&format!("{} ({label})", names::tidy(&name)), from)?;
-    db.save_key(&giver)?;
-    let taker = Key { name, ..db.key(to)? };
-    db.save_key(&taker)?;
+/// The giver is left with `standing`.
+pub(super) fn pass_on(db: &Db, rotation: &Rotation, from: &KeyId, to: &KeyId, standing: Standing) -> Result<()> {
+    let (giver, taker) = versions::pass_name(db, from, to, standing)?;
     let is_ours_to_kill = twins::is_ours_to_kill(db, &db.key(&rotation.old)?)?;
     if is_ours_to_kill {
         twins::switch_copies(db, &giver, &taker)?;

@@ -1,9 +1,9 @@
 //! A rotation that ended with places still on the old key. Its record is kept aside until they are dealt with.
 
-use keywright_model::{Error, ErrorCode, Key, Result, Rotation, RotationStage, UseCheck};
+use keywright_model::{Error, ErrorCode, Key, Result, Rotation, RotationStage};
 use keywright_store::vault::Db;
 
-use super::rewrite::still_holds;
+use crate::uses::holding;
 
 pub(crate) struct Leftover {
     pub old: Key,
@@ -17,10 +17,19 @@ pub(crate) fn all(db: &Db) -> Result<Vec<Leftover>> {
     for rotation in db.leftovers()? {
         let Some(old) = db.get_key(&rotation.old)?.filter(|old| old.forgotten_at.is_none()) else { continue };
         // A file can be seen to have been mended by hand, if the vault knows what to look for.
-        let is_left = |check: &&UseCheck| {
-            !check.done && (!check.is_file || !old.has_secret() || still_holds(db, &check.place, &old))
-        };
-        let places: Vec<_> = rotation.checklist.iter().filter(is_left).map(|check| check.place.clone()).collect();
+        let new = db.get_key(&rotation.successor.id)?;
+        let mut places = Vec::new();
+        for check in rotation.checklist.iter().filter(|check| !check.done) {
+            // Once a use has been given a later version, its record says so.
+            let has_moved_on = db
+                .get_use(old.line(), &check.place)?
+                .is_some_and(|record| record.seen_at.is_some() && record.holds.as_ref() != Some(&old.id));
+            let is_visible = check.is_file && old.has_secret();
+            let is_left = if is_visible { holding::holds(db, &check.place, &old, new.as_ref()) } else { !has_moved_on };
+            if is_left {
+                places.push(check.place.clone());
+            }
+        }
         if !places.is_empty() {
             found.push(Leftover { can_reopen: can_reopen(db, &rotation)?, old, places });
         }
@@ -29,7 +38,7 @@ pub(crate) fn all(db: &Db) -> Result<Vec<Leftover>> {
 }
 
 fn can_reopen(db: &Db, rotation: &Rotation) -> Result<bool> {
-    let is_in_use = |new: Key| new.forgotten_at.is_none() && !new.life.status(db.now).has_ended();
+    let is_in_use = |new: Key| new.is_current() && new.forgotten_at.is_none() && !new.life.status(db.now).has_ended();
     Ok(db.get_key(&rotation.successor.id)?.is_some_and(is_in_use)
         && db.rotation_involving(&rotation.successor.id)?.is_none()
         && db.rotation_involving(&rotation.old)?.is_none())
@@ -43,8 +52,12 @@ pub fn reopen(db: &Db, key: &str) -> Result<Rotation> {
         return Err(Error::new(ErrorCode::NotFound, message, "The audit lists those that did."));
     };
     if !can_reopen(db, &ended)? {
-        let message = "The key that took over is dead, in the bin, or being rotated itself.";
-        return Err(Error::new(ErrorCode::Conflict, message, "Update the places by hand, then forget the old key."));
+        let message = "The key that took over is dead, in the bin, being rotated or replaced itself.";
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            message,
+            "Update the places from the key's details, or with `keywright deliver`.",
+        ));
     }
     let rotation = Rotation {
         stage: RotationStage::Checklist,

@@ -5,7 +5,7 @@ pub mod abandon;
 pub mod checklist;
 mod handover;
 pub mod leftovers;
-mod lifetime;
+
 mod outlook;
 mod paste;
 mod plan;

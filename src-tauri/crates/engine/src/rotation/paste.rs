@@ -2,7 +2,7 @@
 
 use keywright_model::{
     Action, Draft, Error, ErrorCode, Key, KeyId, Origin, Placement, Result, Rotation, RotationMethod, RotationStage,
-    SecretField, Secrets, Status, Verification,
+    SecretField, Secrets, Standing, Status, Verification,
     form::{Field, FieldKind, Form},
     redact::{ending, redact_masked},
 };
@@ -13,6 +13,7 @@ use crate::{
     keys::placed,
     listing::pull,
     online::{Link, Online},
+    uses::{self, holding},
 };
 
 pub(super) struct Pasted {
@@ -61,10 +62,10 @@ fn is_another_key(db: &Db, holder: &Key, old: &Key) -> Result<bool> {
     if holder.forgotten_at.is_some() || (own_rotation.is_some() && db.rotation_involving(&holder.id)? == own_rotation) {
         return Ok(false);
     }
-    let places = db.uses(holder).unwrap_or_default();
+    let places = db.places(holder)?;
     let is_placed = |key: &Key| db.placement_summaries(&key.id).map(|placed| !placed.is_empty());
     let is_in_use = holder.origin != Origin::Stored || !places.is_empty();
-    let holds_both = |place: &String| rewrite::still_holds(db, place, holder) && rewrite::still_holds(db, place, old);
+    let holds_both = |place: &String| holding::holds(db, place, holder, None) && holding::holds(db, place, old, None);
     Ok((is_in_use && is_placed(holder)? && is_placed(old)?) || places.iter().any(holds_both))
 }
 
@@ -119,17 +120,18 @@ pub(super) fn correct(online: &Online, rotation: &mut Rotation, fields: Vec<Secr
         return Err(Error::new(ErrorCode::Conflict, message, "Finish this rotation, then rotate again."));
     }
     abandon::note_files_with_new_key(online, rotation)?;
-    rewrite::restore_files(online, rotation)?;
+    rewrite::restore_files(online.store, rotation)?;
     let mut next = rotation.clone();
     next.successor.id = KeyId::generate()?;
     next.stage = RotationStage::Verifying;
+    next.successor.lineage.version += 1;
     next.verification = Verification::NotYet;
     next.problem = None;
     next.rewritten.clear();
     next.checklist.iter_mut().for_each(|check| check.done = false);
     *rotation = online.write(|db| {
         if rotation.stage == RotationStage::Checklist {
-            handover::pass_on(db, rotation, &first.id, &old.id, "abandoned")?;
+            handover::pass_on(db, rotation, &first.id, &old.id, Standing::Abandoned)?;
         }
         let mut first = abandon::set_aside(db, rotation)?;
         next.successor.name = db.free_name(&next.successor.name, &next.successor.id)?;
@@ -144,6 +146,9 @@ pub(super) fn correct(online: &Online, rotation: &mut Rotation, fields: Vec<Secr
             }
         }
         db.save_key(&first)?;
+        for check in rotation.checklist.iter().filter(|check| check.done) {
+            uses::record::note_presumed(db, &old, &check.place)?;
+        }
         db.log(Action::Create, &second, format!("Pasted again, to replace “{}”", rotation.name))?;
         db.delete_rotation(&next.id)?;
         db.save_rotation(&next)?;

@@ -1,5 +1,7 @@
 //! The pure part of rotation: the ways in which a key can be replaced, and what each will cost.
 
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, Utc};
 use keywright_model::{
     Error, Key, KeyKind, Origin, RotationMethod,
@@ -9,7 +11,8 @@ use keywright_model::{
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::{lifetime::Renewal, paste};
+use super::paste;
+use crate::keys::lifetime::Renewal;
 
 /// The field that sets a reminder on the new key.
 pub(super) const REMINDER: &str = "expires";
@@ -26,8 +29,17 @@ pub struct RotationOption {
     pub form: Form,
     /// The fields of `form` whose values on the old key are not known. The rotation starts only once each is given.
     pub untold: Vec<String>,
+    /// Why each of those is asked for, by its id.
+    pub why_untold: BTreeMap<String, String>,
     /// Where no provider ends the new key, the field for its reminder. It goes in `values`.
     pub reminder: Option<Field>,
+}
+
+impl RotationOption {
+    fn ask_for(&mut self, field: &Field, reason: String) {
+        self.untold.push(field.id.clone());
+        self.why_untold.insert(field.id.clone(), reason);
+    }
 }
 
 pub(super) struct Situation {
@@ -113,6 +125,7 @@ impl Situation {
             blocker: None,
             form: Vec::new(),
             untold: Vec::new(),
+            why_untold: BTreeMap::new(),
             reminder: self.reminder(),
         }
     }
@@ -155,10 +168,10 @@ impl Situation {
         match (field.meaning, self.renewal) {
             (Some(Meaning::Expiry), Renewal::Until(date)) => field = field.default(date),
             (Some(Meaning::Expiry), Renewal::Unknown) => {
-                option.warnings.push(
+                option.ask_for(
+                    &field,
                     "It is not known how long the old key was made to live. Choose when the new one ends.".to_owned(),
                 );
-                option.untold.push(field.id.clone());
                 field.default = None;
                 field.advanced = false;
             }
@@ -208,11 +221,11 @@ fn successor(situation: &Situation) -> RotationOption {
         for field in &place.new_form {
             if place.untold.contains(&field.id) {
                 let provider = &place.provider.name;
-                option.warnings.push(format!(
-                    "{provider} does not tell “{}” of the old key. Give it for the new one.",
-                    field.label
-                ));
-                option.untold.push(field.id.clone());
+                let label = &field.label;
+                option.ask_for(
+                    field,
+                    format!("{provider} does not tell “{label}” of the old key. Give it for the new one."),
+                );
                 let required = field.meaning == Some(Meaning::Roles);
                 option.form.push(Field { default: None, advanced: false, required, ..field.clone() });
             } else if field.meaning == Some(Meaning::Expiry) {

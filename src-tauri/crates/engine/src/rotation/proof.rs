@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use keywright_model::{Error, ErrorCode, Result, Rotation, RotationMethod, Verification};
+use keywright_model::{Error, ErrorCode, Result, Rotation, RotationMethod, Status, Verification};
 
 use super::paste;
 use crate::{
@@ -16,7 +16,7 @@ pub(super) fn verify(online: &Online, rotation: &mut Rotation) -> Result<()> {
     let error = match prove(online, rotation) {
         Ok(was_tried) => {
             rotation.verification = if was_tried { Verification::Passed } else { Verification::Impossible };
-            return Ok(());
+            return note_on_pasted_key(online, rotation, Status::Active);
         }
         Err(error) => error,
     };
@@ -26,6 +26,9 @@ pub(super) fn verify(online: &Online, rotation: &mut Rotation) -> Result<()> {
         return Err(error.after("The new key could not be tried."));
     }
     rotation.verification = Verification::Failed;
+    if error.code == WrongCredential {
+        note_on_pasted_key(online, rotation, Status::Unknown)?;
+    }
     let error = error.after("The new key could not be shown to work.");
     Err(match (error.code, rotation.method) {
         (WrongCredential, RotationMethod::Paste) => error.with_hint("Paste it again, or abandon the rotation."),
@@ -33,6 +36,23 @@ pub(super) fn verify(online: &Online, rotation: &mut Rotation) -> Result<()> {
             "Try again later, abandon the rotation, or finish it anyway if you have tried the key yourself.",
         ),
         _ => error,
+    })
+}
+
+/// No provider speaks for a pasted key that it refuses, and what was pasted must not pass for an active key.
+fn note_on_pasted_key(online: &Online, rotation: &Rotation, state: Status) -> Result<()> {
+    if rotation.method != RotationMethod::Paste {
+        return Ok(());
+    }
+    online.write(|db| {
+        let mut new = db.key(&rotation.successor.id)?;
+        let is_open_question = matches!(new.life.state, Status::Active | Status::Unknown)
+            && !placed::live(db, &new, None)?.iter().any(|placement| placement.out_of_reach);
+        if is_open_question && new.life.state != state {
+            new.life.state = state;
+            db.save_key(&new)?;
+        }
+        Ok(())
     })
 }
 

@@ -1,7 +1,7 @@
 //! The steps of a rotation, from the new key to the old one's end.
 
 use keywright_model::{
-    Action, Error, ErrorCode, Key, Result, Rotation, RotationId, RotationMethod, RotationStage, SecretField, Status,
+    Action, Error, ErrorCode, Result, Rotation, RotationId, RotationMethod, RotationStage, SecretField, Status,
     Verification, form::Values,
 };
 use keywright_store::vault::Db;
@@ -14,9 +14,6 @@ use crate::{
     online::{Link, Online},
     placements::revoke,
 };
-
-/// What the old key's history says of a rotation that was finished.
-const REPLACED: &str = "Replaced";
 
 /// A `method` or `values` other than those that it began with are refused. `fields` correct a pasted key.
 pub fn resume(
@@ -139,6 +136,9 @@ fn require_ready(rotation: &Rotation) -> Result<()> {
         _ if rotation.abandoning || rotation.stage == RotationStage::Creating => {
             not_yet("The new key is not in place.", "Go on with the rotation, or abandon it.")
         }
+        Some(unticked) if unticked.is_chore => {
+            not_yet(format!("This is still to do. {}", unticked.place), "Do it and tick it off, or finish anyway.")
+        }
         Some(unticked) => not_yet(
             format!("“{}” may still use the old key.", unticked.place),
             "Update it and tick it off, or finish anyway.",
@@ -196,20 +196,9 @@ fn retire(online: &Online, rotation: &mut Rotation) -> Result<()> {
         }
         carriers::end_with(db, &old)?;
         let new = db.key(&ending.successor.id)?;
-        checklist::pass_on_uses(db, &ending, &old, &new, |place| ending.waived.contains(place))?;
+
         db.keep_leftover(&ending)?;
-        db.log(Action::Rotate, &old, REPLACED)?;
+        db.log(Action::Rotate, &old, "Replaced")?;
         db.log(Action::Rotate, &new, format!("Took over from “{}”", old.name))
     })
-}
-
-/// A plan can be answered long after it was shown. A second successor would be a live key that nothing uses.
-pub(super) fn require_not_replaced(db: &Db, key: &Key) -> Result<()> {
-    if key.life.status(db.now) != Status::Active && db.has_logged(&key.id, Action::Rotate, Some(REPLACED))? {
-        return not_yet(
-            format!("A rotation has replaced “{}” already.", key.name),
-            "Rotate the key that took over from it.",
-        );
-    }
-    Ok(())
 }

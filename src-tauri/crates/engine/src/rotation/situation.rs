@@ -6,13 +6,12 @@ use keywright_model::{
 };
 
 use super::{
-    lifetime::Renewal,
     plan::{Place, Situation},
     successor,
 };
 use crate::{
     journal,
-    keys::{dependents, lookalikes},
+    keys::{dependents, lifetime::Renewal, lookalikes},
     listing::pull,
     online::{Link, Online},
     placements::revoke,

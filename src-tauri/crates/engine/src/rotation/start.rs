@@ -2,18 +2,20 @@
 
 use chrono::{DateTime, Utc};
 use keywright_model::{
-    Action, Draft, Error, ErrorCode, Key, Labels, Result, Rotation, RotationId, RotationMethod, RotationStage,
-    SecretField, Verification,
+    Action, Draft, Error, ErrorCode, Key, Result, Rotation, RotationId, RotationMethod, RotationStage, SecretField,
+    UseCheck, Verification,
     form::{self, Values},
 };
 
 use super::{
     RotationOption, checklist,
-    lifetime::Renewal,
     plan::{self, REMINDER},
     record, run, situation, successor,
 };
-use crate::{keys::pairs::SparePair, online::Online};
+use crate::{
+    keys::{lifetime::Renewal, pairs::SparePair, versions},
+    online::Online,
+};
 
 /// The ways in which a key can be replaced.
 pub struct Ways {
@@ -33,7 +35,7 @@ fn plan_with_situation(online: &Online, reference: &str) -> Result<(Ways, Option
     let under_way = online.read(|db| db.rotation_involving(&key.id))?;
     let mut situation = None;
     if under_way.is_none() {
-        online.read(|db| run::require_not_replaced(db, &key))?;
+        online.read(|db| versions::require_current(db, &key))?;
         situation = Some(situation::of(online, &key)?);
     }
     let options = situation.as_ref().map(plan::options).unwrap_or_default();
@@ -79,33 +81,26 @@ pub fn start(
     let id = online.write(|db| {
         // Planning and generating take time, in which another program may have rotated this key.
         let old = db.key(&situation.key.id)?;
-        run::require_not_replaced(db, &old)?;
+        versions::require_current(db, &old)?;
         if db.rotation_involving(&old.id)?.is_some() {
             return Err(already_under_way(&old.name));
         }
         if old.forgotten_at.is_some() {
             return Err(Error::new(ErrorCode::Conflict, format!("“{}” is in the bin.", old.name), "Restore it first."));
         }
-        let uses = db.uses(&old)?;
+
         let mut chores: Vec<_> = situation.places.iter().flat_map(|place| place.chores.clone()).collect();
         chores.sort();
         chores.dedup();
-        let checklist = situation.uses.iter().cloned().chain(chores).map(checklist::unticked).collect();
-        let labels = Labels {
-            note: db.note(&old)?,
-            tags: old.tags.clone(),
-            uses: Vec::new(),
-            roles: old.roles.clone(),
-            expires: None,
-        };
-        let draft = db.draft_named_freely(&format!("{} (new)", old.name), labels)?;
+        let chores = chores.into_iter().map(|chore| UseCheck { is_chore: true, ..checklist::unticked(chore) });
+        let checklist = situation.uses.iter().cloned().map(checklist::unticked).chain(chores).collect();
         let rotation = Rotation {
             id: RotationId::generate()?,
             name: old.name.clone(),
             method: option.method,
             stage: RotationStage::Creating,
             old: old.id.clone(),
-            successor: Draft { expires_at, uses, ..draft },
+            successor: Draft { expires_at, ..versions::next_draft(db, &old)? },
             values,
             verification: Verification::NotYet,
             checklist,

@@ -78,8 +78,6 @@ pub enum Meaning {
     Roles,
     Expiry,
     AllowedIps,
-    /// How many days a reissued key's predecessor keeps working.
-    GraceDays,
 }
 
 impl Choice {

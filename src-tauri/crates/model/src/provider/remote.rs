@@ -66,9 +66,27 @@ pub enum LastUse {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(from = "StoredFact")]
 pub struct Fact {
+    /// What code goes by. The label is for people, and may be reworded.
+    pub id: String,
     pub label: String,
     pub value: String,
+}
+
+/// Format 1 stored no ids.
+#[derive(Deserialize)]
+struct StoredFact {
+    id: Option<String>,
+    label: String,
+    value: String,
+}
+
+impl From<StoredFact> for Fact {
+    fn from(StoredFact { id, label, value }: StoredFact) -> Self {
+        let fact = Self::new(label, value);
+        Self { id: id.unwrap_or(fact.id), ..fact }
+    }
 }
 
 /// A key from a reply, with its secret where the reply has one.
@@ -89,7 +107,7 @@ impl RemoteKey {
         // Facts that explain a state go with it.
         let mut facts = if state == older.state { older.facts } else { Vec::new() };
         for fact in newer.facts {
-            match facts.iter_mut().find(|known| known.label == fact.label) {
+            match facts.iter_mut().find(|known| known.id == fact.id) {
                 Some(known) => *known = fact,
                 None => facts.push(fact),
             }
@@ -111,6 +129,10 @@ impl RemoteKey {
             settings: older.settings.iter().chain(newer.settings.iter()).collect(),
             ..newer
         }
+    }
+
+    pub fn fact(&self, id: &str) -> Option<&str> {
+        self.facts.iter().find(|fact| fact.id == id).map(|fact| fact.value.as_str())
     }
 
     pub fn label(&self) -> &str {
@@ -137,8 +159,10 @@ impl LastUse {
 }
 
 impl Fact {
+    /// With an id that is made from the label.
     pub fn new(label: impl Into<String>, value: impl Into<String>) -> Self {
-        Self { label: label.into(), value: value.into() }
+        let label = label.into();
+        Self { id: label.to_lowercase().replace(' ', "_"), label, value: value.into() }
     }
 }
 

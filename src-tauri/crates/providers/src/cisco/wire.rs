@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// Saved operations hold this label, and their recovery finds the time by it. Changing it would break that.
-const LAST_REFRESHED: &str = "Last refreshed";
+const LAST_REFRESHED: &str = "last_refreshed";
 
 /// A reply of the form `{message, key}`.
 pub fn wrapped_key(reply: &RawReply) -> Result<Reported> {
@@ -32,7 +32,8 @@ pub fn key(mut fields: Fields) -> Result<Reported> {
     fields.fact("creatorEmail", "Creator's email");
     fields.fact("creatorKeyId", "Created with key");
     fields.date_fact("modifiedAt", "Modified");
-    fields.date_fact("lastRefreshedAt", LAST_REFRESHED);
+    let refreshed = fields.date("lastRefreshedAt");
+    fields.note_as(LAST_REFRESHED, "Last refreshed", refreshed.map(json::timestamp));
     let secrets = fields.text("clientSecret").map(|secret| Secrets::new("client_secret", secret));
     let secrets = secrets.map(|secrets| match &client_id {
         Some(id) => secrets.with("client_id", id.clone()),
@@ -61,7 +62,7 @@ pub fn key(mut fields: Fields) -> Result<Reported> {
 }
 
 pub fn last_refreshed(key: &RemoteKey) -> Option<&str> {
-    key.facts.iter().find(|fact| fact.label == LAST_REFRESHED).map(|fact| fact.value.as_str())
+    key.fact(LAST_REFRESHED)
 }
 
 pub fn complaint(reply: &RawReply) -> Complaint {

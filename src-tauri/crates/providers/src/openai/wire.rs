@@ -15,7 +15,7 @@ use crate::{
 };
 
 pub const ADDRESS_REFUSED: &str = "ip_not_authorized";
-const KEY_NAME_LABEL: &str = "Key name";
+const OWN_NAME: &str = "key_name";
 
 /// The project and OpenAI's own id, in a key's id.
 pub fn split_id(id: &str) -> Result<(&str, &str)> {
@@ -28,7 +28,7 @@ pub fn service_account(key: &RemoteKey) -> Option<&str> {
 
 /// The name of the key itself, where `name` is its service account's.
 pub fn own_name(key: &RemoteKey) -> Option<&str> {
-    key.facts.iter().find(|fact| fact.label == KEY_NAME_LABEL).map(|fact| fact.value.as_str())
+    key.fact(OWN_NAME)
 }
 
 /// Whether a create with these values made the key's service account too.
@@ -88,7 +88,8 @@ fn key(mut fields: Fields, account: Option<Fields>, user: Option<Fields>, projec
         owner = account.fact("id", "Service account");
         account.date_fact("created_at", "Service account created");
         fields.absorb("service_account", account);
-        fields.fact("name", KEY_NAME_LABEL);
+        let own_name = fields.text("name");
+        fields.note_as(OWN_NAME, "Key name", own_name);
     } else if let Some(mut user) = user {
         user.tag("object", "organization.project.user");
         role = user.text("role");

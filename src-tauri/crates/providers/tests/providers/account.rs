@@ -1,4 +1,4 @@
-//! Drives a provider as core does: forms checked first, then prepare, send and read.
+//! Drives a provider as the engine does: forms checked first, then prepare, send and read.
 
 use std::{
     ops::Deref,

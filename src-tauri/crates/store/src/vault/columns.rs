@@ -43,6 +43,10 @@ pub(crate) fn plain<T: DeserializeOwned>(row: &Row, column: usize) -> rusqlite::
     row.get(column).map(|Plain(value)| value)
 }
 
+pub(crate) fn optional_plain<T: DeserializeOwned>(row: &Row, column: usize) -> rusqlite::Result<Option<T>> {
+    Ok(row.get::<_, Option<_>>(column)?.map(|Plain(value)| value))
+}
+
 pub(crate) fn json<T: DeserializeOwned>(row: &Row, column: usize) -> rusqlite::Result<T> {
     row.get(column).map(|Json(value)| value)
 }

@@ -7,6 +7,7 @@ use super::{
     Db,
     errors::{damaged, from_sql, too_new},
 };
+use crate::format_1;
 
 /// Each makes the next version of the schema. A released one is never edited.
 const STEPS: [&str; 2] = [include_str!("migrations/1.sql"), include_str!("migrations/2.sql")];
@@ -27,6 +28,9 @@ pub(super) fn version(sql: &Connection) -> Result<u32> {
 pub(super) fn upgrade(db: &Db, from_version: u32) -> Result<()> {
     for step in STEPS.iter().skip(from_version as usize) {
         db.sql.execute_batch(step).map_err(from_sql)?;
+    }
+    if from_version == 1 {
+        format_1::link_vault(db)?;
     }
     db.sql.pragma_update(None, "user_version", VERSION).map_err(from_sql)?;
     Ok(())

@@ -5,10 +5,11 @@ use std::{collections::BTreeMap, io::Read};
 use chrono::{DateTime, Utc};
 use keywright_model::{
     Account, Error, ErrorCode, Event, Grant, Key, KeyId, KeyKind, Operation, Origin, Placement, Result, Role, Rotation,
-    Secret, Settings, provider::RawReply,
+    Secret, Settings, Use, provider::RawReply,
 };
 use keywright_store::{
     Table,
+    format_1::{self, Linked, Records},
     vault::{Address, Db},
 };
 use serde::{Deserialize, Serialize, Serializer};
@@ -20,7 +21,7 @@ use super::{
 };
 
 const FORMAT: &str = "keywright-backup";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// How much of a file must read as the start of a backup before the rest is taken into memory.
 const FIRST_LOOK: u64 = 64 * 1024;
 
@@ -43,6 +44,8 @@ pub struct Document {
     pub(super) auto_backup: Option<SavedSchedule>,
     pub roles: Vec<Role>,
     pub(super) keys: Vec<WholeKey>,
+    #[serde(default)]
+    pub uses: Vec<Use>,
     pub accounts: Vec<Account>,
     pub placements: Vec<Placement>,
     pub(super) operations: Vec<WholeOperation>,
@@ -75,7 +78,9 @@ pub(super) struct WholeKey {
     pub unkept_sha256: Vec<String>,
     pub public_pem: Option<String>,
     pub note: String,
-    pub uses: Vec<String>,
+    /// Version 1 had the places here.
+    #[serde(default, skip_serializing, rename = "uses")]
+    places: Vec<String>,
     pub grant: Option<Grant>,
 }
 
@@ -126,7 +131,7 @@ impl Salvage<'_> {
             unkept_sha256: self.part(id, db.open_json(Address::of(id, "sha256")))?.flatten().unwrap_or_default(),
             public_pem: self.part(id, public)?.flatten().map(|public| public.to_pem()),
             note: self.part(id, db.note(&record))?.unwrap_or_default(),
-            uses: self.part(id, db.uses(&record))?.unwrap_or_default(),
+            places: Vec::new(),
             grant: self.part(id, grant)?.flatten(),
             secrets,
             record,
@@ -151,6 +156,7 @@ impl Document {
             auto_backup: salvage.part("auto_backup", SavedSchedule::of(db, readers))?,
             roles: salvage.part("roles", db.roles())?.unwrap_or_default(),
             keys: salvage.table(Table::Keys, Salvage::key)?,
+            uses: salvage.part("uses", db.all_uses())?.unwrap_or_default(),
             accounts: salvage.table(Table::Accounts, |_, id| db.account(&id.into()))?,
             placements: salvage.table(Table::Placements, |_, id| db.placement(&id.into()))?,
             operations: salvage.table(Table::Operations, Salvage::operation)?,
@@ -187,17 +193,37 @@ impl Document {
             _ => return Err(not_a_backup()),
         }
         // The parser's own message is dropped: it quotes the value, which could be a secret.
-        let document: Self = serde_json::from_slice(json).map_err(|error| {
+        let mut document: Self = serde_json::from_slice(json).map_err(|error| {
             unreadable(format!(
                 "The backup is not as its format says, at line {}, column {}.",
                 error.line(),
                 error.column()
             ))
         })?;
+        if document.version == 1 {
+            document.link_versions();
+        }
         if document.has_sound_ids() {
             Ok(document)
         } else {
             Err(unreadable("A record in the backup has a malformed id.".to_owned()))
+        }
+    }
+
+    fn link_versions(&mut self) {
+        let places = self.keys.iter().map(|key| (key.record.id.clone(), key.places.clone())).collect();
+        let Linked { uses, remarks } = format_1::link(Records {
+            keys: self.keys.iter_mut().map(|key| &mut key.record).collect(),
+            places,
+            history: &self.history,
+            rotations: &mut self.rotations,
+            operations: self.operations.iter_mut().map(|operation| &mut operation.record).collect(),
+        });
+        self.uses = uses;
+        for key in &mut self.keys {
+            if let Some(remark) = remarks.get(&key.record.id) {
+                key.note = format_1::with_remark(&key.note, remark);
+            }
         }
     }
 

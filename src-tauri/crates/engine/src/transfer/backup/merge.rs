@@ -52,6 +52,7 @@ pub fn merge(db: &Db, task: &Task, document: Document) -> Result<RestoreReport> 
         passphrase,
         roles,
         keys,
+        uses,
         accounts,
         placements,
         operations,
@@ -75,6 +76,9 @@ pub fn merge(db: &Db, task: &Task, document: Document) -> Result<RestoreReport> 
     let was_empty = db.count_records(Table::Keys)? == 0;
     merge.roles(roles)?;
     merge.keys(task, &keys)?;
+    let new_lines: HashSet<_> =
+        keys.iter().filter(|key| merge.new_keys.contains(&key.record.id)).map(|key| key.record.line()).collect();
+    uses.iter().filter(|record| new_lines.contains(&record.line)).try_for_each(|record| db.save_use(record))?;
     accounts.into_iter().try_for_each(|account| merge.account(account, &keys))?;
     placements.into_iter().try_for_each(|placement| merge.placement(placement))?;
     operations.into_iter().try_for_each(|operation| merge.operation(operation))?;
@@ -172,9 +176,7 @@ impl Merge<'_> {
         if db.note(&key).is_err() {
             parts.push(db.save_note(&key, &whole.note).map(|()| "note")?);
         }
-        if db.uses(&key).is_err() {
-            parts.push(db.save_uses(&key, &whole.uses).map(|()| "uses")?);
-        }
+
         if let Some(grant) = whole.grant.clone().filter(|_| db.grant(&key.id).is_err()) {
             let revoked = grant.revoked || key.life.state == Status::Revoked;
             parts.push(db.save_grant(&Grant { revoked, ..grant }, &key.id).map(|()| "verifier entry")?);
@@ -195,7 +197,7 @@ impl Merge<'_> {
         let (db, mut key) = (self.db, Key { name, fields: Vec::new(), ..whole.record.clone() });
         save_material(db, whole, &mut key)?;
         db.save_note(&key, &whole.note)?;
-        db.save_uses(&key, &whole.uses)?;
+
         if !whole.unkept_sha256.is_empty() {
             db.seal_json(Address::of(key.id.as_str(), "sha256"), &whole.unkept_sha256)?;
         }

@@ -11,9 +11,10 @@ use sha2::{Digest, Sha256};
 
 use super::{
     Arrival, ImportItem, ImportReport, Material, SignIn,
+    changed::{KnownSlots, Verdict},
     uses::{GainedUses, MAX_URLS},
 };
-use crate::accounts;
+use crate::{accounts, editing::set};
 
 const LISTED_ITEMS: usize = 500;
 const LISTED_WARNINGS: usize = 20;
@@ -35,6 +36,7 @@ pub(super) struct Intake<'a> {
     holders: HashMap<Sum, Holders>,
     accounts: Option<Vec<Account>>,
     gained: GainedUses,
+    pub known: KnownSlots,
 }
 
 type Sum = [u8; 32];
@@ -79,6 +81,7 @@ impl<'a> Intake<'a> {
             holders: HashMap::new(),
             accounts: None,
             gained: GainedUses::default(),
+            known: KnownSlots::default(),
         }
     }
 
@@ -96,12 +99,25 @@ impl<'a> Intake<'a> {
         let (name, sign_in) = (arrival.name.clone(), arrival.account.take());
         let remark = arrival.warning.take();
         let mut warnings: Vec<_> = remark.iter().cloned().collect();
-        let mut existing = self.existing(&arrival)?;
+        let slot = arrival.slot.take();
+        let verdict = match (&slot, &arrival.material) {
+            (Some(slot), Material::Token { secrets, .. }) if self.chosen_name.is_none() => {
+                self.known.judge(self.db, slot, secrets)?
+            }
+            _ => Verdict::Unrelated,
+        };
+        let (mut existing, predecessor) = match verdict {
+            Verdict::Unchanged(version) => (Some(version), None),
+            // The new value may be that of another key of the vault.
+            Verdict::Changed(current) => (self.existing(&arrival)?.filter(|key| !key.is_past()), Some(current)),
+            Verdict::Unrelated => (self.existing(&arrival)?, None),
+        };
         // A name that the user gave is one that they will look the key up by.
         if let Some(twin) = existing.take_if(|key| self.chosen_name.is_some() && key.name != name) {
             warnings.push(format!("The vault has this key as “{}” too.", twin.name));
-            self.gained.add(self.db, &twin, &arrival.labels.uses);
+            self.gained.add(self.db, &twin, &arrival.labels.uses)?;
         }
+        let mut version = None;
         let (key, is_duplicate) = match (existing, &arrival.material) {
             (Some(mut key), Material::Pair { public, private: Some(private) })
                 if self.db.private_key(&key).is_err() =>
@@ -109,22 +125,40 @@ impl<'a> Intake<'a> {
                 self.db.save_pair(&mut key, public, Some(private))?;
                 self.db.log(Action::Import, &key, "Private key imported")?;
                 warnings.push("The vault had only its public half.".to_owned());
-                self.gained.add(self.db, &key, &arrival.labels.uses);
+                self.gained.add(self.db, &key, &arrival.labels.uses)?;
                 (key, false)
             }
             (Some(key), _) => {
                 // More places that a rotation must not forget.
-                match self.gained.add(self.db, &key, &arrival.labels.uses) {
+                match self.gained.add(self.db, &key, &arrival.labels.uses)? {
                     0 => {}
                     1 => warnings.push("That key gains a place where it is used.".to_owned()),
                     count => warnings.push(format!("That key gains {count} places where it is used.")),
                 }
+                if key.life.status(self.db.now).has_stopped() {
+                    warnings.push(
+                        if key.is_current() {
+                            "That key no longer works."
+                        } else {
+                            "That is an earlier version, which has been replaced."
+                        }
+                        .to_owned(),
+                    );
+                }
                 (key, true)
+            }
+            (None, Material::Token { secrets, .. }) if let Some(current) = &predecessor => {
+                let (_, new) = set::add_version(self.db, current, secrets, &self.origin())?;
+                version = Some(new.lineage.version);
+                (new, false)
             }
             (None, _) => (self.add(arrival, &mut warnings)?, false),
         };
+        self.known.note(self.db, &key, slot.as_deref())?;
         if is_duplicate {
             self.report.duplicates += 1;
+        } else if version.is_some() {
+            self.report.new_versions += 1;
         } else {
             self.report.new_keys += 1;
         }
@@ -143,6 +177,7 @@ impl<'a> Intake<'a> {
                 kind: key.kind,
                 redacted: key.redacted,
                 duplicate_of,
+                version,
                 account,
                 warning,
             });
@@ -151,6 +186,10 @@ impl<'a> Intake<'a> {
             self.warn(format!("“{}”: {remark}", key.name));
         }
         Ok(())
+    }
+
+    fn origin(&self) -> String {
+        self.report.file.as_ref().map_or_else(|| "Imported".to_owned(), |file| format!("Imported from {file}"))
     }
 
     fn count_one(&mut self) -> Result<()> {
@@ -223,10 +262,8 @@ impl<'a> Intake<'a> {
                 db.save_key(&key).map(|()| key)?
             }
         };
-        let origin =
-            self.report.file.as_ref().map_or_else(|| "Imported".to_owned(), |file| format!("Imported from {file}"));
-        db.log(Action::Import, &key, origin)?;
-        self.gained.add(db, &key, &further_uses);
+        db.log(Action::Import, &key, self.origin())?;
+        self.gained.add(db, &key, &further_uses)?;
         Ok(key)
     }
 

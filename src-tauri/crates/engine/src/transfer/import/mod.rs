@@ -1,5 +1,6 @@
 //! Import: each kind of file becomes a list of arrivals, which one transaction takes in.
 
+mod changed;
 mod intake;
 mod key_files;
 mod profiles;
@@ -17,7 +18,7 @@ use keywright_model::{
 use keywright_store::Store;
 use zeroize::Zeroizing;
 
-use self::intake::Intake;
+use self::{changed::KnownSlots, intake::Intake};
 
 pub use report::{Columns, ImportItem, ImportReport};
 
@@ -33,6 +34,8 @@ pub struct ImportOptions {
     pub name: Option<String>,
     pub columns: Option<Columns>,
     pub encoding: Option<String>,
+    /// A changed value becomes a key of its own, and not a new version.
+    pub separate: bool,
     /// Without it, nothing is kept.
     pub apply: bool,
 }
@@ -44,6 +47,8 @@ struct Arrival {
     labels: Labels,
     account: Option<SignIn>,
     warning: Option<String>,
+    /// The variable or profile that has it.
+    slot: Option<String>,
 }
 
 enum Material {
@@ -72,7 +77,7 @@ struct SignIn {
 
 impl Arrival {
     fn new(name: impl Into<String>, material: Material) -> Self {
-        Self { name: name.into(), material, labels: Labels::default(), account: None, warning: None }
+        Self { name: name.into(), material, labels: Labels::default(), account: None, warning: None, slot: None }
     }
 }
 
@@ -104,6 +109,7 @@ impl Input<'_> {
         let name = self.options.name.as_deref().map(names::check).transpose()?;
         self.store.rehearse_or_apply(self.options.apply, |db| {
             let mut intake = Intake::new(db, self.providers, self.task, self.empty_report(format), name);
+            intake.known = KnownSlots::in_file(db, self.as_use().pop(), self.options.separate)?;
             fill(&mut intake)?;
             Ok(ImportReport { applied: self.options.apply, ..intake.finish()? })
         })
@@ -115,6 +121,7 @@ impl Input<'_> {
             file: self.file_name(),
             applied: false,
             new_keys: 0,
+            new_versions: 0,
             new_accounts: 0,
             duplicates: 0,
             items: Vec::new(),
@@ -167,7 +174,9 @@ fn env_file(input: &Input) -> Result<ImportReport> {
         for EnvSecret { name, value, line, remark } in secrets {
             let token = Material::Token { secrets: Secrets::new("secret", value), public_id: None };
             let labels = Labels { uses: uses.clone(), ..Labels::default() };
-            intake.take(Arrival { labels, warning: remark, ..Arrival::new(name, token) }).map_err(at_line(line))?;
+            intake
+                .take(Arrival { labels, warning: remark, slot: Some(name.clone()), ..Arrival::new(name, token) })
+                .map_err(at_line(line))?;
         }
         Ok(())
     })

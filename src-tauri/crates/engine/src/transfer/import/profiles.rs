@@ -79,6 +79,7 @@ fn import(input: &Input, format: &str, found: Vec<(&str, Found)>) -> Result<Impo
             match found {
                 Found::Key(mut arrival) => {
                     arrival.warning.iter().for_each(|warning| intake.warn(format!("Profile {name}: {warning}")));
+                    arrival.slot = Some(name.to_owned());
                     arrival.labels.uses.splice(..0, uses.iter().cloned());
                     intake.take(*arrival).map_err(|error| in_profile(name, error))?;
                 }

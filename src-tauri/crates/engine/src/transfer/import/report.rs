@@ -28,6 +28,8 @@ pub struct ImportReport {
     pub file: Option<String>,
     pub applied: bool,
     pub new_keys: u32,
+    /// Keys whose variable has another value than when this file was last imported.
+    pub new_versions: u32,
     pub new_accounts: u32,
     pub duplicates: u32,
     /// The first 500.
@@ -45,6 +47,8 @@ pub struct ImportItem {
     pub redacted: String,
     /// The name of the key that already has this secret. Such an item is skipped.
     pub duplicate_of: Option<String>,
+    /// Its number, if it becomes a new version of the key of this name.
+    pub version: Option<u32>,
     /// The account that comes with it.
     pub account: Option<String>,
     pub warning: Option<String>,

@@ -1,4 +1,4 @@
-//! The uses that an import adds to keys that exist. They are gathered, and each key is written once.
+//! The uses that an import adds to keys that exist. Those that a key has no room for go into its note.
 
 use std::collections::{BTreeMap, HashSet, btree_map::Entry};
 
@@ -13,8 +13,8 @@ pub(super) const MAX_URLS: usize = 900;
 pub(super) struct GainedUses(BTreeMap<KeyId, Places>);
 
 struct Places {
-    uses: Vec<String>,
-    had: usize,
+    count: usize,
+    has_grown: bool,
     /// Those that there is no room for among the uses.
     for_note: Vec<String>,
     /// With the lines of the note, where an earlier import may have put some.
@@ -22,45 +22,49 @@ struct Places {
 }
 
 impl Places {
-    fn of(db: &Db, key: &Key) -> Self {
-        let uses = db.uses(key).unwrap_or_default();
+    fn of(db: &Db, key: &Key) -> Result<Self> {
+        let uses = db.line_places(key)?;
         let note = if uses.len() < MAX_URLS { String::new() } else { db.note(key).unwrap_or_default() };
         let noted = note.lines().filter(|line| files::path_in(line).is_none());
         let known = uses.iter().cloned().chain(noted.map(str::to_owned)).collect();
-        Self { had: uses.len(), uses, for_note: Vec::new(), known }
+        Ok(Self { count: uses.len(), has_grown: false, for_note: Vec::new(), known })
     }
 }
 
 impl GainedUses {
     /// Returns how many of the places became uses of the key.
-    pub fn add(&mut self, db: &Db, key: &Key, places: &[String]) -> usize {
+    pub fn add(&mut self, db: &Db, key: &Key, places: &[String]) -> Result<usize> {
         let all = match self.0.entry(key.id.clone()) {
             Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(_) if places.is_empty() => return 0,
-            Entry::Vacant(entry) => entry.insert(Places::of(db, key)),
+            Entry::Vacant(_) if places.is_empty() => return Ok(0),
+            Entry::Vacant(entry) => entry.insert(Places::of(db, key)?),
         };
-        let before = all.uses.len();
+        let before = all.count;
         for place in places.iter().map(|place| place.trim()).filter(|place| !place.is_empty()) {
             if !all.known.insert(place.to_owned()) {
                 continue;
             }
             let limit = if files::path_in(place).is_some() { MAX_ENTRIES } else { MAX_URLS };
-            let list = if all.uses.len() < limit { &mut all.uses } else { &mut all.for_note };
-            list.push(place.to_owned());
+            if all.count < limit {
+                db.add_places(key, [place.to_owned()])?;
+                all.count += 1;
+                all.has_grown = true;
+            } else {
+                all.for_note.push(place.to_owned());
+            }
         }
-        all.uses.len() - before
+        Ok(all.count - before)
     }
 
     /// Returns a warning for each key that has more places than it can have uses.
     pub fn save(self, db: &Db) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
-        for (id, Places { uses, had, for_note, .. }) in self.0 {
-            if uses.len() == had && for_note.is_empty() {
+        for (id, Places { has_grown, for_note, .. }) in self.0 {
+            if !has_grown && for_note.is_empty() {
                 continue;
             }
             let key = db.key(&id)?;
-            if uses.len() > had {
-                db.save_uses(&key, &uses)?;
+            if has_grown {
                 db.log(Action::Import, &key, "An import added to where it is used")?;
             }
             if !for_note.is_empty() {

@@ -4,18 +4,15 @@ use std::collections::BTreeSet;
 
 use keywright_formats::{
     env::{self, Variable},
-    rewrite::is_distinctive,
+    rewrite::{contains, is_distinctive},
 };
-use keywright_model::{Error, ErrorCode, Result, Secret};
+use keywright_model::{Error, ErrorCode, Result, Secret, names};
 
 use super::{
     aws,
     plan::Plan,
     token::{self, Part, Swap, Token},
 };
-
-/// What a rotation puts after the names of its keys.
-const LABELS: [&str; 3] = [" (old)", " (new)", " (abandoned)"];
 
 pub(super) fn rewrite(plan: &mut Plan, old: &Token, new: &Token) -> Result<()> {
     for swap in old.swaps(new) {
@@ -61,15 +58,28 @@ fn own_variables(variables: &[Variable], token: &Token, swap: &Swap) -> Result<B
 }
 
 /// As import names a key after its variable, or export a variable after its key. A taken name got a number.
+/// Where the variables were recorded they decide, since the key may have been renamed.
 fn is_named_after(variable: &Variable, token: &Token, part: Part) -> bool {
-    let unlabelled = LABELS.iter().find_map(|label| token.name.rsplit_once(label));
-    let name = unlabelled.map_or(token.name.as_str(), |(name, _)| name);
-    let unnumbered = name.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok());
+    if part == Part::Main && token.variables.contains(&variable.name) {
+        return true;
+    }
     let ending = match part {
         Part::Field(field) => format!("_{}", env::variable_name(field)),
         Part::Main | Part::Id => String::new(),
     };
     let actual = env::variable_name(&variable.name);
-    let mut names = [name].into_iter().chain(unnumbered.map(|(stem, _)| stem));
-    names.any(|name| (env::variable_name(name) + &ending).eq_ignore_ascii_case(&actual))
+    let spellings = [token.name.as_str(), names::without_number(&token.name)];
+    spellings.into_iter().any(|name| (env::variable_name(name) + &ending).eq_ignore_ascii_case(&actual))
+}
+
+/// The names of the variables that have the main secret, or have it inside.
+pub(super) fn variables_holding(content: &[u8], token: &Token) -> Vec<String> {
+    let secret = token.secrets.main();
+    let has_it = |variable: &Variable| match is_distinctive(secret) {
+        true => contains(variable.value.expose(), secret, None),
+        false => variable.value == *secret && is_named_after(variable, token, Part::Main),
+    };
+    let variables = env::read(content).unwrap_or_default().into_iter();
+    let names: BTreeSet<_> = variables.filter(has_it).map(|variable| variable.name).collect();
+    names.into_iter().collect()
 }

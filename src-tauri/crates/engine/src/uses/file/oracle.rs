@@ -74,17 +74,25 @@ pub(super) fn point(
     Ok(())
 }
 
-pub(super) fn holds(plan: &Plan, key: &PublicKey) -> Result<bool> {
+/// The names of the profiles that have the key's fingerprint, or name a file with the key.
+pub(super) fn profiles_holding(plan: &Plan, key: &PublicKey) -> Result<Vec<String>> {
+    let fingerprint = key.fingerprints().oci;
     let has_key = |file: PathBuf| plan.read(&file).is_ok_and(|content| rewrite::has_private_key(&content, key));
-    let profiles = profiles::read_oracle(&plan.read(&plan.path)?)?;
-    let mut key_files = profiles.iter().filter_map(|profile| key_file_of(profile, &plan.path));
-    Ok(!profiles_with(plan, &plan.path, key)?.is_empty() || key_files.any(has_key))
+    let mut profiles = profiles::read_oracle(&plan.read(&plan.path)?)?;
+    profiles.retain(|profile| {
+        has_fingerprint(profile, &fingerprint) || key_file_of(profile, &plan.path).is_some_and(has_key)
+    });
+    Ok(profiles.into_iter().map(|profile| profile.name).collect())
+}
+
+fn has_fingerprint(profile: &OracleProfile, fingerprint: &str) -> bool {
+    profile.fingerprint.as_ref().is_some_and(|stated| stated.eq_ignore_ascii_case(fingerprint))
 }
 
 fn profiles_with(plan: &Plan, config: &Path, key: &PublicKey) -> Result<Vec<OracleProfile>> {
     let fingerprint = key.fingerprints().oci;
     let mut profiles = profiles::read_oracle(&plan.read(config)?)?;
-    profiles.retain(|profile| profile.fingerprint.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(&fingerprint)));
+    profiles.retain(|profile| has_fingerprint(profile, &fingerprint));
     Ok(profiles)
 }
 

@@ -1,8 +1,8 @@
 //! A token as a file has it: its secrets and its public id, and what each becomes.
 
 use keywright_formats::{FileKind, detect, env, rewrite, text};
-use keywright_model::{Error, ErrorCode, Key, Result, Secret, Secrets};
-use keywright_store::vault::Db;
+use keywright_model::{Error, ErrorCode, Result, Secret, Secrets, destination::TokenVersion};
+use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
 use super::{BY_HAND, aws, dotenv, plan::Plan};
@@ -14,6 +14,8 @@ pub struct Token {
     pub name: String,
     pub secrets: Secrets,
     pub id: Option<Secret>,
+    /// The variables that it was last seen in.
+    pub variables: Vec<String>,
     redacted: String,
 }
 
@@ -35,18 +37,15 @@ pub(super) enum Part<'a> {
 
 impl Token {
     /// `None` when the secret is neither in the vault nor, by its digest or beside its id, in `content`.
-    fn find(db: &Db, key: &Key, content: &[u8]) -> Result<Option<Self>> {
-        let kept = key.has_secret().then(|| db.secrets(key)).transpose()?;
-        let field = kept.as_ref().and_then(|secrets| secrets.get(aws::ID_FIELD)).cloned();
-        let placed = db.placements_of(&key.id)?.into_iter().rev().find_map(|placed| placed.remote?.public_id);
-        let sealed_id = field.or(placed.map(Secret::from));
-        let secrets = match kept {
-            Some(secrets) => Some(secrets),
-            // By a sealed id alone, so that editing the vault's file can't aim a rewrite at another profile.
-            None => unkept_secret(db, key, sealed_id.as_ref(), content)?.map(|main| Secrets::new("secret", main)),
-        };
-        let id = sealed_id.or_else(|| key.public_id.as_deref().map(Secret::from));
-        Ok(secrets.map(|secrets| Self { name: key.name.clone(), secrets, id, redacted: key.redacted.clone() }))
+    fn find(version: &TokenVersion, content: &[u8], variables: &[String]) -> Option<Self> {
+        let unkept = || unkept_secret(version, content).map(|main| Secrets::new("secret", main));
+        Some(Self {
+            name: version.name.clone(),
+            secrets: version.secrets.clone().or_else(unkept)?,
+            id: version.id.clone(),
+            variables: variables.to_vec(),
+            redacted: version.redacted.clone(),
+        })
     }
 
     pub fn main_outcome(&self) -> String {
@@ -76,26 +75,23 @@ impl Token {
     }
 }
 
-fn unkept_secret(db: &Db, key: &Key, id: Option<&Secret>, content: &[u8]) -> Result<Option<Secret>> {
-    let values = env::read(content).unwrap_or_default().into_iter().map(|variable| variable.value);
-    for value in values.chain([Secret::from(as_text(content).trim())]) {
-        if db.key_same_as(value.expose().as_bytes())?.is_some_and(|holder| holder.id == key.id) {
-            return Ok(Some(value));
-        }
-    }
-    Ok(id.and_then(|id| aws::secret_beside(content, id)))
+fn unkept_secret(version: &TokenVersion, content: &[u8]) -> Option<Secret> {
+    let in_variables = env::read(content).unwrap_or_default().into_iter().map(|variable| variable.value);
+    let mut values = in_variables.chain([Secret::from(as_text(content).trim())]);
+    let by_digest = values.find(|value| version.sha256 == Some(hex::encode(Sha256::digest(value.expose()))));
+    by_digest.or_else(|| aws::secret_beside(content, version.id.as_ref()?))
 }
 
 /// Plans the changes, and returns whether the file then holds the new key.
-pub(super) fn rewrite(db: &Db, plan: &mut Plan, old: &Key, new: &Key) -> Result<bool> {
+pub(super) fn rewrite(plan: &mut Plan, old: &TokenVersion, new: &TokenVersion, variables: &[String]) -> Result<bool> {
     let content = plan.read(&plan.path)?;
-    let missing = |key: &Key| {
-        let message = format!("The vault does not have the secret of “{}”.", key.name);
+    let missing = |which: &str| {
+        let message = format!("The vault does not have the {which} secret of “{}”.", new.name);
         Error::new(ErrorCode::NoSecret, message, BY_HAND)
     };
-    let successor = Token::find(db, new, &content)?.ok_or_else(|| missing(new))?;
-    let Some(predecessor) = Token::find(db, old, &content)? else {
-        return if has_value(&content, successor.secrets.main()) { Ok(true) } else { Err(missing(old)) };
+    let successor = Token::find(new, &content, variables).ok_or_else(|| missing("new"))?;
+    let Some(predecessor) = Token::find(old, &content, variables) else {
+        return if has_value(&content, successor.secrets.main()) { Ok(true) } else { Err(missing("old")) };
     };
     let swaps = predecessor.swaps(&successor);
     if let Some(swap) = swaps.iter().find(|swap| is_whole_file(&content, swap.old)) {
@@ -120,18 +116,28 @@ pub(super) fn rewrite(db: &Db, plan: &mut Plan, old: &Key, new: &Key) -> Result<
     Ok(swaps.iter().any(has_new))
 }
 
-/// Whether `content` has a value of `key` that `other` does not share.
-pub(super) fn holds(db: &Db, content: &[u8], key: &Key, other: Option<&Key>) -> Result<bool> {
-    let Some(token) = Token::find(db, key, content)? else { return Ok(false) };
-    let other = other.and_then(|other| Token::find(db, other, content).ok().flatten());
+/// The variables or profiles that have the token. `None` unless `content` has a value of it that `other` lacks.
+pub(super) fn slots(
+    content: &[u8],
+    version: &TokenVersion,
+    other: Option<&TokenVersion>,
+    variables: &[String],
+) -> Option<Vec<String>> {
+    let token = Token::find(version, content, variables)?;
+    let other = other.and_then(|other| Token::find(other, content, variables));
     let has_part = |part: Part, value: &Secret, except: Option<&Secret>| {
         is_whole_file(content, value)
             || rewrite::is_distinctive(value) && is_inside(content, value, except)
             || dotenv::has_in_own_variable(content, &token, part, value)
     };
-    Ok(match &other {
+    let is_there = match &other {
         Some(other) => token.swaps(other).iter().any(|swap| has_part(swap.part, swap.old, Some(swap.new))),
         None => has_part(Part::Main, token.secrets.main(), None),
+    };
+    is_there.then(|| match detect(content) {
+        Ok(FileKind::AwsCredentials) => aws::profiles_holding(content, token.secrets.main()),
+        Ok(FileKind::Env) => dotenv::variables_holding(content, &token),
+        _ => Vec::new(),
     })
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use keywright_files as files;
 use keywright_formats::{Change, Rewrite};
-use keywright_model::{Error, ErrorCode, Result};
+use keywright_model::{Error, ErrorCode, Result, destination::Preview};
 use zeroize::Zeroizing;
 
 const MAX_FILE_BYTES: usize = 16 << 20;
@@ -51,8 +51,9 @@ impl Plan {
         }
     }
 
-    pub fn changes_file(&self, path: &Path) -> bool {
-        self.files.iter().any(|planned| files::are_same(&planned.path, path))
+    pub fn into_preview(self) -> Preview {
+        let files = self.files.into_iter().map(|planned| planned.path).collect();
+        Preview { changes: self.changes, remaining: self.remaining, files }
     }
 
     /// Plans `rewrite`, which was made from [`Self::read`]. `outcome` ends each sentence, as in "is removed".

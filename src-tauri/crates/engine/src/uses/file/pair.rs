@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use keywright_formats::{FileKind, PrivateKey, PublicKey, detect, rewrite};
-use keywright_model::{Error, ErrorCode, Key, Result, Secret};
-use keywright_store::vault::Db;
+use keywright_model::{Error, ErrorCode, Result, Secret, destination::PairVersion};
 
 use super::{oracle, plan::Plan};
 
@@ -14,8 +13,8 @@ pub(super) struct Pairs {
 }
 
 impl Pairs {
-    pub fn load(db: &Db, old: &Key, new: &Key) -> Result<Self> {
-        Ok(Self { old: db.public_key(old)?, new: db.private_key(new)? })
+    pub fn of(old: &PairVersion, new: &PairVersion) -> Result<Self> {
+        Ok(Self { old: old.public.clone(), new: new.private.clone()? })
     }
 }
 
@@ -28,9 +27,13 @@ pub(super) fn rewrite(plan: &mut Plan, pairs: &Pairs, passphrase: Option<&Secret
     rewrite_key_file(plan, &path, pairs, passphrase, listed)
 }
 
-pub(super) fn holds(plan: &Plan, key: &PublicKey) -> Result<bool> {
+/// The profiles that have the key; none in a key file. `None` when it is not there.
+pub(super) fn slots(plan: &Plan, key: &PublicKey) -> Result<Option<Vec<String>>> {
     let content = plan.read(&plan.path)?;
-    if is_oracle_config(&content) { oracle::holds(plan, key) } else { Ok(rewrite::has_private_key(&content, key)) }
+    if is_oracle_config(&content) {
+        return Ok(Some(oracle::profiles_holding(plan, key)?).filter(|names| !names.is_empty()));
+    }
+    Ok(rewrite::has_private_key(&content, key).then(Vec::new))
 }
 
 pub(super) fn is_oracle_config(content: &[u8]) -> bool {

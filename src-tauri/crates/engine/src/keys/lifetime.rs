@@ -7,7 +7,7 @@ use keywright_model::{Key, Origin, provider::RemoteKey};
 const USUAL_REMINDER: Duration = Duration::days(90);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Renewal {
+pub(crate) enum Renewal {
     Never,
     Until(DateTime<Utc>),
     /// The provider ends the old key at a date, and does not say when it began.

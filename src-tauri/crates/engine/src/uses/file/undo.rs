@@ -1,41 +1,24 @@
 //! Putting the old key back. The lines that a rewrite changed are kept sealed, so that their quotes, a removed token
 //! and an encrypted key return exactly, with no passphrase asked.
 
-use std::{
-    fs,
-    path::{Path, PathBuf},
-};
+use std::{fs, path::Path};
 
 use keywright_files as files;
-use keywright_model::{Error, ErrorCode, KeyKind, Result, Rotation, RotationMethod};
-use keywright_store::vault::{Address, Db};
-use serde::{Deserialize, Serialize};
+use keywright_model::{
+    Error, ErrorCode, Result,
+    destination::{ChangedLines, Destination, Version, WayBack},
+};
 use zeroize::Zeroizing;
 
 use super::{
-    holds, oracle,
+    LocalFile, oracle,
     pair::{self, Pairs},
     plan::{Before, Plan, Planned, read_file},
     token,
 };
-use crate::online::Online;
 
-/// The part of a file from its first changed line to its last, in hex. It stays out of the rotation's record, which
-/// goes into backups: a restored one must not be able to write what it likes.
-#[derive(Serialize, Deserialize)]
-struct Changed {
-    path: PathBuf,
-    /// `None` for a file that the rewrite made.
-    before: Option<String>,
-    after: String,
-}
-
-fn address(rotation: &Rotation) -> Address<'_> {
-    Address::of(rotation.id.as_str(), "changed_lines")
-}
-
-pub(super) fn note(db: &Db, rotation: &Rotation, plan: &Plan) -> Result<()> {
-    let mut noted: Vec<Changed> = db.open_json(address(rotation))?.unwrap_or_default();
+pub(super) fn way_back(plan: &Plan) -> WayBack {
+    let mut changed = Vec::new();
     for Planned { path, before, after } in &plan.files {
         let (before, after) = match before {
             Before::Held(before) => {
@@ -44,9 +27,9 @@ pub(super) fn note(db: &Db, rotation: &Rotation, plan: &Plan) -> Result<()> {
             }
             Before::Absent { .. } => (None, after.as_slice()),
         };
-        noted.push(Changed { path: path.clone(), before: before.map(hex::encode), after: hex::encode(after) });
+        changed.push(ChangedLines { path: path.clone(), before: before.map(hex::encode), after: hex::encode(after) });
     }
-    db.seal_json(address(rotation), &noted)
+    WayBack { changed, earlier_key_file: plan.earlier_key_file.clone() }
 }
 
 /// Each without the whole lines that they share at either end.
@@ -60,13 +43,23 @@ fn differing_lines<'a>(before: &'a [u8], after: &'a [u8]) -> (&'a [u8], &'a [u8]
     if new.len() == end { (before, after) } else { (&old[..old.len() - end], &new[..new.len() - end]) }
 }
 
-pub(in crate::rotation) fn restore_files(online: &Online, rotation: &Rotation) -> Result<()> {
-    super::remove_leftovers(rotation);
-    let noted: Vec<Changed> = online.read(|db| db.open_json(address(rotation)))?.unwrap_or_default();
+/// Puts `old` back wherever `new` was written.
+pub(crate) struct Undo<'a> {
+    pub old: &'a Version,
+    pub new: &'a Version,
+    /// The new key is not going to be revoked.
+    pub new_stays_alive: bool,
+    /// Oldest first.
+    pub changed: &'a [ChangedLines],
+    /// The files that may have the new key, each with what its Oracle profile's `key_file` was.
+    pub files: Vec<(LocalFile<'a>, Option<String>)>,
+}
+
+pub(crate) fn undo(wanted: &Undo) -> Result<()> {
     let mut restored = Vec::new();
     let mut changed = Vec::new();
     let mut made = Vec::new();
-    for Changed { path, before, after } in noted.iter().rev().filter(|changed| changed.path.is_file()) {
+    for ChangedLines { path, before, after } in wanted.changed.iter().rev().filter(|changed| changed.path.is_file()) {
         let after = decoded(after)?;
         match before {
             Some(before) if put_back(path, &decoded(before)?, &after)? => restored.push(path.clone()),
@@ -75,13 +68,10 @@ pub(in crate::rotation) fn restore_files(online: &Online, rotation: &Rotation) -
         }
     }
     // What was edited since, or rewritten in the vault that a backup came from, gets the old key as it got the new.
-    let places = rotation.rewritten.iter().filter_map(|rewritten| files::path_in(&rewritten.place));
+    let places = wanted.files.iter().map(|(file, _)| file.path.clone());
     for path in places.chain(changed).filter(|path| path.is_file()) {
         let is_restored = restored.iter().any(|restored| files::are_same(restored, &path));
-        online
-            .read(|db| plan_way_back(db, rotation, &path, is_restored))
-            .map_err(|error| cannot_restore(error, &path))?
-            .write()?;
+        plan_way_back(wanted, &path, is_restored).map_err(|error| cannot_restore(error, &path))?.write()?;
     }
     for (path, content) in made {
         if read_file(path)? == content {
@@ -113,32 +103,32 @@ fn put_back(path: &Path, before: &[u8], after: &[u8]) -> Result<bool> {
     }
 }
 
-fn plan_way_back(db: &Db, rotation: &Rotation, path: &Path, is_restored: bool) -> Result<Plan> {
-    let (old, new) = (db.key(&rotation.old)?, db.key(&rotation.successor.id)?);
+fn plan_way_back(wanted: &Undo, path: &Path, is_restored: bool) -> Result<Plan> {
+    let mut known = wanted.files.iter().filter(|(file, _)| files::are_same(&file.path, path));
+    let slots = known.clone().flat_map(|(file, _)| file.slots.clone()).collect();
+    let file = LocalFile { path: path.to_owned(), slots, passphrase: None, listed: Vec::new() };
     let mut plan = Plan::new(path);
-    let holds_new = holds(db, &plan, &new, Some(&old))?;
-    // Beside the old key, a pasted value may be some other key that was there all along. It is not revoked, so it can stay.
-    if rotation.method == RotationMethod::Paste && holds(db, &plan, &old, Some(&new))? {
+    let holds_new = file.check(wanted.new, Some(wanted.old))?.is_some();
+    // Beside the old key, a pasted value may be some other key that was there all along.
+    if wanted.new_stays_alive && file.check(wanted.old, Some(wanted.new))?.is_some() {
         return Ok(plan);
     }
-    match new.kind {
-        KeyKind::Token if holds_new => {
-            token::rewrite(db, &mut plan, &new, &old)?;
-            if holds(db, &plan, &new, Some(&old))? {
+    match (wanted.old, wanted.new) {
+        (Version::Token(old), Version::Token(new)) if holds_new => {
+            token::rewrite(&mut plan, new, old, &file.slots)?;
+            if file.slots_after(&plan, wanted.new, Some(wanted.old))?.is_some() {
                 return Err(Error::new(ErrorCode::Unsupported, "The new key would remain in it.", ""));
             }
         }
-        KeyKind::KeyPair if pair::is_oracle_config(&plan.read(path)?) => {
-            let is_this_file = |place: &str| files::path_in(place).is_some_and(|it| files::are_same(&it, path));
-            let mut records = rotation.rewritten.iter().filter(|rewritten| is_this_file(&rewritten.place));
-            let key_file = records.find_map(|rewritten| rewritten.earlier_key_file.as_deref());
-            oracle::point(&mut plan, path, &db.public_key(&new)?, &db.public_key(&old)?, key_file)?;
+        (Version::Pair(old), Version::Pair(new)) if pair::is_oracle_config(&plan.read(path)?) => {
+            let key_file = known.find_map(|(_, earlier)| earlier.as_deref());
+            oracle::point(&mut plan, path, &new.public, &old.public, key_file)?;
         }
         // An encrypted file may hold the new key without showing it.
-        KeyKind::KeyPair if holds_new || !is_restored => {
-            pair::rewrite_key_file(&mut plan, path, &Pairs::load(db, &new, &old)?, None, &[])?;
+        (Version::Pair(old), Version::Pair(new)) if holds_new || !is_restored => {
+            pair::rewrite_key_file(&mut plan, path, &Pairs::of(new, old)?, None, &[])?;
         }
-        KeyKind::Token | KeyKind::KeyPair => {}
+        _ => {}
     }
     Ok(plan)
 }

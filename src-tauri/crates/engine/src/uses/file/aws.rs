@@ -8,7 +8,7 @@ use keywright_model::{Result, Secret};
 
 use super::{plan::Plan, token::Token};
 
-pub(super) const ID_FIELD: &str = "access_key_id";
+pub(crate) const AWS_ID_FIELD: &str = "access_key_id";
 const TOKEN_FIELD: &str = "session_token";
 const TOKEN_REMOVED: &str = "is removed, since it does not go with the new key";
 const TOKEN_CHANGED: &str = "changes to the new key's session token";
@@ -53,7 +53,7 @@ pub(super) fn complete_variables(plan: &mut Plan, old: &Token, new: &Token) -> R
     let mut tokens: Vec<_> = variables.iter().filter(|variable| Some(&variable.value) == old_token).collect();
     for secret in variables.iter().filter(|variable| variable.value == *new.secrets.main()) {
         for Variable { name, value, .. } in beside(&variables, secret, "ACCESS_KEY_ID") {
-            match new.secrets.get(ID_FIELD) {
+            match new.secrets.get(AWS_ID_FIELD) {
                 Some(id) => plan.change(&new.id_outcome(), |bytes| env::replace_in_variable(bytes, name, value, id))?,
                 None if Some(value) == new.id.as_ref() => {}
                 None => plan.remaining = Some(id_unknown(name)),
@@ -86,4 +86,10 @@ fn beside<'a>(
 
 fn id_unknown(name: &str) -> String {
     format!("Keywright does not know the new key's id. Make sure that {name} has it, then tick the file off.")
+}
+
+/// The names of the profiles that have this secret.
+pub(super) fn profiles_holding(content: &[u8], secret: &Secret) -> Vec<String> {
+    let profiles = profiles::read_aws(content).unwrap_or_default().into_iter();
+    profiles.filter(|profile| profile.secret_access_key.as_ref() == Some(secret)).map(|profile| profile.name).collect()
 }

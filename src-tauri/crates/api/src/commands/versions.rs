@@ -1,0 +1,34 @@
+//! The versions of a key.
+
+use keywright_model::Secret;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+use super::Exposed;
+
+/// Newest first, from any one of them.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ListVersions {
+    pub key: String,
+}
+
+/// Makes a new version of a stored token, in which one field, by default the main one, has this value.
+#[derive(Debug, Deserialize, TS)]
+pub struct SetSecret {
+    pub key: String,
+    pub field: Option<String>,
+    #[ts(type = "string")]
+    pub value: Secret,
+}
+
+/// Random letters and digits: 40, unless `length` says otherwise. Nothing is stored.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct SuggestSecret {
+    pub length: Option<u32>,
+}
+
+#[derive(Debug, Serialize, TS)]
+pub struct SuggestedSecret {
+    #[ts(type = "string")]
+    pub secret: Exposed,
+}

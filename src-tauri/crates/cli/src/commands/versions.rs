@@ -1,0 +1,97 @@
+//! The versions of a key, and giving a stored secret a new one.
+
+use clap::Args;
+use keywright_api::{
+    Result, Secret,
+    commands::{KeyView, ListUses, ListVersions, SetSecret, ShowKey, SuggestSecret, UseState},
+};
+
+use crate::{
+    session::Session,
+    terminal::{counted, input, moment, word},
+};
+
+#[derive(Args)]
+pub struct RandomOption {
+    /// Make the secret up: 40 random letters and digits, or N
+    #[arg(long, value_name = "N")]
+    random: Option<Option<u32>>,
+}
+
+impl RandomOption {
+    /// A random secret if one was asked for, or else the one on standard input.
+    pub fn or_read(&self, session: &Session) -> Result<Secret> {
+        if let Some(length) = self.random {
+            let made = session.run_unopened(SuggestSecret { length })?;
+            return Ok(String::from_utf8_lossy(made.secret.bytes()).as_ref().into());
+        }
+        read_secret(session)
+    }
+}
+
+pub fn read_secret(session: &Session) -> Result<Secret> {
+    if input::is_typed() {
+        // Nobody should type a secret only to hear that there is no vault.
+        session.open()?;
+    }
+    let value = input::secret("Secret")?;
+    if value.expose().trim() != value.expose() {
+        session.warn("The secret starts or ends with white space, which is kept as part of it.");
+    }
+    Ok(value)
+}
+
+#[derive(Args)]
+pub struct Set {
+    /// The key's name or id
+    key: String,
+    /// Change this field instead of the main one
+    #[arg(long)]
+    field: Option<String>,
+    #[command(flatten)]
+    value: RandomOption,
+}
+
+impl Set {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let before = session.run(ShowKey { key: self.key.clone() })?.key;
+        let value = self.value.or_read(session)?;
+        let key = session.run(SetSecret { key: self.key, field: self.field, value })?;
+        if key.id == before.id {
+            return session.say(&key, format!("{} has that value already.", key.name));
+        }
+        let uses = session.run(ListUses { key: key.id.to_string() })?;
+        let stale = uses.iter().filter(|place| place.state == UseState::Stale).count();
+        if stale > 0 {
+            let places = counted(stale as u32, "place");
+            session.note(format!("Still on an earlier version: {places}. `keywright deliver` updates the files."));
+        }
+        session.say(&key, format!("{} is now at version {}.", key.name, key.version))
+    }
+}
+
+#[derive(Args)]
+pub struct Versions {
+    /// The key's name or id
+    key: String,
+}
+
+impl Versions {
+    pub fn run(self, session: &Session) -> Result<()> {
+        session.show(&session.run(ListVersions { key: self.key })?, |page, versions| {
+            let row = |key: &KeyView| {
+                let name =
+                    if key.forgotten_at.is_some() { format!("{} (in the bin)", key.name) } else { key.name.clone() };
+                [
+                    key.version.to_string(),
+                    word(&key.standing),
+                    word(&key.status),
+                    key.redacted.clone(),
+                    moment(key.created_at),
+                    name,
+                ]
+            };
+            page.table(["version", "standing", "status", "value", "created", "name"], versions.iter().map(row));
+        })
+    }
+}

@@ -1,0 +1,82 @@
+//! Whether each use has the current version. A file is looked at; of any other place, the record tells.
+
+use chrono::{DateTime, Utc};
+use keywright_files as files;
+use keywright_model::{Key, Result, Use};
+use keywright_store::Db;
+use serde::Serialize;
+use ts_rs::TS;
+
+use super::{holding, record};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum UseState {
+    Current,
+    /// It has another version of the key.
+    Stale,
+    Unchecked,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct UseReport {
+    pub id: String,
+    pub place: String,
+    pub is_file: bool,
+    /// The variables or profiles of the file that have the key.
+    pub slots: Vec<String>,
+    pub state: UseState,
+    /// The version that it has, where that is known.
+    pub version: Option<u32>,
+    pub seen_at: Option<DateTime<Utc>>,
+    /// Why a file is unchecked.
+    pub remark: Option<String>,
+}
+
+/// The uses of the key's line. Changes nothing.
+pub fn of(db: &Db, key: &Key) -> Result<Vec<UseReport>> {
+    let current = record::owner(db, key)?;
+    db.uses(key.line())?.into_iter().map(|record| examine(db, &current, record)).collect()
+}
+
+pub(crate) fn examine(db: &Db, current: &Key, record: Use) -> Result<UseReport> {
+    let path = files::path_in(&record.place);
+    let recorded = as_recorded(db, current, &record, path.is_some())?;
+    let Some(path) = path else { return Ok(recorded) };
+
+    let other = holding::other_version_in(db, &record.place, current)?;
+    let held = other.as_ref().unwrap_or(current);
+    if let Some(slots) = holding::slots_of(db, &record.place, held, None) {
+        let state = if other.is_some() { UseState::Stale } else { UseState::Current };
+        return Ok(UseReport { state, slots, version: Some(held.lineage.version), seen_at: Some(db.now), ..recorded });
+    }
+    let remark = match holding::file_at(db, current, &record.place)?.and_then(|file| file.why_unreadable()) {
+        _ if !path.exists() => "The file is not there.".to_owned(),
+        // Nothing speaks against the record.
+        Some(reason) => return Ok(UseReport { remark: Some(reason), ..recorded }),
+        None if !current.has_secret() => {
+            return Ok(UseReport { remark: Some("The vault has no secret to look for.".to_owned()), ..recorded });
+        }
+        None => "No version of the key was found in it.".to_owned(),
+    };
+    Ok(UseReport { state: UseState::Unchecked, version: None, remark: Some(remark), ..recorded })
+}
+
+fn as_recorded(db: &Db, current: &Key, record: &Use, is_file: bool) -> Result<UseReport> {
+    let state = match &record.holds {
+        Some(version) if *version != current.id => UseState::Stale,
+        Some(_) if record.seen_at.is_some() => UseState::Current,
+        _ => UseState::Unchecked,
+    };
+    let held = record.holds.as_ref().filter(|_| state != UseState::Unchecked);
+    Ok(UseReport {
+        id: record.id(),
+        place: record.place.clone(),
+        is_file,
+        slots: record.slots.clone(),
+        state,
+        version: held.map(|id| db.get_key(id)).transpose()?.flatten().map(|version| version.lineage.version),
+        seen_at: record.seen_at,
+        remark: None,
+    })
+}

@@ -1,0 +1,32 @@
+//! A use: one place that depends on a key.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::KeyId;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Use {
+    /// The line of versions that it depends on.
+    pub line: KeyId,
+    /// A note, or the full path of a file.
+    pub place: String,
+    /// The variables or profiles of the file that have the key.
+    pub slots: Vec<String>,
+    /// The version that it has, as far as is known. With none, it was recorded for the current one.
+    pub holds: Option<KeyId>,
+    /// When Keywright saw that version there, or the user said so. `None` where it is only presumed.
+    pub seen_at: Option<DateTime<Utc>>,
+}
+
+impl Use {
+    pub fn new(line: &KeyId, place: impl Into<String>) -> Self {
+        Self { line: line.clone(), place: place.into(), slots: Vec::new(), holds: None, seen_at: None }
+    }
+
+    /// Short enough to type, and the same in every vault that has this use.
+    pub fn id(&self) -> String {
+        format!("use_{}", hex::encode(&Sha256::digest(&self.place)[..5]))
+    }
+}

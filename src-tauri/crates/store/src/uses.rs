@@ -1,0 +1,100 @@
+//! The records of uses. They belong to a line of versions, and each says which version it holds.
+
+use std::collections::HashSet;
+
+use keywright_model::{Key, KeyId, Result, Use};
+use rusqlite::{Params, Row};
+
+use crate::{
+    Db,
+    vault::columns::{Json, json, optional_plain, plain},
+};
+
+fn from_row(row: &Row) -> rusqlite::Result<Use> {
+    Ok(Use {
+        line: plain(row, 0)?,
+        place: row.get(1)?,
+        slots: json(row, 2)?,
+        holds: optional_plain(row, 3)?,
+        seen_at: row.get(4)?,
+    })
+}
+
+impl Db<'_> {
+    fn select_uses(&self, condition: &str, values: impl Params) -> Result<Vec<Use>> {
+        let query = format!("SELECT line, place, slots, holds, seen_at FROM uses WHERE {condition} ORDER BY rowid");
+        self.rows(&query, values, from_row)
+    }
+
+    /// Oldest first.
+    pub fn uses(&self, line: &KeyId) -> Result<Vec<Use>> {
+        self.select_uses("line = ?", [line.as_str()])
+    }
+
+    pub fn all_uses(&self) -> Result<Vec<Use>> {
+        self.select_uses("TRUE", [])
+    }
+
+    pub fn uses_at(&self, place: &str) -> Result<Vec<Use>> {
+        self.select_uses("place = ?", [place])
+    }
+
+    pub fn get_use(&self, line: &KeyId, place: &str) -> Result<Option<Use>> {
+        Ok(self.select_uses("line = ? AND place = ?", (line.as_str(), place))?.pop())
+    }
+
+    /// Those that hold a past version which is outside the bin.
+    pub fn uses_of_past_versions(&self) -> Result<Vec<Use>> {
+        self.select_uses("holds IN (SELECT id FROM keys WHERE is_past AND +forgotten_at IS NULL)", [])
+    }
+
+    pub fn save_use(&self, record: &Use) -> Result<()> {
+        let statement = "INSERT INTO uses (line, place, slots, holds, seen_at) VALUES (?1, ?2, ?3, ?4, ?5)
+            ON CONFLICT DO UPDATE SET slots = ?3, holds = ?4, seen_at = ?5";
+        let holds = record.holds.as_ref().map(KeyId::as_str);
+        self.execute(statement, (record.line.as_str(), &record.place, Json(&record.slots), holds, record.seen_at))?;
+        Ok(())
+    }
+
+    pub fn delete_use(&self, record: &Use) -> Result<()> {
+        self.execute("DELETE FROM uses WHERE line = ? AND place = ?", (record.line.as_str(), &record.place))?;
+        Ok(())
+    }
+
+    /// The current version has every use of its line. Any other has those that hold it.
+    fn uses_of_version(&self, key: &Key) -> Result<Vec<Use>> {
+        let mut uses = self.uses(key.line())?;
+        uses.retain(|record| key.is_current() || record.holds.as_ref() == Some(&key.id));
+        Ok(uses)
+    }
+
+    /// Where this version is used.
+    pub fn places(&self, key: &Key) -> Result<Vec<String>> {
+        Ok(self.uses_of_version(key)?.into_iter().map(|record| record.place).collect())
+    }
+
+    /// Where any version of the key is used.
+    pub fn line_places(&self, key: &Key) -> Result<Vec<String>> {
+        Ok(self.uses(key.line())?.into_iter().map(|record| record.place).collect())
+    }
+
+    /// Adds those that its line lacks, on the user's word that they have this version.
+    pub fn add_places(&self, key: &Key, places: impl IntoIterator<Item = String>) -> Result<()> {
+        let holds = (!key.is_current()).then(|| key.id.clone());
+        for place in places {
+            if self.get_use(key.line(), &place)?.is_none() {
+                self.save_use(&Use { holds: holds.clone(), ..Use::new(key.line(), place) })?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes these the places of this version. What is known of one that stays is kept.
+    pub fn set_places(&self, key: &Key, places: &[String]) -> Result<()> {
+        let wanted: HashSet<_> = places.iter().collect();
+        for record in self.uses_of_version(key)?.iter().filter(|record| !wanted.contains(&record.place)) {
+            self.delete_use(record)?;
+        }
+        self.add_places(key, places.iter().cloned())
+    }
+}

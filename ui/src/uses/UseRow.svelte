@@ -1,0 +1,75 @@
+<!-- One use: its place, its state, and what brings it up to date. -->
+<script lang="ts">
+  import { call } from "../backend";
+  import type { KeyDetail, UseReport } from "../bindings";
+  import { Check, Close, Question, Warning } from "../components/icons";
+  import When from "../components/When.svelte";
+  import { useWorkspace } from "../shell/workspace.svelte";
+
+  const LOOKS = {
+    current: { icon: Check, word: "Current", tone: "good" },
+    stale: { icon: Warning, word: "Stale", tone: "attention" },
+    unchecked: { icon: Question, word: "Unchecked", tone: "dim" },
+  };
+
+  const { key, use }: { key: KeyDetail; use: UseReport } = $props();
+  const app = useWorkspace();
+  const look = $derived(LOOKS[use.state]);
+  const canConfirm = $derived(use.state !== "current" && !use.is_file);
+
+  const confirm = () => app.attempt(() => call("confirm_use", { key: key.id, id: use.id }));
+
+  function remove() {
+    // By the time of Undo, this row is gone.
+    const { id } = key;
+    const { place } = use;
+    return app.attempt(async () => {
+      await call("remove_use", { key: id, id: place });
+      app.toasts.showUndoable("Removed the use. The place itself is as it was.", () =>
+        app.attempt(() => call("add_use", { key: id, place })),
+      );
+    });
+  }
+</script>
+
+<li>
+  <div class="top row">
+    <span class={["place grow", { mono: use.is_file }]}>{use.place}</span>
+    {#if !key.forgotten_at}
+      <button class="button quiet icon" aria-label="Remove the use {use.place}" title="Remove" onclick={remove}>
+        <Close />
+      </button>
+    {/if}
+  </div>
+  {#if use.slots.length}<p class="mono small dim place">{use.slots.join(", ")}</p>{/if}
+  <div class="row wrap small">
+    <span class="state {look.tone}"><look.icon />{look.word}</span>
+    <span class="dim grow">
+      {#if use.state === "stale"}{use.version ? `On version ${use.version}.` : "On a deleted version."}{/if}
+      {#if use.state === "current" && !use.is_file}Confirmed <When at={use.seen_at} />.{/if}
+      {use.remark}
+    </span>
+    {#if !key.forgotten_at && use.is_file && use.state === "stale"}
+      <button class="link" onclick={() => app.dialogs.open("updateUse", { key: key.id, use })}>Update the file…</button>
+    {:else if !key.forgotten_at && canConfirm}
+      <button class="link" onclick={confirm}>It has the current value</button>
+    {/if}
+  </div>
+</li>
+
+<style>
+  .top {
+    align-items: flex-start;
+  }
+  .top button {
+    margin: -4px -6px -4px 0;
+  }
+  .place {
+    overflow-wrap: anywhere;
+  }
+  .state {
+    display: inline-flex;
+    align-items: center;
+    gap: 5px;
+  }
+</style>

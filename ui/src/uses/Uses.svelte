@@ -1,0 +1,41 @@
+<!-- Where a key is used, and whether each place has its current version. -->
+<script lang="ts">
+  import type { KeyDetail } from "../bindings";
+  import Problem from "../components/Problem.svelte";
+  import { useWorkspace } from "../shell/workspace.svelte";
+  import { watch } from "../state/query.svelte";
+  import UseRow from "./UseRow.svelte";
+
+  const FIRST_SHOWN = 8;
+
+  const { key }: { key: KeyDetail } = $props();
+  const app = useWorkspace();
+  const query = watch("list_uses", () => ({ key: key.id }));
+  const uses = $derived(query.value ?? []);
+  let showsAll = $state(false);
+  // A stale use is never folded away.
+  const shown = $derived(uses.filter(({ state }, index) => showsAll || index < FIRST_SHOWN || state === "stale"));
+</script>
+
+<!-- A file may have been edited while the user was elsewhere. -->
+<svelte:window onfocus={() => query.retry()} />
+
+<section class="stack tight" aria-label="Used in">
+  <div class="row">
+    <h3 class="caption grow">Used in</h3>
+    {#if !key.forgotten_at}
+      <button class="link small" onclick={() => app.dialogs.open("addUse", { key })}>Add a place…</button>
+    {/if}
+  </div>
+  {#if uses.length}
+    <ul class="card">
+      {#each shown as use (use.id)}<UseRow {key} {use} />{/each}
+    </ul>
+    {#if shown.length < uses.length}
+      <div><button class="link small" onclick={() => (showsAll = true)}>Show all {uses.length}</button></div>
+    {/if}
+  {:else if query.value}
+    <p class="small dim">Nowhere recorded.</p>
+  {/if}
+  <Problem error={query.error} />
+</section>
