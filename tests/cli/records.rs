@@ -76,6 +76,20 @@ fn history_names_the_program_that_ran_the_command() {
 }
 
 #[test]
+fn get_and_run_go_ahead_during_a_write_and_are_logged_after_it() {
+    let sandbox = Sandbox::with_vault();
+    sandbox.add("payroll", "a-secret-of-some-length");
+    let writer = sandbox.vault_files().database(&sandbox.vault_key());
+    writer.execute_batch("BEGIN IMMEDIATE").unwrap();
+    assert_eq!(sandbox.secret("payroll"), "a-secret-of-some-length");
+    assert_eq!(sandbox.cli("run --env PAY=payroll -- printenv PAY").ok(), "a-secret-of-some-length\n");
+    sandbox.cli("inventory").ok();
+    drop(writer);
+    assert_eq!(sandbox.cli("history --action reveal").json()[0]["count"], 2);
+    assert_eq!(sandbox.cli("history --action export").json()[0]["name"], "Inventory");
+}
+
+#[test]
 fn history_inventory_and_calendar_tell_of_a_key_and_not_its_secret() {
     let sandbox = Sandbox::with_vault();
     let soon = (chrono::Utc::now() + chrono::Days::new(20)).format("%Y-%m-%d");

@@ -9,6 +9,7 @@ mod journal;
 mod keys;
 mod locking;
 mod model;
+mod reads;
 mod rotation;
 mod rotation_stops;
 mod search;

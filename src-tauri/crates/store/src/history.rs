@@ -72,7 +72,7 @@ impl Db<'_> {
         self.insert_event(&Event {
             at: earlier.at.max(read.at),
             count: earlier.count.saturating_add(1),
-            first_at: Some(earlier.began_at()),
+            first_at: Some(earlier.began_at().min(read.at)),
             ..earlier
         })
     }

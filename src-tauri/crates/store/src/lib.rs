@@ -11,6 +11,7 @@ mod names;
 mod operations;
 mod placements;
 mod preferences;
+mod reads;
 mod records;
 mod rotations;
 mod search;

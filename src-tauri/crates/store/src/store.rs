@@ -1,9 +1,12 @@
 //! The open vault, as one command has it.
 
 use chrono::{DateTime, Utc};
-use keywright_model::{Action, Caller, Error, Event, KeyId, Result};
+use keywright_model::{Caller, Error, Result};
 
-use crate::{Vault, vault::Db};
+use crate::{
+    Vault,
+    vault::{Db, Patience},
+};
 
 /// Whatever is logged through it is put down to `caller`.
 #[derive(Clone, Copy)]
@@ -19,28 +22,19 @@ impl Store<'_> {
 
     /// All of `work` is on disk when this returns, or none of it.
     pub fn write<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
-        self.vault.write(|db| {
-            db.caller.get_or_init(|| self.caller.clone());
-            work(db)
-        })
+        self.write_with(Patience::Wait, work)
     }
 
-    /// Logs that something was handed out.
-    pub fn log_read(&self, action: Action, key: Option<&KeyId>, name: &str, detail: &str) {
-        let read = Event {
-            at: self.now(),
-            action,
-            key: key.cloned(),
-            name: name.to_owned(),
-            detail: detail.to_owned(),
-            caller: Some(self.caller.to_string()),
-            count: 1,
-            first_at: None,
-        };
-        // A full disk must not keep the user from their secrets.
-        if let Err(error) = self.write(|db| db.fold_read(&read)) {
-            tracing::warn!(code = ?error.code, "the history could not be written");
-        }
+    pub(crate) fn write_with<T>(&self, patience: Patience, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+        let spool = self.vault.spool()?;
+        let mut taken_in = Vec::new();
+        let outcome = self.vault.write_with(patience, |db| {
+            db.caller.get_or_init(|| self.caller.clone());
+            taken_in = db.take_in(&spool)?;
+            work(db)
+        })?;
+        spool.remove(&taken_in);
+        Ok(outcome)
     }
 
     /// Does `work` in one transaction, which is kept only with `apply`. So a preview can't differ from the real thing.

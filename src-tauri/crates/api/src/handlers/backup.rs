@@ -21,6 +21,7 @@ use crate::{
 pub(crate) fn backup(cx: &Context, request: Backup) -> Result<Delivered> {
     let readers = Readers::new(request.passphrase, request.recipients)?;
     cx.task.report("Making the backup");
+    cx.store().take_in_reads();
     let document = cx.read(|db| Document::of(db, &readers))?;
     if matches!(request.to, Output::Reply) {
         // An error in place of the reply would lose the backup with it.

@@ -14,6 +14,7 @@ use crate::{
 pub(crate) fn list(cx: &Context, request: ListHistory) -> Result<HistoryPage> {
     let ListHistory { key, action, search, offset, limit } = request;
     let filter = HistoryFilter { key: key.as_deref(), action, search: &search, offset, limit };
+    cx.store().take_in_reads();
     let (events, total) = cx.read(|db| db.history_page(&filter))?;
     Ok(HistoryPage { total, events })
 }

@@ -7,16 +7,18 @@ use std::{
 };
 
 use keywright_model::{Error, ErrorCode, Result};
-use rusqlite::{Connection, OpenFlags, functions::FunctionFlags};
+use rusqlite::{Connection, OpenFlags, Transaction, TransactionBehavior, functions::FunctionFlags};
 use zeroize::Zeroizing;
 
 use super::{
+    Patience,
     envelope::Sealer,
     errors::{altered_page, damaged, find_cause, from_sql},
 };
 
 /// "KWRT".
 pub(super) const APPLICATION_ID: i32 = 0x4b57_5254;
+const LONGEST_WAIT: Duration = Duration::from_secs(60);
 
 /// SQLite's write-ahead log.
 pub(super) fn log_of(path: &Path) -> PathBuf {
@@ -66,7 +68,7 @@ pub(super) fn open(name: &Path, flags: OpenFlags, key: Option<&Sealer>) -> Resul
         // The library's own message could quote the statement.
         sql.pragma_update(None, "key", raw_key.as_str()).map_err(|_| Error::internal("SQLCipher took no key"))?;
     }
-    sql.busy_timeout(Duration::from_secs(60)).map_err(from_sql)?;
+    sql.busy_timeout(LONGEST_WAIT).map_err(from_sql)?;
     Ok(sql)
 }
 
@@ -89,6 +91,15 @@ pub(super) fn configure(sql: &Connection) -> Result<()> {
     let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC;
     sql.create_scalar_function("fold", 1, flags, |call| Ok(call.get::<String>(0)?.to_lowercase())).map_err(from_sql)?;
     Ok(())
+}
+
+pub(super) fn begin(sql: &Connection, behaviour: TransactionBehavior, patience: Patience) -> Result<Transaction<'_>> {
+    if patience == Patience::GiveUp {
+        sql.busy_timeout(Duration::ZERO).map_err(from_sql)?;
+    }
+    let begun = Transaction::new_unchecked(sql, behaviour);
+    sql.busy_timeout(LONGEST_WAIT).map_err(from_sql)?;
+    begun.map_err(from_sql)
 }
 
 /// Fails once this connection has met a page that is not authentic. SQLCipher hands SQLite zeros for that page and for

@@ -19,6 +19,7 @@ pub mod replace;
 mod schema;
 mod signal;
 pub mod slots;
+pub(crate) mod spool;
 
 use std::{
     fs::File,
@@ -49,6 +50,14 @@ pub use slots::SlotKind;
 const LOOKUP_KEY: &str = "lookup_key";
 /// Sealed, so that a slot slipped into the header can't get the vault key put into a keyring.
 const USES_KEYRING: &str = "uses_keyring";
+
+/// What a write does while another has the vault.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Patience {
+    Wait,
+    /// Fails at once, with `VaultBusy`.
+    GiveUp,
+}
 
 /// An open vault. Transactions must not nest.
 pub struct Vault {
@@ -95,15 +104,19 @@ impl Vault {
     }
 
     pub fn read<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
-        self.transact(&self.current(), TransactionBehavior::Deferred, work)
+        self.transact(&self.current(), TransactionBehavior::Deferred, Patience::Wait, work)
     }
 
     /// All of `work` is on disk when this returns, or none of it.
     pub fn write<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
+        self.write_with(Patience::Wait, work)
+    }
+
+    pub(crate) fn write_with<T>(&self, patience: Patience, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
         self.require_migrated()?;
         let current = self.current();
         let mut header_is_behind = false;
-        let outcome = self.transact(&current, TransactionBehavior::Immediate, |db| {
+        let outcome = self.transact(&current, TransactionBehavior::Immediate, patience, |db| {
             let outcome = work(db)?;
             header_is_behind = db.header_is_behind.get();
             Ok(outcome)
@@ -121,11 +134,12 @@ impl Vault {
         &self,
         current: &Current,
         behaviour: TransactionBehavior,
+        patience: Patience,
         work: impl FnOnce(&Db) -> Result<T>,
     ) -> Result<T> {
         let is_reading = matches!(behaviour, TransactionBehavior::Deferred);
         self.with_connection(current, |sql| {
-            let transaction = sql.transaction_with_behavior(behaviour).map_err(from_sql)?;
+            let transaction = file::begin(sql, behaviour, patience)?;
             let db = Db::new(&transaction, (self.clock)(), &current.sealer, &self.lookup_key);
             match self.header() {
                 Ok(header) if header.database != current.number => return Err(errors::superseded()),
@@ -205,11 +219,16 @@ impl Vault {
         Claim::take(&self.directory, record)
     }
 
-    /// For what stays in memory across a Lock. Its key outlasts a re-key, which another process may make meanwhile.
+    /// For what stays in memory across a Lock.
     pub fn memory_sealer(&self) -> Result<Sealer> {
+        self.lasting_sealer(b"keywright memory")
+    }
+
+    /// Its key outlasts a re-key, which another process may make meanwhile.
+    fn lasting_sealer(&self, info: &[u8]) -> Result<Sealer> {
         let mut key = Box::new(Zeroizing::new([0; 32]));
         Hkdf::<Sha256>::new(None, &**self.lookup_key)
-            .expand(b"keywright memory", &mut **key)
+            .expand(info, &mut **key)
             .map_err(Error::internal)?;
         Ok(Sealer { vault_id: String::new(), generation: 0, key })
     }

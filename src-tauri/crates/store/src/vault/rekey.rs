@@ -6,7 +6,7 @@ use keywright_model::{Result, locked};
 use rusqlite::TransactionBehavior;
 
 use super::{
-    Current, Db, Vault,
+    Current, Db, Patience, Vault,
     copy::Layout,
     db,
     draft::Draft,
@@ -44,7 +44,7 @@ impl Vault {
         let draft = Draft::begin(&self.directory, next.number)?;
         // The write lock is held until the header has changed, and every writer looks at that once it has the lock.
         let mut header = None;
-        let outcome = self.transact(&current, TransactionBehavior::Immediate, |db| {
+        let outcome = self.transact(&current, TransactionBehavior::Immediate, Patience::Wait, |db| {
             if self.is_at_work(db)? {
                 return Ok(());
             }

@@ -30,3 +30,6 @@ CREATE TABLE uses (
 ) STRICT;
 CREATE INDEX uses_by_place ON uses (place);
 CREATE INDEX uses_by_version ON uses (holds) WHERE holds IS NOT NULL;
+
+-- The entries of the spool that the history already has, until their files are gone.
+CREATE TABLE spooled_reads (id TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;

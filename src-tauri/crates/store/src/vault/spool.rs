@@ -1,0 +1,57 @@
+//! Where a read is noted while another program writes: one small sealed file for each, in the vault's folder.
+
+use std::{fs, path::PathBuf};
+
+use keywright_files as files;
+use keywright_model::{Error, Event, Result, random};
+
+use super::{Address, Vault, envelope::Sealer, errors::unwritable};
+
+const FOLDER: &str = "reads";
+const PURPOSE: &str = "read";
+const ID_BYTES: usize = 12;
+/// Entries are padded to a multiple of this, so that a size does not tell how long a key's name is.
+const BLOCK: usize = 512;
+
+pub(crate) struct Spool {
+    folder: PathBuf,
+    sealer: Sealer,
+}
+
+impl Vault {
+    pub(crate) fn spool(&self) -> Result<Spool> {
+        Ok(Spool { folder: self.directory.join(FOLDER), sealer: self.lasting_sealer(b"keywright reads")? })
+    }
+}
+
+impl Spool {
+    /// The entry is on disk, whole, when this returns.
+    pub fn add(&self, read: &Event) -> Result<()> {
+        let id = hex::encode(random::<ID_BYTES>()?);
+        let mut json = serde_json::to_vec(read).map_err(Error::internal)?;
+        json.resize(json.len().next_multiple_of(BLOCK), b' ');
+        let envelope = self.sealer.seal(Address::of(&id, PURPOSE), &json)?;
+        files::create_private_directory(&self.folder).map_err(unwritable)?;
+        files::write(&self.folder.join(id), &envelope, false)
+    }
+
+    pub fn ids(&self) -> Vec<String> {
+        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+        names.filter(|name| hex::decode(name).is_ok_and(|id| id.len() == ID_BYTES)).collect()
+    }
+
+    /// `None` for an entry that is damaged, or is of a vault that was in this folder before.
+    pub fn open(&self, id: &str) -> Result<Option<Event>> {
+        let envelope = files::read(&self.folder.join(id), 1 << 20)?;
+        let json = self.sealer.open(Address::of(id, PURPOSE), &envelope);
+        Ok(json.and_then(|json| serde_json::from_slice(&json).ok()))
+    }
+
+    /// An entry that stays is removed after a later write.
+    pub fn remove(&self, ids: &[String]) {
+        for id in ids {
+            let _ = fs::remove_file(self.folder.join(id));
+        }
+    }
+}
