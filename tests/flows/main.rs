@@ -2,11 +2,13 @@
 
 mod audit;
 mod bindings;
+mod every_state;
 mod frozen;
 mod history;
 mod identify;
 mod journal;
 mod keys;
+mod large_vault;
 mod locking;
 mod model;
 mod reads;

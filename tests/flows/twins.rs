@@ -136,7 +136,7 @@ fn forgetting_a_duplicate_leaves_its_places_with_the_key_that_stays() {
 fn editing_the_vaults_file_makes_no_key_a_copy_of_another() {
     let world = World::new();
     let (issued, other) = (world.issue("issued", json!({})), world.add("other", "its own secret", json!({})));
-    let forged = "INSERT INTO digests SELECT digest, ?, is_main FROM digests WHERE key = ?";
+    let forged = "INSERT INTO digests SELECT digest, ?, is_main, is_main FROM digests WHERE key = ?";
     assert_eq!(world.database().execute(forged, [text(&other["id"]), text(&issued["id"])]), Ok(1));
     world.call("finish_rotation", about(&world.call("start_rotation", request("issued"))));
     assert_eq!((world.secret("other").as_str(), text(&world.show("other")["status"])), ("its own secret", "active"));

@@ -8,7 +8,9 @@ use crate::vault::{Db, columns::plain};
 impl Db<'_> {
     pub fn save_digest(&self, key: &Key, sha256: &[u8], is_main: bool) -> Result<()> {
         let row = (self.digest(sha256)?, key.id.as_str(), is_main);
-        self.execute("INSERT OR IGNORE INTO digests VALUES (?, ?, ?)", row)?;
+        let statement = "INSERT OR IGNORE INTO digests (digest, key, is_main, is_repeat)
+            VALUES (?1, ?2, ?3, ?3 AND EXISTS (SELECT 1 FROM digests WHERE digest = ?1 AND is_main))";
+        self.execute(statement, row)?;
         Ok(())
     }
 
@@ -42,7 +44,7 @@ impl Db<'_> {
     pub fn keys_with_same_secret(&self, key: &Key) -> Result<Vec<Key>> {
         let clause = "WHERE id IN (SELECT other.key FROM digests AS own JOIN digests AS other USING (digest)
                 WHERE own.key = ?1 AND own.is_main AND other.is_main)
-            AND id != ?1 AND +forgotten_at IS NULL AND NOT is_past ORDER BY rowid";
+            AND id != ?1 AND +shelf = 'list' ORDER BY rowid";
         let mut others = self.select_keys(clause, [key.id.as_str()])?;
         // A digest can outlive its value, so the sealed values decide.
         let own = if others.is_empty() { None } else { self.main_sha256(key).ok().flatten() };
@@ -51,11 +53,11 @@ impl Db<'_> {
     }
 
     /// The ids and names of the keys outside the bin that share a main secret, a group for each secret.
-    /// In a group, those that a provider or a service knows come first.
+    /// In a group, those that a provider or a service knows come first. A group may have fewer than two left.
     pub fn duplicate_groups(&self) -> Result<Vec<Vec<(KeyId, String)>>> {
-        let repeated = "SELECT digest FROM digests WHERE is_main GROUP BY digest HAVING count(*) > 1";
+        let repeated = "SELECT DISTINCT digest FROM digests INDEXED BY digests_that_repeat WHERE is_repeat";
         let holders = "SELECT id, name FROM digests JOIN keys ON id = key
-            WHERE digest = ? AND is_main AND +forgotten_at IS NULL AND NOT is_past
+            WHERE digest = ? AND is_main AND +shelf = 'list'
             ORDER BY origin = 'stored' AND NOT EXISTS (SELECT 1 FROM placements WHERE placements.key = keys.id), keys.rowid";
         let group = |digest| self.rows(holders, [digest], |row| Ok((plain(row, 0)?, row.get(1)?)));
         self.column::<Vec<u8>>(repeated, [])?.into_iter().map(group).collect()

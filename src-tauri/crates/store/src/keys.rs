@@ -8,6 +8,7 @@ use ts_rs::TS;
 
 use crate::{
     life,
+    shelf::Shelf,
     vault::{
         Db,
         columns::{Json, Plain, json, optional_json, optional_plain, plain},
@@ -87,7 +88,7 @@ impl Db<'_> {
                 revokes_at = ?8, roles = ?9, tags = ?10, admin = ?11, allowed_ips = ?12, fields = ?13, redacted = ?14,
                 public_id = ?15, public_key = ?16, created_at = ?17, last_used_at = ?18, use_is_told = ?19,
                 forgotten_at = ?20, search = ?21,
-                line = ?22, version = ?23, predecessor = ?24, standing = ?25, is_past = ?26";
+                line = ?22, version = ?23, predecessor = ?24, standing = ?25, shelf = ?26";
         let Life { state, valid_from, expires_at, revokes_at, .. } = key.life;
         let row = params![
             key.id.as_str(),
@@ -115,7 +116,7 @@ impl Db<'_> {
             key.lineage.version,
             key.lineage.predecessor.as_ref().map(KeyId::as_str),
             Plain(key.lineage.standing),
-            key.is_past()
+            Plain(Shelf::of(key))
         ];
         self.execute(statement, row)?;
         Ok(())
@@ -195,8 +196,7 @@ impl Db<'_> {
             let hint = "Sync to find out; `keywright operations` has more.";
             return Err(Error::new(ErrorCode::UnknownOutcome, message, hint));
         }
-        let in_bin =
-            self.value::<String>("SELECT id FROM keys WHERE name = ? AND forgotten_at IS NOT NULL", [&name])?;
+        let in_bin = self.value::<String>("SELECT id FROM keys WHERE name = ? AND shelf = 'bin'", [&name])?;
         Err(match in_bin {
             Some(id) => {
                 Error::new(ErrorCode::NotFound, format!("“{name}” is in the bin, as {id}."), "Restore it first.")
@@ -212,16 +212,11 @@ impl Db<'_> {
 
     /// Those outside the bin.
     pub fn keys_by_name(&self) -> Result<Vec<Key>> {
-        self.select_keys("WHERE forgotten_at IS NULL ORDER BY search", [])
-    }
-
-    pub fn each_key_outside_bin(&self, visit: impl FnMut(Key) -> Result<()>) -> Result<()> {
-        // The plus keeps SQLite off the index: for every key, the table's own order is the fastest.
-        self.each_key("WHERE +forgotten_at IS NULL AND NOT is_past", [], visit)
+        self.select_keys("WHERE +forgotten_at IS NULL ORDER BY search", [])
     }
 
     pub fn keys_in_bin(&self) -> Result<Vec<Key>> {
-        self.select_keys("WHERE forgotten_at IS NOT NULL", [])
+        self.select_keys("WHERE shelf = 'bin' ORDER BY forgotten_at, search", [])
     }
 
     /// The local issuer's keys that are not revoked, oldest first.
@@ -243,12 +238,15 @@ impl Db<'_> {
 
     /// Those outside the bin that have this Oracle fingerprint.
     pub fn pairs_with_fingerprint(&self, md5: Option<&str>) -> Result<Vec<Key>> {
-        self.select_keys("WHERE kind = 'key_pair' AND redacted = lower(?) AND forgotten_at IS NULL", [md5])
+        // The ending is spelled out for its index.
+        let clause = "WHERE substr(redacted, -4) = substr(lower(?1), -4) AND redacted = lower(?1)
+            AND kind = 'key_pair' AND +forgotten_at IS NULL";
+        self.select_keys(clause, [md5])
     }
 
     pub fn adopted_tokens_without_secret(&self) -> Result<Vec<Key>> {
-        let clause = "WHERE id IN (SELECT key FROM placements) AND origin = 'adopted' AND kind = 'token'
-            AND fields = '[]' AND +forgotten_at IS NULL";
+        let clause = "WHERE origin = 'adopted' AND fields = '[]' AND kind = 'token' AND +forgotten_at IS NULL
+            AND EXISTS (SELECT 1 FROM placements WHERE key = keys.id) ORDER BY id";
         self.select_keys(clause, [])
     }
 
@@ -269,7 +267,7 @@ impl Db<'_> {
 
     /// Visits the stored values, at no account and in no rotation, that are long enough to have `length` bytes inside.
     pub fn each_possible_carrier(&self, of: &KeyId, length: usize, visit: impl FnMut(Key) -> Result<()>) -> Result<()> {
-        let clause = "WHERE origin = 'stored' AND kind = 'token' AND id != ?1 AND +forgotten_at IS NULL AND NOT is_past
+        let clause = "WHERE origin = 'stored' AND kind = 'token' AND id != ?1 AND +shelf = 'list'
             AND json_array_length(fields) = 1 AND NOT EXISTS (SELECT 1 FROM placements WHERE key = keys.id)
             AND id NOT IN (SELECT old_key FROM rotations UNION ALL SELECT new_key FROM rotations)
             AND EXISTS (SELECT 1 FROM sealed WHERE record = keys.id AND purpose = 'secret' AND length(envelope) > ?2)";
@@ -279,8 +277,8 @@ impl Db<'_> {
     /// The coming expiries of keys that work, soonest first.
     pub fn expiries(&self, until: Option<DateTime<Utc>>, limit: Option<u32>) -> Result<Vec<Expiry>> {
         let query = "SELECT id, name, expires_at FROM keys
-            WHERE +forgotten_at IS NULL AND state IN ('active', 'pending') AND expires_at > ?1
-            AND (?2 IS NULL OR expires_at <= ?2) AND revokes_at IS NULL ORDER BY expires_at LIMIT ?3";
+            WHERE shelf = 'list' AND +state IN ('active', 'pending') AND expires_at > ?1
+            AND expires_at <= coalesce(?2, char(0x10ffff)) AND revokes_at IS NULL ORDER BY expires_at LIMIT ?3";
         self.rows(query, (self.now, until, limit.map_or(-1, i64::from)), |row| {
             Ok(Expiry { key: plain(row, 0)?, name: row.get(1)?, expires_at: row.get(2)? })
         })

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod checks;
+mod concerns;
 mod digests;
 pub mod format_1;
 mod history;
@@ -9,6 +10,7 @@ mod keys;
 mod life;
 mod names;
 mod operations;
+mod order;
 mod placements;
 mod preferences;
 mod reads;
@@ -16,14 +18,17 @@ mod records;
 mod rotations;
 mod search;
 mod secrets;
+mod shelf;
 mod store;
 mod uses;
 pub mod vault;
 
 pub use checks::DoctorReport;
+pub use concerns::{Concern, KeyRow};
 pub use history::HistoryFilter;
 pub use keys::Expiry;
+pub use order::KeySort;
 pub use records::Table;
-pub use search::{KeyCounts, KeySort, Search};
+pub use search::{KeyCounts, Search};
 pub use store::Store;
 pub use vault::{Address, Claim, Db, Vault};

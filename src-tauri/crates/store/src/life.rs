@@ -9,6 +9,11 @@ use crate::vault::columns::plain;
 pub(crate) const IS_REMINDER: &str = "(keys.expires_at IS NOT NULL AND EXISTS (SELECT 1 FROM placements AS held
         WHERE held.key = keys.id AND held.expires_at IS NULL AND held.state IN ('active', 'pending')))";
 
+/// The same, for a query over many keys whose index has no `id`. It holds only once the date is past, at `:now`.
+pub(crate) const IS_PASSED_REMINDER: &str = "(keys.rowid IN (SELECT rowid FROM keys AS dated INDEXED BY keys_by_expiry
+        WHERE shelf IN ('list', 'past', 'bin') AND expires_at <= :now AND EXISTS (SELECT 1 FROM placements AS held
+            WHERE held.key = dated.id AND held.expires_at IS NULL AND held.state IN ('active', 'pending'))))";
+
 /// [`Life::status`] for SQL, with the time in `:now`. `is_reminder` is an SQL condition.
 pub(crate) fn status_in_sql(is_reminder: &str) -> String {
     format!(

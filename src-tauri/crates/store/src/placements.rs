@@ -61,6 +61,11 @@ impl Db<'_> {
         self.select_placements("key IS NULL AND (?1 IS NULL OR account = ?1)", [account.map(AccountId::as_str)])
     }
 
+    /// Of every account, oldest first. Opens nothing sealed.
+    pub fn unknown_placement_ids(&self) -> Result<Vec<PlacementId>> {
+        self.ids("SELECT id FROM placements WHERE key IS NULL ORDER BY rowid", [])
+    }
+
     /// The keys' placements that their accounts no longer see.
     pub fn placements_out_of_reach(&self) -> Result<Vec<Placement>> {
         let mut placements = self.select_placements("state = 'unknown' AND key IS NOT NULL", [])?;

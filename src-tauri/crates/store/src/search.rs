@@ -5,11 +5,13 @@ use chrono::Duration;
 use keywright_formats::dates::{self, Edge};
 use keywright_model::{AccountId, Error, Key, KeyId, KeyKind, Result, names, provider::Registry};
 use rusqlite::{Row, ToSql, named_params};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use ts_rs::TS;
 
 use crate::{
     life,
+    order::{KeySort, Order},
+    shelf::Shelf,
     vault::{
         Db,
         columns::{Json, Plain, plain},
@@ -33,18 +35,6 @@ pub struct Search<'a> {
     pub limit: Option<u32>,
 }
 
-/// By name, a search puts the keys whose name starts with its text first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
-#[serde(rename_all = "snake_case")]
-pub enum KeySort {
-    #[default]
-    Name,
-    Role,
-    Status,
-    Expiry,
-    Created,
-}
-
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct KeyCounts {
     pub tokens: u32,
@@ -54,8 +44,7 @@ pub struct KeyCounts {
 
 #[derive(Default)]
 struct Query {
-    /// In the bin, or outside it.
-    scope: &'static str,
+    shelves: &'static [Shelf],
     conditions: Vec<String>,
     values: Vec<(String, Box<dyn ToSql>)>,
     /// The search without its filters.
@@ -112,7 +101,11 @@ impl Query {
                 }
             }
             Some(("status", wanted)) => {
-                format!("instr({}, {}) = 1", life::status_in_sql(life::IS_REMINDER), self.bind(wanted.to_owned()))
+                format!(
+                    "instr({}, {}) = 1",
+                    life::status_in_sql(life::IS_PASSED_REMINDER),
+                    self.bind(wanted.to_owned())
+                )
             }
             Some(("expires", "never")) => "expires_at IS NULL".to_owned(),
             Some(("expires", "past")) => "expires_at <= :now".to_owned(),
@@ -144,7 +137,11 @@ impl Query {
     }
 
     fn matching(&self) -> String {
-        format!("FROM keys WHERE {}", self.conditions.join(" AND "))
+        format!("FROM keys WHERE {} AND {}", Shelf::any_of(self.shelves), self.filter())
+    }
+
+    fn filter(&self) -> String {
+        if self.conditions.is_empty() { "TRUE".to_owned() } else { self.conditions.join(" AND ") }
     }
 
     /// The key that is called `name` and passes the conditions so far. Of names that differ only in case, the one that
@@ -154,39 +151,17 @@ impl Query {
             return Ok(None);
         }
         let (line, typed) = (self.bind(format!("{name}\n")), self.bind(typed.to_owned()));
-        // The scope is spelled out for the index, which the conditions may keep SQLite off.
+        // The shelves are spelled out for the index, which the conditions may keep SQLite off.
         let by_index = format!(
             "SELECT rowid FROM keys WHERE {} AND search BETWEEN {line} AND {line} || char(0x10ffff)",
-            self.scope
+            Shelf::any_of(self.shelves)
         );
         let order = format!("ORDER BY instr({typed}, name) = 0, rowid DESC LIMIT 1");
-        let found = self.run(db, &format!("SELECT rowid {} AND rowid IN ({by_index}) {order}", self.matching()))?;
+        let found = self.run(
+            db,
+            &format!("SELECT rowid FROM keys NOT INDEXED WHERE rowid IN ({by_index}) AND {} {order}", self.filter()),
+        )?;
         Ok(found.into_iter().next().map(|(rowid,)| rowid))
-    }
-
-    /// The row ids of a page. Names that start with the words come first. This runs at every keystroke, so each of the two
-    /// groups comes in the index's order and stops at the page's end, and SQLite sorts nothing.
-    fn ranked_page(&mut self, db: &Db, range: &str) -> Result<Vec<(i64,)>> {
-        let words = self.bind(self.words.join(" "));
-        let matching = self.matching();
-        let group = |between| {
-            let in_group = format!("search {between} {words} AND {words} || char(0x10ffff)");
-            // Without a limit, SQLite may drop a subquery's order.
-            format!("SELECT * FROM (SELECT rowid {matching} AND {in_group} ORDER BY search LIMIT -1)")
-        };
-        self.run(db, &format!("{} UNION ALL {} {range}", group("BETWEEN"), group("NOT BETWEEN")))
-    }
-
-    fn sorted_page(&self, db: &Db, search: &Search, range: &str) -> Result<Vec<(i64,)>> {
-        let direction = if search.descending { "DESC" } else { "ASC" };
-        let order = match search.sort {
-            KeySort::Name => format!("search {direction}"),
-            KeySort::Role => format!("roles = '[]', roles COLLATE NOCASE {direction}, search"),
-            KeySort::Status => format!("{} {direction}, search", life::status_in_sql(life::IS_REMINDER)),
-            KeySort::Expiry => format!("expires_at {direction} NULLS LAST, search"),
-            KeySort::Created => format!("created_at {direction}, rowid {direction}"),
-        };
-        self.run(db, &format!("SELECT rowid {} ORDER BY {order} {range}", self.matching()))
     }
 
     /// The row ids of the page that was asked for, and how many keys match in all. `first` goes before every other.
@@ -204,11 +179,12 @@ impl Query {
             }
         }
         let range = format!("LIMIT {} OFFSET {}", self.bind(limit.map_or(-1, i64::from)), self.bind(offset));
-        let others = if search.sort == KeySort::Name && !search.descending && !self.words.is_empty() {
-            self.ranked_page(db, &range)?
+        let order = if search.sort == KeySort::Name && !search.descending && !self.words.is_empty() {
+            Order::starting_with(&self.bind(self.words.join(" ")))
         } else {
-            self.sorted_page(db, search, &range)?
+            Order::of(search.sort, search.descending)
         };
+        let others: Vec<(i64,)> = self.run(db, &format!("{} {range}", order.select(self.shelves, &self.filter())))?;
         let is_all = offset == 0 && limit.is_none_or(|limit| others.len() < limit as usize);
         let (count,) = if is_all {
             (others.len() as u32,)
@@ -260,18 +236,20 @@ fn terms(search: &str) -> Vec<String> {
 impl Db<'_> {
     /// One page of the keys that match, and how many do in all.
     pub fn search_keys(&self, search: &Search, providers: &Registry) -> Result<(Vec<Key>, u32)> {
-        let scope = if search.bin { "forgotten_at IS NOT NULL" } else { "forgotten_at IS NULL" };
-        let mut query = Query { scope, ..Query::default() };
-        // The plus keeps SQLite off the index: the other sorts read every row, which is faster in the table's order.
-        let reads_every_row = !search.bin && search.sort != KeySort::Name;
-        query.conditions.push(if reads_every_row { format!("+{scope}") } else { scope.to_owned() });
         // Whoever asks for a status that only a dead key has, or for these very keys, means past versions too.
-        if !search.all && !search.bin && search.among.is_none() && !search.text.contains("status:") {
-            query.conditions.push("NOT is_past".to_owned());
-        }
+        let shelves: &[Shelf] = if search.bin {
+            &[Shelf::Bin]
+        } else if search.all || search.among.is_some() || search.text.contains("status:") {
+            &[Shelf::List, Shelf::Past]
+        } else {
+            &[Shelf::List]
+        };
+        let mut query = Query { shelves, ..Query::default() };
         if let Some(among) = search.among.clone() {
             let among = query.bind(Json(among));
-            query.conditions.push(format!("id IN (SELECT value FROM json_each({among}))"));
+            query
+                .conditions
+                .push(format!("rowid IN (SELECT rowid FROM keys WHERE id IN (SELECT value FROM json_each({among})))"));
         }
         if let Some(kind) = search.kind {
             let kind = query.bind(Plain(kind));
@@ -300,10 +278,8 @@ impl Db<'_> {
     }
 
     pub fn count_keys(&self) -> Result<KeyCounts> {
-        let of_kind = |kind| {
-            self.count("SELECT count(*) FROM keys WHERE forgotten_at IS NULL AND NOT is_past AND kind = ?", [kind])
-        };
-        let bin = self.count("SELECT count(*) FROM keys WHERE forgotten_at > ''", [])?;
+        let of_kind = |kind| self.count("SELECT count(*) FROM keys WHERE shelf = 'list' AND kind = ?", [kind]);
+        let bin = self.count("SELECT count(*) FROM keys WHERE shelf = 'bin'", [])?;
         Ok(KeyCounts { tokens: of_kind("token")?, key_pairs: of_kind("key_pair")?, bin })
     }
 }

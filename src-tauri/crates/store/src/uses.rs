@@ -45,7 +45,7 @@ impl Db<'_> {
 
     /// Those that hold a past version which is outside the bin.
     pub fn uses_of_past_versions(&self) -> Result<Vec<Use>> {
-        self.select_uses("holds IN (SELECT id FROM keys WHERE is_past AND +forgotten_at IS NULL)", [])
+        self.select_uses("holds IN (SELECT id FROM keys INDEXED BY keys_that_are_past WHERE shelf = 'past')", [])
     }
 
     pub fn save_use(&self, record: &Use) -> Result<()> {

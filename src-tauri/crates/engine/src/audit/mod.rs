@@ -5,11 +5,11 @@ mod loose_ends;
 pub mod reminders;
 mod rules;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use chrono::{DateTime, Duration, Utc};
 use keywright_model::{
-    ErrorCode, KeyKind, Result,
+    ErrorCode, KeyId, KeyKind, Result,
     form::{Meaning, field_meaning},
     provider::FormKind,
 };
@@ -18,7 +18,7 @@ use keywright_store::vault::Db;
 use crate::{
     online::{Link, Online},
     placements::remedies,
-    sync,
+    sync::adopt::UnknownKey,
 };
 
 pub use findings::{AuditReport, Finding, FindingGroup, FindingKind, Fix, Severity};
@@ -37,30 +37,51 @@ struct Tally {
 
 impl Tally {
     fn add(&mut self, kind: FindingKind, subject: &str, build: impl FnOnce(Finding) -> Finding) {
-        let id = || format!("{}:{subject}", serde_plain::to_string(&kind).unwrap_or_default());
-        let snoozed_until = if self.snoozes.is_empty() { None } else { self.snoozes.get(&id()).copied() };
-        self.snoozed += u32::from(snoozed_until.is_some());
-        if snoozed_until.is_some() && !self.include_snoozed {
-            return;
+        if self.count(kind, self.is_snoozed(kind, subject)) {
+            self.show(kind, subject, build);
+        }
+    }
+
+    /// Returns whether the finding is to be shown.
+    fn count(&mut self, kind: FindingKind, is_snoozed: bool) -> bool {
+        self.snoozed += u32::from(is_snoozed);
+        if is_snoozed && !self.include_snoozed {
+            return false;
         }
         let total = &mut self.totals[kind as usize];
         *total += 1;
-        if self.limit.is_none_or(|limit| *total <= limit) {
-            self.findings.push(build(Finding {
-                id: id(),
-                kind,
-                name: String::new(),
-                detail: String::new(),
-                fix: Fix::Rotate,
-                key: None,
-                account: None,
-                placement: None,
-                operation: None,
-                rotation: None,
-                snoozed_until,
-            }));
-        }
+        self.limit.is_none_or(|limit| *total <= limit)
     }
+
+    fn show(&mut self, kind: FindingKind, subject: &str, build: impl FnOnce(Finding) -> Finding) {
+        let id = finding_id(kind, subject);
+        self.findings.push(build(Finding {
+            snoozed_until: self.snoozes.get(&id).copied(),
+            id,
+            kind,
+            name: String::new(),
+            detail: String::new(),
+            fix: Fix::Rotate,
+            key: None,
+            account: None,
+            placement: None,
+            operation: None,
+            rotation: None,
+        }));
+    }
+
+    fn is_snoozed(&self, kind: FindingKind, subject: &str) -> bool {
+        !self.snoozes.is_empty() && self.snoozes.contains_key(&finding_id(kind, subject))
+    }
+
+    fn snoozed_subjects(&self, kind: FindingKind) -> impl Iterator<Item = &str> {
+        let prefix = finding_id(kind, "");
+        self.snoozes.keys().filter_map(move |id| id.strip_prefix(&prefix))
+    }
+}
+
+fn finding_id(kind: FindingKind, subject: &str) -> String {
+    format!("{}:{subject}", serde_plain::to_string(&kind).unwrap_or_default())
 }
 
 /// Returns at most `limit` findings of each kind. The totals are exact.
@@ -77,6 +98,8 @@ pub fn audit(online: &Online, limit: Option<u32>, include_snoozed: bool) -> Resu
             findings: Vec::new(),
         };
         examine_keys(db, &mut tally)?;
+        examine_duplicates(db, &mut tally)?;
+        examine_unknown_keys(db, &mut tally)?;
         examine_accounts(db, &mut tally)?;
         loose_ends::examine(db, &mut tally)?;
         Ok((tally, db.expiries(Some(db.now + TIMELINE), Some(200))?))
@@ -109,18 +132,28 @@ pub fn audit(online: &Online, limit: Option<u32>, include_snoozed: bool) -> Resu
 }
 
 fn examine_keys(db: &Db, tally: &mut Tally) -> Result<()> {
-    let policy = rules::Policy { now: db.now, rotate_after_days: db.settings().unwrap_or_default().rotate_after_days };
-    db.each_key_outside_bin(|key| {
-        for kind in rules::faults(&key, &policy) {
-            tally.add(kind, key.id.as_str(), |finding| Finding {
-                name: key.name.clone(),
-                detail: rules::detail(kind, &key, db.now),
-                key: Some(key.id.clone()),
-                ..finding
-            });
+    for (kind, concern) in rules::concerns(db.now, db.settings().unwrap_or_default().rotate_after_days) {
+        let mut snoozed = HashSet::new();
+        for id in tally.snoozed_subjects(kind) {
+            snoozed.extend(db.row_of(&KeyId::from(id))?);
         }
-        Ok(())
-    })?;
+        for row in db.keys_with(concern)? {
+            if tally.count(kind, snoozed.contains(&row))
+                && let Some(key) = db.key_at(row)?
+            {
+                tally.show(kind, key.id.as_str(), |finding| Finding {
+                    name: key.name.clone(),
+                    detail: rules::detail(kind, &key, db.now),
+                    key: Some(key.id.clone()),
+                    ..finding
+                });
+            }
+        }
+    }
+    Ok(())
+}
+
+fn examine_duplicates(db: &Db, tally: &mut Tally) -> Result<()> {
     let credentials: Vec<_> = db.accounts()?.into_iter().map(|account| account.credential).collect();
     for mut holders in db.duplicate_groups()? {
         // The first is the one to keep: an account's credential, or one that a provider or a service knows.
@@ -138,17 +171,28 @@ fn examine_keys(db: &Db, tally: &mut Tally) -> Result<()> {
     Ok(())
 }
 
-fn examine_accounts(db: &Db, tally: &mut Tally) -> Result<()> {
-    for unknown in sync::adopt::unknown_keys(db, None)? {
-        tally.add(FindingKind::UnknownAtProvider, unknown.placement.clone().as_str(), |finding| Finding {
-            name: unknown.name,
-            detail: format!("Is at {}, and has no record here.", unknown.account_name),
-            account: Some(unknown.account),
-            placement: Some(unknown.placement),
-            fix: Fix::Adopt,
-            ..finding
-        });
+fn examine_unknown_keys(db: &Db, tally: &mut Tally) -> Result<()> {
+    let kind = FindingKind::UnknownAtProvider;
+    for id in db.unknown_placement_ids()? {
+        // A damaged record must hide no other; doctor reports it.
+        if tally.count(kind, tally.is_snoozed(kind, id.as_str()))
+            && let Ok(placement) = db.placement(&id)
+        {
+            let unknown = UnknownKey::of(db, placement)?;
+            tally.show(kind, id.as_str(), |finding| Finding {
+                name: unknown.name,
+                detail: format!("Is at {}, and has no record here.", unknown.account_name),
+                account: Some(unknown.account),
+                placement: Some(unknown.placement),
+                fix: Fix::Adopt,
+                ..finding
+            });
+        }
     }
+    Ok(())
+}
+
+fn examine_accounts(db: &Db, tally: &mut Tally) -> Result<()> {
     for id in db.account_ids()? {
         let (credential, problem) = match db.account(&id) {
             Ok(account) => (db.get_key(&account.credential)?, account.problem),

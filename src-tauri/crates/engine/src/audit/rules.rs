@@ -1,47 +1,34 @@
-//! The pure part of the audit: what is wrong with one key, and how each kind of finding is named.
+//! The pure part of the audit: what to look for in the keys, and how each kind of finding is named.
 
 use chrono::{DateTime, Duration, Utc};
 use keywright_formats::dates::local_day;
-use keywright_model::{Key, Origin, Status};
+use keywright_model::Key;
+use keywright_store::Concern;
 
 use super::{FindingKind, Severity};
 
 const EXPIRING_WITHIN: Duration = Duration::days(14);
 const UNUSED_AFTER: Duration = Duration::days(90);
 
-pub(super) struct Policy {
-    pub now: DateTime<Utc>,
-    pub rotate_after_days: u32,
-}
-
-/// A key that no longer works is no risk, so only its end is reported.
-pub(super) fn faults(key: &Key, policy: &Policy) -> Vec<FindingKind> {
-    let now = policy.now;
-    match key.life.status(now) {
-        Status::Expired => return vec![FindingKind::Expired],
-        Status::Gone => return vec![FindingKind::Gone],
-        Status::Revoked | Status::Disabled | Status::Retired => return Vec::new(),
-        Status::Active | Status::Pending | Status::Queued | Status::Unknown => {}
-    }
-    let is_overdue =
-        policy.rotate_after_days > 0 && now - key.created_at > Duration::days(policy.rotate_after_days.into());
-    let is_labelled_admin =
-        key.origin == Origin::Stored && key.roles.iter().any(|role| role.eq_ignore_ascii_case("admin"));
-    let checks = [
-        (
-            FindingKind::ExpiringSoon,
-            key.life.expires_at.is_some_and(|date| date > now && date - now <= EXPIRING_WITHIN),
-        ),
-        (FindingKind::ReminderPassed, key.life.expires_at.is_some_and(|date| date <= now)),
-        (FindingKind::WeakKey, key.public_key.as_ref().is_some_and(|half| half.weak)),
-        (FindingKind::RotationOverdue, is_overdue),
-        (FindingKind::Unused, key.use_is_told && now - key.last_used_at.unwrap_or(key.created_at) >= UNUSED_AFTER),
-        (FindingKind::AdminRole, key.admin || is_labelled_admin),
-        // Unknown is not empty: a listing may leave the addresses out.
-        (FindingKind::NoIpLimit, key.allowed_ips.as_ref().is_some_and(Vec::is_empty)),
-        (FindingKind::NeverExpires, key.life.expires_at.is_none() && key.life.revokes_at.is_none()),
+/// The kinds of finding that a key's own record shows, and what each looks for.
+pub(super) fn concerns(now: DateTime<Utc>, rotate_after_days: u32) -> Vec<(FindingKind, Concern)> {
+    let mut concerns = vec![
+        (FindingKind::Expired, Concern::Expired),
+        (FindingKind::Gone, Concern::Gone),
+        (FindingKind::ExpiringSoon, Concern::ExpiresBy(now + EXPIRING_WITHIN)),
+        (FindingKind::ReminderPassed, Concern::DatePassed),
+        (FindingKind::WeakKey, Concern::Weak),
+        (FindingKind::Unused, Concern::UnusedSince(now - UNUSED_AFTER)),
+        (FindingKind::AdminRole, Concern::AdminRole),
+        (FindingKind::NoIpLimit, Concern::NoIpLimit),
+        (FindingKind::NeverExpires, Concern::NoEnd),
     ];
-    checks.into_iter().filter_map(|(kind, applies)| applies.then_some(kind)).collect()
+    if rotate_after_days > 0
+        && let Some(date) = now.checked_sub_signed(Duration::days(rotate_after_days.into()))
+    {
+        concerns.push((FindingKind::RotationOverdue, Concern::MadeBefore(date)));
+    }
+    concerns
 }
 
 pub(super) fn detail(kind: FindingKind, key: &Key, now: DateTime<Utc>) -> String {

@@ -23,7 +23,7 @@ use crate::{
 pub(crate) fn pull(online: &Online, link: &Link) -> Result<(u32, Vec<SyncChange>)> {
     let account = &link.account.id;
     let placements = |db: &Db| db.placements_at(account);
-    let before = online.read(placements)?;
+    let before = online.read(|db| db.in_bulk(placements))?;
     let stranded: HashSet<_> =
         before.iter().filter(|placement| placement.out_of_reach).map(|placement| placement.id.clone()).collect();
     let (listing, before) = reach::list_and_settle(online, link, before)?;

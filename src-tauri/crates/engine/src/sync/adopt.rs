@@ -26,12 +26,11 @@ pub struct UnknownKey {
     pub facts: Vec<Fact>,
 }
 
-pub fn unknown_keys(db: &Db, account: Option<&str>) -> Result<Vec<UnknownKey>> {
-    let account = account.map(|reference| db.find_account(reference)).transpose()?;
-    let shown = |placement: Placement| {
+impl UnknownKey {
+    pub(crate) fn of(db: &Db, placement: Placement) -> Result<Self> {
         let status = placement.life().status(db.now);
         let remote = placement.remote.unwrap_or_default();
-        Ok(UnknownKey {
+        Ok(Self {
             placement: placement.id,
             account_name: db.account_name(&placement.account)?,
             account: placement.account,
@@ -40,8 +39,12 @@ pub fn unknown_keys(db: &Db, account: Option<&str>) -> Result<Vec<UnknownKey>> {
             status,
             facts: remote.facts,
         })
-    };
-    db.unknown_placements(account.as_ref())?.into_iter().map(shown).collect()
+    }
+}
+
+pub fn unknown_keys(db: &Db, account: Option<&str>) -> Result<Vec<UnknownKey>> {
+    let account = account.map(|reference| db.find_account(reference)).transpose()?;
+    db.unknown_placements(account.as_ref())?.into_iter().map(|placement| UnknownKey::of(db, placement)).collect()
 }
 
 pub fn adopt(online: &Online, placements: &[PlacementId]) -> Result<Vec<KeyId>> {

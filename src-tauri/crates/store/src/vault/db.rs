@@ -80,7 +80,7 @@ impl<'a> Db<'a> {
         Ok(self.value(query, values)?.unwrap_or(0))
     }
 
-    /// For writing many keys. Ids are random, so with the usual cache each insert would spill index pages to disk.
+    /// For work on many records. Ids are random, so with the usual cache each would cost index pages read and written.
     pub fn in_bulk<T>(&self, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
         let usual: i64 = self.sql.pragma_query_value(None, "cache_size", |row| row.get(0)).map_err(from_sql)?;
         // Negative means KiB.

@@ -227,9 +227,7 @@ impl Vault {
     /// Its key outlasts a re-key, which another process may make meanwhile.
     fn lasting_sealer(&self, info: &[u8]) -> Result<Sealer> {
         let mut key = Box::new(Zeroizing::new([0; 32]));
-        Hkdf::<Sha256>::new(None, &**self.lookup_key)
-            .expand(info, &mut **key)
-            .map_err(Error::internal)?;
+        Hkdf::<Sha256>::new(None, &**self.lookup_key).expand(info, &mut **key).map_err(Error::internal)?;
         Ok(Sealer { vault_id: String::new(), generation: 0, key })
     }
 }
