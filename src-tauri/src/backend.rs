@@ -6,7 +6,11 @@ use std::{
     time::Duration,
 };
 
-use keywright_api::{Caller, Keywright, Result, Task, commands::Command, process::wiping_stack};
+use keywright_api::{
+    Caller, Keywright, Result, Task,
+    commands::{BackUpChanges, Command},
+    process::wiping_stack,
+};
 
 use crate::{
     events::{Event, Events},
@@ -96,5 +100,7 @@ impl Backend {
         // A call that waits on a file dialog will never end now.
         let unfinished = |running: &mut HashMap<_, _>| running.len() > self.desktop.open_dialogs();
         drop(self.call_ended.wait_timeout_while(running, SHUTDOWN_GRACE, unfinished));
+        // Not through `attempt`: before a restart, no command may begin, and the vault is shut then anyway.
+        let _ = self.core.run_for(&Caller::Timer, BackUpChanges {}, &Task::default());
     }
 }

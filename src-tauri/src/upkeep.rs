@@ -11,7 +11,7 @@ use std::{
 
 use keywright_api::{
     Task,
-    commands::{GetSettings, NotifyFindings, Recover, RunAutoBackup, RunSync, SyncReport},
+    commands::{BackUpChanges, GetSettings, NotifyFindings, Recover, RunAutoBackup, RunSync, SyncReport},
 };
 
 use crate::{backend::Backend, events::Event, moment::Moment};
@@ -69,6 +69,7 @@ fn keep_up(backend: &Backend, sync_task: &Task, stopped: &Receiver<()>) -> Optio
     let mut reminded = remind();
     loop {
         pause(LOOK_EVERY)?;
+        backend.attempt(BackUpChanges {}, &quietly);
         if settings().is_some_and(|settings| synced.is_minutes_ago(settings.sync_every_minutes)) {
             synced = sync();
         }

@@ -9,6 +9,7 @@ mod judges;
 mod lifecycle;
 mod main_job;
 mod records;
+mod recovery;
 mod rewriting;
 mod rotation;
 mod safeguards;

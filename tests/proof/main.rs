@@ -9,3 +9,4 @@ mod kills;
 mod leaks;
 mod migration;
 mod rekey;
+mod repair;

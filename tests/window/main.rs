@@ -7,6 +7,7 @@ mod boundary;
 mod choosing;
 mod clipboard;
 mod importing;
+mod kit;
 mod leaks;
 mod locking;
 mod main_job;

@@ -34,6 +34,8 @@ pub fn create_vault(app: &App, field: &str) {
     app.fill(field, PASSPHRASE);
     app.fill("Repeat the passphrase", PASSPHRASE);
     app.click("Create vault");
+    app.see("AGE-SECRET-KEY-1");
+    close_dialog(app, "I have put it somewhere safe");
     app.see("All keys");
 }
 

@@ -78,9 +78,22 @@ expiries: Array<Expiry>, };
 
 export type AutoBackup = { folder: string, keep: number, recipients: Array<string>, 
 /**
+ * They are made for the recovery key, and follow each change.
+ */
+for_recovery_key: boolean, 
+/**
+ * The vault's passphrase opens them too.
+ */
+passphrase_opens: boolean, 
+/**
  * Why the last one failed.
  */
 problem: CommandError | null, };
+
+/**
+ * Backs up what has changed since this program last asked, where that is quick.
+ */
+export type BackUpChanges = Record<symbol, never>;
 
 /**
  * Takes a passphrase, or `age` recipients.
@@ -165,6 +178,11 @@ export type Columns = { name: number | null, secret: number | null, username: nu
 has_header?: boolean, };
 
 export type CommandError = Problem;
+
+/**
+ * The user has put the kit somewhere safe.
+ */
+export type ConfirmKit = Record<symbol, never>;
 
 /**
  * Shows that the user knows the passphrase, after which Lock may delete the keyring's item.
@@ -262,6 +280,12 @@ export type EditKey = { key: string, name: string | null, note: string | null, t
  */
 allowed_ips: Array<string> | null, };
 
+export type Emptied = { count: number, 
+/**
+ * The automatic backups that still hold one of the secrets.
+ */
+backups: Array<string>, };
+
 /**
  * Destroys the given keys of the bin, or with `null` all of them.
  */
@@ -315,6 +339,11 @@ export type ExportKey = { key: string, format: ExportFormat, to: Output, passphr
  * Where the private key that an Oracle profile points at is written.
  */
 key_to: Output | null, };
+
+/**
+ * Hands out the recovery kit, and first makes the key if there is none. Needs what changing the passphrase needs.
+ */
+export type ExportKit = { passphrase: string | null, to: Output, };
 
 export type ExportOption = { format: ExportFormat, label: string, 
 /**
@@ -840,7 +869,7 @@ export type Reissue = { label: string, consequence: string,
 overlap: boolean, };
 
 /**
- * Seals everything under a new vault key. Needs whatever opens each slot.
+ * Seals everything under a new vault key. Needs whatever opens each slot, and replaces the recovery key.
  */
 export type Rekey = { passphrase: string | null, key_file: Source | null, };
 
@@ -887,6 +916,55 @@ id: string, };
  */
 export type ReopenRotation = { key: string, };
 
+/**
+ * Rebuilds a damaged vault from what still reads and from the newest automatic backup, and leaves it open.
+ */
+export type Repair = { 
+/**
+ * For a vault that is not open.
+ */
+unlock: Unlock, };
+
+export type RepairReport = { 
+/**
+ * False when nothing was wrong.
+ */
+repaired: boolean, 
+/**
+ * The folder that now has the damaged file.
+ */
+damaged_file_in: string | null, 
+/**
+ * The backup that was used, if any.
+ */
+backup: string | null, backup_made_at: string | null, 
+/**
+ * What came from that backup.
+ */
+taken: Array<string>, 
+/**
+ * One sentence for each thing that could be had neither way, or only in part.
+ */
+lost: Array<string>, 
+/**
+ * The keys whose status is unknown until a sync.
+ */
+unknown: Array<string>, 
+/**
+ * Operations, queued uploads and rotations that wait until the user resumes them.
+ */
+paused: number, };
+
+/**
+ * Makes a new automatic backup, and removes these, which `empty_bin` has named.
+ */
+export type ReplaceBackups = { backups: Array<string>, };
+
+/**
+ * Unlocks the vault with its recovery key, and replaces the passphrase.
+ */
+export type ResetPassphrase = { recovery_key: string, new: string, };
+
 export type ResolveOperation = { operation: OperationId, remedy: Remedy, };
 
 export type Resolved = { 
@@ -897,6 +975,7 @@ operation: OpenOperation | null, created: NewKey | null, };
 
 /**
  * Previews, or with `apply` merges, a backup into the open vault. What the vault has is never overwritten.
+ * A folder stands for its newest automatic backup. One for a recovery key opens with that, or its vault's passphrase.
  */
 export type Restore = { source: Source, passphrase: string | null, 
 /**
@@ -1061,8 +1140,8 @@ export type SetAutoBackup = { keep: number, passphrase: string | null, recipient
 export type SetEnabled = { key: string, account: string | null, enabled: boolean, allow_lockout: boolean, };
 
 /**
- * Sets or changes the passphrase. Changing it needs the current one, unless that or a key file opened the vault for
- * the command line.
+ * Sets or changes the passphrase. Changing it needs the current one or the recovery key, unless that or a key file
+ * opened the vault for the command line.
  */
 export type SetPassphrase = { current: string | null, new: string, };
 
@@ -1099,7 +1178,7 @@ export type SlotKind = "key_file" | "keyring" | "passphrase" | "recovery";
  */
 export type Snooze = { finding: string, days: number, };
 
-export type Source = "dialog" | "offered" | { "text": string };
+export type Source = "dialog" | "offered" | "backups" | { "text": string };
 
 export type Standing = "current" | "candidate" | "earlier" | "abandoned";
 
@@ -1158,6 +1237,7 @@ export type UnknownKey = { placement: PlacementId, account: AccountId, account_n
 /**
  * With neither passphrase nor key file, asks the keyring. A passphrase also puts the session back into the keyring,
  * if the vault was made with one.
+ * The recovery key, or its whole kit, may stand for the passphrase.
  */
 export type Unlock = { passphrase: string | null, };
 
@@ -1196,6 +1276,15 @@ is_file: boolean, done: boolean,
  * It is no place, but something that the user must do at a provider.
  */
 is_chore: boolean, };
+
+/**
+ * Has backups go to the recovery key after each change, as they do by default. Makes that key if there is none.
+ */
+export type UseRecoveryBackups = { keep: number | null, 
+/**
+ * Asks for a folder. Otherwise it is `folder`, or the one beside the vault.
+ */
+choose_folder: boolean, };
 
 export type UseReport = { id: string, place: string, is_file: boolean, 
 /**
@@ -1236,9 +1325,25 @@ needs_passphrase: boolean,
  */
 can_lock: boolean, 
 /**
- * The keyring is the only way in and there is no backup: losing it loses everything.
+ * The keyring is the only way in, and the recovery kit has not been saved.
  */
 at_risk: boolean, last_backup_at: string | null, 
+/**
+ * Known only while the vault is open, as are the two about the kit.
+ */
+changes_not_backed_up: boolean, 
+/**
+ * Its slot is not among `slots`.
+ */
+has_recovery_key: boolean, kit_is_unconfirmed: boolean, 
+/**
+ * This program has just made the recovery key, so it is the one to offer the kit.
+ */
+kit_is_new: boolean, 
+/**
+ * While no vault is open, the folder beside it, if that has automatic backups.
+ */
+backups_beside: string | null, 
 /**
  * One-time secrets that are in memory only and not yet released. Their dialogs come back after an unlock.
  */
@@ -1266,11 +1371,15 @@ export type Commands = {
   suggest_secret: { request: SuggestSecret; reply: SuggestedSecret };
   list_providers: { request: ListProviders; reply: Array<ProviderInfo> };
   inspect: { request: Inspect; reply: Inspected };
+  reset_passphrase: { request: ResetPassphrase; reply: VaultStatus };
+  repair: { request: Repair; reply: RepairReport };
   restore_anew: { request: RestoreAnew; reply: RestoreReport };
   confirm_passphrase: { request: ConfirmPassphrase; reply: null };
   set_passphrase: { request: SetPassphrase; reply: null };
   add_key_file: { request: AddKeyFile; reply: Delivered };
   rekey: { request: Rekey; reply: null };
+  export_kit: { request: ExportKit; reply: Delivered };
+  confirm_kit: { request: ConfirmKit; reply: null };
   doctor: { request: Doctor; reply: DoctorReport };
   get_settings: { request: GetSettings; reply: Settings };
   save_settings: { request: SaveSettings; reply: Settings };
@@ -1292,7 +1401,7 @@ export type Commands = {
   tell_keys_apart: { request: TellKeysApart; reply: null };
   forget_keys: { request: ForgetKeys; reply: Array<KeyView> };
   restore_keys: { request: RestoreKeys; reply: Array<KeyView> };
-  empty_bin: { request: EmptyBin; reply: Count };
+  empty_bin: { request: EmptyBin; reply: Emptied };
   list_versions: { request: ListVersions; reply: Array<KeyView> };
   set_secret: { request: SetSecret; reply: KeyView };
   list_uses: { request: ListUses; reply: Array<UseReport> };
@@ -1351,5 +1460,8 @@ export type Commands = {
   restore: { request: Restore; reply: RestoreReport };
   get_auto_backup: { request: GetAutoBackup; reply: AutoBackup | null };
   set_auto_backup: { request: SetAutoBackup; reply: AutoBackup | null };
+  use_recovery_backups: { request: UseRecoveryBackups; reply: AutoBackup | null };
+  back_up_changes: { request: BackUpChanges; reply: null };
+  replace_backups: { request: ReplaceBackups; reply: Count };
   run_auto_backup: { request: RunAutoBackup; reply: AutoBackup | null };
 };

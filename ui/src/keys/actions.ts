@@ -70,13 +70,14 @@ function confirmDestroying(app: Workspace, keys: Named[] | null, shutOut: Named[
     : "";
   return app.dialogs.open("confirm", {
     title: keys ? `Delete ${subject(keys)} for good?` : "Empty the bin?",
-    text: `The secrets are erased from this vault, and that can’t be undone. No provider is touched, and older backups still hold them.${warning}`,
+    text: `The secrets are erased from this vault, and that can’t be undone. No provider is touched, and any backup that has them keeps them.${warning}`,
     label: keys ? "Delete for good" : "Empty the bin",
     async act() {
-      const { count } = await call("empty_bin", { keys: keys?.map(({ id }) => id) });
+      const { count, backups } = await call("empty_bin", { keys: keys?.map(({ id }) => id) });
       app.keys.selected.clear();
       app.detailOpen = false;
       app.toasts.show(`Deleted ${counted(count, "key")} for good.`);
+      if (backups.length) void app.dialogs.open("replaceBackups", { backups });
     },
   });
 }

@@ -26,6 +26,7 @@
   const audit = watch("audit", () => ({ limit: FINDINGS_OF_A_KIND, include_snoozed: includeSnoozed }));
   const operations = watch("list_operations", () => ({}));
   const rotations = watch("list_rotations", () => ({}));
+  const automatic = watch("get_auto_backup", () => ({}));
 
   const report = $derived(audit.value);
   // Operations and rotations have sections of their own, with more to offer than a finding has.
@@ -34,8 +35,11 @@
   );
   const pressing = $derived(groups.filter(({ severity }) => severity !== "advice"));
   const advice = $derived(groups.filter(({ severity }) => severity === "advice"));
+  const asksForKit = $derived(app.session.status?.kit_is_unconfirmed ?? false);
+  const unfinished = $derived((operations.value?.length ?? 0) + (rotations.value?.length ?? 0));
+  const backupsFail = $derived(Boolean(automatic.value?.problem));
   const needed = $derived(
-    pressing.reduce((sum, { total }) => sum + total, (operations.value?.length ?? 0) + (rotations.value?.length ?? 0)),
+    pressing.reduce((sum, { total }) => sum + total, unfinished + Number(asksForKit) + Number(backupsFail)),
   );
   const summary = $derived(
     !report
@@ -65,6 +69,15 @@
   {#if app.sync.work.busy}<Working progress={app.sync.summary(app.accounts)} label="Syncing…" />{/if}
   <Problem error={audit.error ?? operations.error ?? rotations.error} />
 
+  {#if asksForKit}
+    <Notice tone="attention">
+      <div class="row">
+        <p class="grow">Save your recovery kit. If you forget the passphrase, nothing else resets it.</p>
+        <button class="button small" onclick={() => app.dialogs.open("kit", {})}>Show the kit…</button>
+      </div>
+    </Notice>
+  {/if}
+  {#if backupsFail}<Notice tone="attention">The last automatic backup failed. Backups, below, says why.</Notice>{/if}
   {#if operations.value?.length}
     <Section title="Open operations">
       <ul class="card">

@@ -16,6 +16,12 @@
   let report = $state.raw<DoctorReport>();
 
   const examine = () => work.run(async (call) => (report = await call("doctor", {})));
+  const repair = () =>
+    work.run(async (call) => {
+      const repaired = await call("repair", { unlock: { passphrase: null } });
+      report = undefined;
+      await app.dialogs.open("repaired", { report: repaired });
+    });
   const inventory = (format: TableFormat) =>
     app.deliver("inventory", () => call("export_inventory", { format, to: "dialog" }));
   const addKeyFile = () =>
@@ -42,6 +48,9 @@
     <button class="button small" onclick={() => app.dialogs.open("passphrase", { change: true })}>
       {app.hasSlot("passphrase") ? "Change" : "Set"} passphrase…
     </button>
+  </Setting>
+  <Setting label="Recovery kit" help="Opens the vault and its automatic backups when the passphrase is forgotten.">
+    <button class="button small" onclick={() => app.dialogs.open("kit", {})}>Show the kit…</button>
   </Setting>
   <Setting label="Key file" help="Opens the vault from scripts, through KEYWRIGHT_KEY_FILE.">
     <button class="button small" onclick={addKeyFile}>{app.hasSlot("key_file") ? "Replace" : "Make"} key file…</button>
@@ -70,6 +79,10 @@
         )}.
       </p>
       {#each report.problems as problem, index (index)}<p>{problem}</p>{/each}
+      {#if !report.healthy}
+        <p>A repair keeps the damaged file, saves what still reads, and takes the rest from the newest backup.</p>
+        <p><button class="button small" onclick={repair}>Repair the vault</button></p>
+      {/if}
     </Notice>
   {/if}
 </div>

@@ -19,7 +19,7 @@
   <button class="button small" onclick={() => app.dialogs.open("passphrase", {})}>
     {app.hasSlot("passphrase") ? "Confirm the" : "Set a"} passphrase…
   </button>
-  {#if keyringIsAll}<button class="button small" onclick={() => app.dialogs.open("backup", {})}>Back up…</button>{/if}
+  {#if keyringIsAll}<button class="button small" onclick={() => app.dialogs.open("kit", {})}>Recovery kit…</button>{/if}
 </aside>
 
 <style>

@@ -26,6 +26,10 @@
 
   onMount(() => {
     if (awaitsPassphrase) void app.dialogs.open("passphrase", {});
+    else if (session.repaired) void app.dialogs.open("repaired", { report: session.repaired });
+    else if (session.status?.kit_is_new) void app.dialogs.open("kit", { typed: session.typed ?? undefined });
+    session.typed = null;
+    session.repaired = null;
     if (session.setAside) app.toasts.show(`Restored. The old vault is now in ${session.setAside}`);
     session.setAside = null;
   });

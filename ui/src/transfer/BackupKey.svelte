@@ -17,6 +17,8 @@
   name={method}
   secret
   placeholder={method === "identity" ? "AGE-SECRET-KEY-1…" : null}
-  help={method === "identity" ? "Paste the secret key, or the whole file that age-keygen made." : null}
+  help={method === "identity"
+    ? "Paste the secret key, or the whole file that age-keygen made."
+    : "For an automatic backup, give its vault’s passphrase or the recovery key."}
   bind:value={secret}
 />

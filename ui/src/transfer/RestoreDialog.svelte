@@ -3,6 +3,7 @@
   import Dialog from "../components/Dialog.svelte";
   import { useDialog } from "../shell/dialogs.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
+  import { watch } from "../state/query.svelte";
   import { Work } from "../state/work.svelte";
   import BackupKey from "./BackupKey.svelte";
   import { arrivals } from "./import.svelte";
@@ -12,6 +13,7 @@
   const app = useWorkspace();
   const dialog = useDialog();
   const work = new Work();
+  const automatic = watch("get_auto_backup", () => ({}));
   const draft = new RestoreDraft();
 
   const preview = () => work.run((call) => draft.preview((request) => call("restore", request)));
@@ -22,6 +24,11 @@
       app.showKeys();
       app.toasts.show(arrivals(restored) ? `Restored ${arrivals(restored)}.` : "The backup is merged in.");
     });
+  function previewNewest() {
+    draft.source = "backups";
+    draft.secret = "";
+    void preview().then(() => draft.report ?? draft.startOver());
+  }
   function back() {
     draft.startOver();
     work.error = null;
@@ -42,5 +49,8 @@
     <RestorePreview report={draft.report} />
   {:else}
     <BackupKey bind:method={draft.method} bind:secret={draft.secret} />
+    {#if automatic.value?.for_recovery_key}
+      <p><button type="button" class="link" onclick={previewNewest}>Use the newest automatic backup</button></p>
+    {/if}
   {/if}
 </Dialog>

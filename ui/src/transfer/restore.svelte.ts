@@ -9,10 +9,12 @@ export class RestoreDraft {
   report = $state.raw<RestoreReport>();
 
   async preview(send: (request: Restore) => Promise<RestoreReport>): Promise<void> {
-    if (!this.secret) throw refusalAt(this.method, `Enter the backup’s ${this.method}.`);
+    const isAutomatic = this.source === "backups";
+    if (!this.secret && !isAutomatic) throw refusalAt(this.method, `Enter the backup’s ${this.method}.`);
     try {
       this.report = await send(this.#request(this.source, false));
     } catch (thrown) {
+      if (isAutomatic) throw thrown;
       // A mistyped passphrase should not mean finding the file again.
       this.source = asCommandError(thrown).code === "wrong_passphrase" ? "offered" : "dialog";
       throw thrown;
@@ -21,7 +23,7 @@ export class RestoreDraft {
 
   /** The request that restores the backup which was previewed. */
   application(): Restore {
-    return this.#request("offered", true);
+    return this.#request(this.source === "backups" ? "backups" : "offered", true);
   }
 
   startOver(): void {
@@ -30,6 +32,6 @@ export class RestoreDraft {
   }
 
   #request(source: Source, apply: boolean): Restore {
-    return { source, passphrase: null, identity: null, [this.method]: this.secret, apply };
+    return { source, passphrase: null, identity: null, [this.method]: this.secret || null, apply };
   }
 }

@@ -21,6 +21,7 @@
       });
       dialog.close();
       if (thenLock) await app.lock();
+      else if (app.session.status?.kit_is_new) await app.dialogs.open("kit", { typed: passphrase });
       else app.toasts.show("That is the passphrase. The vault can now be locked.");
     });
 </script>

@@ -8,12 +8,12 @@
   import type { Session } from "./session.svelte";
   import VaultPassphrase from "./VaultPassphrase.svelte";
 
-  const { session, status }: { session: Session; status: VaultStatus } = $props();
+  const { session, status, onrestore }: { session: Session; status: VaultStatus; onrestore: () => void } = $props();
   const passphrase = new Passphrase();
 
   async function create(call: Call) {
     try {
-      const made = await call("create_vault", { passphrase: passphrase.confirmed() });
+      const made = await session.openBy(passphrase.confirmed(), (typed) => call("create_vault", { passphrase: typed }));
       if (!status.keyring_problem) session.keyringSurprise = made.keyring_problem;
       session.accept(made);
     } catch (thrown) {
@@ -29,6 +29,12 @@
     Create, upload, rotate and revoke your API keys in one place. Their secrets stay sealed in a vault on this computer.
   </p>
 </div>
+{#if status.backups_beside}
+  <Notice tone="attention">
+    <p>There is no vault here, but there are backups of one in <code>{status.backups_beside}</code>.</p>
+    <p><button class="link" onclick={onrestore}>Bring that vault back…</button></p>
+  </Notice>
+{/if}
 <GateForm label="Create vault" run={create}>
   {#if status.keyring_problem}
     <Notice tone="attention">
@@ -39,6 +45,6 @@
   <VaultPassphrase
     {passphrase}
     label="Passphrase"
-    help="It unlocks the vault, which locks when you are away. Nobody can reset it if you forget it."
+    help="It unlocks the vault, which locks when you are away. If you forget it, only the recovery kit that comes next can reset it."
   />
 </GateForm>

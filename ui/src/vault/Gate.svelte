@@ -6,19 +6,22 @@
   import RestoreAnew from "./RestoreAnew.svelte";
   import type { Session } from "./session.svelte";
   import Unlock from "./Unlock.svelte";
+  import UseRecoveryKey from "./UseRecoveryKey.svelte";
 
   const { session }: { session: Session } = $props();
   const status = $derived(session.status);
-  let restoring = $state(false);
+  let way = $state<"usual" | "restore" | "recovery key">("usual");
 </script>
 
 <main>
   <div class="panel stack">
     <Logo />
-    {#if status && restoring}
-      <RestoreAnew {session} {status} onback={() => (restoring = false)} />
+    {#if status && way === "restore"}
+      <RestoreAnew {session} {status} onback={() => (way = "usual")} />
+    {:else if way === "recovery key"}
+      <UseRecoveryKey {session} onback={() => (way = "usual")} />
     {:else if status?.state === "missing"}
-      <FirstRun {session} {status} />
+      <FirstRun {session} {status} onrestore={() => (way = "restore")} />
     {:else if status?.state === "locked"}
       <Unlock {session} {status} />
     {:else}
@@ -27,10 +30,13 @@
 
       <button class="button" onclick={() => session.open()}>Try again</button>
     {/if}
-    {#if status && !status.demo && !restoring}
+    {#if status && !status.demo && way === "usual"}
       <p class="small dim">
         {status.state === "missing" ? "Have you used Keywright before?" : "Can’t get in?"}
-        <button class="link" onclick={() => (restoring = true)}>Restore a backup…</button>
+        {#if status.state === "locked" && status.has_recovery_key}
+          <button class="link" onclick={() => (way = "recovery key")}>Use the recovery key…</button> or
+        {/if}
+        <button class="link" onclick={() => (way = "restore")}>Restore a backup…</button>
       </p>
     {/if}
     {#if status}<p class="path small dim">Vault folder <code>{status.path}</code></p>{/if}

@@ -1,7 +1,9 @@
 <!-- Restores a backup into a new vault, while none is open. One that is in the folder is set aside. -->
 <script lang="ts">
+  import { untrack } from "svelte";
   import type { Call } from "../backend";
   import type { VaultStatus } from "../bindings";
+  import TextField from "../forms/TextField.svelte";
   import BackupKey from "../transfer/BackupKey.svelte";
   import { RestoreDraft } from "../transfer/restore.svelte";
   import RestorePreview from "../transfer/RestorePreview.svelte";
@@ -12,14 +14,16 @@
 
   const { session, status, onback }: { session: Session; status: VaultStatus; onback: () => void } = $props();
   const draft = new RestoreDraft();
+  if (untrack(() => status.backups_beside)) draft.source = "backups";
   const passphrase = new Passphrase();
 
   const preview = (call: Call) =>
     draft.preview((backup) => call("restore_anew", { backup, vault: { passphrase: null } }));
 
   async function restore(call: Call) {
-    const vault = { passphrase: passphrase.confirmed() };
-    session.setAside = (await call("restore_anew", { backup: draft.application(), vault })).set_aside;
+    const send = (typed: string | null) =>
+      call("restore_anew", { backup: draft.application(), vault: { passphrase: typed } });
+    session.setAside = (await session.openBy(passphrase.confirmed(), send)).set_aside;
     await session.open();
   }
 </script>
@@ -36,6 +40,17 @@
   <GateForm label={status.state === "missing" ? "Restore" : "Set aside and restore"} run={restore}>
     <VaultPassphrase {passphrase} label="Passphrase for the new vault" />
   </GateForm>
+{:else if draft.source === "backups"}
+  <GateForm label="Open the newest backup" run={preview}>
+    <TextField
+      label="Passphrase or recovery key"
+      name="passphrase"
+      secret
+      help="Of the vault that made the backups in {status.backups_beside}."
+      bind:value={draft.secret}
+    />
+  </GateForm>
+  <button class="button" onclick={() => draft.startOver()}>Choose another backup…</button>
 {:else}
   <GateForm label={draft.source === "dialog" ? "Choose the backup…" : "Try again"} run={preview}>
     <BackupKey bind:method={draft.method} bind:secret={draft.secret} />

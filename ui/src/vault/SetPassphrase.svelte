@@ -27,6 +27,7 @@
       );
       dialog.close();
       if (thenLock) await app.lock();
+      else if (!changing && app.session.status?.kit_is_new) await app.dialogs.open("kit", { typed: passphrase.first });
       else app.toasts.show(changing ? "Passphrase changed." : "Passphrase set.");
     });
 </script>
@@ -34,12 +35,18 @@
 <Dialog
   title={changing ? "Change the passphrase" : "Set a passphrase"}
   description={changing
-    ? "It unlocks the vault. Nobody can reset it."
-    : "The vault can’t be locked until it has a passphrase to unlock it with. Nobody can reset it."}
+    ? "It unlocks the vault. Only the recovery key can reset it."
+    : "The vault can’t be locked until it has a passphrase to unlock it with. Only the recovery key can reset it."}
   leave={changing || thenLock ? "Cancel" : "Not now"}
   {work}
   action={{ label: thenLock ? "Set and lock" : changing ? "Change passphrase" : "Set passphrase", run }}
 >
-  {#if changing}<TextField label="Current passphrase" name="current" secret bind:value={current} />{/if}
+  {#if changing}<TextField
+      label="Current passphrase"
+      name="current"
+      secret
+      help="Or the recovery key."
+      bind:value={current}
+    />{/if}
   <VaultPassphrase {passphrase} label="New passphrase" />
 </Dialog>

@@ -1,17 +1,36 @@
 <!-- The lock screen. When the keyring did not open the vault, it says why. -->
 <script lang="ts">
-  import type { Call } from "../backend";
+  import { asCommandError, type Call } from "../backend";
   import type { VaultStatus } from "../bindings";
   import Notice from "../components/Notice.svelte";
   import Problem from "../components/Problem.svelte";
   import TextField from "../forms/TextField.svelte";
+  import { Work } from "../state/work.svelte";
   import GateForm from "./GateForm.svelte";
   import type { Session } from "./session.svelte";
 
   const { session, status }: { session: Session; status: VaultStatus } = $props();
   let passphrase = $state("");
 
-  const unlock = async (call: Call) => session.accept(await call("unlock", { passphrase }));
+  let isDamaged = $state(false);
+  const canOpenHere = $derived(status.slots.some((slot) => slot !== "key_file"));
+  const offersRepair = $derived(canOpenHere && (isDamaged || session.problem?.code === "vault_damaged"));
+
+  async function unlock(call: Call) {
+    try {
+      session.accept(await session.openBy(passphrase, () => call("unlock", { passphrase })));
+    } catch (thrown) {
+      isDamaged = asCommandError(thrown).code === "vault_damaged";
+      throw thrown;
+    }
+  }
+  const repairing = new Work();
+  const repair = () =>
+    repairing.run(async (call) => {
+      const request = { unlock: { passphrase: passphrase || null } };
+      session.repaired = await session.openBy(null, () => call("repair", request));
+      await session.open();
+    });
 </script>
 
 <h1>Keywright is locked</h1>
@@ -36,6 +55,10 @@
   <Notice>
     Only a key file opens this vault. Use it from the command line, with <code>KEYWRIGHT_KEY_FILE</code> set.
   </Notice>
+{/if}
+{#if offersRepair}
+  <button class="button" aria-busy={repairing.busy} onclick={repair}>Repair the vault</button>
+  <Problem error={repairing.error} />
 {/if}
 {#if status.slots.includes("keyring") && !status.needs_passphrase}
   <button class="button" onclick={() => session.open()}>Try the keyring again</button>

@@ -1,6 +1,6 @@
 // Whether there is a vault and whether it is open.
 import { asCommandError, call, connect, listen } from "../backend";
-import type { CommandError, VaultStatus } from "../bindings";
+import type { CommandError, RepairReport, VaultStatus } from "../bindings";
 
 export class Session {
   status = $state.raw<VaultStatus>();
@@ -12,12 +12,17 @@ export class Session {
   keyringSurprise: CommandError | null = null;
   /** Where the vault that a restore replaced now is. */
   setAside: string | null = null;
+  /** What a repair from the lock screen did. */
+  repaired: RepairReport | null = null;
+  /** The passphrase that has just opened the vault, kept only until a new recovery kit has been offered. */
+  typed: string | null = null;
   #asked = 0;
+  #isOpening = false;
 
   async start(): Promise<void> {
     listen((event) => {
       // The command line has unlocked the vault. While it is open, the workspace follows the changes.
-      if (event.type === "changed" && this.status?.state !== "open") void this.refresh();
+      if (event.type === "changed" && this.status?.state !== "open" && !this.#isOpening) void this.refresh();
       if (event.type !== "locked") return;
       // The screen is cleared at once, without waiting for the backend to confirm it.
       if (this.status) this.status = { ...this.status, state: "locked", needs_passphrase: true, held: [] };
@@ -26,7 +31,7 @@ export class Session {
     void connect();
     await this.refresh();
     // The shell has had its turn at the keyring already. Asking again would make a locked one prompt twice.
-    this.problem ??= this.status?.state === "locked" ? this.status.keyring_problem : null;
+    this.problem ??= this.status?.state === "locked" ? (this.status.problem ?? this.status.keyring_problem) : null;
     if (!this.problem) await this.#tryKeyring();
     this.started = true;
   }
@@ -36,6 +41,23 @@ export class Session {
     this.problem = null;
     await this.refresh();
     await this.#tryKeyring();
+  }
+
+  /**
+   * Runs a command that opens the vault with a passphrase. The backend's event can arrive before its reply, and
+   * must not take the form away while the command may still fail.
+   */
+  async openBy<T>(passphrase: string | null, command: (passphrase: string | null) => Promise<T>): Promise<T> {
+    this.typed = passphrase;
+    this.#isOpening = true;
+    try {
+      return await command(passphrase);
+    } catch (thrown) {
+      this.typed = null;
+      throw thrown;
+    } finally {
+      this.#isOpening = false;
+    }
   }
 
   async #tryKeyring(): Promise<void> {

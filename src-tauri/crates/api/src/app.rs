@@ -4,7 +4,7 @@ use std::{
     path::{Path, PathBuf},
     sync::{
         Arc, Mutex,
-        atomic::{AtomicBool, Ordering},
+        atomic::{AtomicBool, AtomicI64, Ordering},
     },
     time::SystemTime,
 };
@@ -67,6 +67,8 @@ pub struct Keywright {
     /// Stands in for the vault's own record of Lock, which a full disk can keep from being written.
     pub(crate) unrecorded_lock: AtomicBool,
     pub(crate) keyring_problem: Mutex<Option<Error>>,
+    /// What kept the last unlock from opening the database.
+    pub(crate) damage: Mutex<Option<Error>>,
     pub(crate) offered_file: Mutex<Option<PathBuf>>,
 }
 
@@ -77,9 +79,29 @@ pub(crate) struct Session {
     pub entry: Entry,
     pub connections: Connections,
     pub spare_pair: SparePair,
+    /// The vault's count of changes when this program last thought of backing up.
+    changes_seen: AtomicI64,
+    has_made_recovery_key: AtomicBool,
+}
+
+impl Session {
+    /// Whether the vault has changed since it was opened, or since this was last asked.
+    pub fn take_news(&self) -> Result<bool> {
+        let changes = self.vault.read(|db| db.changes())?;
+        Ok(self.changes_seen.swap(changes, Ordering::SeqCst) != changes)
+    }
+
+    pub fn note_new_recovery_key(&self) {
+        self.has_made_recovery_key.store(true, Ordering::SeqCst);
+    }
+
+    pub fn has_made_recovery_key(&self) -> bool {
+        self.has_made_recovery_key.load(Ordering::SeqCst)
+    }
 }
 
 /// How the vault was opened.
+#[derive(Clone, Copy)]
 pub(crate) struct Entry {
     pub by: SlotKind,
     /// How often the vault had been locked by then. `None` for a script that Lock does not bind.
@@ -115,6 +137,7 @@ impl Keywright {
             held: Held::default(),
             unrecorded_lock: AtomicBool::new(false),
             keyring_problem: Mutex::default(),
+            damage: Mutex::default(),
             offered_file: Mutex::default(),
         }
     }
@@ -219,7 +242,10 @@ impl Keywright {
 
     pub(crate) fn open(&self, vault: Vault, entry: Entry) {
         self.forget_unrecorded_lock();
+        *locked(&self.damage) = None;
         let session = Session {
+            changes_seen: vault.read(|db| db.changes()).unwrap_or(0).into(),
+            has_made_recovery_key: AtomicBool::new(false),
             vault,
             entry,
             connections: Connections::new(self.options.providers.clone()),

@@ -6,7 +6,10 @@ use std::{
     time::Duration,
 };
 
-use keywright_engine::{transfer::import::Received, uses};
+use keywright_engine::{
+    transfer::{backup, import::Received},
+    uses,
+};
 use keywright_files as files;
 use keywright_model::{Action, Error, ErrorCode, Key, Result, Secret, locked};
 use keywright_store::vault::folder;
@@ -121,6 +124,7 @@ pub(crate) fn locate<'a>(app: &Keywright, source: &'a Source) -> Result<Located<
     let path = match source {
         Source::Text(text) => return Ok(Located::Text(text)),
         Source::File(path) => path.clone(),
+        Source::Backups => backup::folder::beside(&app.options.directory),
         Source::Offered => {
             locked(&app.offered_file).clone().ok_or_else(|| Error::invalid("No file was chosen.", "Choose one."))?
         }

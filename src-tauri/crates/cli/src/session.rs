@@ -5,7 +5,8 @@ use std::{cell::OnceCell, env, fs, path::PathBuf};
 use keywright_api::{
     Caller, Error, ErrorCode, KeptOpen, Keywright, Options, Result, Secret, Task,
     commands::{
-        CheckPassphrase, Command, CreateVault, Delivered, GetSecret, GetStatus, NewKey, ReleaseSecret, SlotKind, Unlock,
+        BackUpChanges, CheckPassphrase, Command, CreateVault, Delivered, GetSecret, GetStatus, NewKey, ReleaseSecret,
+        SlotKind, Unlock, VaultStatus,
     },
     process,
 };
@@ -73,16 +74,20 @@ impl Session {
 
     /// Opens the vault with a file named in the environment, else the keyring, else a typed passphrase.
     pub fn open(&self) -> Result<()> {
-        match self.open_unasked() {
-            Err(error) if passphrase_would_help(&error) => self.open_by_asking(error),
-            opened => opened,
-        }
+        self.open_unasked().or_else(|refusal| self.open_by_asking(refusal))
     }
 
     pub fn open_unasked(&self) -> Result<()> {
         if self.opened.get().is_some() {
             return Ok(());
         }
+        let request = self.unlock_request()?;
+        let by = if request.without_keyring { OpenedBy::File } else { OpenedBy::Keyring };
+        self.unlock(request, by)
+    }
+
+    /// With the files that the environment names, if it names any.
+    pub fn unlock_request(&self) -> Result<Unlock> {
         self.require_directory()?;
         let mut key_file = key_file()?;
         let has_both =
@@ -92,15 +97,20 @@ impl Session {
         }
         let passphrase = if key_file.is_none() { passphrase_from_file()? } else { None };
         let without_keyring = key_file.is_some() || passphrase.is_some();
-        self.run_unopened(Unlock { passphrase, key_file, without_keyring })?;
-        self.note_opened(if without_keyring { OpenedBy::File } else { OpenedBy::Keyring })
+        Ok(Unlock { passphrase, key_file, without_keyring })
     }
 
     fn open_by_asking(&self, refusal: Error) -> Result<()> {
-        let has_passphrase = self.run_unopened(GetStatus {})?.slots.contains(&SlotKind::Passphrase);
-        if !has_passphrase || !prompt::can_ask_hidden() {
-            return Err(name_the_variables(refusal));
+        self.unlock(self.ask_to_unlock(refusal)?, OpenedBy::TypedPassphrase)
+    }
+
+    /// Asks for the passphrase where that would overcome `refusal`, and otherwise fails with it.
+    pub fn ask_to_unlock(&self, refusal: Error) -> Result<Unlock> {
+        if !passphrase_would_help(&refusal) {
+            return Err(refusal);
         }
+        let label = what_can_be_typed(&self.run_unopened(GetStatus {})?).filter(|_| prompt::can_ask_hidden());
+        let Some(label) = label else { return Err(name_the_variables(refusal)) };
         // One command must not undo a Lock for every program.
         let is_locked = refusal.code == ErrorCode::VaultLocked;
         if is_locked {
@@ -108,12 +118,16 @@ impl Session {
         } else if refusal.code != ErrorCode::PassphraseNeeded {
             self.note(&refusal.message);
         }
-        let passphrase = Some(prompt::hidden("Vault passphrase")?);
-        self.run_unopened(Unlock { passphrase, key_file: None, without_keyring: is_locked })?;
-        self.note_opened(OpenedBy::TypedPassphrase)
+        Ok(Unlock { passphrase: Some(prompt::hidden(label)?), key_file: None, without_keyring: is_locked })
     }
 
-    fn note_opened(&self, by: OpenedBy) -> Result<()> {
+    fn unlock(&self, request: Unlock, by: OpenedBy) -> Result<()> {
+        if self.run_unopened(request)?.kit_is_new {
+            self.note(
+                "This vault now has a recovery key, and automatic backups. Save its kit: `keywright recovery-kit`.",
+            );
+            self.back_up_changes();
+        }
         let locked_since = || Error::new(ErrorCode::VaultLocked, "The vault is locked.", "Run `keywright unlock`.");
         let vault = self.app.keep_open().ok_or_else(locked_since)?;
         self.opened.get_or_init(|| Opened { vault, by });
@@ -133,6 +147,15 @@ impl Session {
 
     pub fn report_activity(&self) {
         self.app.report_activity();
+    }
+
+    /// Has the automatic backup follow whatever this run has changed. The change stands if that fails.
+    pub fn back_up_changes(&self) {
+        if let Err(error) = self.run_unopened(BackUpChanges {})
+            && error.code != ErrorCode::VaultLocked
+        {
+            self.warn(format!("The automatic backup failed. {error}"));
+        }
     }
 
     /// The new keys whose secrets end with this process.
@@ -214,6 +237,15 @@ impl Session {
 
     pub fn warn(&self, text: impl ToString) {
         self.note(format!("Warning: {}", text.to_string()));
+    }
+}
+
+/// The label of the prompt. The recovery key is taken at either.
+pub fn what_can_be_typed(status: &VaultStatus) -> Option<&'static str> {
+    if status.slots.contains(&SlotKind::Passphrase) {
+        Some("Vault passphrase")
+    } else {
+        status.has_recovery_key.then_some("Recovery key")
     }
 }
 

@@ -46,6 +46,12 @@ impl Vault {
     }
 }
 
+impl Db<'_> {
+    pub(crate) fn lacks_sealed_values(&self) -> Result<bool> {
+        Ok(self.value::<String>(MISSING, [])?.is_some())
+    }
+}
+
 fn structure(db: &Db, report: &mut DoctorReport) -> Result<()> {
     let faults = db.column::<String>("PRAGMA integrity_check(20)", [])?;
     report

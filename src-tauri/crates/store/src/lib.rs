@@ -15,6 +15,7 @@ mod placements;
 mod preferences;
 mod reads;
 mod records;
+mod remnants;
 mod rotations;
 mod search;
 mod secrets;

@@ -5,9 +5,14 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, Utc};
 use keywright_model::{Action, Grant, KeyId, Result, Role, SettingChange, Settings};
 
-use crate::vault::{Address, Db, columns::Plain};
+use crate::{
+    Table,
+    vault::{Address, Db, columns::Plain},
+};
 
 const LAST_BACKUP_AT: &str = "last_backup_at";
+const CHANGES: &str = "changes";
+const BACKED_UP_CHANGES: &str = "backed_up_changes";
 
 impl Db<'_> {
     pub fn settings(&self) -> Result<Settings> {
@@ -35,6 +40,26 @@ impl Db<'_> {
 
     pub fn note_backup(&self, made_at: DateTime<Utc>) -> Result<()> {
         self.set_meta(LAST_BACKUP_AT, made_at)
+    }
+
+    /// Goes up with whatever a backup should have. A read is no change, though History tells of it.
+    pub fn changes(&self) -> Result<i64> {
+        Ok(self.meta(CHANGES)?.unwrap_or(0))
+    }
+
+    /// For a backup that was made when [`Self::changes`] had this value. One that is older than the last changes nothing.
+    pub fn note_backup_of(&self, made_at: DateTime<Utc>, changes: i64) -> Result<()> {
+        if self.meta(BACKED_UP_CHANGES)?.is_some_and(|later: i64| later > changes) {
+            return Ok(());
+        }
+        self.set_meta(BACKED_UP_CHANGES, changes)?;
+        self.note_backup(made_at)
+    }
+
+    /// A vault that has never had a key has nothing to lose.
+    pub fn has_changes_to_back_up(&self) -> Result<bool> {
+        let has_changed = self.changes()? != self.meta(BACKED_UP_CHANGES)?.unwrap_or(0);
+        Ok(has_changed && (self.last_backup_at()?.is_some() || self.has_more_records_than(Table::Keys, 0)?))
     }
 
     pub fn roles(&self) -> Result<Vec<Role>> {

@@ -14,7 +14,7 @@ pub enum Table {
 }
 
 impl Table {
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Keys => "keys",
             Self::Accounts => "accounts",
@@ -33,6 +33,11 @@ impl Db<'_> {
 
     pub fn has_record(&self, table: Table, id: &str) -> Result<bool> {
         Ok(self.count(&format!("SELECT count(*) FROM {} WHERE id = ?", table.name()), [id])? > 0)
+    }
+
+    /// Counts no further than it must.
+    pub fn has_more_records_than(&self, table: Table, limit: u32) -> Result<bool> {
+        Ok(self.value::<u32>(&format!("SELECT 1 FROM {} LIMIT 1 OFFSET ?", table.name()), [limit])?.is_some())
     }
 
     pub fn count_records(&self, table: Table) -> Result<u32> {

@@ -16,6 +16,7 @@ pub struct Backup {
 }
 
 /// Previews, or with `apply` merges, a backup into the open vault. What the vault has is never overwritten.
+/// A folder stands for its newest automatic backup. One for a recovery key opens with that, or its vault's passphrase.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct Restore {
     pub source: Source,
@@ -47,6 +48,26 @@ pub struct SetAutoBackup {
     pub recipients: Vec<String>,
     #[serde(skip)]
     pub folder: Option<std::path::PathBuf>,
+}
+
+/// Has backups go to the recovery key after each change, as they do by default. Makes that key if there is none.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct UseRecoveryBackups {
+    pub keep: Option<u32>,
+    /// Asks for a folder. Otherwise it is `folder`, or the one beside the vault.
+    pub choose_folder: bool,
+    #[serde(skip)]
+    pub folder: Option<std::path::PathBuf>,
+}
+
+/// Backs up what has changed since this program last asked, where that is quick.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct BackUpChanges {}
+
+/// Makes a new automatic backup, and removes these, which `empty_bin` has named.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ReplaceBackups {
+    pub backups: Vec<String>,
 }
 
 /// Makes the automatic backup if one is due.

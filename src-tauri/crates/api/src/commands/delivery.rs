@@ -48,6 +48,8 @@ pub enum Source {
     Dialog,
     /// The file last picked, or dropped on the window.
     Offered,
+    /// The folder of automatic backups: the open vault's, or else the one beside the vault.
+    Backups,
     Text(#[ts(type = "string")] Secret),
     #[serde(skip)]
     File(PathBuf),

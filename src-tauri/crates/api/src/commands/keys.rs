@@ -194,6 +194,13 @@ pub struct EmptyBin {
 }
 
 #[derive(Clone, Debug, Serialize, TS)]
+pub struct Emptied {
+    pub count: u32,
+    /// The automatic backups that still hold one of the secrets.
+    pub backups: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
 pub struct Count {
     pub count: u32,
 }

@@ -22,7 +22,7 @@ pub use keywright_engine::{
     rotation::RotationOption,
     sync::{AccountSync, SyncReport, adopt::UnknownKey},
     transfer::{
-        backup::{RestoreReport, automatic::AutoBackup},
+        backup::{RestoreReport, automatic::AutoBackup, repair::RepairReport},
         export::{ExportFormat, ExportOption},
         import::{Columns, ImportItem, ImportReport},
     },
@@ -44,13 +44,17 @@ pub use accounts::{
     UpdateRemote, UploadKey, UploadResult, Uploaded, WithdrawUpload,
 };
 pub use audit::{Audit, ExportCalendar, ExportHistory, HistoryPage, ListHistory, NotifyFindings, Snooze, TableFormat};
-pub use backup::{Backup, GetAutoBackup, Restore, RestoreAnew, RunAutoBackup, SetAutoBackup};
+pub use backup::{
+    BackUpChanges, Backup, GetAutoBackup, ReplaceBackups, Restore, RestoreAnew, RunAutoBackup, SetAutoBackup,
+    UseRecoveryBackups,
+};
 pub use delivery::{Delivered, Exposed, Output, Source};
 pub use journal::{ListOperations, Recover, ResolveOperation, Resolved, RevealReply};
 pub use keys::{
-    AddToken, AttachSecret, CopyText, Count, CountKeys, CreateToken, DeleteRole, EditKey, EmptyBin, ExportVerifier,
-    ForgetKeys, GeneratePair, GetSecret, Identified, Identify, KeyPage, ListDependents, ListKeys, ListRoles, MergeKeys,
-    NewKey, PairSpec, PairType, PreparePair, ReleaseSecret, RestoreKeys, SaveRole, ShowKey, TellKeysApart,
+    AddToken, AttachSecret, CopyText, Count, CountKeys, CreateToken, DeleteRole, EditKey, Emptied, EmptyBin,
+    ExportVerifier, ForgetKeys, GeneratePair, GetSecret, Identified, Identify, KeyPage, ListDependents, ListKeys,
+    ListRoles, MergeKeys, NewKey, PairSpec, PairType, PreparePair, ReleaseSecret, RestoreKeys, SaveRole, ShowKey,
+    TellKeysApart,
 };
 pub use rotation::{
     AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, ListRotations, PlanRotation, ReopenRotation,
@@ -59,8 +63,9 @@ pub use rotation::{
 pub use transfer::{ExportInventory, ExportKey, Import, Inspect, Inspected, ListExportFormats};
 pub use uses::{AddUse, ConfirmUse, ListUses, RemoveUse, UpdateUse};
 pub use vault::{
-    AddKeyFile, CheckPassphrase, ConfirmPassphrase, CreateVault, Doctor, GetSettings, GetStatus, Lock, Rekey,
-    SaveSettings, SetPassphrase, StartSession, SuggestPassphrase, SuggestedPassphrase, Unlock, VaultState, VaultStatus,
+    AddKeyFile, CheckPassphrase, ConfirmKit, ConfirmPassphrase, CreateVault, Doctor, ExportKit, GetSettings, GetStatus,
+    Lock, Rekey, Repair, ResetPassphrase, SaveSettings, SetPassphrase, StartSession, SuggestPassphrase,
+    SuggestedPassphrase, Unlock, VaultState, VaultStatus,
 };
 pub use versions::{ListVersions, SetSecret, SuggestSecret, SuggestedSecret};
 pub use views::{KeyDetail, KeyView, RemoteDetail};

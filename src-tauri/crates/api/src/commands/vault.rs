@@ -36,9 +36,18 @@ pub struct VaultStatus {
     pub needs_passphrase: bool,
     /// False until a passphrase has been set, or given correctly, so that Lock leaves a way back in.
     pub can_lock: bool,
-    /// The keyring is the only way in and there is no backup: losing it loses everything.
+    /// The keyring is the only way in, and the recovery kit has not been saved.
     pub at_risk: bool,
     pub last_backup_at: Option<DateTime<Utc>>,
+    /// Known only while the vault is open, as are the two about the kit.
+    pub changes_not_backed_up: bool,
+    /// Its slot is not among `slots`.
+    pub has_recovery_key: bool,
+    pub kit_is_unconfirmed: bool,
+    /// This program has just made the recovery key, so it is the one to offer the kit.
+    pub kit_is_new: bool,
+    /// While no vault is open, the folder beside it, if that has automatic backups.
+    pub backups_beside: Option<String>,
     /// One-time secrets that are in memory only and not yet released. Their dialogs come back after an unlock.
     pub held: Vec<NewKey>,
     /// In clear, so that the lock screen can follow it.
@@ -59,7 +68,8 @@ pub struct CreateVault {
 
 /// With neither passphrase nor key file, asks the keyring. A passphrase also puts the session back into the keyring,
 /// if the vault was made with one.
-#[derive(Debug, Default, Deserialize, TS)]
+/// The recovery key, or its whole kit, may stand for the passphrase.
+#[derive(Clone, Debug, Default, Deserialize, TS)]
 pub struct Unlock {
     #[ts(type = "string | null")]
     pub passphrase: Option<Secret>,
@@ -104,8 +114,8 @@ pub struct SuggestedPassphrase {
     pub words: Exposed,
 }
 
-/// Sets or changes the passphrase. Changing it needs the current one, unless that or a key file opened the vault for
-/// the command line.
+/// Sets or changes the passphrase. Changing it needs the current one or the recovery key, unless that or a key file
+/// opened the vault for the command line.
 #[derive(Debug, Deserialize, TS)]
 pub struct SetPassphrase {
     #[ts(type = "string | null")]
@@ -120,7 +130,7 @@ pub struct AddKeyFile {
     pub to: super::Output,
 }
 
-/// Seals everything under a new vault key. Needs whatever opens each slot.
+/// Seals everything under a new vault key. Needs whatever opens each slot, and replaces the recovery key.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct Rekey {
     #[ts(type = "string | null")]
@@ -130,6 +140,34 @@ pub struct Rekey {
 
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct Doctor {}
+
+/// Rebuilds a damaged vault from what still reads and from the newest automatic backup, and leaves it open.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct Repair {
+    /// For a vault that is not open.
+    pub unlock: Unlock,
+}
+
+/// Unlocks the vault with its recovery key, and replaces the passphrase.
+#[derive(Debug, Deserialize, TS)]
+pub struct ResetPassphrase {
+    #[ts(type = "string")]
+    pub recovery_key: Secret,
+    #[ts(type = "string")]
+    pub new: Secret,
+}
+
+/// Hands out the recovery kit, and first makes the key if there is none. Needs what changing the passphrase needs.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ExportKit {
+    #[ts(type = "string | null")]
+    pub passphrase: Option<Secret>,
+    pub to: super::Output,
+}
+
+/// The user has put the kit somewhere safe.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ConfirmKit {}
 
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct GetSettings {}

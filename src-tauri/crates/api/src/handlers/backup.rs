@@ -1,28 +1,32 @@
 //! Backing the vault up, and restoring it: into the open vault, or into a new one in place of one that can't be opened.
 
-use std::{fs::File, io::Read, path::Path};
-
 use keywright_engine::transfer::backup::{
-    Document, MAX_BACKUP, Readers, RestoreReport,
-    automatic::{self, AutoBackup},
-    require_whole, restore,
+    BackupKeys, Document, Opened, Readers, RestoreReport,
+    automatic::{self, AutoBackup, Occasion, USUALLY_KEPT},
+    holders, no_backups, require_whole, restore,
 };
-use keywright_model::{Action, Error, ErrorCode, Result, Task};
-use keywright_store::{Store, Vault, vault::replace};
+use keywright_model::{Action, Error, Result, Task};
+use keywright_store::{
+    Store, Vault,
+    vault::{Recovery, replace},
+};
 
 use crate::{
     Keywright,
     app::{Call, Context},
-    commands::{Backup, Delivered, GetAutoBackup, Output, Restore, RestoreAnew, RunAutoBackup, SetAutoBackup},
+    commands::{
+        BackUpChanges, Backup, Count, Delivered, GetAutoBackup, Output, ReplaceBackups, Restore, RestoreAnew,
+        RunAutoBackup, SetAutoBackup, Source, UseRecoveryBackups,
+    },
     delivery::{self, Located, Parcel},
-    vault::access,
+    vault::{access, recovery},
 };
 
 pub(crate) fn backup(cx: &Context, request: Backup) -> Result<Delivered> {
     let readers = Readers::new(request.passphrase, request.recipients)?;
     cx.task.report("Making the backup");
     cx.store().take_in_reads();
-    let document = cx.read(|db| Document::of(db, &readers))?;
+    let (document, changes) = cx.read(|db| Ok((Document::of(db, &readers)?, db.changes()?)))?;
     if matches!(request.to, Output::Reply) {
         // An error in place of the reply would lose the backup with it.
         require_whole(&document, "No backup was made.")?;
@@ -31,20 +35,36 @@ pub(crate) fn backup(cx: &Context, request: Backup) -> Result<Delivered> {
     let delivered = delivery::deliver(cx, Parcel::public(readers.encrypt(&document)?, &name), &request.to)?;
     let detail = delivered.path.as_ref().map_or_else(|| "Made".to_owned(), |path| format!("Saved to {path}"));
     // A vault that can't be written is when a backup matters most.
-    let _ =
-        cx.write(|db| db.note_backup(document.made_at).and_then(|()| db.log_other(Action::Export, "Backup", detail)));
+    let _ = cx.write(|db| {
+        db.note_backup_of(document.made_at, changes).and_then(|()| db.log_other(Action::Export, "Backup", detail))
+    });
     require_whole(&document, "The backup was saved with everything else.")?;
     Ok(delivered)
 }
 
-pub(crate) fn restore(cx: &Context, request: Restore) -> Result<RestoreReport> {
-    restore::restore(cx.store(), cx.task, read(cx.app, cx.task, &request)?, request.apply)
+pub(crate) fn restore(cx: &Context, mut request: Restore) -> Result<RestoreReport> {
+    if matches!(request.source, Source::Backups)
+        && let Some(schedule) = automatic::get(cx.store())?
+    {
+        request.source = Source::File(schedule.folder.into());
+    }
+    let own = cx.vault().recovery().ok().flatten();
+    let Opened { document, remarks, .. } = open(cx.app, cx.task, &request, own.as_ref())?;
+    let report = restore::restore(cx.store(), cx.task, document, request.apply)?;
+    Ok(RestoreReport { renamed: [remarks, report.renamed].concat(), ..report })
 }
 
 pub(crate) fn restore_anew(call: &Call, request: RestoreAnew) -> Result<RestoreReport> {
     let Call { app, caller, task } = *call;
-    let document = read(app, task, &request.backup)?;
-    let fill = |vault: &Vault| restore::restore(Store { vault, caller }, task, document, true);
+    let Opened { document, recovery, mut remarks } = open(app, task, &request.backup, None)?;
+    let inherits_key = recovery.is_some();
+    if inherits_key {
+        remarks.push("The new vault keeps the recovery key, so your kit stays good.".to_owned());
+    }
+    let fill = |vault: &Vault| -> Result<RestoreReport> {
+        let report = restore::restore(Store { vault, caller }, task, document, true)?;
+        Ok(RestoreReport { renamed: [remarks, report.renamed].concat(), ..report })
+    };
     if !request.backup.apply {
         let scratch = tempfile::tempdir().map_err(|cause| Error::io("write into", &std::env::temp_dir(), &cause))?;
         let report = fill(&Vault::throwaway(scratch.path(), app.clock())?)?;
@@ -53,37 +73,34 @@ pub(crate) fn restore_anew(call: &Call, request: RestoreAnew) -> Result<RestoreR
     // The old vault is not touched until the new one is whole.
     let directory = &app.options.directory;
     let workshop = replace::workshop(directory)?;
-    let (vault, entry) = access::create_in(call, workshop.path(), &request.vault)?;
+    let (vault, entry) = access::create_in(call, workshop.path(), &request.vault, recovery)?;
     let report = fill(&vault)?;
     app.close();
     let (vault, aside) = vault.take_place_of(directory)?;
     app.open(vault, entry);
+    // The restore stands either way, and the Overview says if this failed.
+    let _ = call.unlocked(|cx| {
+        if !inherits_key {
+            cx.session.note_new_recovery_key();
+        }
+        automatic::run(cx.store(), Occasion::AfterChange)
+    });
     Ok(RestoreReport { set_aside: aside.map(|folder| folder.display().to_string()), ..report })
 }
 
-/// As a stream, so that a file that is no backup is refused from its first bytes.
-fn read(app: &Keywright, task: &Task, request: &Restore) -> Result<Document> {
-    let file: Box<dyn Read> = match delivery::locate(app, &request.source)? {
-        Located::Text(text) => Box::new(text.expose().as_bytes()),
-        Located::File(path) => Box::new(open_file(&path)?),
-    };
+fn open(app: &Keywright, task: &Task, request: &Restore, own: Option<&Recovery>) -> Result<Opened> {
+    let located = delivery::locate(app, &request.source)?;
     task.report("Opening the backup");
-    restore::read(file, request.passphrase.as_ref(), request.identity.as_ref())
-}
-
-fn open_file(path: &Path) -> Result<impl Read + use<>> {
-    let failed = |cause| Error::io("read", path, &cause);
-    let file = File::open(path).map_err(failed)?;
-    if file.metadata().map_err(failed)?.len() > MAX_BACKUP as u64 {
-        let message = format!("{} is larger than the limit of {} MiB.", path.display(), MAX_BACKUP >> 20);
-        return Err(Error::new(ErrorCode::TooLarge, message, "Check that it is the right file."));
+    let keys = BackupKeys::new(request.passphrase.clone(), request.identity.clone(), own);
+    match located {
+        Located::Text(text) => keys.open(text.expose().as_bytes(), None),
+        Located::File(path) if matches!(request.source, Source::Backups) && !path.exists() => Err(no_backups(&path)),
+        Located::File(path) => keys.open_path(&path),
     }
-    // A pipe or a device has no size to check beforehand.
-    Ok(file.take(MAX_BACKUP as u64))
 }
 
 pub(crate) fn get_automatic(cx: &Context, _: GetAutoBackup) -> Result<Option<AutoBackup>> {
-    cx.read(automatic::get)
+    automatic::get(cx.store())
 }
 
 pub(crate) fn set_automatic(cx: &Context, request: SetAutoBackup) -> Result<Option<AutoBackup>> {
@@ -92,9 +109,35 @@ pub(crate) fn set_automatic(cx: &Context, request: SetAutoBackup) -> Result<Opti
         return Ok(None);
     }
     let readers = Readers::new(request.passphrase, request.recipients)?;
-    automatic::start(cx.store(), request.keep, readers, || request.folder.or_else(|| cx.app.host().choose_folder()))
+    let folder = || request.folder.map_or_else(|| choose_folder(cx), |folder| Ok(Some(folder)));
+    automatic::start(cx.store(), request.keep, Some(readers), folder)
+}
+
+pub(crate) fn use_recovery_key(cx: &Context, request: UseRecoveryBackups) -> Result<Option<AutoBackup>> {
+    let keep = request.keep.unwrap_or(USUALLY_KEPT);
+    automatic::start(cx.store(), keep, None, || {
+        let folder = if request.choose_folder { choose_folder(cx)? } else { request.folder };
+        recovery::complete(cx, &cx.vault().header()?, None)?;
+        Ok(folder)
+    })
+}
+
+fn choose_folder(cx: &Context) -> Result<Option<std::path::PathBuf>> {
+    cx.app.host().choose_folder().map(Some).ok_or_else(Error::cancelled)
 }
 
 pub(crate) fn run_automatic(cx: &Context, _: RunAutoBackup) -> Result<Option<AutoBackup>> {
-    automatic::run(cx.store())
+    automatic::run(cx.store(), Occasion::Regular)
+}
+
+pub(crate) fn back_up_changes(cx: &Context, _: BackUpChanges) -> Result<()> {
+    if !cx.session.take_news()? {
+        return Ok(());
+    }
+    let schedule = automatic::run(cx.store(), Occasion::AfterChange)?;
+    schedule.and_then(|schedule| schedule.problem).map_or(Ok(()), Err)
+}
+
+pub(crate) fn replace(cx: &Context, request: ReplaceBackups) -> Result<Count> {
+    Ok(Count { count: holders::replace(cx.store(), &request.backups)? })
 }

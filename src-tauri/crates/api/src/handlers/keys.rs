@@ -7,6 +7,7 @@ use keywright_engine::{
         merge,
     },
     keys::{dependents, identify, lookalikes},
+    transfer::backup::holders,
 };
 use keywright_model::Result;
 use keywright_store::{KeyCounts, Search};
@@ -14,7 +15,7 @@ use keywright_store::{KeyCounts, Search};
 use crate::{
     app::Context,
     commands::{
-        Count, CountKeys, EditKey, EmptyBin, ForgetKeys, Identified, Identify, KeyDetail, KeyPage, KeyView,
+        CountKeys, EditKey, Emptied, EmptyBin, ForgetKeys, Identified, Identify, KeyDetail, KeyPage, KeyView,
         ListDependents, ListKeys, MergeKeys, RestoreKeys, ShowKey, TellKeysApart,
     },
     view,
@@ -69,6 +70,13 @@ pub(crate) fn restore(cx: &Context, request: RestoreKeys) -> Result<Vec<KeyView>
     cx.write(|db| bin::restore(db, &request.keys)?.into_iter().map(|key| view::of(db, key)).collect())
 }
 
-pub(crate) fn empty_bin(cx: &Context, request: EmptyBin) -> Result<Count> {
-    Ok(Count { count: bin::empty(cx.store(), request.keys.as_deref())? })
+pub(crate) fn empty_bin(cx: &Context, request: EmptyBin) -> Result<Emptied> {
+    let doomed = cx.read(|db| match &request.keys {
+        Some(ids) => ids.iter().map(|id| db.key(id)).collect(),
+        None => db.keys_in_bin(),
+    })?;
+    let backups = holders::holding(cx.store(), cx.task, &doomed)?;
+    let ids: Vec<_> = doomed.into_iter().map(|key| key.id).collect();
+    let count = bin::empty(cx.store(), Some(&ids))?;
+    Ok(Emptied { count, backups: backups.iter().map(|path| path.display().to_string()).collect() })
 }

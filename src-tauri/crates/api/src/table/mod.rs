@@ -20,7 +20,7 @@ use crate::{
         accounts, audit, backup, export, history, import, inventory, journal, keys, making, placements, roles,
         rotation, secrets, settings, uses, versions,
     },
-    vault::{access, lock, passphrase, status, ways_in},
+    vault::{access, lock, passphrase, recovery, repair, status, ways_in},
 };
 
 pub use bindings::typescript;
@@ -92,6 +92,8 @@ commands! {
         suggest_secret: SuggestSecret => SuggestedSecret = versions::suggest;
         list_providers: ListProviders => Vec<Description> = accounts::providers;
         inspect: Inspect => Inspected = import::inspect;
+        reset_passphrase: ResetPassphrase => VaultStatus = recovery::reset_passphrase;
+        repair: Repair => RepairReport = repair::repair;
         restore_anew: RestoreAnew => RestoreReport = backup::restore_anew;
     }
     unlocked {
@@ -99,6 +101,8 @@ commands! {
         set_passphrase: SetPassphrase => () = ways_in::set_passphrase;
         add_key_file: AddKeyFile => Delivered = ways_in::add_key_file;
         rekey: Rekey => () = ways_in::rekey;
+        export_kit: ExportKit => Delivered = recovery::export_kit;
+        confirm_kit: ConfirmKit => () = recovery::confirm;
         doctor: Doctor => DoctorReport = settings::doctor;
         get_settings: GetSettings => Settings = settings::get;
         save_settings: SaveSettings => Settings = settings::save;
@@ -121,7 +125,7 @@ commands! {
         tell_keys_apart: TellKeysApart => () = keys::tell_apart;
         forget_keys: ForgetKeys => Vec<KeyView> = keys::forget;
         restore_keys: RestoreKeys => Vec<KeyView> = keys::restore;
-        empty_bin: EmptyBin => Count = keys::empty_bin;
+        empty_bin: EmptyBin => Emptied = keys::empty_bin;
 
         list_versions: ListVersions => Vec<KeyView> = versions::list;
         set_secret: SetSecret => KeyView = versions::set;
@@ -189,6 +193,9 @@ commands! {
         restore: Restore => RestoreReport = backup::restore;
         get_auto_backup: GetAutoBackup => Option<AutoBackup> = backup::get_automatic;
         set_auto_backup: SetAutoBackup => Option<AutoBackup> = backup::set_automatic;
+        use_recovery_backups: UseRecoveryBackups => Option<AutoBackup> = backup::use_recovery_key;
+        back_up_changes: BackUpChanges => () = backup::back_up_changes;
+        replace_backups: ReplaceBackups => Count = backup::replace;
         run_auto_backup: RunAutoBackup => Option<AutoBackup> = backup::run_automatic;
     }
 }

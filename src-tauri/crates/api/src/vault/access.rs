@@ -2,22 +2,22 @@
 
 use std::path::Path;
 
-use keywright_model::{Action, Error, ErrorCode, Result, locked, random};
+use keywright_engine::transfer::backup::kit;
+use keywright_model::{Action, Error, ErrorCode, Result, Secret, locked, random};
 use keywright_store::{
-    Vault,
+    Store, Vault,
     vault::{
-        Header, Signal, SlotKind, folder,
+        Header, Recovery, Signal, SlotKind, folder,
         slots::{NewSlot, Opener},
     },
 };
 
 use super::{
     keyring::{item, item_or_new},
-    lock, passphrase,
+    lock, passphrase, recovery,
     status::status,
 };
 use crate::{
-    Keywright,
     app::{Call, Context, Entry},
     commands::{ConfirmPassphrase, CreateVault, GetStatus, StartSession, Unlock, VaultStatus},
 };
@@ -28,12 +28,22 @@ pub(crate) fn create(call: &Call, request: CreateVault) -> Result<VaultStatus> {
     if folder::exists(directory) {
         return Err(folder::already_exists(directory));
     }
-    let (vault, entry) = create_in(call, directory, &request)?;
+    let (vault, entry) = create_in(call, directory, &request, None)?;
     app.open(vault, entry);
+    call.unlocked(|cx| {
+        cx.session.note_new_recovery_key();
+        Ok(())
+    })?;
     status(call, GetStatus {})
 }
 
-pub(crate) fn create_in(call: &Call, directory: &Path, request: &CreateVault) -> Result<(Vault, Entry)> {
+/// `inherited` is the recovery key of the vault whose backup this one is for.
+pub(crate) fn create_in(
+    call: &Call,
+    directory: &Path,
+    request: &CreateVault,
+    inherited: Option<Recovery>,
+) -> Result<(Vault, Entry)> {
     let app = call.app;
     let is_first_run = call.caller.is_desktop() && !request.without_keyring;
     if is_first_run {
@@ -58,7 +68,15 @@ pub(crate) fn create_in(call: &Call, directory: &Path, request: &CreateVault) ->
     };
     let entry = Entry { by: first.kind, locks: is_bound(call, request.without_keyring).then_some(0) };
     let slots = openers.iter().map(NewSlot::for_opener).collect::<Result<Vec<_>>>()?;
-    Ok((Vault::create(directory, vault_id, &slots, None, app.clock())?, entry))
+    let kinds: Vec<_> = slots.iter().map(|slot| slot.kind).collect();
+    let recovery = match inherited {
+        Some(recovery) => Some(kit::wrap(recovery, request.passphrase.as_ref())?),
+        None if recovery::is_a_persons(&kinds) && !app.options.demo => {
+            Some(kit::generate(None, request.passphrase.as_ref())?)
+        }
+        None => None,
+    };
+    Ok((Vault::create(directory, vault_id, &slots, recovery.as_ref(), app.clock())?, entry))
 }
 
 /// A script that brings its own key file or passphrase is no part of the session.
@@ -68,19 +86,24 @@ fn is_bound(call: &Call, without_keyring: bool) -> bool {
 
 pub(crate) fn unlock(call: &Call, request: Unlock) -> Result<VaultStatus> {
     let app = call.app;
-    let (vault, entry) = open(call, &request)?;
+    let header = Header::read(&app.options.directory)?;
+    let (vault, entry) = open(call, &header, &request)?;
     if !request.without_keyring {
-        let renewed = if entry.by == SlotKind::Passphrase { renew_session(app, &vault) } else { Ok(()) };
+        let was_typed = matches!(entry.by, SlotKind::Passphrase | SlotKind::Recovery);
+        let renewed = if was_typed { renew_session(call, &vault) } else { Ok(()) };
         *locked(&app.keyring_problem) = renewed.err();
     }
     app.open(vault, entry);
+    update_recovery(call, &header, request.passphrase.as_ref());
     status(call, GetStatus {})
 }
 
 pub(crate) fn start_session(call: &Call, request: StartSession) -> Result<VaultStatus> {
     let app = call.app;
-    let (vault, entry) = open(call, &Unlock { passphrase: Some(request.passphrase), ..Unlock::default() })?;
-    put_into_keyring(app, &vault).map_err(|error| match error.code {
+    let header = Header::read(&app.options.directory)?;
+    let request = Unlock { passphrase: Some(request.passphrase), ..Unlock::default() };
+    let (vault, entry) = open(call, &header, &request)?;
+    put_into_keyring(call, &vault).map_err(|error| match error.code {
         ErrorCode::KeyringUnavailable => error
             .after("The passphrase is right, but only a keyring can keep the vault unlocked between commands.")
             .with_hint("Give each command the passphrase, or a key file."),
@@ -89,13 +112,25 @@ pub(crate) fn start_session(call: &Call, request: StartSession) -> Result<VaultS
     release_window(&vault)?;
     Signal::Unlocked.send(&app.options.directory);
     app.open(vault, entry);
+    update_recovery(call, &header, request.passphrase.as_ref());
     status(call, GetStatus {})
+}
+
+/// A full disk must not keep the user from their secrets. The next unlock tries again.
+fn update_recovery(call: &Call, opened: &Header, typed: Option<&Secret>) {
+    if let Err(error) = call.unlocked(|cx| recovery::after_unlock(cx, opened, typed)) {
+        tracing::warn!(code = ?error.code, "the recovery key was not brought up to date");
+    }
 }
 
 pub(crate) fn confirm_passphrase(cx: &Context, request: ConfirmPassphrase) -> Result<()> {
     let header = cx.vault().header()?;
     header.check(&Opener::passphrase(&request.passphrase))?;
-    note_proven(cx.vault(), &header)
+    note_proven(cx.vault(), &header)?;
+    if header.has(SlotKind::Recovery) {
+        recovery::complete(cx, &header, Some(&request.passphrase))?;
+    }
+    Ok(())
 }
 
 fn note_proven(vault: &Vault, opened: &Header) -> Result<()> {
@@ -105,28 +140,42 @@ fn note_proven(vault: &Vault, opened: &Header) -> Result<()> {
     })
 }
 
-fn open(call: &Call, request: &Unlock) -> Result<(Vault, Entry)> {
-    let app = call.app;
-    let directory = &app.options.directory;
-    let header = Header::read(directory)?;
+/// Runs `open` with what the request has to open the vault, or else with the keyring's item. Also says which that was.
+pub(super) fn with_opener<T>(
+    call: &Call,
+    header: &Header,
+    request: &Unlock,
+    open: impl Fn(&Opener) -> Result<T>,
+) -> Result<(T, SlotKind)> {
     let opener = match (&request.key_file, &request.passphrase) {
         (Some(path), _) => Opener::key_file(path)?,
-        (None, Some(passphrase)) => Opener::passphrase(passphrase),
-        (None, None) if request.without_keyring || !lock::lets_keyring_open(call, &header) => {
+        (None, Some(typed)) => return recovery::with_typed(typed, open),
+        (None, None) if request.without_keyring || !lock::lets_keyring_open(call, header) => {
             return Err(shut(call, header.locks));
         }
-        (None, None) => item(&*app.options.keyring, &header.vault_id)?,
+        (None, None) => item(&*call.app.options.keyring, &header.vault_id)?,
     };
-    let vault = Vault::open(directory, &header, &opener, app.clock())?;
+    Ok((open(&opener)?, opener.kind))
+}
+
+/// The header was read before the slot is opened, so that a Lock or a new passphrase that comes meanwhile is not missed.
+fn open(call: &Call, header: &Header, request: &Unlock) -> Result<(Vault, Entry)> {
+    let app = call.app;
+    let open_vault = |opener: &Opener| Vault::open(&app.options.directory, header, opener, app.clock());
+    let (vault, by) = with_opener(call, header, request, open_vault).inspect_err(|error| {
+        if error.code == ErrorCode::VaultDamaged && call.caller.is_desktop() {
+            *locked(&app.damage) = Some(error.clone());
+        }
+    })?;
     // A full disk must not keep the user from their secrets.
-    if opener.kind == SlotKind::Passphrase && !header.passphrase_is_proven() {
-        let _ = note_proven(&vault, &header);
+    if by == SlotKind::Passphrase && !header.passphrase_is_proven() {
+        let _ = note_proven(&vault, header);
     }
     if call.caller.is_desktop() {
         let _ = release_window(&vault);
     }
     let locks = is_bound(call, request.without_keyring).then_some(header.locks);
-    Ok((vault, Entry { by: opener.kind, locks }))
+    Ok((vault, Entry { by, locks }))
 }
 
 fn shut(call: &Call, locks: i64) -> Error {
@@ -148,14 +197,14 @@ fn release_window(vault: &Vault) -> Result<()> {
 }
 
 /// Unasked, only a vault that was made with the keyring goes back into it.
-fn renew_session(app: &Keywright, vault: &Vault) -> Result<()> {
-    if vault.uses_keyring()? { put_into_keyring(app, vault) } else { Ok(()) }
+fn renew_session(call: &Call, vault: &Vault) -> Result<()> {
+    if vault.uses_keyring()? { put_into_keyring(call, vault) } else { Ok(()) }
 }
 
 /// An item that is there is used as it is, never overwritten.
-fn put_into_keyring(app: &Keywright, vault: &Vault) -> Result<()> {
+fn put_into_keyring(call: &Call, vault: &Vault) -> Result<()> {
     let header = vault.header()?;
-    let opener = item_or_new(&*app.options.keyring, &header.vault_id)?;
+    let opener = item_or_new(&*call.app.options.keyring, &header.vault_id)?;
     if header.check(&opener).is_ok() {
         return Ok(());
     }
@@ -163,14 +212,14 @@ fn put_into_keyring(app: &Keywright, vault: &Vault) -> Result<()> {
     vault.edit_header(|edit| edit.set_slot(&slot))?;
     let had_lost_its_item = header.has(SlotKind::Keyring);
     if had_lost_its_item {
-        log_header_change(vault, "Keyring item restored");
+        log_header_change(Store { vault, caller: call.caller }, "Keyring item restored");
     }
     Ok(())
 }
 
 /// The header has changed already, so a history that can't be written must not make it look as if it had not.
-pub(super) fn log_header_change(vault: &Vault, detail: &str) {
-    if let Err(error) = vault.write(|db| db.log_other(Action::Vault, "Vault", detail)) {
+pub(super) fn log_header_change(store: Store, detail: &str) {
+    if let Err(error) = store.write(|db| db.log_other(Action::Vault, "Vault", detail)) {
         tracing::warn!(code = ?error.code, "the history could not be written");
     }
 }

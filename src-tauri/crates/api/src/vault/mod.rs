@@ -4,6 +4,8 @@ pub(crate) mod access;
 mod keyring;
 pub(crate) mod lock;
 pub(crate) mod passphrase;
+pub(crate) mod recovery;
+pub(crate) mod repair;
 pub(crate) mod status;
 pub(crate) mod ways_in;
 

@@ -1,11 +1,12 @@
 //! What can be told of a vault, whether or not it is open.
 
+use keywright_engine::transfer::backup;
 use keywright_model::{ErrorCode, Result, Theme, locked};
 use keywright_store::vault::{Header, SlotKind, folder};
 
 use super::lock;
 use crate::{
-    app::Call,
+    app::{Call, Session},
     commands::{GetStatus, VaultState, VaultStatus},
 };
 
@@ -23,6 +24,11 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
         can_lock: false,
         at_risk: false,
         last_backup_at: None,
+        changes_not_backed_up: false,
+        has_recovery_key: false,
+        kit_is_unconfirmed: false,
+        kit_is_new: false,
+        backups_beside: None,
         held: Vec::new(),
         theme: Theme::default(),
     };
@@ -32,10 +38,14 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
             status.held = app.held_secrets();
             // A transaction is where another program's re-key is noticed.
             let header = session.vault.read(|_| session.vault.header());
-            header.map(|header| describe(call, &header, &mut status))
+            header.map(|header| {
+                describe(call, &header, &mut status);
+                describe_open(&session, &mut status);
+            })
         }
         None if folder::exists(directory) => {
             status.state = VaultState::Locked;
+            status.problem = locked(&app.damage).clone();
             Header::read(directory).map(|header| describe(call, &header, &mut status))
         }
         None => {
@@ -45,6 +55,10 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
             Ok(())
         }
     };
+    if described.is_err() || status.state != VaultState::Open {
+        let folder = backup::folder::beside(directory);
+        status.backups_beside = backup::folder::has_backups(&folder).then(|| folder.display().to_string());
+    }
     match described {
         Err(error) if error.code == ErrorCode::VaultLocked => {
             app.close();
@@ -59,7 +73,18 @@ fn describe(call: &Call, header: &Header, status: &mut VaultStatus) {
     status.slots = header.kinds();
     status.theme = header.theme;
     status.last_backup_at = header.last_backup_at;
-    status.at_risk = status.slots == [SlotKind::Keyring] && status.last_backup_at.is_none();
+    status.has_recovery_key = header.has(SlotKind::Recovery);
+    status.at_risk = status.slots == [SlotKind::Keyring];
     status.can_lock = lock::obstacle(header).is_none();
     status.needs_passphrase = status.state == VaultState::Locked && !lock::lets_keyring_open(call, header);
+}
+
+/// Damage here is for the command that meets it to report.
+fn describe_open(session: &Session, status: &mut VaultStatus) {
+    status.changes_not_backed_up = session.vault.read(|db| db.has_changes_to_back_up()).unwrap_or(true);
+    let recovery = session.vault.recovery().ok().flatten();
+    let has_kit = recovery.as_ref().is_some_and(|recovery| recovery.is_confirmed);
+    status.kit_is_unconfirmed = recovery.is_some() && !has_kit;
+    status.kit_is_new = status.kit_is_unconfirmed && session.has_made_recovery_key();
+    status.at_risk &= !has_kit;
 }

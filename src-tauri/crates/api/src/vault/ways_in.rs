@@ -2,14 +2,18 @@
 
 use std::time::Duration;
 
-use keywright_model::{Action, Error, ErrorCode, MAX_SECRET_BYTES, Result, random};
+use keywright_engine::transfer::backup::{
+    automatic::{self, Occasion},
+    kit,
+};
+use keywright_model::{Action, Error, ErrorCode, MAX_SECRET_BYTES, Result, Secret, random};
 use keywright_store::vault::{
     Address, Header, NewWaysIn, SlotKind,
     slots::{NewSlot, Opener},
 };
 use zeroize::Zeroizing;
 
-use super::{access::log_header_change, keyring, passphrase};
+use super::{access::log_header_change, keyring, passphrase, recovery};
 use crate::{
     app::Context,
     commands::{AddKeyFile, Delivered, Output, Rekey, SetPassphrase},
@@ -39,33 +43,50 @@ fn may_replace_passphrase(cx: &Context, header: &Header) -> Result<bool> {
     })
 }
 
+/// Fails unless the caller has shown the right to replace the passphrase. Returns what `typed` was, if that showed it.
+pub(super) fn require_passphrase(
+    cx: &Context,
+    header: &Header,
+    typed: Option<&Secret>,
+    field: &str,
+) -> Result<Option<SlotKind>> {
+    match typed {
+        Some(typed) if header.has(SlotKind::Passphrase) => {
+            let ((), kind) = recovery::with_typed(typed, |opener| header.check(opener))?;
+            Ok(Some(kind))
+        }
+        _ if may_replace_passphrase(cx, header)? => Ok(None),
+        _ if cx.caller.is_desktop() => Err(Error::at_field(field, "Enter the current passphrase.")),
+        _ => Err(Error::new(
+            ErrorCode::PassphraseNeeded,
+            "This needs the present passphrase, or the recovery key.",
+            "Open the vault with it: set KEYWRIGHT_PASSPHRASE_FILE, and not KEYWRIGHT_KEY_FILE.",
+        )),
+    }
+}
+
 pub(crate) fn set_passphrase(cx: &Context, request: SetPassphrase) -> Result<()> {
-    let is_window = cx.caller.is_desktop();
     let opener = passphrase::new_opener(&request.new).map_err(|error| Error::at_field("new", &error.message))?;
     let header = cx.vault().header()?;
-    let is_set = header.has(SlotKind::Passphrase);
-    match request.current {
-        Some(current) if is_set => header.check(&Opener::passphrase(&current))?,
-        _ if may_replace_passphrase(cx, &header)? => {}
-        _ if is_window => return Err(Error::at_field("current", "Enter the current passphrase.")),
-        _ => {
-            return Err(Error::new(
-                ErrorCode::PassphraseNeeded,
-                "Changing the passphrase needs the present one.",
-                "Open the vault with it: set KEYWRIGHT_PASSPHRASE_FILE, and not KEYWRIGHT_KEY_FILE.",
-            ));
-        }
-    }
-    if is_window {
+    require_passphrase(cx, &header, request.current.as_ref(), "current")?;
+    if cx.caller.is_desktop() {
         passphrase::require_strong(&request.new)?;
     }
     let slot = NewSlot::for_opener(&opener)?;
+    let recovery = match cx.vault().recovery()? {
+        Some(recovery) => Some(kit::wrap(recovery, Some(&request.new))?),
+        None if cx.app.options.demo => None,
+        None => Some(kit::generate(None, Some(&request.new))?),
+    };
     cx.vault().edit_header(|edit| {
         edit.require_ways_in_as(&header)?;
-        edit.set_slot(&slot)
+        edit.set_slot(&slot)?;
+        recovery.iter().try_for_each(|recovery| edit.set_recovery(recovery))
     })?;
-    log_header_change(cx.vault(), if is_set { "Passphrase changed" } else { "Passphrase set" });
-    Ok(())
+    let had_one = header.has(SlotKind::Passphrase);
+    log_header_change(cx.store(), if had_one { "Passphrase changed" } else { "Passphrase set" });
+    automatic::renew_wrapped_keys(cx.store())
+        .map_err(|error| error.after("The passphrase is changed, but the old one still opens the backups."))
 }
 
 pub(crate) fn add_key_file(cx: &Context, request: AddKeyFile) -> Result<Delivered> {
@@ -114,8 +135,19 @@ pub(crate) fn rekey(cx: &Context, request: Rekey) -> Result<()> {
         header.check(&opener)?;
         slots.push(NewSlot::for_opener(&opener)?);
     }
-    rekey_between_replies(cx, &NewWaysIn { replacing: header, slots, recovery: None })?;
-    log_header_change(cx.vault(), "Re-keyed");
+    let passphrase = request.passphrase.as_ref().filter(|_| header.has(SlotKind::Passphrase));
+    // One that no longer opens is replaced like any other.
+    let earlier = cx.vault().recovery().ok().flatten();
+    let recovery = header.has(SlotKind::Recovery).then(|| kit::generate(earlier, passphrase)).transpose()?;
+    let has_recovery_key = recovery.is_some();
+    rekey_between_replies(cx, &NewWaysIn { replacing: header, slots, recovery })?;
+    log_header_change(cx.store(), "Re-keyed");
+    if has_recovery_key {
+        // So that the new key alone, as it is typed from a printed kit, opens a backup.
+        let backed_up = automatic::run(cx.store(), Occasion::Regular);
+        let renewed = backed_up.and_then(|_| automatic::renew_wrapped_keys(cx.store()));
+        renewed.map_err(|error| error.after("The vault is re-keyed, but its backups are not up to date."))?;
+    }
     Ok(())
 }
 

@@ -1,4 +1,4 @@
-//! Backups, made by hand or once a day, and restoring them.
+//! Backups, made by hand or automatically, and restoring them.
 
 use std::path::PathBuf;
 
@@ -7,14 +7,14 @@ use keywright_api::{
     Error, ErrorCode, Result, Secret,
     commands::{
         self, CreateVault, GetAutoBackup, GetStatus, RestoreAnew, RestoreReport, RunAutoBackup, SetAutoBackup,
-        SlotKind, Source, VaultState,
+        SlotKind, Source, UseRecoveryBackups, VaultState,
     },
     process,
 };
 
 use crate::{
     options::{PassphraseOption, deliver, destination},
-    session::Session,
+    session::{self, Session},
     terminal::{Page, counted, moment, prompt},
 };
 
@@ -59,11 +59,11 @@ impl Backup {
 
 #[derive(Args)]
 pub struct Restore {
-    /// The backup
-    file: PathBuf,
+    /// The backup, or a folder for its newest automatic backup; with neither, the vault's own folder of backups
+    file: Option<PathBuf>,
     #[command(flatten)]
     passphrase: PassphraseOption,
-    /// Decrypt with this age identity file
+    /// Decrypt with this recovery kit, or age identity file
     #[arg(long, short, value_name = "FILE", conflicts_with = "passphrase_file")]
     identity: Option<PathBuf>,
     /// Say what would be restored, and do nothing
@@ -78,9 +78,10 @@ impl Restore {
     pub fn run(self, session: &Session) -> Result<()> {
         let identity = self.identity.as_deref().map(process::read_passphrase_file).transpose()?;
         let needs_new_vault = self.needs_new_vault(session)?;
-        let report = self.passphrase.unlocking(|passphrase| {
+        let source = self.file.clone().map_or(Source::Backups, Source::File);
+        let restore = |passphrase: Option<Secret>| {
             let request = |apply| commands::Restore {
-                source: Source::File(self.file.clone()),
+                source: source.clone(),
                 passphrase: passphrase.clone(),
                 identity: identity.clone(),
                 apply,
@@ -98,8 +99,18 @@ impl Restore {
                 session.making_vault(|vault| session.watch_unopened(RestoreAnew { backup: request(true), vault }))?;
             session.note(format!("Made a vault in {}.", session.run_unopened(GetStatus {})?.path));
             Ok(report)
+        };
+        let report = self.passphrase.unlocking(|given| match restore(given.clone()) {
+            // An automatic backup opens with the vault's passphrase, which a script has named already.
+            Err(error) if error.code == ErrorCode::PassphraseNeeded && given.is_none() => {
+                let Some(from_file) = session::passphrase_from_file()? else { return Err(error) };
+                restore(Some(from_file))
+                    .map_err(|next| if next.code == ErrorCode::WrongPassphrase { error } else { next })
+            }
+            outcome => outcome,
         })?;
-        session.show(&report, draw_restore)
+        session.show(&report, draw_restore)?;
+        if needs_new_vault && !self.preview { super::kit::offer(session) } else { Ok(()) }
     }
 
     /// `--yes` is enough only where nothing could open the vault. One that is merely locked takes `--set-aside`.
@@ -149,7 +160,16 @@ fn draw_restore(page: &mut Page, report: &RestoreReport) {
 pub enum AutoBackup {
     /// Say where automatic backups go
     Status,
-    /// Choose the folder, and who can read the backups
+    /// Back up to the recovery key after each change, as is the default
+    On {
+        /// The folder; with none, the one beside the vault
+        #[arg(value_name = "DIR")]
+        folder: Option<PathBuf>,
+        /// How many of the newest backups to keep, and of how many days the last
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+        keep: Option<u32>,
+    },
+    /// Back up once a day instead, with a passphrase or recipients of your own
     Set {
         /// The folder
         #[arg(value_name = "DIR")]
@@ -168,10 +188,11 @@ pub enum AutoBackup {
 
 impl AutoBackup {
     pub fn run(self, session: &Session) -> Result<()> {
-        let should_have_run = matches!(self, Self::Run | Self::Set { .. });
+        let should_have_run = matches!(self, Self::Run | Self::On { .. } | Self::Set { .. });
         let state = match self {
             Self::Status => session.run(GetAutoBackup {})?,
             Self::Run => session.watch(RunAutoBackup {})?,
+            Self::On { folder, keep } => session.watch(UseRecoveryBackups { keep, choose_folder: false, folder })?,
             Self::Off => session.run(SetAutoBackup::default())?,
             Self::Set { folder, keep, readers } => {
                 let (passphrase, recipients) = readers.read(session)?;
@@ -183,6 +204,7 @@ impl AutoBackup {
             Some(state) => page.facts([
                 ("Folder", state.folder.clone()),
                 ("Keeps", counted(state.keep, "backup")),
+                ("Opens with", opened_by(state).to_owned()),
                 ("Recipients", state.recipients.join("\n")),
                 ("Problem", state.problem.as_ref().map(Error::to_string).unwrap_or_default()),
             ]),
@@ -191,5 +213,17 @@ impl AutoBackup {
             Some(problem) if should_have_run => Err(problem),
             _ => Ok(()),
         }
+    }
+}
+
+fn opened_by(schedule: &commands::AutoBackup) -> &'static str {
+    if schedule.passphrase_opens {
+        "the vault's passphrase, or the recovery key"
+    } else if schedule.for_recovery_key {
+        "the recovery key"
+    } else if schedule.recipients.is_empty() {
+        "a passphrase of their own"
+    } else {
+        "the identity of a recipient"
     }
 }

@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use clap::{Args, Subcommand};
 use keywright_api::{
     Error, ErrorCode, KeyId, Result,
-    commands::{EmptyBin, ForgetKeys, KeyView, ListKeys, Origin, RestoreKeys, Status},
+    commands::{EmptyBin, ForgetKeys, KeyView, ListKeys, Origin, ReplaceBackups, RestoreKeys, Status},
 };
 
 use crate::{
     session::Session,
-    terminal::{counted, moment},
+    terminal::{counted, moment, prompt},
 };
 
 #[derive(Args)]
@@ -46,6 +46,9 @@ pub enum Bin {
         /// The keys' names or ids; with none, all of them
         #[arg(value_name = "KEY")]
         keys: Vec<String>,
+        /// Also replace the automatic backups that still hold them by a new one
+        #[arg(long)]
+        replace_backups: bool,
     },
 }
 
@@ -65,7 +68,7 @@ impl Bin {
                     page.lines(keys.iter().map(|key| format!("Restored {}.", key.name)));
                 })
             }
-            Self::Empty { keys } => {
+            Self::Empty { keys, replace_backups } => {
                 // Only what the user was asked about: a key forgotten meanwhile stays.
                 let keys = if keys.is_empty() { bin.iter().collect() } else { chosen(&bin, &keys)? };
                 let question =
@@ -77,14 +80,32 @@ impl Bin {
                         None => Ok(question),
                     })?;
                 }
-                let destroyed = session.watch(EmptyBin { keys: Some(ids(&keys)) })?;
+                let mut destroyed = session.watch(EmptyBin { keys: Some(ids(&keys)) })?;
                 if let Some(warning) = warning {
                     session.warn(warning);
+                }
+                if !destroyed.backups.is_empty() && replace(session, &destroyed.backups, replace_backups)? {
+                    destroyed.backups.clear();
                 }
                 session.say(&destroyed, format!("Destroyed {}.", counted(destroyed.count, "key")))
             }
         }
     }
+}
+
+/// Returns whether they were replaced. `--yes` does not answer for it, since they also hold earlier states of other keys.
+fn replace(session: &Session, backups: &[String], is_asked_for: bool) -> Result<bool> {
+    if !is_asked_for {
+        session.note(format!("These automatic backups still hold what was destroyed:\n  {}", backups.join("\n  ")));
+        if session.yes || !prompt::can_ask() || !prompt::agrees("Replace them by a new backup?")? {
+            session.note("They go as newer ones are made. To be rid of them now, delete them.");
+            return Ok(false);
+        }
+    }
+    let replaced = session.watch(ReplaceBackups { backups: backups.to_vec() });
+    let replaced = replaced.map_err(|error| error.after("The keys are destroyed, but the backups still hold them."))?;
+    session.note(format!("Replaced {} by a new one.", counted(replaced.count, "backup")));
+    Ok(true)
 }
 
 /// Names can repeat in the bin, and then only an id will do.

@@ -26,15 +26,16 @@ pub fn unlock(session: &Session) -> Result<()> {
         None => {
             let status = session.run_unopened(GetStatus {})?;
             let has_passphrase = status.slots.contains(&SlotKind::Passphrase);
+            let label = session::what_can_be_typed(&status);
             let lock_awaits_passphrase = has_passphrase && !status.can_lock;
             match session.run_unopened(Unlock::default()) {
                 Ok(status) if !lock_awaits_passphrase => return session.say(&status, "The vault is unlocked already."),
-                Err(error) if !has_passphrase => return Err(without_passphrase(error)),
+                Err(error) if label.is_none() => return Err(without_passphrase(error)),
                 _ if !prompt::can_ask_hidden() => {
                     let message = "Unlocking needs the passphrase, and there is no terminal to ask on.";
                     return Err(Error::new(ErrorCode::PassphraseNeeded, message, "Set KEYWRIGHT_PASSPHRASE_FILE."));
                 }
-                _ => prompt::hidden("Vault passphrase")?,
+                _ => prompt::hidden(label.unwrap_or_default())?,
             }
         }
     };

@@ -5,9 +5,11 @@ mod audit;
 mod backup;
 mod bin;
 mod browse;
+mod doctor;
 mod forms;
 mod journal;
 mod keys;
+mod kit;
 mod lock;
 mod manual;
 mod merge;
@@ -125,22 +127,24 @@ pub enum Command {
     Backup(backup::Backup),
     /// Merge a backup into the vault, which is made first if there is none
     Restore(backup::Restore),
-    /// Back up to a folder once a day
+    /// Choose where automatic backups go, or stop them
     #[command(subcommand)]
     AutoBackup(backup::AutoBackup),
     /// Say where the vault is and what opens it
     Status,
     /// Lock the vault, for the window and the command line alike
     Lock,
-    /// Unlock the vault with its passphrase, until the next lock
+    /// Unlock the vault with its passphrase or recovery key, until the next lock
     Unlock,
-    /// Check the vault's integrity, and open every sealed value
-    Doctor,
+    /// Check the vault's integrity, and repair it on request
+    Doctor(doctor::Doctor),
+    /// Print or save the recovery kit, which opens the vault and its backups with no passphrase
+    RecoveryKit(kit::RecoveryKit),
     /// Set or change the vault's passphrase
     Passphrase(vault::Passphrase),
     /// Write a new key file that opens the vault, in place of any earlier one
     KeyFile(vault::KeyFile),
-    /// Seal everything under a new vault key
+    /// Seal everything under a new vault key, and replace the recovery key
     Rekey,
     /// Show or change the settings
     Settings(vault::Settings),
@@ -156,7 +160,11 @@ impl Command {
         let outcome = match self {
             Self::Run(command) => return command.run(owned),
             Self::Audit(command) => return command.run(session),
-            Self::Deliver(command) => return command.run(session),
+            Self::Deliver(command) => {
+                let code = command.run(session);
+                session.back_up_changes();
+                return code;
+            }
             Self::Init => vault::init(session),
             Self::List(command) => command.run(session),
             Self::Show(command) => command.run(session),
@@ -203,7 +211,8 @@ impl Command {
             Self::Status => vault::status(session),
             Self::Lock => lock::lock(session),
             Self::Unlock => lock::unlock(session),
-            Self::Doctor => vault::doctor(session),
+            Self::Doctor(command) => command.run(session),
+            Self::RecoveryKit(command) => command.run(session),
             Self::Passphrase(command) => command.run(session),
             Self::KeyFile(command) => command.run(session),
             Self::Rekey => vault::rekey(session),
@@ -211,6 +220,8 @@ impl Command {
             Self::Completions(command) => command.run(),
             Self::Man(command) => command.run(),
         };
-        new_secret::hand_over_unsaved(session).and(outcome).map(|()| ExitCode::SUCCESS)
+        let handed_over = new_secret::hand_over_unsaved(session);
+        session.back_up_changes();
+        handed_over.and(outcome).map(|()| ExitCode::SUCCESS)
     }
 }

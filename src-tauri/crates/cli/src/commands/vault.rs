@@ -6,8 +6,8 @@ use clap::Args;
 use keywright_api::{
     Error, ErrorCode, Result,
     commands::{
-        AddKeyFile, CreateVault, Doctor, GetSettings, GetStatus, Output, Rekey, SaveSettings, SetPassphrase, SlotKind,
-        Source, VaultState, VaultStatus,
+        AddKeyFile, CreateVault, GetSettings, GetStatus, Output, Rekey, SaveSettings, SetPassphrase, SlotKind, Source,
+        VaultState, VaultStatus,
     },
 };
 use serde_json::{Value, json};
@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use crate::{
     options::{PassphraseOption, assignment, deliver},
     session::{self, Session},
-    terminal::{counted, moment, prompt, word},
+    terminal::{moment, prompt, word},
 };
 
 pub fn init(session: &Session) -> Result<()> {
@@ -29,7 +29,8 @@ pub fn init(session: &Session) -> Result<()> {
         session.note(&problem.message);
     }
     warn_if_at_risk(session, &status);
-    session.say(&status, format!("Made a vault in {}. It opens with: {}.", status.path, slots(&status)))
+    session.say(&status, format!("Made a vault in {}. It opens with: {}.", status.path, slots(&status)))?;
+    super::kit::offer(session)
 }
 
 pub fn status(session: &Session) -> Result<()> {
@@ -41,6 +42,12 @@ pub fn status(session: &Session) -> Result<()> {
     }
     let status = session.run_unopened(GetStatus {})?;
     warn_if_at_risk(session, &status);
+    if status.kit_is_unconfirmed && !status.at_risk {
+        session.warn("The recovery kit has not been saved. Run `keywright recovery-kit`.");
+    }
+    if status.changes_not_backed_up && status.last_backup_at.is_some() {
+        session.warn("Some changes are not backed up.");
+    }
     session.show(&status, |page, status| {
         page.facts([
             ("Vault", status.path.clone()),
@@ -57,25 +64,12 @@ fn slots(status: &VaultStatus) -> String {
 
 fn warn_if_at_risk(session: &Session, status: &VaultStatus) {
     if status.at_risk {
-        session.warn("Only the system keyring opens this vault. Run `keywright passphrase` or `keywright backup`.");
+        session
+            .warn("Only the system keyring opens this vault. Run `keywright passphrase` or `keywright recovery-kit`.");
     } else if status.slots.contains(&SlotKind::Keyring) && !status.can_lock {
         let command = if status.slots.contains(&SlotKind::Passphrase) { "unlock" } else { "passphrase" };
         session.warn(format!("This vault can't be locked until you give `keywright {command}` a passphrase."));
     }
-}
-
-pub fn doctor(session: &Session) -> Result<()> {
-    let report = session.watch(Doctor {})?;
-    session.show(&report, |page, report| {
-        page.lines(&report.problems);
-        let (keys, values) = (counted(report.keys, "key"), counted(report.sealed_values, "sealed value"));
-        page.line(format!("Checked {keys} and {values}.{}", if report.healthy { " All is well." } else { "" }));
-    })?;
-    if report.healthy {
-        return Ok(());
-    }
-    let hint = "What is not listed still opens. Restore the rest from a backup.";
-    Err(Error::new(ErrorCode::VaultDamaged, "Parts of the vault are damaged.", hint))
 }
 
 #[derive(Args)]
@@ -89,7 +83,7 @@ impl Passphrase {
     pub fn run(self, session: &Session) -> Result<()> {
         let is_set = session.run(GetStatus {})?.slots.contains(&SlotKind::Passphrase);
         let must_ask = is_set && session.is_opened_by_keyring() && prompt::can_ask_hidden();
-        let current = must_ask.then(|| prompt::hidden("Present passphrase")).transpose()?;
+        let current = must_ask.then(|| prompt::hidden("Present passphrase, or the recovery key")).transpose()?;
         let new = match self.new.read()? {
             Some(from_file) => from_file,
             None => {
@@ -127,6 +121,9 @@ pub fn rekey(session: &Session) -> Result<()> {
         given => given,
     };
     session.watch(Rekey { passphrase, key_file: session::key_file()?.map(Source::File) })?;
+    if session.run(GetStatus {})?.has_recovery_key {
+        session.warn("The old recovery kit no longer opens the vault. Save the new one: `keywright recovery-kit`.");
+    }
     session.say(&json!({}), "Everything is sealed under a new vault key.")
 }
 

@@ -33,6 +33,7 @@ impl<'a> Address<'a> {
     }
 }
 
+#[derive(Clone)]
 pub struct Sealer {
     pub(crate) vault_id: String,
     pub(crate) generation: u32,

@@ -16,7 +16,7 @@ pub fn damaged(cause: impl Display) -> Error {
     Error::new(
         ErrorCode::VaultDamaged,
         format!("The vault is damaged: {cause}."),
-        "Nothing was changed. Run `keywright doctor`, and restore a backup. If the vault does not open at all, that sets it aside.",
+        "Nothing was changed. `keywright doctor --repair` saves what still reads, and takes the rest from the newest backup. If that fails, `keywright restore` puts a backup into a new vault.",
     )
 }
 

@@ -64,11 +64,16 @@ impl HeaderEdit<'_> {
     pub fn require_ways_in_as(&self, earlier: &Header) -> Result<()> {
         require_same_ways_in(self.header, earlier)
     }
+
+    pub fn require_passphrase_as(&self, earlier: &Header) -> Result<()> {
+        if self.header.passphrase_digest() == earlier.passphrase_digest() { Ok(()) } else { Err(changed_meanwhile()) }
+    }
 }
 
 pub(super) fn require_same_ways_in(header: &Header, earlier: &Header) -> Result<()> {
-    if header.slots == earlier.slots {
-        return Ok(());
-    }
-    Err(Error::new(ErrorCode::Conflict, "What opens the vault changed meanwhile.", "Try again."))
+    if header.slots == earlier.slots { Ok(()) } else { Err(changed_meanwhile()) }
+}
+
+fn changed_meanwhile() -> Error {
+    Error::new(ErrorCode::Conflict, "What opens the vault changed meanwhile.", "Try again.")
 }

@@ -114,6 +114,13 @@ impl Vault {
         Ok(vault)
     }
 
+    /// The same vault, as a program that had just started would have it.
+    pub fn reopened(&self) -> Result<Self> {
+        let header = self.header()?;
+        let sealer = self.current().sealer.clone();
+        Self::with_key(&self.directory, &header, sealer, self.clock.clone())
+    }
+
     fn keep_if_sound(&self, sql: Connection) {
         if file::require_unaltered(&sql).is_ok() {
             self.put_back(sql);

@@ -1,45 +1,73 @@
-//! A backup a day to a folder, when something has changed, with the last few kept.
+//! Backups that go to a folder by themselves when something has changed, with the last few kept.
 
 use std::{
-    fs,
+    collections::HashSet,
     path::{Path, PathBuf, absolute},
+    thread,
 };
 
-use chrono::{DateTime, Duration, NaiveDateTime, Utc};
+use chrono::{DateTime, Duration, Utc};
 use keywright_files as files;
-use keywright_model::{Action, Error, Result};
+use keywright_model::{Action, Error, ErrorCode, Result};
 use keywright_store::{
-    Store,
-    vault::{Address, Db},
+    Claim, Store, Table,
+    vault::{Address, Db, Recovery},
 };
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 use ts_rs::TS;
 use zeroize::Zeroizing;
 
-use super::{Document, Readers, require_whole};
+use super::{
+    BackupKeys, Document, Readers,
+    folder::{self, BackupFile},
+    kit, require_whole,
+};
 
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct AutoBackup {
     pub folder: String,
     pub keep: u32,
     pub recipients: Vec<String>,
+    /// They are made for the recovery key, and follow each change.
+    pub for_recovery_key: bool,
+    /// The vault's passphrase opens them too.
+    pub passphrase_opens: bool,
     /// Why the last one failed.
     pub problem: Option<Error>,
 }
 
 pub(super) const MOST_KEPT: u32 = 1000;
+pub const USUALLY_KEPT: u32 = 7;
 /// A little under a day, so that a daily job that starts a moment early is not put off until tomorrow.
-const INTERVAL: Duration = Duration::hours(23);
-const STAMP: &str = "%Y%m%d-%H%M%S";
+const DAY: Duration = Duration::hours(23);
+/// With more keys than this, a backup takes too long to follow every command, and follows at most one an hour.
+const QUICKLY_SAVED_KEYS: u32 = 2000;
 const PURPOSE: &str = "auto_backup";
 
-/// Sealed, so that editing the file can't have the vault encrypted to someone else.
+/// How long to wait, in all, for another program's backup.
+const PAUSES: u32 = 200;
+const PAUSE: std::time::Duration = std::time::Duration::from_millis(50);
+
+/// What a backup is looked into for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Occasion {
+    /// A command has changed something, and its user is waiting.
+    AfterChange,
+    /// A timer, or the user's own request.
+    Regular,
+    /// One is needed, changed or not.
+    Replacement,
+}
+
+/// A vault that has none stored, and has a recovery key, goes by the default.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Schedule {
-    pub folder: PathBuf,
+    /// `None` for the folder beside the vault.
+    pub folder: Option<PathBuf>,
+    /// 0 when they are switched off.
     pub keep: u32,
-    pub readers: Readers,
+    /// `None` for the recovery key.
+    pub readers: Option<Readers>,
     last: Option<Last>,
     problem: Option<Error>,
 }
@@ -48,17 +76,23 @@ pub(super) struct Schedule {
 struct Last {
     at: DateTime<Utc>,
     path: PathBuf,
-    /// Of its contents, apart from its date.
-    sha256: String,
+    /// The vault's count of changes at the time.
+    changes: Option<i64>,
+}
+
+impl Default for Schedule {
+    fn default() -> Self {
+        Self { folder: None, keep: USUALLY_KEPT, readers: None, last: None, problem: None }
+    }
 }
 
 impl Schedule {
-    pub fn start(db: &Db, folder: PathBuf, keep: u32, readers: Readers) -> Result<()> {
-        log(db, &format!("Set to go to {}", folder.display()))?;
-        Self { folder, keep, readers, last: None, problem: None }.save(db)
+    pub fn start(db: &Db, folder: Option<PathBuf>, keep: u32, readers: Option<Readers>) -> Result<()> {
+        log(db, &format!("Set to go to {}", place_in_words(folder.as_deref())))?;
+        Self { folder, keep, readers, ..Self::default() }.save(db)
     }
 
-    pub fn load(db: &Db) -> Result<Option<Self>> {
+    pub fn stored(db: &Db) -> Result<Option<Self>> {
         db.open_json(Address::of_vault(PURPOSE))
     }
 
@@ -66,102 +100,207 @@ impl Schedule {
         db.seal_json(Address::of_vault(PURPOSE), self)
     }
 
-    fn view(self) -> AutoBackup {
-        let recipients = self.readers.recipients().to_vec();
-        AutoBackup { folder: self.folder.display().to_string(), keep: self.keep, recipients, problem: self.problem }
+    fn is_on(&self, recovery: Option<&Recovery>) -> bool {
+        self.keep > 0 && (self.readers.is_some() || recovery.is_some())
     }
 
-    /// Makes a backup if one is due.
-    fn run(&mut self, store: Store) -> Result<()> {
-        let last = self.last.as_ref().filter(|last| last.path.is_file() && self.problem.is_none());
-        if last.is_some_and(|last| (last.at..last.at + INTERVAL).contains(&store.now())) {
-            return Ok(());
+    fn folder(&self, vault: &Path) -> PathBuf {
+        self.folder.clone().unwrap_or_else(|| folder::beside(vault))
+    }
+
+    /// Where this vault's automatic backups may be: in its folder, and in the one that it began with.
+    pub fn folders(&self, vault: &Path) -> Vec<PathBuf> {
+        let mut folders = vec![self.folder(vault), folder::beside(vault)];
+        folders.dedup_by(|one, other| files::are_same(one, other));
+        folders
+    }
+
+    /// What the vault itself has that opens them.
+    pub fn keys(&self, recovery: Option<&Recovery>) -> BackupKeys {
+        BackupKeys::new(self.readers.as_ref().and_then(Readers::passphrase).cloned(), None, recovery)
+    }
+
+    fn view(self, vault: &Path, recovery: Option<&Recovery>) -> AutoBackup {
+        AutoBackup {
+            folder: self.folder(vault).display().to_string(),
+            keep: self.keep,
+            recipients: self.readers.as_ref().map(|readers| readers.recipients().to_vec()).unwrap_or_default(),
+            for_recovery_key: self.readers.is_none(),
+            passphrase_opens: self.readers.is_none() && recovery.is_some_and(|recovery| recovery.wrapped.is_some()),
+            problem: self.problem,
         }
-        let (mut document, vault_id) =
-            store.read(|db| Ok((Document::of(db, &self.readers)?, db.vault_id().to_owned())))?;
-        let at = std::mem::take(&mut document.made_at);
-        let sha256 =
-            hex::encode(Sha256::digest(Zeroizing::new(serde_json::to_vec(&document).map_err(Error::internal)?)));
-        document.made_at = at;
-        if last.is_some_and(|last| last.sha256 == sha256) {
-            return Ok(());
-        }
-        // Named for the vault, so that several can share a folder.
-        let prefix = format!("keywright-{}-", &hex::encode(Sha256::digest(vault_id))[..8]);
-        let is_repeat = self.last.as_ref().is_some_and(|last| last.sha256 == sha256 && last.path.is_file());
-        let path = match &self.last {
-            // After a problem that came once the file was written, there is no need for another copy.
-            Some(last) if is_repeat => last.path.clone(),
-            _ => {
-                let path = self.folder.join(format!("{prefix}{}.age", at.format(STAMP)));
-                files::write(&path, &self.readers.encrypt(&document)?, true)?;
-                self.last = Some(Last { at, path: path.clone(), sha256 });
-                path
-            }
+    }
+
+    fn is_due(&self, db: &Db, occasion: Occasion) -> Result<bool> {
+        let is_daily = self.readers.is_some();
+        let pause = match occasion {
+            Occasion::Replacement => return Ok(true),
+            _ if is_daily => DAY,
+            Occasion::AfterChange if db.has_more_records_than(Table::Keys, QUICKLY_SAVED_KEYS)? => Duration::hours(1),
+            _ => Duration::zero(),
         };
+        let Some(last) = &self.last else {
+            // A vault that was made in place of a lost one must not put an empty backup on top of that one's.
+            return Ok(is_daily || db.has_more_records_than(Table::Keys, 0)?);
+        };
+        let is_too_soon = self.problem.is_none() && (last.at..last.at + pause).contains(&db.now);
+        Ok(!last.path.is_file() || (!is_too_soon && last.changes != Some(db.changes()?)))
+    }
+
+    fn run(&mut self, store: Store, recovery: Option<&Recovery>, occasion: Occasion) -> Result<()> {
+        let vault = store.vault.directory();
+        let folder = self.folder(vault);
+        let is_due = store.read(|db| self.is_due(db, occasion))?;
+        if is_due && self.folder.is_none() {
+            // A folder that the user chose is not made again: it may be on a disk that is not plugged in.
+            files::create_private_directory(&folder).map_err(|cause| Error::io("create", &folder, &cause))?;
+        }
+        if let Some(recovery) = recovery.filter(|_| self.readers.is_none() && folder.is_dir()) {
+            folder::place_wrapped_key(&folder, recovery)?;
+        }
+        if is_due {
+            self.make_backup(store, recovery, &folder)?;
+        }
+        match (&self.last, &self.problem) {
+            // Until a whole backup has been made, the older ones stay.
+            (_, Some(problem)) if !is_due && problem.code == ErrorCode::VaultDamaged => Err(problem.clone()),
+            (Some(last), problem) if is_due || problem.is_some() => self.prune(&folder, &vault_tag(store)?, &last.path),
+            _ => Ok(()),
+        }
+    }
+
+    fn make_backup(&mut self, store: Store, recovery: Option<&Recovery>, folder: &Path) -> Result<()> {
+        let for_recovery_key = recovery.map(|recovery| kit::recipient(&recovery.key)).transpose()?;
+        let for_recovery_key = for_recovery_key.map(Readers::RecoveryKey);
+        let readers = self.readers.as_ref().or(for_recovery_key.as_ref());
+        let readers = readers.ok_or_else(|| Error::internal("a backup has no readers"))?;
+        let (document, changes) = store.read(|db| Ok((Document::of(db, readers)?, db.changes()?)))?;
+
+        // The names give the order, so each is later than the last, however the clock goes.
+        let vault_tag = vault_tag(store)?;
+        let newest = own_backups(folder, &vault_tag).first().map(|newest| newest.made_at + Duration::seconds(1));
+        let stamp = newest.map_or(document.made_at, |after_newest| after_newest.max(document.made_at));
+        let path = BackupFile::path_for(folder, &vault_tag, stamp);
+        files::write(&path, &readers.encrypt(&document)?, true)?;
+        self.last = Some(Last { at: document.made_at, path, changes: Some(changes) });
         // Older backups may hold what is damaged now.
-        require_whole(&document, "The backup was saved with everything else, and no older one was removed.")?;
-        self.prune(&prefix, &path)
+        require_whole(&document, "The backup was saved with everything else, and no older one was removed.")
     }
 
-    /// Removes only files that are named exactly as this vault's automatic backups are.
-    fn prune(&self, prefix: &str, newest: &Path) -> Result<()> {
-        let is_ours = |path: &PathBuf| {
-            let stamp = path.file_name().and_then(|name| name.to_str()?.strip_prefix(prefix)?.strip_suffix(".age"));
-            stamp.is_some_and(|stamp| NaiveDateTime::parse_from_str(stamp, STAMP).is_ok())
-        };
-        let entries = fs::read_dir(&self.folder).map_err(|cause| Error::io("read", &self.folder, &cause))?;
-        let mut older: Vec<_> =
-            entries.flatten().map(|entry| entry.path()).filter(|path| is_ours(path) && path != newest).collect();
-        older.sort();
-        let mut surplus = older.iter().rev().skip(self.keep.saturating_sub(1) as usize);
-        surplus.try_for_each(|path| fs::remove_file(path).map_err(|cause| Error::io("remove", path, &cause)))
+    /// Keeps the newest few. Where they follow each change, it also keeps the last of as many days.
+    fn prune(&self, folder: &Path, vault_tag: &str, newest: &Path) -> Result<()> {
+        let keep = self.keep as usize;
+        let mut days = HashSet::new();
+        for (position, backup) in own_backups(folder, vault_tag).iter().enumerate() {
+            let is_last_of_its_day = days.insert(backup.made_at.date_naive());
+            let stands_for_a_day = self.readers.is_none() && is_last_of_its_day && days.len() <= keep;
+            if position >= keep && !stands_for_a_day && backup.path != newest {
+                folder::remove(&backup.path)?;
+            }
+        }
+        Ok(())
     }
+}
+
+fn vault_tag(store: Store) -> Result<String> {
+    store.read(|db| Ok(folder::vault_tag(db.vault_id())))
+}
+
+/// Newest first.
+fn own_backups(folder: &Path, vault_tag: &str) -> Vec<BackupFile> {
+    let mut backups = folder::backups_in(&[folder.to_owned()]);
+    backups.retain(|backup| backup.vault_tag == vault_tag);
+    backups
+}
+
+pub(super) fn place_in_words(folder: Option<&Path>) -> String {
+    folder.map_or_else(|| "the folder beside the vault".to_owned(), |folder| folder.display().to_string())
 }
 
 fn log(db: &Db, detail: &str) -> Result<()> {
     db.log_other(Action::Vault, "Automatic backups", detail)
 }
 
-pub fn get(db: &Db) -> Result<Option<AutoBackup>> {
-    Ok(Schedule::load(db)?.map(Schedule::view))
+/// `None` while they are off.
+pub fn get(store: Store) -> Result<Option<AutoBackup>> {
+    let schedule = store.read(Schedule::stored)?.unwrap_or_default();
+    let recovery = store.vault.recovery()?;
+    Ok(schedule.is_on(recovery.as_ref()).then(|| schedule.view(store.vault.directory(), recovery.as_ref())))
 }
 
 pub fn stop(db: &Db) -> Result<()> {
-    db.erase(Address::of_vault(PURPOSE))?;
+    // The folder is remembered, since backups and the wrapped recovery key stay there.
+    let folder = Schedule::stored(db).ok().flatten().and_then(|schedule| schedule.folder);
+    Schedule { folder, keep: 0, ..Schedule::default() }.save(db)?;
     log(db, "Switched off")
 }
 
-/// The folder is asked for only once the rest has passed.
+/// With no readers, for the recovery key. The folder is asked for only once the rest has passed, and `None` is the one
+/// beside the vault.
 pub fn start(
     store: Store,
     keep: u32,
-    readers: Readers,
-    folder: impl FnOnce() -> Option<PathBuf>,
+    readers: Option<Readers>,
+    folder: impl FnOnce() -> Result<Option<PathBuf>>,
 ) -> Result<Option<AutoBackup>> {
     if keep > MOST_KEPT {
         return Err(Error::at_field("keep", format!("Enter a number from 1 to {MOST_KEPT}.")));
     }
-
-    let folder = folder().ok_or_else(Error::cancelled)?;
-    let made = files::create_private_directory(&folder).and_then(|()| absolute(&folder));
-    let folder = made.map_err(|cause| Error::io("create", &folder, &cause))?;
+    let make = |folder: PathBuf| {
+        let made = files::create_private_directory(&folder).and_then(|()| absolute(&folder));
+        made.map_err(|cause| Error::io("create", &folder, &cause))
+    };
+    let folder = folder()?.map(make).transpose()?;
     store.write(|db| Schedule::start(db, folder, keep, readers))?;
-    run(store)
+    run(store, Occasion::Regular)
 }
 
-/// Makes the automatic backup if one is due.
-pub fn run(store: Store) -> Result<Option<AutoBackup>> {
-    let Some(mut schedule) = store.read(Schedule::load)? else { return Ok(None) };
-    let stored = |schedule: &Schedule| serde_json::to_vec(schedule).map(Zeroizing::new).map_err(Error::internal);
-    let before = stored(&schedule)?;
-    schedule.problem = schedule.run(store).err();
-    if stored(&schedule)? != before {
+/// Makes the automatic backup if one is due. A failure to make it is in the reply, and is kept until one succeeds.
+pub fn run(store: Store, occasion: Occasion) -> Result<Option<AutoBackup>> {
+    match get(store)? {
+        Some(schedule) if schedule.for_recovery_key || occasion != Occasion::AfterChange => {}
+        off_or_daily => return Ok(off_or_daily),
+    }
+    let _alone = wait_for_other_backup(store)?;
+    let before = store.read(|db| db.open(Address::of_vault(PURPOSE)))?;
+    let mut schedule = store.read(Schedule::stored)?.unwrap_or_default();
+    let recovery = store.vault.recovery()?;
+    if !schedule.is_on(recovery.as_ref()) {
+        return Ok(None);
+    }
+    let as_json = |schedule: &Schedule| serde_json::to_vec(schedule).map(Zeroizing::new).map_err(Error::internal);
+    let unchanged = as_json(&schedule)?;
+    schedule.problem = schedule.run(store, recovery.as_ref(), occasion).err();
+    if as_json(&schedule)? != unchanged {
         store.write(|db| {
-            schedule.last.iter().try_for_each(|last| db.note_backup(last.at))?;
+            if let Some(Last { at, changes: Some(changes), .. }) = schedule.last.as_ref() {
+                db.note_backup_of(*at, *changes)?;
+            }
             // The user may have changed the schedule, or switched it off, while the backup was being made.
-            if db.open(Address::of_vault(PURPOSE))? == Some(before) { schedule.save(db) } else { Ok(()) }
+            if db.open(Address::of_vault(PURPOSE))? == before { schedule.save(db) } else { Ok(()) }
         })?;
     }
-    Ok(Some(schedule.view()))
+    Ok(Some(schedule.view(store.vault.directory(), recovery.as_ref())))
+}
+
+fn wait_for_other_backup(store: Store) -> Result<Claim> {
+    for _ in 0..PAUSES {
+        if let Some(claim) = store.vault.claim(PURPOSE)? {
+            return Ok(claim);
+        }
+        thread::sleep(PAUSE);
+    }
+    Err(Error::new(ErrorCode::VaultBusy, "Another program is making the backup.", "Let it finish."))
+}
+
+/// For when the passphrase or the recovery key has changed: no copy under the old one may stay, even with backups off.
+pub fn renew_wrapped_keys(store: Store) -> Result<()> {
+    let Some(recovery) = store.vault.recovery()? else { return Ok(()) };
+    let schedule = store.read(Schedule::stored)?.unwrap_or_default();
+    for folder in schedule.folders(store.vault.directory()) {
+        if folder::has_wrapped_key(&folder, &recovery) {
+            folder::place_wrapped_key(&folder, &recovery)?;
+        }
+    }
+    Ok(())
 }

@@ -24,6 +24,9 @@ const MAX_HEADER: u64 = 1 << 20;
 pub enum Readers {
     Passphrase(InClear),
     Recipients(Vec<String>),
+    /// Its recipient. A schedule does not store this, since a re-key replaces it.
+    #[serde(skip)]
+    RecoveryKey(String),
 }
 
 impl Readers {
@@ -41,18 +44,22 @@ impl Readers {
     pub fn recipients(&self) -> &[String] {
         match self {
             Self::Recipients(recipients) => recipients,
-            Self::Passphrase(_) => &[],
+            Self::Passphrase(_) | Self::RecoveryKey(_) => &[],
+        }
+    }
+
+    pub(super) fn passphrase(&self) -> Option<&Secret> {
+        match self {
+            Self::Passphrase(InClear(passphrase)) => Some(passphrase),
+            Self::Recipients(_) | Self::RecoveryKey(_) => None,
         }
     }
 
     pub fn encrypt(&self, document: &Document) -> Result<Vec<u8>> {
         let recipients = match self {
             Self::Recipients(texts) => texts.iter().map(|text| recipient(text)).collect::<Result<_>>()?,
-            Self::Passphrase(InClear(passphrase)) => {
-                let mut recipient = scrypt::Recipient::new(passphrase.expose().into());
-                recipient.set_work_factor(WORK_FACTOR);
-                vec![Box::new(recipient) as Box<dyn Recipient>]
-            }
+            Self::RecoveryKey(text) => vec![recipient(text)?],
+            Self::Passphrase(InClear(passphrase)) => vec![Box::new(scrypt_recipient(passphrase)) as Box<dyn Recipient>],
         };
         let encryptor = Encryptor::with_recipients(recipients.iter().map(AsRef::as_ref))
             .map_err(|_| Error::at_field("recipients", "Post-quantum and classic recipients can't be mixed."))?;
@@ -72,6 +79,28 @@ impl Readers {
     }
 }
 
+fn scrypt_recipient(passphrase: &Secret) -> scrypt::Recipient {
+    let mut recipient = scrypt::Recipient::new(passphrase.expose().into());
+    recipient.set_work_factor(WORK_FACTOR);
+    recipient
+}
+
+fn scrypt_identity(passphrase: &Secret) -> scrypt::Identity {
+    let mut identity = scrypt::Identity::new(passphrase.expose().into());
+    identity.set_max_work_factor(MAX_WORK_FACTOR);
+    identity
+}
+
+/// A small `age` file under a passphrase.
+pub(super) fn wrap(content: &[u8], passphrase: &Secret) -> Result<Vec<u8>> {
+    age::encrypt(&scrypt_recipient(passphrase), content).map_err(Error::internal)
+}
+
+pub(super) fn unwrap(file: &[u8], passphrase: &Secret) -> Result<Secret> {
+    let content = age::decrypt(&scrypt_identity(passphrase), file).map_err(|_| damaged())?;
+    Ok(String::from_utf8(content).map_err(|_| damaged())?.into())
+}
+
 #[expect(deprecated, reason = "X25519 is what most installed copies of age-keygen make")]
 fn recipient(text: &str) -> Result<Box<dyn Recipient>> {
     match (text.parse::<age::x25519::Recipient>(), text.parse::<age::pq::Recipient>()) {
@@ -85,10 +114,13 @@ fn recipient(text: &str) -> Result<Box<dyn Recipient>> {
     }
 }
 
+/// For a file that has no passphrase, `identity` gives the text of an identity file, and `refusal` the error if none of
+/// its keys fits.
 pub(super) fn decrypt(
     mut file: impl Read,
     passphrase: Option<&Secret>,
-    identity: Option<&Secret>,
+    identity: impl FnOnce() -> Result<Secret>,
+    refusal: impl FnOnce() -> Error,
 ) -> Result<impl Read> {
     let not_age = || {
         let message = "This is not an age file, or its start is damaged.";
@@ -104,22 +136,12 @@ pub(super) fn decrypt(
     let whole = Cursor::new(start).chain(file);
     let decryptor = Decryptor::new_buffered(ArmoredReader::new(whole)).map_err(|_| not_age())?;
     let has_passphrase = decryptor.is_scrypt();
-    let identities: Vec<Box<dyn Identity + Send + Sync>> = match (has_passphrase, passphrase, identity) {
-        (true, Some(passphrase), _) => {
-            let mut identity = scrypt::Identity::new(passphrase.expose().into());
-            identity.set_max_work_factor(MAX_WORK_FACTOR);
-            vec![Box::new(identity)]
-        }
-        (true, None, _) => {
+    let identities: Vec<Box<dyn Identity + Send + Sync>> = match (has_passphrase, passphrase) {
+        (true, Some(passphrase)) => vec![Box::new(scrypt_identity(passphrase))],
+        (true, None) => {
             return Err(Error::new(ErrorCode::PassphraseNeeded, "This backup has a passphrase.", "Give it."));
         }
-        (false, _, Some(text)) => identities(text)?,
-        (false, _, None) => {
-            return Err(Error::at_field(
-                "identity",
-                "This backup was made for an age recipient. Give its identity file.",
-            ));
-        }
+        (false, _) => identities(&identity()?)?,
     };
     decryptor.decrypt(identities.iter().map(|identity| &**identity as &dyn Identity)).map_err(|error| match error {
         DecryptError::ExcessiveWork { .. } => Error::new(
@@ -132,9 +154,7 @@ pub(super) fn decrypt(
             "The passphrase is wrong for this backup.",
             "Give the one that the backup was made with.",
         ),
-        DecryptError::NoMatchingKeys => {
-            Error::at_field("identity", "This identity is not one that the backup was made for.")
-        }
+        DecryptError::NoMatchingKeys => refusal(),
         _ => damaged(),
     })
 }

@@ -315,7 +315,7 @@ impl Merge<'_> {
 }
 
 /// Events are listed in the order of their rows, so new old ones mean writing all of them again.
-fn merge_history(db: &Db, theirs: Vec<Event>) -> Result<()> {
+pub(super) fn merge_history(db: &Db, theirs: Vec<Event>) -> Result<()> {
     let mut events = db.whole_history()?;
     let identity = |event: &Event| {
         let Event { key, name, detail, caller, .. } = event.clone();

@@ -3,8 +3,13 @@
 pub mod automatic;
 mod cipher;
 mod document;
+pub mod folder;
+pub mod holders;
+pub mod kit;
 mod merge;
+mod opening;
 mod preferences;
+pub mod repair;
 pub mod restore;
 
 use keywright_model::{Error, ErrorCode, Result};
@@ -12,6 +17,7 @@ use keywright_model::{Error, ErrorCode, Result};
 pub use cipher::Readers;
 pub use document::Document;
 pub use merge::RestoreReport;
+pub use opening::{BackupKeys, Opened, no_backups};
 
 pub const MAX_BACKUP: usize = 1 << 30;
 

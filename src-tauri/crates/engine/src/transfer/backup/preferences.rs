@@ -1,14 +1,15 @@
 //! The settings and the schedule of automatic backups, in a backup. A restore takes them, or says that it did not.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use keywright_model::{Result, Secret, Settings};
 use keywright_store::vault::Db;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    automatic::{MOST_KEPT, Schedule},
+    automatic::{MOST_KEPT, Schedule, USUALLY_KEPT, place_in_words},
     cipher::Readers,
+    kit,
 };
 
 /// The schedule, less its passphrase: that would open every later backup for whoever is given this one.
@@ -23,17 +24,35 @@ pub(super) enum SavedSchedule {
         /// The automatic backups have the passphrase of this one.
         same_passphrase: bool,
     },
+    /// They go to the vault's recovery key, if it has one.
+    RecoveryKey {
+        /// `None` for the folder beside the vault.
+        folder: Option<PathBuf>,
+        keep: u32,
+        /// The tag of that key, if this backup is one of them.
+        made_for: Option<String>,
+    },
 }
 
 impl SavedSchedule {
     /// For a backup that `readers` can open.
     pub fn of(db: &Db, readers: &Readers) -> Result<Self> {
-        let Some(schedule) = Schedule::load(db)? else { return Ok(Self::Off) };
-        Ok(Self::On {
-            same_passphrase: matches!(readers, Readers::Passphrase(_)) && *readers == schedule.readers,
-            recipients: schedule.readers.recipients().to_vec(),
-            folder: schedule.folder,
-            keep: schedule.keep,
+        let Schedule { folder, keep, readers: scheduled, .. } = Schedule::stored(db)?.unwrap_or_default();
+        Ok(match scheduled {
+            _ if keep == 0 => Self::Off,
+            Some(scheduled) => Self::On {
+                same_passphrase: matches!(readers, Readers::Passphrase(_)) && *readers == scheduled,
+                recipients: scheduled.recipients().to_vec(),
+                folder: folder.unwrap_or_default(),
+                keep,
+            },
+            None => {
+                let made_for = match readers {
+                    Readers::RecoveryKey(recipient) => Some(kit::tag_of_recipient(recipient)),
+                    _ => None,
+                };
+                Self::RecoveryKey { folder, keep, made_for }
+            }
         })
     }
 }
@@ -61,33 +80,35 @@ pub(super) fn restore_schedule(
     passphrase: Option<Secret>,
     vault_was_empty: bool,
 ) -> Result<Option<String>> {
-    // One that no longer opens is as good as none.
-    let ours = Schedule::load(db).ok().flatten();
-    let (folder, keep, recipients, same_passphrase) = match theirs {
+    let (folder, keep, readers) = match theirs {
+        // The default needs no restoring.
+        None | Some(SavedSchedule::Off | SavedSchedule::RecoveryKey { folder: None, keep: USUALLY_KEPT, .. }) => {
+            return Ok(None);
+        }
+        Some(SavedSchedule::RecoveryKey { folder, keep, .. }) => (folder, keep, Ok(None)),
         Some(SavedSchedule::On { folder, keep, recipients, same_passphrase }) => {
-            (folder, keep, recipients, same_passphrase)
+            (Some(folder), keep, Readers::new(passphrase.filter(|_| same_passphrase), recipients).map(Some))
         }
-        None if ours.is_none() => {
-            return Ok(Some("The backup does not say whether automatic backups were on. They are off here.".into()));
-        }
-        None | Some(SavedSchedule::Off) => return Ok(None),
     };
-    let there = folder.display().to_string();
-    if let Some(ours) = ours {
-        let is_same = ours.folder == folder && ours.keep == keep && ours.readers.recipients() == recipients;
-        let here = ours.folder.display();
+    let there = place_in_words(folder.as_deref());
+    // One that no longer opens is as good as none.
+    if let Some(ours) = Schedule::stored(db).ok().flatten().filter(|ours| ours.keep > 0) {
+        let is_same = ours.folder == folder && ours.keep == keep && readers.is_ok_and(|theirs| theirs == ours.readers);
+        let here = place_in_words(ours.folder.as_deref());
         let sentence = format!("Automatic backups stay as they are here, to {here}. The backup's went to {there}.");
         return Ok((!is_same).then_some(sentence));
     }
 
-    let readers = Readers::new(passphrase.filter(|_| same_passphrase), recipients).ok();
-    let is_sound = folder.is_absolute() && (1..=MOST_KEPT).contains(&keep);
-    let Some(readers) = readers.filter(|_| vault_was_empty && is_sound) else {
-        return Ok(Some(format!("Automatic backups went to {there}. They are off here until you set them up again.")));
+    let is_sound = folder.as_deref().is_none_or(Path::is_absolute) && (1..=MOST_KEPT).contains(&keep);
+    let Some(readers) = readers.ok().filter(|_| vault_was_empty && is_sound) else {
+        return Ok(Some(format!(
+            "Automatic backups went to {there}. That schedule is off here until you set it up again."
+        )));
     };
-    let for_whom = match readers.recipients() {
-        [] => "with this backup's passphrase".to_owned(),
-        recipients => format!("for {}", recipients.join(", ")),
+    let for_whom = match readers.as_ref().map(Readers::recipients) {
+        None => "for the recovery key".to_owned(),
+        Some([]) => "with this backup's passphrase".to_owned(),
+        Some(recipients) => format!("for {}", recipients.join(", ")),
     };
     Schedule::start(db, folder, keep, readers)?;
     Ok(Some(format!("Automatic backups go on: to {there}, {for_whom}, keeping {keep}.")))

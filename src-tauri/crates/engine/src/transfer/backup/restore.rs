@@ -1,18 +1,9 @@
-//! Reading a backup, and merging it into a vault.
+//! Merging a backup into a vault.
 
-use std::io::Read;
-
-use keywright_model::{Error, ErrorCode, Result, Secret, Task};
+use keywright_model::{Error, ErrorCode, Result, Task};
 use keywright_store::Store;
 
-use super::{Document, RestoreReport, cipher, document, merge::merge};
-
-pub fn read(file: impl Read, passphrase: Option<&Secret>, identity: Option<&Secret>) -> Result<Document> {
-    let mut document = Document::read(cipher::decrypt(file, passphrase, identity)?)?;
-    // `decrypt` takes an identity only for a file that has no passphrase.
-    document.passphrase = passphrase.filter(|_| identity.is_none()).cloned();
-    Ok(document)
-}
+use super::{Document, RestoreReport, document, merge::merge};
 
 /// Without `apply`, only tells what it would do.
 pub fn restore(store: Store, task: &Task, document: Document, apply: bool) -> Result<RestoreReport> {

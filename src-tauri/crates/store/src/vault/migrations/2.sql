@@ -66,3 +66,14 @@ CREATE INDEX uses_by_version ON uses (holds) WHERE holds IS NOT NULL;
 
 -- The entries of the spool that the history already has, until their files are gone.
 CREATE TABLE spooled_reads (id TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
+
+-- `changes` in `meta` counts what a backup should have: every event but a read, every new use, and every step of
+-- an operation.
+INSERT INTO meta SELECT 'changes', count(*) FROM history WHERE action NOT IN ('copy', 'reveal', 'export')
+    AND at >= coalesce((SELECT value FROM meta WHERE name = 'last_backup_at'), '');
+CREATE TRIGGER count_event AFTER INSERT ON history WHEN new.action NOT IN ('copy', 'reveal', 'export')
+BEGIN INSERT INTO meta VALUES ('changes', 1) ON CONFLICT DO UPDATE SET value = value + 1; END;
+CREATE TRIGGER count_use AFTER INSERT ON uses
+BEGIN INSERT INTO meta VALUES ('changes', 1) ON CONFLICT DO UPDATE SET value = value + 1; END;
+CREATE TRIGGER count_step AFTER UPDATE OF state ON operations WHEN new.state != old.state
+BEGIN INSERT INTO meta VALUES ('changes', 1) ON CONFLICT DO UPDATE SET value = value + 1; END;
