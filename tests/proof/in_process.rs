@@ -24,8 +24,9 @@ pub trait Vault {
         self.attempt(GetSecret { key: key.into(), ..GetSecret::default() }).map(content)
     }
 
+    /// With the earlier versions that no longer work.
     fn keys(&self) -> Vec<KeyView> {
-        self.must(ListKeys::default()).keys
+        self.must(ListKeys { all: true, ..ListKeys::default() }).keys
     }
 
     #[track_caller]

@@ -3,6 +3,7 @@
 use std::{
     fs,
     path::{Path, PathBuf},
+    sync::Once,
     time::Duration,
 };
 
@@ -59,6 +60,10 @@ pub(super) fn connect(path: &Path, key: Option<&Sealer>) -> Result<Connection> {
 
 /// Reads no page yet.
 pub(super) fn open(name: &Path, flags: OpenFlags, key: Option<&Sealer>) -> Result<Connection> {
+    // SQLite lets other threads through before SQLCipher has started up, and they would find that it takes no key.
+    static START_UP: Once = Once::new();
+    START_UP.call_once(|| drop(Connection::open_in_memory()));
+
     let sql = Connection::open_with_flags(name, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX).map_err(from_sql)?;
     // SQLCipher would write to standard error, which belongs to our own one error.
     sql.pragma_update(None, "cipher_log_level", "NONE").map_err(from_sql)?;
