@@ -61,7 +61,7 @@ impl Transcript {
         assert!(self.0.contains("DEBUG") || self.0.contains("TRACE"), "nothing was logged");
         assert!(sandbox.files("tmp").is_empty());
         let mut places = sandbox.files("");
-        assert!(places.iter().any(|(path, log)| path.ends_with("vault-1.db-wal") && !log.is_empty()));
+        assert!(places.iter().any(|(path, log)| path.extension() == Some("db-wal".as_ref()) && !log.is_empty()));
         places.retain(|(path, _)| !path.starts_with(sandbox.path("asked-for")));
         places.push(("the output and the logs".into(), self.0.clone().into_bytes()));
         for (place, content) in places {
@@ -131,7 +131,17 @@ fn no_local_flow_leaves_a_secret_behind() {
         assert_eq!(seen.any(sandbox.cli(words).stdin(&*input)).status.code(), Some(1), "{words}: {input}");
     }
     seen.ok(sandbox.cli("passphrase --passphrase-file asked-for/phrase"));
+    let mut secrets =
+        vec![typed, field, pasted, variable, cell, refused, phrase, issued, shown_once, private, NOTE.into()];
+    // Here too, since a re-key takes the database's log away.
+    seen.assert_no_trace(&sandbox, &secrets);
+
     seen.ok(sandbox.cli("rekey").env("KEYWRIGHT_PASSPHRASE_FILE", "asked-for/phrase"));
+    let _window_after_rekey = database(&sandbox);
+    let kit = seen.secret(sandbox.cli("recovery-kit"));
+    let recovery_keys: Vec<_> = kit.lines().filter(|line| line.starts_with("AGE-SECRET-KEY")).collect();
+    assert_eq!(recovery_keys.len(), 2);
+    secrets.extend(recovery_keys.into_iter().map(str::to_owned));
     seen.ok(sandbox.cli("backup all.age --passphrase-file asked-for/phrase"));
     seen.ok(sandbox.cli("--vault restored restore all.age --passphrase-file asked-for/phrase"));
     for words in ["revoke issued --yes", "forget two", "bin list", "verifier", "calendar", "status", "doctor"] {
@@ -139,7 +149,6 @@ fn no_local_flow_leaves_a_secret_behind() {
     }
     seen.look_around(&sandbox);
 
-    let secrets = [typed, field, pasted, variable, cell, refused, phrase, issued, shown_once, private, NOTE.into()];
     seen.assert_no_trace(&sandbox, &secrets);
 }
 
