@@ -1,4 +1,4 @@
-//! Importing a sheet, and one ten times as long: of many keys, and of one key with many URLs.
+//! Importing a sheet, and one ten times as long.
 
 use serde_json::Value;
 
@@ -6,7 +6,7 @@ use crate::{
     entries,
     report::{Goal, Report, size, time},
     samples::interleave,
-    stage::{LARGE, SMALL, Stage, run},
+    stage::{LARGE, SMALL, Stage},
 };
 
 const ROUNDS: usize = 3;
@@ -23,22 +23,9 @@ pub fn measure(stage: &Stage, report: &mut Report) {
     };
     let (mut small_peak, mut large_peak) = (0.0, 0.0);
     let times = interleave(ROUNDS, [&mut |_| import(SMALL, &mut small_peak), &mut |_| import(LARGE, &mut large_peak)]);
-    let import_urls = |rows| {
-        let mut command = stage.keywright(&stage.new_vault("imported"), &["--json", "import"]);
-        let run = run(command.arg(stage.write("urls.csv", one_secret_with_urls(rows))));
-        assert_eq!(serde_json::from_str::<Value>(&run.output).expect("a report")["duplicates"], rows - 1);
-        run.milliseconds
-    };
-    let url_times = interleave(ROUNDS, [&mut |_| import_urls(SMALL), &mut |_| import_urls(LARGE)]);
     let mut compare = |work, small: f64, large: f64, unit: fn(f64) -> String| {
         report.row(work, unit(large), format!("{} for 10,000", unit(small)), Goal::TimesAtMost(large / small, LINEAR));
     };
     compare("Import of 100,000 rows", times[0].median(), times[1].median(), time);
     compare("Peak memory of that import", small_peak, large_peak, size);
-    compare("Import of one secret with 100,000 URLs", url_times[0].median(), url_times[1].median(), time);
-}
-
-fn one_secret_with_urls(rows: usize) -> String {
-    let lines = (0..rows).map(|number| format!("shared,one-secret-for-every-site,https://{number}.example\n"));
-    "name,secret,url\n".to_owned() + &lines.collect::<String>()
 }

@@ -10,7 +10,7 @@ use keywright_engine::{
     transfer::backup::holders,
 };
 use keywright_model::Result;
-use keywright_store::{KeyCounts, Search};
+use keywright_store::{Db, KeyCounts, Search};
 
 use crate::{
     app::Context,
@@ -24,10 +24,11 @@ use crate::{
 pub(crate) fn list(cx: &Context, request: ListKeys) -> Result<KeyPage> {
     let ListKeys { search, kind, account, among, bin, all, sort, descending, offset, limit } = request;
     let search = Search { text: &search, kind, account, among, bin, all, sort, descending, offset, limit };
-    cx.read(|db| {
+    let page = |db: &Db| {
         let (keys, total) = db.search_keys(&search, cx.providers())?;
         Ok(KeyPage { total, keys: keys.into_iter().map(|key| view::of(db, key)).collect::<Result<_>>()? })
-    })
+    };
+    cx.read(|db| if limit.is_none() { db.in_bulk(page) } else { page(db) })
 }
 
 pub(crate) fn count(cx: &Context, _: CountKeys) -> Result<KeyCounts> {
@@ -63,7 +64,7 @@ pub(crate) fn tell_apart(cx: &Context, request: TellKeysApart) -> Result<()> {
 }
 
 pub(crate) fn forget(cx: &Context, request: ForgetKeys) -> Result<Vec<KeyView>> {
-    cx.write(|db| view::of_each(db, &bin::forget(db, &request.keys)?))
+    cx.write(|db| db.in_bulk(|db| view::of_each(db, &bin::forget(db, &request.keys)?)))
 }
 
 pub(crate) fn restore(cx: &Context, request: RestoreKeys) -> Result<Vec<KeyView>> {

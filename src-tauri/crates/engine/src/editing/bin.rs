@@ -97,7 +97,7 @@ pub fn empty(store: Store, keys: Option<&[KeyId]>) -> Result<u32> {
             Some(ids) => ids.iter().map(|id| db.key(id)).collect::<Result<_>>()?,
             None => db.keys_in_bin()?,
         };
-        keys.iter().try_for_each(|key| destroy(db, key))?;
+        db.in_bulk(|db| keys.iter().try_for_each(|key| destroy(db, key)))?;
         Ok(keys.len() as u32)
     })?;
     store.vault.scrub()?;
