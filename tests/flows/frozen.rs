@@ -119,6 +119,23 @@ fn every_frozen_backup_restores_whole() {
 }
 
 #[test]
+fn a_backup_of_format_1_undoes_nothing_that_its_vault_has_done_since() {
+    let world = World::without_vault();
+    copy_vault(&fixture(1), &world.vault_files().0);
+    world.call("unlock", json!({"passphrase": PASSPHRASE}));
+    let rotation = world.call("list_rotations", json!({}))[0]["id"].clone();
+    world.call("finish_rotation", json!({"rotation": rotation, "force": true}));
+    world.call("edit_key", json!({"key": "typed in", "name": "renamed", "note": "", "tags": ["a"], "uses": []}));
+    world.call("delete_role", json!({"name": "scanner"}));
+    let before = contents(&world);
+
+    let (source, passphrase) = (Source::File(fixture(1).join("backup.age")), Some(PASSPHRASE.into()));
+    let report = world.app.run(Restore { source, passphrase, identity: None, apply: true }, &Task::default()).unwrap();
+    assert_eq!((report.new_keys, report.paused, report.changes), (0, 0, Vec::new()));
+    assert_holds(&contents(&world), &before, "merged", &[]);
+}
+
+#[test]
 fn a_reader_written_from_the_formats_page_gets_a_secret() {
     let sandbox = Sandbox::with_vault();
     sandbox.add("wanted", "found by the book");

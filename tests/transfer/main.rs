@@ -5,4 +5,5 @@ mod backup;
 mod desk;
 mod export;
 mod import;
+mod merge;
 mod profiles;

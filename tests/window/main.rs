@@ -11,6 +11,7 @@ mod kit;
 mod leaks;
 mod locking;
 mod main_job;
+mod merging;
 mod neighbours;
 mod opening;
 mod providers;

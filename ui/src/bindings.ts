@@ -164,6 +164,11 @@ export type Choices = { options: Array<Choice>,
 fetched: boolean, free_text: boolean, };
 
 /**
+ * Makes one of a key's rival versions the current one, and the others earlier ones. Revokes nothing.
+ */
+export type ChooseVersion = { key: string, };
+
+/**
  * Ends a rotation at any stage and touches no key: the way out when it can be neither finished nor abandoned.
  */
 export type CloseRotation = { rotation: RotationId, };
@@ -410,7 +415,7 @@ export type FindingGroup = { kind: FindingKind, title: string, severity: Severit
 /**
  * In order of urgency.
  */
-export type FindingKind = "unknown_outcome" | "left_behind" | "expired" | "account_failed" | "verifier_stale" | "expiring_soon" | "reminder_passed" | "rotation_unfinished" | "out_of_reach" | "gone" | "lookalike" | "weak_key" | "unknown_at_provider" | "duplicate_secret" | "rotation_overdue" | "unused" | "admin_role" | "no_ip_limit" | "never_expires";
+export type FindingKind = "unknown_outcome" | "left_behind" | "rival_versions" | "expired" | "account_failed" | "verifier_stale" | "expiring_soon" | "reminder_passed" | "rotation_unfinished" | "out_of_reach" | "gone" | "lookalike" | "weak_key" | "unknown_at_provider" | "duplicate_secret" | "rotation_overdue" | "unused" | "admin_role" | "no_ip_limit" | "never_expires";
 
 export type Fingerprints = { oci: string, sha256: string, openssh: string | null, };
 
@@ -423,7 +428,7 @@ export type FinishRotation = { rotation: RotationId, force: boolean,
  */
 named: Array<string> | null, };
 
-export type Fix = "rotate" | "revoke" | "forget" | "edit" | "edit_remote" | "adopt" | "resolve_operation" | "continue_rotation" | "reopen_rotation" | "update_uses" | "merge" | "sync" | "edit_account" | "export_verifier";
+export type Fix = "rotate" | "revoke" | "forget" | "edit" | "edit_remote" | "adopt" | "resolve_operation" | "continue_rotation" | "reopen_rotation" | "update_uses" | "merge" | "choose" | "sync" | "edit_account" | "export_verifier";
 
 /**
  * Waits, for two minutes at most, until no placement of the key is pending.
@@ -974,7 +979,7 @@ export type Resolved = {
 operation: OpenOperation | null, created: NewKey | null, };
 
 /**
- * Previews, or with `apply` merges, a backup into the open vault. What the vault has is never overwritten.
+ * Previews, or with `apply` merges, a backup into the open vault. The later change wins, and no secret is erased.
  * A folder stands for its newest automatic backup. One for a recovery key opens with that, or its vault's passphrase.
  */
 export type Restore = { source: Source, passphrase: string | null, 
@@ -991,12 +996,28 @@ export type RestoreAnew = { backup: Restore, vault: CreateVault, };
 
 export type RestoreKeys = { keys: Array<KeyId>, };
 
-export type RestoreReport = { applied: boolean, made_at: string, new_keys: number, new_accounts: number, already_here: number, 
+export type RestoreReport = { applied: boolean, made_at: string, 
 /**
- * One sentence for each record that gets another name, is mended, or is left out, and for the settings and the
- * schedule of automatic backups.
+ * Each version counts.
+ */
+new_keys: number, new_accounts: number, 
+/**
+ * The backup's keys and accounts that the vault has, changed or not.
+ */
+already_here: number, changed_keys: number, changed_accounts: number, 
+/**
+ * One sentence for each key, account, role, operation and rotation that is here and changes.
+ */
+changes: Array<string>, 
+/**
+ * One sentence for each record of the backup that gets another name, is mended, or is left out, and for the
+ * settings and the schedule of automatic backups.
  */
 renamed: Array<string>, 
+/**
+ * The keys that were replaced on both sides, of whose new versions the user must now choose one.
+ */
+rivals: number, 
 /**
  * Operations, queued uploads and rotations that wait until the user resumes them.
  */
@@ -1180,7 +1201,7 @@ export type Snooze = { finding: string, days: number, };
 
 export type Source = "dialog" | "offered" | "backups" | { "text": string };
 
-export type Standing = "current" | "candidate" | "earlier" | "abandoned";
+export type Standing = "current" | "candidate" | "rival" | "earlier" | "abandoned";
 
 /**
  * Makes the new key, proves it, switches accounts over, and stops at the checklist. A failure after the first step
@@ -1403,6 +1424,7 @@ export type Commands = {
   restore_keys: { request: RestoreKeys; reply: Array<KeyView> };
   empty_bin: { request: EmptyBin; reply: Emptied };
   list_versions: { request: ListVersions; reply: Array<KeyView> };
+  choose_version: { request: ChooseVersion; reply: KeyView };
   set_secret: { request: SetSecret; reply: KeyView };
   list_uses: { request: ListUses; reply: Array<UseReport> };
   add_use: { request: AddUse; reply: UseReport };

@@ -13,7 +13,14 @@
 {#if key.damaged.length}
   <Notice tone="danger">Part of this record no longer opens: {listed(key.damaged)}. A backup may still hold it.</Notice>
 {/if}
-{#if key.standing !== "current" && !key.rotation}
+{#if key.standing === "rival"}
+  <Notice tone="attention">
+    This key was replaced in two vaults, and this is the other new version.
+    <button class="link" onclick={() => app.dialogs.open("chooseVersion", { key: key.id })}>Choose one</button>
+  </Notice>
+{:else if key.standing === "candidate" && !key.rotation}
+  <Notice>A rotation in another vault made this version. It has not taken over yet.</Notice>
+{:else if key.standing !== "current" && !key.rotation}
   <Notice>
     This is {key.standing === "earlier" ? "an earlier" : "an abandoned"} version. Rename it to make it a key of its own.
   </Notice>

@@ -12,6 +12,7 @@
   const STANDINGS: Record<Standing, string> = {
     current: "current",
     candidate: "being rotated to",
+    rival: "rival",
     earlier: "",
     abandoned: "abandoned",
   };

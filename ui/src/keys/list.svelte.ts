@@ -140,7 +140,7 @@ export class KeyList {
     const scope = { bin: key.forgotten_at !== null };
     const inScope =
       sameScope(this.scope, scope) || key.placements.some(({ account }) => account === this.scope.account);
-    const all = key.standing === "earlier" || key.standing === "abandoned";
+    const all = key.standing !== "current" && key.standing !== "candidate";
     for (const search of ["", searchFor(key)]) {
       await this.open({ ...(inScope && !scope.bin ? this.scope : scope), all }, search);
       const row = (await this.#fetch(0, REACH)).keys.findIndex(({ id }) => id === key.id);

@@ -8,6 +8,7 @@ const DIALOGS = {
   attachSecret: () => import("../keys/AttachSecretDialog.svelte"),
   backup: () => import("../transfer/BackupDialog.svelte"),
   batch: () => import("../rotation/BatchDialog.svelte"),
+  chooseVersion: () => import("../keys/ChooseVersionDialog.svelte"),
   confirm: () => import("../components/ConfirmDialog.svelte"),
   editKey: () => import("../keys/EditKeyDialog.svelte"),
   editRemote: () => import("../placements/EditRemoteDialog.svelte"),

@@ -37,7 +37,7 @@
 
 <Dialog
   title="Restore a backup"
-  description="The backup is merged into this vault. Nothing that is here is overwritten."
+  description="The backup is merged into this vault. The later change wins, and no secret is erased."
   {work}
   step={draft.report}
   onback={draft.report || draft.source === "offered" ? back : undefined}

@@ -1,4 +1,4 @@
-<!-- What a restore would bring. -->
+<!-- What a restore would bring, and what it would change. -->
 <script lang="ts">
   import type { RestoreReport } from "../bindings";
   import Notice from "../components/Notice.svelte";
@@ -6,6 +6,7 @@
   import { counted, number } from "../components/wording";
 
   const { report }: { report: RestoreReport } = $props();
+  let shown = $state(8);
 </script>
 
 <dl class="facts">
@@ -18,6 +19,25 @@
   <dt>Already here</dt>
   <dd>{number(report.already_here)}</dd>
 </dl>
+{#if report.changes.length}
+  <section class="stack tight" aria-label="What changes here">
+    <h3 class="caption">What changes here</h3>
+    <ul class="card">
+      {#each report.changes.slice(0, shown) as sentence, index (index)}<li>{sentence}</li>{/each}
+    </ul>
+    {#if report.changes.length > shown}
+      <button type="button" class="link small" onclick={() => (shown = Infinity)}>
+        Show all {number(report.changes.length)}
+      </button>
+    {/if}
+  </section>
+{/if}
+{#if report.rivals}
+  <Notice tone="attention">
+    {counted(report.rivals, "key")} will have a new version from each vault. Both are kept, and the Overview asks which to
+    use.
+  </Notice>
+{/if}
 {#if report.renamed.length}
   <Notice>
     {#each report.renamed as sentence, index (index)}<p>{sentence}</p>{/each}

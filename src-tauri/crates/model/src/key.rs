@@ -87,9 +87,9 @@ impl Key {
         self.lineage.standing == Standing::Current
     }
 
-    /// A version that has been replaced or abandoned, and no longer works. The plain list leaves it out.
+    /// A version that is not the one to use, and no longer works. The plain list leaves it out.
     pub fn is_past(&self) -> bool {
-        matches!(self.lineage.standing, Standing::Earlier | Standing::Abandoned) && self.life.state.has_stopped()
+        !matches!(self.lineage.standing, Standing::Current | Standing::Candidate) && self.life.state.has_stopped()
     }
 
     pub fn has_secret(&self) -> bool {

@@ -22,8 +22,22 @@ pub enum Standing {
     Current,
     /// A rotation has made it, and it has not taken the name yet.
     Candidate,
+    /// Another vault made it the current version, while this line got a different successor. The user must choose.
+    Rival,
     Earlier,
     Abandoned,
+}
+
+impl Standing {
+    /// Nothing has replaced it: it is the current version, or a rival of that.
+    pub fn is_newest(self) -> bool {
+        matches!(self, Self::Current | Self::Rival)
+    }
+
+    /// It has had the name, and has not given it back to its predecessor.
+    pub fn has_taken_over(self) -> bool {
+        matches!(self, Self::Current | Self::Rival | Self::Earlier)
+    }
 }
 
 impl Default for Lineage {
@@ -39,6 +53,7 @@ impl Lineage {
         match self.standing {
             Standing::Current => name.to_owned(),
             Standing::Candidate => format!("{stem} (new)"),
+            Standing::Rival => format!("{stem} (v{}, rival)", self.version),
             Standing::Earlier => format!("{stem} (v{})", self.version),
             Standing::Abandoned => format!("{stem} (v{}, abandoned)", self.version),
         }

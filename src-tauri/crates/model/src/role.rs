@@ -27,6 +27,11 @@ impl Role {
         vec![role("admin", &["*:*"]), role("user", &["*:read", "*:write"]), role("scanner", &["*:read"])]
     }
 
+    /// What its logical clock is filed under.
+    pub fn clock_name(&self) -> String {
+        format!("role/{}/{}", self.provider.as_deref().unwrap_or_default(), self.name)
+    }
+
     /// With its permissions trimmed, and none empty or repeated.
     pub fn tidied(self) -> Self {
         let mut seen = HashSet::new();

@@ -17,7 +17,7 @@ pub enum RotationMethod {
     Paste,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum RotationStage {
     Creating,
@@ -83,6 +83,11 @@ pub struct Rewritten {
 }
 
 impl Rotation {
+    /// What the logical clocks of an ended rotation that is kept aside are filed under.
+    pub fn leftover_clock_name(old: &KeyId) -> String {
+        format!("leftover/{old}")
+    }
+
     pub fn has_ended(&self) -> bool {
         matches!(self.stage, RotationStage::Done | RotationStage::Abandoned)
     }

@@ -25,6 +25,11 @@ impl Use {
         Self { line: line.clone(), place: place.into(), slots: Vec::new(), holds: None, seen_at: None }
     }
 
+    /// What its logical clock is filed under. That outlasts the use, so it does not name the place.
+    pub fn clock_name(&self) -> String {
+        format!("{}/{}", self.line, self.id())
+    }
+
     /// Short enough to type, and the same in every vault that has this use.
     pub fn id(&self) -> String {
         format!("use_{}", hex::encode(&Sha256::digest(&self.place)[..5]))

@@ -1,6 +1,6 @@
 //! The records of accounts. Each is sealed, since a proxy's address can have a password in it.
 
-use keywright_model::{Account, AccountId, Error, ErrorCode, FieldError, KeyId, Result, names};
+use keywright_model::{Account, AccountId, Error, ErrorCode, FieldError, KeyId, Part, Result, names};
 
 use crate::vault::{Address, Db};
 
@@ -75,6 +75,16 @@ impl Db<'_> {
             let message = format!("There is already an account called “{}”.", account.name);
             let at_field = vec![FieldError::new("name", &message)];
             return Err(Error::new(ErrorCode::NameTaken, message, "Choose another name.").with_fields(at_field));
+        }
+        if let Ok(before) = self.account(&account.id) {
+            self.tick_changed(
+                account.id.as_str(),
+                &[
+                    (Part::Name, before.name != account.name),
+                    (Part::Settings, before.settings != account.settings),
+                    (Part::Credential, before.credential != account.credential),
+                ],
+            )?;
         }
         let statement = "INSERT INTO accounts VALUES (?1, ?2, ?3) ON CONFLICT (id) DO UPDATE SET name = ?2";
         self.execute(statement, (account.id.as_str(), &account.name, &account.provider))?;

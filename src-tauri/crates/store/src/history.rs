@@ -114,25 +114,8 @@ impl Db<'_> {
         events.iter().try_for_each(|event| self.insert_event(event))
     }
 
-    /// Whether the key's history has such an event. With no `detail`, any will do.
-    pub fn has_logged(&self, key: &KeyId, action: Action, detail: Option<&str>) -> Result<bool> {
-        let query = "SELECT count(*) FROM history WHERE key = ?1 AND action = ?2 AND (?3 IS NULL OR detail = ?3)";
-        Ok(self.count(query, (key.as_str(), Plain(action), detail))? > 0)
-    }
-
-    /// The position of the last export that was logged under `name`.
-    pub fn last_export_of(&self, name: &str) -> Result<Option<i64>> {
-        let query =
-            "SELECT id FROM history WHERE key IS NULL AND name = ? AND action = 'export' ORDER BY id DESC LIMIT 1";
-        self.value(query, [name])
-    }
-
-    /// The events after a position that are logged under `name` or have `detail`, oldest first.
-    pub fn events_since(&self, position: i64, name: &str, detail: &str) -> Result<Vec<Event>> {
-        let query = format!(
-            "SELECT {COLUMNS} FROM history
-            WHERE id > ? AND (detail = ? OR (key IS NULL AND name = ?)) ORDER BY id"
-        );
-        self.rows(&query, (position, detail, name), from_row)
+    pub fn has_logged(&self, key: &KeyId, action: Action) -> Result<bool> {
+        let query = "SELECT count(*) FROM history WHERE key = ? AND action = ?";
+        Ok(self.count(query, (key.as_str(), Plain(action)))? > 0)
     }
 }

@@ -82,6 +82,11 @@ fn search_text(key: &Key) -> String {
 impl Db<'_> {
     /// Inserts or updates.
     pub fn save_key(&self, key: &Key) -> Result<()> {
+        if self.is_ticking.get()
+            && let Ok(Some(before)) = self.get_key(&key.id)
+        {
+            self.tick_key(&before, key)?;
+        }
         let statement = "INSERT INTO keys VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19, ?20, ?21,
                 ?22, ?23, ?24, ?25, ?26)
             ON CONFLICT (id) DO UPDATE SET name = ?2, kind = ?3, origin = ?4, state = ?5, valid_from = ?6, expires_at = ?7,
@@ -124,6 +129,7 @@ impl Db<'_> {
 
     /// Takes its sealed values with it, and the uses of its line if it is the last version.
     pub fn delete_key(&self, key: &Key) -> Result<()> {
+        self.tick_deleted_key(key)?;
         self.erase_record(key.id.as_str())?;
         self.execute("DELETE FROM keys WHERE id = ?", [key.id.as_str()])?;
         let statement = "DELETE FROM uses WHERE line = ?1 AND NOT EXISTS (SELECT 1 FROM keys WHERE line = ?1)";
@@ -139,6 +145,11 @@ impl Db<'_> {
     /// It may be in the bin. `None` when it has been destroyed.
     pub fn current_version(&self, line: &KeyId) -> Result<Option<Key>> {
         Ok(self.select_keys("WHERE line = ? AND standing = 'current' ORDER BY version, id", [line.as_str()])?.pop())
+    }
+
+    /// Those outside the bin.
+    pub fn rivals(&self) -> Result<Vec<Key>> {
+        self.select_keys("WHERE standing = 'rival' AND +forgotten_at IS NULL ORDER BY id", [])
     }
 
     /// A row that can't be read is passed over, so that it hides no other; doctor reports it.

@@ -2,13 +2,16 @@
 
 mod accounts;
 mod checks;
+mod clocks;
 mod concerns;
 mod digests;
 pub mod format_1;
 mod history;
 mod keys;
 mod life;
+mod lookalikes;
 mod names;
+mod notes;
 mod operations;
 mod order;
 mod placements;

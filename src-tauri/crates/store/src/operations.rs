@@ -59,6 +59,7 @@ impl Db<'_> {
 
     pub fn save_operation(&self, operation: &Operation) -> Result<()> {
         let Operation { id, account, intent, state, .. } = operation;
+        self.tick_whole(id.as_str(), self.get_operation(id).ok().flatten().as_ref(), operation)?;
         let reserved = intent.draft.as_ref().filter(|_| *state != OperationState::Completing).map(|draft| &draft.name);
         let statement = "INSERT INTO operations VALUES (?1, ?2, ?3, ?4, ?5)
             ON CONFLICT (id) DO UPDATE SET state = ?4, reserved_name = ?5";
@@ -68,6 +69,7 @@ impl Db<'_> {
 
     /// Takes its raw replies with it.
     pub fn close_operation(&self, id: &OperationId) -> Result<()> {
+        self.tick_removed(id.as_str())?;
         self.execute("DELETE FROM operations WHERE id = ?", [id.as_str()])?;
         self.erase_record(id.as_str())
     }

@@ -1,7 +1,7 @@
 //! The records of placements. Each is sealed, since a provider's reply can have fields that are secret.
 
 use keywright_model::{
-    AccountId, KeyId, Placement, PlacementId, PlacementSummary, Result, Status, form::Values, provider::NAME,
+    AccountId, KeyId, Part, Placement, PlacementId, PlacementSummary, Result, Status, form::Values, provider::NAME,
 };
 use rusqlite::{Params, named_params, params};
 
@@ -133,6 +133,18 @@ impl Db<'_> {
 
     /// Leaves its key's record as it is.
     pub fn save_placement(&self, placement: &Placement) -> Result<()> {
+        if self.is_ticking.get()
+            && let Ok(Some(before)) = self.get_placement(&placement.id)
+        {
+            self.tick_changed(
+                placement.id.as_str(),
+                &[
+                    (Part::Owner, before.key != placement.key),
+                    (Part::State, before.life() != placement.life()),
+                    (Part::Whole, before != *placement),
+                ],
+            )?;
+        }
         let statement = "INSERT INTO placements VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
             ON CONFLICT (id) DO UPDATE SET
                 key = ?3, remote_id = ?4, state = ?5, valid_from = ?6, expires_at = ?7, revokes_at = ?8, seen_at = ?9";
@@ -155,7 +167,12 @@ impl Db<'_> {
     /// Returns its key, if it had one, and the state that it was in.
     pub fn delete_placement(&self, id: &PlacementId) -> Result<Option<(KeyId, Status)>> {
         let query = "SELECT key, state FROM placements WHERE id = ? AND key IS NOT NULL";
-        let was = self.rows(query, [id.as_str()], |row| Ok((plain(row, 0)?, plain(row, 1)?)))?.pop();
+        let was: Option<(KeyId, Status)> =
+            self.rows(query, [id.as_str()], |row| Ok((plain(row, 0)?, plain(row, 1)?)))?.pop();
+        // Any other goes only with its key or its account, and comes back with them.
+        if was.as_ref().is_none_or(|(_, state)| *state == Status::Queued) {
+            self.tick_removed(id.as_str())?;
+        }
         self.execute("DELETE FROM placements WHERE id = ?", [id.as_str()])?;
         self.erase_record(id.as_str())?;
         Ok(was)

@@ -1,9 +1,9 @@
-//! What the user has set: settings, roles, the local issuer's grants, and snoozes.
+//! What the user has set: settings, roles, the local issuer's grants and last export, and snoozes.
 
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
-use keywright_model::{Action, Grant, KeyId, Result, Role, SettingChange, Settings};
+use keywright_model::{Action, Grant, KeyId, Result, Role, SettingChange, Settings, VerifierExport};
 
 use crate::{
     Table,
@@ -78,6 +78,13 @@ impl Db<'_> {
     }
 
     pub fn save_roles(&self, roles: &[Role]) -> Result<()> {
+        let mut before: BTreeMap<_, _> =
+            self.roles().unwrap_or_default().into_iter().map(|role| (role.clock_name(), role)).collect();
+        for role in roles {
+            let name = role.clock_name();
+            self.tick_whole(&name, before.remove(&name).as_ref(), role)?;
+        }
+        before.keys().try_for_each(|name| self.tick_removed(name))?;
         self.seal_json(Address::of_vault("roles"), &roles)
     }
 
@@ -87,6 +94,15 @@ impl Db<'_> {
 
     pub fn save_grant(&self, grant: &Grant, key: &KeyId) -> Result<()> {
         self.seal_json(Address::of(key.as_str(), "verifier"), grant)
+    }
+
+    /// `None` before the first export.
+    pub fn verifier_export(&self) -> Result<Option<VerifierExport>> {
+        self.open_json(Address::of_vault("verifier_export"))
+    }
+
+    pub fn save_verifier_export(&self, export: &VerifierExport) -> Result<()> {
+        self.seal_json(Address::of_vault("verifier_export"), export)
     }
 
     /// When each ends, by its finding. Some may have ended already.

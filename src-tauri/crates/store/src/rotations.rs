@@ -43,12 +43,14 @@ impl Db<'_> {
         if rotation.has_ended() {
             return self.delete_rotation(&rotation.id);
         }
+        self.tick_whole(rotation.id.as_str(), self.get_rotation(&rotation.id).ok().flatten().as_ref(), rotation)?;
         let row = (rotation.id.as_str(), rotation.old.as_str(), rotation.successor.id.as_str());
         self.execute("INSERT INTO rotations VALUES (?, ?, ?) ON CONFLICT (id) DO NOTHING", row)?;
         self.seal_json(address(&rotation.id), rotation)
     }
 
     pub fn delete_rotation(&self, id: &RotationId) -> Result<()> {
+        self.tick_removed(id.as_str())?;
         self.execute("DELETE FROM rotations WHERE id = ?", [id.as_str()])?;
         self.erase_record(id.as_str())
     }
@@ -58,10 +60,15 @@ impl Db<'_> {
         if rotation.unticked().next().is_none() {
             return self.forget_leftover(&rotation.old);
         }
+        let before = self.open_json(leftover_address(&rotation.old)).ok().flatten();
+        self.tick_whole(&Rotation::leftover_clock_name(&rotation.old), before.as_ref(), rotation)?;
         self.seal_json(leftover_address(&rotation.old), rotation)
     }
 
     pub fn forget_leftover(&self, old: &KeyId) -> Result<()> {
+        if !matches!(self.open(leftover_address(old)), Ok(None)) {
+            self.tick_removed(&Rotation::leftover_clock_name(old))?;
+        }
         self.erase(leftover_address(old))
     }
 

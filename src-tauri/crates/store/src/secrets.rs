@@ -1,8 +1,8 @@
-//! The sealed part of a key: its secrets and its note.
+//! The sealed part of a key: its secrets.
 
 use keywright_formats::{PrivateKey, PublicKey, read_key, read_private_key};
 use keywright_model::{
-    Draft, Key, KeyKind, Origin, PublicHalf, Result, Secret, Secrets, provider::Credential, redact::redact,
+    Draft, Key, KeyKind, Origin, Part, PublicHalf, Result, Secret, Secrets, provider::Credential, redact::redact,
 };
 use sha2::{Digest, Sha256};
 
@@ -52,6 +52,9 @@ impl Db<'_> {
 
     /// Saves the record with a token's secrets. Without `keep`, only what recognises them is saved.
     pub fn save_secrets(&self, key: &mut Key, secrets: &Secrets, keep: bool) -> Result<()> {
+        if key.has_secret() {
+            self.tick(key.id.as_str(), Part::Secret)?;
+        }
         key.fields.iter().try_for_each(|field| self.erase(field_address(key, field)))?;
         key.fields = secrets.iter().filter(|_| keep).map(|(field, _)| field.to_owned()).collect();
         key.redacted = redact(secrets.main().expose());
@@ -104,27 +107,26 @@ impl Db<'_> {
         self.save_digest(key, &Sha256::digest(public.to_der()), true)
     }
 
-    pub fn note(&self, key: &Key) -> Result<String> {
-        Ok(self.open_text(address(key, "note"))?.map(|note| note.expose().to_owned()).unwrap_or_default())
-    }
-
-    pub fn save_note(&self, key: &Key, note: &str) -> Result<()> {
-        if note.is_empty() {
-            self.erase(address(key, "note"))
-        } else {
-            self.seal(address(key, "note"), note.as_bytes())
-        }
-    }
-
     /// Takes the name, and stores the note and the uses. The caller saves the record that comes back.
     pub fn begin_key(&self, draft: &Draft, kind: KeyKind, origin: Origin) -> Result<Key> {
         self.require_free_name(&draft.name, &draft.id)?;
         let key = draft.record(kind, origin, self.now);
-        if !draft.note.is_empty() {
-            self.save_note(&key, &draft.note)?;
+        match draft.lineage.predecessor.as_ref().map(|id| self.get_key(id)).transpose()?.flatten() {
+            Some(predecessor) => self.inherit_labels(&predecessor, &key, &draft.note)?,
+            None if draft.note.is_empty() => {}
+            None => self.put_note(&key, &draft.note, None)?,
         }
         self.add_places(&key, draft.uses.iter().cloned())?;
         Ok(key)
+    }
+
+    /// The labels go on from the predecessor's, so that a merge can tell which edits of those the successor lacks.
+    fn inherit_labels(&self, predecessor: &Key, key: &Key, note: &str) -> Result<()> {
+        if predecessor.tags == key.tags {
+            self.save_ticks(key.id.as_str(), Part::Tags, self.ticks(predecessor.id.as_str(), Part::Tags)?)?;
+        }
+        let edits = self.note_edits(predecessor).ok().flatten().filter(|edits| edits.text() == note);
+        self.put_note(key, note, edits.as_ref())
     }
 
     pub fn add_token(&self, draft: &Draft, origin: Origin, secrets: &Secrets, public_id: Option<&str>) -> Result<Key> {

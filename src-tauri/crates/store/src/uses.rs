@@ -49,6 +49,9 @@ impl Db<'_> {
     }
 
     pub fn save_use(&self, record: &Use) -> Result<()> {
+        if self.is_ticking.get() {
+            self.tick_whole(&record.clock_name(), self.get_use(&record.line, &record.place)?.as_ref(), record)?;
+        }
         let statement = "INSERT INTO uses (line, place, slots, holds, seen_at) VALUES (?1, ?2, ?3, ?4, ?5)
             ON CONFLICT DO UPDATE SET slots = ?3, holds = ?4, seen_at = ?5";
         let holds = record.holds.as_ref().map(KeyId::as_str);
@@ -57,6 +60,7 @@ impl Db<'_> {
     }
 
     pub fn delete_use(&self, record: &Use) -> Result<()> {
+        self.tick_removed(&record.clock_name())?;
         self.execute("DELETE FROM uses WHERE line = ? AND place = ?", (record.line.as_str(), &record.place))?;
         Ok(())
     }

@@ -15,7 +15,7 @@ pub struct Backup {
     pub recipients: Vec<String>,
 }
 
-/// Previews, or with `apply` merges, a backup into the open vault. What the vault has is never overwritten.
+/// Previews, or with `apply` merges, a backup into the open vault. The later change wins, and no secret is erased.
 /// A folder stands for its newest automatic backup. One for a recovery key opens with that, or its vault's passphrase.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct Restore {

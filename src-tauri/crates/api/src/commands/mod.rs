@@ -67,5 +67,5 @@ pub use vault::{
     Lock, Rekey, Repair, ResetPassphrase, SaveSettings, SetPassphrase, StartSession, SuggestPassphrase,
     SuggestedPassphrase, Unlock, VaultState, VaultStatus,
 };
-pub use versions::{ListVersions, SetSecret, SuggestSecret, SuggestedSecret};
+pub use versions::{ChooseVersion, ListVersions, SetSecret, SuggestSecret, SuggestedSecret};
 pub use views::{KeyDetail, KeyView, RemoteDetail};

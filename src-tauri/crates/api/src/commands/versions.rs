@@ -12,6 +12,12 @@ pub struct ListVersions {
     pub key: String,
 }
 
+/// Makes one of a key's rival versions the current one, and the others earlier ones. Revokes nothing.
+#[derive(Debug, Default, Deserialize, TS)]
+pub struct ChooseVersion {
+    pub key: String,
+}
+
 /// Makes a new version of a stored token, in which one field, by default the main one, has this value.
 #[derive(Debug, Deserialize, TS)]
 pub struct SetSecret {

@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use keywright_engine::editing::set;
+use keywright_engine::{editing::set, keys::rivals};
 use keywright_model::{Error, Result, random_secret};
 use zeroize::Zeroizing;
 
 use crate::{
     app::{Call, Context},
-    commands::{Exposed, KeyView, ListVersions, SetSecret, SuggestSecret, SuggestedSecret},
+    commands::{ChooseVersion, Exposed, KeyView, ListVersions, SetSecret, SuggestSecret, SuggestedSecret},
     view,
 };
 
@@ -21,6 +21,10 @@ pub(crate) fn list(cx: &Context, request: ListVersions) -> Result<Vec<KeyView>> 
         let versions = db.versions(db.find_key(&request.key)?.line())?;
         versions.into_iter().map(|version| view::of(db, version)).collect()
     })
+}
+
+pub(crate) fn choose(cx: &Context, request: ChooseVersion) -> Result<KeyView> {
+    cx.write(|db| view::of(db, rivals::choose(db, &request.key)?))
 }
 
 pub(crate) fn set(cx: &Context, request: SetSecret) -> Result<KeyView> {

@@ -128,6 +128,7 @@ commands! {
         empty_bin: EmptyBin => Emptied = keys::empty_bin;
 
         list_versions: ListVersions => Vec<KeyView> = versions::list;
+        choose_version: ChooseVersion => KeyView = versions::choose;
         set_secret: SetSecret => KeyView = versions::set;
         list_uses: ListUses => Vec<UseReport> = uses::list;
         add_use: AddUse => UseReport = uses::add;

@@ -146,7 +146,20 @@ fn draw_restore(page: &mut Page, report: &RestoreReport) {
         moment(report.made_at),
         report.already_here,
     ));
+    if report.changed_keys + report.changed_accounts > 0 {
+        page.line(format!(
+            "{} {} and {} that were here.",
+            if report.applied { "Changed" } else { "Would change" },
+            counted(report.changed_keys, "key"),
+            counted(report.changed_accounts, "account"),
+        ));
+    }
+    page.lines(&report.changes);
     page.lines(&report.renamed);
+    if report.rivals > 0 {
+        let keys = counted(report.rivals, "key");
+        page.line(format!("Replaced in both vaults: {keys}. See `keywright versions KEY`, then `keywright choose`."));
+    }
     if let Some(folder) = &report.set_aside {
         page.line(format!("The vault that was here is now in {folder}."));
     }

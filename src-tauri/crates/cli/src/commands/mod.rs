@@ -51,6 +51,8 @@ pub enum Command {
     Set(versions::Set),
     /// List the versions of a key
     Versions(versions::Versions),
+    /// Choose between the new versions that two vaults made of one key
+    Choose(versions::Choose),
     /// Record and check the places that use a key
     #[command(subcommand)]
     Use(uses::Use),
@@ -172,6 +174,7 @@ impl Command {
             Self::Identify => browse::identify(session),
             Self::Add(command) => command.run(session),
             Self::Set(command) => command.run(session),
+            Self::Choose(command) => command.run(session),
             Self::Versions(command) => command.run(session),
             Self::Use(command) => command.run(session),
             Self::Generate(command) => command.run(session),

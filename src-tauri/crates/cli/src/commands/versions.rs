@@ -3,7 +3,7 @@
 use clap::Args;
 use keywright_api::{
     Result, Secret,
-    commands::{KeyView, ListUses, ListVersions, SetSecret, ShowKey, SuggestSecret, UseState},
+    commands::{ChooseVersion, KeyView, ListUses, ListVersions, SetSecret, ShowKey, Standing, SuggestSecret, UseState},
 };
 
 use crate::{
@@ -93,5 +93,23 @@ impl Versions {
             };
             page.table(["version", "standing", "status", "value", "created", "name"], versions.iter().map(row));
         })
+    }
+}
+
+#[derive(Args)]
+pub struct Choose {
+    /// The name or id of the version to use, from `keywright versions`
+    key: String,
+}
+
+impl Choose {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let chosen = session.run(ChooseVersion { key: self.key })?;
+        for other in session.run(ListVersions { key: chosen.id.to_string() })? {
+            if other.standing == Standing::Earlier && !other.status.has_stopped() {
+                session.note(format!("“{}” still works. Revoke it once nothing uses it.", other.name));
+            }
+        }
+        session.say(&chosen, format!("{} is now {}.", chosen.name, chosen.redacted))
     }
 }

@@ -13,6 +13,8 @@ pub enum FindingKind {
     UnknownOutcome,
     /// A rotation ended with places still on the old key.
     LeftBehind,
+    /// Two vaults have each made a successor of one key.
+    RivalVersions,
     Expired,
     AccountFailed,
     VerifierStale,
@@ -60,6 +62,8 @@ pub enum Fix {
     UpdateUses,
     /// `merge_keys`, or `tell_keys_apart`.
     Merge,
+    /// `choose_version`.
+    Choose,
     Sync,
     EditAccount,
     ExportVerifier,

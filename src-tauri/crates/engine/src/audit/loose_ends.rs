@@ -1,4 +1,4 @@
-//! What the user began and has not seen through: rotations, an unanswered likeness, and the verifier file.
+//! What the user began and has not seen through: rotations, an unanswered likeness or rival, and the verifier file.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,10 @@ use keywright_store::vault::Db;
 use super::{Finding, FindingKind, Fix, Tally};
 use crate::{
     issuer::verifier,
-    keys::lookalikes::{self, Lookalike},
+    keys::{
+        lookalikes::{self, Lookalike},
+        rivals,
+    },
     rotation::leftovers::{self, Leftover},
     uses::report::{self, UseState},
 };
@@ -33,6 +36,15 @@ pub(super) fn examine(db: &Db, tally: &mut Tally) -> Result<()> {
         });
     }
     examine_left_behind(db, tally)?;
+    for (rival, current) in rivals::undecided(db)? {
+        tally.add(FindingKind::RivalVersions, rival.id.as_str(), |finding| Finding {
+            name: current.name,
+            detail: format!("Has a second new version, “{}”. Choose the one to use.", rival.name),
+            key: Some(current.id),
+            fix: Fix::Choose,
+            ..finding
+        });
+    }
     for Lookalike { adopted, stored } in lookalikes::all(db)? {
         tally.add(FindingKind::Lookalike, &format!("{}:{}", adopted.id, stored.id), |finding| Finding {
             name: adopted.name,

@@ -58,9 +58,10 @@ pub(super) fn detail(kind: FindingKind, key: &Key, now: DateTime<Utc>) -> String
 }
 
 /// In order of urgency.
-pub(super) const KINDS: [(FindingKind, Severity, &str); 19] = [
+pub(super) const KINDS: [(FindingKind, Severity, &str); 20] = [
     (FindingKind::UnknownOutcome, Severity::Urgent, "Operations with an unknown outcome"),
     (FindingKind::LeftBehind, Severity::Urgent, "Places left on a replaced key"),
+    (FindingKind::RivalVersions, Severity::Urgent, "Replaced in two vaults at once"),
     (FindingKind::Expired, Severity::Urgent, "Expired"),
     (FindingKind::AccountFailed, Severity::Attention, "Accounts that are not working"),
     (FindingKind::VerifierStale, Severity::Attention, "The verifier file is out of date"),

@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
-use keywright_model::{Action, Error, ErrorCode, Key, KeyId, Origin, Result, Status};
+use keywright_model::{Action, Error, ErrorCode, Key, KeyId, Part, Result};
 use keywright_store::{Store, vault::Db};
 
 use crate::{
-    issuer::verifier,
     keys::{placed, twins},
     uses,
 };
@@ -110,13 +109,11 @@ fn destroy(db: &Db, key: &Key) -> Result<()> {
     }
     // A merged backup can leave a key in the bin that an account signs in with.
     require_unneeded(db, key)?;
-    if key.origin == Origin::Issued && key.life.status(db.now) == Status::Active {
-        verifier::note_change(
-            db,
-            format!("“{}” was deleted while it worked, and the next file will shut it out", key.name),
-        )?;
+    if placed::is_revoked_for_good(db, key)? {
+        db.tick_to(key.id.as_str(), Part::Revoked, true)?;
     }
     erase(db, key)?;
+    db.save_ticks(key.id.as_str(), Part::DeletedHere, db.ticks(key.id.as_str(), Part::Bin)?)?;
     db.log(Action::Destroy, key, "Removed for good")
 }
 

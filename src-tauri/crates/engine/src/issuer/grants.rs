@@ -8,7 +8,6 @@ use keywright_model::{
 use keywright_store::vault::Db;
 use sha2::{Digest, Sha256};
 
-use super::verifier;
 use crate::keys::twins;
 
 /// 238 random bits.
@@ -78,9 +77,6 @@ pub(crate) fn follow_edit(db: &Db, before: &Key, key: &mut Key) -> Result<()> {
     if key.life.expires_at != before.life.expires_at {
         grant.expires_at = key.life.expires_at;
     }
-    if !grant.revoked && grant != db.grant(&key.id)? {
-        verifier::note_change(db, format!("The limits of “{}” were changed", key.name))?;
-    }
     db.save_grant(&grant, &key.id)
 }
 
@@ -96,5 +92,5 @@ pub(crate) fn revoke(db: &Db, mut key: Key) -> Result<()> {
     key.life.state = Status::Revoked;
     db.save_key(&key)?;
     twins::share_state(db, &key)?;
-    db.log(Action::Revoke, &key, verifier::REVOKED)
+    db.log(Action::Revoke, &key, "Revoked here; it stops working when the service loads a new verifier file")
 }

@@ -3,7 +3,7 @@
 use keywright_model::{Action, Error, ErrorCode, Result, Role, names, provider::Registry};
 use keywright_store::vault::Db;
 
-use super::{follow_roles, verifier};
+use super::follow_roles;
 
 pub fn save(db: &Db, providers: &Registry, role: Role) -> Result<Role> {
     let role = Role { name: names::check(&role.name)?, ..role.tidied() };
@@ -26,10 +26,6 @@ pub fn save(db: &Db, providers: &Registry, role: Role) -> Result<Role> {
         (None, None) => {}
     }
     let mut roles = db.roles()?;
-    let is_new_to_the_verifier = role.provider.is_none() && !roles.contains(&role);
-    if is_new_to_the_verifier && db.live_issued_keys()?.iter().any(|key| key.roles.contains(&role.name)) {
-        verifier::note_change(db, format!("The role “{}” was changed", role.name))?;
-    }
     match roles.iter_mut().find(|other| other.name == role.name && other.provider == role.provider) {
         Some(existing) => *existing = role.clone(),
         None => roles.push(role.clone()),

@@ -1,16 +1,11 @@
 //! The file with which the user's service checks issued keys, and whether the last one written is still right.
-//! The history says so: it has each export, and each change since.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{DateTime, Utc};
-use keywright_model::{Action, Event, Grant, Key, KeyId, Result};
+use keywright_model::{Action, ExportedKey, Grant, KeyId, Limits, Result, Status, VerifierExport};
 use keywright_store::{Store, vault::Db};
 use serde::Serialize;
-
-const NAME: &str = "Verifier";
-const OUT_OF_DATE: &str = "Out of date: ";
-pub(super) const REVOKED: &str = "Revoked here; it stops working when the service loads a new verifier file";
 
 #[derive(Serialize)]
 pub struct Verifier {
@@ -33,18 +28,27 @@ struct VerifierKey {
 }
 
 pub fn export<T>(store: Store, deliver: impl FnOnce(&Verifier) -> Result<T>) -> Result<T> {
-    let (verifier, changes_in_it) = store.read(|db| {
+    let mut held = BTreeMap::new();
+    let verifier = store.read(|db| {
         let mut keys = Vec::new();
-        for Key { id, name, created_at, .. } in db.live_issued_keys()? {
-            let Grant { sha256, roles, allowed_ips, expires_at, revoked } = db.grant(&id)?;
+        for key in db.live_issued_keys()? {
+            let Grant { sha256, roles, allowed_ips, expires_at, revoked } = db.grant(&key.id)?;
             // A dead key is left out, so a service that checks only the hash refuses it too.
             if !revoked && expires_at.is_none_or(|date| date > db.now) {
-                keys.push(VerifierKey { id, name, sha256, roles, allowed_ips, created_at, expires_at });
+                held.insert(key.id.clone(), ExportedKey { name: key.name.clone(), limits: Some(Limits::of(&key)) });
+                let created_at = key.created_at;
+                keys.push(VerifierKey {
+                    id: key.id,
+                    name: key.name,
+                    sha256,
+                    roles,
+                    allowed_ips,
+                    created_at,
+                    expires_at,
+                });
             }
         }
-        let roles = db.roles_of(None)?.into_iter().map(|role| (role.name, role.permissions)).collect();
-        let verifier = Verifier { format: "keywright-verifier", version: 1, exported_at: db.now, roles, keys };
-        Ok((verifier, changes(db)?.len()))
+        Ok(Verifier { format: "keywright-verifier", version: 1, exported_at: db.now, roles: local_roles(db)?, keys })
     })?;
     let delivered = deliver(&verifier)?;
     let detail = match verifier.keys.len() {
@@ -52,29 +56,51 @@ pub fn export<T>(store: Store, deliver: impl FnOnce(&Verifier) -> Result<T>) -> 
         count => format!("Exported, with {count} keys"),
     };
     store.write(|db| {
-        // A save dialog can stay open while the command line revokes a key.
-        let missed: Vec<_> = changes(db)?.into_iter().skip(changes_in_it).collect();
-        db.log_other(Action::Export, NAME, detail)?;
-        missed.into_iter().try_for_each(|change| note_change(db, change))
+        let earlier = db.verifier_export().ok().flatten().map_or(0, |export| export.number);
+        let number = earlier.saturating_add(1);
+        db.save_verifier_export(&VerifierExport { number, is_restored: false, keys: held, roles: verifier.roles })?;
+        db.log_other(Action::Export, "Verifier", detail)
     })?;
     Ok(delivered)
 }
 
-/// `change` is a sentence with no full stop. Before the first export there is no file to be out of date.
-pub(crate) fn note_change(db: &Db, change: String) -> Result<()> {
-    match db.last_export_of(NAME)? {
-        Some(_) => db.log_other(Action::Change, NAME, format!("{OUT_OF_DATE}{change}")),
-        None => Ok(()),
-    }
+fn local_roles(db: &Db) -> Result<BTreeMap<String, Vec<String>>> {
+    Ok(db.roles_of(None)?.into_iter().map(|role| (role.name, role.permissions)).collect())
 }
 
-/// What the last file written does not have, oldest first.
+/// What the last file written has wrong, as sentences with no full stop: first the keys that it must shut out.
+/// Before the first export there is no file to be out of date.
 pub fn changes(db: &Db) -> Result<Vec<String>> {
-    let Some(export) = db.last_export_of(NAME)? else { return Ok(Vec::new()) };
-    let events = db.events_since(export, NAME, REVOKED)?;
-    let change = |Event { name, detail, .. }| match detail.as_str() {
-        REVOKED => Some(format!("“{name}” was revoked, and works until your service loads a new file")),
-        _ => detail.strip_prefix(OUT_OF_DATE).map(str::to_owned),
-    };
-    Ok(events.into_iter().filter_map(change).collect())
+    let Ok(export) = db.verifier_export() else { return Ok(vec!["What the last file held is not known".to_owned()]) };
+    let Some(mut export) = export else { return Ok(Vec::new()) };
+    let works = |limits: &Limits| !limits.have_expired(db.now);
+    let mut others = Vec::new();
+    let mut roles_in_use = BTreeSet::new();
+    for key in db.live_issued_keys()? {
+        let limits = Limits::of(&key);
+        match export.keys.remove(&key.id) {
+            None if works(&limits) => others.push(format!("“{}” was issued", key.name)),
+            Some(entry) if entry.limits.as_ref() != Some(&limits) => {
+                others.push(format!("The limits of “{}” were changed", key.name));
+            }
+            _ => {}
+        }
+        roles_in_use.extend(key.roles);
+    }
+    let roles = local_roles(db).unwrap_or_default();
+    for name in roles_in_use.iter().filter(|name| roles.get(*name) != export.roles.get(*name)) {
+        others.push(format!("The role “{name}” was changed"));
+    }
+
+    let mut changes = Vec::new();
+    for (id, entry) in export.keys.into_iter().filter(|(_, entry)| entry.limits.as_ref().is_none_or(works)) {
+        changes.push(match db.get_key(&id)? {
+            Some(key) if key.life.state == Status::Revoked => {
+                format!("“{}” was revoked, and works until your service loads a new file", key.name)
+            }
+            _ => format!("“{}” was deleted, and works until your service loads a new file", entry.name),
+        });
+    }
+    changes.extend(others);
+    Ok(changes)
 }

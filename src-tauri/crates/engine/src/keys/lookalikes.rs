@@ -3,7 +3,6 @@
 
 use std::collections::HashMap;
 
-use chrono::Duration;
 use keywright_model::{
     Action, Key, KeyKind, Origin, Result, names,
     redact::{MASK, ending},
@@ -18,7 +17,6 @@ const VARIABLE_PAIRS: [(&str, &str); 5] = [
     ("_ID", "_SECRET"),
     ("_KEY", "_SECRET"),
 ];
-const FOR_GOOD: Duration = Duration::days(36_500);
 
 pub(crate) struct Lookalike {
     pub adopted: Key,
@@ -55,7 +53,7 @@ fn among(db: &Db, adopted: Vec<Key>) -> Result<Vec<Lookalike>> {
             candidates = vec![beside_its_id];
         }
         for stored in candidates {
-            if !db.is_snoozed(&answer(&key, &stored))? {
+            if !db.are_different(&key.id, &stored.id)? {
                 found.push(Lookalike { adopted: key.clone(), stored });
             }
         }
@@ -87,13 +85,8 @@ pub(crate) fn stored_beside(db: &Db, public_id: Option<&str>) -> Result<Option<K
     Ok(None)
 }
 
-/// A no is kept among the snoozes, under this name.
-fn answer(one: &Key, other: &Key) -> String {
-    format!("different:{}:{}", (&one.id).min(&other.id), (&one.id).max(&other.id))
-}
-
 pub fn tell_apart(db: &Db, key: &str, other: &str) -> Result<()> {
     let (key, other) = (db.find_key(key)?, db.find_key(other)?);
-    db.snooze(&answer(&key, &other), db.now + FOR_GOOD)?;
+    db.note_different(&key.id, &other.id)?;
     db.log(Action::Change, &key, format!("Noted as a different key from “{}”", other.name))
 }

@@ -7,5 +7,7 @@ pub(crate) mod lifetime;
 pub mod lookalikes;
 pub mod pairs;
 pub mod placed;
+pub mod rivals;
+pub(crate) mod standings;
 pub(crate) mod twins;
 pub mod versions;

@@ -1,7 +1,7 @@
 //! A key and its placements. Whatever changes a placement goes through here, so that the key's record follows.
 
 use keywright_model::{
-    AccountId, Ending, Key, KeyId, KeyKind, Life, Placement, PlacementId, Result, Status,
+    AccountId, Ending, Key, KeyId, KeyKind, Life, Origin, Placement, PlacementId, Result, Status,
     provider::{LastUse, RemoteKey},
     redact::redact_masked,
 };
@@ -21,6 +21,12 @@ pub(crate) fn live(db: &Db, key: &Key, account: Option<&str>) -> Result<Vec<Plac
             && account.as_ref().is_none_or(|id| *id == placement.account)
     });
     Ok(placements)
+}
+
+/// Whether the provider or the issuer has ended it. A pair can be uploaded again, and a copy given another value.
+pub(crate) fn is_revoked_for_good(db: &Db, key: &Key) -> Result<bool> {
+    let is_revoked_token = key.kind == KeyKind::Token && key.life.state == Status::Revoked;
+    Ok(is_revoked_token && (key.origin != Origin::Stored || twins::is_ours_to_kill(db, key)?))
 }
 
 /// Notes that a key is at an account, taking over the placement that sync may have made for it meanwhile.
@@ -79,7 +85,7 @@ pub(crate) fn move_all(db: &Db, from: &Key, to: &Key) -> Result<()> {
 }
 
 /// A key is as alive as its liveliest placement. A token also takes its rights and dates from there.
-fn update_key(db: &Db, id: &KeyId, provider_had_expiry: bool) -> Result<()> {
+pub(crate) fn update_key(db: &Db, id: &KeyId, provider_had_expiry: bool) -> Result<()> {
     const LIVELIEST_FIRST: [Status; 8] = {
         use Status::*;
         [Active, Pending, Unknown, Queued, Disabled, Expired, Gone, Revoked]

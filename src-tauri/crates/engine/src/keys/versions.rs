@@ -3,6 +3,8 @@
 use keywright_model::{Draft, Error, ErrorCode, Key, KeyId, Labels, Lineage, Result, Standing, Use};
 use keywright_store::Db;
 
+use super::standings;
+
 /// The version that `key` took over from.
 pub fn previous(db: &Db, key: &Key) -> Result<Key> {
     let Some(id) = &key.lineage.predecessor else {
@@ -22,6 +24,7 @@ pub(crate) fn require_current(db: &Db, key: &Key) -> Result<()> {
     }
     let message = match key.lineage.standing {
         Standing::Earlier => format!("A later version has replaced “{}” already.", key.name),
+        Standing::Rival => format!("“{}” is a rival of its key's current version, and has not been chosen.", key.name),
         _ => format!("“{}” is not the current version of its key.", key.name),
     };
     let hint = match db.current_version(key.line())? {
@@ -48,16 +51,30 @@ pub(crate) fn next_draft(db: &Db, old: &Key) -> Result<Draft> {
 /// Makes `to` the current version, and gives `from` another standing. Returns both as they are then.
 pub(crate) fn pass_name(db: &Db, from: &KeyId, to: &KeyId, standing: Standing) -> Result<(Key, Key)> {
     let mut giver = db.key(from)?;
-    let name = giver.name.clone();
-    for record in db.uses(giver.line())?.into_iter().filter(|record| record.holds.is_none()) {
-        db.save_use(&Use { holds: Some(from.clone()), ..record })?;
-    }
+    let line = db.versions(giver.line())?;
+    let name = standings::line_name(&line).unwrap_or_else(|| giver.name.clone());
+    // A merge may have brought another successor since this one was begun.
+    let is_contested = !giver.is_current() || line.iter().any(|key| key.lineage.standing == Standing::Rival);
+    pin_uses(db, line.iter().find(|key| key.is_current()).unwrap_or(&giver))?;
     giver.lineage.standing = standing;
     save_labelled(db, &mut giver, &name)?;
-    let mut taker = Key { name, ..db.key(to)? };
+    let mut taker = Key { name: name.clone(), ..db.key(to)? };
     taker.lineage.standing = Standing::Current;
-    db.save_key(&taker)?;
-    Ok((giver, taker))
+    if !is_contested {
+        db.save_key(&taker)?;
+        return Ok((giver, taker));
+    }
+    db.without_ticking(|| db.save_key(&standings::nameless(taker)))?;
+    standings::settle(db, giver.line(), &name)?;
+    Ok((db.key(from)?, db.key(to)?))
+}
+
+/// Before a version stops being the current one: the uses that name none were recorded for it.
+pub(crate) fn pin_uses(db: &Db, current: &Key) -> Result<()> {
+    for record in db.uses(current.line())?.into_iter().filter(|record| record.holds.is_none()) {
+        db.save_use(&Use { holds: Some(current.id.clone()), ..record })?;
+    }
+    Ok(())
 }
 
 /// Saves a version under the name that it has in a line called `name`.

@@ -10,8 +10,7 @@ use keywright_model::{
 use super::{activation, revoke};
 use crate::{
     accounts::forms,
-    issuer::{self, verifier},
-    journal,
+    issuer, journal,
     online::{Link, NewToken, Online},
 };
 
@@ -31,11 +30,7 @@ pub fn issue_here(online: &Online, order: Order) -> Result<NewToken> {
     let name = names::check(&name)?;
     let values = forms::fill(online, None, online.read(issuer::form)?, values, &mut labels)?;
     let draft = Draft::new(&name, labels)?;
-    let (key, secrets) = online.write(|db| {
-        let (key, secrets) = issuer::issue(db, &draft, &values, !show_once)?;
-        verifier::note_change(db, format!("“{}” was issued", key.name))?;
-        Ok((key, secrets))
-    })?;
+    let (key, secrets) = online.write(|db| issuer::issue(db, &draft, &values, !show_once))?;
     online.held.take_in(online.store.vault, NewToken::new(key, Vec::new(), None), &draft, &secrets)
 }
 

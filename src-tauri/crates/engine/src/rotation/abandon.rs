@@ -9,7 +9,7 @@ use keywright_store::{Store, vault::Db};
 use super::{handover, record, rewrite, run, successor};
 use crate::{
     journal::recovery,
-    keys::{placed, versions},
+    keys::{placed, standings, versions},
     listing::pull,
     online::{Link, Online},
     placements::revoke,
@@ -112,7 +112,8 @@ pub(super) fn set_aside(db: &Db, rotation: &Rotation) -> Result<Key> {
         new.life.state = Status::Unknown;
         new.public_id = None;
     }
-    versions::save_labelled(db, &mut new, &db.key(&rotation.old)?.name)?;
+    let name = standings::line_name(&db.versions(new.line())?).unwrap_or_else(|| rotation.name.clone());
+    versions::save_labelled(db, &mut new, &name)?;
     Ok(new)
 }
 
@@ -165,11 +166,11 @@ pub fn close(store: Store, id: &RotationId) -> Result<()> {
             db.keep_leftover(&rotation)?;
         }
         // No rotation will ever give it the name now.
-        for mut candidate in
-            db.versions(old.line())?.into_iter().filter(|key| key.lineage.standing == Standing::Candidate)
-        {
+        let line = db.versions(old.line())?;
+        let name = standings::line_name(&line).unwrap_or_else(|| old.name.clone());
+        for mut candidate in line.into_iter().filter(|key| key.lineage.standing == Standing::Candidate) {
             candidate.lineage.standing = Standing::Abandoned;
-            db.save_key(&candidate)?;
+            versions::save_labelled(db, &mut candidate, &name)?;
         }
         db.log(Action::Rotate, &old, "Rotation closed without changes")?;
         db.delete_rotation(id)

@@ -12,7 +12,7 @@ use keywright_store::vault::Db;
 use super::{RotationOption, paste::Pasted, plan::REMINDER};
 use crate::{
     accounts::forms,
-    issuer::{self, verifier},
+    issuer,
     journal::{self, recovery},
     keys::{pairs::SparePair, placed},
     listing::pull,
@@ -63,8 +63,7 @@ pub(super) fn store(db: &Db, old: &Key, rotation: &Rotation, material: Material)
         Material::ToIssue => {
             let form = issuer::form(db)?;
             let values = form::check(&form, &twin_values(&form, &db.grant(&old.id)?.settings(), rotation, db), db.now)?;
-            issuer::issue(db, draft, &values, true)?;
-            return verifier::note_change(db, format!("A new key was issued for “{}”", old.name));
+            return issuer::issue(db, draft, &values, true).map(drop);
         }
         Material::Pasted(pasted) => pasted.save(db, draft)?,
         Material::Pair(private) => db.add_pair(draft, Origin::Generated, &private.public_key(), Some(&private))?,

@@ -30,11 +30,21 @@ pub struct Db<'a> {
     pub(crate) sealer: &'a Sealer,
     pub(crate) lookup_key: &'a KeyBytes,
     pub(super) header_is_behind: Cell<bool>,
+    /// Whether changes count on the logical clocks.
+    pub(crate) is_ticking: Cell<bool>,
 }
 
 impl<'a> Db<'a> {
     pub(super) fn new(sql: &'a Connection, now: DateTime<Utc>, sealer: &'a Sealer, lookup_key: &'a KeyBytes) -> Self {
-        Self { sql, now, caller: OnceCell::new(), sealer, lookup_key, header_is_behind: Cell::new(false) }
+        Self {
+            sql,
+            now,
+            caller: OnceCell::new(),
+            sealer,
+            lookup_key,
+            header_is_behind: Cell::new(false),
+            is_ticking: Cell::new(true),
+        }
     }
 
     pub(crate) fn execute(&self, statement: &str, values: impl Params) -> Result<usize> {

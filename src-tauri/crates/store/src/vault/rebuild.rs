@@ -32,6 +32,7 @@ pub struct Losses {
     pub history: bool,
     pub uses: bool,
     pub snoozes: bool,
+    pub clocks: bool,
     tables: Vec<String>,
 }
 
@@ -44,6 +45,7 @@ impl Losses {
             history: has_lost("history"),
             uses: has_lost("uses"),
             snoozes: has_lost("snoozes"),
+            clocks: has_lost("clocks"),
             tables,
         }
     }

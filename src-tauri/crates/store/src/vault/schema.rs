@@ -30,7 +30,7 @@ pub(super) fn upgrade(db: &Db, from_version: u32) -> Result<()> {
         db.sql.execute_batch(step).map_err(from_sql)?;
     }
     if from_version == 1 {
-        format_1::link_vault(db)?;
+        db.without_ticking(|| format_1::upgrade_vault(db))?;
     }
     db.sql.pragma_update(None, "user_version", VERSION).map_err(from_sql)?;
     Ok(())

@@ -4,8 +4,8 @@ use std::{collections::BTreeMap, io::Read};
 
 use chrono::{DateTime, Utc};
 use keywright_model::{
-    Account, Error, ErrorCode, Event, Grant, Key, KeyId, KeyKind, Operation, Origin, Placement, Result, Role, Rotation,
-    Secret, Settings, Use, provider::RawReply,
+    Account, Clocks, Error, ErrorCode, Event, Grant, Key, KeyId, KeyKind, NoteEdits, Operation, Origin, Part,
+    Placement, Result, Role, Rotation, Secret, Secrets, Settings, Use, VerifierExport, provider::RawReply,
 };
 use keywright_store::{
     Table,
@@ -53,6 +53,12 @@ pub struct Document {
     /// Rotations that ended with places still on the old key.
     #[serde(default)]
     pub leftovers: Vec<Rotation>,
+    #[serde(default)]
+    pub clocks: Clocks,
+    pub verifier_export: Option<VerifierExport>,
+    /// The pairs of keys that only look alike.
+    #[serde(default)]
+    pub different_keys: Vec<(KeyId, KeyId)>,
     pub snoozes: BTreeMap<String, DateTime<Utc>>,
     /// Oldest first.
     pub history: Vec<Event>,
@@ -78,10 +84,20 @@ pub(super) struct WholeKey {
     pub unkept_sha256: Vec<String>,
     pub public_pem: Option<String>,
     pub note: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub note_edits: Option<NoteEdits>,
     /// Version 1 had the places here.
     #[serde(default, skip_serializing, rename = "uses")]
     places: Vec<String>,
     pub grant: Option<Grant>,
+}
+
+impl WholeKey {
+    /// Main first. `None` when the backup has none.
+    pub fn secrets(&self) -> Option<Secrets> {
+        let with_value = |field: &String| Some((field.clone(), self.secrets.get(field)?.0.clone()));
+        Secrets::from_fields(self.record.fields.iter().filter_map(with_value))
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -131,6 +147,7 @@ impl Salvage<'_> {
             unkept_sha256: self.part(id, db.open_json(Address::of(id, "sha256")))?.flatten().unwrap_or_default(),
             public_pem: self.part(id, public)?.flatten().map(|public| public.to_pem()),
             note: self.part(id, db.note(&record))?.unwrap_or_default(),
+            note_edits: self.part(id, db.note_edits(&record))?.flatten(),
             places: Vec::new(),
             grant: self.part(id, grant)?.flatten(),
             secrets,
@@ -162,6 +179,9 @@ impl Document {
             operations: salvage.table(Table::Operations, Salvage::operation)?,
             rotations: salvage.table(Table::Rotations, |_, id| db.rotation(&id.into()))?,
             leftovers: db.leftovers()?,
+            clocks: salvage.part("clocks", shared_clocks(db))?.unwrap_or_default(),
+            verifier_export: salvage.part("verifier_export", db.verifier_export())?.flatten(),
+            different_keys: db.different_keys()?,
             snoozes: db.snoozes()?,
             history: events.unwrap_or_default(),
             damaged: salvage.damaged,
@@ -202,12 +222,18 @@ impl Document {
         })?;
         if document.version == 1 {
             document.link_versions();
+            document.read_history();
         }
         if document.has_sound_ids() {
             Ok(document)
         } else {
             Err(unreadable("A record in the backup has a malformed id.".to_owned()))
         }
+    }
+
+    /// Version 1 says nothing of what had ended or was removed.
+    pub(super) fn records_endings(&self) -> bool {
+        self.version > 1
     }
 
     fn link_versions(&mut self) {
@@ -227,6 +253,12 @@ impl Document {
         }
     }
 
+    fn read_history(&mut self) {
+        let keys: Vec<_> = self.keys.iter().map(|key| &key.record).collect();
+        self.clocks = format_1::count_changes(&self.history, &keys, &self.accounts, &self.roles, &self.rotations);
+        self.verifier_export = format_1::last_verifier_export(&self.history, &keys, &self.roles);
+    }
+
     /// Sealed values are filed by id, so a record with another kind's id could replace or erase that one's.
     fn has_sound_ids(&self) -> bool {
         let drafts = self.operations.iter().filter_map(|operation| operation.record.intent.draft.as_ref());
@@ -240,6 +272,14 @@ impl Document {
             && self.operations.iter().all(|operation| operation.record.id.as_str().starts_with("op_"))
             && self.rotations.iter().all(|rotation| rotation.id.as_str().starts_with("rot_"))
     }
+}
+
+fn shared_clocks(db: &Db) -> Result<Clocks> {
+    let mut clocks = db.clocks()?;
+    for parts in clocks.values_mut() {
+        parts.remove(&Part::DeletedHere);
+    }
+    Ok(clocks)
 }
 
 fn not_a_backup() -> Error {

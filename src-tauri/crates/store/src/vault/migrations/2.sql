@@ -64,6 +64,24 @@ CREATE TABLE uses (
 CREATE INDEX uses_by_place ON uses (place);
 CREATE INDEX uses_by_version ON uses (holds) WHERE holds IS NOT NULL;
 
+-- Merging. A part that has never changed has no row.
+CREATE TABLE clocks (
+    record TEXT NOT NULL,
+    part   TEXT NOT NULL,
+    count  INTEGER NOT NULL,
+    is_set INTEGER NOT NULL,
+    PRIMARY KEY (record, part)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX keys_that_are_rivals ON keys (id) WHERE standing = 'rival';
+CREATE INDEX keys_in_the_verifier ON keys (created_at) WHERE origin = 'issued' AND state != 'revoked';
+
+-- Two keys that only look alike. `one` is the lesser id.
+CREATE TABLE different_keys (
+    one   TEXT NOT NULL,
+    other TEXT NOT NULL,
+    PRIMARY KEY (one, other)
+) STRICT, WITHOUT ROWID;
+
 -- The entries of the spool that the history already has, until their files are gone.
 CREATE TABLE spooled_reads (id TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
 

@@ -29,7 +29,7 @@ impl Repair<'_> {
         let id = &theirs.record.id;
         let left_with_its_secret =
             !theirs.secrets.is_empty() && !self.losses.sealed_values && !self.db.has_sealed(id)?;
-        Ok(left_with_its_secret || self.db.has_logged(id, Action::Destroy, None)?)
+        Ok(left_with_its_secret || self.db.has_logged(id, Action::Destroy)?)
     }
 
     fn take_record(&mut self, theirs: &WholeKey) -> Result<()> {
@@ -71,7 +71,7 @@ impl Repair<'_> {
         // Only its hash is taken: the record has the newer roles and dates.
         let lacks_grant = ours.origin == Origin::Issued && db.grant(&ours.id).is_err();
         if let Some(grant) = theirs.grant.clone().filter(|_| lacks_grant) {
-            let revoked = ours.life.state == Status::Revoked || db.has_logged(&ours.id, Action::Revoke, None)?;
+            let revoked = ours.life.state == Status::Revoked || db.has_logged(&ours.id, Action::Revoke)?;
             db.save_grant(&Grant { revoked, ..super::remnants::grant_of(ours, grant.sha256) }, &ours.id)?;
         }
         Ok(has_taken)
@@ -81,7 +81,7 @@ impl Repair<'_> {
     fn take_note(&self, ours: &Key, theirs: &WholeKey) -> Result<bool> {
         let is_missing = self.db.note(ours)?.is_empty() && !theirs.note.is_empty();
         if is_missing {
-            self.db.save_note(ours, &theirs.note)?;
+            self.db.put_note(ours, &theirs.note, theirs.note_edits.as_ref())?;
         }
         Ok(is_missing)
     }

@@ -8,8 +8,8 @@ use std::{collections::HashSet, mem, path::Path};
 
 use chrono::{DateTime, Utc};
 use keywright_model::{
-    Account, Action, Draft, Error, ErrorCode, Key, KeyId, Operation, Placement, Result, Rotation, Status, Task,
-    provider::RemoteState,
+    Account, Action, Clocks, Draft, Error, ErrorCode, Key, KeyId, Operation, Part, Placement, Result, Rotation, Status,
+    Task, provider::RemoteState,
 };
 use keywright_store::{
     Store, Table,
@@ -18,7 +18,7 @@ use keywright_store::{
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::{Document, automatic::Schedule, document::WholeOperation, folder, merge::merge_history, preferences};
+use super::{Document, automatic::Schedule, document::WholeOperation, folder, merge::history, preferences};
 use crate::keys::placed;
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -50,7 +50,8 @@ pub fn repair(store: Store, task: &Task) -> Result<RepairReport> {
     let (report, kept_in) = store.vault.rebuild(|db, losses| {
         let mut repair =
             Repair { db, losses, report: RepairReport::default(), doubtful: HashSet::new(), old_records: Vec::new() };
-        repair.run(store.vault.directory(), recovery.as_ref(), task)?;
+        // Putting back what was there is no change that should win a later merge.
+        db.without_ticking(|| repair.run(store.vault.directory(), recovery.as_ref(), task))?;
         Ok(repair.report)
     })?;
     let damaged_file_in = kept_in.map(|folder| folder.display().to_string());
@@ -111,6 +112,7 @@ impl Repair<'_> {
         };
         self.take_preferences(&mut backup)?;
         self.take_keys_and_uses(&mut backup, task)?;
+        self.take_clocks(&backup.clocks)?;
         let Document { accounts, placements, operations, rotations, leftovers, history, .. } = backup;
         for account in accounts {
             if was_lost(Table::Accounts, account.id.as_str())? {
@@ -137,7 +139,7 @@ impl Repair<'_> {
         }
         if losses.history {
             self.report.taken.push("The history".into());
-            merge_history(db, history)?;
+            history::merge(db, history)?;
         }
         Ok(())
     }
@@ -164,6 +166,23 @@ impl Repair<'_> {
         Ok(())
     }
 
+    fn take_clocks(&self, theirs: &Clocks) -> Result<()> {
+        let db = self.db;
+        // A record that is as old as the backup must not pass for a later one.
+        for key in &self.old_records {
+            for part in Part::KEY_VALUES {
+                let ticks = theirs.get(key.id.as_str()).and_then(|parts| parts.get(&part));
+                db.save_ticks(key.id.as_str(), part, ticks.copied().unwrap_or_default())?;
+            }
+        }
+        for (record, parts) in theirs.iter().filter(|_| self.losses.clocks) {
+            for (&part, &ticks) in parts {
+                db.save_ticks(record, part, ticks.max(db.ticks(record, part)?))?;
+            }
+        }
+        Ok(())
+    }
+
     fn take_preferences(&mut self, backup: &mut Document) -> Result<()> {
         let db = self.db;
         if self.losses.snoozes {
@@ -173,8 +192,13 @@ impl Repair<'_> {
                 }
             }
         }
+        // No answer of this kind is ever taken back.
+        backup.different_keys.iter().try_for_each(|(one, other)| db.note_different(one, other))?;
         if !self.losses.sealed_values {
             return Ok(());
+        }
+        if let (None, Some(export)) = (db.verifier_export()?, &backup.verifier_export) {
+            db.save_verifier_export(export)?;
         }
         if db.open(Address::of_vault("roles"))?.is_none() && backup.roles != db.roles()? {
             db.save_roles(&backup.roles)?;

@@ -1,11 +1,19 @@
 //! Format 1 had no versions: a rotation left two keys that only the history connects, each with a list of places.
 //! A vault and a backup are brought up to date by the same rules.
 
+mod clocks;
+mod verifier;
+
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use keywright_model::{Action, Event, Key, KeyId, Lineage, Operation, Result, Rotation, RotationStage, Standing, Use};
+use keywright_model::{
+    Action, Event, Key, KeyId, Lineage, Operation, Part, Result, Rotation, RotationStage, Standing, Use,
+};
 
 use crate::{Address, Db};
+
+pub use clocks::count_changes;
+pub use verifier::last_verifier_export;
 
 /// The records that change.
 pub struct Records<'a> {
@@ -114,11 +122,32 @@ pub fn with_remark(note: &str, remark: &str) -> String {
     [note, remark].join("\n\n").trim().to_owned()
 }
 
+/// What an edit of a key changed, as in `Edited: name (was “a”), tags`.
+fn edited_parts(event: &Event) -> Vec<Part> {
+    let Some(list) = event.detail.strip_prefix("Edited: ").filter(|_| event.action == Action::Change) else {
+        return Vec::new();
+    };
+    let after_name = list.rsplit_once("”)").map(|(_, rest)| rest);
+    let others = after_name.unwrap_or(list).split(", ").filter_map(|label| match label {
+        "tags" => Some(Part::Tags),
+        "roles" => Some(Part::Roles),
+        "expiry" => Some(Part::Expiry),
+        "allowed IPs" => Some(Part::AllowedIps),
+        _ => None,
+    });
+    after_name.map(|_| Part::Name).into_iter().chain(others).collect()
+}
+
+fn is_role_event(event: &Event) -> bool {
+    event.key.is_none() && (event.detail.starts_with("Role saved") || event.detail == "Role deleted")
+}
+
 /// Runs once the tables have their new columns.
-pub(crate) fn link_vault(db: &Db) -> Result<()> {
+pub(crate) fn upgrade_vault(db: &Db) -> Result<()> {
     let mut keys = db.all_keys()?;
     let mut rotations = db.rotations()?;
     let mut operations = db.operations()?;
+    let history = db.whole_history()?;
     let mut places = HashMap::new();
     for key in &keys {
         // A list that no longer opens stays where it is, and doctor goes on reporting it.
@@ -131,19 +160,26 @@ pub(crate) fn link_vault(db: &Db) -> Result<()> {
     let Linked { uses, remarks } = link(Records {
         keys: keys.iter_mut().collect(),
         places,
-        history: &db.whole_history()?,
+        history: &history,
         rotations: &mut rotations,
         operations: operations.iter_mut().collect(),
     });
     for key in keys.iter().filter(|key| key.lineage != Lineage::default()) {
         db.save_key(key)?;
         if let (Some(remark), Ok(note)) = (remarks.get(&key.id), db.note(key)) {
-            db.save_note(key, &with_remark(&note, remark))?;
+            db.put_note(key, &with_remark(&note, remark), None)?;
         }
     }
     uses.iter().try_for_each(|record| db.save_use(record))?;
     rotations.iter().try_for_each(|rotation| db.save_rotation(rotation))?;
-    operations.iter().try_for_each(|operation| db.save_operation(operation))
+    operations.iter().try_for_each(|operation| db.save_operation(operation))?;
+
+    let keys: Vec<_> = keys.iter().collect();
+    let roles = db.roles().unwrap_or_default();
+    for (record, parts) in count_changes(&history, &keys, &db.accounts()?, &roles, &rotations) {
+        parts.into_iter().try_for_each(|(part, ticks)| db.save_ticks(&record, part, ticks))?;
+    }
+    last_verifier_export(&history, &keys, &roles).map_or(Ok(()), |export| db.save_verifier_export(&export))
 }
 
 #[cfg(test)]
