@@ -64,6 +64,20 @@ need_window_tools() {
     fonts-dejavu-core openssl python3-gi sway wl-clipboard
 }
 
+# Unpacked and not installed, since installing it would start a server that listens to the network.
+need_sshd() {
+  if [[ $EUID == 0 && $(uname) == Linux ]]; then
+    # Run by root, it insists on the folder and the account that its package would make.
+    mkdir -p /run/sshd
+    id sshd &>/dev/null || useradd --system --no-create-home --shell /usr/sbin/nologin sshd
+  fi
+  [[ -x /usr/sbin/sshd || -x $target/sshd/usr/sbin/sshd ]] && return
+  command -v apt-get >/dev/null || fail "The tests need OpenSSH's server, as /usr/sbin/sshd."
+  need_packages libwrap0
+  mkdir -p "$target/sshd"
+  (cd "$target/sshd" && { apt-get download -qq openssh-server || { as_root apt-get update -qq && apt-get download -qq openssh-server; }; } && dpkg -x openssh-server_*.deb .)
+}
+
 need_judges() {
   [[ -z ${KEYWRIGHT_JUDGES:-} ]] || return 0
   export KEYWRIGHT_JUDGES=$target/judges

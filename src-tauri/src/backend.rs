@@ -16,13 +16,15 @@ use crate::{
     events::{Event, Events},
     host::Desktop,
     mutex::locked,
+    sockets::Sockets,
 };
 
 /// Long enough for a provider's reply to arrive, since it may hold a secret that is shown only once.
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(30);
 
 pub struct Backend {
-    pub core: Keywright,
+    pub core: Arc<Keywright>,
+    pub sockets: Sockets,
     pub desktop: Arc<Desktop>,
     pub events: Arc<Events>,
     started: OnceLock<()>,
@@ -33,9 +35,10 @@ pub struct Backend {
 }
 
 impl Backend {
-    pub fn new(core: Keywright, desktop: Arc<Desktop>, events: Arc<Events>) -> Self {
+    pub fn new(core: Keywright, sockets: Sockets, desktop: Arc<Desktop>, events: Arc<Events>) -> Self {
         Self {
-            core,
+            core: Arc::new(core),
+            sockets,
             desktop,
             events,
             started: OnceLock::new(),
@@ -86,7 +89,7 @@ impl Backend {
     /// command may yet receive.
     pub fn restart_if_safe(&self) {
         let Ok(no_commands) = self.at_work.try_write() else { return };
-        if self.core.revision().is_none() && !self.core.holds_a_secret() {
+        if self.core.revision().is_none() && !self.sockets.is_at_work() && !self.core.holds_a_secret() {
             // No command may begin from here on.
             std::mem::forget(no_commands);
             self.desktop.restart();

@@ -25,6 +25,8 @@ pub enum Event {
     },
     ClipboardCleared,
     Dropped,
+    /// A program has begun or ceased to wait for the user, or the grants have changed.
+    Requests,
     Menu {
         item: MenuItem,
     },

@@ -9,15 +9,21 @@ use std::{
     time::Duration,
 };
 
-use keywright_api::{Error, ErrorCode, Host, Result, Secret, commands::Theme};
-use tauri::{Manager, WebviewWindow, Wry};
+use keywright_api::{Attendant, Error, ErrorCode, Host, Result, Secret, commands::Theme};
+use tauri::{Manager, UserAttentionType, WebviewWindow, Wry};
 use tauri_plugin_dialog::{DialogExt, FileDialogBuilder, FilePath};
 use tauri_plugin_notification::NotificationExt;
 
-use crate::{clipboard::Clipboard, events::Events, menu, mutex::locked};
+use crate::{
+    clipboard::Clipboard,
+    events::{Event, Events},
+    menu,
+    mutex::locked,
+};
 
 pub struct Desktop {
     clipboard: Clipboard,
+    events: Arc<Events>,
     window: OnceLock<WebviewWindow>,
     theme: Mutex<Theme>,
     open_dialogs: AtomicUsize,
@@ -29,7 +35,8 @@ pub struct Desktop {
 impl Desktop {
     pub fn new(events: Arc<Events>) -> Self {
         Self {
-            clipboard: Clipboard::new(events),
+            clipboard: Clipboard::new(events.clone()),
+            events,
             window: OnceLock::new(),
             theme: Mutex::default(),
             open_dialogs: AtomicUsize::new(0),
@@ -134,6 +141,19 @@ impl Host for Desktop {
 
     fn choose_folder(&self) -> Option<PathBuf> {
         self.ask("Choose a folder", FileDialogBuilder::blocking_pick_folder)
+    }
+
+    fn attendant(&self) -> Attendant {
+        Attendant::Window
+    }
+
+    fn show_requests(&self, needs_attention: bool) {
+        self.events.send(Event::Requests);
+        if needs_attention {
+            self.come_forward();
+            // Some desktops let no window raise itself.
+            let _ = self.window.wait().request_user_attention(Some(UserAttentionType::Critical));
+        }
     }
 
     fn notify(&self, title: &str, body: &str) {

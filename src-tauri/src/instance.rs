@@ -6,6 +6,7 @@ use std::{
     path::{self, Path, PathBuf},
 };
 
+use keywright_api::process;
 use sha2::{Digest, Sha256};
 
 /// The default holds no claim.
@@ -42,7 +43,7 @@ impl Instance {
 
     fn claim_in(directory: &Path, vault: &Path) -> io::Result<Option<Self>> {
         fs::create_dir_all(directory)?;
-        let vault = resolve(&path::absolute(vault)?);
+        let vault = process::resolved(&path::absolute(vault)?);
         let name = directory.join(hex::encode(Sha256::digest(vault.as_os_str().as_encoded_bytes())));
         let focus_request = name.with_extension("focus");
         let lock = File::options().create(true).truncate(false).write(true).open(name.with_extension("lock"))?;
@@ -51,15 +52,6 @@ impl Instance {
             Err(TryLockError::WouldBlock) => fs::write(focus_request, "").map(|()| None),
             Err(TryLockError::Error(error)) => Err(error),
         }
-    }
-}
-
-/// Follows links as far as the path exists, so that a vault has the same name before and after it is made.
-fn resolve(path: &Path) -> PathBuf {
-    match (path.canonicalize(), path.parent(), path.file_name()) {
-        (Ok(real), ..) => real,
-        (_, Some(parent), Some(name)) => resolve(parent).join(name),
-        _ => path.to_owned(),
     }
 }
 

@@ -38,8 +38,11 @@ pub fn cancel(backend: Shared<'_, Backend>, task: u64) {
 }
 
 #[tauri::command]
-pub fn activity(watch: Shared<'_, Watch>) {
+pub async fn activity(backend: Shared<'_, Backend>, watch: Shared<'_, Watch>) -> Result<()> {
     watch.note_activity();
+    // An agent in another process has an idle lock of its own.
+    backend.core.report_activity();
+    Ok(())
 }
 
 #[tauri::command]

@@ -20,6 +20,7 @@ mod moment;
 mod mutex;
 mod quit;
 mod restart;
+mod sockets;
 mod upkeep;
 mod watch;
 mod window;
@@ -27,6 +28,7 @@ mod window;
 use std::{alloc::System, env, error::Error, path::PathBuf, process::ExitCode, sync::Arc, thread};
 
 use clap::Parser;
+use keywright_agent::Address;
 use keywright_api::{
     Host, Keywright, Options, Task,
     commands::{GetStatus, Lock, Unlock},
@@ -36,7 +38,7 @@ use zeroizing_alloc::ZeroAlloc;
 
 use crate::{
     backend::Backend, command_line::CommandLine, demo::Demo, events::Events, host::Desktop, instance::Instance,
-    restart::Handover, watch::Watch,
+    restart::Handover, sockets::Sockets, watch::Watch,
 };
 
 // Libraries copy secrets into buffers of their own, which no type of ours can wipe.
@@ -94,7 +96,10 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     options.host = desktop.clone();
     options.caller = keywright_api::Caller::Window;
     options.demo = arguments.demo;
-    let backend = Arc::new(Backend::new(Keywright::new(options), desktop, events));
+    let usable = Address::of(&directory).and_then(|address| address.require_usable().map(|()| address));
+    let address = usable.inspect_err(|error| eprintln!("keywright-desktop: {error}")).ok();
+    options.ssh_auth_sock = address.as_ref().map(Address::ssh_auth_sock);
+    let backend = Arc::new(Backend::new(Keywright::new(options), Sockets::new(address), desktop, events));
     // The demo's providers live in this process.
     let restarts_at_lock = !arguments.demo;
     let watch = Arc::new(Watch::new(backend.clone(), restarts_at_lock));
@@ -114,6 +119,7 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
                 eprintln!("keywright-desktop: {error}");
             }
             watch.observe();
+            backend.sockets.listen_if_free(&backend.core);
             backend.accept_calls();
             // An open vault's theme is followed anyway, and asking about a missing one would ask the keyring.
             if has_vault
@@ -132,6 +138,7 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
         backend.desktop.clear_clipboard();
         watch.stop_upkeep();
         backend.end_calls();
+        backend.sockets.close();
         if let Some(demo) = &demo {
             demo.remove();
         }

@@ -57,6 +57,7 @@ impl Watch {
             let tick = Moment::now();
             thread::sleep(TICK);
             let has_slept = tick.elapsed() > SLEPT;
+            backend.sockets.listen_if_free(&backend.core);
             if instance.take_focus_request() {
                 backend.desktop.come_forward();
             }
@@ -70,7 +71,8 @@ impl Watch {
                 backend.attempt(Unlock::default(), &Task::default());
             }
             let is_idle = locked(&self.idle).take_expiry();
-            if is_idle || has_slept {
+            // A session for a set time lasts that long.
+            if (is_idle && backend.core.open_until().is_none()) || has_slept {
                 self.lock_unattended();
             }
             let left_alone_for = locked(&self.idle).since.elapsed();

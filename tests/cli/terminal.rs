@@ -1,61 +1,8 @@
 //! What changes when a person is there: prompts, colour, progress, and text that must not act as commands.
 
-use std::{
-    io::{Read, Write},
-    process::Child,
-    sync::{Arc, Mutex},
-    thread::{self, JoinHandle},
-    time::Duration,
-};
+use std::time::Duration;
 
-use keywright_tests::{Invocation, Sandbox, program, wait_until, window::Desktop};
-
-/// `keywright` on a pseudo-terminal, which `script` provides.
-struct Terminal {
-    child: Child,
-    screen: Arc<Mutex<Vec<u8>>>,
-    reader: JoinHandle<()>,
-    answered_up_to: usize,
-}
-
-impl Terminal {
-    /// `settings` are arguments for `env`.
-    fn start(sandbox: &Sandbox, settings: &str, words: &str) -> Self {
-        Self::under(sandbox.tool("script", "-qec"), settings, words)
-    }
-
-    fn under(script: Invocation, settings: &str, words: &str) -> Self {
-        let line = format!("stty cols 120 rows 40; exec env {settings} '{}' {words}", program("keywright").display());
-        let mut child = script.arg(line).arg("/dev/null").env("TERM", "xterm").start_talking();
-        let (mut output, screen) = (child.stdout.take().unwrap(), Arc::new(Mutex::new(Vec::new())));
-        let shown = Arc::clone(&screen);
-        let reader = thread::spawn(move || {
-            let mut chunk = [0; 4096];
-            while let Ok(length @ 1..) = output.read(&mut chunk) {
-                shown.lock().unwrap().extend(&chunk[..length]);
-            }
-        });
-        Self { child, screen, reader, answered_up_to: 0 }
-    }
-
-    fn answer(mut self, prompt: &str, typed: &str) -> Self {
-        wait_until(&format!("the screen says “{prompt}”"), || {
-            String::from_utf8_lossy(&self.screen.lock().unwrap()[self.answered_up_to..]).contains(prompt)
-        });
-        self.answered_up_to = self.screen.lock().unwrap().len();
-        writeln!(self.child.stdin.as_ref().unwrap(), "{typed}").unwrap();
-        self
-    }
-
-    #[track_caller]
-    fn exits(mut self, code: i32) -> String {
-        let _keyboard = self.child.stdin.take();
-        wait_until("the program ends", || self.reader.is_finished());
-        let screen = String::from_utf8_lossy(&self.screen.lock().unwrap()).into_owned();
-        assert_eq!(self.child.wait().unwrap().code(), Some(code), "{screen}");
-        screen
-    }
-}
+use keywright_tests::{Sandbox, Terminal, window::Desktop};
 
 #[test]
 fn a_vault_is_made_and_opened_with_a_typed_passphrase() {

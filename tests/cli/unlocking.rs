@@ -57,13 +57,3 @@ fn slots_are_added_and_replaced_and_all_survive_a_rekey() {
     assert_eq!(with_new_key("get token").ok(), "secret\n");
     assert_eq!(sandbox.cli("get token").with_passphrase("phrase").ok(), "secret\n");
 }
-
-#[test]
-fn with_no_keyring_unlock_says_that_it_cannot_hold_a_session() {
-    let sandbox = Sandbox::without_vault();
-    sandbox.write("phrase", "correct horse battery");
-    sandbox.cli("init").with_passphrase("phrase").ok();
-    let error = sandbox.cli("unlock").with_passphrase("phrase").error(1);
-    assert_eq!(error["code"], "keyring_unavailable");
-    assert!(text(&error["message"]).contains("only a keyring can keep the vault unlocked"), "{error}");
-}

@@ -167,3 +167,17 @@ fn history_tells_which_setting_changed_and_nothing_when_none_did() {
     assert_eq!(history["total"], 1);
     assert_eq!(history["events"][0]["detail"], "Changed lock_after_minutes from 15 to 0");
 }
+
+#[test]
+fn a_change_just_before_lock_is_backed_up() {
+    let world = World::without_vault();
+    let passphrase = json!({ "passphrase": "plover quartz lantern meadow" });
+    world.call("create_vault", passphrase.clone());
+    world.call(
+        "add_token",
+        json!({ "name": "last", "fields": [{ "name": "secret", "value": "a secret" }], "labels": {} }),
+    );
+    assert_eq!(world.call("get_status", json!({}))["changes_not_backed_up"], true);
+    world.call("lock", json!({}));
+    assert_eq!(world.call("unlock", passphrase)["changes_not_backed_up"], false);
+}

@@ -1,5 +1,6 @@
 //! Flows through the command table, in this process: real SQLite and real HTTP, with a fake clock, keyring and desktop.
 
+mod approval;
 mod audit;
 mod bindings;
 mod every_state;

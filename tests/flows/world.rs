@@ -52,6 +52,10 @@ impl Host for Surroundings {
         Ok(())
     }
 
+    fn attendant(&self) -> keywright_api::Attendant {
+        keywright_api::Attendant::Window
+    }
+
     fn notify(&self, title: &str, body: &str) {
         self.notifications.lock().unwrap().push(format!("{title}\n{body}"));
     }

@@ -5,13 +5,15 @@ mod programs;
 mod properties;
 mod recipes;
 mod sandbox;
+mod terminal;
 mod vault_files;
 #[cfg(target_os = "linux")]
 pub mod window;
 
 pub use invocation::{Finished, Invocation};
-pub use programs::{judge, program};
+pub use programs::{judge, program, sshd};
 pub use properties::seeded;
 pub use recipes::{Recipe, recipe};
 pub use sandbox::{Sandbox, text, wait_until};
+pub use terminal::Terminal;
 pub use vault_files::{VaultFiles, VaultKey};

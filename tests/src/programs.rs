@@ -13,6 +13,13 @@ pub fn program(name: &str) -> PathBuf {
     path
 }
 
+/// OpenSSH's server: the system's, or the one that `scripts/test` has unpacked.
+pub fn sshd() -> PathBuf {
+    let target = env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into());
+    let places = ["/usr/sbin/sshd".into(), checkout().join(target).join("sshd/usr/sbin/sshd")];
+    places.into_iter().find(|path| path.is_file()).expect("sshd, which scripts/test fetches")
+}
+
 /// A Python tool from `tests/judges.txt`.
 pub fn judge(name: &str) -> PathBuf {
     let environment = env::var_os("KEYWRIGHT_JUDGES").unwrap_or_else(|| "target/judges".into());

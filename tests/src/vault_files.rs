@@ -77,6 +77,10 @@ impl VaultFiles {
         database
     }
 
+    pub fn opens_with(&self, key: &VaultKey) -> bool {
+        self.database(key).query_row("SELECT count(*) FROM keys", [], |_| Ok(())).is_ok()
+    }
+
     pub fn database_by_key_file(&self, key_file: &[u8]) -> Connection {
         self.database(&self.vault_key("key_file", key_file))
     }

@@ -35,7 +35,7 @@ impl Desk {
         }
         let desk = Self { app: Keywright::new(options), folder, ahead };
         let key_file = Some(desk.write("vault.key", rand::random::<[u8; 32]>()));
-        desk.must(CreateVault { passphrase: None, key_file, without_keyring: true });
+        desk.must(CreateVault { passphrase: None, key_file, without_keyring: true, asks_first: false });
         desk
     }
 

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod accessibility;
+mod agent;
 mod boundary;
 mod choosing;
 mod clipboard;

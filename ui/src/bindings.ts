@@ -5,6 +5,8 @@
  */
 export type AbandonRotation = { rotation: RotationId, };
 
+export type Access = "read" | "sign" | "borrow";
+
 export type AccountId = string;
 
 export type AccountSync = { account: AccountId, account_name: string, error: CommandError | null, listed: number, changes: Array<SyncChange>, };
@@ -27,7 +29,7 @@ problem: CommandError | null,
  */
 remote_keys: number, unknown_keys: number, };
 
-export type Action = "create" | "import" | "adopt" | "copy" | "reveal" | "export" | "upload" | "change" | "rotate" | "revoke" | "forget" | "restore" | "destroy" | "account" | "vault";
+export type Action = "create" | "import" | "adopt" | "copy" | "reveal" | "export" | "sign" | "request" | "upload" | "change" | "rotate" | "revoke" | "forget" | "restore" | "destroy" | "account" | "vault";
 
 /**
  * Saves an account without calling it. `values` follows the provider's `account_form`.
@@ -54,6 +56,33 @@ place: string, };
  * Makes records for unknown keys. The secret comes along where the provider lists it.
  */
 export type AdoptKeys = { placements: Array<PlacementId>, };
+
+export type Answer = "deny" | "once" | { "minutes": number };
+
+export type AnswerPrompt = { requests: Array<number>, answer: Answer, };
+
+export type ApprovalSet = { 
+/**
+ * The key file that still opens the vault without asking.
+ */
+key_file: string | null, };
+
+/**
+ * As the system tells it. A program can disguise itself.
+ */
+export type AskerView = { program: string, path: string | null, 
+/**
+ * Its parent first.
+ */
+started_by: Array<string>, folder: string | null, 
+/**
+ * `keywright run` started it, or one of its parents.
+ */
+is_under_run: boolean, 
+/**
+ * The request comes from another machine, through `ssh -A`.
+ */
+is_forwarded: boolean, };
 
 /**
  * Gives a key that has none its secret, or a key pair its private half.
@@ -89,6 +118,13 @@ passphrase_opens: boolean,
  * Why the last one failed.
  */
 problem: CommandError | null, };
+
+/**
+ * Waits until the user has unlocked the window. Fails at once where the agent is no window.
+ */
+export type AwaitUnlock = Record<symbol, never>;
+
+export type AwsCredentials = { access_key_id: string, secret_access_key: string, session_token: string | null, expires_at: string | null, };
 
 /**
  * Backs up what has changed since this program last asked, where that is quick.
@@ -235,7 +271,11 @@ allow_lockout: boolean | null, };
  * Makes the vault and opens it. Without a working keyring, a passphrase or a key file is required. First run in the
  * window requires a passphrase that is hard to guess.
  */
-export type CreateVault = { passphrase: string | null, };
+export type CreateVault = { 
+/**
+ * Programs must ask before they use a key, and the keyring gets no session.
+ */
+asks_first: boolean | null, passphrase: string | null, };
 
 /**
  * Which fields of the account form are the credential. They are stored as a key of their own.
@@ -262,6 +302,11 @@ clears_in_seconds: number | null,
  */
 warning?: string, };
 
+/**
+ * The same without the note, which may hold a secret.
+ */
+export type DescribeKey = { key: string, };
+
 export type Difference = { field: string, before: string, after: string, };
 
 export type Doctor = Record<symbol, never>;
@@ -283,7 +328,11 @@ export type EditKey = { key: string, name: string | null, note: string | null, t
 /**
  * For a key of the local issuer.
  */
-allowed_ips: Array<string> | null, };
+allowed_ips: Array<string> | null, 
+/**
+ * Whether the SSH socket offers this pair.
+ */
+ssh: boolean | null, };
 
 export type Emptied = { count: number, 
 /**
@@ -297,9 +346,23 @@ backups: Array<string>, };
 export type EmptyBin = { keys: Array<KeyId> | null, };
 
 /**
+ * With no id, ends all.
+ */
+export type EndGrants = { id: number | null, };
+
+/**
+ * Removes the use, and keeps the key.
+ */
+export type EraseLogin = { login: Login, 
+/**
+ * What the server has refused. A login with another secret stays.
+ */
+secret: string | null, };
+
+/**
  * Codes are only ever added to.
  */
-export type ErrorCode = "no_vault" | "vault_exists" | "vault_locked" | "vault_damaged" | "vault_too_new" | "vault_unwritable" | "vault_busy" | "passphrase_needed" | "wrong_passphrase" | "wrong_key_file" | "keyring_unavailable" | "keyring_locked" | "keyring_item_missing" | "keyring_item_wrong" | "invalid_input" | "unreadable_file" | "too_large" | "not_found" | "ambiguous" | "name_taken" | "no_secret" | "file_exists" | "io" | "lockout" | "conflict" | "unsupported" | "cancelled" | "wrong_credential" | "missing_permission" | "limit_reached" | "rate_limited" | "clock_skew" | "offline" | "timeout" | "tls" | "bad_reply" | "refused" | "provider_failed" | "unknown_outcome" | "internal";
+export type ErrorCode = "no_vault" | "vault_exists" | "vault_locked" | "vault_damaged" | "vault_too_new" | "vault_unwritable" | "vault_busy" | "passphrase_needed" | "wrong_passphrase" | "wrong_key_file" | "keyring_unavailable" | "keyring_locked" | "keyring_item_missing" | "keyring_item_wrong" | "invalid_input" | "unreadable_file" | "too_large" | "not_found" | "ambiguous" | "name_taken" | "no_secret" | "file_exists" | "io" | "lockout" | "conflict" | "unsupported" | "cancelled" | "denied" | "agent_unavailable" | "wrong_credential" | "missing_permission" | "limit_reached" | "rate_limited" | "clock_skew" | "offline" | "timeout" | "tls" | "bad_reply" | "refused" | "provider_failed" | "unknown_outcome" | "internal";
 
 export type Event = { 
 /**
@@ -447,6 +510,22 @@ export type GeneratePair = { name: string, spec: PairSpec, labels: Labels, };
 export type GetAutoBackup = Record<symbol, never>;
 
 /**
+ * Fails at the field `mfa_code` when one is needed, which it is not while an earlier loan lasts.
+ */
+export type GetAwsCredentials = { key: string, 
+/**
+ * With none, the long-lived key itself.
+ */
+terms: LoanTerms | null, mfa_code: string | null, };
+
+export type GetLogin = { login: Login, };
+
+/**
+ * What the user should answer next.
+ */
+export type GetPrompt = Record<symbol, never>;
+
+/**
  * The main secret or a named field. For a key pair, the private key as PEM.
  */
 export type GetSecret = { key: string, field: string | null, to: Output, 
@@ -457,13 +536,28 @@ previous: boolean | null, };
 
 export type GetSettings = Record<symbol, never>;
 
+export type GetSshSetup = { 
+/**
+ * The pair that git is to sign with.
+ */
+key: string | null, };
+
 export type GetStatus = Record<symbol, never>;
+
+/**
+ * All that a program is started with, so that one approval covers it.
+ */
+export type GetVariables = { program: string, variables: Array<Variable>, };
+
+export type GrantView = { id: number, asker: AskerView, access: Access, keys: Array<string>, until: string, };
 
 /**
  * The way in for an account whose first key only the vendor's console can take:
  * generate a pair here, copy its public half there, paste back what the console shows.
  */
 export type Guide = { console_steps: Array<string>, paste_label: string, };
+
+export type Helper = "git" | "docker";
 
 /**
  * Newest first.
@@ -539,6 +633,11 @@ export type Inspect = { source: Source, passphrase: string | null, };
 
 export type Inspected = { format: string, algorithm: string, bits: number, private: boolean, encrypted: boolean, weak: boolean, comment: string | null, fingerprints: Fingerprints, };
 
+/**
+ * Has an agent that was just started open the vault with the session that the keyring holds.
+ */
+export type JoinSession = Record<symbol, never>;
+
 export type KeyCounts = { tokens: number, key_pairs: number, bin: number, };
 
 export type KeyDetail = { note: string, 
@@ -562,6 +661,10 @@ verifier_is_stale: boolean,
  * The names of the secret fields, main first.
  */
 fields: Array<string>, public_pem: string | null, 
+/**
+ * The SSH socket offers it now.
+ */
+signs_for_ssh: boolean, 
 /**
  * `null` where nothing is known, which is not the same as no limit.
  */
@@ -601,7 +704,11 @@ has_secret: boolean, public_id: string | null,
 /**
  * Such as "RSA 2048".
  */
-algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, created_at: string, expires_at: string | null, 
+algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, 
+/**
+ * It is an SSH key, and is shown as one.
+ */
+ssh: boolean, created_at: string, expires_at: string | null, 
 /**
  * The key's provider tells of no expiry, so it works on past `expires_at`.
  */
@@ -639,7 +746,11 @@ has_secret: boolean, public_id: string | null,
 /**
  * Such as "RSA 2048".
  */
-algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, created_at: string, expires_at: string | null, 
+algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, 
+/**
+ * It is an SSH key, and is shown as one.
+ */
+ssh: boolean, created_at: string, expires_at: string | null, 
 /**
  * The key's provider tells of no expiry, so it works on past `expires_at`.
  */
@@ -678,6 +789,8 @@ export type ListDependents = { key: string, };
  */
 export type ListExportFormats = { key: string, };
 
+export type ListGrants = Record<symbol, never>;
+
 export type ListHistory = { key: string | null, action: Action | null, search: string, offset: number, limit: number | null, };
 
 /**
@@ -695,6 +808,8 @@ among: Array<KeyId> | null, bin: boolean,
  */
 all: boolean | null, sort: KeySort, descending: boolean, offset: number, limit: number | null, };
 
+export type ListLogins = { helper: Helper, };
+
 export type ListOperations = Record<symbol, never>;
 
 export type ListProviders = Record<symbol, never>;
@@ -705,6 +820,8 @@ export type ListRoles = Record<symbol, never>;
  * The rotations under way.
  */
 export type ListRotations = Record<symbol, never>;
+
+export type ListSshKeys = Record<symbol, never>;
 
 /**
  * Keys that sync found at a provider and that the vault doesn't know.
@@ -721,11 +838,25 @@ export type ListUses = { key: string, };
  */
 export type ListVersions = { key: string, };
 
+export type LoanTerms = { 
+/**
+ * A role to act as, in place of the key's own user.
+ */
+role: string | null, external_id: string | null, mfa_device: string | null, seconds: number | null, region: string | null, endpoint: string | null, };
+
 /**
  * Deletes the keyring's item and its slot, shuts the vault in every program but a script with a file of its own, and
  * clears the clipboard. Fails with `passphrase_needed` unless the status says `can_lock`.
  */
 export type Lock = Record<symbol, never>;
+
+export type Login = { helper: Helper, 
+/**
+ * The host and any port, in lower case. For git, after its scheme unless that is HTTPS.
+ */
+site: string, user: string | null, };
+
+export type LoginSecret = { user: string | null, secret: string, };
 
 /**
  * The surest first.
@@ -835,6 +966,31 @@ steps: [number, number] | null,
  * Set while waiting for a rate limit or for a new key to start working.
  */
 waiting_until: string | null, };
+
+/**
+ * All that one program is waiting for.
+ */
+export type Prompt = { asker: AskerView, 
+/**
+ * Each completes "wants to".
+ */
+wishes: Array<string>, 
+/**
+ * What an answer names, so that it allows nothing that came after the user looked.
+ */
+requests: Array<number>, 
+/**
+ * Only keys are asked for, so they can be allowed for a while.
+ */
+can_last: boolean, 
+/**
+ * When the first of them is denied for want of an answer.
+ */
+denied_at: string, 
+/**
+ * How many other programs are waiting.
+ */
+others: number, };
 
 export type ProviderInfo = { id: string, name: string, summary: string, 
 /**
@@ -1154,6 +1310,19 @@ export type SaveSettings = { settings: Settings, };
 export type SecretField = { name: string, value: string, };
 
 /**
+ * Switching it on takes the session out of the keyring, and re-keys the vault.
+ */
+export type SetApproval = { on: boolean, passphrase: string, 
+/**
+ * The vault's key file, which then goes on opening it unasked.
+ */
+key_file: Source | null, 
+/**
+ * Has the vault's key file stop working instead.
+ */
+drop_key_file: boolean, };
+
+/**
  * Asks for a folder, and from then on backs up there once a day when something has changed. `keep: 0` stops that.
  */
 export type SetAutoBackup = { keep: number, passphrase: string | null, recipients: Array<string>, };
@@ -1201,6 +1370,29 @@ export type Snooze = { finding: string, days: number, };
 
 export type Source = "dialog" | "offered" | "backups" | { "text": string };
 
+export type SshKey = { key: KeyView, 
+/**
+ * One line, as in `authorized_keys`.
+ */
+public_key: string, };
+
+/**
+ * What to paste where, so that other programs find the agent.
+ */
+export type SshSetup = { 
+/**
+ * For `~/.ssh/config`.
+ */
+ssh_config: string, 
+/**
+ * For the shell's profile. Git signs through `ssh-keygen`, which reads no config.
+ */
+shell: string, 
+/**
+ * Commands to run once.
+ */
+git: string | null, };
+
 export type Standing = "current" | "candidate" | "rival" | "earlier" | "abandoned";
 
 /**
@@ -1214,14 +1406,20 @@ export type StartRotation = { key: string,
 method: RotationMethod | null, values: Values, fields: Array<SecretField>, };
 
 /**
- * Opens the vault for every program, until the next Lock. Fails where no keyring can hold that session.
+ * Opens the vault for every program, until the next Lock. Outside the agent, it takes a keyring to hold that session.
  */
-export type StartSession = { passphrase: string, };
+export type StartSession = { 
+/**
+ * Ends it after this time at the latest.
+ */
+seconds: number | null, passphrase: string, };
 
 /**
  * Of a key or of one placement. `Active` only while it works.
  */
 export type Status = "active" | "pending" | "queued" | "expired" | "disabled" | "revoked" | "gone" | "retired" | "unknown";
+
+export type StoreLogin = { login: Login, secret: string, };
 
 export type SuggestPassphrase = Record<symbol, never>;
 
@@ -1330,6 +1528,10 @@ export type Value = string | Array<string> | boolean;
  */
 export type Values = { [key in string]: Value };
 
+export type Variable = { name: string, key: string, field: string | null, };
+
+export type VariableValue = { name: string, key: KeyView, value: string, };
+
 export type VaultState = "missing" | "locked" | "open" | "unusable";
 
 export type VaultStatus = { state: VaultState, path: string, demo: boolean, problem: CommandError | null, 
@@ -1366,6 +1568,18 @@ kit_is_new: boolean,
  */
 backups_beside: string | null, 
 /**
+ * "Ask before programs use my keys". Known only while the vault is open.
+ */
+asks_first: boolean, 
+/**
+ * The end of a session that was started for a set time.
+ */
+open_until: string | null, 
+/**
+ * Where the agent speaks SSH, while one is running.
+ */
+ssh_auth_sock: string | null, 
+/**
  * One-time secrets that are in memory only and not yet released. Their dialogs come back after an unlock.
  */
 held: Array<NewKey>, 
@@ -1386,7 +1600,11 @@ export type Commands = {
   create_vault: { request: CreateVault; reply: VaultStatus };
   unlock: { request: Unlock; reply: VaultStatus };
   start_session: { request: StartSession; reply: VaultStatus };
+  join_session: { request: JoinSession; reply: VaultStatus };
   lock: { request: Lock; reply: VaultStatus };
+  await_unlock: { request: AwaitUnlock; reply: null };
+  get_prompt: { request: GetPrompt; reply: Prompt | null };
+  answer_prompt: { request: AnswerPrompt; reply: null };
   check_passphrase: { request: CheckPassphrase; reply: null };
   suggest_passphrase: { request: SuggestPassphrase; reply: SuggestedPassphrase };
   suggest_secret: { request: SuggestSecret; reply: SuggestedSecret };
@@ -1401,12 +1619,16 @@ export type Commands = {
   rekey: { request: Rekey; reply: null };
   export_kit: { request: ExportKit; reply: Delivered };
   confirm_kit: { request: ConfirmKit; reply: null };
+  set_approval: { request: SetApproval; reply: ApprovalSet };
+  list_grants: { request: ListGrants; reply: Array<GrantView> };
+  end_grants: { request: EndGrants; reply: Count };
   doctor: { request: Doctor; reply: DoctorReport };
   get_settings: { request: GetSettings; reply: Settings };
   save_settings: { request: SaveSettings; reply: Settings };
   list_keys: { request: ListKeys; reply: KeyPage };
   count_keys: { request: CountKeys; reply: KeyCounts };
   show_key: { request: ShowKey; reply: KeyDetail };
+  describe_key: { request: DescribeKey; reply: KeyDetail };
   list_dependents: { request: ListDependents; reply: Array<string> };
   identify: { request: Identify; reply: Array<Identified> };
   add_token: { request: AddToken; reply: KeyView };
@@ -1415,6 +1637,7 @@ export type Commands = {
   generate_pair: { request: GeneratePair; reply: KeyView };
   attach_secret: { request: AttachSecret; reply: KeyView };
   get_secret: { request: GetSecret; reply: Delivered };
+  get_variables: { request: GetVariables; reply: Array<VariableValue> };
   release_secret: { request: ReleaseSecret; reply: null };
   copy_text: { request: CopyText; reply: null };
   edit_key: { request: EditKey; reply: KeyDetail };
@@ -1423,6 +1646,13 @@ export type Commands = {
   forget_keys: { request: ForgetKeys; reply: Array<KeyView> };
   restore_keys: { request: RestoreKeys; reply: Array<KeyView> };
   empty_bin: { request: EmptyBin; reply: Emptied };
+  list_ssh_keys: { request: ListSshKeys; reply: Array<SshKey> };
+  get_ssh_setup: { request: GetSshSetup; reply: SshSetup };
+  get_aws_credentials: { request: GetAwsCredentials; reply: AwsCredentials };
+  list_logins: { request: ListLogins; reply: Array<Login> };
+  get_login: { request: GetLogin; reply: LoginSecret | null };
+  store_login: { request: StoreLogin; reply: null };
+  erase_login: { request: EraseLogin; reply: null };
   list_versions: { request: ListVersions; reply: Array<KeyView> };
   choose_version: { request: ChooseVersion; reply: KeyView };
   set_secret: { request: SetSecret; reply: KeyView };

@@ -3,4 +3,4 @@ import type { Progress, SyncReport } from "./bindings";
 
 export type MenuItem = "new_key" | "import" | "backup" | "restore" | "sync" | "identify" | "palette" | "lock" | "settings" | "shortcuts";
 
-export type ShellEvent = { "type": "progress", task: number | null, progress: Progress, } | { "type": "changed" } | { "type": "locked" } | { "type": "synced", report: SyncReport, } | { "type": "clipboard_cleared" } | { "type": "dropped" } | { "type": "menu", item: MenuItem, };
+export type ShellEvent = { "type": "progress", task: number | null, progress: Progress, } | { "type": "changed" } | { "type": "locked" } | { "type": "synced", report: SyncReport, } | { "type": "clipboard_cleared" } | { "type": "dropped" } | { "type": "requests" } | { "type": "menu", item: MenuItem, };

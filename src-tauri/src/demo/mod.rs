@@ -40,7 +40,15 @@ impl Demo {
     /// Works through the command table, as a user would.
     pub fn fill(&self, core: &Keywright) -> Result<()> {
         let task = Task::default();
-        core.run(CreateVault { passphrase: Some(PASSPHRASE.into()), key_file: None, without_keyring: true }, &task)?;
+        core.run(
+            CreateVault {
+                passphrase: Some(PASSPHRASE.into()),
+                key_file: None,
+                without_keyring: true,
+                asks_first: false,
+            },
+            &task,
+        )?;
         // The simulators' keys are old, and a notification about one would not say that it is a demo.
         let settings = Settings { rotate_after_days: 365, notifications: false, ..Settings::default() };
         core.run(SaveSettings { settings }, &task)?;

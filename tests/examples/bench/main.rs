@@ -1,5 +1,7 @@
 //! The program behind `scripts/bench`. docs/performance.md gives the method of each row.
 
+#[cfg(unix)]
+mod agent;
 mod entries;
 mod growth;
 mod import;
@@ -21,6 +23,8 @@ type Measure = fn(&Stage, &mut Report);
 
 const PARTS: &[(&str, Measure)] = &[
     ("lookup", lookup::measure),
+    #[cfg(unix)]
+    ("agent", agent::measure),
     #[cfg(target_os = "linux")]
     ("start", window::start),
     #[cfg(target_os = "linux")]

@@ -56,7 +56,12 @@
     <div class="card">
       <div class="row">
         <strong class="grow">{key.name}</strong>
-        <button type="button" class="button small" data-autofocus onclick={() => copyPublicKey(app, key)}>
+        <button
+          type="button"
+          class="button small"
+          data-autofocus
+          onclick={() => copyPublicKey(app, { ...key, ssh: false })}
+        >
           <Copy /> Copy public PEM
         </button>
       </div>

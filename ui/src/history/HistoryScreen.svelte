@@ -19,6 +19,8 @@
     copy: "Copy",
     reveal: "Reveal",
     export: "Export",
+    sign: "Sign",
+    request: "Request",
     upload: "Upload",
     change: "Change",
     rotate: "Rotate",
@@ -42,7 +44,10 @@
     app.deliver("history", () => call("export_history", { filter, format, to: "dialog" }));
 </script>
 
-<Page title="History" summary="Every create, copy, reveal, export, upload, change and revoke. Never a secret.">
+<Page
+  title="History"
+  summary="Every create, copy, reveal, export, signature, upload, change and revoke. Never a secret."
+>
   {#snippet actions()}
     <button class="button" onclick={() => save("csv")}>Export CSV…</button>
     <button class="button" onclick={() => save("json")}>Export JSON…</button>

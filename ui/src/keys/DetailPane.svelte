@@ -28,7 +28,9 @@
 
 {#snippet mainActions(key: KeyDetail)}
   {#if key.kind === "key_pair"}
-    <button class="button primary" onclick={() => copyPublicKey(app, key)}><Copy /> Copy public PEM</button>
+    <button class="button primary" onclick={() => copyPublicKey(app, key)}>
+      <Copy /> Copy public {key.ssh ? "key" : "PEM"}
+    </button>
   {:else if key.has_secret}
     <button class="button primary" onclick={() => copySecret(app, key)}><Copy /> Copy secret</button>
   {:else}

@@ -5,7 +5,8 @@
   import Concealed from "../components/Concealed.svelte";
   import CopyRow from "../components/CopyRow.svelte";
   import { useWorkspace } from "../shell/workspace.svelte";
-  import { secretFields } from "./describe";
+  import SshUse from "../ssh/SshUse.svelte";
+  import { fingerprintsOf, secretFields } from "./describe";
 
   const { key }: { key: KeyDetail } = $props();
   const app = useWorkspace();
@@ -18,9 +19,7 @@
   <h3 class="caption">{key.fingerprints ? "Fingerprints" : "Token"}</h3>
   <div class="card">
     {#if key.fingerprints}
-      <CopyRow label="Oracle (MD5)" value={key.fingerprints.oci} />
-      <CopyRow label="SHA-256" value={key.fingerprints.sha256} />
-      {#if key.fingerprints.openssh}<CopyRow label="OpenSSH" value={key.fingerprints.openssh} />{/if}
+      {#each fingerprintsOf(key) as [label, value] (label)}<CopyRow {label} {value} />{/each}
     {:else}
       {#if key.public_id}<CopyRow label="Public id" value={key.public_id} />{/if}
       {#if usable}
@@ -39,6 +38,7 @@
       {/if}
     {/if}
   </div>
+  {#if key.fingerprints?.openssh && !key.forgotten_at}<SshUse {key} />{/if}
   {#if key.kind === "key_pair" && !key.has_secret && !key.forgotten_at}
     <p class="small dim">
       Only the public half is here. <button class="link" onclick={() => app.dialogs.open("attachSecret", { key })}>

@@ -23,9 +23,10 @@ export function copySecret(app: Workspace, key: KeyView): Promise<void> {
   return app.deliver(what, () => call("get_secret", { key: key.id, to: "clipboard" }));
 }
 
-export function copyPublicKey(app: Workspace, key: Named): Promise<void> {
-  const send = () => call("export_key", { key: key.id, format: "public-pem", to: "clipboard" });
-  return app.deliver(`the public PEM of “${key.name}”`, send);
+/** An SSH key as its one line, and any other as PEM. */
+export function copyPublicKey(app: Workspace, key: Named & { ssh?: boolean }): Promise<void> {
+  const send = () => call("export_key", { key: key.id, format: key.ssh ? "openssh" : "public-pem", to: "clipboard" });
+  return app.deliver(`the public ${key.ssh ? "key" : "PEM"} of “${key.name}”`, send);
 }
 
 /** Asks first only where forgetting could be mistaken for revoking. Either way it can be undone. */

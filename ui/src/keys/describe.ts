@@ -13,17 +13,34 @@ const ORIGINS: Record<Origin, string> = {
 };
 
 export function summaryOf(key: KeyView): string {
-  const what = key.kind === "token" ? "Token" : `${key.algorithm} ${key.has_secret ? "signing pair" : "public key"}`;
+  const pair = key.ssh ? "SSH key" : "signing pair";
+  const what = key.kind === "token" ? "Token" : `${key.algorithm} ${key.has_secret ? pair : "public key"}`;
   return `${what}, ${ORIGINS[key.origin]}`;
 }
 
 export function homeOf(key: KeyView): string {
   if (key.placements.length > 0) return key.placements.map((placement) => placement.account_name).join(", ");
-  if (key.kind === "key_pair") return `${key.algorithm}, not uploaded`;
+  if (key.kind === "key_pair") return key.ssh ? `${key.algorithm} SSH key` : `${key.algorithm}, not uploaded`;
   return key.origin === "issued" ? "Issued here" : "Stored here";
 }
 
-export function shortValue({ kind, redacted }: Pick<KeyView, "kind" | "redacted">): string {
+/** The one that people know the pair by comes first. */
+export function fingerprintsOf({ fingerprints, ssh }: KeyView): [label: string, value: string][] {
+  if (!fingerprints) return [];
+  const openssh: [string, string][] = fingerprints.openssh ? [["OpenSSH", fingerprints.openssh]] : [];
+  const others: [string, string][] = [
+    ["Oracle (MD5)", fingerprints.oci],
+    ["SHA-256", fingerprints.sha256],
+  ];
+  return ssh ? [...openssh, ...others] : [...others, ...openssh];
+}
+
+export function shortValue(
+  key: Pick<KeyView, "kind" | "redacted"> & Partial<Pick<KeyView, "ssh" | "fingerprints">>,
+): string {
+  const { kind, redacted } = key;
+  const openssh = key.ssh && key.fingerprints?.openssh;
+  if (openssh) return `SHA256:…${openssh.slice(-6)}`;
   return kind === "key_pair" && redacted.length > 16 ? `${redacted.slice(0, 6)}…${redacted.slice(-6)}` : redacted;
 }
 

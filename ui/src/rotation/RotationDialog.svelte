@@ -146,7 +146,10 @@
       {const key = $derived(view.new_key)}
       <div class="card">
         {#if key.public_id && key.kind === "token"}<CopyRow label="New public id" value={key.public_id} />{/if}
-        {#if key.fingerprints}<CopyRow label="New fingerprint" value={key.redacted} />{/if}
+        {#if key.fingerprints}<CopyRow
+            label="New fingerprint"
+            value={(key.ssh && key.fingerprints.openssh) || key.redacted}
+          />{/if}
         {#if key.has_secret && key.kind === "token"}
           <Concealed
             label="New secret"

@@ -1,5 +1,6 @@
 <!-- The vault's settings. Each change is saved as it is made. -->
 <script lang="ts">
+  import ProgramSettings from "../approval/ProgramSettings.svelte";
   import { call } from "../backend";
   import type { Settings } from "../bindings";
   import Page from "../components/Page.svelte";
@@ -76,6 +77,7 @@
         {@render amount("clipboard_seconds", "Clear a copied secret after", "second", [10, 20, 30, 60, 120])}
       </div>
     </Section>
+    <Section title="Other programs"><ProgramSettings /></Section>
     <Section title="Sync and reminders">
       <div class="card">
         {@render flag("sync_at_start", "Sync when Keywright starts")}

@@ -5,6 +5,7 @@ import { restoreFocus } from "./focus";
 const DIALOGS = {
   account: () => import("../accounts/AccountDialog.svelte"),
   addUse: () => import("../uses/AddUseDialog.svelte"),
+  approval: () => import("../approval/SwitchDialog.svelte"),
   attachSecret: () => import("../keys/AttachSecretDialog.svelte"),
   backup: () => import("../transfer/BackupDialog.svelte"),
   batch: () => import("../rotation/BatchDialog.svelte"),
@@ -21,6 +22,7 @@ const DIALOGS = {
   palette: () => import("./Palette.svelte"),
   passphrase: () => import("../vault/PassphraseDialog.svelte"),
   pasteAgain: () => import("../rotation/PasteAgainDialog.svelte"),
+  prompt: () => import("../approval/PromptDialog.svelte"),
   rekey: () => import("../vault/RekeyDialog.svelte"),
   repaired: () => import("../vault/RepairSummary.svelte"),
   replaceBackups: () => import("../transfer/ReplaceBackupsDialog.svelte"),
@@ -32,6 +34,7 @@ const DIALOGS = {
   secret: () => import("../create/SecretDialog.svelte"),
   setSecret: () => import("../keys/SetSecretDialog.svelte"),
   shortcuts: () => import("./ShortcutsDialog.svelte"),
+  sshSetup: () => import("../ssh/SshSetupDialog.svelte"),
   syncReport: () => import("../accounts/SyncReportDialog.svelte"),
   unknownKeys: () => import("../accounts/UnknownKeysDialog.svelte"),
   updateUse: () => import("../uses/UpdateUseDialog.svelte"),
@@ -63,7 +66,9 @@ export class Dialogs {
     // A dialog that has just closed gives the focus back first, so that this one returns it to the same place.
     await tick();
     // A double click opens one dialog. Secrets are the exception: each must be seen.
-    if (name !== "secret" && this.stack.at(-1)?.name === name) return;
+    const others = this.stack.filter((dialog) => dialog.name !== "prompt");
+    const prompts = this.stack.filter((dialog) => dialog.name === "prompt");
+    if (name === "prompt" ? prompts.length > 0 : name !== "secret" && others.at(-1)?.name === name) return;
     const opener = document.activeElement;
     const dialog: OpenDialog = {
       name,
@@ -74,7 +79,8 @@ export class Dialogs {
         void tick().then(() => this.#returnFocus(opener));
       },
     };
-    this.stack = [...this.stack, dialog];
+    // A prompt stays on top, since a program is waiting for it.
+    this.stack = [...others, dialog, ...prompts];
   }
 
   #returnFocus(opener: Element | null): void {

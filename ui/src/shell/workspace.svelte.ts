@@ -56,6 +56,9 @@ export class Workspace {
       const timer = setTimeout(() => (this.#auditTurn += 1), AUDIT_AFTER_MS);
       return () => clearTimeout(timer);
     });
+    $effect(() => {
+      if (session.requests.prompt) untrack(() => void this.dialogs.open("prompt", {}));
+    });
     $effect(() => session.status?.held.forEach((held) => untrack(() => this.newSecrets.showHeld(held))));
   }
 
@@ -155,6 +158,9 @@ export class Workspace {
       case "changed":
         clock.advance();
         vaultChanged();
+        return void this.session.refresh();
+      case "requests":
+        // A program may have left a one-time secret behind.
         return void this.session.refresh();
       case "progress":
         return this.sync.note(event.progress);

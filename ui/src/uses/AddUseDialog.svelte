@@ -23,7 +23,7 @@
     label="Place"
     name="place"
     placeholder="~/project/.env"
-    help="A few words, or the full path of a file. Keywright can check a file, and write a new version into it."
+    help="A few words, or the full path of a file. Keywright can check a file, and write a new version into it. To give the key to git or Docker, write git-credential:HOST or docker-credential:USER@HOST."
     bind:value={place}
   />
 </Dialog>

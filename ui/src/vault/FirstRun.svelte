@@ -1,5 +1,6 @@
-<!-- Makes the vault. It asks for nothing but a passphrase. -->
+<!-- Makes the vault. It needs nothing but a passphrase. -->
 <script lang="ts">
+  import AskFirstChoice from "../approval/AskFirstChoice.svelte";
   import { asCommandError, type Call } from "../backend";
   import type { VaultStatus } from "../bindings";
   import Notice from "../components/Notice.svelte";
@@ -10,10 +11,13 @@
 
   const { session, status, onrestore }: { session: Session; status: VaultStatus; onrestore: () => void } = $props();
   const passphrase = new Passphrase();
+  let asksFirst = $state(false);
 
   async function create(call: Call) {
     try {
-      const made = await session.openBy(passphrase.confirmed(), (typed) => call("create_vault", { passphrase: typed }));
+      const made = await session.openBy(passphrase.confirmed(), (typed) =>
+        call("create_vault", { passphrase: typed, asks_first: asksFirst }),
+      );
       if (!status.keyring_problem) session.keyringSurprise = made.keyring_problem;
       session.accept(made);
     } catch (thrown) {
@@ -47,4 +51,5 @@
     label="Passphrase"
     help="It unlocks the vault, which locks when you are away. If you forget it, only the recovery kit that comes next can reset it."
   />
+  <AskFirstChoice bind:checked={asksFirst} />
 </GateForm>

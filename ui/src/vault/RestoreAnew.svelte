@@ -1,6 +1,7 @@
 <!-- Restores a backup into a new vault, while none is open. One that is in the folder is set aside. -->
 <script lang="ts">
   import { untrack } from "svelte";
+  import AskFirstChoice from "../approval/AskFirstChoice.svelte";
   import type { Call } from "../backend";
   import type { VaultStatus } from "../bindings";
   import TextField from "../forms/TextField.svelte";
@@ -16,13 +17,14 @@
   const draft = new RestoreDraft();
   if (untrack(() => status.backups_beside)) draft.source = "backups";
   const passphrase = new Passphrase();
+  let asksFirst = $state(false);
 
   const preview = (call: Call) =>
-    draft.preview((backup) => call("restore_anew", { backup, vault: { passphrase: null } }));
+    draft.preview((backup) => call("restore_anew", { backup, vault: { passphrase: null, asks_first: false } }));
 
   async function restore(call: Call) {
     const send = (typed: string | null) =>
-      call("restore_anew", { backup: draft.application(), vault: { passphrase: typed } });
+      call("restore_anew", { backup: draft.application(), vault: { passphrase: typed, asks_first: asksFirst } });
     session.setAside = (await session.openBy(passphrase.confirmed(), send)).set_aside;
     await session.open();
   }
@@ -39,6 +41,7 @@
   <RestorePreview report={draft.report} />
   <GateForm label={status.state === "missing" ? "Restore" : "Set aside and restore"} run={restore}>
     <VaultPassphrase {passphrase} label="Passphrase for the new vault" />
+    <AskFirstChoice bind:checked={asksFirst} />
   </GateForm>
 {:else if draft.source === "backups"}
   <GateForm label="Open the newest backup" run={preview}>

@@ -1,5 +1,6 @@
 <!-- The lock screen. When the keyring did not open the vault, it says why. -->
 <script lang="ts">
+  import WaitingForUnlock from "../approval/WaitingForUnlock.svelte";
   import { asCommandError, type Call } from "../backend";
   import type { VaultStatus } from "../bindings";
   import Notice from "../components/Notice.svelte";
@@ -34,6 +35,7 @@
 </script>
 
 <h1>Keywright is locked</h1>
+<WaitingForUnlock requests={session.requests} />
 <Problem error={session.problem} tone="attention" />
 {#if status.slots.includes("passphrase")}
   <GateForm label="Unlock" run={unlock}>

@@ -1,8 +1,10 @@
 // Whether there is a vault and whether it is open.
+import { Requests } from "../approval/requests.svelte";
 import { asCommandError, call, connect, listen } from "../backend";
 import type { CommandError, RepairReport, VaultStatus } from "../bindings";
 
 export class Session {
+  readonly requests = new Requests();
   status = $state.raw<VaultStatus>();
   /** False until the keyring has had its turn, so that the lock screen never flashes by. */
   started = $state(false);
@@ -28,7 +30,7 @@ export class Session {
       if (this.status) this.status = { ...this.status, state: "locked", needs_passphrase: true, held: [] };
       void this.refresh();
     });
-    void connect();
+    void connect().then(() => this.requests.follow());
     await this.refresh();
     // The shell has had its turn at the keyring already. Asking again would make a locked one prompt twice.
     this.problem ??= this.status?.state === "locked" ? (this.status.problem ?? this.status.keyring_problem) : null;

@@ -6,7 +6,7 @@ import { Session } from "./session.svelte";
 vi.mock(import("../backend"), async (original) => ({
   ...(await original()),
   call: vi.fn(),
-  connect: vi.fn(),
+  connect: vi.fn(() => new Promise<void>(() => undefined)),
   listen: vi.fn(),
 }));
 

@@ -11,8 +11,9 @@ use std::{
 
 use chrono::{DateTime, SubsecRound, Utc};
 use keywright_engine::{
-    keys::pairs::SparePair,
-    online::{Connections, Held, Online},
+    credentials::loans::Loans,
+    keys::{pairs::SparePair, ssh::Signers},
+    online::{Connections, Held, NewToken, Online},
 };
 use keywright_model::{
     Caller, Clock, Error, ErrorCode, Result, Task, locked,
@@ -26,9 +27,12 @@ use keywright_store::{
 
 use crate::{
     Host,
-    commands::{Delivered, GetSecret, NewKey, ReleaseSecret},
+    approval::{Desk, Grants},
+    commands::{BackUpChanges, Delivered, GetSecret, NewKey, ReleaseSecret},
+    deadline::Deadline,
     handlers,
     host::NoDesktop,
+    socket::{Signatures, Visit},
     table::{self, Command},
     vault::{Keyring, SystemKeyring},
     view,
@@ -44,6 +48,8 @@ pub struct Options {
     pub host: Arc<dyn Host>,
     pub clock: Clock,
     pub demo: bool,
+    /// Where the agent speaks SSH, in a program that is one.
+    pub ssh_auth_sock: Option<String>,
 }
 
 impl Options {
@@ -56,6 +62,7 @@ impl Options {
             host: Arc::new(NoDesktop),
             clock: Arc::new(Utc::now),
             demo: false,
+            ssh_auth_sock: None,
         }
     }
 }
@@ -64,6 +71,7 @@ pub struct Keywright {
     pub(crate) options: Options,
     session: Mutex<Option<Arc<Session>>>,
     pub(crate) held: Held,
+    pub(crate) desk: Desk,
     /// Stands in for the vault's own record of Lock, which a full disk can keep from being written.
     pub(crate) unrecorded_lock: AtomicBool,
     pub(crate) keyring_problem: Mutex<Option<Error>>,
@@ -79,6 +87,10 @@ pub(crate) struct Session {
     pub entry: Entry,
     pub connections: Connections,
     pub spare_pair: SparePair,
+    pub grants: Grants,
+    pub loans: Loans,
+    pub signers: Signers,
+    pub signatures: Signatures,
     /// The vault's count of changes when this program last thought of backing up.
     changes_seen: AtomicI64,
     has_made_recovery_key: AtomicBool,
@@ -106,6 +118,7 @@ pub(crate) struct Entry {
     pub by: SlotKind,
     /// How often the vault had been locked by then. `None` for a script that Lock does not bind.
     pub locks: Option<i64>,
+    pub ends: Option<Deadline>,
 }
 
 /// The vault as a short-lived program opened it. With this it can hand over the secret of a key that it has just made,
@@ -118,6 +131,8 @@ pub struct Call<'a> {
     pub(crate) app: &'a Keywright,
     pub(crate) caller: &'a Caller,
     pub(crate) task: &'a Task,
+    /// Set for a command that came over one of the agent's sockets.
+    pub(crate) visit: Option<&'a Visit>,
 }
 
 /// A command that is running on the open vault. Handlers pass on the parts that the engine needs.
@@ -125,6 +140,7 @@ pub(crate) struct Context<'a> {
     pub app: &'a Keywright,
     pub caller: &'a Caller,
     pub task: &'a Task,
+    pub visit: Option<&'a Visit>,
     pub session: &'a Session,
 }
 
@@ -135,6 +151,7 @@ impl Keywright {
             options,
             session: Mutex::default(),
             held: Held::default(),
+            desk: Desk::default(),
             unrecorded_lock: AtomicBool::new(false),
             keyring_problem: Mutex::default(),
             damage: Mutex::default(),
@@ -148,7 +165,7 @@ impl Keywright {
     }
 
     pub fn run_for<C: Command>(&self, caller: &Caller, request: C, task: &Task) -> Result<C::Reply> {
-        let reply = wiping_stack(|| request.handle(&Call { app: self, caller, task }));
+        let reply = wiping_stack(|| request.handle(&Call { app: self, caller, task, visit: None }));
         if let Err(error) = &reply {
             tracing::debug!(command = std::any::type_name::<C>(), code = ?error.code, "failed");
         }
@@ -163,6 +180,11 @@ impl Keywright {
     /// Changes whenever this process or another writes to the open vault. `None` while locked. Cheap enough to poll.
     pub fn revision(&self) -> Option<u64> {
         self.session().map(|session| session.vault.revision().unwrap_or(0))
+    }
+
+    /// The end of a session that was started for a set time.
+    pub fn open_until(&self) -> Option<DateTime<Utc>> {
+        Some(self.session()?.entry.ends?.at)
     }
 
     /// Whether ending the process now would lose a one-time secret. Works while locked too.
@@ -190,7 +212,9 @@ impl Keywright {
 
     fn with_kept<T>(&self, kept: &KeptOpen, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
         let task = Task::default();
-        wiping_stack(|| work(&Context { app: self, caller: &self.options.caller, task: &task, session: &kept.0 }))
+        wiping_stack(|| {
+            work(&Context { app: self, caller: &self.options.caller, task: &task, visit: None, session: &kept.0 })
+        })
     }
 
     /// Whether only this process knows that it is locked, so that one which takes its place must be told.
@@ -233,11 +257,16 @@ impl Keywright {
         let session = locked(&self.session).clone()?;
         // A vault that can't be read fails the command itself, with a better message.
         let is_locked_since = |locks| session.vault.header().is_ok_and(|header| header.locks != locks);
-        if session.entry.locks.is_some_and(is_locked_since) {
+        let has_run_out = session.entry.ends.is_some_and(|ends| ends.has_passed(self.clock()()));
+        if has_run_out || session.entry.locks.is_some_and(is_locked_since) {
             self.end(&session);
             return None;
         }
         Some(session)
+    }
+
+    pub(crate) fn is_open_as(&self, session: &Session) -> bool {
+        self.session().is_some_and(|current| std::ptr::eq(&*current, session))
     }
 
     pub(crate) fn open(&self, vault: Vault, entry: Entry) {
@@ -250,13 +279,18 @@ impl Keywright {
             entry,
             connections: Connections::new(self.options.providers.clone()),
             spare_pair: SparePair::default(),
+            grants: Grants::default(),
+            loans: Loans::default(),
+            signers: Signers::default(),
+            signatures: Signatures::default(),
         };
         *locked(&self.session) = Some(Arc::new(session));
     }
 
     pub(crate) fn close(&self) {
-        *locked(&self.session) = None;
+        let ended = locked(&self.session).take();
         self.host().clear_clipboard();
+        self.back_up_last_changes(ended);
     }
 
     /// Closes the vault, unless it has been opened anew since `session` began.
@@ -265,6 +299,18 @@ impl Keywright {
         if ended.is_some() {
             self.host().clear_clipboard();
         }
+        self.back_up_last_changes(ended);
+    }
+
+    /// The window backs up by a timer, and the vault may now stay shut for weeks.
+    fn back_up_last_changes(&self, ended: Option<Arc<Session>>) {
+        if let Some(session) = ended.filter(|_| self.options.caller.is_desktop()) {
+            let cx =
+                Context { app: self, caller: &Caller::Timer, task: &Task::default(), visit: None, session: &session };
+            if let Err(error) = wiping_stack(|| handlers::backup::back_up_changes(&cx, BackUpChanges {})) {
+                tracing::warn!(code = ?error.code, "the last changes were not backed up");
+            }
+        }
     }
 }
 
@@ -272,7 +318,8 @@ impl Call<'_> {
     pub(crate) fn unlocked<T>(&self, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
         let is_locked = || Error::new(ErrorCode::VaultLocked, "The vault is locked.", "Unlock it.");
         let session = self.app.session().ok_or_else(is_locked)?;
-        let result = work(&Context { app: self.app, caller: self.caller, task: self.task, session: &session });
+        let Self { app, caller, task, visit } = *self;
+        let result = work(&Context { app, caller, task, visit, session: &session });
         if result.as_ref().is_err_and(|error| error.code == ErrorCode::VaultLocked) {
             self.app.end(&session);
         }
@@ -281,12 +328,29 @@ impl Call<'_> {
 }
 
 impl Context<'_> {
+    pub fn call(&self) -> Call<'_> {
+        Call { app: self.app, caller: self.caller, task: self.task, visit: self.visit }
+    }
+
+    /// A program on the socket sees only the secrets that were made for it.
+    pub fn held(&self) -> &Held {
+        self.visit.map_or(&self.app.held, |visit| &visit.held)
+    }
+
+    /// For a token that this command was asked to make, whose secret its caller may therefore see.
+    pub fn announce(&self, token: NewToken) -> NewKey {
+        let new = view::new_key(token, self.now());
+        if let Some(visit) = self.visit {
+            visit.note_new_key(&new);
+        }
+        new
+    }
     pub fn store(&self) -> Store<'_> {
         Store { vault: self.vault(), caller: self.caller }
     }
 
     pub fn online(&self) -> Online<'_> {
-        Online { store: self.store(), connections: &self.session.connections, held: &self.app.held, task: self.task }
+        Online { store: self.store(), connections: &self.session.connections, held: self.held(), task: self.task }
     }
 
     pub fn providers(&self) -> &Registry {

@@ -1,6 +1,6 @@
 //! What commands ask of the desktop: the clipboard, file dialogs and notifications.
 
-use std::{path::PathBuf, time::Duration};
+use std::{fmt, path::PathBuf, time::Duration};
 
 use keywright_model::{Error, ErrorCode, Result, Secret};
 
@@ -29,6 +29,32 @@ pub trait Host: Send + Sync {
     }
 
     fn notify(&self, _title: &str, _body: &str) {}
+
+    fn attendant(&self) -> Attendant {
+        Attendant::Nobody
+    }
+
+    /// The prompt or the grants have changed. With `needs_attention`, a prompt has come where there was none.
+    fn show_requests(&self, _needs_attention: bool) {}
+}
+
+/// Where the user answers what programs ask for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Attendant {
+    Nobody,
+    Terminal,
+    /// It has an unlock screen too.
+    Window,
+}
+
+impl fmt::Display for Attendant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Nobody => "Keywright",
+            Self::Terminal => "the agent's terminal",
+            Self::Window => "Keywright's window",
+        })
+    }
 }
 
 pub(crate) struct NoDesktop;

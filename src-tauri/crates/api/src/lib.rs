@@ -2,20 +2,25 @@
 //! Knows nothing of Tauri or HTTP.
 
 mod app;
+mod approval;
 pub mod commands;
+mod deadline;
 mod delivery;
 mod handlers;
 mod host;
 pub mod process;
+pub mod socket;
 mod table;
 mod vault;
 mod view;
 
 pub use app::{KeptOpen, Keywright, Options};
-pub use host::Host;
+pub use approval::{Asker, Program};
+pub use deadline::Deadline;
+pub use host::{Attendant, Host};
 pub use keywright_model::{
     AccountId, Caller, Clock, Error, ErrorCode, FieldError, KeyId, MAX_SECRET_BYTES, OperationId, PlacementId, Problem,
-    Progress, Result, RotationId, Secret, Secrets, Task, form, provider,
+    Progress, Result, RotationId, Secret, Secrets, Task, form, locked, provider,
 };
 pub use keywright_store::vault::Signal;
 pub use table::typescript;

@@ -20,6 +20,15 @@ pub fn default_vault_directory() -> Result<PathBuf> {
         .ok_or_else(|| Error::invalid("There is no home directory to keep a vault in.", "Name one with --vault."))
 }
 
+/// Follows links as far as the path exists, so that a vault has the same name before and after it is made.
+pub fn resolved(path: &Path) -> PathBuf {
+    match (path.canonicalize(), path.parent(), path.file_name()) {
+        (Ok(real), ..) => real,
+        (_, Some(parent), Some(name)) => resolved(parent).join(name),
+        _ => path.to_owned(),
+    }
+}
+
 /// The name of the program that started this one, where the system tells. That program chooses it, so it is a hint.
 pub fn parent_name() -> Option<String> {
     #[cfg(target_os = "linux")]

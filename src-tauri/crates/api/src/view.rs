@@ -43,6 +43,7 @@ pub(crate) fn unplaced(key: Key, now: DateTime<Utc>) -> KeyView {
         version: key.lineage.version,
         standing: key.lineage.standing,
         has_secret: key.has_secret(),
+        ssh: key.ssh == Some(true),
         algorithm: key.public_key.as_ref().map(|half| half.algorithm.clone()),
         weak: key.public_key.as_ref().is_some_and(|half| half.weak),
         fingerprints: key.public_key.map(|half| half.fingerprints),
@@ -98,6 +99,7 @@ pub(crate) fn detail(cx: &Context, key: Key) -> Result<KeyDetail> {
             lookalikes: lookalikes::of(db, &key)?.into_iter().map(|other| unplaced(other, db.now)).collect(),
             verifier_is_stale: key.origin == Origin::Issued && !verifier::changes(db)?.is_empty(),
             public_pem: or_damaged(public, "public key", &mut damaged).map(|public| public.to_pem()),
+            signs_for_ssh: key.signs_for_ssh(),
             roles_are_local,
             expiry_is_local,
             rotate_by: (rotate_after > 0 && !view.status.has_ended())

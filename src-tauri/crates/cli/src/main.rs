@@ -1,6 +1,8 @@
 //! `keywright`: the command table from a shell. It parses, asks and prints; every decision is the engine's.
 
+mod agent;
 mod commands;
+mod opened;
 mod options;
 mod session;
 mod terminal;
@@ -48,7 +50,7 @@ fn main() -> ExitCode {
     process::forbid_core_dumps();
     process::forbid_tracing();
     process::start_logging();
-    match Arguments::try_parse() {
+    match Arguments::try_parse_from(commands::credential::arguments()) {
         Ok(Arguments { vault, json, yes, command }) => {
             command.run(Session::new(vault, json, yes)).unwrap_or_else(|error| failure::report(&error, json))
         }

@@ -37,6 +37,16 @@ pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
     }
 }
 
+/// A length of time, from a second to a year.
+pub fn seconds(text: &str) -> Result<u32, &'static str> {
+    let units = [('s', 1), ('m', 60), ('h', 3600), ('d', 86_400)];
+    let seconds =
+        units.into_iter().find_map(|(unit, length)| text.strip_suffix(unit)?.parse::<u32>().ok()?.checked_mul(length));
+    seconds
+        .filter(|seconds| (1..=365 * 86_400).contains(seconds))
+        .ok_or("write a time of at most a year, such as 90s, 30m, 8h or 2d")
+}
+
 /// A file's path is made absolute, so that it means the same from any directory. Other text stays as it is.
 pub fn place(text: &str) -> io::Result<String> {
     Ok(if Path::new(text).is_file() { path::absolute(text)?.display().to_string() } else { text.to_owned() })

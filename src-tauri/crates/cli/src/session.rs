@@ -1,40 +1,39 @@
 //! One run of the program: the vault, opened when first needed, and the flags that every command obeys.
 
-use std::{cell::OnceCell, env, fs, path::PathBuf};
+use std::{
+    cell::OnceCell,
+    env, fs,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use keywright_agent::{Address, Client};
 
 use keywright_api::{
-    Caller, Error, ErrorCode, KeptOpen, Keywright, Options, Result, Secret, Task,
+    Caller, Error, ErrorCode, Keywright, Options, Result, Secret, Task,
     commands::{
-        BackUpChanges, CheckPassphrase, Command, CreateVault, Delivered, GetSecret, GetStatus, NewKey, ReleaseSecret,
-        SlotKind, Unlock, VaultStatus,
+        AwaitUnlock, BackUpChanges, CheckPassphrase, Command, CreateVault, GetStatus, GetVariables, SlotKind, Unlock,
+        VaultState, VaultStatus,
     },
     process,
+    socket::Served,
 };
 use serde::Serialize;
 
-use crate::terminal::{Page, output, progress, prompt};
+use crate::{
+    opened::Opened,
+    terminal::{Page, output, progress, prompt},
+};
 
 const WITHOUT_KEYRING: &str = "In a script, set KEYWRIGHT_PASSPHRASE_FILE or KEYWRIGHT_KEY_FILE.";
 
 pub struct Session {
     /// Not having a place for the vault is an error only for the commands that need one.
     directory: Result<PathBuf>,
-    app: Keywright,
+    app: Arc<Keywright>,
     opened: OnceCell<Opened>,
     pub json: bool,
     pub yes: bool,
-}
-
-struct Opened {
-    vault: KeptOpen,
-    by: OpenedBy,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum OpenedBy {
-    Keyring,
-    TypedPassphrase,
-    File,
 }
 
 impl Session {
@@ -42,21 +41,25 @@ impl Session {
         let directory = vault.map_or_else(process::default_vault_directory, Ok);
         let mut options = Options::new(directory.clone().unwrap_or_default(), keywright_providers::registry());
         options.caller = Caller::Terminal { started_by: process::parent_name() };
-        Self { directory, app: Keywright::new(options), opened: OnceCell::new(), json, yes }
+        Self { directory, app: Arc::new(Keywright::new(options)), opened: OnceCell::new(), json, yes }
     }
 
     /// Runs a quick command on the open vault.
-    pub fn run<C: Command>(&self, request: C) -> Result<C::Reply> {
+    pub fn run<C: Served>(&self, request: C) -> Result<C::Reply> {
         self.open()?;
         self.report_use();
-        self.run_unopened(request)
+        match self.opened()? {
+            // It may have to wait for an approval.
+            agent @ Opened::InAgent(_) => progress::show(|task| agent.run(request, task)),
+            here => here.run(request, &Task::default()),
+        }
     }
 
     /// Runs a command that can take a while: it shows its progress, and Ctrl-C cancels it.
-    pub fn watch<C: Command>(&self, request: C) -> Result<C::Reply> {
+    pub fn watch<C: Served>(&self, request: C) -> Result<C::Reply> {
         self.open()?;
         self.report_use();
-        self.watch_unopened(request)
+        progress::watch(|task| self.opened()?.run(request, task))
     }
 
     pub fn watch_unopened<C: Command>(&self, request: C) -> Result<C::Reply> {
@@ -67,12 +70,15 @@ impl Session {
         self.app.run(request, &Task::default())
     }
 
-    pub fn require_directory(&self) -> Result<()> {
-        self.directory.clone()?;
-        Ok(())
+    pub fn directory(&self) -> Result<&Path> {
+        self.directory.as_deref().map_err(Error::clone)
     }
 
-    /// Opens the vault with a file named in the environment, else the keyring, else a typed passphrase.
+    pub fn opened(&self) -> Result<&Opened> {
+        self.opened.get().ok_or_else(|| Error::internal("the vault was never opened"))
+    }
+
+    /// Opens the vault with a file named in the environment, else the keyring, else the agent, else by asking.
     pub fn open(&self) -> Result<()> {
         self.open_unasked().or_else(|refusal| self.open_by_asking(refusal))
     }
@@ -82,13 +88,71 @@ impl Session {
             return Ok(());
         }
         let request = self.unlock_request()?;
-        let by = if request.without_keyring { OpenedBy::File } else { OpenedBy::Keyring };
-        self.unlock(request, by)
+        if request.without_keyring {
+            return self.unlock(request, false);
+        }
+        match self.unlock(request, true) {
+            Err(refusal) if passphrase_would_help(&refusal) && self.join_agent() => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    /// For what only the agent knows or has.
+    pub fn open_through_agent(&self) -> Result<()> {
+        if self.join_agent() { Ok(()) } else { self.open() }
+    }
+
+    /// For a command that has asked for the passphrase anyway.
+    pub fn open_or_use(&self, passphrase: &Secret) -> Result<()> {
+        self.open_unasked().or_else(|_| {
+            self.unlock(Unlock { passphrase: Some(passphrase.clone()), key_file: None, without_keyring: true }, false)
+        })
+    }
+
+    fn agent(&self) -> Option<Client> {
+        Client::connect(&Address::of(self.directory().ok()?).ok()?)
+    }
+
+    /// `None` when no agent is running.
+    pub fn agent_status(&self) -> Option<VaultStatus> {
+        self.agent()?.run(GetStatus {}, &Task::default()).ok()
+    }
+
+    /// As this run sees it, whether or not it has opened the vault.
+    pub fn status(&self) -> Result<VaultStatus> {
+        if let Some(agent @ Opened::InAgent(_)) = self.opened.get() {
+            return agent.run(GetStatus {}, &Task::default());
+        }
+        let ssh_auth_sock = self.agent_status().and_then(|status| status.ssh_auth_sock);
+        Ok(VaultStatus { ssh_auth_sock, ..self.run_unopened(GetStatus {})? })
+    }
+
+    /// Returns whether the agent has the vault open.
+    fn join_agent(&self) -> bool {
+        let is_open =
+            |agent: &Client| agent.run(GetStatus {}, &Task::default()).is_ok_and(|it| it.state == VaultState::Open);
+        self.agent().filter(is_open).is_some_and(|agent| self.opened.set(Opened::InAgent(agent)).is_ok())
+    }
+
+    /// Has the window ask for the passphrase, and returns whether it has then been unlocked. Over SSH nobody would see it.
+    fn wait_for_window(&self) -> bool {
+        let is_attended = prompt::can_ask_hidden() && env::var_os("SSH_CONNECTION").is_none();
+        let is_unlocked = |agent: Client| progress::show(|task| agent.run(AwaitUnlock {}, task)).is_ok();
+        is_attended && self.agent().is_some_and(is_unlocked) && self.open_unasked().is_ok()
+    }
+
+    /// Tells the agent that this process is about to become a program which is to have no grant but its own.
+    pub fn announce_run(&self) {
+        if !matches!(self.opened.get(), Some(Opened::InAgent(_)))
+            && let Some(agent) = self.agent()
+        {
+            let _ = agent.run(GetVariables::default(), &Task::default());
+        }
     }
 
     /// With the files that the environment names, if it names any.
     pub fn unlock_request(&self) -> Result<Unlock> {
-        self.require_directory()?;
+        self.directory()?;
         let mut key_file = key_file()?;
         let has_both =
             key_file.is_some() && env::var_os("KEYWRIGHT_PASSPHRASE_FILE").is_some_and(|path| !path.is_empty());
@@ -101,7 +165,10 @@ impl Session {
     }
 
     fn open_by_asking(&self, refusal: Error) -> Result<()> {
-        self.unlock(self.ask_to_unlock(refusal)?, OpenedBy::TypedPassphrase)
+        if passphrase_would_help(&refusal) && self.wait_for_window() {
+            return Ok(());
+        }
+        self.unlock(self.ask_to_unlock(refusal)?, false)
     }
 
     /// Asks for the passphrase where that would overcome `refusal`, and otherwise fails with it.
@@ -109,8 +176,7 @@ impl Session {
         if !passphrase_would_help(&refusal) {
             return Err(refusal);
         }
-        let label = what_can_be_typed(&self.run_unopened(GetStatus {})?).filter(|_| prompt::can_ask_hidden());
-        let Some(label) = label else { return Err(name_the_variables(refusal)) };
+        let Some(label) = self.passphrase_label()? else { return Err(name_the_variables(refusal)) };
         // One command must not undo a Lock for every program.
         let is_locked = refusal.code == ErrorCode::VaultLocked;
         if is_locked {
@@ -121,26 +187,40 @@ impl Session {
         Ok(Unlock { passphrase: Some(prompt::hidden(label)?), key_file: None, without_keyring: is_locked })
     }
 
-    fn unlock(&self, request: Unlock, by: OpenedBy) -> Result<()> {
-        if self.run_unopened(request)?.kit_is_new {
+    /// `None` where it would not overcome `refusal`, or can't be asked for.
+    pub fn ask_for_passphrase(&self, refusal: &Error) -> Result<Option<Secret>> {
+        self.passphrase_label()?.filter(|_| passphrase_would_help(refusal)).map(prompt::hidden).transpose()
+    }
+
+    fn passphrase_label(&self) -> Result<Option<&'static str>> {
+        Ok(what_can_be_typed(&self.run_unopened(GetStatus {})?).filter(|_| prompt::can_ask_hidden()))
+    }
+
+    pub fn offer_new_kit(&self, status: &VaultStatus) {
+        if status.kit_is_new {
             self.note(
                 "This vault now has a recovery key, and automatic backups. Save its kit: `keywright recovery-kit`.",
             );
             self.back_up_changes();
         }
+    }
+
+    fn unlock(&self, request: Unlock, by_keyring: bool) -> Result<()> {
+        self.offer_new_kit(&self.run_unopened(request)?);
         let locked_since = || Error::new(ErrorCode::VaultLocked, "The vault is locked.", "Run `keywright unlock`.");
         let vault = self.app.keep_open().ok_or_else(locked_since)?;
-        self.opened.get_or_init(|| Opened { vault, by });
+        self.opened.get_or_init(|| Opened::Here { app: self.app.clone(), vault, by_keyring });
         Ok(())
     }
 
-    pub fn is_opened_by_keyring(&self) -> bool {
-        self.opened.get().is_some_and(|opened| opened.by == OpenedBy::Keyring)
+    /// Whether the keyring or the agent opened the vault, so that this run has shown no passphrase and no key file.
+    pub fn shares_a_session(&self) -> bool {
+        matches!(self.opened.get(), Some(Opened::Here { by_keyring: true, .. } | Opened::InAgent(_)))
     }
 
     /// An unattended script with a file of its own does not count, or a cron job would keep the vault unlocked for good.
     fn report_use(&self) {
-        if self.is_opened_by_keyring() || prompt::can_ask_hidden() {
+        if self.shares_a_session() || prompt::can_ask_hidden() {
             self.report_activity();
         }
     }
@@ -151,29 +231,15 @@ impl Session {
 
     /// Has the automatic backup follow whatever this run has changed. The change stands if that fails.
     pub fn back_up_changes(&self) {
-        if let Err(error) = self.run_unopened(BackUpChanges {})
+        let backed_up = match self.opened.get() {
+            Some(opened) => opened.run(BackUpChanges {}, &Task::default()),
+            None => self.run_unopened(BackUpChanges {}),
+        };
+        if let Err(error) = backed_up
             && error.code != ErrorCode::VaultLocked
         {
             self.warn(format!("The automatic backup failed. {error}"));
         }
-    }
-
-    /// The new keys whose secrets end with this process.
-    pub fn held_secrets(&self) -> Vec<NewKey> {
-        self.app.held_secrets()
-    }
-
-    /// For a key that this process has made, so it works after a Lock too.
-    pub fn get_new_secret(&self, request: GetSecret) -> Result<Delivered> {
-        self.app.get_new_secret(self.kept_open()?, request)
-    }
-
-    pub fn release_new_secret(&self, request: ReleaseSecret) -> Result<()> {
-        self.app.release_new_secret(self.kept_open()?, request)
-    }
-
-    fn kept_open(&self) -> Result<&KeptOpen> {
-        self.opened.get().map(|opened| &opened.vault).ok_or_else(|| Error::internal("the vault was never opened"))
     }
 
     /// Runs a command that makes a vault, which the files in the environment will open, or else the keyring.
@@ -188,7 +254,7 @@ impl Session {
                 self.require_strong(typed)?;
             }
         }
-        make(CreateVault { passphrase, key_file, without_keyring })
+        make(CreateVault { passphrase, key_file, without_keyring, asks_first: false })
             .map_err(|error| if passphrase_would_help(&error) { name_the_variables(error) } else { error })
     }
 
@@ -266,7 +332,7 @@ fn path_in(variable: &str) -> Result<Option<PathBuf>> {
     })
 }
 
-fn passphrase_would_help(error: &Error) -> bool {
+pub fn passphrase_would_help(error: &Error) -> bool {
     use ErrorCode::{
         KeyringItemMissing, KeyringItemWrong, KeyringLocked, KeyringUnavailable, PassphraseNeeded, VaultLocked,
     };

@@ -24,7 +24,7 @@ pub enum BatchAction {
     Revoke,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct BatchResult {
     pub key: KeyId,
     pub name: String,

@@ -1,11 +1,12 @@
 //! Keywright's rules. Each folder uses only those above it in this list, and a test keeps it so:
 //!
 //! `online`, `keys`, `uses`, `issuer`, `accounts`, `listing`, `journal`, `placements`, `sync`, `editing`, `rotation`, `batch`,
-//! `audit`, `transfer`.
+//! `audit`, `transfer`, `credentials`.
 
 pub mod accounts;
 pub mod audit;
 pub mod batch;
+pub mod credentials;
 pub mod editing;
 pub mod issuer;
 pub mod journal;

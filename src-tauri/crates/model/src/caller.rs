@@ -10,6 +10,8 @@ pub enum Caller {
     Timer,
     /// The command line. `started_by` is the name of the program that ran it, where the system tells. It is a hint.
     Terminal { started_by: Option<String> },
+    /// A program on the SSH socket, such as `ssh`. Its name is a hint too.
+    Ssh { program: Option<String> },
 }
 
 impl Caller {
@@ -27,6 +29,8 @@ impl fmt::Display for Caller {
             Self::Timer => f.write_str("timer"),
             Self::Terminal { started_by: None } => f.write_str("command line"),
             Self::Terminal { started_by: Some(program) } => write!(f, "command line ({program})"),
+            Self::Ssh { program: None } => f.write_str("SSH socket"),
+            Self::Ssh { program: Some(program) } => write!(f, "SSH socket ({program})"),
         }
     }
 }

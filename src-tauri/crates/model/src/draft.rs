@@ -11,7 +11,7 @@ use crate::{Error, Key, KeyId, KeyKind, Life, Lineage, MAX_SECRET_BYTES, Origin,
 pub const MAX_ENTRIES: usize = 1000;
 
 /// What Keywright records about a key of any kind. None of it is sent to a provider.
-#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 #[serde(default)]
 pub struct Labels {
     pub note: String,
@@ -74,6 +74,7 @@ impl Draft {
             use_is_told: false,
             forgotten_at: None,
             lineage: self.lineage.clone(),
+            ssh: None,
         }
     }
 }

@@ -42,6 +42,10 @@ pub enum ErrorCode {
     Conflict,
     Unsupported,
     Cancelled,
+    /// The user said no to a program's request, or did not answer.
+    Denied,
+    /// The agent could not be started or reached, or did not understand.
+    AgentUnavailable,
     WrongCredential,
     MissingPermission,
     LimitReached,

@@ -15,6 +15,9 @@ pub enum Action {
     Copy,
     Reveal,
     Export,
+    Sign,
+    /// A program's request was denied, or allowed for a while.
+    Request,
     Upload,
     Change,
     Rotate,

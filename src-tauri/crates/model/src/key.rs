@@ -5,7 +5,7 @@ use keywright_formats::PublicKey;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use crate::{Error, ErrorCode, KeyId, Life, Lineage, Result, Standing};
+use crate::{Error, ErrorCode, KeyId, Life, Lineage, Result, Standing, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
@@ -60,6 +60,9 @@ pub struct Key {
     pub forgotten_at: Option<DateTime<Utc>>,
     #[serde(default)]
     pub lineage: Lineage,
+    /// Whether the SSH socket offers this pair. `None` until the user, an import or a git host has decided.
+    #[serde(default)]
+    pub ssh: Option<bool>,
 }
 
 /// For lists and search. Whatever is uploaded or exported comes from the sealed key instead.
@@ -90,6 +93,24 @@ impl Key {
     /// A version that is not the one to use, and no longer works. The plain list leaves it out.
     pub fn is_past(&self) -> bool {
         !matches!(self.lineage.standing, Standing::Current | Standing::Candidate) && self.life.state.has_stopped()
+    }
+
+    /// A pair that is only gone from a git host, or off there, may still open a server. One that was killed here may not.
+    pub fn signs_for_ssh(&self) -> bool {
+        let was_killed = matches!(self.life.state, Status::Revoked | Status::Retired);
+        let is_in_use = !was_killed && !self.is_past() && self.lineage.standing != Standing::Abandoned;
+        self.ssh == Some(true) && self.has_secret() && self.forgotten_at.is_none() && is_in_use
+    }
+
+    /// Makes this an SSH key, unless that has been decided or SSH has no such keys.
+    pub fn suggest_ssh(&mut self) {
+        if self.fits_ssh() {
+            self.ssh.get_or_insert(true);
+        }
+    }
+
+    pub fn fits_ssh(&self) -> bool {
+        self.public_key.as_ref().is_some_and(|half| half.fingerprints.openssh.is_some())
     }
 
     pub fn has_secret(&self) -> bool {

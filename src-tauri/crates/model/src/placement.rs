@@ -44,7 +44,7 @@ pub enum Ending {
 }
 
 /// What a list shows of a placement.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct PlacementSummary {
     pub id: PlacementId,
     pub account: AccountId,

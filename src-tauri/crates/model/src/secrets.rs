@@ -1,7 +1,7 @@
 //! The secret fields of a token.
 
 use keywright_formats::Secret;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 use zeroize::Zeroizing;
 
@@ -13,10 +13,11 @@ pub const MAX_SECRET_BYTES: usize = 1 << 20;
 pub const BASE62: &[u8; 62] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
 /// One field, as it was typed.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct SecretField {
     pub name: String,
     #[ts(type = "string")]
+    #[serde(serialize_with = "crate::wire::secret")]
     pub value: Secret,
 }
 

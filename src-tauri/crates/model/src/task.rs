@@ -6,12 +6,12 @@ use std::{
 };
 
 use chrono::{DateTime, Utc};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{AccountId, Error, Result, locked};
 
-#[derive(Clone, Debug, Default, Serialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 pub struct Progress {
     pub message: String,
     /// Set when several accounts are worked on at once.
@@ -81,6 +81,11 @@ impl Task {
 
     pub fn check(&self) -> Result<()> {
         if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
+    }
+
+    /// For the progress of a command that runs in another process.
+    pub fn pass_on(&self, progress: Progress) {
+        (self.listener)(progress);
     }
 
     fn send(&self, progress: Progress) {

@@ -20,6 +20,7 @@ pub enum Part {
     State,
     Secret,
     PublicId,
+    Ssh,
     /// A key's place among versions.
     Line,
     Settings,
@@ -44,7 +45,7 @@ pub enum Part {
 
 impl Part {
     /// The parts of a key's own record.
-    pub const KEY_VALUES: [Self; 8] = [
+    pub const KEY_VALUES: [Self; 9] = [
         Self::Tags,
         Self::Roles,
         Self::AllowedIps,
@@ -52,6 +53,7 @@ impl Part {
         Self::State,
         Self::Secret,
         Self::PublicId,
+        Self::Ssh,
         Self::Line,
     ];
 

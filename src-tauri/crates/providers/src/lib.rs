@@ -21,9 +21,9 @@ use std::sync::Arc;
 
 use keywright_formats::PublicKey;
 use keywright_model::{
-    Error, ErrorCode, Result,
+    Error, ErrorCode, Result, Secret, Task,
     form::Values,
-    provider::{AccountConfig, Connection, Description, Provider},
+    provider::{AccountConfig, Connection, Description, Loan, LoanTerms, Provider},
 };
 
 /// Every provider, in the order that pickers show them. Starts no thread and opens no connection.
@@ -46,6 +46,7 @@ struct Registered {
     description: Description,
     connect: Connect,
     read_pasted: fn(&str) -> Result<Values>,
+    lend: fn(AccountConfig, &LoanTerms, Option<&Secret>, &Task) -> Result<Loan>,
 }
 
 impl Registered {
@@ -53,7 +54,7 @@ impl Registered {
         let nothing = |_: &str| {
             Err(Error::new(ErrorCode::Unsupported, "This provider has nothing to paste.", "Fill in the form."))
         };
-        Self { description, connect, read_pasted: nothing }
+        Self { description, connect, read_pasted: nothing, lend: lend_nothing }
     }
 }
 
@@ -69,6 +70,14 @@ impl Provider for Registered {
     fn read_pasted(&self, text: &str) -> Result<Values> {
         (self.read_pasted)(text)
     }
+
+    fn lend(&self, account: AccountConfig, terms: &LoanTerms, mfa_code: Option<&Secret>, task: &Task) -> Result<Loan> {
+        (self.lend)(account, terms, mfa_code, task)
+    }
+}
+
+fn lend_nothing(_: AccountConfig, _: &LoanTerms, _: Option<&Secret>, _: &Task) -> Result<Loan> {
+    Err(Error::new(ErrorCode::Unsupported, "This provider has no temporary credentials.", "Use the key itself."))
 }
 
 /// The answer to a change that a provider's capabilities leave out.

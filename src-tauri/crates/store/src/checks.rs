@@ -1,7 +1,7 @@
 //! Checks the file's structure, and opens every sealed value.
 
 use keywright_model::{KeyId, Result};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
@@ -20,7 +20,7 @@ const MISSING: &str = "
         UNION ALL SELECT 'rotation', id FROM rotations
     ) AS owner WHERE NOT EXISTS (SELECT 1 FROM sealed WHERE record = owner.id AND sealed.purpose = owner.purpose)";
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct DoctorReport {
     pub healthy: bool,
     pub keys: u32,

@@ -89,6 +89,7 @@ impl Db<'_> {
                 (Part::Expiry, before.life.expires_at != after.life.expires_at),
                 (Part::State, state(before) != state(after)),
                 (Part::PublicId, before.public_id != after.public_id),
+                (Part::Ssh, before.ssh != after.ssh),
                 (Part::Line, has_left_its_line),
                 (Part::Replaced, has_left_its_line),
                 (Part::Abandoned, has_left_its_line),

@@ -35,9 +35,13 @@ impl Db<'_> {
 
     /// The key outside the bin with this main secret, or this public key's DER. One that has its secret comes first.
     pub fn key_same_as(&self, content: &[u8]) -> Result<Option<Key>> {
-        let clause = "WHERE id IN (SELECT key FROM digests WHERE digest = ? AND is_main) AND +forgotten_at IS NULL";
-        let keys = self.select_keys(clause, [self.digest(&Sha256::digest(content))?])?;
+        let keys = self.keys_same_as(content)?;
         Ok(keys.into_iter().min_by_key(|key| (key.is_past(), !key.has_secret(), key.created_at)))
+    }
+
+    pub fn keys_same_as(&self, content: &[u8]) -> Result<Vec<Key>> {
+        let clause = "WHERE id IN (SELECT key FROM digests WHERE digest = ? AND is_main) AND +forgotten_at IS NULL";
+        self.select_keys(clause, [self.digest(&Sha256::digest(content))?])
     }
 
     /// The other keys outside the bin with the same main secret, oldest first.

@@ -60,7 +60,7 @@ impl Db<'_> {
     /// it before a change and who after must stay apart.
     pub(crate) fn fold_read(&self, read: &Event) -> Result<()> {
         let query = format!(
-            "SELECT {COLUMNS}, id FROM history WHERE key IS ?1 AND (action NOT IN ('copy', 'reveal', 'export')
+            "SELECT {COLUMNS}, id FROM history WHERE key IS ?1 AND (action NOT IN ('copy', 'reveal', 'export', 'sign', 'request')
                 OR (action = ?2 AND name = ?3 AND detail = ?4 AND caller IS ?5)) ORDER BY id DESC LIMIT 1"
         );
         let values = (read.key.as_ref().map(KeyId::as_str), Plain(read.action), &read.name, &read.detail, &read.caller);
@@ -71,7 +71,7 @@ impl Db<'_> {
         self.execute("DELETE FROM history WHERE id = ?", [position])?;
         self.insert_event(&Event {
             at: earlier.at.max(read.at),
-            count: earlier.count.saturating_add(1),
+            count: earlier.count.saturating_add(read.count),
             first_at: Some(earlier.began_at().min(read.at)),
             ..earlier
         })

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use keywright_model::{Error, ErrorCode, Key, KeyId, Life, Lineage, Result, names};
 use rusqlite::{Params, Row, params};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
@@ -18,13 +18,13 @@ use crate::{
 
 const COLUMNS: &str = "id, name, kind, origin, state, valid_from, expires_at, revokes_at, roles, tags, admin, \
     allowed_ips, fields, redacted, public_id, public_key, created_at, last_used_at, use_is_told, forgotten_at, \
-    line, version, predecessor, standing";
+    line, version, predecessor, standing, ssh";
 
 /// A token that the vault has, and knows of no account for.
 const UNPLACED: &str = "kind = 'token' AND origin != 'issued' AND +forgotten_at IS NULL
     AND state NOT IN ('revoked', 'gone', 'retired') AND NOT EXISTS (SELECT 1 FROM placements WHERE key = keys.id)";
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Expiry {
     pub key: KeyId,
     pub name: String,
@@ -49,7 +49,7 @@ fn from_row(row: &Row) -> rusqlite::Result<Key> {
         name: row.get(1)?,
         kind: plain(row, 2)?,
         origin: plain(row, 3)?,
-        life: Life { expiry_is_reminder: row.get(24)?, ..life::from_columns(row, 4)? },
+        life: Life { expiry_is_reminder: row.get(25)?, ..life::from_columns(row, 4)? },
         roles: json(row, 8)?,
         tags: json(row, 9)?,
         admin: row.get(10)?,
@@ -62,6 +62,7 @@ fn from_row(row: &Row) -> rusqlite::Result<Key> {
         last_used_at: row.get(17)?,
         use_is_told: row.get(18)?,
         forgotten_at: row.get(19)?,
+        ssh: row.get(24)?,
     })
 }
 
@@ -88,12 +89,12 @@ impl Db<'_> {
             self.tick_key(&before, key)?;
         }
         let statement = "INSERT INTO keys VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19, ?20, ?21,
-                ?22, ?23, ?24, ?25, ?26)
+                ?22, ?23, ?24, ?25, ?26, ?27)
             ON CONFLICT (id) DO UPDATE SET name = ?2, kind = ?3, origin = ?4, state = ?5, valid_from = ?6, expires_at = ?7,
                 revokes_at = ?8, roles = ?9, tags = ?10, admin = ?11, allowed_ips = ?12, fields = ?13, redacted = ?14,
                 public_id = ?15, public_key = ?16, created_at = ?17, last_used_at = ?18, use_is_told = ?19,
                 forgotten_at = ?20, search = ?21,
-                line = ?22, version = ?23, predecessor = ?24, standing = ?25, shelf = ?26";
+                line = ?22, version = ?23, predecessor = ?24, standing = ?25, shelf = ?26, ssh = ?27";
         let Life { state, valid_from, expires_at, revokes_at, .. } = key.life;
         let row = params![
             key.id.as_str(),
@@ -121,7 +122,8 @@ impl Db<'_> {
             key.lineage.version,
             key.lineage.predecessor.as_ref().map(KeyId::as_str),
             Plain(key.lineage.standing),
-            Plain(Shelf::of(key))
+            Plain(Shelf::of(key)),
+            key.ssh
         ];
         self.execute(statement, row)?;
         Ok(())
@@ -224,6 +226,12 @@ impl Db<'_> {
     /// Those outside the bin.
     pub fn keys_by_name(&self) -> Result<Vec<Key>> {
         self.select_keys("WHERE +forgotten_at IS NULL ORDER BY search", [])
+    }
+
+    /// The pairs that were chosen for SSH, by the age of their lines, and each line's newest version first.
+    pub fn ssh_keys(&self) -> Result<Vec<Key>> {
+        let line_began = "SELECT min(first.created_at) FROM keys first WHERE first.line = keys.line";
+        self.select_keys(&format!("WHERE ssh ORDER BY ({line_began}), line, version DESC"), [])
     }
 
     pub fn keys_in_bin(&self) -> Result<Vec<Key>> {

@@ -13,6 +13,10 @@ use crate::{
 impl Store<'_> {
     /// Logs that something was handed out.
     pub fn log_read(&self, action: Action, key: Option<&KeyId>, name: &str, detail: &str) {
+        self.log_reads(1, action, key, name, detail);
+    }
+
+    pub fn log_reads(&self, count: u32, action: Action, key: Option<&KeyId>, name: &str, detail: &str) {
         let read = Event {
             at: self.now(),
             action,
@@ -20,7 +24,7 @@ impl Store<'_> {
             name: name.to_owned(),
             detail: detail.to_owned(),
             caller: Some(self.caller.to_string()),
-            count: 1,
+            count,
             first_at: None,
         };
         let logged = match self.write_with(Patience::GiveUp, |db| db.fold_read(&read)) {

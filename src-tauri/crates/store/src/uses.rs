@@ -39,6 +39,10 @@ impl Db<'_> {
         self.select_uses("place = ?", [place])
     }
 
+    pub fn uses_starting_with(&self, prefix: &str) -> Result<Vec<Use>> {
+        self.select_uses("place >= ?1 AND place < ?1 || char(0x10ffff)", [prefix])
+    }
+
     pub fn get_use(&self, line: &KeyId, place: &str) -> Result<Option<Use>> {
         Ok(self.select_uses("line = ? AND place = ?", (line.as_str(), place))?.pop())
     }
@@ -54,7 +58,9 @@ impl Db<'_> {
         }
         let statement = "INSERT INTO uses (line, place, slots, holds, seen_at) VALUES (?1, ?2, ?3, ?4, ?5)
             ON CONFLICT DO UPDATE SET slots = ?3, holds = ?4, seen_at = ?5";
-        let holds = record.holds.as_ref().map(KeyId::as_str);
+        // A credential helper keeps no copy, so it holds no version but the current one.
+        let holds =
+            record.holds.as_ref().filter(|_| keywright_model::Login::at(&record.place).is_none()).map(KeyId::as_str);
         self.execute(statement, (record.line.as_str(), &record.place, Json(&record.slots), holds, record.seen_at))?;
         Ok(())
     }

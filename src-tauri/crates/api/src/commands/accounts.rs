@@ -1,7 +1,7 @@
 //! Accounts, and what is done at them. An `account` field takes a name or an id.
 
 use chrono::{DateTime, Utc};
-use keywright_model::{AccountId, Error, KeyId, PlacementId, Secret, Status, form::Values, provider::FormKind};
+use keywright_model::{AccountId, Error, KeyId, PlacementId, Secret, Status, form::Values, provider::FormKind, wire};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -10,10 +10,10 @@ use super::{KeyView, Output};
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct ListProviders {}
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ListAccounts {}
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct AccountView {
     pub id: AccountId,
     pub name: String,
@@ -31,7 +31,7 @@ pub struct AccountView {
 }
 
 /// Saves an account without calling it. `values` follows the provider's `account_form`.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct AddAccount {
     pub name: String,
     pub provider: String,
@@ -41,45 +41,46 @@ pub struct AddAccount {
 /// `values` is laid over the present ones: an absent field stays and an emptied one is cleared, except that an empty
 /// part of the credential stays. A new credential must sign in before anything is saved; it becomes a new key, and the
 /// old one is kept. Changing where requests go (`endpoint`, `proxy`, `ca_pem`) keeps the credential.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct EditAccount {
     pub account: String,
     pub name: Option<String>,
     pub values: Values,
 }
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct TestAccount {
     pub account: String,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Message {
     pub message: String,
 }
 
 /// Removes the account here. Its keys and its credential stay in the vault.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct RemoveAccount {
     pub account: String,
 }
 
 /// Reads what the vendor's console showed, for a provider with a guide.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct ReadPasted {
     pub provider: String,
     #[ts(type = "string")]
+    #[serde(serialize_with = "wire::secret")]
     pub text: Secret,
 }
 
 /// With no account, the local issuer's form.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct KeyForm {
     pub account: Option<String>,
     pub kind: FormKind,
 }
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ListChoices {
     pub account: String,
     pub field: String,
@@ -88,20 +89,20 @@ pub struct ListChoices {
 /// Places a public key at each account, all at once. `values` follows `key_form`; with several accounts, each takes
 /// the fields that it has. An account that can't be reached gets a queued upload, which a request with no
 /// values sends as it was queued.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct UploadKey {
     pub key: String,
     pub accounts: Vec<String>,
     pub values: Values,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Uploaded {
     pub key: KeyView,
     pub results: Vec<UploadResult>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct UploadResult {
     pub account: AccountId,
     pub account_name: String,
@@ -110,20 +111,20 @@ pub struct UploadResult {
 }
 
 /// Takes back an upload that has not gone out.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct WithdrawUpload {
     pub placement: PlacementId,
 }
 
 /// Waits, for two minutes at most, until no placement of the key is pending.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct FollowKey {
     pub key: String,
 }
 
 /// Edits a key at its provider, having fetched it. `values` follows the update form; only what differs is sent.
 /// With none, it only brings what is known of the key up to date.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct UpdateRemote {
     pub key: String,
     pub account: Option<String>,
@@ -134,7 +135,7 @@ pub struct UpdateRemote {
     pub allow_lockout: bool,
 }
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct SetEnabled {
     pub key: String,
     pub account: Option<String>,
@@ -144,7 +145,7 @@ pub struct SetEnabled {
 
 /// Kills a key at its provider, or disables it where the provider can do no more. With several placements it needs
 /// `account` or `all`. A queued upload is withdrawn.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct RevokeKey {
     pub key: String,
     pub account: Option<String>,
@@ -153,26 +154,26 @@ pub struct RevokeKey {
 }
 
 /// The reply fields of a placement that could be secret, as JSON.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct RevealHidden {
     pub placement: PlacementId,
     pub to: Output,
 }
 
 /// With no account, all of them.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct RunSync {
     pub account: Option<String>,
 }
 
 /// Keys that sync found at a provider and that the vault doesn't know.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ListUnknownKeys {
     pub account: Option<String>,
 }
 
 /// Makes records for unknown keys. The secret comes along where the provider lists it.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct AdoptKeys {
     pub placements: Vec<PlacementId>,
 }

@@ -6,7 +6,7 @@ use ts_rs::TS;
 
 use super::Output;
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct Audit {
     /// The most findings of each kind to return. The totals are exact.
     pub limit: Option<u32>,
@@ -14,7 +14,7 @@ pub struct Audit {
 }
 
 /// 0 days wakes the finding.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct Snooze {
     pub finding: String,
     pub days: u32,
@@ -25,12 +25,12 @@ pub struct Snooze {
 pub struct NotifyFindings {}
 
 /// The coming expiries as an .ics file.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ExportCalendar {
     pub to: Output,
 }
 
-#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 #[serde(default)]
 pub struct ListHistory {
     pub key: Option<String>,
@@ -41,7 +41,7 @@ pub struct ListHistory {
 }
 
 /// Newest first.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct HistoryPage {
     pub total: u32,
     pub events: Vec<Event>,
@@ -55,7 +55,7 @@ pub enum TableFormat {
     Json,
 }
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ExportHistory {
     pub filter: ListHistory,
     pub format: TableFormat,

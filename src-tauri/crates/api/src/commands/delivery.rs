@@ -2,12 +2,12 @@
 
 use std::{fmt, path::PathBuf};
 
-use keywright_model::{Result, Secret};
-use serde::{Deserialize, Serialize, Serializer};
+use keywright_model::{Error, Result, Secret, wire};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use ts_rs::TS;
 use zeroize::Zeroizing;
 
-#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Output {
     /// Into the reply: Reveal in the window, standard output on the command line.
@@ -16,14 +16,15 @@ pub enum Output {
     Clipboard,
     /// A file that the user picks. Closing the dialog gives the error `cancelled`.
     Dialog,
-    #[serde(skip)]
+    #[ts(skip)]
     File {
+        #[serde(with = "super::paths")]
         path: PathBuf,
         overwrite: bool,
     },
 }
 
-#[derive(Clone, Debug, Default, Serialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 pub struct Delivered {
     #[ts(type = "string | null")]
     pub content: Option<Exposed>,
@@ -40,7 +41,7 @@ pub struct Delivered {
 #[derive(Clone)]
 pub struct Exposed(pub(crate) Zeroizing<Vec<u8>>);
 
-#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Source {
     /// A file that the user picks. Closing the dialog gives the error `cancelled`.
@@ -50,12 +51,29 @@ pub enum Source {
     Offered,
     /// The folder of automatic backups: the open vault's, or else the one beside the vault.
     Backups,
-    Text(#[ts(type = "string")] Secret),
-    #[serde(skip)]
-    File(PathBuf),
+    Text(
+        #[ts(type = "string")]
+        #[serde(serialize_with = "wire::secret")]
+        Secret,
+    ),
+    #[ts(skip)]
+    File(#[serde(with = "super::paths")] PathBuf),
+}
+
+impl Delivered {
+    /// For what was sent to the reply.
+    pub fn into_content(self) -> Result<Exposed> {
+        self.content.ok_or_else(|| Error::internal("a secret was not delivered"))
+    }
 }
 
 impl Exposed {
+    pub(crate) fn of(secret: &Secret) -> Self {
+        Self(Zeroizing::new(secret.expose().into()))
+    }
+    pub fn text(&self) -> String {
+        String::from_utf8_lossy(&self.0).into_owned()
+    }
     pub fn bytes(&self) -> &[u8] {
         &self.0
     }
@@ -63,7 +81,17 @@ impl Exposed {
 
 impl Serialize for Exposed {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&String::from_utf8_lossy(&self.0))
+        if serializer.is_human_readable() {
+            serializer.serialize_str(&String::from_utf8_lossy(&self.0))
+        } else {
+            serializer.serialize_bytes(&self.0)
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Exposed {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        serde_bytes::deserialize(deserializer).map(|bytes: Vec<u8>| Self(Zeroizing::new(bytes)))
     }
 }
 

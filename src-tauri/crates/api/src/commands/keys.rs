@@ -1,7 +1,7 @@
 //! Finding, making, editing and forgetting keys. A `key` field takes a name or an id.
 
 use keywright_engine::keys::identify::MatchedBy;
-use keywright_model::{AccountId, Error, KeyId, KeyKind, Labels, Role, Secret, SecretField, form::Values};
+use keywright_model::{AccountId, Error, KeyId, KeyKind, Labels, Role, Secret, SecretField, form::Values, wire};
 use keywright_store::KeySort;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -11,7 +11,7 @@ use super::{KeyDetail, KeyView, Output};
 /// `search` takes words, and the filters `provider:`, `account:`, `role:`, `tag:`, `status:` and `expires:`
 /// (`30d`, a date, `never` or `past`). A value with spaces goes in double quotes. In any order, the key of exactly
 /// the searched name comes first.
-#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 #[serde(default)]
 pub struct ListKeys {
     pub search: String,
@@ -29,7 +29,7 @@ pub struct ListKeys {
     pub limit: Option<u32>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct KeyPage {
     pub total: u32,
     pub keys: Vec<KeyView>,
@@ -39,13 +39,41 @@ pub struct KeyPage {
 pub struct CountKeys {}
 
 /// A key in the bin is found by its id alone.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ShowKey {
     pub key: String,
 }
 
+/// The same without the note, which may hold a secret.
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
+pub struct DescribeKey {
+    pub key: String,
+}
+
+/// All that a program is started with, so that one approval covers it.
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
+pub struct GetVariables {
+    pub program: String,
+    pub variables: Vec<Variable>,
+}
+
+#[derive(Debug, Serialize, Deserialize, TS)]
+pub struct Variable {
+    pub name: String,
+    pub key: String,
+    pub field: Option<String>,
+}
+
+#[derive(Debug, Serialize, Deserialize, TS)]
+pub struct VariableValue {
+    pub name: String,
+    pub key: KeyView,
+    #[ts(type = "string")]
+    pub value: super::Exposed,
+}
+
 /// Stores a token from any service. The first field is the main one.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct AddToken {
     pub name: String,
     pub fields: Vec<SecretField>,
@@ -53,7 +81,7 @@ pub struct AddToken {
 }
 
 /// Gives a key that has none its secret, or a key pair its private half.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct AttachSecret {
     pub key: String,
     pub fields: Vec<SecretField>,
@@ -67,7 +95,7 @@ pub enum PairType {
     Ed25519,
 }
 
-#[derive(Clone, Debug, Default, Deserialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 pub struct PairSpec {
     pub algorithm: PairType,
     /// 2048, 3072 or 4096, for RSA.
@@ -80,7 +108,7 @@ pub struct PreparePair {
     pub spec: PairSpec,
 }
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct GeneratePair {
     pub name: String,
     pub spec: PairSpec,
@@ -88,7 +116,7 @@ pub struct GeneratePair {
 }
 
 /// Creates a token at an account, or with none at the local issuer. `values` follows `key_form`.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct CreateToken {
     pub name: String,
     pub account: Option<String>,
@@ -103,7 +131,7 @@ pub struct CreateToken {
 }
 
 /// A token whose secret was just made. `get_secret` gives the secret, kept or not.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct NewKey {
     pub key: KeyView,
     /// The names of the secret fields, main first.
@@ -116,14 +144,14 @@ pub struct NewKey {
 }
 
 /// Ends the one showing of a secret that was not kept. With `keep`, stores it after all.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct ReleaseSecret {
     pub key: KeyId,
     pub keep: bool,
 }
 
 /// The main secret or a named field. For a key pair, the private key as PEM.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct GetSecret {
     pub key: String,
     pub field: Option<String>,
@@ -142,7 +170,7 @@ pub struct CopyText {
 
 /// Changes the record here; absent fields stay. An empty `expires` is never. Roles and expiry can be edited only
 /// where they are Keywright's own: see `KeyDetail`.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 #[serde(default)]
 pub struct EditKey {
     pub key: String,
@@ -154,87 +182,90 @@ pub struct EditKey {
     pub expires: Option<String>,
     /// For a key of the local issuer.
     pub allowed_ips: Option<Vec<String>>,
+    /// Whether the SSH socket offers this pair.
+    pub ssh: Option<bool>,
 }
 
 /// The places that stop working when a key does: its own, and those of any record that holds its secret too.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ListDependents {
     pub key: String,
 }
 
 /// Makes one record of two that are the same token, under the name of `key`.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct MergeKeys {
     pub key: String,
     pub other: String,
 }
 
 /// Records that two keys which look alike are not the same.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct TellKeysApart {
     pub key: String,
     pub other: String,
 }
 
 /// Moves keys to the bin, all or none. No provider is touched. A duplicate leaves its places to the key that stays.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ForgetKeys {
     pub keys: Vec<String>,
 }
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct RestoreKeys {
     pub keys: Vec<KeyId>,
 }
 
 /// Destroys the given keys of the bin, or with `null` all of them.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct EmptyBin {
     pub keys: Option<Vec<KeyId>>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Emptied {
     pub count: u32,
     /// The automatic backups that still hold one of the secrets.
     pub backups: Vec<String>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Count {
     pub count: u32,
 }
 
 /// Finds every key whose secret, redacted value, public id, either half or fingerprint is anywhere in `text`.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct Identify {
     #[ts(type = "string")]
+    #[serde(serialize_with = "wire::secret")]
     pub text: Secret,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Identified {
     pub key: KeyDetail,
     pub matched_by: MatchedBy,
 }
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ListRoles {}
 
 /// Adds a role, or replaces the one of that name and provider.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct SaveRole {
     pub role: Role,
 }
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct DeleteRole {
     pub name: String,
     pub provider: Option<String>,
 }
 
 /// The file that the user's own service loads to check keys of the local issuer.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ExportVerifier {
     pub to: Output,
 }

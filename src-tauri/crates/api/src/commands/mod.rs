@@ -1,12 +1,16 @@
 //! Everything that the window and the command line can ask for: typed requests, and their replies.
 
 mod accounts;
+mod approval;
 mod audit;
 mod backup;
+mod credentials;
 mod delivery;
 mod journal;
 mod keys;
+mod paths;
 mod rotation;
+mod ssh;
 mod transfer;
 mod uses;
 mod vault;
@@ -32,8 +36,8 @@ pub use keywright_engine::{
     },
 };
 pub use keywright_model::{
-    Action, Event, Fingerprints, KeyKind, Labels, Origin, PlacementSummary, Role, RotationMethod, RotationStage,
-    SecretField, Settings, Standing, Status, Theme, UseCheck, Verification,
+    Action, Event, Fingerprints, Helper, KeyKind, Labels, Login, Origin, PlacementSummary, Role, RotationMethod,
+    RotationStage, SecretField, Settings, Standing, Status, Theme, UseCheck, Verification,
 };
 pub use keywright_store::{DoctorReport, Expiry, KeyCounts, KeySort, vault::SlotKind};
 
@@ -43,28 +47,34 @@ pub use accounts::{
     ListUnknownKeys, Message, ReadPasted, RemoveAccount, RevealHidden, RevokeKey, RunSync, SetEnabled, TestAccount,
     UpdateRemote, UploadKey, UploadResult, Uploaded, WithdrawUpload,
 };
+pub use approval::{
+    Access, Answer, AnswerPrompt, ApprovalSet, AskerView, AwaitUnlock, EndGrants, GetPrompt, GrantView, ListGrants,
+    Prompt, SetApproval,
+};
 pub use audit::{Audit, ExportCalendar, ExportHistory, HistoryPage, ListHistory, NotifyFindings, Snooze, TableFormat};
 pub use backup::{
     BackUpChanges, Backup, GetAutoBackup, ReplaceBackups, Restore, RestoreAnew, RunAutoBackup, SetAutoBackup,
     UseRecoveryBackups,
 };
+pub use credentials::{AwsCredentials, EraseLogin, GetAwsCredentials, GetLogin, ListLogins, LoginSecret, StoreLogin};
 pub use delivery::{Delivered, Exposed, Output, Source};
 pub use journal::{ListOperations, Recover, ResolveOperation, Resolved, RevealReply};
 pub use keys::{
-    AddToken, AttachSecret, CopyText, Count, CountKeys, CreateToken, DeleteRole, EditKey, Emptied, EmptyBin,
-    ExportVerifier, ForgetKeys, GeneratePair, GetSecret, Identified, Identify, KeyPage, ListDependents, ListKeys,
-    ListRoles, MergeKeys, NewKey, PairSpec, PairType, PreparePair, ReleaseSecret, RestoreKeys, SaveRole, ShowKey,
-    TellKeysApart,
+    AddToken, AttachSecret, CopyText, Count, CountKeys, CreateToken, DeleteRole, DescribeKey, EditKey, Emptied,
+    EmptyBin, ExportVerifier, ForgetKeys, GeneratePair, GetSecret, GetVariables, Identified, Identify, KeyPage,
+    ListDependents, ListKeys, ListRoles, MergeKeys, NewKey, PairSpec, PairType, PreparePair, ReleaseSecret,
+    RestoreKeys, SaveRole, ShowKey, TellKeysApart, Variable, VariableValue,
 };
 pub use rotation::{
     AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, ListRotations, PlanRotation, ReopenRotation,
     RewriteUse, RotationPlan, RotationView, RunBatch, StartRotation, TickUse,
 };
+pub use ssh::{GetSshSetup, ListSshKeys, SshKey, SshSetup};
 pub use transfer::{ExportInventory, ExportKey, Import, Inspect, Inspected, ListExportFormats};
 pub use uses::{AddUse, ConfirmUse, ListUses, RemoveUse, UpdateUse};
 pub use vault::{
     AddKeyFile, CheckPassphrase, ConfirmKit, ConfirmPassphrase, CreateVault, Doctor, ExportKit, GetSettings, GetStatus,
-    Lock, Rekey, Repair, ResetPassphrase, SaveSettings, SetPassphrase, StartSession, SuggestPassphrase,
+    JoinSession, Lock, Rekey, Repair, ResetPassphrase, SaveSettings, SetPassphrase, StartSession, SuggestPassphrase,
     SuggestedPassphrase, Unlock, VaultState, VaultStatus,
 };
 pub use versions::{ChooseVersion, ListVersions, SetSecret, SuggestSecret, SuggestedSecret};

@@ -5,18 +5,19 @@ use keywright_engine::{batch::BatchAction, rotation::RotationOption};
 use keywright_model::{
     Error, RotationId, RotationMethod, RotationStage, Secret, SecretField, UseCheck, Verification,
     form::{Form, Values},
+    wire,
 };
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::KeyView;
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct PlanRotation {
     pub key: String,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct RotationPlan {
     pub key: KeyView,
     /// The best one first.
@@ -27,7 +28,7 @@ pub struct RotationPlan {
 
 /// Makes the new key, proves it, switches accounts over, and stops at the checklist. A failure after the first step
 /// comes back as the rotation's `problem`.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct StartRotation {
     pub key: String,
     /// With none, the best one.
@@ -36,7 +37,7 @@ pub struct StartRotation {
     pub fields: Vec<SecretField>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct RotationView {
     pub id: RotationId,
     pub name: String,
@@ -62,12 +63,12 @@ pub struct RotationView {
 }
 
 /// The rotations under way.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ListRotations {}
 
 /// Tries again from where it stopped, up to the checklist; or to the end, if the last step had begun.
 /// A `method` or `values` other than those that it began with are refused.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct ContinueRotation {
     pub rotation: RotationId,
     pub method: Option<RotationMethod>,
@@ -77,12 +78,12 @@ pub struct ContinueRotation {
 }
 
 /// Brings back the checklist of a rotation that ended with places still on the old key. Takes either key.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct ReopenRotation {
     pub key: String,
 }
 
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct TickUse {
     pub rotation: RotationId,
     pub place: String,
@@ -91,18 +92,19 @@ pub struct TickUse {
 
 /// Previews, or with `apply` writes, the new key into a file on the checklist, which is then ticked unless something
 /// is `remaining`. An encrypted key file fails with `passphrase_needed`; ask, and repeat.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct RewriteUse {
     pub rotation: RotationId,
     pub place: String,
     /// Of the old key's file. It encrypts the new key too.
     #[ts(type = "string | null")]
+    #[serde(serialize_with = "wire::optional_secret")]
     pub passphrase: Option<Secret>,
     pub apply: bool,
 }
 
 /// Kills the old key. Without `force` it refuses while a use is unticked or verification has failed.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct FinishRotation {
     pub rotation: RotationId,
     pub force: bool,
@@ -111,20 +113,20 @@ pub struct FinishRotation {
 }
 
 /// Gives the old key its name, accounts and rewritten files back, and revokes the new one unless it was pasted.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct AbandonRotation {
     pub rotation: RotationId,
 }
 
 /// Ends a rotation at any stage and touches no key: the way out when it can be neither finished nor abandoned.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct CloseRotation {
     pub rotation: RotationId,
 }
 
 /// With `preview`, says what would happen and does nothing. Keys that accounts sign in with come last.
 /// A rotation in a batch stops at its checklist if it has one, and leaves out a key that is dead or needs an answer.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct RunBatch {
     pub action: BatchAction,
     pub keys: Vec<String>,

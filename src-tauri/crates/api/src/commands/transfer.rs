@@ -1,7 +1,7 @@
 //! Getting keys in and out: import and export.
 
 use keywright_engine::transfer::{export::ExportFormat, import::Columns};
-use keywright_model::{Fingerprints, Secret};
+use keywright_model::{Fingerprints, Secret, wire};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -29,10 +29,11 @@ pub struct Inspected {
 
 /// Previews, or with `apply` imports, all or nothing. An encrypted file fails with `passphrase_needed`; ask, and
 /// repeat with the source `offered`.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct Import {
     pub source: Source,
     #[ts(type = "string | null")]
+    #[serde(serialize_with = "wire::optional_secret")]
     pub passphrase: Option<Secret>,
     /// For a file with one key.
     pub name: Option<String>,
@@ -54,12 +55,13 @@ pub struct ListExportFormats {
     pub key: String,
 }
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ExportKey {
     pub key: String,
     pub format: ExportFormat,
     pub to: Output,
     #[ts(type = "string | null")]
+    #[serde(serialize_with = "wire::optional_secret")]
     pub passphrase: Option<Secret>,
     pub account: Option<String>,
     pub profile: Option<String>,
@@ -68,7 +70,7 @@ pub struct ExportKey {
 }
 
 /// Every key's metadata, and no secret.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ExportInventory {
     pub format: TableFormat,
     pub to: Output,

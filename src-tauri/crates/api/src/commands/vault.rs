@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use chrono::{DateTime, Utc};
-use keywright_model::{Error, Secret, Settings, Theme};
+use keywright_model::{Error, Secret, Settings, Theme, wire};
 use keywright_store::vault::SlotKind;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{Exposed, NewKey};
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct GetStatus {}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -23,7 +23,7 @@ pub enum VaultState {
     Unusable,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct VaultStatus {
     pub state: VaultState,
     pub path: String,
@@ -48,6 +48,12 @@ pub struct VaultStatus {
     pub kit_is_new: bool,
     /// While no vault is open, the folder beside it, if that has automatic backups.
     pub backups_beside: Option<String>,
+    /// "Ask before programs use my keys". Known only while the vault is open.
+    pub asks_first: bool,
+    /// The end of a session that was started for a set time.
+    pub open_until: Option<DateTime<Utc>>,
+    /// Where the agent speaks SSH, while one is running.
+    pub ssh_auth_sock: Option<String>,
     /// One-time secrets that are in memory only and not yet released. Their dialogs come back after an unlock.
     pub held: Vec<NewKey>,
     /// In clear, so that the lock screen can follow it.
@@ -58,6 +64,10 @@ pub struct VaultStatus {
 /// window requires a passphrase that is hard to guess.
 #[derive(Debug, Default, Deserialize, TS)]
 pub struct CreateVault {
+    /// Programs must ask before they use a key, and the keyring gets no session.
+    #[serde(default)]
+    #[ts(as = "Option<bool>")]
+    pub asks_first: bool,
     #[ts(type = "string | null")]
     pub passphrase: Option<Secret>,
     #[serde(skip)]
@@ -79,12 +89,19 @@ pub struct Unlock {
     pub without_keyring: bool,
 }
 
-/// Opens the vault for every program, until the next Lock. Fails where no keyring can hold that session.
-#[derive(Debug, Deserialize, TS)]
+/// Opens the vault for every program, until the next Lock. Outside the agent, it takes a keyring to hold that session.
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct StartSession {
+    /// Ends it after this time at the latest.
+    pub seconds: Option<u32>,
     #[ts(type = "string")]
+    #[serde(serialize_with = "wire::secret")]
     pub passphrase: Secret,
 }
+
+/// Has an agent that was just started open the vault with the session that the keyring holds.
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
+pub struct JoinSession {}
 
 /// Deletes the keyring's item and its slot, shuts the vault in every program but a script with a file of its own, and
 /// clears the clipboard. Fails with `passphrase_needed` unless the status says `can_lock`.
@@ -116,29 +133,32 @@ pub struct SuggestedPassphrase {
 
 /// Sets or changes the passphrase. Changing it needs the current one or the recovery key, unless that or a key file
 /// opened the vault for the command line.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct SetPassphrase {
     #[ts(type = "string | null")]
+    #[serde(serialize_with = "wire::optional_secret")]
     pub current: Option<Secret>,
     #[ts(type = "string")]
+    #[serde(serialize_with = "wire::secret")]
     pub new: Secret,
 }
 
 /// Writes a new key file that opens the vault, in place of any earlier one.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct AddKeyFile {
     pub to: super::Output,
 }
 
 /// Seals everything under a new vault key. Needs whatever opens each slot, and replaces the recovery key.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct Rekey {
     #[ts(type = "string | null")]
+    #[serde(serialize_with = "wire::optional_secret")]
     pub passphrase: Option<Secret>,
     pub key_file: Option<super::Source>,
 }
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct Doctor {}
 
 /// Rebuilds a damaged vault from what still reads and from the newest automatic backup, and leaves it open.
@@ -158,21 +178,22 @@ pub struct ResetPassphrase {
 }
 
 /// Hands out the recovery kit, and first makes the key if there is none. Needs what changing the passphrase needs.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ExportKit {
     #[ts(type = "string | null")]
+    #[serde(serialize_with = "wire::optional_secret")]
     pub passphrase: Option<Secret>,
     pub to: super::Output,
 }
 
 /// The user has put the kit somewhere safe.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ConfirmKit {}
 
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct GetSettings {}
 
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct SaveSettings {
     pub settings: Settings,
 }

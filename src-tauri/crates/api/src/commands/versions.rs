@@ -1,29 +1,30 @@
 //! The versions of a key.
 
-use keywright_model::Secret;
+use keywright_model::{Secret, wire};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::Exposed;
 
 /// Newest first, from any one of them.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ListVersions {
     pub key: String,
 }
 
 /// Makes one of a key's rival versions the current one, and the others earlier ones. Revokes nothing.
-#[derive(Debug, Default, Deserialize, TS)]
+#[derive(Debug, Default, Serialize, Deserialize, TS)]
 pub struct ChooseVersion {
     pub key: String,
 }
 
 /// Makes a new version of a stored token, in which one field, by default the main one, has this value.
-#[derive(Debug, Deserialize, TS)]
+#[derive(Debug, Serialize, Deserialize, TS)]
 pub struct SetSecret {
     pub key: String,
     pub field: Option<String>,
     #[ts(type = "string")]
+    #[serde(serialize_with = "wire::secret")]
     pub value: Secret,
 }
 

@@ -5,10 +5,10 @@ use keywright_model::{
     Fingerprints, KeyId, KeyKind, OperationId, Origin, PlacementId, PlacementSummary, RotationId, Standing, Status,
     form::Values, provider::Fact,
 };
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct KeyView {
     pub id: KeyId,
     pub name: String,
@@ -29,6 +29,8 @@ pub struct KeyView {
     pub algorithm: Option<String>,
     pub weak: bool,
     pub fingerprints: Option<Fingerprints>,
+    /// It is an SSH key, and is shown as one.
+    pub ssh: bool,
     pub created_at: DateTime<Utc>,
     pub expires_at: Option<DateTime<Utc>>,
     /// The key's provider tells of no expiry, so it works on past `expires_at`.
@@ -38,7 +40,7 @@ pub struct KeyView {
     pub placements: Vec<PlacementSummary>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct KeyDetail {
     #[serde(flatten)]
     pub key: KeyView,
@@ -54,6 +56,8 @@ pub struct KeyDetail {
     /// The names of the secret fields, main first.
     pub fields: Vec<String>,
     pub public_pem: Option<String>,
+    /// The SSH socket offers it now.
+    pub signs_for_ssh: bool,
     /// `null` where nothing is known, which is not the same as no limit.
     pub allowed_ips: Option<Vec<String>>,
     /// Whether roles and expiry are Keywright's own, and so can be edited here.
@@ -72,7 +76,7 @@ pub struct KeyDetail {
 }
 
 /// What a provider last said of a key.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct RemoteDetail {
     pub placement: PlacementId,
     pub facts: Vec<Fact>,

@@ -55,7 +55,7 @@ pub(crate) fn restore(cx: &Context, mut request: Restore) -> Result<RestoreRepor
 }
 
 pub(crate) fn restore_anew(call: &Call, request: RestoreAnew) -> Result<RestoreReport> {
-    let Call { app, caller, task } = *call;
+    let Call { app, caller, task, .. } = *call;
     let Opened { document, recovery, mut remarks } = open(app, task, &request.backup, None)?;
     let inherits_key = recovery.is_some();
     if inherits_key {

@@ -24,7 +24,7 @@ pub(crate) fn key(cx: &Context, request: ExportKey) -> Result<Delivered> {
     let facts = Facts::of(request.format);
     refuse_unused_options(&request, &facts)?;
     // A secret that is being shown once is not in the vault, and can still be copied as a variable.
-    let (key, held) = match cx.app.held.open(cx.vault(), &request.key.as_str().into())? {
+    let (key, held) = match cx.held().open(cx.vault(), &request.key.as_str().into())? {
         Some((draft, secrets)) => (draft.record(KeyKind::Token, Origin::Created, cx.now()), Some(secrets)),
         None => (cx.read(|db| db.find_key(&request.key))?, None),
     };

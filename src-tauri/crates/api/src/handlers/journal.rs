@@ -9,7 +9,6 @@ use keywright_model::Result;
 use crate::{
     app::Context,
     commands::{ListOperations, Recover, ResolveOperation, Resolved},
-    view,
 };
 
 pub(crate) fn list(cx: &Context, _: ListOperations) -> Result<Vec<OpenOperation>> {
@@ -24,5 +23,5 @@ pub(crate) fn recover(cx: &Context, _: Recover) -> Result<Vec<OpenOperation>> {
 pub(crate) fn resolve(cx: &Context, request: ResolveOperation) -> Result<Resolved> {
     let created = remedies::resolve(&cx.online(), &request.operation, request.remedy)?;
     let operation = cx.read(|db| remedies::get(db, &request.operation))?;
-    Ok(Resolved { operation, created: created.map(|token| view::new_key(token, cx.now())) })
+    Ok(Resolved { operation, created: created.map(|token| cx.announce(token)) })
 }

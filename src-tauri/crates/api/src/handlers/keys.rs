@@ -15,8 +15,8 @@ use keywright_store::{Db, KeyCounts, Search};
 use crate::{
     app::Context,
     commands::{
-        CountKeys, EditKey, Emptied, EmptyBin, ForgetKeys, Identified, Identify, KeyDetail, KeyPage, KeyView,
-        ListDependents, ListKeys, MergeKeys, RestoreKeys, ShowKey, TellKeysApart,
+        CountKeys, DescribeKey, EditKey, Emptied, EmptyBin, ForgetKeys, Identified, Identify, KeyDetail, KeyPage,
+        KeyView, ListDependents, ListKeys, MergeKeys, RestoreKeys, ShowKey, TellKeysApart,
     },
     view,
 };
@@ -39,6 +39,10 @@ pub(crate) fn show(cx: &Context, request: ShowKey) -> Result<KeyDetail> {
     view::detail(cx, cx.read(|db| db.find_key(&request.key))?)
 }
 
+pub(crate) fn describe(cx: &Context, request: DescribeKey) -> Result<KeyDetail> {
+    Ok(KeyDetail { note: String::new(), ..show(cx, ShowKey { key: request.key })? })
+}
+
 pub(crate) fn dependents(cx: &Context, request: ListDependents) -> Result<Vec<String>> {
     cx.read(|db| dependents::of(db, &db.find_key(&request.key)?))
 }
@@ -49,8 +53,8 @@ pub(crate) fn identify(cx: &Context, request: Identify) -> Result<Vec<Identified
 }
 
 pub(crate) fn edit(cx: &Context, request: EditKey) -> Result<KeyDetail> {
-    let EditKey { key, name, note, tags, uses, roles, expires, allowed_ips } = request;
-    let edit = KeyEdit { name, note, tags, uses, roles, expires, allowed_ips };
+    let EditKey { key, name, note, tags, uses, roles, expires, allowed_ips, ssh } = request;
+    let edit = KeyEdit { name, note, tags, uses, roles, expires, allowed_ips, ssh };
     view::detail(cx, labels::edit(&cx.online(), &key, edit)?)
 }
 

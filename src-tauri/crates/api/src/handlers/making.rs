@@ -27,7 +27,7 @@ pub(crate) fn create_token(cx: &Context, request: CreateToken) -> Result<NewKey>
         Some(account) => create::create_at(&cx.online(), &account, order)?,
         None => create::issue_here(&cx.online(), order)?,
     };
-    Ok(view::new_key(token, cx.now()))
+    Ok(cx.announce(token))
 }
 
 pub(crate) fn prepare_pair(cx: &Context, request: PreparePair) -> Result<()> {

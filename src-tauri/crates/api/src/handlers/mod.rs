@@ -3,6 +3,7 @@
 pub(crate) mod accounts;
 pub(crate) mod audit;
 pub(crate) mod backup;
+pub(crate) mod credentials;
 pub(crate) mod export;
 pub(crate) mod history;
 pub(crate) mod import;
@@ -15,6 +16,7 @@ pub(crate) mod roles;
 pub(crate) mod rotation;
 pub(crate) mod secrets;
 pub(crate) mod settings;
+pub(crate) mod ssh;
 
 pub(crate) mod uses;
 pub(crate) mod versions;

@@ -5,14 +5,17 @@ use keywright_model::{Error, KeyId, KeyKind, Origin, Result, Secrets};
 
 use crate::{
     app::Context,
-    commands::{AttachSecret, Delivered, GetSecret, KeyView, ReleaseSecret, RevealHidden, RevealReply},
+    commands::{
+        AttachSecret, Delivered, GetSecret, GetVariables, KeyView, ReleaseSecret, RevealHidden, RevealReply, Variable,
+        VariableValue,
+    },
     delivery::{self, Parcel},
     view,
 };
 
 pub(crate) fn get(cx: &Context, request: GetSecret) -> Result<Delivered> {
     let field = request.field.as_deref();
-    let (key, secret) = match cx.app.held.open(cx.vault(), &KeyId::from(request.key.as_str()))? {
+    let (key, secret) = match cx.held().open(cx.vault(), &KeyId::from(request.key.as_str()))? {
         Some((draft, secrets)) => {
             let key = draft.record(KeyKind::Token, Origin::Created, cx.now());
             let (fields, mut values): (Vec<_>, Vec<_>) =
@@ -38,6 +41,22 @@ pub(crate) fn get(cx: &Context, request: GetSecret) -> Result<Delivered> {
     delivery::deliver_from(cx, &key, &what, parcel, &request.to)
 }
 
+pub(crate) fn variables(cx: &Context, request: GetVariables) -> Result<Vec<VariableValue>> {
+    if let Some(visit) = cx.visit
+        && cx.read(|db| db.asks_first())?
+    {
+        cx.app.desk.note_run(&visit.asker());
+    }
+    let value_of = |Variable { name, key, field }| {
+        let at_variable = |error: Error| error.after(format!("{name}:"));
+        let key = cx.read(|db| view::of(db, db.find_key(&key)?)).map_err(at_variable)?;
+        let request = GetSecret { key: key.id.to_string(), field, ..GetSecret::default() };
+        let value = get(cx, request).and_then(Delivered::into_content).map_err(at_variable)?;
+        Ok(VariableValue { name, key, value })
+    };
+    request.variables.into_iter().map(value_of).collect()
+}
+
 pub(crate) fn hidden_fields(cx: &Context, request: RevealHidden) -> Result<Delivered> {
     let (key, remote) = cx.read(|db| {
         let placement = db.placement(&request.placement)?;
@@ -61,8 +80,8 @@ pub(crate) fn attach(cx: &Context, request: AttachSecret) -> Result<KeyView> {
 
 pub(crate) fn release(cx: &Context, request: ReleaseSecret) -> Result<()> {
     if request.keep {
-        attach::keep_held(cx.store(), &cx.app.held, &request.key)?;
+        attach::keep_held(cx.store(), cx.held(), &request.key)?;
     }
-    cx.app.held.release(&request.key);
+    cx.held().release(&request.key);
     Ok(())
 }

@@ -14,13 +14,14 @@ use self::bindings::Bindings;
 use crate::{
     Keywright,
     app::Call,
+    approval::handlers as approval,
     commands::*,
     delivery,
     handlers::{
-        accounts, audit, backup, export, history, import, inventory, journal, keys, making, placements, roles,
-        rotation, secrets, settings, uses, versions,
+        accounts, audit, backup, credentials, export, history, import, inventory, journal, keys, making, placements,
+        roles, rotation, secrets, settings, ssh, uses, versions,
     },
-    vault::{access, lock, passphrase, recovery, repair, status, ways_in},
+    vault::{access, asking, lock, passphrase, recovery, repair, status, ways_in},
 };
 
 pub use bindings::typescript;
@@ -28,6 +29,7 @@ pub use bindings::typescript;
 /// A request, run by [`Keywright::run`].
 pub trait Command: DeserializeOwned + TS + 'static {
     type Reply: Serialize + TS + 'static;
+    const NAME: &str;
 
     #[doc(hidden)]
     fn handle(self, call: &Call) -> Result<Self::Reply>;
@@ -41,6 +43,7 @@ macro_rules! commands {
     ) => {
         $(impl Command for $any_request {
             type Reply = $any_reply;
+            const NAME: &str = stringify!($any_name);
 
             fn handle(self, call: &Call) -> Result<$any_reply> {
                 $any_handler(call, self)
@@ -51,6 +54,7 @@ macro_rules! commands {
 
         $(impl Command for $request {
             type Reply = $reply;
+            const NAME: &str = stringify!($name);
 
             fn handle(self, call: &Call) -> Result<$reply> {
                 call.unlocked( |cx| $handler(cx, self))
@@ -86,7 +90,11 @@ commands! {
         create_vault: CreateVault => VaultStatus = access::create;
         unlock: Unlock => VaultStatus = access::unlock;
         start_session: StartSession => VaultStatus = access::start_session;
+        join_session: JoinSession => VaultStatus = access::join_session;
         lock: Lock => VaultStatus = lock::lock;
+        await_unlock: AwaitUnlock => () = approval::await_unlock;
+        get_prompt: GetPrompt => Option<Prompt> = approval::prompt;
+        answer_prompt: AnswerPrompt => () = approval::answer;
         check_passphrase: CheckPassphrase => () = passphrase::check;
         suggest_passphrase: SuggestPassphrase => SuggestedPassphrase = passphrase::suggest;
         suggest_secret: SuggestSecret => SuggestedSecret = versions::suggest;
@@ -103,6 +111,9 @@ commands! {
         rekey: Rekey => () = ways_in::rekey;
         export_kit: ExportKit => Delivered = recovery::export_kit;
         confirm_kit: ConfirmKit => () = recovery::confirm;
+        set_approval: SetApproval => ApprovalSet = asking::set;
+        list_grants: ListGrants => Vec<GrantView> = approval::grants;
+        end_grants: EndGrants => Count = approval::end_grants;
         doctor: Doctor => DoctorReport = settings::doctor;
         get_settings: GetSettings => Settings = settings::get;
         save_settings: SaveSettings => Settings = settings::save;
@@ -110,6 +121,7 @@ commands! {
         list_keys: ListKeys => KeyPage = keys::list;
         count_keys: CountKeys => KeyCounts = keys::count;
         show_key: ShowKey => KeyDetail = keys::show;
+        describe_key: DescribeKey => KeyDetail = keys::describe;
         list_dependents: ListDependents => Vec<String> = keys::dependents;
         identify: Identify => Vec<Identified> = keys::identify;
         add_token: AddToken => KeyView = making::add_token;
@@ -118,6 +130,7 @@ commands! {
         generate_pair: GeneratePair => KeyView = making::generate_pair;
         attach_secret: AttachSecret => KeyView = secrets::attach;
         get_secret: GetSecret => Delivered = secrets::get;
+        get_variables: GetVariables => Vec<VariableValue> = secrets::variables;
         release_secret: ReleaseSecret => () = secrets::release;
         copy_text: CopyText => () = delivery::copy_text;
         edit_key: EditKey => KeyDetail = keys::edit;
@@ -126,6 +139,14 @@ commands! {
         forget_keys: ForgetKeys => Vec<KeyView> = keys::forget;
         restore_keys: RestoreKeys => Vec<KeyView> = keys::restore;
         empty_bin: EmptyBin => Emptied = keys::empty_bin;
+
+        list_ssh_keys: ListSshKeys => Vec<SshKey> = ssh::list;
+        get_ssh_setup: GetSshSetup => SshSetup = ssh::setup;
+        get_aws_credentials: GetAwsCredentials => AwsCredentials = credentials::aws;
+        list_logins: ListLogins => Vec<Login> = credentials::list;
+        get_login: GetLogin => Option<LoginSecret> = credentials::get;
+        store_login: StoreLogin => () = credentials::store;
+        erase_login: EraseLogin => () = credentials::erase;
 
         list_versions: ListVersions => Vec<KeyView> = versions::list;
         choose_version: ChooseVersion => KeyView = versions::choose;

@@ -1,6 +1,6 @@
 //! Making the vault and opening it, and putting the session into the keyring.
 
-use std::path::Path;
+use std::{path::Path, time::Duration};
 
 use keywright_engine::transfer::backup::kit;
 use keywright_model::{Action, Error, ErrorCode, Result, Secret, locked, random};
@@ -18,8 +18,11 @@ use super::{
     status::status,
 };
 use crate::{
+    Attendant, Keywright,
     app::{Call, Context, Entry},
-    commands::{ConfirmPassphrase, CreateVault, GetStatus, StartSession, Unlock, VaultStatus},
+    approval::nobody_to_ask,
+    commands::{ConfirmPassphrase, CreateVault, GetStatus, JoinSession, StartSession, Unlock, VaultStatus},
+    deadline::Deadline,
 };
 
 pub(crate) fn create(call: &Call, request: CreateVault) -> Result<VaultStatus> {
@@ -55,7 +58,10 @@ pub(crate) fn create_in(
     openers.extend(request.passphrase.as_ref().map(passphrase::new_opener).transpose()?);
     openers.extend(request.key_file.as_deref().map(Opener::key_file).transpose()?);
     *locked(&app.keyring_problem) = None;
-    if !request.without_keyring {
+    if request.asks_first && request.passphrase.is_none() {
+        return Err(Error::at_field("passphrase", "A vault that asks first needs a passphrase."));
+    }
+    if !request.without_keyring && !request.asks_first {
         match item_or_new(&*app.options.keyring, &vault_id) {
             Ok(opener) => openers.push(opener),
             Err(error) if openers.is_empty() => return Err(error),
@@ -66,7 +72,7 @@ pub(crate) fn create_in(
         let message = "Without the keyring, the vault needs a passphrase or a key file.";
         return Err(Error::new(ErrorCode::PassphraseNeeded, message, "Give one."));
     };
-    let entry = Entry { by: first.kind, locks: is_bound(call, request.without_keyring).then_some(0) };
+    let entry = Entry { by: first.kind, locks: is_bound(call, request.without_keyring).then_some(0), ends: None };
     let slots = openers.iter().map(NewSlot::for_opener).collect::<Result<Vec<_>>>()?;
     let kinds: Vec<_> = slots.iter().map(|slot| slot.kind).collect();
     let recovery = match inherited {
@@ -76,7 +82,12 @@ pub(crate) fn create_in(
         }
         None => None,
     };
-    Ok((Vault::create(directory, vault_id, &slots, recovery.as_ref(), app.clock())?, entry))
+    let vault = Vault::create(directory, vault_id, &slots, recovery.as_ref(), app.clock())?;
+    if request.asks_first {
+        // The keyring is for when it no longer asks.
+        vault.write(|db| db.set_asks_first(true).and_then(|()| db.use_keyring()))?;
+    }
+    Ok((vault, entry))
 }
 
 /// A script that brings its own key file or passphrase is no part of the session.
@@ -101,19 +112,62 @@ pub(crate) fn unlock(call: &Call, request: Unlock) -> Result<VaultStatus> {
 pub(crate) fn start_session(call: &Call, request: StartSession) -> Result<VaultStatus> {
     let app = call.app;
     let header = Header::read(&app.options.directory)?;
+    let duration = request.seconds.map(|seconds| Duration::from_secs(seconds.into()));
     let request = Unlock { passphrase: Some(request.passphrase), ..Unlock::default() };
     let (vault, entry) = open(call, &header, &request)?;
-    put_into_keyring(call, &vault).map_err(|error| match error.code {
-        ErrorCode::KeyringUnavailable => error
-            .after("The passphrase is right, but only a keyring can keep the vault unlocked between commands.")
-            .with_hint("Give each command the passphrase, or a key file."),
-        _ => error,
-    })?;
+    let entry = Entry { ends: duration.map(|duration| Deadline::after(duration, app.clock()())), ..entry };
+    share_session(call, &vault, &entry)?;
     release_window(&vault)?;
     Signal::Unlocked.send(&app.options.directory);
     app.open(vault, entry);
     update_recovery(call, &header, request.passphrase.as_ref());
     status(call, GetStatus {})
+}
+
+pub(crate) fn join_session(call: &Call, _: JoinSession) -> Result<VaultStatus> {
+    match call.app.session() {
+        Some(_) => status(call, GetStatus {}),
+        None => unlock(call, Unlock::default()),
+    }
+}
+
+/// The agent holds a session by itself. The keyring gets it too, unless it is to end by the clock or programs must ask.
+fn share_session(call: &Call, vault: &Vault, entry: &Entry) -> Result<()> {
+    let app = call.app;
+    let is_agent = call.visit.is_some();
+    *locked(&app.keyring_problem) = None;
+    if vault.read(|db| db.asks_first())? {
+        return if is_agent && app.host().attendant() != Attendant::Nobody { Ok(()) } else { Err(nobody_to_ask()) };
+    }
+    match (entry.ends, is_agent) {
+        (Some(_), true) => leave_keyring(app, vault),
+        (Some(_), false) => Err(Error::new(
+            ErrorCode::AgentUnavailable,
+            "Only the agent can keep the vault unlocked for a set time.",
+            "Start it with `keywright agent`.",
+        )),
+        (None, true) => {
+            *locked(&app.keyring_problem) = put_into_keyring(call, vault).err();
+            Ok(())
+        }
+        (None, false) => put_into_keyring(call, vault),
+    }
+}
+
+/// Unlike Lock, this leaves the vault open wherever it is.
+pub(super) fn leave_keyring(app: &Keywright, vault: &Vault) -> Result<()> {
+    let header = vault.header()?;
+    if !header.has(SlotKind::Keyring) {
+        return Ok(());
+    }
+    vault.edit_header(|edit| {
+        edit.remove_keyring_slot();
+        Ok(())
+    })?;
+    if let Err(error) = app.options.keyring.remove(&header.vault_id) {
+        tracing::warn!(code = ?error.code, "the keyring kept its item, which no longer opens the vault");
+    }
+    Ok(())
 }
 
 /// A full disk must not keep the user from their secrets. The next unlock tries again.
@@ -175,7 +229,7 @@ fn open(call: &Call, header: &Header, request: &Unlock) -> Result<(Vault, Entry)
         let _ = release_window(&vault);
     }
     let locks = is_bound(call, request.without_keyring).then_some(header.locks);
-    Ok((vault, Entry { by, locks }))
+    Ok((vault, Entry { by, locks, ends: None }))
 }
 
 fn shut(call: &Call, locks: i64) -> Error {
@@ -197,8 +251,8 @@ fn release_window(vault: &Vault) -> Result<()> {
 }
 
 /// Unasked, only a vault that was made with the keyring goes back into it.
-fn renew_session(call: &Call, vault: &Vault) -> Result<()> {
-    if vault.uses_keyring()? { put_into_keyring(call, vault) } else { Ok(()) }
+pub(super) fn renew_session(call: &Call, vault: &Vault) -> Result<()> {
+    if vault.read(|db| db.uses_keyring())? { put_into_keyring(call, vault) } else { Ok(()) }
 }
 
 /// An item that is there is used as it is, never overwritten.

@@ -1,6 +1,7 @@
 //! Getting into the vault, and shutting it.
 
 pub(crate) mod access;
+pub(crate) mod asking;
 mod keyring;
 pub(crate) mod lock;
 pub(crate) mod passphrase;

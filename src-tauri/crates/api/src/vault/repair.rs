@@ -8,7 +8,7 @@ use super::access;
 use crate::{app::Call, commands::Repair};
 
 pub(crate) fn repair(call: &Call, request: Repair) -> Result<RepairReport> {
-    let Call { app, caller, task } = *call;
+    let Call { app, caller, task, .. } = *call;
     let run = |vault: &Vault| repair::repair(Store { vault, caller }, task);
     if app.session().is_none()
         && let Err(error) = access::unlock(call, request.unlock.clone())

@@ -29,6 +29,9 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
         kit_is_unconfirmed: false,
         kit_is_new: false,
         backups_beside: None,
+        asks_first: false,
+        open_until: None,
+        ssh_auth_sock: app.options.ssh_auth_sock.clone(),
         held: Vec::new(),
         theme: Theme::default(),
     };
@@ -82,6 +85,8 @@ fn describe(call: &Call, header: &Header, status: &mut VaultStatus) {
 /// Damage here is for the command that meets it to report.
 fn describe_open(session: &Session, status: &mut VaultStatus) {
     status.changes_not_backed_up = session.vault.read(|db| db.has_changes_to_back_up()).unwrap_or(true);
+    status.asks_first = session.vault.read(|db| db.asks_first()).unwrap_or(true);
+    status.open_until = session.entry.ends.map(|ends| ends.at);
     let recovery = session.vault.recovery().ok().flatten();
     let has_kit = recovery.as_ref().is_some_and(|recovery| recovery.is_confirmed);
     status.kit_is_unconfirmed = recovery.is_some() && !has_kit;

@@ -32,8 +32,8 @@ fn may_replace_passphrase(cx: &Context, header: &Header) -> Result<bool> {
     if !header.has(SlotKind::Passphrase) {
         return Ok(true);
     }
-    // Anyone may sit down at an open window.
-    if cx.caller.is_desktop() {
+    // Anyone may sit down at an open window, and any program may call the agent.
+    if cx.caller.is_desktop() || cx.visit.is_some() {
         return Ok(false);
     }
     Ok(match cx.session.entry.by {
@@ -119,7 +119,7 @@ pub(crate) fn rekey(cx: &Context, request: Rekey) -> Result<()> {
         let message = format!("Re-keying needs the {what} too, which would otherwise stop working.");
         Error::new(ErrorCode::PassphraseNeeded, message, "Give it.")
     };
-    let mut slots = Vec::new();
+    let mut openers = Vec::new();
     for kind in header.kinds() {
         let opener = match kind {
             SlotKind::Keyring => keyring::item(&*cx.app.options.keyring, &header.vault_id)?,
@@ -133,9 +133,15 @@ pub(crate) fn rekey(cx: &Context, request: Rekey) -> Result<()> {
             }
         };
         header.check(&opener)?;
-        slots.push(NewSlot::for_opener(&opener)?);
+        openers.push(opener);
     }
     let passphrase = request.passphrase.as_ref().filter(|_| header.has(SlotKind::Passphrase));
+    rekey_for(cx, header, &openers, passphrase)
+}
+
+/// Afterwards these open the vault, and a new recovery key if it had one.
+pub(super) fn rekey_for(cx: &Context, header: Header, openers: &[Opener], passphrase: Option<&Secret>) -> Result<()> {
+    let slots = openers.iter().map(NewSlot::for_opener).collect::<Result<_>>()?;
     // One that no longer opens is replaced like any other.
     let earlier = cx.vault().recovery().ok().flatten();
     let recovery = header.has(SlotKind::Recovery).then(|| kit::generate(earlier, passphrase)).transpose()?;

@@ -18,8 +18,8 @@ use crate::{
 };
 
 const ACTIONS: &[&str] = &[
-    "create", "import", "adopt", "copy", "reveal", "export", "upload", "change", "rotate", "revoke", "forget",
-    "restore", "destroy", "account", "vault",
+    "create", "import", "adopt", "copy", "reveal", "export", "sign", "request", "upload", "change", "rotate", "revoke",
+    "forget", "restore", "destroy", "account", "vault",
 ];
 
 #[derive(Args)]

@@ -115,7 +115,7 @@ impl Restore {
 
     /// `--yes` is enough only where nothing could open the vault. One that is merely locked takes `--set-aside`.
     fn needs_new_vault(&self, session: &Session) -> Result<bool> {
-        session.require_directory()?;
+        session.directory()?;
         let status = session.run_unopened(GetStatus {})?;
         if self.set_aside || status.state == VaultState::Missing {
             return Ok(true);

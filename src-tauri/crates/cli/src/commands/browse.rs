@@ -95,7 +95,9 @@ fn draw_keys(page: &mut Page, keys: &[KeyView]) {
     let row = |key: &KeyView| {
         let accounts: Vec<_> = key.placements.iter().map(|placement| placement.account_name.as_str()).collect();
         let expires = key.expires_at.map_or_else(|| "never".to_owned(), day);
-        [key.name.clone(), word(&key.status), key.redacted.clone(), expires, accounts.join(", "), key.roles.join(", ")]
+        let ssh_fingerprint = key.fingerprints.as_ref().filter(|_| key.ssh).and_then(|it| it.openssh.clone());
+        let value = ssh_fingerprint.unwrap_or_else(|| key.redacted.clone());
+        [key.name.clone(), word(&key.status), value, expires, accounts.join(", "), key.roles.join(", ")]
     };
     page.table(["name", "status", "value", "expires", "accounts", "roles"], keys.iter().map(row));
 }
@@ -127,6 +129,7 @@ pub fn draw_detail(page: &mut Page, detail: &KeyDetail) {
     let rotation = if detail.rotation.is_some() { "under way; see `keywright rotations`" } else { "" };
     let operation = detail.operation.as_ref().map(|id| format!("{id} is open; see `keywright operations`"));
     let life = [
+        ("SSH", if detail.signs_for_ssh { "offered by the agent" } else { "" }.to_owned()),
         ("Roles", key.roles.join(", ")),
         ("Allowed IPs", detail.allowed_ips.as_deref().unwrap_or_default().join(", ")),
         ("Tags", key.tags.join(", ")),

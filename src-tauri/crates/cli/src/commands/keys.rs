@@ -158,6 +158,9 @@ pub struct Edit {
     /// The addresses that may use a key of the local issuer; repeat for several, or give '' for any
     #[arg(long = "allowed-ip", value_name = "IP")]
     allowed_ips: Option<Vec<String>>,
+    /// Whether the SSH socket offers this pair
+    #[arg(long, value_parser = ["on", "off"])]
+    ssh: Option<String>,
 }
 
 impl Edit {
@@ -172,6 +175,7 @@ impl Edit {
             roles: self.roles.map(without_empty),
             expires: self.expires,
             allowed_ips: self.allowed_ips.map(without_empty),
+            ssh: self.ssh.map(|choice| choice == "on"),
         })?;
         session.show(&edited, browse::draw_detail)
     }

@@ -34,7 +34,7 @@ impl RecoveryKit {
             return session.say(&json!({}), "Keywright will not ask about this kit again.");
         }
         let has_passphrase = session.run(GetStatus {})?.slots.contains(&SlotKind::Passphrase);
-        let must_ask = has_passphrase && session.is_opened_by_keyring() && prompt::can_ask_hidden();
+        let must_ask = has_passphrase && session.shares_a_session() && prompt::can_ask_hidden();
         let passphrase = must_ask.then(|| prompt::hidden("Vault passphrase")).transpose()?;
         deliver(session, session.run(ExportKit { passphrase, to: self.out.destination() })?)?;
         if session.run(GetStatus {})?.kit_is_unconfirmed {

@@ -3,7 +3,7 @@
 use clap::Args;
 use keywright_api::{
     Result,
-    commands::{KeyView, MergeKeys, Origin, ShowKey, TellKeysApart},
+    commands::{DescribeKey, KeyView, MergeKeys, Origin, TellKeysApart},
 };
 use serde_json::json;
 
@@ -37,7 +37,7 @@ pub fn offer(session: &Session, adopted: KeyView) -> Result<KeyView> {
     if adopted.origin != Origin::Adopted || adopted.has_secret {
         return Ok(adopted);
     }
-    let lookalikes = session.run(ShowKey { key: adopted.id.to_string() })?.lookalikes;
+    let lookalikes = session.run(DescribeKey { key: adopted.id.to_string() })?.lookalikes;
     for stored in &lookalikes {
         let likeness = format!("{} may be the same key as {} ({}).", adopted.name, stored.name, stored.redacted);
         let (key, other) = (stored.id.to_string(), adopted.id.to_string());

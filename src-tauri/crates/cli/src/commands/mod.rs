@@ -1,10 +1,12 @@
 //! The commands. Each one's options and its handler live together, in the file for its subject.
 
 mod accounts;
+pub mod approval;
 mod audit;
 mod backup;
 mod bin;
 mod browse;
+pub mod credential;
 mod doctor;
 mod forms;
 mod journal;
@@ -18,6 +20,7 @@ mod remote;
 mod roles;
 mod rotate;
 mod secrets;
+mod ssh;
 mod sync;
 mod transfer;
 mod uses;
@@ -136,8 +139,20 @@ pub enum Command {
     Status,
     /// Lock the vault, for the window and the command line alike
     Lock,
-    /// Unlock the vault with its passphrase or recovery key, until the next lock
-    Unlock,
+    /// Unlock the vault with its passphrase or recovery key, until the next lock, and start the agent
+    Unlock(lock::Unlock),
+    /// Hold the vault for other programs and for SSH, in the foreground
+    Agent(lock::Agent),
+    /// List the pairs that SSH is offered, and the lines that set up ssh and git
+    Ssh(ssh::Ssh),
+    /// Be the credential helper of AWS's tools, git or Docker
+    #[command(subcommand)]
+    Credential(credential::Credential),
+    /// Switch "Ask before programs use my keys"
+    #[command(subcommand)]
+    Approval(approval::Approval),
+    /// List what programs have been allowed for a while, or end it
+    Grants(approval::Grants),
     /// Check the vault's integrity, and repair it on request
     Doctor(doctor::Doctor),
     /// Print or save the recovery kit, which opens the vault and its backups with no passphrase
@@ -167,6 +182,7 @@ impl Command {
                 session.back_up_changes();
                 return code;
             }
+            Self::Credential(command) => return command.run(session),
             Self::Init => vault::init(session),
             Self::List(command) => command.run(session),
             Self::Show(command) => command.run(session),
@@ -213,7 +229,11 @@ impl Command {
             Self::AutoBackup(command) => command.run(session),
             Self::Status => vault::status(session),
             Self::Lock => lock::lock(session),
-            Self::Unlock => lock::unlock(session),
+            Self::Unlock(command) => command.run(session),
+            Self::Agent(command) => command.run(session),
+            Self::Ssh(command) => command.run(session),
+            Self::Approval(command) => command.run(session),
+            Self::Grants(command) => command.run(session),
             Self::Doctor(command) => command.run(session),
             Self::RecoveryKit(command) => command.run(session),
             Self::Passphrase(command) => command.run(session),

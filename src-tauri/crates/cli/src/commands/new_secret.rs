@@ -2,12 +2,12 @@
 
 use keywright_api::{
     Error, Result,
-    commands::{GetSecret, KeyView, NewKey, Output, ReleaseSecret},
+    commands::{KeyView, NewKey, ReleaseSecret},
 };
 use serde::Serialize;
 use serde_json::Map;
 
-use crate::{session::Session, terminal::output};
+use crate::{opened::Opened, session::Session, terminal::output};
 
 #[derive(Serialize)]
 struct Created<'a> {
@@ -22,24 +22,11 @@ struct Created<'a> {
 /// Prints a new token's secret. One that the vault did not keep exists nowhere else.
 pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
     let NewKey { key, kept, warning, .. } = new;
-    let read = |field: Option<&String>| {
-        let delivered = session.get_new_secret(GetSecret {
-            key: key.id.to_string(),
-            field: field.cloned(),
-            to: Output::Reply,
-            previous: false,
-        });
-        let delivered = delivered.map_err(|error| {
-            if *kept { error.after(format!("Created {}, and the vault keeps its secret.", key.name)) } else { error }
-        })?;
-        let content = delivered.content.ok_or_else(|| Error::internal("a secret was not delivered"))?;
-        Ok::<_, Error>(String::from_utf8_lossy(content.bytes()).into_owned())
-    };
-    let secret = read(None)?;
-    let mut fields = Map::new();
-    for (index, name) in new.fields.iter().enumerate() {
-        fields.insert(name.clone(), if index == 0 { secret.clone() } else { read(Some(name))? }.into());
-    }
+    let values = session.opened()?.new_secret(new).map_err(|error| {
+        if *kept { error.after(format!("Created {}, and the vault keeps its secret.", key.name)) } else { error }
+    })?;
+    let secret = values.first().ok_or_else(|| Error::internal("a secret was not delivered"))?.text();
+    let fields: Map<_, _> = new.fields.iter().cloned().zip(values.iter().map(|value| value.text().into())).collect();
 
     let fate = if *kept { "The vault keeps its secret." } else { "The vault does NOT keep its secret: copy it now." };
     session.note(format!("Created {}. {fate}", key.name));
@@ -61,7 +48,7 @@ pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
         return output::print(&text);
     }
     let printed = output::print_surely(&text);
-    let released = session.release_new_secret(ReleaseSecret { key: key.id.clone(), keep: printed.is_err() });
+    let released = session.opened()?.release(ReleaseSecret { key: key.id.clone(), keep: printed.is_err() });
     printed.map_err(|error| match released {
         Ok(()) => error.with_hint("The vault kept the secret after all. `keywright get` prints it."),
         Err(_) => error.with_hint("The secret is lost. Revoke this key and create another."),
@@ -70,7 +57,7 @@ pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
 
 /// Prints the secrets that a rotation or a recovery got and could not store, before they end with this process.
 pub fn hand_over_unsaved(session: &Session) -> Result<()> {
-    let held = session.held_secrets();
+    let held = session.opened().map(Opened::held_secrets).unwrap_or_default();
     let printed: Vec<_> = held.iter().map(|new| hand_over(session, new)).collect();
     // Only now, so that one failure costs no other secret.
     printed.into_iter().collect::<Result<()>>()?;

@@ -4,8 +4,8 @@ use clap::Args;
 use keywright_api::{
     Error, ErrorCode, Result,
     commands::{
-        BatchAction, BatchResult, FollowKey, KeyKind, KeyView, ListDependents, Origin, PlacementSummary, RevokeKey,
-        RunBatch, SetEnabled, ShowKey, Status, UpdateRemote, UploadKey, WithdrawUpload,
+        BatchAction, BatchResult, DescribeKey, FollowKey, KeyKind, KeyView, ListDependents, Origin, PlacementSummary,
+        RevokeKey, RunBatch, SetEnabled, Status, UpdateRemote, UploadKey, WithdrawUpload,
     },
     form::Values,
 };
@@ -41,7 +41,7 @@ impl Target {
 
     /// Names the key, its accounts and where it is used.
     fn question(&self, session: &Session, verb: &str) -> Result<String> {
-        let detail = session.run(ShowKey { key: self.key.clone() })?;
+        let detail = session.run(DescribeKey { key: self.key.clone() })?;
         let accounts: Vec<_> = self.placements(&detail.key).iter().map(|at| at.account_name.as_str()).collect();
         let place = if accounts.is_empty() { String::new() } else { format!(" at {}", accounts.join(", ")) };
         let uses = match session.run(ListDependents { key: self.key.clone() })?.join(", ") {
@@ -100,7 +100,7 @@ impl Upload {
     }
 
     fn withdraw(self, session: &Session) -> Result<()> {
-        let mut key = session.run(ShowKey { key: self.key.clone() })?.key;
+        let mut key = session.run(DescribeKey { key: self.key.clone() })?.key;
         let mut queued = Vec::new();
         for account in self.accounts {
             let missing = format!("No upload of {} to {account} is queued.", key.name);

@@ -8,9 +8,9 @@ use clap::Args;
 use keywright_api::{
     Error, ErrorCode, Result, RotationId,
     commands::{
-        AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, KeyView, ListDependents, ListRotations,
-        Origin, PlanRotation, ReopenRotation, RotationMethod, RotationOption, RotationPlan, RotationStage,
-        RotationView, SecretField, ShowKey, StartRotation, TickUse, Verification,
+        AbandonRotation, CloseRotation, ContinueRotation, DescribeKey, FinishRotation, KeyView, ListDependents,
+        ListRotations, Origin, PlanRotation, ReopenRotation, RotationMethod, RotationOption, RotationPlan,
+        RotationStage, RotationView, SecretField, StartRotation, TickUse, Verification,
     },
     form::{Field, Values},
 };
@@ -70,10 +70,10 @@ pub struct Rotate {
 
 impl Rotate {
     pub fn run(mut self, session: &Session) -> Result<()> {
-        if self.reopen && session.run(ShowKey { key: self.key.clone() })?.rotation.is_none() {
+        if self.reopen && session.run(DescribeKey { key: self.key.clone() })?.rotation.is_none() {
             session.run(ReopenRotation { key: self.key.clone() })?;
         }
-        let id = session.run(ShowKey { key: self.key.clone() })?.rotation;
+        let id = session.run(DescribeKey { key: self.key.clone() })?.rotation;
         let under_way = session.run(ListRotations {})?.into_iter().find(|rotation| Some(&rotation.id) == id.as_ref());
         let checklist = match &under_way {
             Some(rotation) => rotation.checklist.iter().map(|check| check.place.clone()).collect(),

@@ -11,7 +11,7 @@ use std::{
 use clap::Args;
 use keywright_api::{
     Error, ErrorCode, Result,
-    commands::{GetSecret, Output, RevealHidden, ShowKey, Status},
+    commands::{DescribeKey, GetSecret, GetVariables, KeyView, Output, RevealHidden, Status, Variable},
 };
 
 use super::remote::Target;
@@ -21,22 +21,9 @@ use crate::{
     terminal::{output, word},
 };
 
-pub fn read(session: &Session, key: &str, field: Option<String>) -> Result<String> {
-    fetch(session, GetSecret { key: key.to_owned(), field, ..GetSecret::default() })
-}
-
-fn fetch(session: &Session, request: GetSecret) -> Result<String> {
-    let delivered = session.run(request)?;
-    let content = delivered.content.ok_or_else(|| Error::internal("a secret was not delivered"))?;
-    Ok(String::from_utf8_lossy(content.bytes()).into_owned())
-}
-
-fn remark_if_dead(session: &Session, key: &str) {
-    if !session.json
-        && let Ok(detail) = session.run(ShowKey { key: key.to_owned() })
-        && !matches!(detail.key.status, Status::Active | Status::Pending | Status::Queued | Status::Unknown)
-    {
-        session.warn(format!("{} is {}.", detail.key.name, word(&detail.key.status)));
+fn remark_if_dead(session: &Session, key: &KeyView) {
+    if !matches!(key.status, Status::Active | Status::Pending | Status::Queued | Status::Unknown) {
+        session.warn(format!("{} is {}.", key.name, word(&key.status)));
     }
 }
 
@@ -64,9 +51,13 @@ pub struct Get {
 impl Get {
     pub fn run(self, session: &Session) -> Result<()> {
         let Self { key, field, previous } = self;
-        let secret = fetch(session, GetSecret { key: key.clone(), field, to: Output::Reply, previous })?;
-        if !previous {
-            remark_if_dead(session, &key);
+        let secret =
+            session.run(GetSecret { key: key.clone(), field, to: Output::Reply, previous })?.into_content()?.text();
+        if !previous
+            && !session.json
+            && let Ok(detail) = session.run(DescribeKey { key })
+        {
+            remark_if_dead(session, &detail.key);
         }
         if secret.contains("PRIVATE KEY-----") {
             confirm_private_key_on_screen(session)?;
@@ -83,7 +74,7 @@ pub struct Reveal {
 
 impl Reveal {
     pub fn run(self, session: &Session) -> Result<()> {
-        let key = session.run(ShowKey { key: self.target.key.clone() })?.key;
+        let key = session.run(DescribeKey { key: self.target.key.clone() })?.key;
         let placement = match self.target.placements(&key)[..] {
             [only] => only.id.clone(),
             [] => {
@@ -120,13 +111,18 @@ impl Run {
                 child.env_remove(name);
             }
         }
-        for (variable, reference) in &self.variables {
-            let (key, field) = reference.split_once('#').map_or((reference.as_str(), None), |(k, f)| (k, Some(f)));
-            let secret =
-                read(&session, key, field.map(str::to_owned)).map_err(|error| error.after(format!("{variable}:")))?;
-            remark_if_dead(&session, key);
-            child.env(variable, secret);
+        let variable = |(name, reference): (String, String)| match reference.split_once('#') {
+            Some((key, field)) => Variable { name, key: key.to_owned(), field: Some(field.to_owned()) },
+            None => Variable { name, key: reference, field: None },
+        };
+        let variables: Vec<_> = self.variables.into_iter().map(variable).collect();
+        if !variables.is_empty() {
+            for given in session.run(GetVariables { program: program.to_string_lossy().into_owned(), variables })? {
+                remark_if_dead(&session, &given.key);
+                child.env(given.name, given.value.text());
+            }
         }
+        session.announce_run();
         // Closes the vault and wipes its key.
         drop(session);
         start(child).map_err(|cause| Error::io("run", Path::new(program), &cause))

@@ -19,7 +19,7 @@ use crate::{
 };
 
 pub fn init(session: &Session) -> Result<()> {
-    session.require_directory()?;
+    session.directory()?;
     let status = match session.run_unopened(GetStatus {})?.state {
         VaultState::Missing => session.making_vault(|request| session.run_unopened(request))?,
         // Core refuses, and nobody should have to choose a passphrase to hear it.
@@ -40,7 +40,7 @@ pub fn status(session: &Session) -> Result<()> {
         Err(error) if error.code == ErrorCode::VaultLocked => {}
         Err(_) => session.open()?,
     }
-    let status = session.run_unopened(GetStatus {})?;
+    let status = session.status()?;
     warn_if_at_risk(session, &status);
     if status.kit_is_unconfirmed && !status.at_risk {
         session.warn("The recovery kit has not been saved. Run `keywright recovery-kit`.");
@@ -53,6 +53,9 @@ pub fn status(session: &Session) -> Result<()> {
             ("Vault", status.path.clone()),
             ("State", word(&status.state)),
             ("Opens with", slots(status)),
+            ("Open until", status.open_until.map(moment).unwrap_or_default()),
+            ("Programs", if status.asks_first { "must ask before they use a key" } else { "" }.to_owned()),
+            ("SSH_AUTH_SOCK", status.ssh_auth_sock.clone().unwrap_or_default()),
             ("Last backup", status.last_backup_at.map_or_else(|| "never".to_owned(), moment)),
         ]);
     })
@@ -82,7 +85,7 @@ pub struct Passphrase {
 impl Passphrase {
     pub fn run(self, session: &Session) -> Result<()> {
         let is_set = session.run(GetStatus {})?.slots.contains(&SlotKind::Passphrase);
-        let must_ask = is_set && session.is_opened_by_keyring() && prompt::can_ask_hidden();
+        let must_ask = is_set && session.shares_a_session() && prompt::can_ask_hidden();
         let current = must_ask.then(|| prompt::hidden("Present passphrase, or the recovery key")).transpose()?;
         let new = match self.new.read()? {
             Some(from_file) => from_file,

@@ -3,7 +3,9 @@
 use clap::Args;
 use keywright_api::{
     Result, Secret,
-    commands::{ChooseVersion, KeyView, ListUses, ListVersions, SetSecret, ShowKey, Standing, SuggestSecret, UseState},
+    commands::{
+        ChooseVersion, DescribeKey, KeyView, ListUses, ListVersions, SetSecret, Standing, SuggestSecret, UseState,
+    },
 };
 
 use crate::{
@@ -54,7 +56,7 @@ pub struct Set {
 
 impl Set {
     pub fn run(self, session: &Session) -> Result<()> {
-        let before = session.run(ShowKey { key: self.key.clone() })?.key;
+        let before = session.run(DescribeKey { key: self.key.clone() })?.key;
         let value = self.value.or_read(session)?;
         let key = session.run(SetSecret { key: self.key, field: self.field, value })?;
         if key.id == before.id {

@@ -4,13 +4,13 @@ use std::{
     collections::HashMap,
     io::{self, IsTerminal},
     process,
-    sync::{Arc, Mutex, MutexGuard, Once, PoisonError},
+    sync::{Arc, Mutex, Once},
     time::Duration,
 };
 
 use chrono::Local;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
-use keywright_api::{AccountId, Progress, Task};
+use keywright_api::{AccountId, Progress, Task, locked};
 
 use super::output::harmless;
 
@@ -26,6 +26,16 @@ pub fn watch<T>(work: impl FnOnce(&Task) -> T) -> T {
         let _ = ctrlc::try_set_handler(interrupt);
     });
 
+    show(|task| {
+        *locked(&RUNNING) = Some(task.clone());
+        let outcome = work(task);
+        *locked(&RUNNING) = None;
+        outcome
+    })
+}
+
+/// Leaves Ctrl-C to end the program.
+pub fn show<T>(work: impl FnOnce(&Task) -> T) -> T {
     let bars = Arc::new(Mutex::new(io::stderr().is_terminal().then(Bars::default)));
     let shown = Arc::clone(&bars);
     let task = Task::new(move |progress| {
@@ -33,9 +43,7 @@ pub fn watch<T>(work: impl FnOnce(&Task) -> T) -> T {
             bars.show(&progress);
         }
     });
-    *locked(&RUNNING) = Some(task.clone());
     let outcome = work(&task);
-    *locked(&RUNNING) = None;
     *locked(&bars) = None;
     outcome
 }
@@ -78,8 +86,4 @@ impl Bars {
         let until = progress.waiting_until.map(|time| time.with_timezone(&Local).format(" (until %H:%M:%S)"));
         bar.set_message(harmless(&progress.message) + &until.map(|until| until.to_string()).unwrap_or_default());
     }
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

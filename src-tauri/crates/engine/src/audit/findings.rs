@@ -69,7 +69,7 @@ pub enum Fix {
     ExportVerifier,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Finding {
     /// Stable, for snoozing.
     pub id: String,
@@ -85,7 +85,7 @@ pub struct Finding {
     pub snoozed_until: Option<DateTime<Utc>>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct FindingGroup {
     pub kind: FindingKind,
     pub title: String,
@@ -93,7 +93,7 @@ pub struct FindingGroup {
     pub total: u32,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct AuditReport {
     /// The kinds that have findings.
     pub groups: Vec<FindingGroup>,

@@ -8,7 +8,7 @@ use keywright_model::{
 
 use crate::{
     issuer,
-    keys::versions,
+    keys::{ssh, versions},
     online::{Link, Online},
 };
 
@@ -21,6 +21,7 @@ pub struct KeyEdit {
     pub roles: Option<Vec<String>>,
     pub expires: Option<String>,
     pub allowed_ips: Option<Vec<String>>,
+    pub ssh: Option<bool>,
 }
 
 pub fn edit(online: &Online, key: &str, edit: KeyEdit) -> Result<Key> {
@@ -72,6 +73,10 @@ pub fn edit(online: &Online, key: &str, edit: KeyEdit) -> Result<Key> {
                 ));
             }
             changed.extend(differs.then_some(label));
+        }
+        if let Some(is_on) = edit.ssh.filter(|is_on| key.ssh != Some(*is_on)) {
+            ssh::choose(db, &mut key, is_on)?;
+            changed.push(if is_on { "SSH on" } else { "SSH off" }.to_owned());
         }
         if let Some(note) = edit.note.filter(|note| db.note(&key).as_ref() != Ok(note)) {
             db.save_note(&key, &Labels::checked_note(note)?)?;

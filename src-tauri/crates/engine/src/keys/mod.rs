@@ -8,6 +8,7 @@ pub mod lookalikes;
 pub mod pairs;
 pub mod placed;
 pub mod rivals;
+pub mod ssh;
 pub(crate) mod standings;
 pub(crate) mod twins;
 pub mod versions;

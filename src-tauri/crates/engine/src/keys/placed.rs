@@ -108,6 +108,9 @@ pub(crate) fn update_key(db: &Db, id: &KeyId, provider_had_expiry: bool) -> Resu
         twins::share_state(db, &key)?;
     }
     let remotes = || placements.iter().filter_map(|placement| placement.remote.as_ref());
+    if remotes().any(|remote| remote.is_for_ssh) {
+        key.suggest_ssh();
+    }
     key.use_is_told = remotes().count() > 0 && remotes().all(|remote| remote.last_use != LastUse::Untold);
     key.last_used_at = remotes().filter_map(|remote| remote.last_use.date()).max();
     if let (KeyKind::Token, Some(remote)) = (key.kind, &best.remote) {

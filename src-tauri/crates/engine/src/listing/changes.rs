@@ -4,7 +4,7 @@ use keywright_model::{KeyId, PlacementId};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct SyncChange {
     pub kind: SyncChangeKind,
     pub name: String,

@@ -68,6 +68,14 @@ impl Held {
         Ok(Secrets::from_fields(waiting.token.fields.into_iter().zip(values)).map(|secrets| (waiting.draft, secrets)))
     }
 
+    /// Returns whether `other` had any.
+    pub fn take_over(&self, other: &Self) -> bool {
+        let taken = std::mem::take(&mut *locked(&other.0));
+        let had_any = !taken.is_empty();
+        locked(&self.0).extend(taken);
+        had_any
+    }
+
     pub fn release(&self, id: &KeyId) {
         locked(&self.0).retain(|waiting| waiting.draft.id != *id);
     }

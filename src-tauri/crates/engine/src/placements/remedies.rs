@@ -18,7 +18,7 @@ use crate::{
     online::{Link, NewToken, Online},
 };
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct OpenOperation {
     pub id: OperationId,
     pub account: AccountId,

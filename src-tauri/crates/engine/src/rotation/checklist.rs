@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use keywright_files as files;
-use keywright_model::{Error, ErrorCode, Key, Result, Rotation, RotationId, UseCheck};
+use keywright_model::{Error, ErrorCode, Key, Login, Result, Rotation, RotationId, UseCheck};
 use keywright_store::{Store, vault::Db};
 
 use super::record;
@@ -51,8 +51,9 @@ pub(super) fn entry<'a>(rotation: &'a mut Rotation, place: &str) -> Result<&'a m
     rotation.checklist.iter_mut().find(|check| check.place == place).ok_or_else(missing)
 }
 
-pub(super) fn unticked(place: String) -> UseCheck {
-    UseCheck { is_file: files::path_in(&place).is_some(), place, done: false, is_chore: false }
+/// A credential helper gives the new key from the moment that it has the name.
+pub(super) fn new_entry(place: String) -> UseCheck {
+    UseCheck { is_file: files::path_in(&place).is_some(), done: Login::at(&place).is_some(), place, is_chore: false }
 }
 
 /// Adds the places that were recorded on either key since the start, and unticks a file that has the old key again.
@@ -65,7 +66,8 @@ pub(super) fn bring_up_to_date(db: &Db, rotation: &mut Rotation) -> Result<()> {
         for place in places.filter(|place| listed.insert(place.clone())) {
             // As when the new key has just been exported there.
             let done = new.as_ref().is_some_and(|new| holding::holds(db, &place, new, Some(&old)));
-            rotation.checklist.push(UseCheck { done, ..unticked(place) });
+            let entry = new_entry(place);
+            rotation.checklist.push(UseCheck { done: done || entry.done, ..entry });
         }
     }
     for check in rotation.checklist.iter_mut().filter(|check| check.done && check.is_file) {
@@ -78,7 +80,7 @@ pub(super) fn bring_up_to_date(db: &Db, rotation: &mut Rotation) -> Result<()> {
 pub(super) fn add_late_carriers(db: &Db, rotation: &mut Rotation) -> Result<()> {
     for place in carriers::uses(db, &db.key(&rotation.old)?)? {
         if rotation.checklist.iter().all(|check| check.place != place) {
-            rotation.checklist.push(unticked(place));
+            rotation.checklist.push(new_entry(place));
         }
     }
     Ok(())

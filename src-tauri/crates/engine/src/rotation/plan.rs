@@ -8,7 +8,7 @@ use keywright_model::{
     form::{Field, FieldKind, Form, Meaning, field_meaning},
     provider::Description,
 };
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::paste;
@@ -17,7 +17,7 @@ use crate::keys::lifetime::Renewal;
 /// The field that sets a reminder on the new key.
 pub(super) const REMINDER: &str = "expires";
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct RotationOption {
     pub method: RotationMethod,
     pub label: String,

@@ -92,8 +92,8 @@ pub fn start(
         let mut chores: Vec<_> = situation.places.iter().flat_map(|place| place.chores.clone()).collect();
         chores.sort();
         chores.dedup();
-        let chores = chores.into_iter().map(|chore| UseCheck { is_chore: true, ..checklist::unticked(chore) });
-        let checklist = situation.uses.iter().cloned().map(checklist::unticked).chain(chores).collect();
+        let chores = chores.into_iter().map(|chore| UseCheck { is_chore: true, ..checklist::new_entry(chore) });
+        let checklist = situation.uses.iter().cloned().map(checklist::new_entry).chain(chores).collect();
         let rotation = Rotation {
             id: RotationId::generate()?,
             name: old.name.clone(),

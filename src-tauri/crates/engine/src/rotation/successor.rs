@@ -68,6 +68,7 @@ pub(super) fn store(db: &Db, old: &Key, rotation: &Rotation, material: Material)
         Material::Pasted(pasted) => pasted.save(db, draft)?,
         Material::Pair(private) => db.add_pair(draft, Origin::Generated, &private.public_key(), Some(&private))?,
     };
+    db.save_key(&Key { ssh: old.ssh, ..db.key(&key.id)? })?;
     for queued in db.placements_of(&old.id)?.into_iter().filter(|placement| placement.remote.is_none()) {
         placed::save(
             db,

@@ -6,7 +6,7 @@ use keywright_model::{
     provider::{Fact, Reported},
 };
 use keywright_store::vault::Db;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
@@ -15,7 +15,7 @@ use crate::{
     online::{Link, Online},
 };
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct UnknownKey {
     pub placement: PlacementId,
     pub account: AccountId,

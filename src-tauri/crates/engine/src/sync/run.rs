@@ -1,7 +1,7 @@
 //! Runs a sync: recovery, queued uploads, and one complete listing.
 
 use keywright_model::{AccountId, Error, Result};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::{
@@ -12,12 +12,12 @@ use crate::{
     placements::{activation, upload},
 };
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct SyncReport {
     pub accounts: Vec<AccountSync>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct AccountSync {
     pub account: AccountId,
     pub account_name: String,

@@ -6,4 +6,4 @@ pub mod import;
 
 /// The providers whose own tools keep profiles in a file.
 const ORACLE: &str = "oci";
-const AWS: &str = "aws";
+pub(crate) const AWS: &str = "aws";

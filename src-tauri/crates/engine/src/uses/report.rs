@@ -2,14 +2,14 @@
 
 use chrono::{DateTime, Utc};
 use keywright_files as files;
-use keywright_model::{Key, Result, Use};
+use keywright_model::{Key, Login, Result, Use};
 use keywright_store::Db;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{holding, record};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum UseState {
     Current,
@@ -18,7 +18,7 @@ pub enum UseState {
     Unchecked,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct UseReport {
     pub id: String,
     pub place: String,
@@ -42,6 +42,9 @@ pub fn of(db: &Db, key: &Key) -> Result<Vec<UseReport>> {
 pub(crate) fn examine(db: &Db, current: &Key, record: Use) -> Result<UseReport> {
     let path = files::path_in(&record.place);
     let recorded = as_recorded(db, current, &record, path.is_some())?;
+    if Login::at(&record.place).is_some() {
+        return Ok(UseReport { state: UseState::Current, version: Some(current.lineage.version), ..recorded });
+    }
     let Some(path) = path else { return Ok(recorded) };
 
     let other = holding::other_version_in(db, &record.place, current)?;

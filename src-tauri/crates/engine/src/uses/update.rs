@@ -6,7 +6,7 @@ use keywright_model::{
     destination::{Destination, Preview},
 };
 use keywright_store::{Db, Store};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{
@@ -14,7 +14,7 @@ use super::{
     holding, record,
 };
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Rewrite {
     pub path: String,
     /// One line for each change, with values redacted. None when the file holds the new key already.

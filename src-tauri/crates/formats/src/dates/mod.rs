@@ -2,13 +2,15 @@
 //! it, and in UTC when a provider did.
 
 mod spelling;
+mod zone;
 
 use chrono::{
-    DateTime, Datelike, Days, FixedOffset, Local, MappedLocalTime, NaiveDate, NaiveDateTime, NaiveTime, SubsecRound,
+    DateTime, Datelike, Days, FixedOffset, MappedLocalTime, NaiveDate, NaiveDateTime, NaiveTime, SubsecRound,
     TimeDelta, TimeZone, Timelike, Utc,
 };
 
-use self::spelling::Span;
+pub use self::zone::with_zone;
+use self::{spelling::Span, zone::UserZone};
 use crate::{Error, ErrorKind};
 
 const LONGEST: usize = 100;
@@ -73,7 +75,7 @@ impl Written {
 
     /// The moment that the user means by it.
     pub fn local(self, edge: Edge) -> DateTime<Utc> {
-        self.in_zone(&Local, edge)
+        self.in_zone(&UserZone, edge)
     }
 
     /// The moment that it is in `zone`, unless it names its own.
@@ -116,13 +118,13 @@ fn end_of_span(span: Span, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
     let end = match span {
         Span::Hours(hours) => now.checked_add_signed(TimeDelta::hours(hours.into()))?,
         Span::Days(days) => {
-            let clock_now = now.with_timezone(&Local).naive_local();
+            let clock_now = now.with_timezone(&UserZone).naive_local();
             let clock_then = clock_now.checked_add_days(Days::new(days.into()))?;
             if clock_then.year() > LAST_MOMENT.year() {
                 return None;
             }
             let inwards = if clock_then.hour() < 12 { Edge::Start } else { Edge::End };
-            when_clocks_show(clock_then, &Local, inwards)
+            when_clocks_show(clock_then, &UserZone, inwards)
         }
     };
     (end <= LAST_MOMENT).then_some(end)
@@ -130,12 +132,12 @@ fn end_of_span(span: Span, now: DateTime<Utc>) -> Option<DateTime<Utc>> {
 
 /// The day on which a moment falls in the user's zone.
 pub fn local_day(moment: DateTime<Utc>) -> NaiveDate {
-    moment.with_timezone(&Local).date_naive()
+    moment.with_timezone(&UserZone).date_naive()
 }
 
 /// A moment as the user's clock shows it, as in `2027-01-31 23:59:59 -08:00`.
 pub fn local_moment(moment: DateTime<Utc>) -> String {
-    moment.with_timezone(&Local).format("%Y-%m-%d %H:%M:%S %:z").to_string()
+    moment.with_timezone(&UserZone).format("%Y-%m-%d %H:%M:%S %:z").to_string()
 }
 
 /// A change of the clocks repeats an hour or skips one, in some zones at midnight. The moment stays within its day.

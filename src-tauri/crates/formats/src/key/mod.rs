@@ -15,9 +15,11 @@ mod private;
 mod public;
 mod read;
 pub(crate) mod replace;
+mod ssh_signer;
 
 pub use jwk::to_jwks;
 pub use private::{KeySpec, PrivateKey};
 pub use public::{Algorithm, Fingerprints, PublicKey};
 pub use read::{KeyBundle, KeyFile, read_key, read_keys, read_private_key};
 pub(crate) use read::{is_binary, is_key_line, is_key_text};
+pub use ssh_signer::{RsaHash, SshSignature, SshSigner};

@@ -16,7 +16,7 @@ use crate::{Error, Secret};
 pub const MAGIC: &[u8] = b"openssh-key-v1\0";
 /// No cipher, no key derivation and no options for it, and one key.
 const UNENCRYPTED_HEADER: &[u8] = b"openssh-key-v1\0\0\0\0\x04none\0\0\0\x04none\0\0\0\0\0\0\0\x01";
-const FORMAT: &str = "OpenSSH";
+pub const FORMAT: &str = "OpenSSH";
 /// `ssh-keygen` uses 16 or 24, and hardening guides suggest 100.
 const MAX_BCRYPT_ROUNDS: u32 = 1024;
 
@@ -142,7 +142,7 @@ pub fn read_rfc4716(body: &str) -> Result<KeyFile, Error> {
     Ok(KeyFile { format: "RFC 4716", ..read_public(&base64.concat(), comment.trim().trim_matches('"'))? })
 }
 
-fn cannot_write(key: &PublicKey) -> Error {
+pub fn cannot_write(key: &PublicKey) -> Error {
     faults::cannot_write(key.describe(), "an OpenSSH key")
 }
 
@@ -172,7 +172,7 @@ pub fn write_public(key: &PublicKey, comment: &str) -> Result<String, Error> {
     line.ok_or_else(|| cannot_write(key))
 }
 
-fn keypair(key: &PrivateKey) -> Option<KeypairData> {
+pub fn keypair(key: &PrivateKey) -> Option<KeypairData> {
     fn fixed<const N: usize>(scalar: &[u8]) -> Option<ssh_key::private::EcdsaPrivateKey<N>> {
         <[u8; N]>::try_from(scalar).ok().map(Into::into)
     }

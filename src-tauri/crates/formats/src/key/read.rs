@@ -32,6 +32,9 @@ pub struct KeyBundle {
 }
 
 impl KeyFile {
+    pub fn is_openssh(&self) -> bool {
+        self.format == openssh::FORMAT
+    }
     pub(super) fn private(key: PrivateKey, format: &'static str) -> Self {
         Self { private: Some(key.clone()), ..Self::public(key.public, format) }
     }

@@ -4,7 +4,7 @@
 mod check;
 mod values;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 pub use check::{check, ip_entry};
@@ -12,7 +12,7 @@ pub use values::{Value, Values};
 
 pub type Form = Vec<Field>;
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Field {
     pub id: String,
     pub label: String,
@@ -29,7 +29,7 @@ pub struct Field {
     pub empty_warning: Option<String>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum FieldKind {
     /// One line.
@@ -56,7 +56,7 @@ pub enum FieldKind {
     KeyPair,
 }
 
-#[derive(Clone, Debug, Default, Serialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 pub struct Choices {
     pub options: Vec<Choice>,
     /// More options come from the account, through `list_choices`.
@@ -64,7 +64,7 @@ pub struct Choices {
     pub free_text: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, TS)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 pub struct Choice {
     pub value: String,
     pub label: String,
@@ -72,7 +72,7 @@ pub struct Choice {
 }
 
 /// What a field is in Keywright's own terms, so that `--role`, `--expires` and the audit need no provider's name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Meaning {
     Roles,

@@ -6,6 +6,7 @@
 
 mod change;
 mod description;
+mod loan;
 mod remote;
 
 use std::sync::Arc;
@@ -14,12 +15,13 @@ use chrono::{DateTime, Utc};
 use keywright_formats::PrivateKey;
 
 use crate::{
-    AccountId, Error, ErrorCode, FieldError, Result, Secrets, Task,
+    AccountId, Error, ErrorCode, FieldError, Result, Secret, Secrets, Task,
     form::{Choice, Form, Values},
 };
 
 pub use change::{Change, Outcome, RawReply, Request, Verdict};
 pub use description::{Capabilities, CredentialShape, Description, Guide, Reissue};
+pub use loan::{Loan, LoanTerms};
 pub use remote::{Fact, LastUse, RemoteKey, RemoteState, Reported};
 
 /// Every provider that this program has.
@@ -48,6 +50,9 @@ pub trait Provider: Send + Sync {
     /// Checks the account's own rules, with errors at their fields. Touches no network.
     fn connect(&self, account: AccountConfig) -> Result<Box<dyn Connection>>;
 
+    /// Trades the account's credential for a short-lived one. It makes no key, so it needs no journal.
+    fn lend(&self, account: AccountConfig, terms: &LoanTerms, mfa_code: Option<&Secret>, task: &Task) -> Result<Loan>;
+
     /// Turns text from the vendor's console into account fields, for a provider with a [`Guide`].
     fn read_pasted(&self, _text: &str) -> Result<Values> {
         Err(Error::new(ErrorCode::Unsupported, "This provider has nothing to paste.", "Fill in the form."))
@@ -69,7 +74,7 @@ pub enum Credential {
     KeyPair(Box<PrivateKey>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize, ts_rs::TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize, ts_rs::TS)]
 #[serde(rename_all = "snake_case")]
 pub enum FormKind {
     /// A create or an upload.

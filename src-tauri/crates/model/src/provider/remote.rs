@@ -19,6 +19,8 @@ pub struct RemoteKey {
     pub public_id: Option<String>,
     /// For an uploaded key: PEM or an OpenSSH line.
     pub public_key: Option<String>,
+    /// The provider takes the uploaded key for SSH.
+    pub is_for_ssh: bool,
     /// The provider's own redaction of the secret.
     pub redacted: Option<String>,
     /// As people know them: names, not ids.

@@ -2,6 +2,7 @@
 
 mod form;
 mod sign;
+mod sts;
 mod wire;
 
 use chrono::{DateTime, Utc};
@@ -22,7 +23,7 @@ use crate::{
 use sign::Signer;
 
 pub fn provider() -> Registered {
-    Registered::new(form::description(), connect)
+    Registered { lend: sts::lend, ..Registered::new(form::description(), connect) }
 }
 
 struct Aws {
@@ -120,7 +121,7 @@ impl Connection for Aws {
     }
 
     fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
-        let signer = Signer::new(credential, Some(&key.id), self.client.dialect.region)?;
+        let signer = Signer::new(credential, Some(&key.id), &self.client.dialect.region)?;
         self.client.signed_by(signer).signs_in(&self.for_user("ListAccessKeys", &[]), task)
     }
 

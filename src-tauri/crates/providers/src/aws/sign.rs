@@ -21,18 +21,20 @@ use crate::{
 
 pub struct Signer {
     pub access_key_id: String,
-    secret: Secret,
-    session_token: Option<Secret>,
-    pub region: &'static str,
+    pub secret: Secret,
+    pub session_token: Option<Secret>,
+    pub region: String,
+    pub service: &'static str,
 }
 
 impl Signer {
-    pub fn new(credential: &Credential, listed_id: Option<&str>, region: &'static str) -> Result<Self> {
+    pub fn new(credential: &Credential, listed_id: Option<&str>, region: &str) -> Result<Self> {
         Ok(Self {
             access_key_id: public_half(credential, "access_key_id", listed_id)?,
             secret: main_secret(credential, "secret_access_key")?,
             session_token: optional_part(credential, "session_token")?,
-            region,
+            region: region.to_owned(),
+            service: "iam",
         })
     }
 
@@ -49,8 +51,8 @@ impl Dialect for Signer {
         let identity = Credentials::new(&self.access_key_id, self.secret.expose(), session_token, None, "vault").into();
         let parameters = SigningParams::builder()
             .identity(&identity)
-            .region(self.region)
-            .name("iam")
+            .region(&self.region)
+            .name(self.service)
             .time(SystemTime::now())
             .settings(SigningSettings::default())
             .build()

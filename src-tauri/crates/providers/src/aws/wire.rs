@@ -1,8 +1,8 @@
-//! IAM's XML replies.
+//! IAM's and STS's XML replies.
 
 use keywright_model::{
     ErrorCode, Result, Secrets,
-    provider::{Fact, LastUse, RawReply, RemoteKey, RemoteState, Reported},
+    provider::{Fact, LastUse, Loan, RawReply, RemoteKey, RemoteState, Reported},
 };
 use roxmltree::{Document, Node};
 use serde_json::Value;
@@ -66,6 +66,17 @@ pub fn acknowledged(reply: &RawReply) -> Result<Option<Reported>> {
         return Ok(None);
     }
     Err(json::unreadable("it does not confirm the change"))
+}
+
+pub fn loan(reply: &RawReply) -> Result<Loan> {
+    let document = parse(reply)?;
+    let mut fields = fields(element(&document, "Credentials")?)?;
+    let secrets = Secrets::new("secret_access_key", fields.required("SecretAccessKey")?)
+        .with("access_key_id", fields.required("AccessKeyId")?)
+        .with("session_token", fields.required("SessionToken")?);
+    // Without one, an SDK would never ask again.
+    let expires_at = fields.date("Expiration").ok_or_else(|| json::unreadable("it has no “Expiration”"))?;
+    Ok(Loan { secrets, expires_at: Some(expires_at) })
 }
 
 /// One page of keys, and the marker of the next.

@@ -33,6 +33,7 @@ pub fn key(mut fields: Fields, place: &Place) -> Result<Reported> {
         name: title,
         state: if fields.flag("enabled") == Some(false) { RemoteState::Disabled } else { RemoteState::Active },
         public_key: Some(fields.required("key")?),
+        is_for_ssh: true,
         roles: role.map(|role| vec![role]),
         created_at: fields.date("created_at"),
         last_use: fields.last_use("last_used"),

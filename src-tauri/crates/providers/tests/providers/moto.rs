@@ -71,7 +71,11 @@ fn vault_with_account(directory: &Path, moto: &Moto) -> Keywright {
     let key_file = directory.join("key");
     fs::write(&key_file, [7; 32]).unwrap();
     let app = Keywright::new(Options::new(directory.join("vault"), keywright_providers::registry()));
-    app.run(CreateVault { passphrase: None, key_file: Some(key_file), without_keyring: true }, &task()).unwrap();
+    app.run(
+        CreateVault { passphrase: None, key_file: Some(key_file), without_keyring: true, asks_first: false },
+        &task(),
+    )
+    .unwrap();
     let account = AddAccount { name: "aws".into(), provider: "aws".into(), values: values(moto.account.clone()) };
     app.run(account, &task()).unwrap();
     app

@@ -145,6 +145,10 @@ impl Header {
         kinds
     }
 
+    pub fn generation(&self) -> u32 {
+        self.generation
+    }
+
     pub fn has(&self, kind: SlotKind) -> bool {
         self.slot(kind).is_some()
     }

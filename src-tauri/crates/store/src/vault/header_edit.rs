@@ -2,7 +2,14 @@
 
 use keywright_model::{Error, ErrorCode, Result};
 
-use super::{Vault, envelope::Sealer, errors::superseded, header::Header, recovery::Recovery, slots::NewSlot};
+use super::{
+    Vault,
+    envelope::Sealer,
+    errors::superseded,
+    header::Header,
+    recovery::Recovery,
+    slots::{NewSlot, SlotKind},
+};
 
 /// The header of an open vault, while no other program can change it.
 pub struct HeaderEdit<'a> {
@@ -39,6 +46,10 @@ impl Vault {
 impl HeaderEdit<'_> {
     pub fn set_slot(&mut self, slot: &NewSlot) -> Result<()> {
         self.header.set_slot(slot, self.sealer)
+    }
+
+    pub fn remove_keyring_slot(&mut self) {
+        self.header.slots.retain(|slot| slot.kind != SlotKind::Keyring);
     }
 
     pub fn recovery(&self) -> Result<Option<Recovery>> {

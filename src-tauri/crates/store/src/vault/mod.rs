@@ -18,6 +18,7 @@ mod recovery;
 mod rekey;
 pub mod replace;
 mod schema;
+mod sharing;
 mod signal;
 pub mod slots;
 pub(crate) mod spool;
@@ -52,6 +53,8 @@ pub use slots::SlotKind;
 const LOOKUP_KEY: &str = "lookup_key";
 /// Sealed, so that a slot slipped into the header can't get the vault key put into a keyring.
 const USES_KEYRING: &str = "uses_keyring";
+/// Present while programs must ask before they use a key.
+const ASKS_FIRST: &str = "asks_first";
 
 /// What a write does while another has the vault.
 #[derive(Clone, Copy, PartialEq)]

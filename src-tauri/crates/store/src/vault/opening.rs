@@ -145,9 +145,4 @@ impl Vault {
             _in_use: None,
         }
     }
-
-    /// Whether the vault was made with the keyring, and so goes back into it unasked.
-    pub fn uses_keyring(&self) -> Result<bool> {
-        Ok(self.read(|db| db.open(Address::of_vault(USES_KEYRING)))?.is_some())
-    }
 }

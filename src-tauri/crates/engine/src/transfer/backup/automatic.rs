@@ -23,7 +23,7 @@ use super::{
     kit, require_whole,
 };
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct AutoBackup {
     pub folder: String,
     pub keep: u32,

@@ -4,7 +4,7 @@ pub mod catalogue;
 pub mod profiles;
 mod variables;
 
-use keywright_formats::{env, to_jwks};
+use keywright_formats::to_jwks;
 use keywright_model::{Error, ErrorCode, Key, Result, Secret};
 use keywright_store::vault::Db;
 
@@ -47,7 +47,7 @@ pub fn content(
 
 /// A `curl` line for each account that has the key and can write one, by the account's name.
 fn curl_lines(online: &Online, key: &Key, account: Option<&str>) -> Result<Vec<(String, String)>> {
-    let variable = env::variable_name(&key.name);
+    let variable = variables::main_variable(key);
     let mut lines = Vec::new();
     for placement in online.read(|db| placed::live(db, key, account))? {
         let link = Link::open(online, &placement.account)?;

@@ -4,7 +4,7 @@ use keywright_formats::{
     Algorithm, env,
     profiles::{self, AwsProfile, OracleProfile},
 };
-use keywright_model::{Account, Error, ErrorCode, Key, Result, Secret};
+use keywright_model::{Account, Error, ErrorCode, Key, Result, Secret, Secrets};
 use keywright_store::vault::Db;
 
 use super::the_only;
@@ -56,13 +56,25 @@ pub(super) fn is_aws_key(key: &Key) -> bool {
     key.fields.first().is_some_and(|main| main == "secret_access_key")
 }
 
-pub(super) fn aws(db: &Db, key: &Key, profile: Option<&str>) -> Result<Secret> {
-    let secrets = db.secrets(key)?;
-    let id = secrets.get("access_key_id").map(|id| id.expose().to_owned()).or_else(|| key.public_id.clone());
-    if id.is_none() || !is_aws_key(key) {
-        let message = format!("“{}” is not an AWS access key.", key.name);
-        return Err(Error::new(ErrorCode::Unsupported, message, "Export it as env instead."));
+/// With the id among them, though the vault may have it only as the key's public id.
+pub(super) fn with_aws_id(key: &Key, secrets: &Secrets) -> Option<Secrets> {
+    match secrets.get("access_key_id") {
+        _ if secrets.iter().next()?.0 != "secret_access_key" => None,
+        Some(_) => Some(secrets.clone()),
+        None => Some(secrets.clone().with("access_key_id", key.public_id.as_deref()?)),
     }
+}
+
+pub(crate) fn aws_secrets(db: &Db, key: &Key) -> Result<Secrets> {
+    with_aws_id(key, &db.secrets(key)?).ok_or_else(|| {
+        let hint = "An AWS key has the fields secret_access_key and access_key_id. Import one from ~/.aws/credentials.";
+        Error::new(ErrorCode::Unsupported, format!("“{}” is not an AWS access key.", key.name), hint)
+    })
+}
+
+pub(super) fn aws(db: &Db, key: &Key, profile: Option<&str>) -> Result<Secret> {
+    let secrets = aws_secrets(db, key)?;
+    let id = secrets.get("access_key_id").map(|id| id.expose().to_owned());
     Ok(profiles::write_aws(&AwsProfile {
         name: profile.unwrap_or("default").to_owned(),
         access_key_id: id,

@@ -3,14 +3,28 @@
 use keywright_formats::env;
 use keywright_model::{Key, Result, Secrets};
 
-/// The main secret under the key's name, and each other field under `NAME_FIELD`.
+use super::profiles::{is_aws_key, with_aws_id};
+
+pub(super) fn main_variable(key: &Key) -> String {
+    if is_aws_key(key) { "AWS_SECRET_ACCESS_KEY".to_owned() } else { env::variable_name(&key.name) }
+}
+
+/// The main secret under the key's name, and each other field under `NAME_FIELD`. An AWS key has `AWS_FIELD` for each,
+/// which is what the SDKs read.
 pub fn env_lines(key: &Key, secrets: &Secrets) -> Result<Vec<u8>> {
-    let main = env::variable_name(&key.name);
+    let aws = with_aws_id(key, secrets);
+    let (main, secrets) = match &aws {
+        Some(secrets) => ("AWS".to_owned(), secrets),
+        None => (env::variable_name(&key.name), secrets),
+    };
     let mut names = Vec::new();
     let mut lines = Vec::new();
     for (position, (field, value)) in secrets.iter().enumerate() {
-        let mut name =
-            if position == 0 { main.clone() } else { format!("{main}_{}", env::variable_name(field).to_uppercase()) };
+        let mut name = if position == 0 && aws.is_none() {
+            main.clone()
+        } else {
+            format!("{main}_{}", env::variable_name(field).to_uppercase())
+        };
         while names.contains(&name) {
             name = format!("{name}_{position}");
         }

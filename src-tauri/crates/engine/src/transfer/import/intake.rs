@@ -118,7 +118,8 @@ impl<'a> Intake<'a> {
             self.gained.add(self.db, &twin, &arrival.labels.uses)?;
         }
         let mut version = None;
-        let (key, is_duplicate) = match (existing, &arrival.material) {
+        let is_for_ssh = arrival.is_for_ssh;
+        let (mut key, is_duplicate) = match (existing, &arrival.material) {
             (Some(mut key), Material::Pair { public, private: Some(private) })
                 if self.db.private_key(&key).is_err() =>
             {
@@ -154,6 +155,10 @@ impl<'a> Intake<'a> {
             }
             (None, _) => (self.add(arrival, &mut warnings)?, false),
         };
+        if is_for_ssh && key.ssh.is_none() {
+            key.suggest_ssh();
+            self.db.save_key(&key)?;
+        }
         self.known.note(self.db, &key, slot.as_deref())?;
         if is_duplicate {
             self.report.duplicates += 1;

@@ -13,7 +13,9 @@ pub(super) fn keys(input: &Input) -> Result<ImportReport> {
     input.take_in(&format, |intake| {
         bundle.unsupported.iter().for_each(|error| intake.warn(format!("{} It was left out.", error.message)));
         bundle.left_out.into_iter().for_each(|warning| intake.warn(warning));
-        for KeyFile { private, public, comment, .. } in bundle.keys {
+        for file in bundle.keys {
+            let is_for_ssh = file.is_openssh();
+            let KeyFile { private, public, comment, .. } = file;
             // A file's name says more than a comment such as me@laptop, unless it has several keys.
             let name = if is_alone { stem.clone().or(comment.clone()) } else { comment.clone().or(stem.clone()) };
             let name = name.unwrap_or_else(|| format!("{} key", public.describe()));
@@ -21,7 +23,7 @@ pub(super) fn keys(input: &Input) -> Result<ImportReport> {
             // A program signs in with a private key's file. A public key's is mostly a copy that was handed over.
             let uses = if private.is_some() { input.as_use() } else { Vec::new() };
             let labels = Labels { note, uses, ..Labels::default() };
-            intake.take(Arrival { labels, ..Arrival::new(name, Material::Pair { public, private }) })?;
+            intake.take(Arrival { labels, is_for_ssh, ..Arrival::new(name, Material::Pair { public, private }) })?;
         }
         Ok(())
     })

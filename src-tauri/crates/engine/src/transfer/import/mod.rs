@@ -49,6 +49,8 @@ struct Arrival {
     warning: Option<String>,
     /// The variable or profile that has it.
     slot: Option<String>,
+    /// It comes from an OpenSSH file.
+    is_for_ssh: bool,
 }
 
 enum Material {
@@ -77,7 +79,15 @@ struct SignIn {
 
 impl Arrival {
     fn new(name: impl Into<String>, material: Material) -> Self {
-        Self { name: name.into(), material, labels: Labels::default(), account: None, warning: None, slot: None }
+        Self {
+            name: name.into(),
+            material,
+            labels: Labels::default(),
+            account: None,
+            warning: None,
+            slot: None,
+            is_for_ssh: false,
+        }
     }
 }
 

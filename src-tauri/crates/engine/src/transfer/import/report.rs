@@ -21,7 +21,7 @@ pub struct Columns {
     pub has_header: Option<bool>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct ImportReport {
     /// Such as "Oracle config" or "Bitwarden CSV".
     pub format: String,
@@ -40,7 +40,7 @@ pub struct ImportReport {
     pub columns: Option<Columns>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct ImportItem {
     pub name: String,
     pub kind: KeyKind,

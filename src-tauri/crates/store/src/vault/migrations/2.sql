@@ -14,6 +14,8 @@ ALTER TABLE keys ADD COLUMN version INTEGER NOT NULL DEFAULT 1;
 ALTER TABLE keys ADD COLUMN predecessor TEXT;
 ALTER TABLE keys ADD COLUMN standing TEXT NOT NULL DEFAULT 'current';
 ALTER TABLE keys ADD COLUMN shelf TEXT NOT NULL DEFAULT 'list';
+ALTER TABLE keys ADD COLUMN ssh INTEGER;
+CREATE INDEX keys_for_ssh ON keys (id) WHERE ssh;
 UPDATE keys SET line = id, shelf = iif(forgotten_at IS NULL, 'list', 'bin');
 CREATE INDEX keys_by_line ON keys (line);
 CREATE INDEX keys_that_are_past ON keys (id) WHERE shelf = 'past';
@@ -89,7 +91,7 @@ CREATE TABLE spooled_reads (id TEXT PRIMARY KEY) STRICT, WITHOUT ROWID;
 -- an operation.
 INSERT INTO meta SELECT 'changes', count(*) FROM history WHERE action NOT IN ('copy', 'reveal', 'export')
     AND at >= coalesce((SELECT value FROM meta WHERE name = 'last_backup_at'), '');
-CREATE TRIGGER count_event AFTER INSERT ON history WHEN new.action NOT IN ('copy', 'reveal', 'export')
+CREATE TRIGGER count_event AFTER INSERT ON history WHEN new.action NOT IN ('copy', 'reveal', 'export', 'sign', 'request')
 BEGIN INSERT INTO meta VALUES ('changes', 1) ON CONFLICT DO UPDATE SET value = value + 1; END;
 CREATE TRIGGER count_use AFTER INSERT ON uses
 BEGIN INSERT INTO meta VALUES ('changes', 1) ON CONFLICT DO UPDATE SET value = value + 1; END;

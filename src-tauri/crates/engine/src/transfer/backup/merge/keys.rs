@@ -74,6 +74,8 @@ fn joined_record(merge: &Merge, ours: &Key, theirs: &Key) -> Result<Key> {
         tags: clocks.later(id, Part::Tags, [&ours.tags, &theirs.tags])?,
         allowed_ips: clocks.later(id, Part::AllowedIps, [&ours.allowed_ips, &theirs.allowed_ips])?,
         public_id: clocks.later(id, Part::PublicId, [&ours.public_id, &theirs.public_id])?,
+        // A yes may be a mere default, and a no is always the user's.
+        ssh: clocks.later_by(id, Part::Ssh, [ours.ssh, theirs.ssh], |ssh| ssh.map(Reverse))?,
         lineage: joined_lineage(merge, ours, theirs)?,
         created_at: ours.created_at.min(theirs.created_at),
         last_used_at: ours.last_used_at.max(theirs.last_used_at),

@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use chrono::{DateTime, Utc};
 use keywright_formats::dates::local_day;
 use keywright_model::{Account, AccountId, Action, Key, KeyId, Result, Status};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::{Merge, lines::Lines};
 use crate::keys::rivals;
 
-#[derive(Clone, Debug, Default, Serialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 pub struct RestoreReport {
     pub applied: bool,
     pub made_at: DateTime<Utc>,
@@ -176,6 +176,9 @@ fn record_changes(before: &Key, after: &Key) -> Vec<String> {
             list if list.is_empty() => changes.push(format!("loses its {what}")),
             list => changes.push(format!("gets the {what} “{list}”")),
         }
+    }
+    if (before.ssh == Some(true)) != (after.ssh == Some(true)) {
+        changes.push(if after.ssh == Some(true) { "is used for SSH" } else { "is no longer used for SSH" }.to_owned());
     }
     if before.life.expires_at != after.life.expires_at {
         let expiry = after.life.expires_at.map(|date| format!("expires on {}", local_day(date)));

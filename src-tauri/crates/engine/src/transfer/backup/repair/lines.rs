@@ -49,6 +49,7 @@ pub(super) fn predecessor_for(db: &Db, name: &str, is_outdated: impl Fn(&KeyId) 
 pub(super) fn succeed(db: &Db, predecessor: &Key, key: &mut Key, name: &str) -> Result<()> {
     key.lineage = versions::next_draft(db, predecessor)?.lineage;
     key.tags.clone_from(&predecessor.tags);
+    key.ssh = predecessor.ssh;
     if predecessor.is_current() {
         db.save_key(key)?;
         *key = versions::pass_name(db, &predecessor.id, &key.id, Standing::Earlier)?.1;

@@ -1,0 +1,171 @@
+//! The commands that the socket takes, and what each needs from the user. One that is not listed here is refused.
+
+use keywright_model::{Error, ErrorCode, Result};
+use keywright_store::Db;
+use serde::{Serialize, de::DeserializeOwned};
+
+use super::{
+    Visit,
+    wishes::{self, about_account, about_key, about_keys, about_rotation, ask, saving},
+};
+use crate::{
+    app::{Call, Context},
+    approval::{self, Need},
+    commands::*,
+};
+
+/// A command that the agent runs for other programs.
+pub trait Served: Command<Reply: DeserializeOwned> + Serialize {}
+
+macro_rules! served {
+    (harmless { $($harmless:ident),* $(,)? } asking { $($request:ident => $need:expr;)* }) => {
+        $(impl Served for $harmless {})*
+        $(impl Served for $request {})*
+
+        pub(super) fn serve(call: &Call, visit: &Visit, name: &str, request: &[u8]) -> Result<Vec<u8>> {
+            match name {
+                $(<$harmless>::NAME => encode(&decode::<$harmless>(request)?.handle(call)?),)*
+                $(<$request>::NAME => ask_and_run::<$request>(call, visit, decode(request)?, $need),)*
+                _ => Err(not_understood()),
+            }
+        }
+    };
+}
+
+served! {
+    // These show no secret and no note, reach no provider, and change no key. `StartSession` takes the passphrase.
+    harmless {
+        GetStatus, StartSession, JoinSession, AwaitUnlock, ListGrants, EndGrants, GetSettings, BackUpChanges,
+        ListKeys, DescribeKey, ListVersions, ListUses, ListDependents, ListSshKeys, GetSshSetup, ListLogins,
+        ListAccounts, ListRoles, KeyForm, ReadPasted, ListOperations, ListRotations, Audit,
+    }
+    asking {
+        GetSecret => wishes::get_secret;
+        GetVariables => wishes::get_variables;
+        GetAwsCredentials => wishes::get_aws_credentials;
+        GetLogin => wishes::get_login;
+        StoreLogin => wishes::store_login;
+        EraseLogin => wishes::erase_login;
+        ShowKey => wishes::show_key;
+        ExportKey => wishes::export_key;
+        RevealHidden => wishes::reveal_hidden;
+        RevealReply => |it, db| saving(&it.to, format!("read a provider's raw reply about “{}”", db.operation(&it.operation)?.intent.name));
+        // It can only store a secret that was made for this very connection.
+        ReleaseSecret => |_, _| Ok(Need::Nothing);
+        Identify => |_, _| ask("learn whether some text holds your keys, and read their notes");
+
+        AddToken => |it, _| ask(format!("store a new key, “{}”", it.name));
+        GeneratePair => |it, _| ask(format!("generate a key pair, “{}”", it.name));
+        CreateToken => wishes::create_token;
+        AttachSecret => |it, db| about_key(db, &it.key, |key| format!("give {key} its secret"));
+        SetSecret => |it, db| about_key(db, &it.key, |key| format!("change the value of {key}"));
+        ChooseVersion => |it, db| about_key(db, &it.key, |key| format!("make {key} the current version"));
+        EditKey => wishes::edit_key;
+        MergeKeys => |it, db| about_keys(db, [&it.key, &it.other], |keys| format!("merge {keys}"));
+        TellKeysApart => |it, db| about_keys(db, [&it.key, &it.other], |keys| format!("record that {keys} differ"));
+        ForgetKeys => |it, db| about_keys(db, &it.keys, |keys| format!("move {keys} to the bin"));
+        RestoreKeys => |it, db| about_keys(db, &it.keys, |keys| format!("bring {keys} back from the bin"));
+        EmptyBin => wishes::empty_bin;
+
+        AddUse => |it, db| about_key(db, &it.key, |key| format!("record that {key} is used at {}", it.place));
+        RemoveUse => |it, db| about_key(db, &it.key, |key| format!("remove a use of {key}"));
+        ConfirmUse => |it, db| about_key(db, &it.key, |key| format!("confirm a use of {key}"));
+        UpdateUse => wishes::update_use;
+
+        SaveRole => |it, _| ask(format!("save the role “{}”", it.role.name));
+        DeleteRole => |it, _| ask(format!("delete the role “{}”", it.name));
+        ExportVerifier => |it, _| saving(&it.to, "export the verifier");
+
+        AddAccount => |it, _| ask(format!("add the account “{}” at {}{}", it.name, it.provider, wishes::route(&it.values)));
+        EditAccount => |it, db| about_account(db, &it.account, |account| format!("change {account}{}", wishes::route(&it.values)));
+        RemoveAccount => |it, db| about_account(db, &it.account, |account| format!("remove {account}"));
+        TestAccount => |it, db| about_account(db, &it.account, |account| format!("test {account}"));
+        ListChoices => |it, db| about_account(db, &it.account, |account| format!("list the choices of a form at {account}"));
+        RunSync => |_, _| ask(wishes::SYNC);
+        ListUnknownKeys => |_, _| ask(wishes::ADOPT);
+        AdoptKeys => |_, _| ask(wishes::ADOPT);
+
+        UploadKey => wishes::upload_key;
+        FollowKey => |it, db| about_key(db, &it.key, |key| format!("wait until {key} works at its accounts"));
+        WithdrawUpload => |_, _| ask("withdraw a queued upload");
+        UpdateRemote => |it, db| about_key(db, &it.key, |key| format!("change {key} at its provider"));
+        SetEnabled => |it, db| about_key(db, &it.key, |key| format!("switch {key} {} at its provider", if it.enabled { "on" } else { "off" }));
+        RevokeKey => |it, db| about_key(db, &it.key, |key| format!("revoke {key}"));
+        Recover => |_, _| ask("ask providers what became of the open operations");
+        ResolveOperation => wishes::resolve_operation;
+
+        PlanRotation => |it, db| wishes::rotate(&db.find_key(&it.key)?.name);
+        StartRotation => |it, db| wishes::rotate(&db.find_key(&it.key)?.name);
+        ReopenRotation => |it, db| wishes::rotate(&db.find_key(&it.key)?.name);
+        ContinueRotation => |it, db| about_rotation(db, &it.rotation);
+        TickUse => |it, db| about_rotation(db, &it.rotation);
+        FinishRotation => |it, db| about_rotation(db, &it.rotation);
+        AbandonRotation => |it, db| about_rotation(db, &it.rotation);
+        CloseRotation => |it, db| about_rotation(db, &it.rotation);
+        RewriteUse => |it, db| ask(format!("write the secret of “{}” into {}", db.rotation(&it.rotation)?.name, it.place));
+        RunBatch => wishes::run_batch;
+
+        Snooze => |_, _| ask("hide a finding of the audit for a while");
+        ListHistory => |_, _| ask("read History");
+        ExportHistory => |it, _| saving(&it.to, "read History");
+        ExportCalendar => |it, _| saving(&it.to, "export the calendar of expiries");
+        ExportInventory => |it, _| saving(&it.to, "export the inventory");
+        Import => |it, _| ask(format!("import {}", wishes::source(&it.source)));
+
+        Backup => |it, _| saving(&it.to, format!("get EVERY secret, in a backup {}", wishes::readers(&it.recipients)));
+        Restore => |it, _| ask(format!("restore {} into the vault", wishes::source(&it.source)));
+        GetAutoBackup => |_, _| ask("see where automatic backups go");
+        SetAutoBackup => wishes::set_auto_backup;
+        UseRecoveryBackups => |it, _| ask(format!("send automatic backups to {}", wishes::folder(it.folder.as_deref())));
+        RunAutoBackup => |_, _| ask("make the automatic backup");
+        ReplaceBackups => |_, _| ask("replace automatic backups by a new one");
+
+        Doctor => |_, _| ask("check the vault");
+        SaveSettings => wishes::save_settings;
+        SetPassphrase => |_, _| ask("change the vault's passphrase");
+        AddKeyFile => |it, _| saving(&it.to, "make a key file, which opens the WHOLE vault without asking");
+        ExportKit => |it, _| saving(&it.to, "get the recovery kit, which opens the WHOLE vault without asking");
+        ConfirmKit => |_, _| ask("record that the recovery kit is saved");
+        Rekey => |_, _| ask("re-key the vault");
+        SetApproval => |it, _| ask(if it.on { "re-key the vault" } else { "let EVERY program use your keys without asking" });
+    }
+}
+
+fn ask_and_run<C: Served>(
+    call: &Call,
+    visit: &Visit,
+    request: C,
+    need: fn(&C, &Db) -> Result<Need>,
+) -> Result<Vec<u8>> {
+    let run = |cx: &Context| {
+        approval::require(cx, visit, |db| need(&request, db))?;
+        let reply = request.handle(call);
+        visit.gather_new_secrets(cx);
+        encode(&reply?)
+    };
+    call.unlocked(run)
+}
+
+pub fn encode(value: &impl Serialize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    match ciborium::into_writer(value, &mut bytes) {
+        Ok(()) => Ok(bytes),
+        Err(ciborium::ser::Error::Value(cause)) => {
+            Err(Error::invalid(format!("{cause}."), "Name a file, or use standard input or output."))
+        }
+        Err(cause) => Err(Error::internal(cause)),
+    }
+}
+
+/// The parser's own message is dropped: it could quote a secret.
+pub fn decode<T: DeserializeOwned>(bytes: impl std::io::Read) -> Result<T> {
+    ciborium::from_reader(bytes).map_err(|_| not_understood())
+}
+
+fn not_understood() -> Error {
+    Error::new(
+        ErrorCode::AgentUnavailable,
+        "The agent and this program do not understand each other.",
+        "If Keywright was updated, lock the vault and start the window or the agent again.",
+    )
+}
