@@ -19,6 +19,8 @@ use crate::{
 };
 
 const MOST_TERMS: usize = 32;
+/// Room for the index of 100,000 names. SQLite fills only what it needs.
+const TYPING_CACHE_KIB: i64 = 10 * 1024;
 
 pub struct Search<'a> {
     /// Words and filters, as they were typed.
@@ -263,6 +265,10 @@ impl Db<'_> {
         let typed = names::normalise(search.text);
         let named_by_all = query.named(self, &typed.to_lowercase(), &typed)?;
         terms(&typed).iter().try_for_each(|term| query.add_term(self, providers, term))?;
+        if !query.words.is_empty() && search.limit.is_some() {
+            // Each keystroke reads the whole index of names, which must not be decrypted anew every time.
+            self.sql.pragma_update(None, "cache_size", -TYPING_CACHE_KIB).map_err(from_sql)?;
+        }
         let words = query.words.join(" ");
         let first = match named_by_all {
             None if words != typed.to_lowercase() => query.named(self, &words, &typed)?,

@@ -176,6 +176,8 @@ impl Command {
         let session = &owned;
         let outcome = match self {
             Self::Run(command) => return command.run(owned),
+            // Backing up what another program has changed meanwhile would make it wait for that program.
+            Self::Get(command) => return command.run(session).map(|()| ExitCode::SUCCESS),
             Self::Audit(command) => return command.run(session),
             Self::Deliver(command) => {
                 let code = command.run(session);
@@ -186,7 +188,6 @@ impl Command {
             Self::Init => vault::init(session),
             Self::List(command) => command.run(session),
             Self::Show(command) => command.run(session),
-            Self::Get(command) => command.run(session),
             Self::Identify => browse::identify(session),
             Self::Add(command) => command.run(session),
             Self::Set(command) => command.run(session),
