@@ -3,11 +3,7 @@
 use std::thread;
 
 use chrono::TimeDelta;
-use keywright_api::{
-    Asker, ErrorCode, Program, Result, Task,
-    commands::{Command, Delivered, GetSecret},
-    socket::{Visit, decode, encode},
-};
+use keywright_api::{ErrorCode, Result};
 use keywright_tests::wait_until;
 use serde_json::{Value, json};
 
@@ -25,14 +21,6 @@ fn asking_vault() -> World {
     world
 }
 
-fn get_as(world: &World, program: &str, folder: &str, key: &str) -> Result<String> {
-    let programs = vec![Program { process: (1, 1), name: program.to_owned(), path: None }];
-    let visit = Visit::of_command_line(Asker { programs, folder: Some(folder.to_owned()), is_forwarded: false }, None);
-    let request = encode(&GetSecret { key: key.to_owned(), ..GetSecret::default() })?;
-    let reply = world.app.serve(&visit, GetSecret::NAME, &request, &Task::default())?;
-    Ok(decode::<Delivered>(&reply[..])?.into_content()?.text())
-}
-
 fn prompt_for(world: &World, requests: usize) -> Value {
     let prompt = || world.call("get_prompt", json!({}));
     wait_until("the requests are waiting", || prompt()["requests"].as_array().map_or(0, Vec::len) == requests);
@@ -46,7 +34,7 @@ fn answer(world: &World, prompt: &Value, answer: Value) {
 /// Asks for a key, and does `meanwhile` once the prompt is up.
 fn asked(world: &World, program: &str, folder: &str, key: &str, meanwhile: impl FnOnce(Value)) -> Result<String> {
     thread::scope(|scope| {
-        let asking = scope.spawn(|| get_as(world, program, folder, key));
+        let asking = scope.spawn(|| world.get_on_socket(program, folder, key));
         meanwhile(prompt_for(world, 1));
         asking.join().unwrap()
     })
@@ -65,7 +53,7 @@ fn a_vault_that_asks_never_enters_the_keyring_until_it_stops_asking() {
     };
     assert_eq!(switch(false, "a guess").unwrap_err().code, ErrorCode::WrongPassphrase);
     switch(false, PASSPHRASE).unwrap();
-    assert_eq!((items(), get_as(&world, "make", "/", "a").unwrap()), (1, "the secret of a".to_owned()));
+    assert_eq!((items(), world.get_on_socket("make", "/", "a").unwrap()), (1, "the secret of a".to_owned()));
     switch(true, PASSPHRASE).unwrap();
     assert_eq!(items(), 0);
 }
@@ -93,7 +81,7 @@ fn a_grant_is_for_one_program_in_one_folder_and_for_its_keys_and_its_time() {
     };
     grant();
     world.call("set_secret", json!({ "key": "a", "value": "the next secret of a" }));
-    assert_eq!(get_as(&world, "make", "/shop", "a").unwrap(), "the next secret of a");
+    assert_eq!(world.get_on_socket("make", "/shop", "a").unwrap(), "the next secret of a");
     asks_again("make", "/shop", "b");
     asks_again("make", "/blog", "a");
     asks_again("node", "/shop", "a");
@@ -112,7 +100,7 @@ fn a_flood_makes_one_prompt_and_one_no_ends_it() {
     thread::scope(|scope| {
         let world = &world;
         let flood: Vec<_> =
-            (0..40).map(|index| scope.spawn(move || get_as(world, "make", "/", ["a", "b"][index % 2]))).collect();
+            (0..40).map(|index| scope.spawn(move || world.get_on_socket("make", "/", ["a", "b"][index % 2]))).collect();
         let prompt = prompt_for(world, 40);
         assert_eq!((prompt["wishes"].as_array().unwrap().len(), &prompt["others"]), (2, &json!(0)));
         answer(world, &json!({ "requests": [prompt["requests"][0]] }), json!("deny"));
@@ -123,7 +111,7 @@ fn a_flood_makes_one_prompt_and_one_no_ends_it() {
     // For as long as it goes on, and from whatever folder.
     for _ in 0..10 {
         world.pass(TimeDelta::seconds(1));
-        assert!(get_as(&world, "make", "/elsewhere", "a").unwrap_err().message.contains("did not ask again"));
+        assert!(world.get_on_socket("make", "/elsewhere", "a").unwrap_err().message.contains("did not ask again"));
     }
     asked(&world, "node", "/", "a", |prompt| answer(&world, &prompt, json!("once"))).unwrap();
     world.pass(TimeDelta::seconds(6));
@@ -134,9 +122,9 @@ fn a_flood_makes_one_prompt_and_one_no_ends_it() {
 fn a_yes_allows_only_what_the_prompt_showed() {
     let world = asking_vault();
     thread::scope(|scope| {
-        let first = scope.spawn(|| get_as(&world, "make", "/", "a"));
+        let first = scope.spawn(|| world.get_on_socket("make", "/", "a"));
         let shown = prompt_for(&world, 1);
-        let late = scope.spawn(|| get_as(&world, "make", "/", "b"));
+        let late = scope.spawn(|| world.get_on_socket("make", "/", "b"));
         prompt_for(&world, 2);
         answer(&world, &shown, json!({ "minutes": 15 }));
         first.join().unwrap().unwrap();

@@ -24,9 +24,8 @@ fn current_format() -> u32 {
     World::new().database().pragma_query_value(None, "user_version", |row| row.get(0)).unwrap()
 }
 
-/// The formats that have a fixture, which the current one must have by its release.
 fn frozen_formats() -> impl Iterator<Item = u32> {
-    (1..=current_format()).filter(|format| *format == 1 || fixture(*format).exists())
+    1..=current_format()
 }
 
 /// The files that hold a vault. Its locks and signals are made again.
@@ -53,7 +52,10 @@ fn contents(world: &World) -> Value {
         let secret = |field| {
             world.call("get_secret", json!({"key": key["id"], "field": field, "to": "reply"}))["content"].clone()
         };
-        json!({"secrets": detail["fields"].as_array().unwrap().iter().map(secret).collect::<Value>(), "detail": detail})
+        let secrets: Value = detail["fields"].as_array().unwrap().iter().map(secret).collect();
+        let [versions, uses] =
+            ["list_versions", "list_uses"].map(|command| world.call(command, json!({"key": key["id"]})));
+        json!({"secrets": secrets, "detail": detail, "versions": versions, "uses": uses})
     };
     let verifier: Value =
         serde_json::from_str(text(&world.call("export_verifier", json!({"to": "reply"}))["content"])).unwrap();
@@ -173,6 +175,12 @@ fn fill(world: &World) -> String {
     let fields =
         json!([{"name": "password", "value": "dummy-password-of-some-length"}, {"name": "user", "value": "dummy"}]);
     world.call("add_token", json!({"name": "typed in", "fields": fields, "labels": labels}));
+    world.add("changed", "dummy-first-value", json!({"uses": ["left behind", "git-credential:git.example.com"]}));
+    world.call("set_secret", json!({"key": "changed", "value": "dummy-second-value"}));
+    world.call("add_use", json!({"key": "changed", "place": "confirmed"}));
+    world.call("confirm_use", json!({"key": "changed", "id": "confirmed"}));
+    world.call("edit_key", json!({"key": "changed", "note": "Edited, so that its clocks tick", "tags": ["a"]}));
+    world.call("tell_keys_apart", json!({"key": "changed", "other": "typed in"}));
     world.add("forgotten", "dummy", json!({}));
     world.call("forget_keys", json!({"keys": ["forgotten"]}));
     world.issue("issued", json!({"roles": ["billing"], "uses": ["the billing service"]}));
@@ -190,6 +198,7 @@ fn fill(world: &World) -> String {
     let elsewhere = World::new();
     elsewhere.call("generate_pair", json!({"name": "pair", "spec": {"algorithm": "ed25519"}, "labels": {}}));
     world.call("import", json!({"source": {"text": elsewhere.proof("pair")}, "name": "public key", "apply": true}));
+    world.call("edit_key", json!({"key": "public key", "ssh": true}));
     github.set_offline(true).unwrap();
     world.call("upload_key", json!({"key": "public key", "accounts": ["github"], "values": {}}));
     github.set_offline(false).unwrap();

@@ -8,7 +8,11 @@ use std::{
 };
 
 use chrono::{TimeDelta, Utc};
-use keywright_api::{Error, ErrorCode, Host, Keyring, Keywright, Options, Result, Secret, Task, commands::CreateVault};
+use keywright_api::{
+    Asker, Error, ErrorCode, Host, Keyring, Keywright, Options, Program, Result, Secret, Task,
+    commands::{Command, CreateVault, Delivered, GetSecret},
+    socket::{Visit, decode, encode},
+};
 use keywright_sim::Simulator;
 use keywright_tests::{VaultFiles, recipe, text};
 use serde_json::{Value, json};
@@ -121,6 +125,16 @@ impl World {
         let files = self.vault_files();
         let item = self.around.keyring.lock().unwrap()[text(&files.header()["vault_id"])].clone();
         files.database(&files.vault_key("keyring", &hex::decode(item.expose()).unwrap()))
+    }
+
+    /// Asks as a program on the agent's socket.
+    pub fn get_on_socket(&self, program: &str, folder: &str, key: &str) -> Result<String> {
+        let programs = vec![Program { process: (1, 1), name: program.to_owned(), path: None }];
+        let visit =
+            Visit::of_command_line(Asker { programs, folder: Some(folder.to_owned()), is_forwarded: false }, None);
+        let request = encode(&GetSecret { key: key.to_owned(), ..GetSecret::default() })?;
+        let reply = self.app.serve(&visit, GetSecret::NAME, &request, &Task::default())?;
+        Ok(decode::<Delivered>(&reply[..])?.into_content()?.text())
     }
 
     pub fn pass(&self, time: TimeDelta) {

@@ -355,6 +355,8 @@ impl Model {
         for command in ["show_key", "get_secret", "plan_rotation", "list_export_formats"] {
             let _ = self.run(command, about.clone());
         }
+        let in_window = self.world.attempt("get_secret", about).map(|delivered| text(&delivered["content"]).to_owned());
+        assert_eq!(self.world.get_on_socket("a program", "/", text(&key["id"])), in_window);
         self.run("audit", json!({"include_snoozed": true})).unwrap();
         let preview = json!({"action": "rotate", "keys": [key["id"]], "preview": true, "allow_lockout": false});
         self.run("run_batch", preview).unwrap();
@@ -375,6 +377,7 @@ impl Model {
         for program in [&self.world, &other, &self.world.restarted()] {
             assert!(program.attempt("unlock", json!({})).is_err(), "the keyring opened a locked vault");
             assert_eq!(program.refusal("list_keys", json!({})), ErrorCode::VaultLocked);
+            assert_eq!(program.get_on_socket("a program", "/", "any").unwrap_err().code, ErrorCode::VaultLocked);
         }
         self.world = self.world.restarted();
         self.world.call("unlock", json!({"passphrase": PASSPHRASE}));
