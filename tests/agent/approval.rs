@@ -142,7 +142,7 @@ const ATTEMPTS: &str = "
     bin empty|use add other stolen|deliver other|import bait.env|backup stolen --passphrase-file mine
     auto-backup set stolen --passphrase-file mine|restore|recovery-kit|key-file stolen|rekey|approval off
     passphrase --passphrase-file mine|settings lock_after_minutes=0|doctor|doctor --repair|history|inventory|calendar
-    verifier|sync|adopt|snooze x|account list|role list|fields|list --all|versions other|rotations|operations|audit
+    verifier|verify --verifier bait.env|sync|adopt|snooze x|account list|role list|fields|list --all|versions other|rotations|operations|audit
     credential aws other --long-lived|status|grants|ssh pair|unlock|agent|init|providers|inspect bait.env|completions bash|man pages|help";
 
 /// Speaks CBOR by hand, as a program with no `keywright` would.

@@ -12,10 +12,12 @@ mod records;
 mod recovery;
 mod rewriting;
 mod rotation;
+mod running;
 mod safeguards;
 mod secrets;
 mod snapshots;
 mod terminal;
 mod unlocking;
 
+mod verifying;
 mod versions;

@@ -269,3 +269,21 @@ pub struct DeleteRole {
 pub struct ExportVerifier {
     pub to: Output,
 }
+
+/// Checks a token as the user's service would. Fails, with the reason, unless it passes. Needs no vault.
+#[derive(Debug, Deserialize, TS)]
+pub struct VerifyToken {
+    pub verifier: super::Source,
+    #[ts(type = "string")]
+    pub token: Secret,
+    pub permissions: Vec<String>,
+    pub address: Option<std::net::IpAddr>,
+}
+
+#[derive(Debug, Serialize, TS)]
+pub struct VerifiedToken {
+    pub id: KeyId,
+    pub name: String,
+    pub roles: Vec<String>,
+    pub expires_at: Option<chrono::DateTime<chrono::Utc>>,
+}

@@ -63,7 +63,7 @@ pub use keys::{
     AddToken, AttachSecret, CopyText, Count, CountKeys, CreateToken, DeleteRole, DescribeKey, EditKey, Emptied,
     EmptyBin, ExportVerifier, ForgetKeys, GeneratePair, GetSecret, GetVariables, Identified, Identify, KeyPage,
     ListDependents, ListKeys, ListRoles, MergeKeys, NewKey, PairSpec, PairType, PreparePair, ReleaseSecret,
-    RestoreKeys, SaveRole, ShowKey, TellKeysApart, Variable, VariableValue,
+    RestoreKeys, SaveRole, ShowKey, TellKeysApart, Variable, VariableValue, VerifiedToken, VerifyToken,
 };
 pub use rotation::{
     AbandonRotation, CloseRotation, ContinueRotation, FinishRotation, ListRotations, PlanRotation, ReopenRotation,

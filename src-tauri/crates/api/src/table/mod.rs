@@ -102,6 +102,7 @@ commands! {
         inspect: Inspect => Inspected = import::inspect;
         reset_passphrase: ResetPassphrase => VaultStatus = recovery::reset_passphrase;
         repair: Repair => RepairReport = repair::repair;
+        verify_token: VerifyToken => VerifiedToken = roles::verify;
         restore_anew: RestoreAnew => RestoreReport = backup::restore_anew;
     }
     unlocked {

@@ -19,6 +19,7 @@ mod new_secret;
 mod remote;
 mod roles;
 mod rotate;
+mod run;
 mod secrets;
 mod ssh;
 mod sync;
@@ -45,7 +46,7 @@ pub enum Command {
     /// Print a secret
     Get(secrets::Get),
     /// Run a program with secrets in its environment
-    Run(secrets::Run),
+    Run(run::Run),
     /// Say which key the secret, public key or fingerprint on standard input is
     Identify,
     /// Store a token read from standard input
@@ -106,6 +107,8 @@ pub enum Command {
     Role(roles::Roles),
     /// Export the file with which your service checks keys of the local issuer
     Verifier(crate::options::OutOptions),
+    /// Check the token on standard input against a verifier file; needs no vault
+    Verify(roles::Verify),
     /// Compare the vault with the accounts, and send queued uploads
     Sync(sync::Sync),
     /// List the keys that sync found and the vault doesn't know, or make records for them
@@ -215,6 +218,7 @@ impl Command {
             Self::Fields(command) => command.run(session),
             Self::Role(command) => command.run(session),
             Self::Verifier(out) => roles::export_verifier(session, &out),
+            Self::Verify(command) => command.run(session),
             Self::Sync(command) => command.run(session),
             Self::Adopt(command) => command.run(session),
             Self::Operations(command) => command.run(session),

@@ -1,15 +1,18 @@
 //! Roles, and the verifier file of the local issuer.
 
-use clap::Subcommand;
+use std::{net::IpAddr, path::PathBuf};
+
+use clap::{Args, Subcommand};
 use keywright_api::{
     Result,
-    commands::{DeleteRole, ExportVerifier, ListRoles, Role, SaveRole},
+    commands::{DeleteRole, ExportVerifier, ListRoles, Role, SaveRole, Source, VerifyToken},
 };
 use serde_json::json;
 
 use crate::{
     options::{OutOptions, deliver},
     session::Session,
+    terminal::input,
 };
 
 #[derive(Subcommand)]
@@ -61,4 +64,27 @@ impl Roles {
 
 pub fn export_verifier(session: &Session, out: &OutOptions) -> Result<()> {
     deliver(session, session.run(ExportVerifier { to: out.destination() })?)
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// The file that `keywright verifier` wrote
+    #[arg(long, value_name = "FILE")]
+    verifier: PathBuf,
+    /// A domain:action that the token must have; may be repeated
+    #[arg(long = "permission", value_name = "PERMISSION")]
+    permissions: Vec<String>,
+    /// The address that the request came from
+    #[arg(long)]
+    ip: Option<IpAddr>,
+}
+
+impl Verify {
+    pub fn run(self, session: &Session) -> Result<()> {
+        let Self { verifier, permissions, ip: address } = self;
+        let token = input::secret("Token")?.expose().trim().into();
+        let key =
+            session.run_unopened(VerifyToken { verifier: Source::File(verifier), token, permissions, address })?;
+        session.say(&key, format!("Valid: {}.", key.name))
+    }
 }

@@ -5,26 +5,29 @@ use std::collections::{BTreeMap, BTreeSet};
 use chrono::{DateTime, Utc};
 use keywright_model::{Action, ExportedKey, Grant, KeyId, Limits, Result, Status, VerifierExport};
 use keywright_store::{Store, vault::Db};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-#[derive(Serialize)]
+pub(super) const FORMAT: &str = "keywright-verifier";
+pub(super) const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
 pub struct Verifier {
-    format: &'static str,
-    version: u32,
+    pub(super) format: String,
+    pub(super) version: u32,
     exported_at: DateTime<Utc>,
-    roles: BTreeMap<String, Vec<String>>,
-    keys: Vec<VerifierKey>,
+    pub(super) roles: BTreeMap<String, Vec<String>>,
+    pub(super) keys: Vec<VerifierKey>,
 }
 
-#[derive(Serialize)]
-struct VerifierKey {
-    id: KeyId,
-    name: String,
-    sha256: String,
-    roles: Vec<String>,
-    allowed_ips: Vec<String>,
+#[derive(Serialize, Deserialize)]
+pub struct VerifierKey {
+    pub id: KeyId,
+    pub name: String,
+    pub(super) sha256: String,
+    pub roles: Vec<String>,
+    pub(super) allowed_ips: Vec<String>,
     created_at: DateTime<Utc>,
-    expires_at: Option<DateTime<Utc>>,
+    pub expires_at: Option<DateTime<Utc>>,
 }
 
 pub fn export<T>(store: Store, deliver: impl FnOnce(&Verifier) -> Result<T>) -> Result<T> {
@@ -48,7 +51,7 @@ pub fn export<T>(store: Store, deliver: impl FnOnce(&Verifier) -> Result<T>) -> 
                 });
             }
         }
-        Ok(Verifier { format: "keywright-verifier", version: 1, exported_at: db.now, roles: local_roles(db)?, keys })
+        Ok(Verifier { format: FORMAT.to_owned(), version: VERSION, exported_at: db.now, roles: local_roles(db)?, keys })
     })?;
     let delivered = deliver(&verifier)?;
     let detail = match verifier.keys.len() {
