@@ -1,9 +1,12 @@
 //! The window as its vault's agent. While another program is that, it waits for its turn.
 
-use std::sync::{Arc, Mutex};
+use std::{
+    sync::{Arc, Mutex},
+    time::Duration,
+};
 
-use keywright_agent::{Address, Agent};
-use keywright_api::Keywright;
+use keywright_agent::{Address, Agent, Client};
+use keywright_api::{Keywright, Task, commands::GetStatus};
 
 use crate::mutex::locked;
 
@@ -18,12 +21,17 @@ impl Sockets {
         Self { address: Mutex::new(address), agent: Mutex::default() }
     }
 
-    pub fn listen_if_free(&self, core: &Arc<Keywright>) {
-        let address = locked(&self.address);
-        let mut agent = locked(&self.agent);
-        if let (Some(address), None) = (&*address, &*agent) {
-            *agent = Agent::start(core.clone(), address).ok().flatten();
-        }
+    /// Returns whether another agent has opened or shut the vault since this was last called.
+    pub fn listen_if_free(&self, core: &Arc<Keywright>) -> bool {
+        let taken = {
+            let (address, mut agent) = (locked(&self.address), locked(&self.agent));
+            if let (Some(address), None) = (&*address, &*agent) {
+                *agent = Agent::start(core.clone(), address).ok().flatten();
+            }
+            address.clone().filter(|_| agent.is_none())
+        };
+        let other = taken.as_ref().and_then(|address| Client::connect_with_patience(address, Duration::from_secs(2)));
+        core.note_other_agent(other.and_then(|agent| agent.run(GetStatus {}, &Task::default()).ok()))
     }
 
     pub fn is_at_work(&self) -> bool {

@@ -57,7 +57,9 @@ impl Watch {
             let tick = Moment::now();
             thread::sleep(TICK);
             let has_slept = tick.elapsed() > SLEPT;
-            backend.sockets.listen_if_free(&backend.core);
+            if backend.sockets.listen_if_free(&backend.core) {
+                backend.events.send(Event::Changed);
+            }
             if instance.take_focus_request() {
                 backend.desktop.come_forward();
             }

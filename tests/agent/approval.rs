@@ -88,6 +88,57 @@ fn the_steps_of_one_command_ask_once() {
 }
 
 #[test]
+fn a_grant_reaches_no_other_script_no_other_request_and_no_other_orphan() {
+    let home = Home::unlocked();
+    home.cli("add given").stdin("the given secret").ok();
+    let mut agent = asking_agent(&home);
+    let keywright = program("keywright").display().to_string();
+    let shell = |arguments: &[&str]| {
+        arguments.iter().fold(home.tool("sh", ""), |shell, argument| shell.arg(argument)).without("KEYWRIGHT_KEY_FILE")
+    };
+    for script in ["deploy.sh", "other.sh"] {
+        home.write(script, format!("'{keywright}' get given\nexit $?\n"));
+        let asking = shell(&[script]).start();
+        assert!(allow(&mut agent, "+").contains(script));
+        output(asking);
+        shell(&[script]).ok();
+    }
+    let orphan = format!("(sleep 0.5; exec '{keywright}' get given) &");
+    for asking in
+        [home.cli("run --env A=given -- true"), home.cli("get given"), shell(&["-c", &orphan]), shell(&["-c", &orphan])]
+    {
+        let asking = asking.start();
+        allow(&mut agent, "+");
+        output(asking);
+    }
+}
+
+#[test]
+fn a_prompt_says_what_would_change() {
+    let home = Home::unlocked();
+    home.cli("create orders --use storefront").ok();
+    home.cli("add stored").stdin("a value").ok();
+    home.cli("rotate orders --yes").ok();
+    let mut agent = asking_agent(&home);
+    for (words, said) in [
+        ("rotate orders --abandon", "go back to the old version of “orders”"),
+        ("rotate stored --method paste", "rotate “stored” to a value that it gives"),
+        (
+            "edit orders --expires never --allowed-ip= --note gone",
+            "expire never, allow it from any address, replace its note",
+        ),
+        ("add mine --use git-credential:example.com", "to be used at [git-credential:example.com]"),
+        ("role save user billing:write", "the permissions [billing:write]"),
+        ("revoke orders --allow-lockout", "even if that shuts you out"),
+    ] {
+        let asking = home.cli(words).arg("--yes").stdin("another value").start();
+        let prompt = allow(&mut agent, "");
+        assert!(prompt.contains(said), "{words}: {prompt}");
+        output(asking);
+    }
+}
+
+#[test]
 fn with_nowhere_to_ask_unlock_refuses() {
     let home = Home::locked();
     home.cli("approval on").with_passphrase("phrase").ok();

@@ -93,6 +93,7 @@ fn git_signs_a_commit_by_the_lines_that_we_show_through_a_rotation_and_not_after
     commit().ok();
     assert!(verifies_as_current().stderr.contains("Good \"git\" signature"));
     home.cli("rotate --yes").arg("Sam's $key").ok();
+    home.cli("rotate --yes --tick SSH").arg("Sam's $key").ok();
     assert!(!verifies_as_current().status.success());
     commit().ok();
     assert!(verifies_as_current().status.success());
@@ -129,6 +130,33 @@ fn only_chosen_pairs_are_offered_and_both_versions_during_a_rotation() {
 
     home.cli("add token").stdin("a secret").ok();
     assert_eq!(home.cli("edit token --ssh on").error(1)["fields"][0]["field"], "ssh");
+}
+
+#[test]
+fn rotating_a_key_that_a_server_trusts_locks_nobody_out() {
+    let home = Home::unlocked();
+    home.write("authorized_keys", import_new(&home, "laptop", "-t ed25519"));
+    let (sshd, socket) = (Sshd::start(&home), home.ssh_socket());
+    let logs_in = || sshd.ssh(&home, &socket, "").arg("true").finish().status.success();
+    assert_eq!(home.cli("rotate laptop --yes").json()["stage"], "checklist");
+    assert!(logs_in());
+
+    // Ticked too soon.
+    assert_eq!(home.cli("rotate laptop --yes --tick SSH").json()["stage"], "done");
+    assert!(!logs_in());
+    assert!(text(&home.cli("edit --ssh on").arg("laptop (v1)").error(1)["message"]).contains("Rename"));
+    home.cli("edit --name before").arg("laptop (v1)").ok();
+    assert!(logs_in());
+}
+
+#[test]
+fn keys_are_offered_in_the_order_in_which_they_came() {
+    let home = Home::unlocked();
+    let names = ["c", "a", "e", "b", "d"];
+    for name in names {
+        import_new(&home, name, "-t ed25519");
+    }
+    assert_eq!(offered(&home), names);
 }
 
 #[test]

@@ -274,7 +274,7 @@ fn an_encrypted_ssh_key_keeps_its_passphrase_comment_and_mode_and_its_pub_follow
     sandbox.tool("ssh-keygen", "-y -f id -P").arg("").exits(255);
     assert_eq!([mode(&sandbox, "id"), mode(&sandbox, "id.pub")], [0o400, 0o644]);
     sandbox.cli("rotate key --rewrite id").ok();
-    assert_eq!(ticks(&sandbox), [true]);
+    assert_eq!(ticks(&sandbox), [true, false], "the file, and the servers");
 
     sandbox.cli("rotate key --abandon --yes").ok();
     assert_eq!([sandbox.read("id"), sandbox.read("id.pub")], before);

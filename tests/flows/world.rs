@@ -129,7 +129,7 @@ impl World {
 
     /// Asks as a program on the agent's socket.
     pub fn get_on_socket(&self, program: &str, folder: &str, key: &str) -> Result<String> {
-        let programs = vec![Program { process: (1, 1), name: program.to_owned(), path: None }];
+        let programs = vec![Program { process: (7, 1), name: program.to_owned(), ..Program::default() }];
         let visit =
             Visit::of_command_line(Asker { programs, folder: Some(folder.to_owned()), is_forwarded: false }, None);
         let request = encode(&GetSecret { key: key.to_owned(), ..GetSecret::default() })?;

@@ -47,7 +47,7 @@ fn one_request_is_denied_and_another_allowed_and_no_stray_key_allows_either() {
     wait_until_it_can_be_allowed(&app);
     app.click("Allow for");
     assert_eq!(Finished::from(allowed).stdout, "sk_test_staging\n");
-    assert_eq!(desktop.cli("get staging").ok(), "sk_test_staging\n");
+    desktop.cli("run --env KEY=staging -- printenv KEY").ok();
 
     app.click("Settings");
     app.see("may read “staging”");
@@ -99,6 +99,37 @@ fn a_command_on_a_terminal_and_ssh_wait_for_the_unlock_and_a_script_does_not() {
     assert!(terminal.exits(0).contains("the secret"));
     assert!(Finished::from(ssh).stdout.contains("laptop"));
     app.see_no("wants to");
+}
+
+#[test]
+fn a_prompt_that_is_too_long_to_see_is_allowed_only_once_it_has_been_scrolled() {
+    let desktop = Desktop::without_keyring();
+    let app = desktop.open(&[]);
+    app.click("Ask before programs use my keys");
+    create_vault(&app, "Passphrase");
+    let adding: Vec<_> =
+        (0..12).map(|number| desktop.cli(&format!("add key{number}")).stdin("a secret").start()).collect();
+    app.see("12 requests. Scroll");
+    app.script("return new Promise((done) => setTimeout(done, 1500))", json!([]));
+    let press = "[...document.querySelectorAll('button')].find((b) => b.innerText.trim() === 'Allow once').click()";
+    app.script(press, json!([]));
+    assert_eq!(app.call("get_prompt", json!({}))["requests"].as_array().map(Vec::len), Some(12));
+    app.script("document.querySelector('[role=dialog] [role=region]').scrollTop = 9999", json!([]));
+    wait_until_it_can_be_allowed(&app);
+    app.click("Allow once");
+    assert!(adding.into_iter().all(|child| Finished::from(child).status.success()));
+}
+
+#[test]
+fn a_shut_window_says_that_another_agent_is_open_and_can_lock_it() {
+    let desktop = Desktop::without_keyring();
+    desktop.write("phrase", PASSPHRASE);
+    desktop.cli("init").with_passphrase("phrase").ok();
+    desktop.cli("unlock --for 8h").with_passphrase("phrase").ok();
+    let app = desktop.open(&[]);
+    app.click("Lock it for them too");
+    app.see("Keywright is locked");
+    desktop.cli("list").error(1);
 }
 
 #[test]

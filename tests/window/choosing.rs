@@ -72,7 +72,7 @@ fn after_a_rotation_the_new_key_is_the_selected_one() {
     app.click("Finish rotation");
     app.see("The rotation is finished");
     close_dialog(&app, "Close");
-    app.expect("/Revoked/.test(document.querySelector('[role=grid]').innerText)");
+    app.see("Version 2");
     let selected = app.expect("document.querySelector('[role=row][aria-selected=true]')?.innerText");
     assert!(text(&selected).contains("Active"), "{selected}");
     app.click("billing");

@@ -126,15 +126,15 @@ fn a_vault_that_no_longer_opens_is_repaired_from_the_lock_screen_and_one_that_do
     create_vault(&app, "Passphrase");
     add(&app, "payroll");
     quit(&desktop, app);
-    let damage = |at: fn(usize) -> usize| {
+    let damage = |position: usize| {
         let path = vault_files(&desktop).database_file();
         let mut file = fs::read(&path).unwrap();
-        let position = at(file.len());
+
         file[position] ^= 1;
         fs::write(path, file).unwrap();
     };
 
-    damage(|_| 100);
+    damage(100);
     let app = desktop.open(&[]);
     app.fill("Passphrase", PASSPHRASE);
     app.click("Unlock");
@@ -147,7 +147,19 @@ fn a_vault_that_no_longer_opens_is_repaired_from_the_lock_screen_and_one_that_do
     assert_eq!(secret(&app, "payroll"), "the secret");
     quit(&desktop, app);
 
-    damage(|length| length - 100);
+    // The last page that an unlock does not need.
+    desktop.write("phrase", PASSPHRASE);
+    let succeeds = |words| desktop.cli(words).with_passphrase("phrase").finish().status.success();
+    let length = fs::metadata(vault_files(&desktop).database_file()).unwrap().len() as usize;
+    let is_found_only_by_a_check = |position: &usize| {
+        damage(*position);
+        let is_hidden = succeeds("list") && !succeeds("doctor");
+        if !is_hidden {
+            damage(*position);
+        }
+        is_hidden
+    };
+    (100..length).step_by(4096).rev().find(is_found_only_by_a_check).unwrap();
     let app = desktop.open(&[]);
     unlock(&app);
     app.click("Settings");

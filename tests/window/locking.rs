@@ -86,7 +86,7 @@ fn idle_window_locks_itself_after_a_minute_and_keeps_out_of_the_way_of_other_wor
     assert!(last_activity.elapsed() >= Duration::from_mins(1));
 
     until("the lock screen", || {
-        app.log().rsplit("command=\"").next().is_some_and(|last| last.starts_with("get_status"))
+        app.log().rsplit_once("did not open the vault").is_some_and(|(_, since)| since.contains("command=\"get_prompt"))
     });
     let managed = || desktop.xdotool(["search", "--name", "^Keywright$"]).unwrap_or_default().lines().count();
     until("the new window", || managed() == 2);
@@ -149,8 +149,7 @@ fn the_command_line_locks_and_unlocks_an_open_window() {
     // The restart that ends a Lock does not undo an unlock that came before it.
     desktop.cli("lock").ok();
     desktop.cli("unlock").with_passphrase("phrase").ok();
-    app.wait_for_restart();
-    app.attach(&desktop);
+    app.follow_any_restart(&desktop);
     app.see("payroll");
     desktop.cli("get payroll").ok();
 }

@@ -43,7 +43,7 @@ fn key_made_in_the_window_works_at_every_provider() {
         } else {
             show_key(&app, "shared pair");
             upload(&app, id);
-            copy_with(&desktop, &app, "Copy public PEM")
+            desktop.keywright(&["export", "shared pair", "--format", "public-pem"], "")
         };
         assert!(simulator.authenticates(&proof), "the key does not work at {id}");
         assert_eq!(simulator.keys().iter().filter(|key| !key.is_credential).count(), 1, "at {id}");

@@ -70,7 +70,11 @@ key_file: string | null, };
 /**
  * As the system tells it. A program can disguise itself.
  */
-export type AskerView = { program: string, path: string | null, 
+export type AskerView = { program: string, 
+/**
+ * With the script that it runs, if any.
+ */
+path: string | null, 
 /**
  * Its parent first.
  */
@@ -596,6 +600,10 @@ separate: boolean | null, apply: boolean, };
 
 export type ImportItem = { name: string, kind: KeyKind, redacted: string, 
 /**
+ * For an SSH key, which is known by this.
+ */
+ssh_fingerprint?: string, 
+/**
  * The name of the key that already has this secret. Such an item is skipped.
  */
 duplicate_of: string | null, 
@@ -649,6 +657,10 @@ uses: Array<string>,
  * Whether `set_secret` can change its value.
  */
 can_set: boolean, 
+/**
+ * Another vault made a successor too, and the user has yet to choose.
+ */
+has_rival: boolean, 
 /**
  * For a key that was adopted without its secret, the stored keys that it may be.
  */
@@ -1309,6 +1321,36 @@ export type SaveSettings = { settings: Settings, };
  */
 export type SecretField = { name: string, value: string, };
 
+export type SecretSet = { 
+/**
+ * The keys that had the old value inside theirs, and have a new version too.
+ */
+changed_along: Array<string>, id: KeyId, name: string, kind: KeyKind, origin: Origin, status: Status, 
+/**
+ * Its number in its line, counted from 1.
+ */
+version: number, standing: Standing, roles: Array<string>, tags: Array<string>, 
+/**
+ * For a key pair, its Oracle fingerprint.
+ */
+redacted: string, 
+/**
+ * False for an adopted key, a secret that was shown once, and a public key alone.
+ */
+has_secret: boolean, public_id: string | null, 
+/**
+ * Such as "RSA 2048".
+ */
+algorithm: string | null, weak: boolean, fingerprints: Fingerprints | null, 
+/**
+ * It is an SSH key, and is shown as one.
+ */
+ssh: boolean, created_at: string, expires_at: string | null, 
+/**
+ * The key's provider tells of no expiry, so it works on past `expires_at`.
+ */
+expiry_is_reminder: boolean, last_used_at: string | null, forgotten_at: string | null, placements: Array<PlacementSummary>, };
+
 /**
  * Switching it on takes the session out of the keyring, and re-keys the vault.
  */
@@ -1576,6 +1618,10 @@ asks_first: boolean,
  */
 open_until: string | null, 
 /**
+ * This window is shut, but another agent has the vault open for programs.
+ */
+is_open_in_agent?: boolean, 
+/**
  * Where the agent speaks SSH, while one is running.
  */
 ssh_auth_sock: string | null, 
@@ -1589,6 +1635,13 @@ held: Array<NewKey>,
 theme: Theme, };
 
 export type Verification = "not_yet" | "passed" | "failed" | "impossible";
+
+export type VerifiedToken = { id: KeyId, name: string, roles: Array<string>, expires_at: string | null, };
+
+/**
+ * Checks a token as the user's service would. Fails, with the reason, unless it passes. Needs no vault.
+ */
+export type VerifyToken = { verifier: Source, token: string, permissions: Array<string>, address: string | null, };
 
 /**
  * Takes back an upload that has not gone out.
@@ -1612,6 +1665,7 @@ export type Commands = {
   inspect: { request: Inspect; reply: Inspected };
   reset_passphrase: { request: ResetPassphrase; reply: VaultStatus };
   repair: { request: Repair; reply: RepairReport };
+  verify_token: { request: VerifyToken; reply: VerifiedToken };
   restore_anew: { request: RestoreAnew; reply: RestoreReport };
   confirm_passphrase: { request: ConfirmPassphrase; reply: null };
   set_passphrase: { request: SetPassphrase; reply: null };
@@ -1655,7 +1709,7 @@ export type Commands = {
   erase_login: { request: EraseLogin; reply: null };
   list_versions: { request: ListVersions; reply: Array<KeyView> };
   choose_version: { request: ChooseVersion; reply: KeyView };
-  set_secret: { request: SetSecret; reply: KeyView };
+  set_secret: { request: SetSecret; reply: SecretSet };
   list_uses: { request: ListUses; reply: Array<UseReport> };
   add_use: { request: AddUse; reply: UseReport };
   remove_use: { request: RemoveUse; reply: null };

@@ -97,6 +97,15 @@ impl App {
         self.page = None;
     }
 
+    /// For a Lock that an unlock may have overtaken. The window restarts within two seconds, or not at all.
+    pub fn follow_any_restart(&mut self, desktop: &Desktop) {
+        thread::sleep(std::time::Duration::from_secs(5));
+        if !self.web_view.iter().all(|id| processes::is_running(*id)) {
+            self.wait_for_restart();
+            self.attach(desktop);
+        }
+    }
+
     /// Takes the page under WebDriver, once the window shows.
     pub fn attach(&mut self, desktop: &Desktop) {
         until("the web view", || TcpStream::connect(&self.target).is_ok());

@@ -20,6 +20,8 @@
   const prompt = $derived(requests.prompt);
   const shown = $derived(JSON.stringify([prompt?.asker, prompt?.wishes]));
   let minutes = $state(15);
+  let list = $state<HTMLElement>();
+  let isLong = $state(false);
   let numberBox = $state<HTMLInputElement>();
   let onceButton = $state<HTMLButtonElement>();
 
@@ -29,6 +31,9 @@
     // The next prompt may look just like this one.
     guard.startOver();
     void answer(given);
+  }
+  function noteScroll() {
+    if (list && list.scrollTop + list.clientHeight >= list.scrollHeight - 2) guard.isAllSeen = true;
   }
   // Leaving the dialog is a no.
   provideDialog({ close: () => void answer("deny") });
@@ -42,6 +47,14 @@
     return () => guard.stop();
   });
   $effect(() => {
+    void shown;
+    if (!list) return;
+    list.scrollTop = 0;
+    const overflows = list.scrollHeight > list.clientHeight + 2;
+    isLong = overflows;
+    guard.isAllSeen = !overflows;
+  });
+  $effect(() => {
     if (guard.isNumberTyped) onceButton?.focus();
   });
 </script>
@@ -51,9 +64,24 @@
 {#if prompt}
   {const asker = $derived(prompt.asker)}
   <Dialog title="{asker.program} wants to" leave="Deny" step={shown}>
-    <ul class="wishes card">
-      {#each prompt.wishes as wish (wish)}<li>{capitalised(wish)}</li>{/each}
-    </ul>
+    <!-- svelte-ignore a11y_no_noninteractive_tabindex -->
+    <div
+      class="wishes"
+      role="region"
+      aria-label="What it wants"
+      tabindex={isLong ? 0 : undefined}
+      bind:this={list}
+      onscroll={noteScroll}
+    >
+      <ul class="card">
+        {#each prompt.wishes as wish (wish)}<li>{capitalised(wish)}</li>{/each}
+      </ul>
+    </div>
+    {#if isLong}
+      <p class="small attention">
+        {counted(prompt.wishes.length, "request")}. Scroll to the end before you allow anything.
+      </p>
+    {/if}
     {#if asker.is_forwarded}
       <Notice tone="attention">This comes from another machine, to which your SSH agent is forwarded.</Notice>
     {/if}
@@ -90,7 +118,7 @@
         <button
           type="button"
           class="button"
-          aria-disabled={!guard.isSettled}
+          aria-disabled={!guard.isReady}
           onclick={(click) => allow(click, { minutes })}
         >
           Allow for
@@ -102,7 +130,7 @@
       <button
         type="button"
         class="button"
-        aria-disabled={!guard.isSettled}
+        aria-disabled={!guard.isReady}
         bind:this={onceButton}
         onclick={(click) => allow(click, "once")}
       >
@@ -114,6 +142,11 @@
 
 <style>
   .wishes {
+    flex: none;
+    max-height: 30vh;
+    overflow-y: auto;
+  }
+  ul {
     margin: 0;
     padding: 0;
     font-weight: 500;

@@ -7,7 +7,13 @@ export class Guard {
   typed = $state("");
   /** The prompt has stood unchanged for long enough to be read. */
   isSettled = $state(false);
+  /** No part of what is asked has stayed out of sight. */
+  isAllSeen = $state(true);
   #timer: ReturnType<typeof setTimeout> | undefined;
+
+  get isReady(): boolean {
+    return this.isSettled && this.isAllSeen;
+  }
 
   get isNumberTyped(): boolean {
     return this.typed.trim() === this.number;
@@ -27,6 +33,6 @@ export class Guard {
 
   /** A click that a key caused has no count. */
   admits(click: Pick<MouseEvent, "detail">): boolean {
-    return this.isSettled && (click.detail > 0 || this.isNumberTyped);
+    return this.isReady && (click.detail > 0 || this.isNumberTyped);
   }
 }

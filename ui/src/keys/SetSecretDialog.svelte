@@ -20,8 +20,13 @@
     work.run(async (call) => {
       const now = await call("set_secret", { key: key.id, field, value });
       dialog.close();
+      const along = now.changed_along.map(
+        (name) => ` “${name}” had the old value inside it, and has a new version too.`,
+      );
       app.toasts.show(
-        now.id === key.id ? `“${now.name}” has that value already.` : `“${now.name}” is now at version ${now.version}.`,
+        now.id === key.id
+          ? `“${now.name}” has that value already.`
+          : `“${now.name}” is now at version ${now.version}.${along.join("")}`,
       );
     });
 </script>

@@ -35,12 +35,16 @@ export function fingerprintsOf({ fingerprints, ssh }: KeyView): [label: string, 
   return ssh ? [...openssh, ...others] : [...others, ...openssh];
 }
 
+export function shortFingerprint(openssh: string): string {
+  return `SHA256:…${openssh.slice(-6)}`;
+}
+
 export function shortValue(
   key: Pick<KeyView, "kind" | "redacted"> & Partial<Pick<KeyView, "ssh" | "fingerprints">>,
 ): string {
   const { kind, redacted } = key;
   const openssh = key.ssh && key.fingerprints?.openssh;
-  if (openssh) return `SHA256:…${openssh.slice(-6)}`;
+  if (openssh) return shortFingerprint(openssh);
   return kind === "key_pair" && redacted.length > 16 ? `${redacted.slice(0, 6)}…${redacted.slice(-6)}` : redacted;
 }
 

@@ -3,7 +3,7 @@
   import type { ImportReport } from "../bindings";
   import Notice from "../components/Notice.svelte";
   import { counted, number } from "../components/wording";
-  import { shortValue } from "../keys/describe";
+  import { shortFingerprint, shortValue } from "../keys/describe";
 
   const { report }: { report: ImportReport } = $props();
   const unlisted = $derived(report.new_keys + report.new_versions + report.duplicates - report.items.length);
@@ -33,7 +33,7 @@
       {#each report.items as item, index (index)}
         <tr>
           <td>{item.name}</td>
-          <td class="mono dim">{shortValue(item)}</td>
+          <td class="mono dim">{item.ssh_fingerprint ? shortFingerprint(item.ssh_fingerprint) : shortValue(item)}</td>
           <td>
             {#if item.duplicate_of}
               <span class="dim">Skipped: the same as “{item.duplicate_of}”</span>

@@ -46,7 +46,7 @@
     <span class="state {look.tone}"><look.icon />{look.word}</span>
     <span class="dim grow">
       {#if use.state === "stale"}{use.version ? `On version ${use.version}.` : "On a deleted version."}{/if}
-      {#if use.state === "current" && !use.is_file}Confirmed <When at={use.seen_at} />.{/if}
+      {#if use.state === "current" && !use.is_file && use.seen_at}Confirmed <When at={use.seen_at} />.{/if}
       {use.remark}
     </span>
     {#if !key.forgotten_at && use.is_file && use.state === "stale"}

@@ -25,6 +25,8 @@
       throw thrown;
     }
   }
+  const locking = new Work();
+  const lockForAll = () => locking.run((call) => call("lock", {}));
   const repairing = new Work();
   const repair = () =>
     repairing.run(async (call) => {
@@ -34,7 +36,14 @@
     });
 </script>
 
-<h1>Keywright is locked</h1>
+<h1>{status.is_open_in_agent ? "This window is locked" : "Keywright is locked"}</h1>
+{#if status.is_open_in_agent}
+  <Notice>
+    The command line and SSH can still use the vault, through an agent of their own.
+    <button type="button" class="link" onclick={lockForAll}>Lock it for them too</button>
+  </Notice>
+  <Problem error={locking.error} />
+{/if}
 <WaitingForUnlock requests={session.requests} />
 <Problem error={session.problem} tone="attention" />
 {#if status.slots.includes("passphrase")}

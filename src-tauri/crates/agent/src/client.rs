@@ -30,10 +30,15 @@ pub struct Client {
 impl Client {
     /// `None` when no agent listens.
     pub fn connect(address: &Address) -> Option<Self> {
+        Self::connect_with_patience(address, SILENCE)
+    }
+
+    /// For a program that must not stand still with an agent that has been stopped.
+    pub fn connect_with_patience(address: &Address, silence: Duration) -> Option<Self> {
         address.require_private().ok()?;
         let stream = Stream::connect(address.name(Socket::Commands).ok()?).ok()?;
         // A named pipe has no such limits.
-        let _ = (stream.set_recv_timeout(Some(SILENCE)), stream.set_send_timeout(Some(SILENCE)));
+        let _ = (stream.set_recv_timeout(Some(silence)), stream.set_send_timeout(Some(silence)));
         Some(Self { stream, new_secrets: RefCell::default() })
     }
 

@@ -28,7 +28,7 @@ use keywright_store::{
 use crate::{
     Host,
     approval::{Desk, Grants},
-    commands::{BackUpChanges, Delivered, GetSecret, NewKey, ReleaseSecret},
+    commands::{BackUpChanges, Delivered, GetSecret, NewKey, ReleaseSecret, VaultState, VaultStatus},
     deadline::Deadline,
     handlers,
     host::NoDesktop,
@@ -72,6 +72,8 @@ pub struct Keywright {
     session: Mutex<Option<Arc<Session>>>,
     pub(crate) held: Held,
     pub(crate) desk: Desk,
+    /// The status of another program that is the agent, while that has the vault open.
+    pub(crate) other_agent: Mutex<Option<VaultStatus>>,
     /// Stands in for the vault's own record of Lock, which a full disk can keep from being written.
     pub(crate) unrecorded_lock: AtomicBool,
     pub(crate) keyring_problem: Mutex<Option<Error>>,
@@ -152,6 +154,7 @@ impl Keywright {
             session: Mutex::default(),
             held: Held::default(),
             desk: Desk::default(),
+            other_agent: Mutex::default(),
             unrecorded_lock: AtomicBool::new(false),
             keyring_problem: Mutex::default(),
             damage: Mutex::default(),
@@ -182,9 +185,17 @@ impl Keywright {
         self.session().map(|session| session.vault.revision().unwrap_or(0))
     }
 
-    /// The end of a session that was started for a set time.
+    /// The end of a session that was started for a set time, here or in another agent.
     pub fn open_until(&self) -> Option<DateTime<Utc>> {
-        Some(self.session()?.entry.ends?.at)
+        let own = self.session().and_then(|session| session.entry.ends).map(|ends| ends.at);
+        own.or_else(|| locked(&self.other_agent).as_ref()?.open_until)
+    }
+
+    /// Returns whether that agent has opened or shut the vault since this was last told.
+    pub fn note_other_agent(&self, status: Option<VaultStatus>) -> bool {
+        let open = status.filter(|status| status.state == VaultState::Open);
+        let is_open = open.is_some();
+        std::mem::replace(&mut *locked(&self.other_agent), open).is_some() != is_open
     }
 
     /// Whether ending the process now would lose a one-time secret. Works while locked too.

@@ -9,7 +9,7 @@ use keywright_engine::{
     rotation::Outlook,
 };
 use keywright_model::{
-    AccountId, Key, KeyId, KeyKind, Origin, Result, Rotation,
+    AccountId, Key, KeyId, KeyKind, Origin, Result, Rotation, Standing,
     form::{Meaning, Values},
 };
 use keywright_store::vault::Db;
@@ -95,6 +95,10 @@ pub(crate) fn detail(cx: &Context, key: Key) -> Result<KeyDetail> {
         Ok(KeyDetail {
             note: or_damaged(db.note(&key), "note", &mut damaged),
             uses: or_damaged(db.places(&key), "uses", &mut damaged),
+            has_rival: db
+                .versions(key.line())?
+                .iter()
+                .any(|it| it.lineage.standing == Standing::Rival && !it.life.state.has_ended()),
             can_set: set::require_settable(db, &key).is_ok(),
             lookalikes: lookalikes::of(db, &key)?.into_iter().map(|other| unplaced(other, db.now)).collect(),
             verifier_is_stale: key.origin == Origin::Issued && !verifier::changes(db)?.is_empty(),

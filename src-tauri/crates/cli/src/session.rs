@@ -99,7 +99,17 @@ impl Session {
 
     /// For what only the agent knows or has.
     pub fn open_through_agent(&self) -> Result<()> {
-        if self.join_agent() { Ok(()) } else { self.open() }
+        if self.join_agent() {
+            return Ok(());
+        }
+        // Git and the SDKs keep a helper's standard error to themselves, though a person is at their terminal.
+        let is_hidden_from_terminal = !prompt::can_ask_hidden() && fs::File::open("/dev/tty").is_ok();
+        match self.open_unasked() {
+            Err(refusal) if is_hidden_from_terminal && passphrase_would_help(&refusal) && self.wait_for_window() => {
+                Ok(())
+            }
+            outcome => outcome.or_else(|refusal| self.open_by_asking(refusal)),
+        }
     }
 
     /// For a command that has asked for the passphrase anyway.
@@ -136,7 +146,7 @@ impl Session {
 
     /// Has the window ask for the passphrase, and returns whether it has then been unlocked. Over SSH nobody would see it.
     fn wait_for_window(&self) -> bool {
-        let is_attended = prompt::can_ask_hidden() && env::var_os("SSH_CONNECTION").is_none();
+        let is_attended = env::var_os("SSH_CONNECTION").is_none();
         let is_unlocked = |agent: Client| progress::show(|task| agent.run(AwaitUnlock {}, task)).is_ok();
         is_attended && self.agent().is_some_and(is_unlocked) && self.open_unasked().is_ok()
     }
@@ -165,7 +175,7 @@ impl Session {
     }
 
     fn open_by_asking(&self, refusal: Error) -> Result<()> {
-        if passphrase_would_help(&refusal) && self.wait_for_window() {
+        if passphrase_would_help(&refusal) && prompt::can_ask_hidden() && self.wait_for_window() {
             return Ok(());
         }
         self.unlock(self.ask_to_unlock(refusal)?, false)

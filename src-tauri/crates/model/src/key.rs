@@ -95,10 +95,10 @@ impl Key {
         !matches!(self.lineage.standing, Standing::Current | Standing::Candidate) && self.life.state.has_stopped()
     }
 
-    /// A pair that is only gone from a git host, or off there, may still open a server. One that was killed here may not.
+    /// A pair that is only gone from a git host, or off there, may still open a server. One that was revoked may not.
     pub fn signs_for_ssh(&self) -> bool {
-        let was_killed = matches!(self.life.state, Status::Revoked | Status::Retired);
-        let is_in_use = !was_killed && !self.is_past() && self.lineage.standing != Standing::Abandoned;
+        let is_in_use =
+            self.life.state != Status::Revoked && !self.is_past() && self.lineage.standing != Standing::Abandoned;
         self.ssh == Some(true) && self.has_secret() && self.forgotten_at.is_none() && is_in_use
     }
 

@@ -230,8 +230,8 @@ impl Db<'_> {
 
     /// The pairs that were chosen for SSH, by the age of their lines, and each line's newest version first.
     pub fn ssh_keys(&self) -> Result<Vec<Key>> {
-        let line_began = "SELECT min(first.created_at) FROM keys first WHERE first.line = keys.line";
-        self.select_keys(&format!("WHERE ssh ORDER BY ({line_began}), line, version DESC"), [])
+        let least = |column| format!("(SELECT min(other.{column}) FROM keys other WHERE other.line = keys.line)");
+        self.select_keys(&format!("WHERE ssh ORDER BY {}, {}, version DESC", least("created_at"), least("rowid")), [])
     }
 
     pub fn keys_in_bin(&self) -> Result<Vec<Key>> {

@@ -2,7 +2,8 @@
 
 use crate::commands::AskerView;
 
-const COMMAND_LINE: [&str; 2] = ["keywright", "keywright.exe"];
+/// Linux cuts a name off after 15 bytes.
+const COMMAND_LINE: [&str; 3] = ["keywright", "keywright.exe", "docker-credenti"];
 
 #[derive(Clone, Debug, Default)]
 pub struct Asker {
@@ -12,31 +13,45 @@ pub struct Asker {
     pub is_forwarded: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Program {
     /// Its id and its start time, since ids are used again.
     pub process: (u32, u64),
     pub name: String,
     pub path: Option<String>,
+    /// The file that an interpreter runs.
+    pub script: Option<String>,
+    /// It is a shell that only runs one line for its parent.
+    pub is_one_line: bool,
+    /// The id of its terminal's session.
+    pub session: Option<u32>,
 }
 
-/// Whom a prompt and a grant are about: the same programs, started the same way, in the same folder. So a grant covers
+/// Whom a prompt and a grant are about: the same programs, started the same way, in the same folder and terminal. So a grant covers
 /// the next `git push`, which is a new process, and nothing that `run` has started.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Scope {
     pub(super) view: AskerView,
-    /// The path of each program, or else its name.
+    /// Each program, in full.
     pub(super) chain: Vec<String>,
     run: Option<(u32, u64)>,
+    origin: Option<(u32, u64)>,
 }
 
 impl Asker {
-    /// The command line only speaks for whoever started it.
+    /// The command line only speaks for whoever started it, and so does a shell in between.
     fn principals(&self) -> &[Program] {
-        match &self.programs[..] {
-            [first, parents @ ..] if !parents.is_empty() && COMMAND_LINE.contains(&first.name.as_str()) => parents,
-            all => all,
-        }
+        let speaks_for_another =
+            |program: &Program| program.is_one_line || COMMAND_LINE.contains(&program.name.as_str());
+        let first = self.programs.iter().position(|program| !speaks_for_another(program) && program.process.0 != 1);
+        &self.programs[first.unwrap_or(0)..]
+    }
+
+    /// It ends with the terminal's shell or, where a parent has left, with the orphan. Whoever adopts that is not its origin.
+    fn own_session(&self) -> &[Program] {
+        let session = self.programs.first().and_then(|program| program.session);
+        let is_in_it = |program: &&Program| program.session == session && program.process.0 != 1;
+        &self.programs[..self.programs.iter().take_while(is_in_it).count()]
     }
 
     pub fn name(&self) -> Option<String> {
@@ -50,14 +65,21 @@ impl Scope {
         let principals = asker.principals();
         let view = AskerView {
             program: asker.name().unwrap_or_else(|| "An unknown program".to_owned()),
-            path: principals.first().and_then(|program| program.path.as_deref()).map(printable),
+            path: principals.first().map(|program| printable(&program.in_full())),
             started_by: principals.iter().skip(1).map(|program| printable(&program.name)).collect(),
             folder: asker.folder.as_deref().map(printable),
             is_under_run: run.is_some(),
             is_forwarded: asker.is_forwarded,
         };
-        let chain = asker.programs.iter().map(|program| program.path.as_ref().unwrap_or(&program.name).clone());
-        Self { view, chain: chain.collect(), run }
+        let origin = asker.own_session().last().map(|program| program.process);
+        Self { view, chain: asker.programs.iter().map(Program::in_full).collect(), run, origin }
+    }
+}
+
+impl Program {
+    fn in_full(&self) -> String {
+        let program = self.path.as_ref().unwrap_or(&self.name);
+        self.script.as_ref().map_or_else(|| program.clone(), |script| format!("{program} {script}"))
     }
 }
 

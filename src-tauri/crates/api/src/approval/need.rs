@@ -31,9 +31,9 @@ pub(super) struct WantedKey {
 }
 
 impl WantedKeys {
-    /// Another role, or another endpoint, is another question.
+    /// Reading a key in order to start another program, or borrowing on other terms, is another question.
     pub(super) fn is_same_use_as(&self, other: &Self) -> bool {
-        self.access == other.access && (self.access != Access::Borrow || self.wish == other.wish)
+        self.access == other.access && self.wish == other.wish
     }
 }
 

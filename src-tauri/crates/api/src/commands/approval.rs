@@ -50,6 +50,7 @@ pub struct Prompt {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 pub struct AskerView {
     pub program: String,
+    /// With the script that it runs, if any.
     pub path: Option<String>,
     /// Its parent first.
     pub started_by: Vec<String>,

@@ -77,5 +77,5 @@ pub use vault::{
     JoinSession, Lock, Rekey, Repair, ResetPassphrase, SaveSettings, SetPassphrase, StartSession, SuggestPassphrase,
     SuggestedPassphrase, Unlock, VaultState, VaultStatus,
 };
-pub use versions::{ChooseVersion, ListVersions, SetSecret, SuggestSecret, SuggestedSecret};
+pub use versions::{ChooseVersion, ListVersions, SecretSet, SetSecret, SuggestSecret, SuggestedSecret};
 pub use views::{KeyDetail, KeyView, RemoteDetail};

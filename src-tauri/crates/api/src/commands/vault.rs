@@ -52,6 +52,10 @@ pub struct VaultStatus {
     pub asks_first: bool,
     /// The end of a session that was started for a set time.
     pub open_until: Option<DateTime<Utc>>,
+    /// This window is shut, but another agent has the vault open for programs.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[ts(as = "Option<bool>", optional)]
+    pub is_open_in_agent: bool,
     /// Where the agent speaks SSH, while one is running.
     pub ssh_auth_sock: Option<String>,
     /// One-time secrets that are in memory only and not yet released. Their dialogs come back after an unlock.

@@ -39,3 +39,11 @@ pub struct SuggestedSecret {
     #[ts(type = "string")]
     pub secret: Exposed,
 }
+
+#[derive(Debug, Serialize, Deserialize, TS)]
+pub struct SecretSet {
+    #[serde(flatten)]
+    pub key: super::KeyView,
+    /// The keys that had the old value inside theirs, and have a new version too.
+    pub changed_along: Vec<String>,
+}

@@ -49,6 +49,8 @@ pub struct KeyDetail {
     pub uses: Vec<String>,
     /// Whether `set_secret` can change its value.
     pub can_set: bool,
+    /// Another vault made a successor too, and the user has yet to choose.
+    pub has_rival: bool,
     /// For a key that was adopted without its secret, the stored keys that it may be.
     pub lookalikes: Vec<KeyView>,
     /// For a key of the local issuer: something has changed since the verifier file was last exported.

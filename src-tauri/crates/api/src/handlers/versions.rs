@@ -8,7 +8,7 @@ use zeroize::Zeroizing;
 
 use crate::{
     app::{Call, Context},
-    commands::{ChooseVersion, Exposed, KeyView, ListVersions, SetSecret, SuggestSecret, SuggestedSecret},
+    commands::{ChooseVersion, Exposed, KeyView, ListVersions, SecretSet, SetSecret, SuggestSecret, SuggestedSecret},
     view,
 };
 
@@ -27,8 +27,11 @@ pub(crate) fn choose(cx: &Context, request: ChooseVersion) -> Result<KeyView> {
     cx.write(|db| view::of(db, rivals::choose(db, &request.key)?))
 }
 
-pub(crate) fn set(cx: &Context, request: SetSecret) -> Result<KeyView> {
-    cx.write(|db| view::of(db, set::set(db, &request.key, request.field.as_deref(), request.value)?))
+pub(crate) fn set(cx: &Context, request: SetSecret) -> Result<SecretSet> {
+    cx.write(|db| {
+        let (key, carriers) = set::set(db, &request.key, request.field.as_deref(), request.value)?;
+        Ok(SecretSet { key: view::of(db, key)?, changed_along: carriers.into_iter().map(|key| key.name).collect() })
+    })
 }
 
 pub(crate) fn suggest(_: &Call, request: SuggestSecret) -> Result<SuggestedSecret> {

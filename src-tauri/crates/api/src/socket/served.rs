@@ -6,7 +6,7 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use super::{
     Visit,
-    wishes::{self, about_account, about_key, about_keys, about_rotation, ask, saving},
+    wishes::{self, about_account, about_key, about_keys, about_rotation, ask, fields, lockout, saving},
 };
 use crate::{
     app::{Call, Context},
@@ -54,8 +54,8 @@ served! {
         ReleaseSecret => |_, _| Ok(Need::Nothing);
         Identify => |_, _| ask("learn whether some text holds your keys, and read their notes");
 
-        AddToken => |it, _| ask(format!("store a new key, “{}”", it.name));
-        GeneratePair => |it, _| ask(format!("generate a key pair, “{}”", it.name));
+        AddToken => |it, _| ask(format!("store a new key, “{}”{}", it.name, wishes::labels(&it.labels)));
+        GeneratePair => |it, _| ask(format!("generate a key pair, “{}”{}", it.name, wishes::labels(&it.labels)));
         CreateToken => wishes::create_token;
         AttachSecret => |it, db| about_key(db, &it.key, |key| format!("give {key} its secret"));
         SetSecret => |it, db| about_key(db, &it.key, |key| format!("change the value of {key}"));
@@ -72,12 +72,12 @@ served! {
         ConfirmUse => |it, db| about_key(db, &it.key, |key| format!("confirm a use of {key}"));
         UpdateUse => wishes::update_use;
 
-        SaveRole => |it, _| ask(format!("save the role “{}”", it.role.name));
+        SaveRole => |it, _| ask(format!("give the role “{}” the permissions [{}]", it.role.name, it.role.permissions.join(", ")));
         DeleteRole => |it, _| ask(format!("delete the role “{}”", it.name));
         ExportVerifier => |it, _| saving(&it.to, "export the verifier");
 
         AddAccount => |it, _| ask(format!("add the account “{}” at {}{}", it.name, it.provider, wishes::route(&it.values)));
-        EditAccount => |it, db| about_account(db, &it.account, |account| format!("change {account}{}", wishes::route(&it.values)));
+        EditAccount => wishes::edit_account;
         RemoveAccount => |it, db| about_account(db, &it.account, |account| format!("remove {account}"));
         TestAccount => |it, db| about_account(db, &it.account, |account| format!("test {account}"));
         ListChoices => |it, db| about_account(db, &it.account, |account| format!("list the choices of a form at {account}"));
@@ -88,20 +88,21 @@ served! {
         UploadKey => wishes::upload_key;
         FollowKey => |it, db| about_key(db, &it.key, |key| format!("wait until {key} works at its accounts"));
         WithdrawUpload => |_, _| ask("withdraw a queued upload");
-        UpdateRemote => |it, db| about_key(db, &it.key, |key| format!("change {key} at its provider"));
-        SetEnabled => |it, db| about_key(db, &it.key, |key| format!("switch {key} {} at its provider", if it.enabled { "on" } else { "off" }));
-        RevokeKey => |it, db| about_key(db, &it.key, |key| format!("revoke {key}"));
+        UpdateRemote => |it, db| about_key(db, &it.key, |key| format!("change {key} at its provider{}{}", fields(&it.values), lockout(it.allow_lockout)));
+        SetEnabled => |it, db| about_key(db, &it.key, |key| format!("switch {key} {} at its provider{}", if it.enabled { "on" } else { "off" }, lockout(it.allow_lockout)));
+        RevokeKey => |it, db| about_key(db, &it.key, |key| format!("revoke {key}{}", lockout(it.allow_lockout)));
         Recover => |_, _| ask("ask providers what became of the open operations");
         ResolveOperation => wishes::resolve_operation;
 
-        PlanRotation => |it, db| wishes::rotate(&db.find_key(&it.key)?.name);
-        StartRotation => |it, db| wishes::rotate(&db.find_key(&it.key)?.name);
-        ReopenRotation => |it, db| wishes::rotate(&db.find_key(&it.key)?.name);
-        ContinueRotation => |it, db| about_rotation(db, &it.rotation);
-        TickUse => |it, db| about_rotation(db, &it.rotation);
-        FinishRotation => |it, db| about_rotation(db, &it.rotation);
-        AbandonRotation => |it, db| about_rotation(db, &it.rotation);
-        CloseRotation => |it, db| about_rotation(db, &it.rotation);
+        // It only reads, at the key's own provider, and every rotation starts with it.
+        PlanRotation => |_, _| Ok(Need::Nothing);
+        StartRotation => |it, db| wishes::rotate(&db.find_key(&it.key)?.name, !it.fields.is_empty(), &it.values);
+        ContinueRotation => wishes::continue_rotation;
+        TickUse => |it, db| wishes::go_on_rotating(db, &it.rotation);
+        FinishRotation => wishes::finish_rotation;
+        ReopenRotation => |it, db| about_key(db, &it.key, |key| format!("reopen the checklist of {key}"));
+        AbandonRotation => |it, db| about_rotation(db, &it.rotation, |key| format!("go back to the old version of {key}, and end the new one"));
+        CloseRotation => |it, db| about_rotation(db, &it.rotation, |key| format!("close the rotation of {key}, and change no key"));
         RewriteUse => |it, db| ask(format!("write the secret of “{}” into {}", db.rotation(&it.rotation)?.name, it.place));
         RunBatch => wishes::run_batch;
 
@@ -110,10 +111,10 @@ served! {
         ExportHistory => |it, _| saving(&it.to, "read History");
         ExportCalendar => |it, _| saving(&it.to, "export the calendar of expiries");
         ExportInventory => |it, _| saving(&it.to, "export the inventory");
-        Import => |it, _| ask(format!("import {}", wishes::source(&it.source)));
+        Import => wishes::import;
 
         Backup => |it, _| saving(&it.to, format!("get EVERY secret, in a backup {}", wishes::readers(&it.recipients)));
-        Restore => |it, _| ask(format!("restore {} into the vault", wishes::source(&it.source)));
+        Restore => wishes::restore;
         GetAutoBackup => |_, _| ask("see where automatic backups go");
         SetAutoBackup => wishes::set_auto_backup;
         UseRecoveryBackups => |it, _| ask(format!("send automatic backups to {}", wishes::folder(it.folder.as_deref())));

@@ -3,15 +3,16 @@
 use std::path::Path;
 
 use keywright_engine::{credentials::logins, keys::versions, transfer::export::catalogue::Facts, uses};
-use keywright_model::{Key, Result, RotationId, form::Values};
+use keywright_model::{Key, Labels, Result, RotationId, RotationMethod, form::Values};
 use keywright_store::Db;
 
 use crate::{
     approval::Need,
     commands::{
-        Access, BatchAction, CreateToken, EditKey, EmptyBin, EraseLogin, ExportFormat, ExportKey, GetAwsCredentials,
-        GetLogin, GetSecret, GetVariables, Output, Remedy, ResolveOperation, RevealHidden, RunBatch, SaveSettings,
-        SetAutoBackup, ShowKey, Source, StoreLogin, UpdateUse, UploadKey,
+        Access, BatchAction, ContinueRotation, CreateToken, EditAccount, EditKey, EmptyBin, EraseLogin, ExportFormat,
+        ExportKey, FinishRotation, GetAwsCredentials, GetLogin, GetSecret, GetVariables, Import, Output, Remedy,
+        ResolveOperation, Restore, RevealHidden, RunBatch, SaveSettings, SetAutoBackup, ShowKey, Source, StoreLogin,
+        UpdateUse, UploadKey,
     },
 };
 
@@ -43,12 +44,68 @@ pub(super) fn about_account(db: &Db, account: &str, wish: impl Fn(&str) -> Strin
     ask(wish(&account_name(db, account)?))
 }
 
-pub(super) fn about_rotation(db: &Db, rotation: &RotationId) -> Result<Need> {
-    rotate(&db.rotation(rotation)?.name)
+pub(super) fn about_rotation(db: &Db, rotation: &RotationId, wish: impl Fn(&str) -> String) -> Result<Need> {
+    ask(wish(&format!("“{}”", db.rotation(rotation)?.name)))
 }
 
-pub(super) fn rotate(name: &str) -> Result<Need> {
-    ask(format!("rotate “{name}”, which ends its old version"))
+pub(super) fn rotate(name: &str, is_pasted: bool, values: &Values) -> Result<Need> {
+    let how = if is_pasted { " to a value that it gives" } else { "" };
+    ask(format!("rotate “{name}”{how}{}, which ends its old version", fields(values)))
+}
+
+/// In the words of its start, so that the command which began it is not asked again.
+pub(super) fn go_on_rotating(db: &Db, rotation: &RotationId) -> Result<Need> {
+    let rotation = db.rotation(rotation)?;
+    rotate(&rotation.name, rotation.method == RotationMethod::Paste, &Values::default())
+}
+
+pub(super) fn continue_rotation(request: &ContinueRotation, db: &Db) -> Result<Need> {
+    let rotation = db.rotation(&request.rotation)?;
+    let is_pasted = rotation.method == RotationMethod::Paste || request.fields.is_some();
+    rotate(&rotation.name, is_pasted, &request.values.clone().unwrap_or_default())
+}
+
+pub(super) fn finish_rotation(request: &FinishRotation, db: &Db) -> Result<Need> {
+    if !request.force {
+        return go_on_rotating(db, &request.rotation);
+    }
+    about_rotation(db, &request.rotation, |key| format!("end the old version of {key}, whatever still uses it"))
+}
+
+pub(super) fn import(request: &Import, _: &Db) -> Result<Need> {
+    let file = source(&request.source);
+    ask(match request.apply {
+        true => format!("import {file}, which can add keys and accounts, and change those that came from it"),
+        false => format!("learn which of your keys are in {file}"),
+    })
+}
+
+pub(super) fn restore(request: &Restore, _: &Db) -> Result<Need> {
+    let file = source(&request.source);
+    ask(match request.apply {
+        true => format!("merge {file} into the vault, which can change any key or account"),
+        false => format!("see what restoring {file} would change"),
+    })
+}
+
+pub(super) fn edit_account(request: &EditAccount, db: &Db) -> Result<Need> {
+    let changed = request.values.iter().map(|(field, _)| field).chain(request.name.as_ref().map(|_| "name"));
+    let changed = changed.collect::<Vec<_>>().join(", ");
+    about_account(db, &request.account, |account| format!("change [{changed}] of {account}{}", route(&request.values)))
+}
+
+/// Those that bear on what a key can do, or on who is given it.
+pub(super) fn labels(labels: &Labels) -> String {
+    let parts = [
+        (!labels.roles.is_empty()).then(|| format!(", with the roles [{}]", labels.roles.join(", "))),
+        labels.expires.as_ref().map(|date| format!(", expiring {date}")),
+        (!labels.uses.is_empty()).then(|| format!(", to be used at [{}]", labels.uses.join(", "))),
+    ];
+    parts.into_iter().flatten().collect()
+}
+
+pub(super) fn lockout(is_allowed: bool) -> &'static str {
+    if is_allowed { ", even if that shuts you out of an account" } else { "" }
 }
 
 pub(super) fn get_secret(request: &GetSecret, db: &Db) -> Result<Need> {
@@ -128,12 +185,8 @@ pub(super) fn reveal_hidden(request: &RevealHidden, db: &Db) -> Result<Need> {
 pub(super) fn create_token(request: &CreateToken, db: &Db) -> Result<Need> {
     let place = request.account.as_ref().map(|account| account_name(db, account)).transpose()?;
     let place = place.unwrap_or_else(|| "the local issuer".to_owned());
-    let roles = if request.labels.roles.is_empty() {
-        String::new()
-    } else {
-        format!(" with the roles {}", request.labels.roles.join(", "))
-    };
-    ask(format!("create the key “{}” at {place}{roles}{}, and read its secret", request.name, fields(&request.values)))
+    let terms = [fields(&request.values), labels(&request.labels), lockout(request.allow_lockout).to_owned()].concat();
+    ask(format!("create the key “{}” at {place}{terms}, and read its secret", request.name))
 }
 
 pub(super) fn edit_key(request: &EditKey, db: &Db) -> Result<Need> {
@@ -141,6 +194,16 @@ pub(super) fn edit_key(request: &EditKey, db: &Db) -> Result<Need> {
         request.name.as_ref().map(|name| format!(", rename it to “{name}”")),
         request.uses.as_ref().map(|uses| format!(", set its uses to [{}]", uses.join(", "))),
         request.roles.as_ref().map(|roles| format!(", set its roles to [{}]", roles.join(", "))),
+        request
+            .expires
+            .as_ref()
+            .map(|date| format!(", have it expire {}", if date.is_empty() { "never" } else { date })),
+        request.allowed_ips.as_ref().map(|entries| match &entries[..] {
+            [] => ", allow it from any address".to_owned(),
+            entries => format!(", allow it from [{}]", entries.join(", ")),
+        }),
+        request.tags.as_ref().map(|tags| format!(", set its tags to [{}]", tags.join(", "))),
+        request.note.as_ref().map(|_| ", replace its note".to_owned()),
         request.ssh.map(|is_on| format!(", switch SSH {}", if is_on { "on" } else { "off" })),
     ];
     let changes: String = changes.into_iter().flatten().collect();
@@ -175,11 +238,14 @@ pub(super) fn resolve_operation(request: &ResolveOperation, db: &Db) -> Result<N
 }
 
 pub(super) fn run_batch(request: &RunBatch, db: &Db) -> Result<Need> {
+    if request.preview {
+        return Ok(Need::Nothing);
+    }
     let verb = match request.action {
         BatchAction::Rotate => "rotate",
         BatchAction::Revoke => "revoke",
     };
-    about_keys(db, &request.keys, |keys| format!("{verb} {keys}"))
+    about_keys(db, &request.keys, |keys| format!("{verb} {keys}{}", lockout(request.allow_lockout)))
 }
 
 pub(super) fn set_auto_backup(request: &SetAutoBackup, _: &Db) -> Result<Need> {
@@ -220,7 +286,7 @@ pub(super) fn folder(folder: Option<&Path>) -> String {
     folder.map_or_else(|| "the usual folder".to_owned(), |folder| folder.display().to_string())
 }
 
-pub(super) fn source(source: &Source) -> String {
+fn source(source: &Source) -> String {
     match source {
         Source::File(path) => path.display().to_string(),
         Source::Text(_) => "text that it gives".to_owned(),
@@ -248,7 +314,7 @@ fn file(to: &Output) -> String {
 }
 
 /// For the form of a key, which has no secret field.
-fn fields(values: &Values) -> String {
+pub(super) fn fields(values: &Values) -> String {
     if values.is_empty() { String::new() } else { format!(" {}", serde_json::json!(values)) }
 }
 

@@ -151,7 +151,7 @@ commands! {
 
         list_versions: ListVersions => Vec<KeyView> = versions::list;
         choose_version: ChooseVersion => KeyView = versions::choose;
-        set_secret: SetSecret => KeyView = versions::set;
+        set_secret: SetSecret => SecretSet = versions::set;
         list_uses: ListUses => Vec<UseReport> = uses::list;
         add_use: AddUse => UseReport = uses::add;
         remove_use: RemoveUse => () = uses::remove;

@@ -236,7 +236,12 @@ fn shut(call: &Call, locks: i64) -> Error {
     if locks > 0 && !call.caller.is_desktop() {
         Error::new(ErrorCode::VaultLocked, "The vault is locked.", "Run `keywright unlock`.")
     } else {
-        Error::new(ErrorCode::PassphraseNeeded, "The vault is locked.", "Open it with its passphrase or its key file.")
+        let hint = if call.caller.is_desktop() {
+            "Give its passphrase."
+        } else {
+            "Run `keywright unlock`, or give its key file."
+        };
+        Error::new(ErrorCode::PassphraseNeeded, "The vault is locked.", hint)
     }
 }
 

@@ -31,6 +31,7 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
         backups_beside: None,
         asks_first: false,
         open_until: None,
+        is_open_in_agent: locked(&app.other_agent).is_some(),
         ssh_auth_sock: app.options.ssh_auth_sock.clone(),
         held: Vec::new(),
         theme: Theme::default(),

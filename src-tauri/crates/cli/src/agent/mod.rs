@@ -43,7 +43,9 @@ pub fn run_in_foreground(session: &Session) -> Result<()> {
         let message = "This vault asks before programs use its keys, and there is no terminal to ask on.";
         return Err(Error::new(ErrorCode::AgentUnavailable, message, "Run this in a terminal, or open the window."));
     }
-    session.say(&status, format!("The agent is running.\nexport SSH_AUTH_SOCK={}", address.ssh_auth_sock()))?;
+    let socket = shlex::try_quote(&address.ssh_auth_sock()).map(String::from).map_err(Error::internal)?;
+    session.note("The agent is running.");
+    session.say(&status, format!("export SSH_AUTH_SOCK={socket}"))?;
     if let Some(terminal) = terminal {
         terminal.attend(&core);
     }

@@ -58,7 +58,7 @@ impl Approval {
         let result = json!({ "asks_first": true, "key_file": set.key_file });
         session.say(
             &result,
-            "Programs must now ask. You answer in the window, or in a terminal that runs `keywright agent`.",
+            "Programs must now ask. They get nothing until you unlock the window, or `keywright agent` in a terminal.",
         )
     }
 }

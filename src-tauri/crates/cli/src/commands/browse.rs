@@ -91,13 +91,18 @@ pub fn identify(session: &Session) -> Result<()> {
     })
 }
 
+/// An SSH key is known by OpenSSH's fingerprint.
+pub fn shown_value(key: &KeyView) -> String {
+    let fingerprint =
+        key.fingerprints.as_ref().filter(|_| key.ssh).and_then(|fingerprints| fingerprints.openssh.clone());
+    fingerprint.unwrap_or_else(|| key.redacted.clone())
+}
+
 fn draw_keys(page: &mut Page, keys: &[KeyView]) {
     let row = |key: &KeyView| {
         let accounts: Vec<_> = key.placements.iter().map(|placement| placement.account_name.as_str()).collect();
         let expires = key.expires_at.map_or_else(|| "never".to_owned(), day);
-        let ssh_fingerprint = key.fingerprints.as_ref().filter(|_| key.ssh).and_then(|it| it.openssh.clone());
-        let value = ssh_fingerprint.unwrap_or_else(|| key.redacted.clone());
-        [key.name.clone(), word(&key.status), value, expires, accounts.join(", "), key.roles.join(", ")]
+        [key.name.clone(), word(&key.status), shown_value(key), expires, accounts.join(", "), key.roles.join(", ")]
     };
     page.table(["name", "status", "value", "expires", "accounts", "roles"], keys.iter().map(row));
 }

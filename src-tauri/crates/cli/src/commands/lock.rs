@@ -43,7 +43,15 @@ impl Unlock {
         };
         let request = |passphrase| StartSession { passphrase, seconds: self.seconds };
         let status = match detached::reach(directory) {
-            Ok(agent) => agent.run(request(passphrase), &Task::default())?,
+            Ok(agent) => {
+                agent.run(request(passphrase.clone()), &Task::default()).or_else(|error| match error.code {
+                    // A window that has just been locked restarts, and drops its connections.
+                    ErrorCode::AgentUnavailable => {
+                        detached::reach(directory)?.run(request(passphrase), &Task::default())
+                    }
+                    _ => Err(error),
+                })?
+            }
             Err(no_agent) => {
                 let has_no_keyring =
                     |error: &Error| matches!(error.code, ErrorCode::KeyringUnavailable | ErrorCode::AgentUnavailable);

@@ -52,6 +52,12 @@ impl Get {
             && let Ok(detail) = session.run(DescribeKey { key })
         {
             remark_if_dead(session, &detail.key);
+            if detail.has_rival {
+                session.warn(format!(
+                    "Two vaults each changed {}. Pick the right version with `keywright choose`.",
+                    detail.key.name
+                ));
+            }
         }
         if secret.contains("PRIVATE KEY-----") {
             confirm_private_key_on_screen(session)?;

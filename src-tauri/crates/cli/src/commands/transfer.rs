@@ -137,7 +137,12 @@ fn draw_import(page: &mut Page, report: &ImportReport) {
         let account = item.account.as_ref().map(|name| format!("With the account {name}."));
         let version = item.version.map(|number| format!("Changed: it becomes version {number}."));
         let remarks: Vec<_> = [duplicate, version, account, item.warning.clone()].into_iter().flatten().collect();
-        [item.name.clone(), word(&item.kind), item.redacted.clone(), remarks.join(" ")]
+        [
+            item.name.clone(),
+            word(&item.kind),
+            item.ssh_fingerprint.as_ref().unwrap_or(&item.redacted).clone(),
+            remarks.join(" "),
+        ]
     };
     page.table(["name", "kind", "value", "remarks"], report.items.iter().map(row));
     if !report.applied && !report.headers.is_empty() {

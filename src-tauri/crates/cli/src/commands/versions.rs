@@ -58,9 +58,13 @@ impl Set {
     pub fn run(self, session: &Session) -> Result<()> {
         let before = session.run(DescribeKey { key: self.key.clone() })?.key;
         let value = self.value.or_read(session)?;
-        let key = session.run(SetSecret { key: self.key, field: self.field, value })?;
+        let set = session.run(SetSecret { key: self.key, field: self.field, value })?;
+        let key = &set.key;
+        for name in &set.changed_along {
+            session.note(format!("{name} had the old value inside it, and has a new version too."));
+        }
         if key.id == before.id {
-            return session.say(&key, format!("{} has that value already.", key.name));
+            return session.say(&set, format!("{} has that value already.", key.name));
         }
         let uses = session.run(ListUses { key: key.id.to_string() })?;
         let stale = uses.iter().filter(|place| place.state == UseState::Stale).count();
@@ -68,7 +72,7 @@ impl Set {
             let places = counted(stale as u32, "place");
             session.note(format!("Still on an earlier version: {places}. `keywright deliver` updates the files."));
         }
-        session.say(&key, format!("{} is now at version {}.", key.name, key.version))
+        session.say(&set, format!("{} is now at version {}.", key.name, key.version))
     }
 }
 
@@ -88,7 +92,7 @@ impl Versions {
                     key.version.to_string(),
                     word(&key.standing),
                     word(&key.status),
-                    key.redacted.clone(),
+                    super::browse::shown_value(key),
                     moment(key.created_at),
                     name,
                 ]

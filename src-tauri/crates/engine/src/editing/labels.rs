@@ -74,7 +74,7 @@ pub fn edit(online: &Online, key: &str, edit: KeyEdit) -> Result<Key> {
             }
             changed.extend(differs.then_some(label));
         }
-        if let Some(is_on) = edit.ssh.filter(|is_on| key.ssh != Some(*is_on)) {
+        if let Some(is_on) = edit.ssh.filter(|is_on| key.ssh != Some(*is_on) || key.is_past()) {
             ssh::choose(db, &mut key, is_on)?;
             changed.push(if is_on { "SSH on" } else { "SSH off" }.to_owned());
         }

@@ -8,17 +8,26 @@ use keywright_store::Db;
 use crate::keys::{carriers, lifetime::Renewal, twins, versions};
 
 /// Gives a field, or with none the main one, a new value. The value that it has already makes no new version.
-pub fn set(db: &Db, key: &str, field: Option<&str>, value: Secret) -> Result<Key> {
+///
+/// A longer value in the same file that has the secret inside, such as a URL, gets a new version too, and is returned
+/// beside the key. A key that merely has the same value keeps it.
+pub fn set(db: &Db, key: &str, field: Option<&str>, value: Secret) -> Result<(Key, Vec<Key>)> {
     let old = db.find_key(key)?;
     require_settable(db, &old)?;
     let before = old.has_secret().then(|| db.secrets(&old)).transpose()?;
     let secrets = with_value(&old, before.as_ref(), field, value)?;
     if before.as_ref() == Some(&secrets) && !old.life.state.has_ended() {
-        return Ok(old);
+        return Ok((old, Vec::new()));
     }
     let (old, new) = add_version(db, &old, &secrets, "Set")?;
-    carriers::switch(db, &old, &new, false)?;
-    Ok(new)
+    let how = format!("Changed along with “{}”", new.name);
+    let mut changed_along = Vec::new();
+    for (carrier, carried) in carriers::with_new_values(db, &old, &new, false)? {
+        if carried.main() != secrets.main() && require_settable(db, &carrier).is_ok() {
+            changed_along.push(add_version(db, &carrier, &carried, &how)?.1);
+        }
+    }
+    Ok((new, changed_along))
 }
 
 fn with_value(key: &Key, before: Option<&Secrets>, field: Option<&str>, value: Secret) -> Result<Secrets> {

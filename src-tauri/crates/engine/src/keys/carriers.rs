@@ -38,15 +38,24 @@ pub(crate) fn uses(db: &Db, key: &Key) -> Result<Vec<String>> {
 
 /// Puts one key's secret in place of another's. Nothing is lost: `from` keeps the part that changes.
 pub(crate) fn switch(db: &Db, from: &Key, to: &Key, is_ours_to_kill: bool) -> Result<()> {
+    for (carrier, secrets) in with_new_values(db, from, to, is_ours_to_kill)? {
+        twins::change_along(db, carrier, &secrets, to)?;
+    }
+    Ok(())
+}
+
+/// The carriers of `from`, each with the value that it would have with `to` inside.
+pub(crate) fn with_new_values(db: &Db, from: &Key, to: &Key, is_ours_to_kill: bool) -> Result<Vec<(Key, Secrets)>> {
+    let mut changed = Vec::new();
     for carrier in of(db, from, is_ours_to_kill)? {
         let value =
             rewrite::replace_inside(&db.secret(&carrier, None)?, &db.secret(from, None)?, &db.secret(to, None)?);
         if let Some(value) = value {
             let secrets = Secrets::new(&carrier.fields[0], value);
-            twins::change_along(db, carrier, &secrets, to)?;
+            changed.push((carrier, secrets));
         }
     }
-    Ok(())
+    Ok(changed)
 }
 
 /// Marks those that still have the secret of a key that has ended.

@@ -13,7 +13,7 @@ use super::{
     record, run, situation, successor,
 };
 use crate::{
-    keys::{lifetime::Renewal, pairs::SparePair, versions},
+    keys::{lifetime::Renewal, pairs::SparePair, ssh, versions},
     online::Online,
 };
 
@@ -90,6 +90,7 @@ pub fn start(
         }
 
         let mut chores: Vec<_> = situation.places.iter().flat_map(|place| place.chores.clone()).collect();
+        chores.extend(ssh::chore_for_successor(db, &old, !situation.places.is_empty())?);
         chores.sort();
         chores.dedup();
         let chores = chores.into_iter().map(|chore| UseCheck { is_chore: true, ..checklist::new_entry(chore) });

@@ -7,6 +7,10 @@ use keywright_model::{
 use keywright_store::Db;
 
 use super::file::{AWS_ID_FIELD, LocalFile};
+use crate::keys::twins;
+
+/// Each costs a pass over the file. A value in more variables than this is one key under many names.
+const MOST_SPARED: usize = 64;
 
 /// As a destination needs it.
 pub(crate) fn version_of(db: &Db, key: &Key) -> Result<Version> {
@@ -28,7 +32,26 @@ pub(crate) fn version_of(db: &Db, key: &Key) -> Result<Version> {
 /// The file that `place` names, if it names one, with what is known of where `key` stands in it.
 pub(crate) fn file_at<'a>(db: &Db, key: &Key, place: &str) -> Result<Option<LocalFile<'a>>> {
     let slots = db.get_use(key.line(), place)?.map(|record| record.slots).unwrap_or_default();
-    Ok(LocalFile::at(place, slots))
+    let Some(file) = LocalFile::at(place, slots) else { return Ok(None) };
+    let mut others = slots_of_equal_keys(db, key, place)?;
+    others.retain(|slot| !file.slots.contains(slot));
+    Ok(Some(LocalFile { others, ..file }))
+}
+
+/// Two stored keys with one value part when either is changed. Where a key is about to die, or can be killed, the other is
+/// its copy instead, and must follow it.
+fn slots_of_equal_keys(db: &Db, key: &Key, place: &str) -> Result<Vec<String>> {
+    let mut slots = Vec::new();
+    for version in db.versions(key.line())? {
+        if twins::is_ours_to_kill(db, &version)? || db.rotation_involving(&version.id)?.is_some() {
+            return Ok(Vec::new());
+        }
+        let equal = db.keys_with_same_secret(&version)?;
+        for other in equal.iter().filter(|other| other.is_current() && other.line() != key.line()) {
+            slots.extend(db.get_use(other.line(), place)?.into_iter().flat_map(|record| record.slots));
+        }
+    }
+    Ok(if slots.len() > MOST_SPARED { Vec::new() } else { slots })
 }
 
 /// The slots of `key` in a readable file that holds it. What `other` has too is no sign of it. A short, common value

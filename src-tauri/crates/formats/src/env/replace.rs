@@ -11,10 +11,16 @@ use crate::{Change, Error, Rewrite, Secret};
 /// Gives `new` to each variable whose whole value is `old`. A distinctive value also changes wherever else it is: inside
 /// a longer value, percent-encoded, or in a comment.
 pub fn replace_value(bytes: &[u8], old: &Secret, new: &Secret) -> Result<Rewrite, Error> {
+    replace_value_sparing(bytes, old, new, &[])
+}
+
+/// The same, but for the variables with these names.
+pub fn replace_value_sparing(bytes: &[u8], old: &Secret, new: &Secret, spared: &[String]) -> Result<Rewrite, Error> {
     let file = TextFile::read(bytes)?;
+    let (spared, others): (Vec<_>, Vec<_>) = variables(&file)?.into_iter().partition(|it| spared.contains(&it.name));
     let is_distinctive = rewrite::is_distinctive(old);
     let mut edits = Vec::new();
-    for variable in variables(&file)? {
+    for variable in others {
         let edit = match whole_value(&variable, old, new) {
             Some(value) => assign(&file, &variable, value).map(Some),
             None if is_distinctive => requote_around(&file, &variable, old, new),
@@ -24,7 +30,8 @@ pub fn replace_value(bytes: &[u8], old: &Secret, new: &Secret) -> Result<Rewrite
     }
     if is_distinctive {
         let elsewhere = rewrite::edits_in_place(&file, old, new, &edits)?;
-        edits.extend(elsewhere);
+        let is_spared = |edit: &Edit| spared.iter().any(|variable| variable.written.contains(&edit.range.start));
+        edits.extend(elsewhere.into_iter().filter(|edit| !is_spared(edit)));
     }
     file.rewrite(edits)
 }

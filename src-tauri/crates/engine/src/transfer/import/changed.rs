@@ -1,6 +1,6 @@
 //! A file that was imported before: which key each of its variables had, and what a new value there means.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use keywright_files as files;
 use keywright_model::{Key, KeyId, Result, Secrets, Use, names};
@@ -14,6 +14,7 @@ pub(super) struct KnownSlots {
     place: Option<String>,
     /// Each slot is taken out as it comes, since a file can set one variable twice.
     lines: HashMap<String, KeyId>,
+    all_lines: HashSet<KeyId>,
     keeps_separate: bool,
 }
 
@@ -39,7 +40,12 @@ impl KnownSlots {
                 lines.insert(slot, record.line.clone());
             }
         }
-        Ok(Self { place, lines, keeps_separate })
+        Ok(Self { place, all_lines: lines.values().cloned().collect(), lines, keeps_separate })
+    }
+
+    /// Whether the file had this key when it was last seen.
+    pub fn has_line_of(&self, key: &Key) -> bool {
+        self.all_lines.contains(key.line())
     }
 
     pub fn judge(&mut self, db: &Db, slot: &str, secrets: &Secrets) -> Result<Verdict> {

@@ -108,8 +108,11 @@ impl<'a> Intake<'a> {
         };
         let (mut existing, predecessor) = match verdict {
             Verdict::Unchanged(version) => (Some(version), None),
-            // The new value may be that of another key of the vault.
-            Verdict::Changed(current) => (self.existing(&arrival)?.filter(|key| !key.is_past()), Some(current)),
+            // The new value may be that of a key from elsewhere. One of this file has a variable of its own.
+            Verdict::Changed(current) => {
+                let other = self.existing(&arrival)?.filter(|key| !key.is_past() && !self.known.has_line_of(key));
+                (other, Some(current))
+            }
             Verdict::Unrelated => (self.existing(&arrival)?, None),
         };
         // A name that the user gave is one that they will look the key up by.
@@ -181,6 +184,10 @@ impl<'a> Intake<'a> {
                 name,
                 kind: key.kind,
                 redacted: key.redacted,
+                ssh_fingerprint: key
+                    .public_key
+                    .filter(|_| key.ssh == Some(true))
+                    .and_then(|half| half.fingerprints.openssh),
                 duplicate_of,
                 version,
                 account,

@@ -45,6 +45,10 @@ pub struct ImportItem {
     pub name: String,
     pub kind: KeyKind,
     pub redacted: String,
+    /// For an SSH key, which is known by this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub ssh_fingerprint: Option<String>,
     /// The name of the key that already has this secret. Such an item is skipped.
     pub duplicate_of: Option<String>,
     /// Its number, if it becomes a new version of the key of this name.

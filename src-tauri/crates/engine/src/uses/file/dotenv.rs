@@ -14,7 +14,7 @@ use super::{
     token::{self, Part, Swap, Token},
 };
 
-pub(super) fn rewrite(plan: &mut Plan, old: &Token, new: &Token) -> Result<()> {
+pub(super) fn rewrite(plan: &mut Plan, old: &Token, new: &Token, spared: &[String]) -> Result<()> {
     for swap in old.swaps(new) {
         let content = plan.read(&plan.path)?;
         // Beside the wrong secret, a new id would only break what worked.
@@ -22,10 +22,12 @@ pub(super) fn rewrite(plan: &mut Plan, old: &Token, new: &Token) -> Result<()> {
             continue;
         }
         if swap.part == Part::Id || is_distinctive(swap.old) {
-            plan.change(&swap.outcome, |bytes| env::replace_value(bytes, swap.old, swap.new))?;
+            plan.change(&swap.outcome, |bytes| env::replace_value_sparing(bytes, swap.old, swap.new, spared))?;
             continue;
         }
-        for name in own_variables(&env::read(&content)?, old, &swap)? {
+        let mut variables = env::read(&content)?;
+        variables.retain(|variable| !spared.contains(&variable.name));
+        for name in own_variables(&variables, old, &swap)? {
             plan.change(&swap.outcome, |bytes| env::replace_in_variable(bytes, &name, swap.old, swap.new))?;
         }
     }

@@ -12,11 +12,13 @@ pub(crate) mod undo;
 use std::path::PathBuf;
 
 use keywright_files as files;
-use keywright_formats::{ErrorKind, read_key};
+use keywright_formats::{ErrorKind, env, read_key};
 use keywright_model::{
     Error, ErrorCode, Result, Secret,
     destination::{Destination, Preview, Version, WayBack},
 };
+
+use zeroize::Zeroizing;
 
 pub(crate) use self::aws::AWS_ID_FIELD;
 use self::{pair::Pairs, plan::Plan};
@@ -27,6 +29,8 @@ pub(crate) struct LocalFile<'a> {
     pub path: PathBuf,
     /// The variables that the key was last seen in. They tell a short, common value from its like.
     pub slots: Vec<String>,
+    /// The variables of other keys that happen to have the same value. They are neither looked at nor changed.
+    pub others: Vec<String>,
     /// Of an encrypted key file. It encrypts the new key too.
     pub passphrase: Option<&'a Secret>,
     /// The other files that are to get the key, since an Oracle config and its key file change together.
@@ -54,7 +58,7 @@ impl Destination for LocalFile<'_> {
 impl LocalFile<'_> {
     /// `None` when `place` is not the full path of a file.
     pub fn at(place: &str, slots: Vec<String>) -> Option<Self> {
-        Some(Self { path: files::path_in(place)?, slots, passphrase: None, listed: Vec::new() })
+        Some(Self { path: files::path_in(place)?, slots, others: Vec::new(), passphrase: None, listed: Vec::new() })
     }
 
     /// Why not finding a key in it says nothing.
@@ -75,7 +79,7 @@ impl LocalFile<'_> {
             (Version::Pair(old), Version::Pair(new)) => {
                 pair::rewrite(&mut plan, &Pairs::of(old, new)?, self.passphrase, &self.listed)?
             }
-            (Version::Token(old), Version::Token(new)) => token::rewrite(&mut plan, old, new, &self.slots)?,
+            (Version::Token(old), Version::Token(new)) => token::rewrite(&mut plan, old, new, self)?,
             _ => return Err(Error::internal("a token and a key pair are in one line")),
         };
         if self.slots_after(&plan, from, Some(to))?.is_some() {
@@ -90,14 +94,19 @@ impl LocalFile<'_> {
         Ok(plan)
     }
 
+    fn own_part(&self, plan: &Plan) -> Result<Zeroizing<Vec<u8>>> {
+        let without = |content: Zeroizing<Vec<u8>>, name: &String| Ok(env::remove_variable(&content, name)?.bytes);
+        self.others.iter().try_fold(plan.read(&plan.path)?, without)
+    }
+
     /// [`Destination::check`], for the file as the plan would leave it.
     fn slots_after(&self, plan: &Plan, version: &Version, other: Option<&Version>) -> Result<Option<Vec<String>>> {
         match (version, other) {
             (Version::Pair(pair), _) => pair::slots(plan, &pair.public),
             (Version::Token(token), Some(Version::Token(other))) => {
-                Ok(token::slots(&plan.read(&plan.path)?, token, Some(other), &self.slots))
+                Ok(token::slots(&self.own_part(plan)?, token, Some(other), &self.slots))
             }
-            (Version::Token(token), _) => Ok(token::slots(&plan.read(&plan.path)?, token, None, &self.slots)),
+            (Version::Token(token), _) => Ok(token::slots(&self.own_part(plan)?, token, None, &self.slots)),
         }
     }
 }

@@ -5,7 +5,7 @@ use keywright_model::{Error, ErrorCode, Result, Secret, Secrets, destination::To
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
-use super::{BY_HAND, aws, dotenv, plan::Plan};
+use super::{BY_HAND, LocalFile, aws, dotenv, plan::Plan};
 
 /// A shorter id could be any number in the file.
 const SHORTEST_ID: usize = 8;
@@ -83,7 +83,8 @@ fn unkept_secret(version: &TokenVersion, content: &[u8]) -> Option<Secret> {
 }
 
 /// Plans the changes, and returns whether the file then holds the new key.
-pub(super) fn rewrite(plan: &mut Plan, old: &TokenVersion, new: &TokenVersion, variables: &[String]) -> Result<bool> {
+pub(super) fn rewrite(plan: &mut Plan, old: &TokenVersion, new: &TokenVersion, file: &LocalFile) -> Result<bool> {
+    let variables = &file.slots;
     let content = plan.read(&plan.path)?;
     let missing = |which: &str| {
         let message = format!("The vault does not have the {which} secret of “{}”.", new.name);
@@ -103,7 +104,7 @@ pub(super) fn rewrite(plan: &mut Plan, old: &TokenVersion, new: &TokenVersion, v
     }
     match detect(&content) {
         Ok(FileKind::AwsCredentials) => aws::rewrite_profiles(plan, &predecessor, &successor)?,
-        Ok(FileKind::Env) => dotenv::rewrite(plan, &predecessor, &successor)?,
+        Ok(FileKind::Env) => dotenv::rewrite(plan, &predecessor, &successor, &file.others)?,
         _ if has_value(&content, successor.secrets.main()) => {}
         _ => {
             let path = plan.path.display();

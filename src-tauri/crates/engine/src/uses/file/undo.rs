@@ -106,7 +106,7 @@ fn put_back(path: &Path, before: &[u8], after: &[u8]) -> Result<bool> {
 fn plan_way_back(wanted: &Undo, path: &Path, is_restored: bool) -> Result<Plan> {
     let mut known = wanted.files.iter().filter(|(file, _)| files::are_same(&file.path, path));
     let slots = known.clone().flat_map(|(file, _)| file.slots.clone()).collect();
-    let file = LocalFile { path: path.to_owned(), slots, passphrase: None, listed: Vec::new() };
+    let file = LocalFile { path: path.to_owned(), slots, others: Vec::new(), passphrase: None, listed: Vec::new() };
     let mut plan = Plan::new(path);
     let holds_new = file.check(wanted.new, Some(wanted.old))?.is_some();
     // Beside the old key, a pasted value may be some other key that was there all along.
@@ -115,7 +115,7 @@ fn plan_way_back(wanted: &Undo, path: &Path, is_restored: bool) -> Result<Plan> 
     }
     match (wanted.old, wanted.new) {
         (Version::Token(old), Version::Token(new)) if holds_new => {
-            token::rewrite(&mut plan, new, old, &file.slots)?;
+            token::rewrite(&mut plan, new, old, &file)?;
             if file.slots_after(&plan, wanted.new, Some(wanted.old))?.is_some() {
                 return Err(Error::new(ErrorCode::Unsupported, "The new key would remain in it.", ""));
             }
