@@ -30,6 +30,41 @@ fn one_unlock_serves_every_command_until_lock_which_ends_the_agent() {
 }
 
 #[test]
+fn a_repair_ends_the_agents_session() {
+    let home = Home::unlocked();
+    home.cli("add token").stdin("the secret").ok();
+    fs::remove_file(home.path("vault/vault-1.db")).unwrap();
+    let repaired = home.cli("doctor --repair").with_passphrase("phrase").exits(0);
+    assert!(repaired.stdout.contains("is repaired"), "{repaired:?}");
+    home.cli("add lost").stdin("for the damaged file").error(1);
+    home.unlock("").ok();
+    assert_eq!(home.cli("get token").ok(), "the secret\n");
+}
+
+#[test]
+fn a_vault_is_set_aside_only_once_its_agent_has_ended() {
+    let home = Home::unlocked();
+    home.cli("add token").stdin("the secret").ok();
+    let socket = home.ssh_socket();
+    let set_aside = || home.cli("restore --set-aside").with_passphrase("phrase");
+    assert!(text(&set_aside().error(1)["hint"]).contains("keywright lock"));
+    home.cli("lock").ok();
+    set_aside().ok();
+    wait_until_gone(&socket);
+}
+
+#[test]
+fn an_agent_whose_folder_was_deleted_takes_no_key_for_the_vault_in_its_place() {
+    let home = Home::unlocked();
+    home.cli("add token").stdin("the secret").ok();
+    fs::remove_dir_all(home.path("vault")).unwrap();
+    home.cli("restore").with_passphrase("phrase").ok();
+    home.cli("add lost").stdin("for the deleted file").error(1);
+    home.unlock("").ok();
+    assert_eq!(home.cli("get token").ok(), "the secret\n");
+}
+
+#[test]
 fn an_unlock_just_after_a_lock_holds() {
     let home = Home::unlocked();
     for _ in 0..5 {

@@ -1,6 +1,7 @@
 //! The real `keywright` binary, against simulated providers and other people's tools.
 #![cfg(target_os = "linux")]
 
+mod backup_folders;
 mod contract;
 mod dates;
 mod files;

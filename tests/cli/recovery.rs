@@ -6,7 +6,7 @@ use keywright_tests::{Invocation, Sandbox, text};
 use serde_json::{Value, json};
 
 /// A vault that the file `phrase` opens, with one key.
-fn made() -> Sandbox {
+pub fn made() -> Sandbox {
     let sandbox = Sandbox::without_vault();
     sandbox.write("phrase", "caf\u{e9} au lait, no sugar");
     sandbox.write("other", "plover quartz lantern meadow");
@@ -15,17 +15,17 @@ fn made() -> Sandbox {
     sandbox
 }
 
-fn cli(sandbox: &Sandbox, words: &str) -> Invocation {
+pub fn cli(sandbox: &Sandbox, words: &str) -> Invocation {
     sandbox.cli(words).with_passphrase("phrase")
 }
 
 /// Oldest first.
-fn backups(sandbox: &Sandbox) -> Vec<String> {
+pub fn backups(sandbox: &Sandbox) -> Vec<String> {
     let paths = sandbox.files("vault-backups").into_iter().map(|(path, _)| path.display().to_string());
     paths.filter(|path| path.ends_with(".age")).collect()
 }
 
-fn lose_vault(sandbox: &Sandbox) {
+pub fn lose_vault(sandbox: &Sandbox) {
     fs::remove_dir_all(sandbox.path("vault")).unwrap();
 }
 
@@ -149,6 +149,17 @@ fn a_rekey_replaces_the_recovery_key_and_older_backups_still_open() {
     }
     let with_old_kit = cli(&sandbox, "restore --identity old-kit").ok();
     assert!(with_old_kit.contains("Newer backups") && !with_old_kit.contains("stays good"), "{with_old_kit}");
+}
+
+#[test]
+fn what_the_recovery_key_cannot_stand_in_for_says_so() {
+    let sandbox = made();
+    cli(&sandbox, "recovery-kit --out kit").ok();
+    for words in ["rekey", "approval on"] {
+        let refusal = sandbox.cli(words).with_passphrase("kit").error(1);
+        assert!(text(&refusal["message"]).contains("needs the passphrase, and that is the recovery key"), "{refusal}");
+        assert!(text(&refusal["hint"]).contains("keywright passphrase"), "{refusal}");
+    }
 }
 
 #[test]

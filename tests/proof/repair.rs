@@ -78,6 +78,8 @@ fn whichever_page_is_damaged_every_secret_account_and_operation_comes_back() {
         sandbox.tool("cp", "-r sound/vault sound/vault-backups .").ok();
         damage_page(&sandbox, page);
         let damaged = fs::read(sandbox.vault_files().database_file()).unwrap();
+        let findings = sandbox.cli("doctor").exits(1).stdout;
+        assert!(findings.lines().all(|line| line.len() < 200 && !line.contains("\\u000a")), "page {page}: {findings}");
 
         let report = repair(&sandbox);
         assert!(contents() == expected, "page {page}: {report}");

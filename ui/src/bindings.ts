@@ -315,7 +315,11 @@ export type Difference = { field: string, before: string, after: string, };
 
 export type Doctor = Record<symbol, never>;
 
-export type DoctorReport = { healthy: boolean, keys: number, sealed_values: number, problems: Array<string>, };
+export type DoctorReport = { healthy: boolean, keys: number, sealed_values: number, problems: Array<string>, 
+/**
+ * What was wrong with the newest automatic backup, and what was done about it.
+ */
+backups: Array<string>, };
 
 /**
  * `values` is laid over the present ones: an absent field stays and an emptied one is cleared, except that an empty
@@ -1112,6 +1116,10 @@ damaged_file_in: string | null,
  */
 backup: string | null, backup_made_at: string | null, 
 /**
+ * One sentence for each newer backup that could not be used.
+ */
+backups: Array<string>, 
+/**
  * What came from that backup.
  */
 taken: Array<string>, 
@@ -1168,7 +1176,11 @@ export type RestoreReport = { applied: boolean, made_at: string,
 /**
  * Each version counts.
  */
-new_keys: number, new_accounts: number, 
+new_keys: number, 
+/**
+ * How many of those are only another version of a key.
+ */
+further_versions: number, new_accounts: number, 
 /**
  * The backup's keys and accounts that the vault has, changed or not.
  */

@@ -62,7 +62,7 @@
     <button class="button small" onclick={() => inventory("csv")}>Export CSV…</button>
     <button class="button small" onclick={() => inventory("json")}>Export JSON…</button>
   </Setting>
-  <Setting label="Health" help="Checks the file, and that every sealed value still opens.">
+  <Setting label="Health" help="Checks the file, every sealed value and the newest automatic backup.">
     {#if work.busy}<Working progress={work.progress} label="Checking…" />{/if}
     <button class="button small" onclick={() => (work.busy ? work.cancel() : examine())}>
       {work.busy ? "Stop" : "Check the vault"}
@@ -71,14 +71,14 @@
 </div>
 <div role="status">
   {#if report && !work.busy}
-    <Notice tone={report.healthy ? "good" : "danger"}>
+    <Notice tone={report.healthy ? (report.backups.length ? "attention" : "good") : "danger"}>
       <p>
         {report.healthy ? "The vault is healthy" : "The vault has problems"}: checked {counted(report.keys, "key")} and {counted(
           report.sealed_values,
           "sealed value",
         )}.
       </p>
-      {#each report.problems as problem, index (index)}<p>{problem}</p>{/each}
+      {#each [...report.problems, ...report.backups] as problem, index (index)}<p>{problem}</p>{/each}
       {#if !report.healthy}
         <p>A repair keeps the damaged file, saves what still reads, and takes the rest from the newest backup.</p>
         <p><button class="button small" onclick={repair}>Repair the vault</button></p>

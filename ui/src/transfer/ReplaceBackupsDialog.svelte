@@ -21,7 +21,7 @@
 
 <Dialog
   title="Backups still hold what you deleted"
-  description="They go as newer ones are made. Replacing them now makes a new backup and deletes these, with the earlier states of your other keys."
+  description="Only this vault’s own, in its present folder, go as newer ones are made. Replacing them now makes a new backup and deletes these, with the earlier states of your other keys."
   {work}
   leave="Keep them"
   action={{ label: "Replace them", danger: true, run }}

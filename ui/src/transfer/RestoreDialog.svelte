@@ -22,11 +22,12 @@
       const restored = await call("restore", draft.application());
       dialog.close();
       app.showKeys();
-      app.toasts.show(arrivals(restored) ? `Restored ${arrivals(restored)}.` : "The backup is merged in.");
+      const { new_keys, further_versions, new_accounts } = restored;
+      const news = arrivals({ new_keys: new_keys - further_versions, new_versions: further_versions, new_accounts });
+      app.toasts.show(news ? `Restored ${news}.` : "The backup is merged in.");
     });
   function previewNewest() {
     draft.source = "backups";
-    draft.secret = "";
     void preview().then(() => draft.report ?? draft.startOver());
   }
   function back() {

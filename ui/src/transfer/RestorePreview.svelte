@@ -13,7 +13,11 @@
   <dt>Made</dt>
   <dd><When at={report.made_at} /></dd>
   <dt>New keys</dt>
-  <dd>{number(report.new_keys)}</dd>
+  <dd>{number(report.new_keys - report.further_versions)}</dd>
+  {#if report.further_versions}
+    <dt>Further versions</dt>
+    <dd>{number(report.further_versions)}</dd>
+  {/if}
   <dt>New accounts</dt>
   <dd>{number(report.new_accounts)}</dd>
   <dt>Already here</dt>

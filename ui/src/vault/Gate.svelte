@@ -2,6 +2,7 @@
 <script lang="ts">
   import Logo from "../components/Logo.svelte";
   import Problem from "../components/Problem.svelte";
+  import { RESTORE, withAdvice } from "./damage";
   import FirstRun from "./FirstRun.svelte";
   import RestoreAnew from "./RestoreAnew.svelte";
   import type { Session } from "./session.svelte";
@@ -26,7 +27,7 @@
       <Unlock {session} {status} />
     {:else}
       <h1>This vault can’t be opened</h1>
-      <Problem error={status?.problem ?? session.problem} />
+      <Problem error={withAdvice(status?.problem ?? session.problem, RESTORE)} />
 
       <button class="button" onclick={() => session.open()}>Try again</button>
     {/if}

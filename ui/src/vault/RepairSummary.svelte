@@ -21,8 +21,9 @@
   {:else if report.repaired && !report.lost.length}
     <p>Every record could still be read.</p>
   {/if}
-  {#if report.lost.length || report.unknown.length || report.paused}
+  {#if report.backups.length || report.lost.length || report.unknown.length || report.paused}
     <Notice tone="attention">
+      {#each report.backups as sentence, index (index)}<p>{sentence}</p>{/each}
       {#each report.lost as sentence, index (index)}<p>{sentence}</p>{/each}
       {#if report.unknown.length}
         <p>The status of {counted(report.unknown.length, "key")} is unknown until the next sync.</p>

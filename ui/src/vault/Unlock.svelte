@@ -7,6 +7,7 @@
   import Problem from "../components/Problem.svelte";
   import TextField from "../forms/TextField.svelte";
   import { Work } from "../state/work.svelte";
+  import { REPAIR, RESTORE, withAdvice } from "./damage";
   import GateForm from "./GateForm.svelte";
   import type { Session } from "./session.svelte";
 
@@ -22,7 +23,7 @@
       session.accept(await session.openBy(passphrase, () => call("unlock", { passphrase })));
     } catch (thrown) {
       isDamaged = asCommandError(thrown).code === "vault_damaged";
-      throw thrown;
+      throw withAdvice(asCommandError(thrown), REPAIR);
     }
   }
   const locking = new Work();
@@ -45,7 +46,7 @@
   <Problem error={locking.error} />
 {/if}
 <WaitingForUnlock requests={session.requests} />
-<Problem error={session.problem} tone="attention" />
+<Problem error={canOpenHere ? withAdvice(session.problem, REPAIR) : session.problem} tone="attention" />
 {#if status.slots.includes("passphrase")}
   <GateForm label="Unlock" run={unlock}>
     <TextField
@@ -69,7 +70,7 @@
 {/if}
 {#if offersRepair}
   <button class="button" aria-busy={repairing.busy} onclick={repair}>Repair the vault</button>
-  <Problem error={repairing.error} />
+  <Problem error={withAdvice(repairing.error, RESTORE)} />
 {/if}
 {#if status.slots.includes("keyring") && !status.needs_passphrase}
   <button class="button" onclick={() => session.open()}>Try the keyring again</button>

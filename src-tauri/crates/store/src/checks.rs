@@ -26,11 +26,14 @@ pub struct DoctorReport {
     pub keys: u32,
     pub sealed_values: u32,
     pub problems: Vec<String>,
+    /// What was wrong with the newest automatic backup, and what was done about it.
+    pub backups: Vec<String>,
 }
 
 impl Vault {
     pub fn examine(&self) -> Result<DoctorReport> {
-        let mut report = DoctorReport { healthy: true, keys: 0, sealed_values: 0, problems: Vec::new() };
+        let mut report =
+            DoctorReport { healthy: true, keys: 0, sealed_values: 0, problems: Vec::new(), backups: Vec::new() };
         if let Err(obstacle) = self.require_migrated() {
             report.problems.push(format!("The vault is still in format 1, with its names in clear. {obstacle}"));
         }
@@ -54,9 +57,11 @@ impl Db<'_> {
 
 fn structure(db: &Db, report: &mut DoctorReport) -> Result<()> {
     let faults = db.column::<String>("PRAGMA integrity_check(20)", [])?;
-    report
-        .problems
-        .extend(faults.iter().filter(|fault| *fault != "ok").map(|fault| format!("SQLite reports: {fault}.")));
+    // One row can hold many lines, under a heading.
+    let mut faults = faults.iter().flat_map(|row| row.lines()).filter(|line| *line != "ok" && !line.starts_with("***"));
+    if let Some(first) = faults.next() {
+        report.problems.push(format!("The file's structure is damaged. SQLite's first finding: {first}."));
+    }
     let tables = db.column::<String>("SELECT DISTINCT \"table\" FROM pragma_foreign_key_check", [])?;
     report.problems.extend(tables.iter().map(|table| format!("A row of {table} refers to a record that is missing.")));
     Ok(())

@@ -1,14 +1,15 @@
 //! Backing the vault up, and restoring it: into the open vault, or into a new one in place of one that can't be opened.
 
 use keywright_engine::transfer::backup::{
-    BackupKeys, Document, Opened, Readers, RestoreReport,
+    BackupKeys, Document, Readers, RestoreReport,
     automatic::{self, AutoBackup, Occasion, USUALLY_KEPT},
-    holders, no_backups, require_whole, restore,
+    choosing::{self, Chosen},
+    holders, require_whole, restore,
 };
 use keywright_model::{Action, Error, Result, Task};
 use keywright_store::{
     Store, Vault,
-    vault::{Recovery, replace},
+    vault::{Header, replace},
 };
 
 use crate::{
@@ -42,36 +43,33 @@ pub(crate) fn backup(cx: &Context, request: Backup) -> Result<Delivered> {
     Ok(delivered)
 }
 
-pub(crate) fn restore(cx: &Context, mut request: Restore) -> Result<RestoreReport> {
-    if matches!(request.source, Source::Backups)
-        && let Some(schedule) = automatic::get(cx.store())?
-    {
-        request.source = Source::File(schedule.folder.into());
-    }
-    let own = cx.vault().recovery().ok().flatten();
-    let Opened { document, remarks, .. } = open(cx.app, cx.task, &request, own.as_ref())?;
-    let report = restore::restore(cx.store(), cx.task, document, request.apply)?;
-    Ok(RestoreReport { renamed: [remarks, report.renamed].concat(), ..report })
+pub(crate) fn restore(cx: &Context, request: Restore) -> Result<RestoreReport> {
+    let chosen = open(cx.app, cx.task, &request, Some(cx.store()))?;
+    restore::restore(cx.store(), cx.task, chosen, request.apply)
 }
 
-pub(crate) fn restore_anew(call: &Call, request: RestoreAnew) -> Result<RestoreReport> {
+pub(crate) fn restore_anew(call: &Call, mut request: RestoreAnew) -> Result<RestoreReport> {
     let Call { app, caller, task, .. } = *call;
-    let Opened { document, recovery, mut remarks } = open(app, task, &request.backup, None)?;
+    let directory = &app.options.directory;
+    let mut chosen = open(app, task, &request.backup, None)?;
+    let recovery = chosen.recovery.take();
     let inherits_key = recovery.is_some();
     if inherits_key {
-        remarks.push("The new vault keeps the recovery key, so your kit stays good.".to_owned());
+        chosen.remarks.push("The new vault keeps the recovery key, so your kit stays good.".to_owned());
     }
-    let fill = |vault: &Vault| -> Result<RestoreReport> {
-        let report = restore::restore(Store { vault, caller }, task, document, true)?;
-        Ok(RestoreReport { renamed: [remarks, report.renamed].concat(), ..report })
-    };
+    // The window has asked the user about this.
+    if request.backup.apply && !caller.is_desktop() && Header::read(directory).is_ok_and(|old| old.needs_approval) {
+        request.vault.asks_first = request.vault.passphrase.is_some();
+        let outcome = if request.vault.asks_first { "must still" } else { "no longer" };
+        chosen.remarks.push(format!("Programs {outcome} ask before they use a key."));
+    }
+    let fill = |vault: &Vault| restore::restore(Store { vault, caller }, task, chosen, true);
     if !request.backup.apply {
         let scratch = tempfile::tempdir().map_err(|cause| Error::io("write into", &std::env::temp_dir(), &cause))?;
         let report = fill(&Vault::throwaway(scratch.path(), app.clock())?)?;
         return Ok(RestoreReport { applied: false, ..report });
     }
     // The old vault is not touched until the new one is whole.
-    let directory = &app.options.directory;
     let workshop = replace::workshop(directory)?;
     let (vault, entry) = access::create_in(call, workshop.path(), &request.vault, recovery)?;
     let report = fill(&vault)?;
@@ -88,14 +86,16 @@ pub(crate) fn restore_anew(call: &Call, request: RestoreAnew) -> Result<RestoreR
     Ok(RestoreReport { set_aside: aside.map(|folder| folder.display().to_string()), ..report })
 }
 
-fn open(app: &Keywright, task: &Task, request: &Restore, own: Option<&Recovery>) -> Result<Opened> {
+fn open(app: &Keywright, task: &Task, request: &Restore, store: Option<Store>) -> Result<Chosen> {
     let located = delivery::locate(app, &request.source)?;
     task.report("Opening the backup");
-    let keys = BackupKeys::new(request.passphrase.clone(), request.identity.clone(), own);
+    let own = store.and_then(|store| store.vault.recovery().ok().flatten());
+    let keys = BackupKeys::new(request.passphrase.clone(), request.identity.clone(), own.as_ref());
+    let directory = &app.options.directory;
     match located {
-        Located::Text(text) => keys.open(text.expose().as_bytes(), None),
-        Located::File(path) if matches!(request.source, Source::Backups) && !path.exists() => Err(no_backups(&path)),
-        Located::File(path) => keys.open_path(&path),
+        Located::Text(text) => keys.open(text.expose().as_bytes(), None).map(Chosen::from),
+        Located::File(_) if matches!(request.source, Source::Backups) => choosing::for_vault(&keys, directory, store),
+        Located::File(path) => choosing::at(&keys, &path, directory),
     }
 }
 

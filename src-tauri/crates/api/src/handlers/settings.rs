@@ -1,5 +1,6 @@
 //! The vault's settings and its health.
 
+use keywright_engine::transfer::backup::automatic;
 use keywright_model::{Result, Settings};
 use keywright_store::DoctorReport;
 
@@ -18,5 +19,6 @@ pub(crate) fn save(cx: &Context, request: SaveSettings) -> Result<Settings> {
 }
 
 pub(crate) fn doctor(cx: &Context, _: Doctor) -> Result<DoctorReport> {
-    cx.vault().examine()
+    let report = cx.vault().examine()?;
+    Ok(DoctorReport { backups: automatic::check_newest(cx.store(), report.healthy), ..report })
 }

@@ -2,7 +2,7 @@
 
 use std::{path::Path, time::Duration};
 
-use keywright_engine::transfer::backup::kit;
+use keywright_engine::transfer::backup::{self, kit};
 use keywright_model::{Action, Error, ErrorCode, Result, Secret, locked, random};
 use keywright_store::{
     Store, Vault,
@@ -95,9 +95,23 @@ fn is_bound(call: &Call, without_keyring: bool) -> bool {
     call.caller.is_desktop() || !without_keyring
 }
 
+/// Whoever has lost a vault must hear of its backups before they hear of making a new one.
+fn read_header(directory: &Path) -> Result<Header> {
+    Header::read(directory).map_err(|error| {
+        let backups = backup::folder::beside(directory);
+        if error.code != ErrorCode::NoVault || !backup::folder::has_backups(&backups) {
+            return error;
+        }
+        error.with_hint(format!(
+            "There are backups of one in {}. `keywright restore` brings it back.",
+            backups.display()
+        ))
+    })
+}
+
 pub(crate) fn unlock(call: &Call, request: Unlock) -> Result<VaultStatus> {
     let app = call.app;
-    let header = Header::read(&app.options.directory)?;
+    let header = read_header(&app.options.directory)?;
     let (vault, entry) = open(call, &header, &request)?;
     if !request.without_keyring {
         let was_typed = matches!(entry.by, SlotKind::Passphrase | SlotKind::Recovery);
@@ -111,7 +125,7 @@ pub(crate) fn unlock(call: &Call, request: Unlock) -> Result<VaultStatus> {
 
 pub(crate) fn start_session(call: &Call, request: StartSession) -> Result<VaultStatus> {
     let app = call.app;
-    let header = Header::read(&app.options.directory)?;
+    let header = read_header(&app.options.directory)?;
     let duration = request.seconds.map(|seconds| Duration::from_secs(seconds.into()));
     let request = Unlock { passphrase: Some(request.passphrase), ..Unlock::default() };
     let (vault, entry) = open(call, &header, &request)?;
@@ -179,7 +193,7 @@ fn update_recovery(call: &Call, opened: &Header, typed: Option<&Secret>) {
 
 pub(crate) fn confirm_passphrase(cx: &Context, request: ConfirmPassphrase) -> Result<()> {
     let header = cx.vault().header()?;
-    header.check(&Opener::passphrase(&request.passphrase))?;
+    recovery::require_passphrase_itself(&header, &request.passphrase, "This")?;
     note_proven(cx.vault(), &header)?;
     if header.has(SlotKind::Recovery) {
         recovery::complete(cx, &header, Some(&request.passphrase))?;

@@ -3,7 +3,7 @@
 use keywright_model::{Action, Error, ErrorCode, MAX_SECRET_BYTES, Result, locked};
 use keywright_store::vault::{SlotKind, slots::Opener};
 
-use super::{access, ways_in};
+use super::{access, recovery, ways_in};
 use crate::{
     app::Context,
     commands::{ApprovalSet, SetApproval},
@@ -16,7 +16,7 @@ pub(crate) fn set(cx: &Context, request: SetApproval) -> Result<ApprovalSet> {
         let message = "Only a passphrase opens a vault that asks first, and this one has none.";
         return Err(Error::new(ErrorCode::PassphraseNeeded, message, "Set one, and try again."));
     }
-    header.check(&Opener::passphrase(&request.passphrase))?;
+    recovery::require_passphrase_itself(&header, &request.passphrase, "Switching approval")?;
     if !request.on {
         return switch_off(cx).map(|()| ApprovalSet::default());
     }

@@ -40,6 +40,18 @@ pub(super) fn with_typed<T>(typed: &Secret, open: impl Fn(&Opener) -> Result<T>)
     }
 }
 
+/// For what the recovery key can't stand in for. `what` begins the sentence that says so.
+pub(super) fn require_passphrase_itself(header: &Header, typed: &Secret, what: &str) -> Result<()> {
+    if with_typed(typed, |opener| header.check(opener))?.1 == SlotKind::Passphrase {
+        return Ok(());
+    }
+    Err(Error::new(
+        ErrorCode::PassphraseNeeded,
+        format!("{what} needs the passphrase, and that is the recovery key."),
+        "If the passphrase is forgotten, the recovery key can set a new one: `keywright passphrase`.",
+    ))
+}
+
 /// A vault that only a key file opens is a script's, and nobody is there to keep a kit.
 pub(super) fn is_a_persons(kinds: &[SlotKind]) -> bool {
     kinds.contains(&SlotKind::Passphrase) || kinds.contains(&SlotKind::Keyring)

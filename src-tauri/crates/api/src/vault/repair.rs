@@ -1,13 +1,28 @@
 //! Repairing the vault, whether or not it still opens.
 
-use keywright_engine::transfer::backup::repair::{self, RepairReport};
+use keywright_engine::transfer::backup::{
+    automatic::{self, Occasion},
+    repair::{self, RepairReport},
+};
 use keywright_model::{ErrorCode, Result};
-use keywright_store::{Store, Vault, vault::Header};
+use keywright_store::{
+    Store, Vault,
+    vault::{Header, errors::beyond_repair},
+};
 
 use super::access;
 use crate::{app::Call, commands::Repair};
 
 pub(crate) fn repair(call: &Call, request: Repair) -> Result<RepairReport> {
+    let report = open_and_repair(call, request).map_err(beyond_repair)?;
+    if report.repaired {
+        // The repair stands either way, and the status says if this failed.
+        let _ = call.unlocked(|cx| automatic::run(cx.store(), Occasion::Regular));
+    }
+    Ok(report)
+}
+
+fn open_and_repair(call: &Call, request: Repair) -> Result<RepairReport> {
     let Call { app, caller, task, .. } = *call;
     let run = |vault: &Vault| repair::repair(Store { vault, caller }, task);
     if app.session().is_none()

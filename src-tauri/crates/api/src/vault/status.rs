@@ -85,7 +85,9 @@ fn describe(call: &Call, header: &Header, status: &mut VaultStatus) {
 
 /// Damage here is for the command that meets it to report.
 fn describe_open(session: &Session, status: &mut VaultStatus) {
-    status.changes_not_backed_up = session.vault.read(|db| db.has_changes_to_back_up()).unwrap_or(true);
+    let is_behind =
+        session.vault.read(|db| Ok(db.has_changes_to_back_up()? || backup::automatic::last_was_altered(db)?));
+    status.changes_not_backed_up = is_behind.unwrap_or(true);
     status.asks_first = session.vault.read(|db| db.asks_first()).unwrap_or(true);
     status.open_until = session.entry.ends.map(|ends| ends.at);
     let recovery = session.vault.recovery().ok().flatten();

@@ -125,7 +125,10 @@ pub(crate) fn rekey(cx: &Context, request: Rekey) -> Result<()> {
             SlotKind::Keyring => keyring::item(&*cx.app.options.keyring, &header.vault_id)?,
             SlotKind::Recovery => continue,
             SlotKind::Passphrase => {
-                Opener::passphrase(request.passphrase.as_ref().ok_or_else(|| missing("passphrase"))?)
+                let typed = request.passphrase.as_ref().ok_or_else(|| missing("passphrase"))?;
+                recovery::require_passphrase_itself(&header, typed, "Re-keying")?;
+                openers.push(Opener::passphrase(typed));
+                continue;
             }
             SlotKind::KeyFile => {
                 let source = request.key_file.as_ref().ok_or_else(|| missing("key file"))?;

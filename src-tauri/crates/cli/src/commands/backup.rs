@@ -104,8 +104,7 @@ impl Restore {
             // An automatic backup opens with the vault's passphrase, which a script has named already.
             Err(error) if error.code == ErrorCode::PassphraseNeeded && given.is_none() => {
                 let Some(from_file) = session::passphrase_from_file()? else { return Err(error) };
-                restore(Some(from_file))
-                    .map_err(|next| if next.code == ErrorCode::WrongPassphrase { error } else { next })
+                restore(Some(from_file)).map_err(|next| ask_for_another(session, next))
             }
             outcome => outcome,
         })?;
@@ -137,11 +136,27 @@ impl Restore {
     }
 }
 
+/// The variable is for the vault, and a backup may well have another passphrase.
+fn ask_for_another(session: &Session, error: Error) -> Error {
+    if error.code != ErrorCode::WrongPassphrase {
+        return error;
+    }
+    let message = format!("KEYWRIGHT_PASSPHRASE_FILE does not open the backup. {}", error.message);
+    if prompt::can_ask_hidden() {
+        session.note(&message);
+    }
+    Error::new(ErrorCode::PassphraseNeeded, message, error.hint.clone())
+}
+
 fn draw_restore(page: &mut Page, report: &RestoreReport) {
+    let mut keys = counted(report.new_keys - report.further_versions, "key");
+    if report.further_versions > 0 {
+        keys = format!("{keys}, {}", counted(report.further_versions, "further version"));
+    }
     page.line(format!(
         "{} {} and {} from the backup of {}. Already here: {}.",
         if report.applied { "Restored" } else { "Would restore" },
-        counted(report.new_keys, "key"),
+        keys,
         counted(report.new_accounts, "account"),
         moment(report.made_at),
         report.already_here,

@@ -98,12 +98,14 @@ fn replace(session: &Session, backups: &[String], is_asked_for: bool) -> Result<
     if !is_asked_for {
         session.note(format!("These automatic backups still hold what was destroyed:\n  {}", backups.join("\n  ")));
         if session.yes || !prompt::can_ask() || !prompt::agrees("Replace them by a new backup?")? {
-            session.note("They go as newer ones are made. To be rid of them now, delete them.");
+            session.note(
+                "Only this vault's own, in its present folder, go as newer ones are made. Delete the rest yourself.",
+            );
             return Ok(false);
         }
     }
     let replaced = session.watch(ReplaceBackups { backups: backups.to_vec() });
-    let replaced = replaced.map_err(|error| error.after("The keys are destroyed, but the backups still hold them."))?;
+    let replaced = replaced.map_err(|error| error.after("The keys are destroyed, but backups still hold them."))?;
     session.note(format!("Replaced {} by a new one.", counted(replaced.count, "backup")));
     Ok(true)
 }

@@ -3,7 +3,7 @@
 use clap::Args;
 use keywright_api::{
     Error, ErrorCode, Result,
-    commands::{self, Repair, RepairReport},
+    commands::{self, Repair, RepairReport, VaultState},
 };
 
 use crate::{
@@ -28,9 +28,15 @@ fn examine(session: &Session) -> Result<()> {
     let report = session.watch(commands::Doctor {})?;
     session.show(&report, |page, report| {
         page.lines(&report.problems);
+        page.lines(&report.backups);
         let keys = counted(report.keys, "key");
         let values = counted(report.sealed_values, "sealed value");
-        page.line(format!("Checked {keys} and {values}.{}", if report.healthy { " All is well." } else { "" }));
+        let verdict = match (report.healthy, report.backups.is_empty()) {
+            (true, true) => " All is well.",
+            (true, false) => " The vault itself is sound.",
+            (false, _) => "",
+        };
+        page.line(format!("Checked {keys} and {values}.{verdict}"));
     })?;
     if report.healthy {
         return Ok(());
@@ -40,14 +46,20 @@ fn examine(session: &Session) -> Result<()> {
 }
 
 fn repair(session: &Session) -> Result<()> {
+    let agent_has_it = || session.agent_status().is_some_and(|status| status.state != VaultState::Locked);
+    let was_unlocked = agent_has_it();
     let attempt = |unlock| session.watch_unopened(Repair { unlock });
     let report = attempt(session.unlock_request()?).or_else(|refusal| attempt(session.ask_to_unlock(refusal)?))?;
+    if report.repaired && was_unlocked && !agent_has_it() {
+        session.note("The agent has let go of the damaged vault. `keywright unlock` gives it the repaired one.");
+    }
     session.show(&report, draw_repair)
 }
 
 fn draw_repair(page: &mut Page, report: &RepairReport) {
+    page.lines(&report.backups);
     if !report.repaired {
-        return page.line("All is well, so nothing was changed.");
+        return page.line("The vault is sound, so nothing in it was changed.");
     }
     page.line("The vault is repaired.");
     if let (Some(backup), Some(made_at), false) = (&report.backup, report.backup_made_at, report.taken.is_empty()) {

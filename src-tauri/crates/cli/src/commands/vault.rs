@@ -20,7 +20,11 @@ use crate::{
 
 pub fn init(session: &Session) -> Result<()> {
     session.directory()?;
-    let status = match session.run_unopened(GetStatus {})?.state {
+    let before = session.run_unopened(GetStatus {})?;
+    if let (VaultState::Missing, Some(folder)) = (&before.state, &before.backups_beside) {
+        session.warn(format!("{folder} has backups of an earlier vault. `keywright restore` brings its keys back."));
+    }
+    let status = match before.state {
         VaultState::Missing => session.making_vault(|request| session.run_unopened(request))?,
         // Core refuses, and nobody should have to choose a passphrase to hear it.
         _ => session.run_unopened(CreateVault::default())?,

@@ -12,12 +12,25 @@ use rusqlite::ErrorCode as Sqlite;
 
 use super::schema;
 
+const TRY_REPAIR: &str = "Nothing was changed. `keywright doctor --repair` saves what still reads, and takes the rest from the newest backup. If that fails, `keywright restore` puts a backup into a new vault.";
+
 pub fn damaged(cause: impl Display) -> Error {
-    Error::new(
-        ErrorCode::VaultDamaged,
-        format!("The vault is damaged: {cause}."),
-        "Nothing was changed. `keywright doctor --repair` saves what still reads, and takes the rest from the newest backup. If that fails, `keywright restore` puts a backup into a new vault.",
+    Error::new(ErrorCode::VaultDamaged, format!("The vault is damaged: {cause}."), TRY_REPAIR)
+}
+
+/// The header has the only copy of the database's key.
+pub(super) fn damaged_header(cause: impl Display) -> Error {
+    damaged(cause).with_hint(
+        "It can't be repaired without its header. Put back a copy of vault.header, or let `keywright restore` put a backup into a new vault.",
     )
+}
+
+/// For an error of a repair, which must not recommend one.
+pub fn beyond_repair(error: Error) -> Error {
+    if error.hint != TRY_REPAIR {
+        return error;
+    }
+    error.with_hint("`keywright restore --set-aside` puts a backup into a new vault, and keeps this one.")
 }
 
 pub(super) fn altered_page() -> Error {

@@ -11,7 +11,7 @@ use keywright_model::{Error, ErrorCode, Result};
 
 use super::{
     crash_point,
-    errors::{damaged, unwritable},
+    errors::{damaged_header, unwritable},
     format_1,
     header::Header,
 };
@@ -59,7 +59,7 @@ pub fn already_exists(directory: &Path) -> Error {
 
 pub(super) fn missing_header(directory: &Path) -> Error {
     if exists(directory) {
-        return damaged("some of its files are missing");
+        return damaged_header("its header is missing");
     }
     let message = format!("There is no vault in {}.", directory.display());
     let hint = "Make one with `keywright init`, name another with --vault, or bring one back with `keywright restore`.";

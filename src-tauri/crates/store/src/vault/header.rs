@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use super::{
     crash_point,
     envelope::Sealer,
-    errors::{damaged, too_new, unwritable},
+    errors::{damaged_header, too_new, unwritable},
     folder::{self, HEADER, SPARE_HEADER},
     format_1,
     slots::{self, NewSlot, Opener, Slot, SlotKind},
@@ -39,6 +39,9 @@ pub struct Header {
     pub window_locked: bool,
     pub theme: Theme,
     pub last_backup_at: Option<DateTime<Utc>>,
+    /// A copy of the sealed flag `asks_first`, so that a repair can put that back. It never switches asking off.
+    #[serde(default)]
+    pub needs_approval: bool,
     /// Until `vault.db` is emptied. While that still says format 1, it is the vault, and this header counts for nothing.
     pub(super) migrating: bool,
 }
@@ -78,7 +81,7 @@ impl Header {
             match fs::read(&path) {
                 Ok(content) => match checked_json(&content) {
                     Some(json) => return parse(json).map(Some),
-                    None => problem = Some(damaged("its header is corrupt, and there is no sound spare")),
+                    None => problem = Some(damaged_header("its header is corrupt, and there is no sound spare")),
                 },
                 Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {}
                 // The spare is no answer to a passing fault: it could be one change behind.
@@ -198,10 +201,10 @@ fn parse(json: &str) -> Result<Header> {
         format: u32,
     }
 
-    let malformed = |_| damaged("its header is not as its format says");
+    let malformed = |_| damaged_header("its header is not as its format says");
     match serde_json::from_str::<Heading>(json).map_err(malformed)?.format {
         FORMAT => serde_json::from_str(json).map_err(malformed),
         newer if newer > FORMAT => Err(too_new(newer)),
-        _ => Err(damaged("its header names a format that had none")),
+        _ => Err(damaged_header("its header names a format that had none")),
     }
 }

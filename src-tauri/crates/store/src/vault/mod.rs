@@ -84,6 +84,13 @@ struct Current {
     sealer: Sealer,
 }
 
+impl Current {
+    /// The folder may have been deleted, and another vault made in its place.
+    fn is_named_by(&self, header: &Header) -> bool {
+        header.database == self.number && header.vault_id == self.sealer.vault_id
+    }
+}
+
 /// A vault of format 1 that could not be migrated. It is read from a copy in memory, and can't be written.
 struct Unmigrated {
     copy: Mutex<Connection>,
@@ -129,7 +136,10 @@ impl Vault {
         if header_is_behind {
             // Only the lock screen depends on it, so the write stands even if this fails.
             let _ = self.with_connection(&current, |sql| {
-                Header::update(&self.directory, |header| db::copy_into_header(sql, header))
+                Header::update(&self.directory, |header| {
+                    db::copy_into_header(sql, header)?;
+                    sharing::copy_into_header(sql, header)
+                })
             });
         }
         Ok(outcome)
@@ -147,7 +157,7 @@ impl Vault {
             let transaction = file::begin(sql, behaviour, patience)?;
             let db = Db::new(&transaction, (self.clock)(), &current.sealer, &self.lookup_key);
             match self.header() {
-                Ok(header) if header.database != current.number => return Err(errors::superseded()),
+                Ok(header) if !current.is_named_by(&header) => return Err(errors::superseded()),
                 // With its header lost, an open vault can still be backed up.
                 Err(error) if !is_reading => return Err(error),
                 _ => {}
@@ -175,7 +185,7 @@ impl Vault {
 
     fn connect(&self, current: &Current) -> Result<Connection> {
         file::connect(&folder::database(&self.directory, current.number), Some(&current.sealer)).map_err(|error| {
-            let is_superseded = self.header().is_ok_and(|header| header.database != current.number);
+            let is_superseded = self.header().is_ok_and(|header| !current.is_named_by(&header));
             if is_superseded { errors::superseded() } else { error }
         })
     }

@@ -178,6 +178,9 @@ fn restore_own_values(db: &Db, header: &Header, losses: &Losses) -> Result<()> {
     if losses.sealed_values && header.has(SlotKind::Keyring) {
         db.seal(Address::of_vault(USES_KEYRING), b"")?;
     }
+    if header.needs_approval {
+        db.set_asks_first(true)?;
+    }
     db.set_meta("vault_id", &header.vault_id)?;
     db.set_meta("theme", Plain(header.theme))?;
     header.last_backup_at.map_or(Ok(()), |made_at| db.note_backup(made_at))

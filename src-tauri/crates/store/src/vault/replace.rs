@@ -53,7 +53,7 @@ fn in_use() -> Error {
     Error::new(
         ErrorCode::VaultBusy,
         "The vault is open in another program, so it can't be set aside.",
-        "Nothing was changed. Close that program, and try again.",
+        "Nothing was changed. Close that program, or end the agent with `keywright lock`, and try again.",
     )
 }
 

@@ -2,6 +2,7 @@
 
 use std::{
     collections::HashSet,
+    fs,
     path::{Path, PathBuf, absolute},
     thread,
 };
@@ -14,6 +15,7 @@ use keywright_store::{
     vault::{Address, Db, Recovery},
 };
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 use ts_rs::TS;
 use zeroize::Zeroizing;
 
@@ -21,6 +23,8 @@ use super::{
     BackupKeys, Document, Readers,
     folder::{self, BackupFile},
     kit, require_whole,
+    signpost::Signpost,
+    trail::Trail,
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
@@ -78,6 +82,16 @@ struct Last {
     path: PathBuf,
     /// The vault's count of changes at the time.
     changes: Option<i64>,
+    /// Of the file, so that one which the vault has no key to can be checked too.
+    sha256: Option<String>,
+    modified: Option<DateTime<Utc>>,
+}
+
+impl Last {
+    /// Whether the file is there, and is as it was written.
+    fn is_sound(&self) -> bool {
+        fs::read(&self.path).is_ok_and(|content| self.sha256.as_ref().is_none_or(|sha256| *sha256 == digest(&content)))
+    }
 }
 
 impl Default for Schedule {
@@ -89,6 +103,8 @@ impl Default for Schedule {
 impl Schedule {
     pub fn start(db: &Db, folder: Option<PathBuf>, keep: u32, readers: Option<Readers>) -> Result<()> {
         log(db, &format!("Set to go to {}", place_in_words(folder.as_deref())))?;
+        // Backups stay in the folder that is left.
+        Trail::of(db).record(db)?;
         Self { folder, keep, readers, ..Self::default() }.save(db)
     }
 
@@ -108,11 +124,8 @@ impl Schedule {
         self.folder.clone().unwrap_or_else(|| folder::beside(vault))
     }
 
-    /// Where this vault's automatic backups may be: in its folder, and in the one that it began with.
-    pub fn folders(&self, vault: &Path) -> Vec<PathBuf> {
-        let mut folders = vec![self.folder(vault), folder::beside(vault)];
-        folders.dedup_by(|one, other| files::are_same(one, other));
-        folders
+    pub fn last_stamp(&self) -> Option<DateTime<Utc>> {
+        Some(BackupFile::at(self.last.as_ref()?.path.clone())?.stamp)
     }
 
     /// What the vault itself has that opens them.
@@ -144,7 +157,8 @@ impl Schedule {
             return Ok(is_daily || db.has_more_records_than(Table::Keys, 0)?);
         };
         let is_too_soon = self.problem.is_none() && (last.at..last.at + pause).contains(&db.now);
-        Ok(!last.path.is_file() || (!is_too_soon && last.changes != Some(db.changes()?)))
+        let is_lost = if occasion == Occasion::AfterChange { !last.path.is_file() } else { !last.is_sound() };
+        Ok(is_lost || (!is_too_soon && last.changes != Some(db.changes()?)))
     }
 
     fn run(&mut self, store: Store, recovery: Option<&Recovery>, occasion: Occasion) -> Result<()> {
@@ -164,7 +178,7 @@ impl Schedule {
         match (&self.last, &self.problem) {
             // Until a whole backup has been made, the older ones stay.
             (_, Some(problem)) if !is_due && problem.code == ErrorCode::VaultDamaged => Err(problem.clone()),
-            (Some(last), problem) if is_due || problem.is_some() => self.prune(&folder, &vault_tag(store)?, &last.path),
+            (Some(last), problem) if is_due || problem.is_some() => self.prune(store, recovery, &folder, &last.path),
             _ => Ok(()),
         }
     }
@@ -174,27 +188,43 @@ impl Schedule {
         let for_recovery_key = for_recovery_key.map(Readers::RecoveryKey);
         let readers = self.readers.as_ref().or(for_recovery_key.as_ref());
         let readers = readers.ok_or_else(|| Error::internal("a backup has no readers"))?;
-        let (document, changes) = store.read(|db| Ok((Document::of(db, readers)?, db.changes()?)))?;
+        let (mut document, changes) = store.read(|db| Ok((Document::of(db, readers)?, db.changes()?)))?;
 
-        // The names give the order, so each is later than the last, however the clock goes.
-        let vault_tag = vault_tag(store)?;
-        let newest = own_backups(folder, &vault_tag).first().map(|newest| newest.made_at + Duration::seconds(1));
-        let stamp = newest.map_or(document.made_at, |after_newest| after_newest.max(document.made_at));
-        let path = BackupFile::path_for(folder, &vault_tag, stamp);
-        files::write(&path, &readers.encrypt(&document)?, true)?;
-        self.last = Some(Last { at: document.made_at, path, changes: Some(changes) });
+        // The names give the order, so each is later than any before it, of whichever vault and however the clock goes.
+        let neighbours = folder::backups_in(&[folder.to_owned(), folder::beside(store.vault.directory())]);
+        let stamps = neighbours.iter().map(|backup| backup.stamp).chain(document.trail.vaults.values().copied());
+        let stamp = stamps.map(|stamp| stamp + Duration::seconds(1)).fold(document.made_at, DateTime::max);
+        let BackupFile { path, vault_tag, stamp } = BackupFile::new(folder, &vault_tag(store)?, stamp);
+        document.trail.add_vault(vault_tag.clone(), stamp);
+
+        let content = readers.encrypt(&document)?;
+        files::write(&path, &content, true)?;
+        let (sha256, modified) = (Some(digest(&content)), folder::modified(&path));
+        self.last = Some(Last { at: document.made_at, path, changes: Some(changes), sha256, modified });
+        if let Some(recovery) = recovery {
+            let signpost = Signpost { vault: vault_tag, folder: folder.to_owned(), last: stamp };
+            put_up(&signpost, &document.trail, store.vault.directory(), recovery)?;
+        }
         // Older backups may hold what is damaged now.
         require_whole(&document, "The backup was saved with everything else, and no older one was removed.")
     }
 
     /// Keeps the newest few. Where they follow each change, it also keeps the last of as many days.
-    fn prune(&self, folder: &Path, vault_tag: &str, newest: &Path) -> Result<()> {
+    fn prune(&self, store: Store, recovery: Option<&Recovery>, folder: &Path, newest: &Path) -> Result<()> {
+        let own_tag = vault_tag(store)?;
+        let trail = store.read(|db| Ok(Trail::of(db)))?;
+        let keys = self.keys(recovery);
+        let mut backups = folder::backups_in(&[folder.to_owned()]);
+        backups.retain(|backup| backup.vault_tag == own_tag || trail.includes(backup));
+
         let keep = self.keep as usize;
         let mut days = HashSet::new();
-        for (position, backup) in own_backups(folder, vault_tag).iter().enumerate() {
-            let is_last_of_its_day = days.insert(backup.made_at.date_naive());
+        for (position, backup) in backups.iter().enumerate() {
+            let is_last_of_its_day = days.insert(backup.day(store.vault.now()));
             let stands_for_a_day = self.readers.is_none() && is_last_of_its_day && days.len() <= keep;
-            if position >= keep && !stands_for_a_day && backup.path != newest {
+            let is_spare = position >= keep && !stands_for_a_day && backup.path != newest;
+            // Another vault's are this one's only if it has taken that one's place, and so its key.
+            if is_spare && (backup.vault_tag == own_tag || keys.open_file(&backup.path).is_ok()) {
                 folder::remove(&backup.path)?;
             }
         }
@@ -202,15 +232,27 @@ impl Schedule {
     }
 }
 
-fn vault_tag(store: Store) -> Result<String> {
+/// Beside the vault, where a restore looks first, and wherever else older backups could pass for the newest.
+fn put_up(signpost: &Signpost, trail: &Trail, vault: &Path, recovery: &Recovery) -> Result<()> {
+    for place in trail.places(vault) {
+        if files::are_same(&place, &signpost.folder) {
+            folder::remove(&folder::signpost_path(&place, &signpost.vault))?;
+        } else if !folder::backups_of(&place, &signpost.vault).is_empty() {
+            signpost.put_in(&place, recovery)?;
+        } else if place == folder::beside(vault) {
+            // Nothing here can mislead, and the user may have chosen another folder because this one can't be written.
+            let _ = signpost.put_in(&place, recovery);
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn vault_tag(store: Store) -> Result<String> {
     store.read(|db| Ok(folder::vault_tag(db.vault_id())))
 }
 
-/// Newest first.
-fn own_backups(folder: &Path, vault_tag: &str) -> Vec<BackupFile> {
-    let mut backups = folder::backups_in(&[folder.to_owned()]);
-    backups.retain(|backup| backup.vault_tag == vault_tag);
-    backups
+fn digest(content: &[u8]) -> String {
+    hex::encode(Sha256::digest(content))
 }
 
 pub(super) fn place_in_words(folder: Option<&Path>) -> String {
@@ -229,6 +271,7 @@ pub fn get(store: Store) -> Result<Option<AutoBackup>> {
 }
 
 pub fn stop(db: &Db) -> Result<()> {
+    Trail::of(db).record(db)?;
     // The folder is remembered, since backups and the wrapped recovery key stay there.
     let folder = Schedule::stored(db).ok().flatten().and_then(|schedule| schedule.folder);
     Schedule { folder, keep: 0, ..Schedule::default() }.save(db)?;
@@ -283,6 +326,27 @@ pub fn run(store: Store, occasion: Occasion) -> Result<Option<AutoBackup>> {
     Ok(Some(schedule.view(store.vault.directory(), recovery.as_ref())))
 }
 
+/// Quick enough for every look at the status: the file is read only if its date has changed.
+pub fn last_was_altered(db: &Db) -> Result<bool> {
+    let Some(last) = Schedule::stored(db)?.and_then(|schedule| schedule.last) else { return Ok(false) };
+    Ok(folder::modified(&last.path).is_some_and(|modified| Some(modified) != last.modified) && !last.is_sound())
+}
+
+/// Reads the newest backup, and replaces a bad one if the vault is whole. Returns what there is to say of that.
+pub fn check_newest(store: Store, vault_is_whole: bool) -> Vec<String> {
+    let last = store.read(Schedule::stored).ok().flatten().and_then(|schedule| schedule.last);
+    let Some(bad) = last.filter(|last| !last.is_sound()) else { return Vec::new() };
+    let fault = if bad.path.exists() { "damaged" } else { "missing" };
+    let mut findings = vec![format!("The newest automatic backup is {fault}: {}.", bad.path.display())];
+    if vault_is_whole {
+        findings.push(match run(store, Occasion::Replacement).map(|schedule| schedule.and_then(|it| it.problem)) {
+            Ok(None) => "A sound one has been made.".to_owned(),
+            Ok(Some(problem)) | Err(problem) => format!("The new one failed. {problem}"),
+        });
+    }
+    findings
+}
+
 fn wait_for_other_backup(store: Store) -> Result<Claim> {
     for _ in 0..PAUSES {
         if let Some(claim) = store.vault.claim(PURPOSE)? {
@@ -296,8 +360,7 @@ fn wait_for_other_backup(store: Store) -> Result<Claim> {
 /// For when the passphrase or the recovery key has changed: no copy under the old one may stay, even with backups off.
 pub fn renew_wrapped_keys(store: Store) -> Result<()> {
     let Some(recovery) = store.vault.recovery()? else { return Ok(()) };
-    let schedule = store.read(Schedule::stored)?.unwrap_or_default();
-    for folder in schedule.folders(store.vault.directory()) {
+    for folder in store.read(|db| Ok(Trail::of(db)))?.places(store.vault.directory()) {
         if folder::has_wrapped_key(&folder, &recovery) {
             folder::place_wrapped_key(&folder, &recovery)?;
         }

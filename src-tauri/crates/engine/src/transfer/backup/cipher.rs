@@ -6,10 +6,7 @@ use age::{DecryptError, Decryptor, Encryptor, Identity, IdentityFile, Recipient,
 use keywright_model::{Error, ErrorCode, Result, Secret};
 use serde::{Deserialize, Serialize};
 
-use super::{
-    MAX_BACKUP,
-    document::{Document, InClear},
-};
+use super::{MAX_BACKUP, document::InClear};
 
 /// The base-2 logarithm of scrypt's cost: 256 MiB, as the `age` program uses. Fixed, so that a fast machine can't make a
 /// backup that a slow one refuses.
@@ -55,7 +52,7 @@ impl Readers {
         }
     }
 
-    pub fn encrypt(&self, document: &Document) -> Result<Vec<u8>> {
+    pub fn encrypt(&self, document: &impl Serialize) -> Result<Vec<u8>> {
         let recipients = match self {
             Self::Recipients(texts) => texts.iter().map(|text| recipient(text)).collect::<Result<_>>()?,
             Self::RecoveryKey(text) => vec![recipient(text)?],

@@ -18,6 +18,7 @@ use zeroize::Zeroizing;
 use super::{
     cipher::{self, Readers},
     preferences::SavedSchedule,
+    trail::Trail,
 };
 
 const FORMAT: &str = "keywright-backup";
@@ -42,6 +43,8 @@ pub struct Document {
     pub made_at: DateTime<Utc>,
     pub settings: Settings,
     pub(super) auto_backup: Option<SavedSchedule>,
+    #[serde(default)]
+    pub(super) trail: Trail,
     pub roles: Vec<Role>,
     pub(super) keys: Vec<WholeKey>,
     #[serde(default)]
@@ -171,6 +174,7 @@ impl Document {
             made_at: db.now,
             settings: salvage.part("settings", db.settings())?.unwrap_or_default(),
             auto_backup: salvage.part("auto_backup", SavedSchedule::of(db, readers))?,
+            trail: Trail::of(db),
             roles: salvage.part("roles", db.roles())?.unwrap_or_default(),
             keys: salvage.table(Table::Keys, Salvage::key)?,
             uses: salvage.part("uses", db.all_uses())?.unwrap_or_default(),

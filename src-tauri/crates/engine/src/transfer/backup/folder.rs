@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf, absolute},
 };
 
-use chrono::{DateTime, NaiveDateTime, Utc};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, SubsecRound, Utc};
 use keywright_files as files;
 use keywright_model::{Error, MAX_SECRET_BYTES, Result, Secret};
 use keywright_store::vault::Recovery;
@@ -30,7 +30,8 @@ pub(super) struct BackupFile {
     pub path: PathBuf,
     /// Stands for its vault, so that several can share a folder.
     pub vault_tag: String,
-    pub made_at: DateTime<Utc>,
+    /// When it was made, or later if that keeps the names in order.
+    pub stamp: DateTime<Utc>,
 }
 
 pub(super) fn vault_tag(vault_id: &str) -> String {
@@ -38,16 +39,27 @@ pub(super) fn vault_tag(vault_id: &str) -> String {
 }
 
 impl BackupFile {
-    pub fn path_for(folder: &Path, vault_tag: &str, made_at: DateTime<Utc>) -> PathBuf {
-        folder.join(format!("keywright-{vault_tag}-{}.age", made_at.format(STAMP)))
+    pub fn new(folder: &Path, vault_tag: &str, stamp: DateTime<Utc>) -> Self {
+        let path = folder.join(format!("keywright-{vault_tag}-{}.age", stamp.format(STAMP)));
+        Self { path, vault_tag: vault_tag.to_owned(), stamp: stamp.trunc_subsecs(0) }
     }
 
-    fn at(path: PathBuf) -> Option<Self> {
+    pub fn at(path: PathBuf) -> Option<Self> {
         let name = path.file_name()?.to_str()?.strip_prefix("keywright-")?.strip_suffix(".age")?;
         let (vault_tag, stamp) = name.split_once('-').filter(|(vault_tag, _)| vault_tag.len() == 8)?;
-        let made_at = NaiveDateTime::parse_from_str(stamp, STAMP).ok()?.and_utc();
-        Some(Self { vault_tag: vault_tag.to_owned(), made_at, path })
+        let stamp = NaiveDateTime::parse_from_str(stamp, STAMP).ok()?.and_utc();
+        Some(Self { vault_tag: vault_tag.to_owned(), stamp, path })
     }
+
+    /// After a clock that was far ahead, all stamps are of one day, and the file's own date tells more.
+    pub fn day(&self, now: DateTime<Utc>) -> NaiveDate {
+        let written = modified(&self.path).filter(|_| self.stamp > now);
+        written.unwrap_or(self.stamp).date_naive()
+    }
+}
+
+pub(super) fn modified(path: &Path) -> Option<DateTime<Utc>> {
+    fs::metadata(path).and_then(|file| file.modified()).ok().map(DateTime::from)
 }
 
 fn paths_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
@@ -57,12 +69,42 @@ fn paths_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
 /// Those of every vault, newest first.
 pub(super) fn backups_in(folders: &[PathBuf]) -> Vec<BackupFile> {
     let mut backups: Vec<_> = folders.iter().flat_map(|folder| paths_in(folder)).filter_map(BackupFile::at).collect();
-    backups.sort_by(|one, other| other.made_at.cmp(&one.made_at).then_with(|| other.path.cmp(&one.path)));
+    sort(&mut backups);
     backups
 }
 
+/// Newest first.
+pub(super) fn backups_of(folder: &Path, vault_tag: &str) -> Vec<BackupFile> {
+    let mut backups = backups_in(&[folder.to_owned()]);
+    backups.retain(|backup| backup.vault_tag == vault_tag);
+    backups
+}
+
+pub(super) fn sort(backups: &mut [BackupFile]) {
+    backups.sort_by(|one, other| other.stamp.cmp(&one.stamp).then_with(|| other.path.cmp(&one.path)));
+}
+
+/// Here, or where a signpost leads.
 pub fn has_backups(folder: &Path) -> bool {
-    paths_in(folder).any(|path| BackupFile::at(path).is_some())
+    paths_in(folder).any(|path| is_signpost(&path) || BackupFile::at(path).is_some())
+}
+
+pub(super) fn signpost_path(folder: &Path, vault_tag: &str) -> PathBuf {
+    folder.join(format!("keywright-{vault_tag}.moved"))
+}
+
+pub(super) fn signposts_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    paths_in(folder).filter(|path| is_signpost(path))
+}
+
+pub(super) fn is_signpost(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.starts_with("keywright-") && name.ends_with(".moved")
+}
+
+/// For a backup or a signpost.
+pub(super) fn is_of_vault(path: &Path, vault_tag: &str) -> bool {
+    path.file_name().unwrap_or_default().to_string_lossy().starts_with(&format!("keywright-{vault_tag}"))
 }
 
 pub(super) fn remove(path: &Path) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Backups: everything in the vault as one JSON document, inside one `age` file. docs/backup-format.md specifies it.
 
 pub mod automatic;
+pub mod choosing;
 mod cipher;
 mod document;
 pub mod folder;
@@ -11,13 +12,15 @@ mod opening;
 mod preferences;
 pub mod repair;
 pub mod restore;
+mod signpost;
+mod trail;
 
 use keywright_model::{Error, ErrorCode, Result};
 
 pub use cipher::Readers;
 pub use document::Document;
 pub use merge::RestoreReport;
-pub use opening::{BackupKeys, Opened, no_backups};
+pub use opening::{BackupKeys, Opened};
 
 pub const MAX_BACKUP: usize = 1 << 30;
 

@@ -1,11 +1,17 @@
 //! Opening a backup with whatever the user has: its passphrase, an identity, the recovery kit or the vault's passphrase.
 
-use std::{cell::OnceCell, fs::File, io::Read, path::Path};
+use std::{
+    cell::{Cell, RefCell},
+    collections::BTreeMap,
+    fs::File,
+    io::Read,
+    path::Path,
+};
 
-use keywright_model::{Error, ErrorCode, Result, Secret};
+use keywright_model::{Error, ErrorCode, MAX_SECRET_BYTES, Result, Secret};
 use keywright_store::vault::Recovery;
 
-use super::{Document, MAX_BACKUP, cipher, folder, kit, preferences::SavedSchedule};
+use super::{Document, MAX_BACKUP, cipher, folder, kit, preferences::SavedSchedule, signpost::Signpost};
 
 /// What there is to open backups with.
 #[derive(Default)]
@@ -14,36 +20,19 @@ pub struct BackupKeys {
     identity: Option<Secret>,
     /// The recovery keys of the vault that is open.
     own: Vec<Secret>,
-    /// For each file beside the backups that the passphrase opens, its keys.
-    unwrapped: OnceCell<Vec<Vec<Secret>>>,
+    /// By the content of each wrapped key that was tried, the keys that the passphrase got from it.
+    unwrapped: RefCell<BTreeMap<Vec<u8>, Vec<Secret>>>,
 }
 
 pub struct Opened {
     pub document: Document,
     /// The recovery key that it was made for, which a new vault takes over so that the user's kit stays good.
     pub recovery: Option<Recovery>,
-    /// Which backup of a folder this is.
-    pub remarks: Vec<String>,
 }
 
 impl BackupKeys {
     pub fn new(passphrase: Option<Secret>, identity: Option<Secret>, own: Option<&Recovery>) -> Self {
         Self { passphrase, identity, own: own.map(kit::all_keys).unwrap_or_default(), ..Self::default() }
-    }
-
-    /// A backup, or of a folder the newest automatic backup that opens.
-    pub fn open_path(&self, path: &Path) -> Result<Opened> {
-        if !path.is_dir() {
-            return self.open_file(path);
-        }
-        let mut first_failure = None;
-        for (passed_over, backup) in folder::backups_in(&[path.to_owned()]).iter().enumerate() {
-            match self.open_file(&backup.path) {
-                Ok(opened) => return Ok(opened.chosen(&backup.path, passed_over)),
-                Err(error) => first_failure = first_failure.or(Some(error)),
-            }
-        }
-        Err(first_failure.unwrap_or_else(|| no_backups(path)))
     }
 
     /// As a stream, so that a file that is no backup is refused from its first bytes.
@@ -61,14 +50,25 @@ impl BackupKeys {
 
     /// `folder` is where the backup lies, if it is a file.
     pub fn open(&self, file: impl Read, folder: Option<&Path>) -> Result<Opened> {
-        let identities = || self.identities(folder);
+        let is_for_recipient = Cell::new(false);
+        let identities = || {
+            is_for_recipient.set(true);
+            self.identities(folder)
+        };
         let plaintext = cipher::decrypt(file, self.passphrase.as_ref(), identities, || self.refusal(folder))?;
         let mut document = Document::read(plaintext)?;
         let recovery = self.recovery_for(&document);
-        if self.identity.is_none() && self.unwrapped.get().is_none() {
+        if !is_for_recipient.get() {
             document.passphrase = self.passphrase.clone();
         }
-        Ok(Opened { document, recovery, remarks: Vec::new() })
+        Ok(Opened { document, recovery })
+    }
+
+    pub(super) fn open_signpost(&self, path: &Path) -> Result<Signpost> {
+        let folder = path.parent();
+        let file = keywright_files::read(path, MAX_SECRET_BYTES)?;
+        let plaintext = cipher::decrypt(file.as_slice(), None, || self.identities(folder), || self.refusal(folder))?;
+        serde_json::from_reader(plaintext).map_err(|_| cipher::damaged())
     }
 
     /// The text of an identity file, for a backup that has no passphrase of its own.
@@ -78,7 +78,7 @@ impl BackupKeys {
         }
         let mut keys = self.typed_keys();
         if keys.is_empty() {
-            keys = self.unwrap_keys_in(folder).concat();
+            keys = self.unwrap_keys_in(folder);
         }
         keys.extend_from_slice(&self.own);
         if keys.is_empty() { Err(self.refusal(folder)) } else { Ok(kit::key_lines(&keys)) }
@@ -88,14 +88,16 @@ impl BackupKeys {
         self.identity.as_ref().or(self.passphrase.as_ref()).map(kit::keys_in).unwrap_or_default()
     }
 
-    fn unwrap_keys_in(&self, folder: Option<&Path>) -> &[Vec<Secret>] {
-        self.unwrapped.get_or_init(|| match (&self.passphrase, folder) {
-            (Some(passphrase), Some(folder)) => {
-                let files = folder::wrapped_keys_in(folder);
-                files.iter().filter_map(|file| kit::unwrap(file, passphrase).ok()).collect()
-            }
-            _ => Vec::new(),
-        })
+    fn unwrap_keys_in(&self, folder: Option<&Path>) -> Vec<Secret> {
+        let (Some(passphrase), Some(folder)) = (&self.passphrase, folder) else { return Vec::new() };
+        let mut unwrapped = self.unwrapped.borrow_mut();
+        let mut keys = Vec::new();
+        for file in folder::wrapped_keys_in(folder) {
+            let in_file =
+                unwrapped.entry(file).or_insert_with_key(|file| kit::unwrap(file, passphrase).unwrap_or_default());
+            keys.extend_from_slice(in_file);
+        }
+        keys
     }
 
     /// Why a backup that was made for a recipient does not open.
@@ -128,27 +130,11 @@ impl BackupKeys {
         let fits = |keys: &[Secret]| keys.iter().any(|key| kit::tag(key).is_ok_and(|tag| tag == *wanted));
         let typed = self.typed_keys();
         let has_kit = fits(&typed);
-        let keys = if has_kit { &typed } else { self.unwrapped.get()?.iter().find(|keys| fits(keys))? };
+        let unwrapped = self.unwrapped.borrow();
+        // A folder that was out of reach at a re-key still has the older file, which has fewer keys.
+        let fitting = unwrapped.values().filter(|keys| fits(keys)).max_by_key(|keys| keys.len());
+        let keys = if has_kit { &typed } else { fitting? };
         let (key, earlier_keys) = keys.split_first()?;
         Some(Recovery { key: key.clone(), earlier_keys: earlier_keys.to_vec(), is_confirmed: has_kit, wrapped: None })
     }
-}
-
-impl Opened {
-    fn chosen(mut self, path: &Path, passed_over: usize) -> Self {
-        self.remarks.push(format!("The backup is {}.", path.display()));
-        if passed_over > 0 {
-            self.remarks.push(format!(
-                "Newer backups in that folder that are damaged, or do not open with what you gave: {passed_over}."
-            ));
-            // It may be a key that was replaced because it had leaked.
-            self.recovery = None;
-        }
-        self
-    }
-}
-
-pub fn no_backups(folder: &Path) -> Error {
-    let message = format!("There is no automatic backup in {}.", folder.display());
-    Error::new(ErrorCode::NotFound, message, "Name the backup, or the folder that has it.")
 }

@@ -17,6 +17,8 @@ pub struct RestoreReport {
     pub made_at: DateTime<Utc>,
     /// Each version counts.
     pub new_keys: u32,
+    /// How many of those are only another version of a key.
+    pub further_versions: u32,
     pub new_accounts: u32,
     /// The backup's keys and accounts that the vault has, changed or not.
     pub already_here: u32,
@@ -114,6 +116,7 @@ fn add_keys(merge: &mut Merge, report: &mut RestoreReport) -> Result<()> {
         let theirs = merge.their_keys.get(&key.id).map(|whole| &whole.record);
         let Some(before) = merge.our_keys.get(&key.id) else {
             report.new_keys += 1;
+            report.further_versions += u32::from(!key.is_current() || merge.our_lines.current(key.line()).is_some());
             if let Some(theirs) = theirs {
                 note_arrival(merge, theirs, key);
             }

@@ -18,7 +18,15 @@ use keywright_store::{
 use serde::Serialize;
 use ts_rs::TS;
 
-use super::{Document, automatic::Schedule, document::WholeOperation, folder, merge::history, preferences};
+use super::{
+    Document,
+    automatic::{self, Schedule},
+    document::WholeOperation,
+    folder,
+    merge::history,
+    preferences,
+    trail::Trail,
+};
 use crate::keys::placed;
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -30,6 +38,8 @@ pub struct RepairReport {
     /// The backup that was used, if any.
     pub backup: Option<String>,
     pub backup_made_at: Option<DateTime<Utc>>,
+    /// One sentence for each newer backup that could not be used.
+    pub backups: Vec<String>,
     /// What came from that backup.
     pub taken: Vec<String>,
     /// One sentence for each thing that could be had neither way, or only in part.
@@ -43,7 +53,7 @@ pub struct RepairReport {
 pub fn repair(store: Store, task: &Task) -> Result<RepairReport> {
     task.report("Checking the vault");
     if store.vault.examine()?.healthy {
-        return Ok(RepairReport::default());
+        return Ok(RepairReport { backups: automatic::check_newest(store, true), ..RepairReport::default() });
     }
     let recovery = store.vault.recovery().ok().flatten();
     task.report("Saving what still reads");
@@ -87,19 +97,37 @@ impl Repair<'_> {
     }
 
     fn newest_backup(&mut self, vault: &Path, recovery: Option<&Recovery>) -> Result<Option<Document>> {
-        let schedule = Schedule::stored(self.db)?.unwrap_or_default();
-        let keys = schedule.keys(recovery);
+        let keys = Schedule::stored(self.db)?.unwrap_or_default().keys(recovery);
         let own_tag = folder::vault_tag(self.db.vault_id());
-        let mut backups = folder::backups_in(&schedule.folders(vault));
-        backups.retain(|backup| backup.vault_tag == own_tag);
-        // One that was made of the damaged vault lacks the same parts.
-        let whole = |path| keys.open_file(path).ok().filter(|opened| opened.document.damaged.is_empty());
-        let Some((path, opened)) = backups.iter().find_map(|backup| Some((&backup.path, whole(&backup.path)?))) else {
-            return Ok(None);
-        };
-        self.report.backup = Some(path.display().to_string());
-        self.report.backup_made_at = Some(opened.document.made_at);
-        Ok(Some(opened.document))
+        let mut trail = Trail::of(self.db);
+        // The schedule may be among what is lost.
+        if let Ok(signpost) = keys.open_signpost(&folder::signpost_path(&folder::beside(vault), &own_tag)) {
+            if self.losses.is_total && signpost.backups().is_empty() {
+                return Err(signpost.out_of_reach());
+            }
+            trail.add_vault(own_tag.clone(), signpost.last);
+            trail.folders.insert(signpost.folder);
+        }
+        let mut backups = folder::backups_in(&trail.places(vault));
+        backups.retain(|backup| backup.vault_tag == own_tag || trail.includes(backup));
+        if backups.first().is_some_and(|newest| trail.vaults.get(&own_tag).is_some_and(|last| newest.stamp < *last)) {
+            self.report.backups.push("The newest automatic backup is missing.".into());
+        }
+
+        for backup in backups {
+            let path = backup.path.display().to_string();
+            let fault = match keys.open_file(&backup.path) {
+                Ok(opened) if opened.document.damaged.is_empty() => {
+                    self.report.backup = Some(path);
+                    self.report.backup_made_at = Some(opened.document.made_at);
+                    return Ok(Some(opened.document));
+                }
+                Ok(_) => "was made of the damaged vault, and lacks the same parts",
+                Err(_) => "is damaged, or the vault has no key to it",
+            };
+            self.report.backups.push(format!("The backup {path} was skipped: it {fault}."));
+        }
+        Ok(None)
     }
 
     /// Only what the damage took comes back, and not what the user has removed since.
@@ -197,6 +225,7 @@ impl Repair<'_> {
         if !self.losses.sealed_values {
             return Ok(());
         }
+        backup.trail.record(db)?;
         if let (None, Some(export)) = (db.verifier_export()?, &backup.verifier_export) {
             db.save_verifier_export(export)?;
         }
