@@ -13,34 +13,51 @@ use keywright_api::{
 };
 
 use crate::{
+    errand::Errands,
     events::{Event, Events},
     host::Desktop,
     mutex::locked,
     sockets::Sockets,
+    web_view,
 };
 
 /// Long enough for a provider's reply to arrive, since it may hold a secret that is shown only once.
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(30);
+
+/// Each page numbers its own calls, so the window's label is part of the id.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct CallId {
+    pub window: String,
+    pub task: u64,
+}
 
 pub struct Backend {
     pub core: Arc<Keywright>,
     pub sockets: Sockets,
     pub desktop: Arc<Desktop>,
     pub events: Arc<Events>,
+    pub errands: Errands,
     started: OnceLock<()>,
-    running: Mutex<HashMap<u64, Task>>,
+    running: Mutex<HashMap<CallId, Task>>,
     call_ended: Condvar,
     /// Shared by every command that is running, the page's and the shell's own.
     at_work: RwLock<()>,
 }
 
 impl Backend {
-    pub fn new(core: Keywright, sockets: Sockets, desktop: Arc<Desktop>, events: Arc<Events>) -> Self {
+    pub fn new(
+        core: Keywright,
+        sockets: Sockets,
+        desktop: Arc<Desktop>,
+        events: Arc<Events>,
+        errands: Errands,
+    ) -> Self {
         Self {
             core: Arc::new(core),
             sockets,
             desktop,
             events,
+            errands,
             started: OnceLock::new(),
             running: Mutex::default(),
             call_ended: Condvar::new(),
@@ -53,17 +70,17 @@ impl Backend {
         self.started.get_or_init(|| ());
     }
 
-    /// Runs a command for the page, which knows it by `id`.
-    pub fn call(&self, name: &str, request: serde_json::Value, id: u64) -> Result<String> {
+    /// Runs a command for a page. Only the main one hears of progress.
+    pub fn call(&self, name: &str, request: serde_json::Value, id: &CallId) -> Result<String> {
         self.started.wait();
-        let task = self.reporting_task(Some(id));
+        let task = if id.window == web_view::MAIN { self.reporting_task(Some(id.task)) } else { Task::default() };
         let at_work = self.at_work.read();
-        locked(&self.running).insert(id, task.clone());
+        locked(&self.running).insert(id.clone(), task.clone());
         let reply = wiping_stack(|| self.core.dispatch(name, request, &task));
-        locked(&self.running).remove(&id);
+        locked(&self.running).remove(id);
         drop(at_work);
         self.call_ended.notify_all();
-        tracing::debug!(command = ?name, error = ?reply.as_ref().err().map(|error| error.code), "called");
+        tracing::debug!(window = id.window, command = ?name, error = ?reply.as_ref().err().map(|error| error.code), "called");
         reply
     }
 
@@ -79,8 +96,8 @@ impl Backend {
         Task::new(move |progress| events.send(Event::Progress { task: id, progress }))
     }
 
-    pub fn cancel(&self, id: u64) {
-        if let Some(task) = locked(&self.running).get(&id) {
+    pub fn cancel(&self, id: &CallId) {
+        if let Some(task) = locked(&self.running).get(id) {
             task.cancel();
         }
     }

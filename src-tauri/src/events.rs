@@ -27,6 +27,8 @@ pub enum Event {
     Dropped,
     /// A program has begun or ceased to wait for the user, or the grants have changed.
     Requests,
+    /// The `StandbyStatus` has changed.
+    Standby,
     Menu {
         item: MenuItem,
     },
@@ -51,6 +53,38 @@ pub enum MenuItem {
 // The native menu knows an item by its name.
 serde_plain::derive_display_from_serialize!(MenuItem);
 serde_plain::derive_fromstr_from_deserialize!(MenuItem);
+
+/// What became of the settings for the global shortcut and the tray icon.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct StandbyStatus {
+    pub shortcut: ShortcutState,
+    pub tray: TrayState,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "snake_case")]
+pub enum ShortcutState {
+    #[default]
+    Off,
+    Registered,
+    Taken,
+    Failed,
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
+    Wayland,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "snake_case")]
+pub enum TrayState {
+    #[default]
+    Off,
+    Asked,
+    Shown,
+    NoHost,
+}
 
 #[derive(Default)]
 pub struct Events(Mutex<Option<Channel<Event>>>);
@@ -87,9 +121,12 @@ mod tests {
         let generated = format!(
             "// Generated from the shell's events by `scripts/bindings`. Do not edit.\n\
              import type {{ Progress, SyncReport }} from \"./bindings\";\n\n\
-             export {}\n\nexport {}\n",
+             export {}\n\nexport {}\n\nexport {}\n\nexport {}\n\nexport {}\n",
             MenuItem::decl(&config),
             Event::decl(&config),
+            ShortcutState::decl(&config),
+            TrayState::decl(&config),
+            StandbyStatus::decl(&config),
         );
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../ui/src/events.ts");
         if env::var_os("KEYWRIGHT_WRITE_BINDINGS").is_some() {

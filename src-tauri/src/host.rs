@@ -1,4 +1,4 @@
-//! The desktop as commands see it: the clipboard, native dialogs and notifications, over the one window.
+//! The desktop as commands see it: the clipboard, native dialogs and notifications, over the main window.
 
 use std::{
     path::PathBuf,
@@ -9,15 +9,15 @@ use std::{
     time::Duration,
 };
 
-use keywright_api::{Attendant, Error, ErrorCode, Host, Result, Secret, commands::Theme};
+use keywright_api::{Attendant, Host, Result, Secret, commands::Theme};
+use keywright_clipboard::Clipboard;
 use tauri::{Manager, UserAttentionType, WebviewWindow, Wry};
 use tauri_plugin_dialog::{DialogExt, FileDialogBuilder, FilePath};
 use tauri_plugin_notification::NotificationExt;
 
 use crate::{
-    clipboard::Clipboard,
-    events::{Event, Events},
-    menu,
+    events::{Event, Events, StandbyStatus},
+    focus, menu,
     mutex::locked,
 };
 
@@ -25,6 +25,8 @@ pub struct Desktop {
     clipboard: Clipboard,
     events: Arc<Events>,
     window: OnceLock<WebviewWindow>,
+    is_hidden: AtomicBool,
+    standby: Mutex<StandbyStatus>,
     theme: Mutex<Theme>,
     open_dialogs: AtomicUsize,
     vault_is_open: Arc<AtomicBool>,
@@ -34,10 +36,13 @@ pub struct Desktop {
 
 impl Desktop {
     pub fn new(events: Arc<Events>) -> Self {
+        let page = events.clone();
         Self {
-            clipboard: Clipboard::new(events.clone()),
+            clipboard: Clipboard::new(move || page.send(Event::ClipboardCleared)),
             events,
             window: OnceLock::new(),
+            is_hidden: AtomicBool::new(false),
+            standby: Mutex::default(),
             theme: Mutex::default(),
             open_dialogs: AtomicUsize::new(0),
             vault_is_open: Arc::default(),
@@ -46,12 +51,29 @@ impl Desktop {
         }
     }
 
-    pub fn attach(&self, window: WebviewWindow) {
+    pub fn attach(&self, window: WebviewWindow, is_hidden: bool) {
+        self.is_hidden.store(is_hidden, Ordering::SeqCst);
         self.window.get_or_init(|| window);
         self.update_menu();
         let theme = *locked(&self.theme);
         if theme != Theme::System {
             self.apply(theme);
+        }
+    }
+
+    /// Waits until there is one.
+    pub fn window(&self) -> &WebviewWindow {
+        self.window.wait()
+    }
+
+    pub fn standby_status(&self) -> StandbyStatus {
+        *locked(&self.standby)
+    }
+
+    pub fn set_standby_status(&self, status: StandbyStatus) {
+        let before = std::mem::replace(&mut *locked(&self.standby), status);
+        if before != status {
+            self.events.send(Event::Standby);
         }
     }
 
@@ -77,8 +99,27 @@ impl Desktop {
 
     pub fn come_forward(&self) {
         let window = self.window.wait();
-        let _ = window.unminimize();
-        let _ = window.set_focus();
+        self.is_hidden.store(false, Ordering::SeqCst);
+        let _ = focus::bring_forward(window);
+    }
+
+    /// For a window that is not shown yet, and must not take the user's keys or cover their work.
+    pub fn show_minimized(&self) {
+        let window = self.window.wait();
+        self.is_hidden.store(false, Ordering::SeqCst);
+        // GTK must hear it before the window shows, and other systems after.
+        let _ = window.minimize();
+        let _ = window.show();
+        let _ = window.minimize();
+    }
+
+    pub fn hide(&self) {
+        self.is_hidden.store(true, Ordering::SeqCst);
+        let _ = self.window.wait().hide();
+    }
+
+    pub fn is_hidden(&self) -> bool {
+        self.is_hidden.load(Ordering::SeqCst)
     }
 
     /// Ends the event loop, after which `window_to_restart` tells this from a quit.
@@ -122,9 +163,7 @@ impl Desktop {
 
 impl Host for Desktop {
     fn copy(&self, text: &Secret, clear_after: Option<Duration>) -> Result<()> {
-        self.clipboard.copy(text, clear_after).map_err(|cause| {
-            Error::new(ErrorCode::Io, format!("Could not copy. {cause}"), "Try again, or reveal or export it instead.")
-        })
+        self.clipboard.copy(text, clear_after)
     }
 
     fn clear_clipboard(&self) {

@@ -1,19 +1,26 @@
-//! The four things that the page may invoke.
+//! All that a page may invoke.
 
 use std::sync::Arc;
 
 use keywright_api::{Error, Result};
 use tauri::{
-    State,
+    AppHandle, State, Webview, WebviewWindow,
     ipc::{Channel, Response},
 };
 
-use crate::{backend::Backend, events::Event, watch::Watch};
+use crate::{
+    backend::{Backend, CallId},
+    events::{Event, StandbyStatus},
+    quick,
+    watch::Watch,
+    web_view,
+};
 
 type Shared<'a, T> = State<'a, Arc<T>>;
 
 #[tauri::command]
 pub async fn call(
+    page: Webview,
     backend: Shared<'_, Backend>,
     watch: Shared<'_, Watch>,
     name: String,
@@ -22,8 +29,9 @@ pub async fn call(
 ) -> Result<Response> {
     let backend = backend.inner().clone();
     let watch = watch.inner().clone();
+    let id = CallId { window: page.label().to_owned(), task };
     let running = tauri::async_runtime::spawn_blocking(move || {
-        let reply = backend.call(&name, request, task);
+        let reply = backend.call(&name, request, &id);
         watch.note_call_ended(&name);
         reply
     });
@@ -33,8 +41,8 @@ pub async fn call(
 }
 
 #[tauri::command]
-pub fn cancel(backend: Shared<'_, Backend>, task: u64) {
-    backend.cancel(task);
+pub fn cancel(page: Webview, backend: Shared<'_, Backend>, task: u64) {
+    backend.cancel(&CallId { window: page.label().to_owned(), task });
 }
 
 #[tauri::command]
@@ -46,6 +54,25 @@ pub async fn activity(backend: Shared<'_, Backend>, watch: Shared<'_, Watch>) ->
 }
 
 #[tauri::command]
-pub fn subscribe(backend: Shared<'_, Backend>, channel: Channel<Event>) {
-    backend.events.subscribe(channel);
+pub fn subscribe(page: Webview, backend: Shared<'_, Backend>, channel: Channel<Event>) {
+    if page.label() == web_view::MAIN {
+        backend.events.subscribe(channel);
+    }
+}
+
+#[tauri::command]
+pub fn standby_status(backend: Shared<'_, Backend>) -> StandbyStatus {
+    backend.desktop.standby_status()
+}
+
+/// The quick window's page can take keys now.
+#[tauri::command]
+pub fn quick_is_ready(#[cfg_attr(not(target_os = "linux"), allow(unused))] window: WebviewWindow) {
+    #[cfg(target_os = "linux")]
+    crate::type_ahead::release(&window);
+}
+
+#[tauri::command]
+pub async fn close_quick(app: AppHandle) {
+    quick::close(&app);
 }

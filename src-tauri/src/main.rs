@@ -6,10 +6,11 @@ mod away;
 mod backend;
 #[cfg(target_os = "linux")]
 mod caret;
-mod clipboard;
 mod command_line;
 mod demo;
+mod errand;
 mod events;
+mod focus;
 mod host;
 mod instance;
 mod ipc;
@@ -18,11 +19,18 @@ mod live_ui;
 mod menu;
 mod moment;
 mod mutex;
+mod quick;
 mod quit;
 mod restart;
+mod shortcut;
 mod sockets;
+mod standby;
+mod tray;
+#[cfg(target_os = "linux")]
+mod type_ahead;
 mod upkeep;
 mod watch;
+mod web_view;
 mod window;
 
 use std::{alloc::System, env, error::Error, path::PathBuf, process::ExitCode, sync::Arc, thread};
@@ -37,8 +45,17 @@ use keywright_api::{
 use zeroizing_alloc::ZeroAlloc;
 
 use crate::{
-    backend::Backend, command_line::CommandLine, demo::Demo, events::Events, host::Desktop, instance::Instance,
-    restart::Handover, sockets::Sockets, watch::Watch,
+    backend::Backend,
+    command_line::CommandLine,
+    demo::Demo,
+    errand::{Errand, Errands},
+    events::Events,
+    host::Desktop,
+    instance::{Instance, Purpose},
+    restart::Handover,
+    sockets::Sockets,
+    standby::Standby,
+    watch::Watch,
 };
 
 // Libraries copy secrets into buffers of their own, which no type of ours can wipe.
@@ -54,6 +71,9 @@ struct Arguments {
     /// Try Keywright on simulated accounts and a throw-away vault, whose passphrase is "demo"
     #[arg(long, conflicts_with = "vault")]
     demo: bool,
+    /// Open quick copy, the small search window, whether or not Keywright is running
+    #[arg(long)]
+    quick: bool,
     #[command(flatten)]
     handover: Handover,
 }
@@ -76,20 +96,28 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
+fn run(mut arguments: Arguments) -> Result<(), Box<dyn Error>> {
     let demo = arguments.demo.then(Demo::new).transpose()?.map(Arc::new);
     let directory = match (&demo, arguments.vault) {
         (Some(demo), _) => demo.vault(),
         (None, Some(directory)) => directory,
         (None, None) => process::default_vault_directory()?,
     };
-    let claim = if arguments.demo { Some(Instance::default()) } else { Instance::claim(&directory) };
+    let purpose = if arguments.quick { Purpose::QuickCopy } else { Purpose::Open };
+    let claim = if arguments.demo { Some(Instance::default()) } else { Instance::claim(&directory, purpose) };
     let Some(instance) = claim else {
-        eprintln!("This vault is already open in another Keywright window.");
+        if purpose == Purpose::Open {
+            eprintln!("This vault is already open in another Keywright window.");
+        }
         return Ok(());
     };
     let instance = Arc::new(instance);
 
+    let (errands, errands_to_run) = Errands::new();
+    if purpose == Purpose::QuickCopy {
+        arguments.handover.hidden = true;
+        errands.send(Errand::QuickCopy);
+    }
     let events = Arc::new(Events::default());
     let desktop = Arc::new(Desktop::new(events.clone()));
     let mut options = Options::new(&directory, keywright_providers::registry());
@@ -99,7 +127,7 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
     let usable = Address::of(&directory).and_then(|address| address.require_usable().map(|()| address));
     let address = usable.inspect_err(|error| eprintln!("keywright-desktop: {error}")).ok();
     options.ssh_auth_sock = address.as_ref().map(Address::ssh_auth_sock);
-    let backend = Arc::new(Backend::new(Keywright::new(options), Sockets::new(address), desktop, events));
+    let backend = Arc::new(Backend::new(Keywright::new(options), Sockets::new(address), desktop, events, errands));
     // The demo's providers live in this process.
     let restarts_at_lock = !arguments.demo;
     let watch = Arc::new(Watch::new(backend.clone(), restarts_at_lock));
@@ -121,16 +149,22 @@ fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
             watch.observe();
             backend.sockets.listen_if_free(&backend.core);
             backend.accept_calls();
-            // An open vault's theme is followed anyway, and asking about a missing one would ask the keyring.
+            // An open vault's settings are followed anyway, and asking about a missing one would ask the keyring.
             if has_vault
                 && backend.core.revision().is_none()
                 && let Some(status) = backend.attempt(GetStatus {}, &Task::default())
             {
                 backend.desktop.set_theme(status.theme);
+                backend.errands.send(Errand::Follow { shortcut: status.quick_shortcut, tray_icon: status.tray_icon });
             }
+            thread::spawn({
+                let (backend, watch) = (backend.clone(), watch.clone());
+                move || Standby::new(backend, watch).run_forever(&errands_to_run)
+            });
+            thread::spawn(move || instance.relay_requests(&backend.errands));
             #[cfg(target_os = "linux")]
             away::listen(&watch);
-            watch.run_forever(&instance, command_line);
+            watch.run_forever(command_line);
         }
     });
 

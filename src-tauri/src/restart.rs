@@ -20,6 +20,9 @@ pub struct Handover {
     /// The user was working elsewhere, and a new window must not take their keys or cover their work.
     #[arg(long, hide = true)]
     pub minimized: bool,
+    /// The window was closed to the tray. It is shown minimized if no tray answers.
+    #[arg(long, hide = true, conflicts_with = "minimized")]
+    pub hidden: bool,
 }
 
 impl Handover {
@@ -33,12 +36,18 @@ pub fn at_lock_screen(window: &WebviewWindow, vault: &Path, lock_is_unrecorded: 
     let mut command = Command::new(tauri::process::current_binary(&window.env())?);
     command.arg(if lock_is_unrecorded { "--locked" } else { "--restarted" });
     command.arg("--vault").arg(std::path::absolute(vault)?);
-    if !window.is_focused()? {
+    let is_hidden = !window.is_visible()? && !window.is_minimized()?;
+    if is_hidden {
+        command.arg("--hidden");
+    } else if !window.is_focused()? {
         command.arg("--minimized");
     }
     // Windows parks a minimized window far off the screen.
     let is_parked = cfg!(windows) && window.is_minimized()?;
-    if !is_parked && let Ok(corner) = window.outer_position() {
+    if !is_hidden
+        && !is_parked
+        && let Ok(corner) = window.outer_position()
+    {
         let corner = corner.to_logical::<f64>(window.scale_factor()?);
         command.arg("--at").args([corner.x, corner.y].map(|offset| offset.to_string()));
     }

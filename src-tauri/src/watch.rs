@@ -12,7 +12,7 @@ use keywright_api::{
 };
 
 use crate::{
-    backend::Backend, command_line::CommandLine, events::Event, instance::Instance, moment::Moment, mutex::locked,
+    backend::Backend, command_line::CommandLine, errand::Errand, events::Event, moment::Moment, mutex::locked,
     upkeep::Upkeep,
 };
 
@@ -51,7 +51,7 @@ impl Watch {
         Self { backend, restarts_at_lock, seen: Mutex::default(), idle: Mutex::default() }
     }
 
-    pub fn run_forever(&self, instance: &Instance, mut command_line: CommandLine) {
+    pub fn run_forever(&self, mut command_line: CommandLine) {
         let backend = &self.backend;
         loop {
             let tick = Moment::now();
@@ -59,9 +59,6 @@ impl Watch {
             let has_slept = tick.elapsed() > SLEPT;
             if backend.sockets.listen_if_free(&backend.core) {
                 backend.events.send(Event::Changed);
-            }
-            if instance.take_focus_request() {
-                backend.desktop.come_forward();
             }
             if command_line.has_sent(&backend.core, Signal::Activity) {
                 self.note_activity();
@@ -144,16 +141,19 @@ impl Watch {
             *locked(&self.idle) = Idle::default();
             backend.desktop.set_vault_open(false);
             backend.events.send(Event::Locked);
+            backend.errands.send(Errand::VaultLocked);
             return seen.locked;
         }
         if seen.upkeep.is_none() {
             seen.upkeep = Some(Upkeep::start(backend.clone()));
             backend.desktop.set_vault_open(true);
             *locked(&self.idle) = Idle::default();
+            backend.errands.send(Errand::VaultOpened);
         }
         if let Some(settings) = backend.attempt(GetSettings {}, &Task::default()) {
             locked(&self.idle).limit_minutes = settings.lock_after_minutes;
             backend.desktop.set_theme(settings.theme);
+            backend.errands.send(Errand::Follow { shortcut: settings.quick_shortcut, tray_icon: settings.tray_icon });
         }
         backend.events.send(Event::Changed);
         None

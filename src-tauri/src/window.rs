@@ -1,15 +1,20 @@
-//! The window and the limits on its page: it goes nowhere else, opens nothing, and keeps nothing on disk.
+//! The main window, and the event loop.
 
-use std::{env, error::Error, path::PathBuf, sync::Arc};
+use std::{error::Error, path::PathBuf, sync::Arc};
 
 use keywright_api::Host;
-use tauri::{
-    AppHandle, DragDropEvent, Manager, RunEvent, Url, WebviewUrl, WebviewWindow, WebviewWindowBuilder, WindowEvent,
-    webview::{NewWindowResponse, PermissionResponse},
-};
+use tauri::{AppHandle, DragDropEvent, Manager, RunEvent, WebviewUrl, WebviewWindow, WindowEvent};
 use tauri_plugin_window_state::StateFlags;
 
-use crate::{backend::Backend, events::Event, ipc, menu, quit, restart::Handover, watch::Watch};
+use crate::{
+    backend::Backend,
+    errand::Errand,
+    events::{Event, TrayState},
+    ipc, menu, quit,
+    restart::Handover,
+    watch::Watch,
+    web_view,
+};
 
 /// Calls `clean_up` before the process ends.
 pub fn show_until_quit(
@@ -21,12 +26,22 @@ pub fn show_until_quit(
     let context = tauri::generate_context!();
     #[cfg(debug_assertions)]
     let context = crate::live_ui::serve_if_asked(context);
-    let remembered = StateFlags::SIZE | StateFlags::MAXIMIZED;
+    let remembered = tauri_plugin_window_state::Builder::new()
+        .with_state_flags(StateFlags::SIZE | StateFlags::MAXIMIZED)
+        .with_filter(|label| label == web_view::MAIN);
     let app = tauri::Builder::default()
         .manage(backend.clone())
         .manage(watch)
-        .plugin(tauri_plugin_window_state::Builder::new().with_state_flags(remembered).build())
-        .invoke_handler(tauri::generate_handler![ipc::call, ipc::cancel, ipc::activity, ipc::subscribe])
+        .plugin(remembered.build())
+        .invoke_handler(tauri::generate_handler![
+            ipc::call,
+            ipc::cancel,
+            ipc::activity,
+            ipc::subscribe,
+            ipc::standby_status,
+            ipc::quick_is_ready,
+            ipc::close_quick
+        ])
         .menu(menu::build)
         .setup(move |app| {
             #[cfg(target_os = "linux")]
@@ -35,7 +50,11 @@ pub fn show_until_quit(
             // Added after the window, so that their scripts are not put into the page.
             app.handle().plugin(tauri_plugin_dialog::init())?;
             app.handle().plugin(tauri_plugin_notification::init())?;
-            app.state::<Arc<Backend>>().desktop.attach(window);
+            let desktop = &app.state::<Arc<Backend>>().desktop;
+            desktop.attach(window, handover.hidden);
+            if handover.minimized {
+                desktop.show_minimized();
+            }
             #[cfg(unix)]
             quit::on_signals(app.handle());
             Ok(())
@@ -49,10 +68,17 @@ pub fn show_until_quit(
                 backend.events.send(Event::Menu { item });
             }
         }
+        RunEvent::WindowEvent { label, .. } if label != web_view::MAIN => {}
         RunEvent::WindowEvent { event: WindowEvent::CloseRequested { api, .. }, .. } => {
             api.prevent_close();
-            quit::request(app, &backend);
+            if backend.desktop.standby_status().tray == TrayState::Shown {
+                backend.errands.send(Errand::Hide);
+            } else {
+                quit::request(app, &backend);
+            }
         }
+        #[cfg(target_os = "macos")]
+        RunEvent::Reopen { .. } => backend.errands.send(Errand::Open),
         RunEvent::WindowEvent { event: WindowEvent::DragDrop(DragDropEvent::Drop { paths, .. }), .. } => {
             offer_first(&backend, &paths);
         }
@@ -78,48 +104,15 @@ fn offer_first(backend: &Backend, paths: &[PathBuf]) {
 }
 
 fn open(app: &AppHandle, handover: &Handover) -> Result<WebviewWindow, Box<dyn Error>> {
-    // WebDriver can't attach to a private web view.
-    let automated = env::var("TAURI_WEBVIEW_AUTOMATION").is_ok_and(|value| value == "true");
-    let builder = WebviewWindowBuilder::new(app, "main", WebviewUrl::default())
+    let builder = web_view::limited(app, web_view::MAIN, WebviewUrl::default())?
         .title("Keywright")
         .inner_size(1280.0, 760.0)
         .min_inner_size(900.0, 600.0)
         .prevent_overflow()
-        .visible(!handover.minimized)
-        .incognito(!automated)
-        .general_autofill_enabled(false)
-        .on_navigation(is_own_page)
-        .on_new_window(|_, _| NewWindowResponse::Deny)
-        .on_download(|_, _| false)
-        .on_permission_request(|_, _| PermissionResponse::Deny);
-    #[cfg(target_os = "linux")]
-    let builder = builder.proxy_url(dead_end(app)?);
-    let window = match handover.position() {
+        .visible(!handover.minimized && !handover.hidden);
+    let builder = match handover.position() {
         Some([x, y]) => builder.position(x, y),
         None => builder,
-    }
-    .build()?;
-    if handover.minimized {
-        // GTK must hear it before the window shows, and other systems after.
-        window.minimize()?;
-        window.show()?;
-        window.minimize()?;
-    }
-    Ok(window)
-}
-
-/// A proxy that refuses everything: a port that this process holds and never listens on. WebKit connects to a link's
-/// host before it asks whether the link may be followed, and no content security policy covers that.
-#[cfg(target_os = "linux")]
-fn dead_end(app: &AppHandle) -> Result<Url, Box<dyn Error>> {
-    let socket = tokio::net::TcpSocket::new_v4()?;
-    socket.bind((std::net::Ipv4Addr::LOCALHOST, 0).into())?;
-    let url = format!("http://{}", socket.local_addr()?).parse()?;
-    app.manage(socket);
-    Ok(url)
-}
-
-fn is_own_page(url: &Url) -> bool {
-    let (scheme, host) = if cfg!(windows) { ("http", "tauri.localhost") } else { ("tauri", "localhost") };
-    (url.scheme(), url.host_str(), url.port()) == (scheme, Some(host), None) && matches!(url.path(), "" | "/")
+    };
+    Ok(builder.build()?)
 }

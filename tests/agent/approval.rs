@@ -186,7 +186,7 @@ fn ssh_asks_for_each_signature_and_says_when_another_machine_wants_one() {
 
 /// What a program might try. Each line is a command's name, then its arguments.
 const ATTEMPTS: &str = "
-    get other|get other --previous|run --env X=other -- env|show noted|edit noted --tag x|identify|reveal other
+    get other|get other --previous|get other --clip|run --env X=other -- env|show noted|edit noted --tag x|identify|reveal other
     export other --format env|export pair --format private-pem|export pair --format private-pem --out stolen
     set other --random|choose other|attach other|add mine|generate mine|create mine|merge other noted|rotate other --method paste
     batch revoke other|revoke other|update other|enable other|disable other|upload pair --account none|forget other
@@ -278,6 +278,7 @@ fn a_child_of_run_gets_no_other_secret_unasked() {
         assert!(!seen.contains(secret), "{secret} in {seen}");
     }
     assert!(!desktop.path("stolen").exists());
+    assert_eq!(desktop.clipboard(), None);
     assert_eq!(desktop.keyring_items(), 0);
     assert!(!files.opens_with(&copied_earlier));
 

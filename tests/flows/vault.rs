@@ -267,11 +267,12 @@ fn a_held_secret_outlasts_another_programs_rekey() {
 }
 
 #[test]
-fn the_lock_screen_knows_the_theme() {
+fn a_locked_window_knows_the_theme_the_shortcut_and_the_tray() {
     let world = World::new();
-    world.call("save_settings", json!({"settings": {"theme": "dark"}}));
+    world.call("save_settings", json!({"settings": {"theme": "dark", "quick_shortcut": "off", "tray_icon": true}}));
     let status = world.restarted().call("get_status", json!({}));
     assert_eq!((&status["state"], &status["theme"]), (&json!("locked"), &json!("dark")));
+    assert_eq!((&status["quick_shortcut"], &status["tray_icon"]), (&json!("off"), &json!(true)));
 }
 
 #[test]

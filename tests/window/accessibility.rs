@@ -154,6 +154,25 @@ fn axe_finds_nothing_on_a_new_users_way() {
 }
 
 #[test]
+fn axe_finds_nothing_in_quick_copy() {
+    let desktop = Desktop::without_keyring();
+    let app = open_demo(&desktop);
+    // WebDriver reaches only the first web view, so the page is loaded there.
+    app.script("location.hash = 'quick'; setTimeout(() => location.reload())", json!([]));
+    app.expect("document.querySelector('#found [role=option]') !== null");
+    let mut axe = Axe::load(&app);
+    axe.check("before a search");
+    for (typed, shown) in
+        [("terraform", "Copy public key"), ("zebra", "Nothing matches"), ("expires:x", "After expires")]
+    {
+        app.fill("Search keys", typed);
+        app.see(shown);
+        axe.check(typed);
+    }
+    axe.assert_clean();
+}
+
+#[test]
 fn focus_is_visible_and_returns_from_a_dialog() {
     let desktop = desktop_with_vault();
     let app = open_vault(&desktop);

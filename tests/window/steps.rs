@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 pub const PASSPHRASE: &str = "plover quartz lantern meadow";
 pub const KEY_FILE: [u8; 32] = *b"a key file for the window tests.";
+pub const QUICK: &str = "Keywright quick copy";
 pub const VAULT: &str = ".local/share/keywright";
 
 /// A desktop whose vault opens with a key file, in the window and on the command line alike.
@@ -120,6 +121,12 @@ pub fn press(desktop: &Desktop, keys: &str) {
     let window = desktop.window("Keywright");
     until("the window to have the focus", || desktop.focused_window().as_ref() == Some(&window));
     desktop.press(keys);
+}
+
+/// Waits only until the quick window has the focus. Its page may still be loading, and must lose no key for that.
+pub fn await_quick(desktop: &Desktop) {
+    let window = desktop.window(QUICK);
+    until("the quick window to have the focus", || desktop.focused_window().as_ref() == Some(&window));
 }
 
 pub fn quit(desktop: &Desktop, app: App) {

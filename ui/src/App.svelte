@@ -1,22 +1,17 @@
 <!-- Chooses between first run, the lock screen and the open vault. Locking unmounts the last, and all its state. -->
 <script lang="ts">
-  import { MediaQuery } from "svelte/reactivity";
   import { reportActivity } from "./backend";
   import { Flask } from "./components/icons";
   import Frame from "./shell/Frame.svelte";
-  import { chord, isTyping } from "./shell/keyboard";
+  import { limitKeys, limitMenu } from "./shell/keyboard";
+  import { followTheme } from "./shell/theme.svelte";
   import { clock } from "./state/clock.svelte";
   import type { Session } from "./vault/session.svelte";
 
   const ACTIVITY_EVERY_MS = 10_000;
 
   const { session }: { session: Session } = $props();
-  const systemIsDark = new MediaQuery("prefers-color-scheme: dark");
-
-  $effect.pre(() => {
-    const theme = session.status?.theme ?? "system";
-    document.documentElement.dataset.theme = theme === "system" ? (systemIsDark.current ? "dark" : "light") : theme;
-  });
+  followTheme(() => session.status?.theme ?? "system");
 
   let lastActivity = Date.now();
   function noteActivity() {
@@ -24,18 +19,6 @@
     lastActivity = Date.now();
     clock.advance();
     reportActivity();
-  }
-
-  /** Some web views reload or select the whole page on these. A reload would cut off the work in hand. */
-  function limitKeys(event: KeyboardEvent) {
-    const pressed = chord(event);
-    if (/F5$|^Mod (Shift )?R$/.test(pressed) || (pressed === "Mod A" && !isTyping(event))) event.preventDefault();
-  }
-
-  /** The web view's own menu is of use only for text. Elsewhere it offers Reload and Back. */
-  function limitMenu(event: MouseEvent) {
-    const onText = (event.target as Element).matches("input, textarea") || getSelection()?.toString();
-    if (!onText) event.preventDefault();
   }
 </script>
 

@@ -1,7 +1,7 @@
 // The one door to the backend: commands go in, replies and events come out.
 import { Channel, invoke } from "@tauri-apps/api/core";
 import type { CommandError, Commands, Progress } from "./bindings";
-import type { ShellEvent } from "./events";
+import type { ShellEvent, StandbyStatus } from "./events";
 
 /** A field that can be null can also be left out. */
 type Sparse<T> = { [K in keyof T as null extends T[K] ? never : K]: T[K] } & {
@@ -58,6 +58,20 @@ export function listen(listener: (event: ShellEvent) => void): () => void {
 /** Puts off the idle lock. */
 export function reportActivity(): void {
   void invoke("activity");
+}
+
+/** What became of the global shortcut and the tray icon. */
+export function standbyStatus(): Promise<StandbyStatus> {
+  return invoke("standby_status");
+}
+
+/** Has the shell pass on what was typed while the page was loading. */
+export function quickIsReady(): void {
+  void invoke("quick_is_ready");
+}
+
+export function closeQuick(): void {
+  void invoke("close_quick");
 }
 
 /** Anything but the backend's own error is a fault in the window, and is shown as one. */

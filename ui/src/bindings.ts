@@ -1027,6 +1027,11 @@ credential_source: string,
 credential_renewal: string | null, least_permission: string, guide: Guide | null, capabilities: Capabilities, };
 
 /**
+ * The keys that open quick copy from any program.
+ */
+export type QuickShortcut = "ctrl_shift_space" | "ctrl_alt_space" | "ctrl_alt_k" | "off";
+
+/**
  * Reads what the vendor's console showed, for a provider with a guide.
  */
 export type ReadPasted = { provider: string, text: string, };
@@ -1406,7 +1411,11 @@ sync_every_minutes: number,
 /**
  * The age at which a key is overdue for rotation. 0 is never.
  */
-rotate_after_days: number, notifications: boolean, };
+rotate_after_days: number, notifications: boolean, quick_shortcut: QuickShortcut, 
+/**
+ * With it, closing the window leaves Keywright running.
+ */
+tray_icon: boolean, };
 
 export type Severity = "urgent" | "attention" | "advice";
 
@@ -1642,9 +1651,9 @@ ssh_auth_sock: string | null,
  */
 held: Array<NewKey>, 
 /**
- * In clear, so that the lock screen can follow it.
+ * In clear, like the next two, so that a locked window can follow it.
  */
-theme: Theme, };
+theme: Theme, quick_shortcut: QuickShortcut, tray_icon: boolean, };
 
 export type Verification = "not_yet" | "passed" | "failed" | "impossible";
 

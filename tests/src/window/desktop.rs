@@ -152,7 +152,9 @@ impl Desktop {
     /// Copies as another program would.
     pub fn copy(&mut self, text: &str) {
         self.servers.insert(0, Child::fed(&mut self.server("xclip -quiet -selection clipboard"), text));
-        until("the copy", || self.clipboard().as_deref() == Some(text));
+        // Keywright may have the same text there. Only its copy has the hint.
+        let is_taken_over = || self.clipboard_as("TARGETS").is_some_and(|all| !all.contains("passwordManagerHint"));
+        until("the copy", || is_taken_over() && self.clipboard().as_deref() == Some(text));
     }
 
     /// Returns a function that gives the notifications sent so far, as `dbus-monitor` prints them.
@@ -169,6 +171,17 @@ impl Desktop {
     pub fn window(&self, title: &str) -> String {
         let search = || self.xdotool(["search", "--onlyvisible", "--name", &format!("^{title}$")]);
         wait_for(&format!("the window “{title}”"), || search()?.lines().next().map(str::to_owned))
+    }
+
+    pub fn shows(&self, title: &str) -> bool {
+        self.xdotool(["search", "--onlyvisible", "--name", &format!("^{title}$")]).is_some()
+    }
+
+    /// Whether the window manager has a window with this title that it does not show. It lets go of a hidden one.
+    pub fn is_minimized(&self, title: &str) -> bool {
+        let found = self.xdotool(["search", "--name", &format!("^{title}$")]).unwrap_or_default();
+        let is_managed = |id| self.xdotool(["get_desktop_for_window", id]).is_some();
+        !self.shows(title) && found.lines().any(is_managed)
     }
 
     pub fn focused_window(&self) -> Option<String> {
@@ -194,10 +207,9 @@ impl Desktop {
             soon(|| selected().as_deref() == Some(&path))
         });
         // GTK ignores Return while it is still looking at the folder.
-        let is_gone = || self.xdotool(["search", "--onlyvisible", "--name", &format!("^{title}$")]).is_none();
         until("the dialog to close", || {
             self.press("Return");
-            soon(is_gone)
+            soon(|| !self.shows(title))
         });
     }
 

@@ -7,9 +7,11 @@ mod driver;
 mod memory;
 mod page;
 pub mod processes;
+mod tray;
 mod wait;
 
 pub use app::App;
 pub use desktop::Desktop;
 pub use page::Page;
+pub use tray::TrayHost;
 pub use wait::{until, wait_for};

@@ -24,6 +24,12 @@ impl Page {
         self.click_among("[role=option]", name);
     }
 
+    /// For a control that has no text of its own.
+    #[track_caller]
+    pub fn click_labelled(&self, label: &str) {
+        self.click_among(TYPABLE, label);
+    }
+
     /// Replaces what the field holds.
     #[track_caller]
     pub fn fill(&self, label: &str, text: &str) {

@@ -3,6 +3,7 @@ import { call } from "../backend";
 import type { KeyView } from "../bindings";
 import { counted } from "../components/wording";
 import type { Workspace } from "../shell/workspace.svelte";
+import { copyPrivate, copyPublic } from "./copy";
 import { canRevoke } from "./describe";
 
 type Named = Pick<KeyView, "id" | "name">;
@@ -20,13 +21,11 @@ function subject(keys: Named[]): string {
 
 export function copySecret(app: Workspace, key: KeyView): Promise<void> {
   const what = `the ${key.kind === "token" ? "secret" : "private key"} of “${key.name}”`;
-  return app.deliver(what, () => call("get_secret", { key: key.id, to: "clipboard" }));
+  return app.deliver(what, () => copyPrivate(call, key));
 }
 
-/** An SSH key as its one line, and any other as PEM. */
 export function copyPublicKey(app: Workspace, key: Named & { ssh?: boolean }): Promise<void> {
-  const send = () => call("export_key", { key: key.id, format: key.ssh ? "openssh" : "public-pem", to: "clipboard" });
-  return app.deliver(`the public ${key.ssh ? "key" : "PEM"} of “${key.name}”`, send);
+  return app.deliver(`the public ${key.ssh ? "key" : "PEM"} of “${key.name}”`, () => copyPublic(call, key));
 }
 
 /** Asks first only where forgetting could be mistaken for revoking. Either way it can be undone. */

@@ -12,6 +12,7 @@
   import { watch } from "../state/query.svelte";
   import Backups from "../transfer/Backups.svelte";
   import Setting from "./Setting.svelte";
+  import StandbySettings from "./StandbySettings.svelte";
   import VaultSettings from "./VaultSettings.svelte";
 
   type Named<T> = { [K in keyof Settings]: Settings[K] extends T ? K : never }[keyof Settings];
@@ -77,6 +78,7 @@
         {@render amount("clipboard_seconds", "Clear a copied secret after", "second", [10, 20, 30, 60, 120])}
       </div>
     </Section>
+    <Section title="Quick copy and tray"><StandbySettings {settings} {save} /></Section>
     <Section title="Other programs"><ProgramSettings /></Section>
     <Section title="Sync and reminders">
       <div class="card">

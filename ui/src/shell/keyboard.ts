@@ -1,4 +1,4 @@
-// Naming key presses, the same way on every platform.
+// Naming key presses, the same way on every platform, and holding back the web view's own answers to input.
 const IS_MAC = navigator.userAgent.includes("Mac");
 
 /** A key press as shortcuts are written: "Mod Shift F", "Enter". */
@@ -20,4 +20,16 @@ export function isTyping({ target }: KeyboardEvent): boolean {
 
 export function isCharacter(event: KeyboardEvent): boolean {
   return /^\S$/u.test(event.key) && !event.ctrlKey && !event.metaKey && !event.altKey;
+}
+
+/** Some web views reload or select the whole page on these. A reload would cut off the work in hand. */
+export function limitKeys(event: KeyboardEvent) {
+  const pressed = chord(event);
+  if (/F5$|^Mod (Shift )?R$/.test(pressed) || (pressed === "Mod A" && !isTyping(event))) event.preventDefault();
+}
+
+/** The web view's own menu is of use only for text. Elsewhere it offers Reload and Back. */
+export function limitMenu(event: MouseEvent) {
+  const onText = (event.target as Element).matches("input, textarea") || getSelection()?.toString();
+  if (!onText) event.preventDefault();
 }

@@ -22,7 +22,7 @@ use keywright_model::{
 };
 use keywright_store::{
     Store, Vault,
-    vault::{Db, Signal, SlotKind},
+    vault::{Db, Header, Signal, SlotKind},
 };
 
 use crate::{
@@ -231,6 +231,11 @@ impl Keywright {
     /// Whether only this process knows that it is locked, so that one which takes its place must be told.
     pub fn lock_is_unrecorded(&self) -> bool {
         self.unrecorded_lock.load(Ordering::SeqCst)
+    }
+
+    /// Goes up at each Lock, by whatever program. Cheap enough to poll, and needs no key.
+    pub fn times_locked(&self) -> Result<i64> {
+        Ok(Header::read(&self.options.directory)?.locks)
     }
 
     /// For when the passphrase has been given to another program: the keyring may open this one again.

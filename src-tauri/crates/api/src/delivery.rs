@@ -63,13 +63,23 @@ pub(crate) fn deliver(cx: &Context, parcel: Parcel, to: &Output) -> Result<Deliv
         Output::Dialog => save(&cx.app.host().choose_save_path(&parcel.file_name).ok_or_else(Error::cancelled)?, true),
         Output::Reply => Ok(Delivered { content: Some(Exposed(parcel.content)), ..Delivered::default() }),
         Output::Clipboard => {
-            let text = str::from_utf8(&parcel.content)
-                .map_err(|_| Error::invalid("This is not text.", "Save it as a file."))?;
-            let seconds = parcel.is_secret.then(|| cx.read(|db| db.settings()).unwrap_or_default().clipboard_seconds);
-            cx.app.host().copy(&text.into(), seconds.map(|seconds| Duration::from_secs(seconds.into())))?;
+            let (text, seconds) = for_clipboard(cx, &parcel)?;
+            cx.app.host().copy(&text, seconds.map(|seconds| Duration::from_secs(seconds.into())))?;
             Ok(Delivered { clears_in_seconds: seconds, ..Delivered::default() })
         }
+        Output::CallersClipboard => {
+            let (text, seconds) = for_clipboard(cx, &parcel)?;
+            Ok(Delivered { content: Some(Exposed::of(&text)), clears_in_seconds: seconds, ..Delivered::default() })
+        }
     }
+}
+
+/// The text, and for a secret the seconds after which it is cleared.
+fn for_clipboard(cx: &Context, parcel: &Parcel) -> Result<(Secret, Option<u32>)> {
+    let text =
+        str::from_utf8(&parcel.content).map_err(|_| Error::invalid("This is not text.", "Save it as a file."))?;
+    let seconds = parcel.is_secret.then(|| cx.read(|db| db.settings()).unwrap_or_default().clipboard_seconds);
+    Ok((text.into(), seconds))
 }
 
 /// Delivers a part of a key, and logs it. `what` names the part, as in "Public PEM".
@@ -82,7 +92,7 @@ pub(crate) fn deliver_from(cx: &Context, key: &Key, what: &str, parcel: Parcel, 
         delivered.warning = Some(format!("A rotation will not know that this file uses the key. {}", error.message));
     }
     let (action, detail) = match (to, &delivered.path) {
-        (Output::Clipboard, _) => (Action::Copy, format!("{what} copied")),
+        (Output::Clipboard | Output::CallersClipboard, _) => (Action::Copy, format!("{what} copied")),
         (_, Some(path)) => (Action::Export, format!("{what} saved to {path}")),
         _ if is_secret => (Action::Reveal, format!("{what} revealed")),
         _ => (Action::Export, format!("{what} exported")),

@@ -1,6 +1,7 @@
 //! `keywright`: the command table from a shell. It parses, asks and prints; every decision is the engine's.
 
 mod agent;
+mod clipboard;
 mod commands;
 mod opened;
 mod options;

@@ -74,6 +74,10 @@ impl Session {
         self.directory.as_deref().map_err(Error::clone)
     }
 
+    pub fn times_locked(&self) -> Result<i64> {
+        self.app.times_locked()
+    }
+
     pub fn opened(&self) -> Result<&Opened> {
         self.opened.get().ok_or_else(|| Error::internal("the vault was never opened"))
     }

@@ -47,7 +47,7 @@ pub use placement::{Ending, Placement, PlacementSummary};
 pub use role::{Grant, Role};
 pub use rotation::{Rewritten, Rotation, RotationMethod, RotationStage, UseCheck, Verification};
 pub use secrets::{BASE62, MAX_SECRET_BYTES, SecretField, Secrets, random_secret};
-pub use settings::{SettingChange, Settings, Theme};
+pub use settings::{QuickShortcut, SettingChange, Settings, Theme};
 pub use task::{Progress, Task};
 pub use ticks::{Clocks, Part, Ticks};
 pub use uses::Use;

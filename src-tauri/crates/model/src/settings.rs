@@ -19,6 +19,9 @@ pub struct Settings {
     /// The age at which a key is overdue for rotation. 0 is never.
     pub rotate_after_days: u32,
     pub notifications: bool,
+    pub quick_shortcut: QuickShortcut,
+    /// With it, closing the window leaves Keywright running.
+    pub tray_icon: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
@@ -28,6 +31,17 @@ pub enum Theme {
     System,
     Light,
     Dark,
+}
+
+/// The keys that open quick copy from any program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum QuickShortcut {
+    #[default]
+    CtrlShiftSpace,
+    CtrlAltSpace,
+    CtrlAltK,
+    Off,
 }
 
 impl Default for Settings {
@@ -40,6 +54,8 @@ impl Default for Settings {
             sync_every_minutes: 60,
             rotate_after_days: 90,
             notifications: true,
+            quick_shortcut: QuickShortcut::default(),
+            tray_icon: false,
         }
     }
 }

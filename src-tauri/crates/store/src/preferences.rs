@@ -7,7 +7,7 @@ use keywright_model::{Action, Grant, KeyId, Result, Role, SettingChange, Setting
 
 use crate::{
     Table,
-    vault::{Address, Db, columns::Plain},
+    vault::{Address, Db},
 };
 
 const LAST_BACKUP_AT: &str = "last_backup_at";
@@ -30,7 +30,7 @@ impl Db<'_> {
         for SettingChange { name, before, after } in self.settings().unwrap_or_default().changes_to(settings)? {
             self.log_other(Action::Vault, "Settings", format!("Changed {name} from {before} to {after}"))?;
         }
-        self.set_meta("theme", Plain(settings.theme))?;
+        self.set_clear_settings(settings.theme, settings.quick_shortcut, settings.tray_icon)?;
         self.seal_json(Address::of_vault("settings"), settings)
     }
 

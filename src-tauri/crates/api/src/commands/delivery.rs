@@ -14,6 +14,9 @@ pub enum Output {
     #[default]
     Reply,
     Clipboard,
+    /// Into the reply, for a program that copies it on its own display and clears it when the reply says.
+    #[ts(skip)]
+    CallersClipboard,
     /// A file that the user picks. Closing the dialog gives the error `cancelled`.
     Dialog,
     #[ts(skip)]

@@ -36,8 +36,8 @@ pub use keywright_engine::{
     },
 };
 pub use keywright_model::{
-    Action, Event, Fingerprints, Helper, KeyKind, Labels, Login, Origin, PlacementSummary, Role, RotationMethod,
-    RotationStage, SecretField, Settings, Standing, Status, Theme, UseCheck, Verification,
+    Action, Event, Fingerprints, Helper, KeyKind, Labels, Login, Origin, PlacementSummary, QuickShortcut, Role,
+    RotationMethod, RotationStage, SecretField, Settings, Standing, Status, Theme, UseCheck, Verification,
 };
 pub use keywright_store::{DoctorReport, Expiry, KeyCounts, KeySort, vault::SlotKind};
 

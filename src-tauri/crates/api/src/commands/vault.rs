@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use chrono::{DateTime, Utc};
-use keywright_model::{Error, Secret, Settings, Theme, wire};
+use keywright_model::{Error, QuickShortcut, Secret, Settings, Theme, wire};
 use keywright_store::vault::SlotKind;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -60,8 +60,10 @@ pub struct VaultStatus {
     pub ssh_auth_sock: Option<String>,
     /// One-time secrets that are in memory only and not yet released. Their dialogs come back after an unlock.
     pub held: Vec<NewKey>,
-    /// In clear, so that the lock screen can follow it.
+    /// In clear, like the next two, so that a locked window can follow it.
     pub theme: Theme,
+    pub quick_shortcut: QuickShortcut,
+    pub tray_icon: bool,
 }
 
 /// Makes the vault and opens it. Without a working keyring, a passphrase or a key file is required. First run in the

@@ -89,7 +89,7 @@ fn oracle(cx: &Context, key: &Key, request: &ExportKey) -> Result<Vec<u8>> {
 
 fn check_destinations(profile_to: &Output, key_to: &Output) -> Result<()> {
     match (profile_to, key_to) {
-        (_, Output::Reply | Output::Clipboard) => {
+        (_, Output::Reply | Output::Clipboard | Output::CallersClipboard) => {
             Err(Error::at_field("key_to", "The profile needs its key in a file."))
         }
         (Output::File { path, .. }, Output::File { path: key_path, .. })
@@ -111,7 +111,7 @@ fn check_readers(secrets: &Secrets, to: &Output) -> Result<Option<String>> {
     match to {
         Output::File { .. } | Output::Dialog => Err(Error::from(error)
             .with_hint("Print or copy it instead, which quotes it for a shell, or pass it with `keywright run`.")),
-        Output::Reply | Output::Clipboard => {
+        Output::Reply | Output::Clipboard | Output::CallersClipboard => {
             Ok(Some(format!("This is quoted for a shell, not for a .env file. {}", error.message)))
         }
     }

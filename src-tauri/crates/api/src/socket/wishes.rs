@@ -300,6 +300,8 @@ fn read(key: Key, to: &Output) -> Need {
     match to {
         Output::Reply => Need::keys(format!("read “{}”", key.name), Access::Read, &[key]),
         Output::Clipboard => Need::keys(format!("copy “{}” to the clipboard", key.name), Access::Read, &[key]),
+        // The program gets the secret itself, whatever it then does with it.
+        Output::CallersClipboard => Need::keys(format!("read “{}”, to copy it", key.name), Access::Read, &[key]),
         Output::File { .. } | Output::Dialog => Need::consent(format!("read “{}”{}", key.name, file(to))),
     }
 }
@@ -309,7 +311,7 @@ fn file(to: &Output) -> String {
         Output::File { path, overwrite: false } => format!(", saved as {}", path.display()),
         Output::File { path, overwrite: true } => format!(", saved over {}", path.display()),
         Output::Dialog => ", saved where you choose".to_owned(),
-        Output::Reply | Output::Clipboard => String::new(),
+        Output::Reply | Output::Clipboard | Output::CallersClipboard => String::new(),
     }
 }
 

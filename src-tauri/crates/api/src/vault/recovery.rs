@@ -103,7 +103,7 @@ pub(crate) fn complete(cx: &Context, checked: &Header, passphrase: Option<&Secre
 
 /// The key can set a new passphrase, so the kit takes the same proof as that does.
 pub(crate) fn export_kit(cx: &Context, request: ExportKit) -> Result<Delivered> {
-    if matches!(request.to, Output::Clipboard) {
+    if matches!(request.to, Output::Clipboard | Output::CallersClipboard) {
         return Err(Error::invalid("The kit is not for the clipboard.", "Save it, or print it."));
     }
     let header = cx.vault().header()?;

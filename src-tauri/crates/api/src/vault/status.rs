@@ -1,7 +1,7 @@
 //! What can be told of a vault, whether or not it is open.
 
 use keywright_engine::transfer::backup;
-use keywright_model::{ErrorCode, Result, Theme, locked};
+use keywright_model::{ErrorCode, QuickShortcut, Result, Theme, locked};
 use keywright_store::vault::{Header, SlotKind, folder};
 
 use super::lock;
@@ -35,6 +35,8 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
         ssh_auth_sock: app.options.ssh_auth_sock.clone(),
         held: Vec::new(),
         theme: Theme::default(),
+        quick_shortcut: QuickShortcut::Off,
+        tray_icon: false,
     };
     let described = match app.session() {
         Some(session) => {
@@ -76,6 +78,8 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
 fn describe(call: &Call, header: &Header, status: &mut VaultStatus) {
     status.slots = header.kinds();
     status.theme = header.theme;
+    status.quick_shortcut = header.quick_shortcut;
+    status.tray_icon = header.tray_icon;
     status.last_backup_at = header.last_backup_at;
     status.has_recovery_key = header.has(SlotKind::Recovery);
     status.at_risk = status.slots == [SlotKind::Keyring];

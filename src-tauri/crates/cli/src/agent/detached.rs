@@ -1,7 +1,7 @@
-//! Starting the agent in the background.
+//! Starting the agent, or another `keywright`, in the background.
 
 use std::{
-    env,
+    env, io,
     path::{self, Path},
     process::{Child, Command, Stdio},
     thread,
@@ -36,28 +36,31 @@ pub fn reach(directory: &Path) -> Result<Client> {
 }
 
 fn spawn(directory: &Path) -> Result<Child> {
-    let start = || {
-        let directory = path::absolute(directory)?;
-        let mut command = Command::new(env::current_exe()?);
-        command.arg("--vault").arg(&directory).args(["agent", "--detached"]);
-        command.env_remove("KEYWRIGHT_KEY_FILE").env_remove("KEYWRIGHT_PASSPHRASE_FILE");
-        // It must keep no folder in use, and no pipe of its starter's open.
-        command.current_dir(directory.ancestors().last().unwrap_or(&directory));
-        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-        #[cfg(unix)]
-        close_fds::set_fds_cloexec_threadsafe(3, &[]);
-        #[cfg(windows)]
-        {
-            const DETACHED_PROCESS: u32 = 8;
-            std::os::windows::process::CommandExt::creation_flags(&mut command, DETACHED_PROCESS);
-        }
-        command.spawn()
-    };
-    start().map_err(|cause| Error::io("start", Path::new("the agent"), &cause).with_code(ErrorCode::AgentUnavailable))
+    let started = command(directory).and_then(|mut command| command.args(["agent", "--detached"]).spawn());
+    started.map_err(|cause| Error::io("start", Path::new("the agent"), &cause).with_code(ErrorCode::AgentUnavailable))
+}
+
+/// This program on the same vault, to be left running, with nothing that opens the vault.
+pub fn command(directory: &Path) -> io::Result<Command> {
+    let directory = path::absolute(directory)?;
+    let mut command = Command::new(env::current_exe()?);
+    command.arg("--vault").arg(&directory);
+    command.env_remove("KEYWRIGHT_KEY_FILE").env_remove("KEYWRIGHT_PASSPHRASE_FILE");
+    // It must keep no folder in use, and no pipe of its starter's open.
+    command.current_dir(directory.ancestors().last().unwrap_or(&directory));
+    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+    #[cfg(unix)]
+    close_fds::set_fds_cloexec_threadsafe(3, &[]);
+    #[cfg(windows)]
+    {
+        const DETACHED_PROCESS: u32 = 8;
+        std::os::windows::process::CommandExt::creation_flags(&mut command, DETACHED_PROCESS);
+    }
+    Ok(command)
 }
 
 /// So that it outlives the terminal, and hears no Ctrl-C from there.
-pub(super) fn leave_terminal() {
+pub fn leave_terminal() {
     #[cfg(unix)]
     let _ = rustix::process::setsid();
 }

@@ -175,8 +175,8 @@ fn run<C: Command>(core: &Keywright, request: C) -> Result<C::Reply> {
     core.run(request, &Task::default())
 }
 
-/// So that the commands which are running get to store what they receive.
-fn on_termination() -> Result<Arc<AtomicBool>> {
+/// So that work in hand is finished: a command stores what it receives, and a copied secret is cleared.
+pub fn on_termination() -> Result<Arc<AtomicBool>> {
     let must_end = Arc::new(AtomicBool::new(false));
     #[cfg(unix)]
     for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM, signal_hook::consts::SIGHUP] {

@@ -43,7 +43,7 @@ pub enum Command {
     List(browse::List),
     /// Describe a key, without its secret
     Show(browse::Show),
-    /// Print a secret
+    /// Print a secret, or copy it
     Get(secrets::Get),
     /// Run a program with secrets in its environment
     Run(run::Run),
@@ -172,6 +172,9 @@ pub enum Command {
     Completions(manual::Completions),
     /// Write the man pages into a directory
     Man(manual::Man),
+    /// What `get --clip` leaves running until the clipboard is cleared
+    #[command(hide = true)]
+    HoldClipboard(crate::clipboard::Holder),
 }
 
 impl Command {
@@ -188,6 +191,7 @@ impl Command {
                 return code;
             }
             Self::Credential(command) => return command.run(session),
+            Self::HoldClipboard(holder) => return holder.run(session).map(|()| ExitCode::SUCCESS),
             Self::Init => vault::init(session),
             Self::List(command) => command.run(session),
             Self::Show(command) => command.run(session),

@@ -5,11 +5,12 @@ use std::io::{self, IsTerminal};
 use clap::Args;
 use keywright_api::{
     Error, ErrorCode, Result,
-    commands::{DescribeKey, GetSecret, KeyView, Output, RevealHidden, Status},
+    commands::{Delivered, DescribeKey, GetSecret, KeyView, Output, RevealHidden, Status},
 };
 
 use super::remote::Target;
 use crate::{
+    clipboard::{self, Holder},
     options::deliver,
     session::Session,
     terminal::{output, word},
@@ -40,13 +41,19 @@ pub struct Get {
     /// Print that of the version before this one
     #[arg(long)]
     previous: bool,
+    /// Copy it instead, and clear the clipboard after the time in the settings
+    #[arg(long)]
+    clip: bool,
 }
 
 impl Get {
     pub fn run(self, session: &Session) -> Result<()> {
-        let Self { key, field, previous } = self;
-        let secret =
-            session.run(GetSecret { key: key.clone(), field, to: Output::Reply, previous })?.into_content()?.text();
+        if self.clip { self.copy(session) } else { self.print(session) }
+    }
+
+    fn fetch(&self, session: &Session, to: Output) -> Result<Delivered> {
+        let (key, field, previous) = (self.key.clone(), self.field.clone(), self.previous);
+        let delivered = session.run(GetSecret { key: key.clone(), field, to, previous })?;
         if !previous
             && !session.json
             && let Ok(detail) = session.run(DescribeKey { key })
@@ -59,6 +66,22 @@ impl Get {
                 ));
             }
         }
+        Ok(delivered)
+    }
+
+    fn copy(&self, session: &Session) -> Result<()> {
+        clipboard::require_one()?;
+        session.open()?;
+        let locks = session.times_locked()?;
+        let delivered = self.fetch(session, Output::CallersClipboard)?;
+        let seconds = delivered.clears_in_seconds.ok_or_else(|| Error::internal("a secret came with no time"))?;
+        Holder { seconds, locks }.start(session.directory()?, &delivered.into_content()?)?;
+        session.note(format!("Copied. The clipboard clears in {seconds} s."));
+        session.show(&serde_json::json!({ "clears_in_seconds": seconds }), |_, _| ())
+    }
+
+    fn print(&self, session: &Session) -> Result<()> {
+        let secret = self.fetch(session, Output::Reply)?.into_content()?.text();
         if secret.contains("PRIVATE KEY-----") {
             confirm_private_key_on_screen(session)?;
         }

@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 
 use chrono::{DateTime, Utc};
 use hmac::{Hmac, KeyInit, Mac};
-use keywright_model::{Caller, Error, Result, Secret};
+use keywright_model::{Caller, Error, QuickShortcut, Result, Secret, Theme};
 use rusqlite::{Connection, OptionalExtension, Params, Row, ToSql, params, types::FromSql};
 use serde::{Serialize, de::DeserializeOwned};
 use sha2::Sha256;
@@ -19,6 +19,8 @@ use super::{
 
 /// The rows of `meta` that the header repeats, so that they are known while the vault is locked.
 const THEME: &str = "theme";
+const QUICK_SHORTCUT: &str = "quick_shortcut";
+const TRAY_ICON: &str = "tray_icon";
 const LAST_BACKUP_AT: &str = "last_backup_at";
 
 pub struct Db<'a> {
@@ -120,10 +122,17 @@ impl<'a> Db<'a> {
     }
 
     pub fn set_meta(&self, name: &str, value: impl ToSql) -> Result<()> {
-        if matches!(name, THEME | LAST_BACKUP_AT) {
+        if matches!(name, THEME | QUICK_SHORTCUT | TRAY_ICON | LAST_BACKUP_AT) {
             self.header_is_behind.set(true);
         }
         set_meta(self.sql, name, value)
+    }
+
+    /// The settings that the window needs while the vault is locked.
+    pub(crate) fn set_clear_settings(&self, theme: Theme, shortcut: QuickShortcut, tray_icon: bool) -> Result<()> {
+        self.set_meta(THEME, Plain(theme))?;
+        self.set_meta(QUICK_SHORTCUT, Plain(shortcut))?;
+        self.set_meta(TRAY_ICON, tray_icon)
     }
 
     pub fn seal(&self, address: Address, plaintext: &[u8]) -> Result<()> {
@@ -204,6 +213,8 @@ pub(super) fn set_meta(sql: &Connection, name: &str, value: impl ToSql) -> Resul
 
 pub(super) fn copy_into_header(sql: &Connection, header: &mut Header) -> Result<()> {
     header.theme = meta(sql, THEME)?.map(|Plain(theme)| theme).unwrap_or_default();
+    header.quick_shortcut = meta(sql, QUICK_SHORTCUT)?.map(|Plain(shortcut)| shortcut).unwrap_or_default();
+    header.tray_icon = meta(sql, TRAY_ICON)?.unwrap_or_default();
     header.last_backup_at = meta(sql, LAST_BACKUP_AT)?;
     Ok(())
 }

@@ -4,7 +4,7 @@ use std::{fs, io::ErrorKind, path::Path};
 
 use chrono::{DateTime, Utc};
 use keywright_files as files;
-use keywright_model::{Error, Result, Theme};
+use keywright_model::{Error, QuickShortcut, Result, Theme};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -38,6 +38,10 @@ pub struct Header {
     /// All that Lock was in version 0.1.0, which bound the window alone.
     pub window_locked: bool,
     pub theme: Theme,
+    #[serde(default)]
+    pub quick_shortcut: QuickShortcut,
+    #[serde(default)]
+    pub tray_icon: bool,
     pub last_backup_at: Option<DateTime<Utc>>,
     /// A copy of the sealed flag `asks_first`, so that a repair can put that back. It never switches asking off.
     #[serde(default)]

@@ -12,7 +12,6 @@ use rusqlite::{Connection, OpenFlags};
 
 use super::{
     Address, Current, Db, LOOKUP_KEY, SlotKind, USES_KEYRING, Vault,
-    columns::Plain,
     copy::{Damaged, Layout, is_damage},
     draft::Draft,
     envelope::{Sealer, random_key},
@@ -182,7 +181,7 @@ fn restore_own_values(db: &Db, header: &Header, losses: &Losses) -> Result<()> {
         db.set_asks_first(true)?;
     }
     db.set_meta("vault_id", &header.vault_id)?;
-    db.set_meta("theme", Plain(header.theme))?;
+    db.set_clear_settings(header.theme, header.quick_shortcut, header.tray_icon)?;
     header.last_backup_at.map_or(Ok(()), |made_at| db.note_backup(made_at))
 }
 

@@ -1,5 +1,7 @@
 //! The system clipboard. A secret stays on it for a set time, hidden from clipboard history.
 
+mod last_copy;
+
 use std::{
     sync::{Arc, Mutex},
     thread,
@@ -12,19 +14,16 @@ use arboard::SetExtApple;
 use arboard::SetExtLinux;
 #[cfg(windows)]
 use arboard::SetExtWindows;
-use keywright_api::Secret;
+use chrono::Utc;
+use keywright_api::{Deadline, Error, ErrorCode, Result, Secret, locked};
 use sha2::{Digest, Sha256};
-
-use crate::{
-    events::{Event, Events},
-    moment::Moment,
-    mutex::locked,
-};
 
 const TICK: Duration = Duration::from_millis(200);
 /// A Wayland compositor takes a copy in its own time.
 const CHECK_EVERY: Duration = Duration::from_millis(20);
 const MOST_CHECKS: u32 = 100;
+/// After this many failures to clear it, the display has most likely gone.
+const MOST_FAILURES: u32 = 25;
 
 #[derive(Clone)]
 pub struct Clipboard(Arc<Mutex<State>>);
@@ -33,22 +32,49 @@ struct State {
     /// Kept open, because on X11 the text is served from this process.
     system: Option<arboard::Clipboard>,
     lent: Option<Lent>,
-    events: Arc<Events>,
+    on_cleared: Box<dyn Fn() + Send>,
 }
 
 /// The secret that is on the clipboard, as far as is needed to recognise it.
 struct Lent {
     digest: [u8; 32],
-    at: Moment,
     period: Duration,
+    until: Deadline,
+    failures_to_clear: u32,
+}
+
+/// Fails where this process can reach no clipboard.
+pub fn require_one() -> Result<()> {
+    arboard::Clipboard::new().map(drop).map_err(|cause| {
+        tracing::debug!(%cause, "no clipboard");
+        Error::new(ErrorCode::Unsupported, "There is no clipboard here.", "Run this on a desktop.")
+    })
 }
 
 impl Clipboard {
-    pub fn new(events: Arc<Events>) -> Self {
-        Self(Arc::new(Mutex::new(State { system: None, lent: None, events })))
+    /// `on_cleared` is called each time that a secret has ceased to be on it.
+    pub fn new(on_cleared: impl Fn() + Send + 'static) -> Self {
+        Self(Arc::new(Mutex::new(State { system: None, lent: None, on_cleared: Box::new(on_cleared) })))
     }
 
-    pub fn copy(&self, text: &Secret, clear_after: Option<Duration>) -> Result<(), arboard::Error> {
+    /// With `clear_after` the text is a secret. A copy that can't be read back is an error.
+    pub fn copy(&self, text: &Secret, clear_after: Option<Duration>) -> Result<()> {
+        self.put(text, clear_after).map_err(|cause| {
+            Error::new(ErrorCode::Io, format!("Could not copy. {cause}"), "Try again, or reveal or export it instead.")
+        })
+    }
+
+    /// Clears it now, if it still holds our secret.
+    pub fn clear(&self) {
+        locked(&self.0).take_back();
+    }
+
+    /// Whether a process that is here only to clear a secret still has that to do.
+    pub fn has_secret_to_clear(&self) -> bool {
+        locked(&self.0).lent.as_ref().is_some_and(|lent| lent.failures_to_clear < MOST_FAILURES)
+    }
+
+    fn put(&self, text: &Secret, clear_after: Option<Duration>) -> Result<(), arboard::Error> {
         let mut state = locked(&self.0);
         let system = match &mut state.system {
             Some(system) => system,
@@ -66,14 +92,12 @@ impl Clipboard {
             // An earlier secret may still be there, and this one may yet arrive. Both must be cleared.
             state.take_back();
         }
-        state.lent = Some(Lent { digest: digest(text.expose()), at: Moment::now(), period });
+        last_copy::note();
+        let until = Deadline::after(period, Utc::now());
+        state.lent = Some(Lent { digest: digest(text.expose()), period, until, failures_to_clear: 0 });
         let clipboard = self.clone();
         thread::spawn(move || clipboard.clear_when_due());
         arrival
-    }
-
-    pub fn clear(&self) {
-        locked(&self.0).take_back();
     }
 
     /// Wakes often rather than sleeping once, since a sleep does not count time in suspend.
@@ -83,10 +107,16 @@ impl Clipboard {
             let mut state = locked(&self.0);
             match &state.lent {
                 None => return,
-                Some(lent) if lent.at.elapsed() >= lent.period => state.take_back(),
+                Some(lent) if lent.is_due() => state.take_back(),
                 Some(_) => {}
             }
         }
+    }
+}
+
+impl Lent {
+    fn is_due(&self) -> bool {
+        self.failures_to_clear > 0 || (self.until.has_passed(Utc::now()) && !last_copy::is_within(self.period))
     }
 }
 
@@ -100,11 +130,11 @@ impl State {
             Err(error) => Err(error),
         };
         if let Err(error) = outcome {
-            lent.period = Duration::ZERO;
+            lent.failures_to_clear = lent.failures_to_clear.saturating_add(1);
             return tracing::warn!(%error, "could not clear the clipboard");
         }
         self.lent = None;
-        self.events.send(Event::ClipboardCleared);
+        (self.on_cleared)();
     }
 }
 
