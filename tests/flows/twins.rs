@@ -90,6 +90,18 @@ fn the_two_variables_of_an_aws_key_are_found_by_its_id_and_change_together() {
 }
 
 #[test]
+fn a_secret_is_still_found_by_the_id_beside_it_once_that_is_in_the_bin() {
+    let world = World::new();
+    let simulator = world.connect_as_itself("aws");
+    let planted = simulator.plant("");
+    let (id, secret) = (planted.id, planted.secret.unwrap());
+    import_env(&world, &format!("AWS_ACCESS_KEY_ID={id}\nAWS_SECRET_ACCESS_KEY={secret}\n"));
+    world.call("forget_keys", json!({"keys": ["AWS_ACCESS_KEY_ID"]}));
+    assert_eq!(adopt_all(&world), json!([]));
+    assert_eq!(world.show("AWS_SECRET_ACCESS_KEY")["public_id"], json!(id));
+}
+
+#[test]
 fn a_copy_under_another_name_shares_the_keys_places_and_its_fate() {
     let world = World::new();
     let simulator = world.connect("mongodb");

@@ -87,9 +87,11 @@ impl Model {
         for Known { key, proof } in known {
             self.secrets.extend(proof.clone().map(|proof| (text(&key["id"]).to_owned(), proof)));
         }
+        // A pair in the bin is not looked for at an account that is added again, so its upload is told of as unknown.
+        let unknown = self.world.call("list_unknown_keys", json!({}));
         let is_in_vault = |held: &SimKey| match &held.secret {
             Some(secret) => proofs.contains(&secret),
-            None => known.iter().any(|known| is_placed_as(&known.key, held)),
+            None => known.iter().any(|known| is_placed_as(&known.key, held)) || is_among(&unknown, held),
         };
         let made_here = self.home.keys().into_iter().filter(|held| held.live && !self.planted.contains(&held.id));
         let unaccounted: Vec<_> = made_here.filter(|held| !is_in_vault(held)).map(|held| held.id).collect();
@@ -100,6 +102,9 @@ impl Model {
 
 fn is_placed_as(key: &Value, held: &SimKey) -> bool {
     let placed = key["placements"].as_array().unwrap().iter().filter(|placement| placement["remote_id"].is_string());
-    let placed: Value = placed.cloned().collect();
-    each(&placed, "remote_id").iter().any(|id| id.split('/').any(|part| part == held.id))
+    is_among(&placed.cloned().collect(), held)
+}
+
+fn is_among(placements: &Value, held: &SimKey) -> bool {
+    each(placements, "remote_id").iter().any(|id| id.split('/').any(|part| part == held.id))
 }

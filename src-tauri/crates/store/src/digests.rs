@@ -44,6 +44,11 @@ impl Db<'_> {
         self.select_keys(clause, [self.digest(&Sha256::digest(content))?])
     }
 
+    pub fn key_in_bin_same_as(&self, content: &[u8]) -> Result<Option<Key>> {
+        let clause = "WHERE id IN (SELECT key FROM digests WHERE digest = ? AND is_main) AND +forgotten_at IS NOT NULL";
+        Ok(self.select_keys(clause, [self.digest(&Sha256::digest(content))?])?.pop())
+    }
+
     /// The other keys outside the bin with the same main secret, oldest first.
     pub fn keys_with_same_secret(&self, key: &Key) -> Result<Vec<Key>> {
         let clause = "WHERE id IN (SELECT other.key FROM digests AS own JOIN digests AS other USING (digest)

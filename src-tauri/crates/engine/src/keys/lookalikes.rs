@@ -63,9 +63,13 @@ fn among(db: &Db, adopted: Vec<Key>) -> Result<Vec<Lookalike>> {
 
 /// A `.env` file has a two-part key as two variables. From the one with the public id, this finds the other.
 pub(crate) fn stored_beside(db: &Db, public_id: Option<&str>) -> Result<Option<Key>> {
-    let Some(holder) = public_id.map(|id| db.key_same_as(id.as_bytes())).transpose()?.flatten() else {
-        return Ok(None);
+    let Some(public_id) = public_id.map(str::as_bytes) else { return Ok(None) };
+    let holder = match db.key_same_as(public_id)? {
+        // An id is no secret, so people forget it and keep the other.
+        None => db.key_in_bin_same_as(public_id)?,
+        listed => listed,
     };
+    let Some(holder) = holder else { return Ok(None) };
     let files = db.places(&holder)?;
     let variable = names::without_number(&holder.name);
     for (id_ending, secret_ending) in VARIABLE_PAIRS {
