@@ -175,7 +175,16 @@ fn a_key_file_that_was_made_without_the_passphrase_gets_no_kit() {
 
     desktop.cli("lock").ok();
     desktop.cli("unlock").with_passphrase("kit").ok();
-    desktop.cli("list").ok();
+    desktop.cli("add token").stdin("a secret").ok();
+
+    desktop.cli("lock").ok();
+    let vault = text(&desktop.cli("status").json()["path"]).to_owned();
+    let files = fs::read_dir(vault).unwrap().map(|entry| entry.unwrap().path());
+    for database in files.filter(|path| path.file_name().unwrap().to_string_lossy().starts_with("vault-")) {
+        fs::write(database, "").unwrap();
+    }
+    desktop.cli("doctor --repair").with_passphrase("phrase").ok();
+    assert_eq!(desktop.cli("recovery-kit").env("KEYWRIGHT_KEY_FILE", "cron.key").error(1)["code"], "passphrase_needed");
 }
 
 #[test]

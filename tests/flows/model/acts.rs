@@ -275,7 +275,8 @@ impl Model {
         let uses = self.world.rows("list_uses", json!({"key": key["id"]}));
         let files: Vec<_> = uses.into_iter().filter(|report| report["is_file"] == true).collect();
         let report = self.pick(&files)?;
-        let current = self.proof(&key)?;
+        // A value as short as MongoDB's public id counts only in its own variable.
+        let current = self.proof(&key).filter(|current| current.len() > 8)?;
         let path = text(&report["place"]).to_owned();
         let has_current = || fs::read_to_string(&path).unwrap().contains(&current);
         assert_eq!(report["state"] == "current", has_current(), "{report:#}");

@@ -8,7 +8,7 @@ use keywright_engine::transfer::backup::{
 };
 use keywright_model::{Action, Error, ErrorCode, MAX_SECRET_BYTES, Result, Secret, random};
 use keywright_store::vault::{
-    Address, Header, NewWaysIn, SlotKind,
+    Address, Header, LIMITED_KEY_FILE, NewWaysIn, SlotKind,
     slots::{NewSlot, Opener},
 };
 use zeroize::Zeroizing;
@@ -20,9 +20,6 @@ use crate::{
     delivery::{self, Parcel},
 };
 
-/// Present while the key file is one that was made without the passphrase. Such a file can't change it, or making a
-/// key file would be a way around knowing it.
-const LIMITED_KEY_FILE: &str = "limited_key_file";
 /// A re-key waits this long, in all, for the replies that are on their way.
 const REKEY_PAUSES: u32 = 40;
 const REKEY_PAUSE: Duration = Duration::from_millis(250);

@@ -53,6 +53,9 @@ pub use slots::SlotKind;
 const LOOKUP_KEY: &str = "lookup_key";
 /// Sealed, so that a slot slipped into the header can't get the vault key put into a keyring.
 const USES_KEYRING: &str = "uses_keyring";
+/// Present while the key file is one that was made without the passphrase. Such a file can't change it, or making a
+/// key file would be a way around knowing it.
+pub const LIMITED_KEY_FILE: &str = "limited_key_file";
 /// Present while programs must ask before they use a key.
 const ASKS_FIRST: &str = "asks_first";
 

@@ -11,7 +11,7 @@ use keywright_model::{Clock, Error, ErrorCode, KeyId, Result};
 use rusqlite::{Connection, OpenFlags};
 
 use super::{
-    Address, Current, Db, LOOKUP_KEY, SlotKind, USES_KEYRING, Vault,
+    Address, Current, Db, LIMITED_KEY_FILE, LOOKUP_KEY, SlotKind, USES_KEYRING, Vault,
     copy::{Damaged, Layout, is_damage},
     draft::Draft,
     envelope::{Sealer, random_key},
@@ -176,6 +176,10 @@ fn restore_own_values(db: &Db, header: &Header, losses: &Losses) -> Result<()> {
     }
     if losses.sealed_values && header.has(SlotKind::Keyring) {
         db.seal(Address::of_vault(USES_KEYRING), b"")?;
+    }
+    // The limit may have been among them, and damage must not give a key file more rights.
+    if losses.sealed_values && header.has(SlotKind::KeyFile) && header.has(SlotKind::Passphrase) {
+        db.seal(Address::of_vault(LIMITED_KEY_FILE), b"")?;
     }
     if header.needs_approval {
         db.set_asks_first(true)?;
