@@ -49,7 +49,7 @@ struct Model {
     secrets: BTreeMap<String, String>,
     /// Read again only when a record shows a change, and at the end, which keeps a seed quick.
     proofs: RefCell<HashMap<String, Option<String>>>,
-    /// The simulator's ids of the keys that were made in its console.
+    /// The simulator's ids of the keys that were made in its console, or that the vault has given up.
     planted: HashSet<String>,
     /// The predecessors whose successors have been compared with them.
     compared: HashSet<String>,

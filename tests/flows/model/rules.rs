@@ -89,9 +89,11 @@ impl Model {
         }
         // A pair in the bin is not looked for at an account that is added again, so its upload is told of as unknown.
         let unknown = self.world.call("list_unknown_keys", json!({}));
+        let told = self.home.keys().into_iter().filter(|held| held.secret.is_none() && is_among(&unknown, held));
+        self.planted.extend(told.map(|held| held.id));
         let is_in_vault = |held: &SimKey| match &held.secret {
             Some(secret) => proofs.contains(&secret),
-            None => known.iter().any(|known| is_placed_as(&known.key, held)) || is_among(&unknown, held),
+            None => known.iter().any(|known| is_placed_as(&known.key, held)),
         };
         let made_here = self.home.keys().into_iter().filter(|held| held.live && !self.planted.contains(&held.id));
         let unaccounted: Vec<_> = made_here.filter(|held| !is_in_vault(held)).map(|held| held.id).collect();
