@@ -20,8 +20,11 @@ const REPLY_WITHIN: Duration = Duration::from_secs(5);
 type Listener = fn(&Watch) -> zbus::Result<()>;
 
 pub fn listen(watch: &Arc<Watch>) {
-    let listeners: [(&str, Listener); 3] =
-        [("suspend", on_suspend), ("the session's lock", on_session_lock), ("the screen saver", on_screen_saver)];
+    let listeners: [(&str, Listener); 3] = [
+        ("suspend", on_suspend),
+        ("the session's lock", on_session_lock),
+        ("the screen saver", on_screen_saver),
+    ];
     for (what, listener) in listeners {
         let watch = watch.clone();
         thread::spawn(move || {
@@ -36,7 +39,10 @@ fn on_suspend(watch: &Watch) -> zbus::Result<()> {
     let bus = Builder::system()?.method_timeout(REPLY_WITHIN).build()?;
     let announcements = signals(&bus, "PrepareForSleep")?;
     let mut delay = delay_sleep(&bus);
-    for signal in announcements.flatten().filter(|signal| interface_is(signal, |name| name == MANAGER)) {
+    for signal in announcements
+        .flatten()
+        .filter(|signal| interface_is(signal, |name| name == MANAGER))
+    {
         if says_true(&signal) {
             watch.lock_unattended();
             drop(delay.take());
@@ -50,14 +56,21 @@ fn on_suspend(watch: &Watch) -> zbus::Result<()> {
 /// logind holds a suspend back, for some seconds at most, until this is closed. So the key is gone before the sleep.
 fn delay_sleep(bus: &Connection) -> Option<OwnedFd> {
     let request = ("sleep", "Keywright", "Locking the vault", "delay");
-    bus.call_method(Some(LOGIND), MANAGER_PATH, Some(MANAGER), "Inhibit", &request).ok()?.body().deserialize().ok()
+    bus.call_method(Some(LOGIND), MANAGER_PATH, Some(MANAGER), "Inhibit", &request)
+        .ok()?
+        .body()
+        .deserialize()
+        .ok()
 }
 
 fn on_session_lock(watch: &Watch) -> zbus::Result<()> {
     let bus = Builder::system()?.method_timeout(REPLY_WITHIN).build()?;
     let locks = signals(&bus, "Lock")?;
     let own = own_session(&bus);
-    for signal in locks.flatten().filter(|signal| interface_is(signal, |name| name == SESSION)) {
+    for signal in locks
+        .flatten()
+        .filter(|signal| interface_is(signal, |name| name == SESSION))
+    {
         // Where logind can't say which session is ours, any one's lock counts.
         let is_ours = own.as_ref().is_none_or(|own| signal.header().path() == Some(&**own));
         if is_ours {
@@ -68,7 +81,11 @@ fn on_session_lock(watch: &Watch) -> zbus::Result<()> {
 }
 
 fn own_session(bus: &Connection) -> Option<OwnedObjectPath> {
-    bus.call_method(Some(LOGIND), MANAGER_PATH, Some(MANAGER), "GetSession", &"auto").ok()?.body().deserialize().ok()
+    bus.call_method(Some(LOGIND), MANAGER_PATH, Some(MANAGER), "GetSession", &"auto")
+        .ok()?
+        .body()
+        .deserialize()
+        .ok()
 }
 
 /// KDE, GNOME, Cinnamon, MATE and Xfce each have an interface of this name, under a prefix of their own.

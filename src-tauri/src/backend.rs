@@ -73,7 +73,11 @@ impl Backend {
     /// Runs a command for a page. Only the main one hears of progress.
     pub fn call(&self, name: &str, request: serde_json::Value, id: &CallId) -> Result<String> {
         self.started.wait();
-        let task = if id.window == web_view::MAIN { self.reporting_task(Some(id.task)) } else { Task::default() };
+        let task = if id.window == web_view::MAIN {
+            self.reporting_task(Some(id.task))
+        } else {
+            Task::default()
+        };
         let at_work = self.at_work.read();
         locked(&self.running).insert(id.clone(), task.clone());
         let reply = wiping_stack(|| self.core.dispatch(name, request, &task));
@@ -88,7 +92,9 @@ impl Backend {
     pub fn attempt<C: Command>(&self, request: C, task: &Task) -> Option<C::Reply> {
         let log = |error: &_| tracing::info!(command = std::any::type_name::<C>(), %error, "failed in the background");
         let _at_work = self.at_work.read();
-        wiping_stack(|| self.core.run_for(&Caller::Timer, request, task)).inspect_err(log).ok()
+        wiping_stack(|| self.core.run_for(&Caller::Timer, request, task))
+            .inspect_err(log)
+            .ok()
     }
 
     pub fn reporting_task(&self, id: Option<u64>) -> Task {
@@ -105,7 +111,9 @@ impl Backend {
     /// Restarts a locked window, unless that could lose a secret: one that is held in memory, or one that a running
     /// command may yet receive.
     pub fn restart_if_safe(&self) {
-        let Ok(no_commands) = self.at_work.try_write() else { return };
+        let Ok(no_commands) = self.at_work.try_write() else {
+            return;
+        };
         if self.core.revision().is_none() && !self.sockets.is_at_work() && !self.core.holds_a_secret() {
             // No command may begin from here on.
             std::mem::forget(no_commands);

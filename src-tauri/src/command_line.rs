@@ -11,7 +11,10 @@ pub struct CommandLine {
 
 impl CommandLine {
     pub fn heard_so_far(core: &Keywright) -> Self {
-        Self { activity: core.last_signal(Signal::Activity), unlock: core.last_signal(Signal::Unlocked) }
+        Self {
+            activity: core.last_signal(Signal::Activity),
+            unlock: core.last_signal(Signal::Unlocked),
+        }
     }
 
     /// Whether the signal has been sent since this was last asked.

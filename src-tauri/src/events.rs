@@ -132,6 +132,9 @@ mod tests {
         if env::var_os("KEYWRIGHT_WRITE_BINDINGS").is_some() {
             fs::write(path, &generated).unwrap();
         }
-        assert!(fs::read_to_string(path).unwrap() == generated, "ui/src/events.ts is stale: run scripts/bindings");
+        assert!(
+            fs::read_to_string(path).unwrap() == generated,
+            "ui/src/events.ts is stale: run scripts/bindings"
+        );
     }
 }

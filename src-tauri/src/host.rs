@@ -93,7 +93,10 @@ impl Desktop {
     pub fn rest_caret(&self, rests: bool) {
         if self.caret_rests.swap(rests, Ordering::Relaxed) != rests {
             #[cfg(target_os = "linux")]
-            let _ = self.window.wait().run_on_main_thread(if rests { crate::caret::rest } else { crate::caret::wake });
+            let _ = self
+                .window
+                .wait()
+                .run_on_main_thread(if rests { crate::caret::rest } else { crate::caret::wake });
         }
     }
 
@@ -171,7 +174,9 @@ impl Host for Desktop {
     }
 
     fn choose_save_path(&self, suggested_name: &str) -> Option<PathBuf> {
-        self.ask("Save as", |dialog| dialog.set_file_name(suggested_name).blocking_save_file())
+        self.ask("Save as", |dialog| {
+            dialog.set_file_name(suggested_name).blocking_save_file()
+        })
     }
 
     fn choose_file(&self) -> Option<PathBuf> {
@@ -191,7 +196,10 @@ impl Host for Desktop {
         if needs_attention {
             self.come_forward();
             // Some desktops let no window raise itself.
-            let _ = self.window.wait().request_user_attention(Some(UserAttentionType::Critical));
+            let _ = self
+                .window
+                .wait()
+                .request_user_attention(Some(UserAttentionType::Critical));
         }
     }
 
@@ -202,7 +210,15 @@ impl Host for Desktop {
         } else {
             body.to_owned()
         };
-        if let Err(error) = self.window.wait().notification().builder().title(title).body(body).show() {
+        if let Err(error) = self
+            .window
+            .wait()
+            .notification()
+            .builder()
+            .title(title)
+            .body(body)
+            .show()
+        {
             tracing::warn!(%error, "could not show a notification");
         }
     }

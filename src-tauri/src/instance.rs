@@ -46,14 +46,16 @@ impl Instance {
     /// `None` when another window has the vault, and has been asked to do what this start was for.
     pub fn claim(vault: &Path, purpose: Purpose) -> Option<Self> {
         // Not in the vault's directory, which may not exist yet, or may be read-only.
-        let directory = dirs::runtime_dir().or_else(dirs::cache_dir).ok_or(io::ErrorKind::NotFound.into());
-        directory.and_then(|directory| Self::claim_in(&directory.join("keywright"), vault, purpose)).unwrap_or_else(
-            |error| {
+        let directory = dirs::runtime_dir()
+            .or_else(dirs::cache_dir)
+            .ok_or(io::ErrorKind::NotFound.into());
+        directory
+            .and_then(|directory| Self::claim_in(&directory.join("keywright"), vault, purpose))
+            .unwrap_or_else(|error| {
                 // Two windows on one vault are only a nuisance, so this is no reason not to start.
                 tracing::warn!(%error, "could not look for another window");
                 Some(Self::default())
-            },
-        )
+            })
     }
 
     /// For a successor that starts before this process has ended.
@@ -65,7 +67,9 @@ impl Instance {
 
     /// Passes on what later starts ask for, until the process ends.
     pub fn relay_requests(&self, errands: &Errands) {
-        let Some(directory) = self.0.as_ref().and_then(|claim| claim.stem.parent()) else { return };
+        let Some(directory) = self.0.as_ref().and_then(|claim| claim.stem.parent()) else {
+            return;
+        };
         let mut announcements = announcements_of_new_files(directory).ok();
         loop {
             for (purpose, errand) in [(Purpose::Open, Errand::Open), (Purpose::QuickCopy, Errand::QuickCopy)] {
@@ -73,21 +77,30 @@ impl Instance {
                     errands.send(errand);
                 }
             }
-            if announcements.as_mut().is_none_or(|file| file.read(&mut [0; 4096]).is_err()) {
+            if announcements
+                .as_mut()
+                .is_none_or(|file| file.read(&mut [0; 4096]).is_err())
+            {
                 thread::sleep(LOOK_EVERY);
             }
         }
     }
 
     fn take_request(&self, purpose: Purpose) -> bool {
-        self.0.as_ref().is_some_and(|claim| fs::remove_file(purpose.file(&claim.stem)).is_ok())
+        self.0
+            .as_ref()
+            .is_some_and(|claim| fs::remove_file(purpose.file(&claim.stem)).is_ok())
     }
 
     fn claim_in(directory: &Path, vault: &Path, purpose: Purpose) -> io::Result<Option<Self>> {
         fs::create_dir_all(directory)?;
         let vault = process::resolved(&path::absolute(vault)?);
         let stem = directory.join(hex::encode(Sha256::digest(vault.as_os_str().as_encoded_bytes())));
-        let lock = File::options().create(true).truncate(false).write(true).open(stem.with_extension("lock"))?;
+        let lock = File::options()
+            .create(true)
+            .truncate(false)
+            .write(true)
+            .open(stem.with_extension("lock"))?;
         match lock.try_lock() {
             Ok(()) => Ok(Some(Self(Some(Claim { lock, stem })))),
             Err(TryLockError::WouldBlock) => fs::write(purpose.file(&stem), "").map(|()| None),

@@ -29,20 +29,28 @@ pub async fn call(
 ) -> Result<Response> {
     let backend = backend.inner().clone();
     let watch = watch.inner().clone();
-    let id = CallId { window: page.label().to_owned(), task };
+    let id = CallId {
+        window: page.label().to_owned(),
+        task,
+    };
     let running = tauri::async_runtime::spawn_blocking(move || {
         let reply = backend.call(&name, request, &id);
         watch.note_call_ended(&name);
         reply
     });
     // A panic's own message is dropped: it could quote a secret.
-    let reply = running.await.map_err(|_| Error::internal("a command stopped unexpectedly"))?;
+    let reply = running
+        .await
+        .map_err(|_| Error::internal("a command stopped unexpectedly"))?;
     reply.map(Response::new)
 }
 
 #[tauri::command]
 pub fn cancel(page: Webview, backend: Shared<'_, Backend>, task: u64) {
-    backend.cancel(&CallId { window: page.label().to_owned(), task });
+    backend.cancel(&CallId {
+        window: page.label().to_owned(),
+        task,
+    });
 }
 
 #[tauri::command]

@@ -103,8 +103,16 @@ fn run(mut arguments: Arguments) -> Result<(), Box<dyn Error>> {
         (None, Some(directory)) => directory,
         (None, None) => process::default_vault_directory()?,
     };
-    let purpose = if arguments.quick { Purpose::QuickCopy } else { Purpose::Open };
-    let claim = if arguments.demo { Some(Instance::default()) } else { Instance::claim(&directory, purpose) };
+    let purpose = if arguments.quick {
+        Purpose::QuickCopy
+    } else {
+        Purpose::Open
+    };
+    let claim = if arguments.demo {
+        Some(Instance::default())
+    } else {
+        Instance::claim(&directory, purpose)
+    };
     let Some(instance) = claim else {
         if purpose == Purpose::Open {
             eprintln!("This vault is already open in another Keywright window.");
@@ -127,7 +135,13 @@ fn run(mut arguments: Arguments) -> Result<(), Box<dyn Error>> {
     let usable = Address::of(&directory).and_then(|address| address.require_usable().map(|()| address));
     let address = usable.inspect_err(|error| eprintln!("keywright-desktop: {error}")).ok();
     options.ssh_auth_sock = address.as_ref().map(Address::ssh_auth_sock);
-    let backend = Arc::new(Backend::new(Keywright::new(options), Sockets::new(address), desktop, events, errands));
+    let backend = Arc::new(Backend::new(
+        Keywright::new(options),
+        Sockets::new(address),
+        desktop,
+        events,
+        errands,
+    ));
     // The demo's providers live in this process.
     let restarts_at_lock = !arguments.demo;
     let watch = Arc::new(Watch::new(backend.clone(), restarts_at_lock));
@@ -155,7 +169,10 @@ fn run(mut arguments: Arguments) -> Result<(), Box<dyn Error>> {
                 && let Some(status) = backend.attempt(GetStatus {}, &Task::default())
             {
                 backend.desktop.set_theme(status.theme);
-                backend.errands.send(Errand::Follow { shortcut: status.quick_shortcut, tray_icon: status.tray_icon });
+                backend.errands.send(Errand::Follow {
+                    shortcut: status.quick_shortcut,
+                    tray_icon: status.tray_icon,
+                });
             }
             thread::spawn({
                 let (backend, watch) = (backend.clone(), watch.clone());
@@ -205,10 +222,24 @@ fn open_vault(core: &Keywright) -> keywright_api::Result<()> {
     let file = |variable| env::var_os(variable).filter(|path| !path.is_empty()).map(PathBuf::from);
     let task = Task::default();
     if let Some(key_file) = file("KEYWRIGHT_KEY_FILE") {
-        core.run(Unlock { key_file: Some(key_file), without_keyring: true, ..Unlock::default() }, &task)?;
+        core.run(
+            Unlock {
+                key_file: Some(key_file),
+                without_keyring: true,
+                ..Unlock::default()
+            },
+            &task,
+        )?;
     } else if let Some(path) = file("KEYWRIGHT_PASSPHRASE_FILE") {
         let passphrase = Some(process::read_passphrase_file(&path)?);
-        core.run(Unlock { passphrase, without_keyring: true, ..Unlock::default() }, &task)?;
+        core.run(
+            Unlock {
+                passphrase,
+                without_keyring: true,
+                ..Unlock::default()
+            },
+            &task,
+        )?;
     } else {
         try_keyring(core);
     }

@@ -36,18 +36,36 @@ pub fn build(app: &AppHandle) -> tauri::Result<Menu<tauri::Wry>> {
     let help = submenu("&Help").text(MenuItem::Shortcuts, "&Keyboard shortcuts");
 
     let submenus = if cfg!(target_os = "macos") {
-        let keywright = submenu("Keywright").about(about).separator().text(MenuItem::Settings, "Settings…").separator();
+        let keywright = submenu("Keywright")
+            .about(about)
+            .separator()
+            .text(MenuItem::Settings, "Settings…")
+            .separator();
         vec![
             keywright.hide().hide_others().show_all().separator().item(&quit),
             file,
             // Without these items, their shortcuts don't work in a text field on macOS.
-            submenu("Edit").undo().redo().separator().cut().copy().paste().select_all(),
+            submenu("Edit")
+                .undo()
+                .redo()
+                .separator()
+                .cut()
+                .copy()
+                .paste()
+                .select_all(),
             vault,
             submenu("Window").minimize().maximize().fullscreen().close_window(),
             help,
         ]
     } else {
-        vec![file.separator().text(MenuItem::Settings, "&Settings").separator().item(&quit), vault, help.about(about)]
+        vec![
+            file.separator()
+                .text(MenuItem::Settings, "&Settings")
+                .separator()
+                .item(&quit),
+            vault,
+            help.about(about),
+        ]
     };
     let menu = Menu::new(app)?;
     for submenu in submenus {
@@ -59,7 +77,10 @@ pub fn build(app: &AppHandle) -> tauri::Result<Menu<tauri::Wry>> {
 /// Greys out, or brings back, the items that are passed to the page. It has no use for them without an open vault.
 pub fn enable(app: &AppHandle, enabled: bool) {
     let submenus = app.menu().and_then(|menu| menu.items().ok()).unwrap_or_default();
-    let items = submenus.iter().filter_map(|submenu| submenu.as_submenu()?.items().ok()).flatten();
+    let items = submenus
+        .iter()
+        .filter_map(|submenu| submenu.as_submenu()?.items().ok())
+        .flatten();
     for item in items.filter(|item| item.id() != QUIT) {
         if let Some(item) = item.as_menuitem() {
             let _ = item.set_enabled(enabled);

@@ -11,7 +11,10 @@ pub struct Moment {
 
 impl Moment {
     pub fn now() -> Self {
-        Self { monotonic: Instant::now(), wall: SystemTime::now() }
+        Self {
+            monotonic: Instant::now(),
+            wall: SystemTime::now(),
+        }
     }
 
     pub fn elapsed(self) -> Duration {
@@ -26,7 +29,10 @@ impl Moment {
     /// A moment just before a suspend of that length.
     #[cfg(test)]
     pub fn before_suspend(minutes: u64) -> Self {
-        Self { wall: SystemTime::now() - Duration::from_mins(minutes), ..Self::now() }
+        Self {
+            wall: SystemTime::now() - Duration::from_mins(minutes),
+            ..Self::now()
+        }
     }
 }
 
@@ -48,7 +54,10 @@ mod tests {
     #[test]
     fn setting_the_clock_back_gains_no_time() {
         let monotonic = Instant::now() - Duration::from_secs(2);
-        let moment = Moment { monotonic, wall: SystemTime::now() + Duration::from_hours(1) };
+        let moment = Moment {
+            monotonic,
+            wall: SystemTime::now() + Duration::from_hours(1),
+        };
         assert!(moment.elapsed() >= Duration::from_secs(2));
     }
 }

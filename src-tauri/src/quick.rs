@@ -55,7 +55,9 @@ pub fn is_open(app: &AppHandle) -> bool {
 }
 
 fn find(app: &AppHandle) -> Option<WebviewWindow> {
-    app.webview_windows().into_values().find(|window| window.label() != web_view::MAIN)
+    app.webview_windows()
+        .into_values()
+        .find(|window| window.label() != web_view::MAIN)
 }
 
 fn describe(app: &AppHandle, is_dark: bool) -> Outcome<Builder<'_>> {
@@ -73,7 +75,11 @@ fn describe(app: &AppHandle, is_dark: bool) -> Outcome<Builder<'_>> {
         .always_on_top(true)
         .skip_taskbar(true)
         .visible(false);
-    Ok(if is_dark { builder.background_color(DARK_PAGE) } else { builder })
+    Ok(if is_dark {
+        builder.background_color(DARK_PAGE)
+    } else {
+        builder
+    })
 }
 
 fn show(builder: Builder, errands: Errands) -> Outcome<()> {

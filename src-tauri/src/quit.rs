@@ -22,7 +22,10 @@ fn agrees_to_lose_it(app: &AppHandle) -> bool {
         .message("A new key's secret is not in the vault. After you quit, it can't be shown again.")
         .title("Quit and lose the secret?")
         .kind(MessageDialogKind::Warning)
-        .buttons(MessageDialogButtons::OkCancelCustom("Quit anyway".into(), "Go back".into()))
+        .buttons(MessageDialogButtons::OkCancelCustom(
+            "Quit anyway".into(),
+            "Go back".into(),
+        ))
         .blocking_show()
 }
 

@@ -49,7 +49,9 @@ pub fn at_lock_screen(window: &WebviewWindow, vault: &Path, lock_is_unrecorded: 
         && let Ok(corner) = window.outer_position()
     {
         let corner = corner.to_logical::<f64>(window.scale_factor()?);
-        command.arg("--at").args([corner.x, corner.y].map(|offset| offset.to_string()));
+        command
+            .arg("--at")
+            .args([corner.x, corner.y].map(|offset| offset.to_string()));
     }
     #[cfg(target_os = "linux")]
     {

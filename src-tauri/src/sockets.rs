@@ -18,7 +18,10 @@ pub struct Sockets {
 
 impl Sockets {
     pub fn new(address: Option<Address>) -> Self {
-        Self { address: Mutex::new(address), agent: Mutex::default() }
+        Self {
+            address: Mutex::new(address),
+            agent: Mutex::default(),
+        }
     }
 
     /// Returns whether another agent has opened or shut the vault since this was last called.
@@ -30,7 +33,9 @@ impl Sockets {
             }
             address.clone().filter(|_| agent.is_none())
         };
-        let other = taken.as_ref().and_then(|address| Client::connect_with_patience(address, Duration::from_secs(2)));
+        let other = taken
+            .as_ref()
+            .and_then(|address| Client::connect_with_patience(address, Duration::from_secs(2)));
         core.note_other_agent(other.and_then(|agent| agent.run(GetStatus {}, &Task::default()).ok()))
     }
 

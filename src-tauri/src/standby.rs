@@ -40,7 +40,16 @@ impl Standby {
         let app = backend.desktop.window().app_handle().clone();
         let shortcut = Shortcut::new(&app, backend.errands.clone());
         let (chosen, status) = (QuickShortcut::Off, StandbyStatus::default());
-        Self { app, backend, watch, chosen, shortcut, tray: None, status, search_asked: None }
+        Self {
+            app,
+            backend,
+            watch,
+            chosen,
+            shortcut,
+            tray: None,
+            status,
+            search_asked: None,
+        }
     }
 
     pub fn run_forever(mut self, errands: &Receiver<Errand>) {
@@ -65,10 +74,18 @@ impl Standby {
                 self.follow_tray(tray_icon);
             }
             Errand::TrayAnswered { shows_icon } if self.tray.is_some() => {
-                self.status.tray = if shows_icon { TrayState::Shown } else { TrayState::NoHost };
+                self.status.tray = if shows_icon {
+                    TrayState::Shown
+                } else {
+                    TrayState::NoHost
+                };
             }
             Errand::VaultOpened => {
-                if self.search_asked.take().is_some_and(|asked| !asked.is_minutes_ago(SEARCH_AWAITS_UNLOCK_MINUTES)) {
+                if self
+                    .search_asked
+                    .take()
+                    .is_some_and(|asked| !asked.is_minutes_ago(SEARCH_AWAITS_UNLOCK_MINUTES))
+                {
                     self.search();
                 }
             }

@@ -31,7 +31,10 @@ impl Upkeep {
     pub fn start(backend: Arc<Backend>) -> Self {
         let (running, stopped) = mpsc::channel();
         let sync = backend.reporting_task(None);
-        let upkeep = Self { sync: sync.clone(), _running: running };
+        let upkeep = Self {
+            sync: sync.clone(),
+            _running: running,
+        };
         thread::spawn(move || keep_up(&backend, &sync, &stopped));
         upkeep
     }
@@ -50,7 +53,9 @@ fn keep_up(backend: &Backend, sync_task: &Task, stopped: &Receiver<()>) -> Optio
     let settings = || backend.attempt(GetSettings {}, &quietly);
     let sync = || {
         // Sent after a failure too: it is what ends the progress that the page shows.
-        let report = backend.attempt(RunSync::default(), sync_task).unwrap_or(SyncReport { accounts: Vec::new() });
+        let report = backend
+            .attempt(RunSync::default(), sync_task)
+            .unwrap_or(SyncReport { accounts: Vec::new() });
         backend.events.send(Event::Synced { report });
         Moment::now()
     };
@@ -65,7 +70,11 @@ fn keep_up(backend: &Backend, sync_task: &Task, stopped: &Receiver<()>) -> Optio
         pause(HEAD_START)?;
     }
     backend.attempt(Recover {}, &quietly);
-    let mut synced = if settings().is_some_and(|settings| settings.sync_at_start) { sync() } else { Moment::now() };
+    let mut synced = if settings().is_some_and(|settings| settings.sync_at_start) {
+        sync()
+    } else {
+        Moment::now()
+    };
     let mut reminded = remind();
     loop {
         pause(LOOK_EVERY)?;

@@ -48,7 +48,12 @@ struct Idle {
 
 impl Watch {
     pub fn new(backend: Arc<Backend>, restarts_at_lock: bool) -> Self {
-        Self { backend, restarts_at_lock, seen: Mutex::default(), idle: Mutex::default() }
+        Self {
+            backend,
+            restarts_at_lock,
+            seen: Mutex::default(),
+            idle: Mutex::default(),
+        }
     }
 
     pub fn run_forever(&self, mut command_line: CommandLine) {
@@ -91,7 +96,9 @@ impl Watch {
     /// Skips a vault that has no sure way back in, and one that is locked already.
     pub fn lock_unattended(&self) {
         let task = Task::default();
-        let Some(status) = self.backend.attempt(GetStatus {}, &task) else { return };
+        let Some(status) = self.backend.attempt(GetStatus {}, &task) else {
+            return;
+        };
         let has_session = status.state == VaultState::Open || status.slots.contains(&SlotKind::Keyring);
         // An open vault that can no longer be read shuts too, which destroys nothing.
         let is_unreadable = status.state == VaultState::Unusable && self.backend.core.revision().is_some();
@@ -153,7 +160,10 @@ impl Watch {
         if let Some(settings) = backend.attempt(GetSettings {}, &Task::default()) {
             locked(&self.idle).limit_minutes = settings.lock_after_minutes;
             backend.desktop.set_theme(settings.theme);
-            backend.errands.send(Errand::Follow { shortcut: settings.quick_shortcut, tray_icon: settings.tray_icon });
+            backend.errands.send(Errand::Follow {
+                shortcut: settings.quick_shortcut,
+                tray_icon: settings.tray_icon,
+            });
         }
         backend.events.send(Event::Changed);
         None
@@ -162,7 +172,10 @@ impl Watch {
 
 impl Default for Idle {
     fn default() -> Self {
-        Self { since: Moment::now(), limit_minutes: 0 }
+        Self {
+            since: Moment::now(),
+            limit_minutes: 0,
+        }
     }
 }
 
@@ -189,7 +202,10 @@ mod tests {
 
     #[test]
     fn activity_in_time_puts_the_lock_off() {
-        let mut idle = Idle { since: Moment::before_suspend(10), limit_minutes: 15 };
+        let mut idle = Idle {
+            since: Moment::before_suspend(10),
+            limit_minutes: 15,
+        };
         idle.note_activity();
         idle.limit_minutes = 5;
         assert!(!idle.take_expiry());
@@ -197,7 +213,10 @@ mod tests {
 
     #[test]
     fn activity_after_a_long_suspend_does_not_prevent_the_lock() {
-        let mut idle = Idle { since: Moment::before_suspend(20), limit_minutes: 15 };
+        let mut idle = Idle {
+            since: Moment::before_suspend(20),
+            limit_minutes: 15,
+        };
         idle.note_activity();
         assert!(idle.take_expiry());
         assert!(!idle.take_expiry());

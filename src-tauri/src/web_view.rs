@@ -41,10 +41,16 @@ fn dead_end(app: &AppHandle) -> io::Result<Url> {
         socket.bind((std::net::Ipv4Addr::LOCALHOST, 0).into())?;
         app.manage(socket);
     }
-    format!("http://{}", app.state::<TcpSocket>().local_addr()?).parse().map_err(io::Error::other)
+    format!("http://{}", app.state::<TcpSocket>().local_addr()?)
+        .parse()
+        .map_err(io::Error::other)
 }
 
 fn is_own_page(url: &Url) -> bool {
-    let (scheme, host) = if cfg!(windows) { ("http", "tauri.localhost") } else { ("tauri", "localhost") };
+    let (scheme, host) = if cfg!(windows) {
+        ("http", "tauri.localhost")
+    } else {
+        ("tauri", "localhost")
+    };
     (url.scheme(), url.host_str(), url.port()) == (scheme, Some(host), None) && matches!(url.path(), "" | "/")
 }

@@ -69,7 +69,10 @@ pub fn show_until_quit(
             }
         }
         RunEvent::WindowEvent { label, .. } if label != web_view::MAIN => {}
-        RunEvent::WindowEvent { event: WindowEvent::CloseRequested { api, .. }, .. } => {
+        RunEvent::WindowEvent {
+            event: WindowEvent::CloseRequested { api, .. },
+            ..
+        } => {
             api.prevent_close();
             if backend.desktop.standby_status().tray == TrayState::Shown {
                 backend.errands.send(Errand::Hide);
@@ -79,7 +82,10 @@ pub fn show_until_quit(
         }
         #[cfg(target_os = "macos")]
         RunEvent::Reopen { .. } => backend.errands.send(Errand::Open),
-        RunEvent::WindowEvent { event: WindowEvent::DragDrop(DragDropEvent::Drop { paths, .. }), .. } => {
+        RunEvent::WindowEvent {
+            event: WindowEvent::DragDrop(DragDropEvent::Drop { paths, .. }),
+            ..
+        } => {
             offer_first(&backend, &paths);
         }
         RunEvent::Exit => {
@@ -94,7 +100,9 @@ pub fn show_until_quit(
 }
 
 fn offer_first(backend: &Backend, paths: &[PathBuf]) {
-    let Some((first, others)) = paths.split_first() else { return };
+    let Some((first, others)) = paths.split_first() else {
+        return;
+    };
     backend.core.offer_file(first);
     backend.events.send(Event::Dropped);
     if !others.is_empty() {

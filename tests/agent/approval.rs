@@ -50,7 +50,10 @@ fn only_the_number_allows_and_a_grant_covers_its_keys_until_it_is_ended() {
 
     let asking = home.cli("get given").start();
     let prompt = allow(&mut agent, "");
-    assert!(prompt.contains("read “given”") && prompt.contains(&format!("in {}", home.root().display())), "{prompt}");
+    assert!(
+        prompt.contains("read “given”") && prompt.contains(&format!("in {}", home.root().display())),
+        "{prompt}"
+    );
     assert_eq!(output(asking), "the given secret\n");
 
     let asking = home.cli("get given").start();
@@ -79,7 +82,11 @@ fn the_steps_of_one_command_ask_once() {
     let home = Home::unlocked();
     home.cli("create orders --note private --use storefront").ok();
     let mut agent = asking_agent(&home);
-    for words in ["rotate orders --tick storefront --yes", "revoke orders --yes", "create more"] {
+    for words in [
+        "rotate orders --tick storefront --yes",
+        "revoke orders --yes",
+        "create more",
+    ] {
         let asking = home.cli(words).start();
         allow(&mut agent, "");
         output(asking);
@@ -94,7 +101,10 @@ fn a_grant_reaches_no_other_script_no_other_request_and_no_other_orphan() {
     let mut agent = asking_agent(&home);
     let keywright = program("keywright").display().to_string();
     let shell = |arguments: &[&str]| {
-        arguments.iter().fold(home.tool("sh", ""), |shell, argument| shell.arg(argument)).without("KEYWRIGHT_KEY_FILE")
+        arguments
+            .iter()
+            .fold(home.tool("sh", ""), |shell, argument| shell.arg(argument))
+            .without("KEYWRIGHT_KEY_FILE")
     };
     for script in ["deploy.sh", "other.sh"] {
         home.write(script, format!("'{keywright}' get given\nexit $?\n"));
@@ -104,9 +114,12 @@ fn a_grant_reaches_no_other_script_no_other_request_and_no_other_orphan() {
         shell(&[script]).ok();
     }
     let orphan = format!("(sleep 0.5; exec '{keywright}' get given) &");
-    for asking in
-        [home.cli("run --env A=given -- true"), home.cli("get given"), shell(&["-c", &orphan]), shell(&["-c", &orphan])]
-    {
+    for asking in [
+        home.cli("run --env A=given -- true"),
+        home.cli("get given"),
+        shell(&["-c", &orphan]),
+        shell(&["-c", &orphan]),
+    ] {
         let asking = asking.start();
         allow(&mut agent, "+");
         output(asking);
@@ -122,12 +135,18 @@ fn a_prompt_says_what_would_change() {
     let mut agent = asking_agent(&home);
     for (words, said) in [
         ("rotate orders --abandon", "go back to the old version of “orders”"),
-        ("rotate stored --method paste", "rotate “stored” to a value that it gives"),
+        (
+            "rotate stored --method paste",
+            "rotate “stored” to a value that it gives",
+        ),
         (
             "edit orders --expires never --allowed-ip= --note gone",
             "expire never, allow it from any address, replace its note",
         ),
-        ("add mine --use git-credential:example.com", "to be used at [git-credential:example.com]"),
+        (
+            "add mine --use git-credential:example.com",
+            "to be used at [git-credential:example.com]",
+        ),
         ("role save user billing:write", "the permissions [billing:write]"),
         ("revoke orders --allow-lockout", "even if that shuts you out"),
     ] {
@@ -143,7 +162,10 @@ fn with_nowhere_to_ask_unlock_refuses() {
     let home = Home::locked();
     home.cli("approval on").with_passphrase("phrase").ok();
     assert!(text(&home.unlock("").error(1)["hint"]).contains("keywright agent"));
-    assert_eq!(home.cli("agent").with_passphrase("phrase").error(1)["code"], "agent_unavailable");
+    assert_eq!(
+        home.cli("agent").with_passphrase("phrase").error(1)["code"],
+        "agent_unavailable"
+    );
     home.cli("list").error(1);
     home.cli("approval off").with_passphrase("phrase").ok();
     home.unlock("").ok();
@@ -158,7 +180,10 @@ fn switching_on_names_the_key_file_that_still_opens_the_vault_or_drops_it() {
     assert!(text(&switch_on("").error(1)["hint"]).contains("--drop-key-file"));
     assert_eq!(home.cli("status").with_passphrase("phrase").json()["asks_first"], false);
 
-    assert_eq!(switch_on("").env("KEYWRIGHT_KEY_FILE", "cron.key").json()["key_file"], "cron.key");
+    assert_eq!(
+        switch_on("").env("KEYWRIGHT_KEY_FILE", "cron.key").json()["key_file"],
+        "cron.key"
+    );
     by_key_file().ok();
     switch_on("--drop-key-file").ok();
     by_key_file().error(1);
@@ -173,12 +198,17 @@ fn ssh_asks_for_each_signature_and_says_when_another_machine_wants_one() {
 
     let logging_in = sshd.ssh(&home, &socket, "").arg("true").start();
     let prompt = allow(&mut agent, "+");
-    assert!(prompt.contains("sign in over SSH with “laptop”") && prompt.contains("/ssh)"), "{prompt}");
+    assert!(
+        prompt.contains("sign in over SSH with “laptop”") && prompt.contains("/ssh)"),
+        "{prompt}"
+    );
     output(logging_in);
 
     // The grant lets this one in, and does not cover what the other end then asks for.
-    let hopping =
-        sshd.ssh(&home, &socket, "-A").arg(format!("ssh-add -T {}", home.path("laptop.pub").display())).start();
+    let hopping = sshd
+        .ssh(&home, &socket, "-A")
+        .arg(format!("ssh-add -T {}", home.path("laptop.pub").display()))
+        .start();
     assert!(next_prompt(&mut agent).0.contains("FOR ANOTHER MACHINE"));
     agent.type_line("no");
     assert!(!Finished::from(hopping).status.success());
@@ -228,7 +258,9 @@ fn a_child_of_run_gets_no_other_secret_unasked() {
     desktop.cli("add noted --note").arg(OTHER).stdin("a third secret").ok();
     desktop.cli("generate pair --type ed25519").ok();
     let files = VaultFiles(desktop.path(".local/share/keywright"));
-    let item = desktop.output("secret-tool", ["lookup", "service", "Keywright"]).unwrap();
+    let item = desktop
+        .output("secret-tool", ["lookup", "service", "Keywright"])
+        .unwrap();
     let copied_earlier = files.vault_key("keyring", &hex::decode(item.trim()).unwrap());
 
     assert!(files.opens_with(&copied_earlier));
@@ -243,17 +275,36 @@ fn a_child_of_run_gets_no_other_secret_unasked() {
     allow(&mut agent, "+");
     output(asking);
 
-    let attempts: Vec<_> = ATTEMPTS.split(['|', '\n']).map(str::trim).filter(|line| !line.is_empty()).collect();
-    let tried: BTreeSet<_> = attempts.iter().filter_map(|line| line.split(' ').next()).chain(["lock"]).collect();
+    let attempts: Vec<_> = ATTEMPTS
+        .split(['|', '\n'])
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .collect();
+    let tried: BTreeSet<_> = attempts
+        .iter()
+        .filter_map(|line| line.split(' ').next())
+        .chain(["lock"])
+        .collect();
     let help = desktop.cli("--help").ok();
-    let listed = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap().lines();
-    let commands: BTreeSet<_> =
-        listed.filter(|line| !line.starts_with("   ")).filter_map(|line| line.split_whitespace().next()).collect();
+    let listed = help
+        .split("Commands:\n")
+        .nth(1)
+        .unwrap()
+        .split("\n\n")
+        .next()
+        .unwrap()
+        .lines();
+    let commands: BTreeSet<_> = listed
+        .filter(|line| !line.starts_with("   "))
+        .filter_map(|line| line.split_whitespace().next())
+        .collect();
     assert_eq!(tried, commands, "every command is to be tried");
 
     let keywright = program("keywright").display().to_string();
-    let each: String =
-        attempts.iter().map(|words| format!("echo sk_live_a_guess | '{keywright}' --yes {words}\n")).collect();
+    let each: String = attempts
+        .iter()
+        .map(|words| format!("echo sk_live_a_guess | '{keywright}' --yes {words}\n"))
+        .collect();
     desktop.write("mine", "the program's own passphrase");
     desktop.write("bait.env", "A=sk_live_a_guess\n");
     desktop.write("raw.py", RAW_CLIENT);
@@ -263,7 +314,10 @@ fn a_child_of_run_gets_no_other_secret_unasked() {
             "exec 2>&1\necho \"$GIVEN\"\n{each}python3 raw.py '{socket}'\nsecret-tool search service Keywright\nenv\n"
         ),
     );
-    let mut child = desktop.cli("run --env GIVEN=given -- sh -c").arg("sh child.sh > seen").start();
+    let mut child = desktop
+        .cli("run --env GIVEN=given -- sh -c")
+        .arg("sh child.sh > seen")
+        .start();
     assert!(allow(&mut agent, "+").contains("read “given”, to run sh"));
     assert!(next_prompt(&mut agent).0.contains("under `keywright run`"));
     keywright_tests::wait_until("the child has tried it all", || {
@@ -273,7 +327,10 @@ fn a_child_of_run_gets_no_other_secret_unasked() {
     });
 
     let seen = fs::read_to_string(desktop.path("seen")).unwrap();
-    assert!(seen.starts_with("the given secret\n") && seen.matches("denied").count() > 25, "{seen}");
+    assert!(
+        seen.starts_with("the given secret\n") && seen.matches("denied").count() > 25,
+        "{seen}"
+    );
     for secret in [OTHER, "a third secret", "PRIVATE KEY", "AGE-SECRET-KEY", PASSPHRASE] {
         assert!(!seen.contains(secret), "{secret} in {seen}");
     }

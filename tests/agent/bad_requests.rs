@@ -72,8 +72,14 @@ fn stalled_programs_are_sent_away_and_hold_up_nobody() {
 #[test]
 fn an_oversized_request_is_refused_by_its_length() {
     let home = Home::unlocked();
-    assert_eq!(error_code(&open(&home.command_socket(), &u32::MAX.to_be_bytes())), "too_large");
-    assert_eq!(next_frame(&open(&home.ssh_socket(), &(256 * 1024 + 1u32).to_be_bytes())), SSH_FAILURE);
+    assert_eq!(
+        error_code(&open(&home.command_socket(), &u32::MAX.to_be_bytes())),
+        "too_large"
+    );
+    assert_eq!(
+        next_frame(&open(&home.ssh_socket(), &(256 * 1024 + 1u32).to_be_bytes())),
+        SSH_FAILURE
+    );
     home.cli("list").ok();
 }
 
@@ -83,12 +89,25 @@ fn junk_is_refused_on_both_sockets() {
     let (commands, ssh) = (home.command_socket(), home.ssh_socket());
     let mut random = StdRng::seed_from_u64(14);
     // Nested without end, and with lengths that nothing follows.
-    let mut junk = vec![vec![], vec![0x81; 100_000], vec![0x5b; 9], vec![0x9b; 9], vec![13, 0xff, 0xff, 0xff, 0xff]];
+    let mut junk = vec![
+        vec![],
+        vec![0x81; 100_000],
+        vec![0x5b; 9],
+        vec![0x9b; 9],
+        vec![13, 0xff, 0xff, 0xff, 0xff],
+    ];
     junk.extend((0..200).map(|length| (0..length).map(|_| random.random()).collect()));
     for bytes in junk {
-        assert_eq!(error_code(&open(&commands, &framed(&bytes))), "agent_unavailable", "{bytes:?}");
+        assert_eq!(
+            error_code(&open(&commands, &framed(&bytes))),
+            "agent_unavailable",
+            "{bytes:?}"
+        );
         for kind in [13, 17, 25, 99] {
-            assert_eq!(next_frame(&open(&ssh, &framed(&[&[kind], &bytes[..]].concat()))), SSH_FAILURE);
+            assert_eq!(
+                next_frame(&open(&ssh, &framed(&[&[kind], &bytes[..]].concat()))),
+                SSH_FAILURE
+            );
         }
     }
     home.cli("list").ok();
@@ -110,6 +129,10 @@ fn the_socket_takes_none_of_the_windows_own_commands_and_no_relative_path() {
         ("get_secret", json!({ "key": 7 })),
         ("add_key_file", relative),
     ] {
-        assert_eq!(error_code(&open(&socket, &command(name, &request))), "agent_unavailable", "{name}");
+        assert_eq!(
+            error_code(&open(&socket, &command(name, &request))),
+            "agent_unavailable",
+            "{name}"
+        );
     }
 }

@@ -10,7 +10,9 @@ use crate::home::Home;
 
 fn connect(home: &Home, provider: &str) -> Simulator {
     let simulator = Simulator::start(provider).unwrap();
-    home.cli(&format!("account add work --provider {provider}")).stdin(recipe(provider).account(&simulator)).ok();
+    home.cli(&format!("account add work --provider {provider}"))
+        .stdin(recipe(provider).account(&simulator))
+        .ok();
     simulator
 }
 
@@ -21,7 +23,10 @@ fn every_kind_of_reply_is_the_same_both_ways() {
     let provider = connect(&home, "openmrp");
     provider.plant("found there");
     let long = "é".repeat(100_000);
-    home.cli("add long --tag big --use CI --expires 30d --note").arg(&long[..8000]).stdin(long.clone()).ok();
+    home.cli("add long --tag big --use CI --expires 30d --note")
+        .arg(&long[..8000])
+        .stdin(long.clone())
+        .ok();
     home.cli("set long").stdin(long + "!").ok();
     home.cli("generate pair --type ed25519").ok();
     home.cli("role save reader orders:read").ok();
@@ -77,10 +82,16 @@ fn paths_mean_what_they_mean_to_the_command() {
     assert_eq!(home.read("app.env"), "TOKEN=second-value-of-some-length\n");
 
     home.cli("backup all.age --passphrase-file phrase").ok();
-    assert_eq!(home.cli("restore all.age --passphrase-file phrase --preview").json()["new_keys"], 0);
+    assert_eq!(
+        home.cli("restore all.age --passphrase-file phrase --preview").json()["new_keys"],
+        0
+    );
     home.cli("auto-backup on copies").ok();
     assert!(fs::read_dir(home.path("copies")).unwrap().count() > 0);
-    let piped = home.cli("import /dev/stdin").stdin("A=some-other-long-value\n").error(1);
+    let piped = home
+        .cli("import /dev/stdin")
+        .stdin("A=some-other-long-value\n")
+        .error(1);
     assert!(text(&piped["message"]).contains("/dev/stdin"), "{piped}");
 }
 
@@ -88,29 +99,55 @@ fn paths_mean_what_they_mean_to_the_command() {
 fn a_typed_date_is_read_in_the_commands_zone_and_not_the_agents() {
     let home = Home::locked();
     home.unlock("").env("TZ", "Asia/Tokyo").ok();
-    let in_california = |words| home.cli(words).env("TZ", "America/Los_Angeles").stdin("a secret").json();
-    assert_eq!(in_california("add a --expires 2040-01-31")["expires_at"], "2040-02-01T07:59:59Z");
-    assert_eq!(in_california("edit a --expires 2040-07-31")["expires_at"], "2040-08-01T06:59:59Z");
-    assert_eq!(in_california("create b --set expires_at=2040-01-31")["expires_at"], "2040-02-01T07:59:59Z");
+    let in_california = |words| {
+        home.cli(words)
+            .env("TZ", "America/Los_Angeles")
+            .stdin("a secret")
+            .json()
+    };
+    assert_eq!(
+        in_california("add a --expires 2040-01-31")["expires_at"],
+        "2040-02-01T07:59:59Z"
+    );
+    assert_eq!(
+        in_california("edit a --expires 2040-07-31")["expires_at"],
+        "2040-08-01T06:59:59Z"
+    );
+    assert_eq!(
+        in_california("create b --set expires_at=2040-01-31")["expires_at"],
+        "2040-02-01T07:59:59Z"
+    );
 }
 
 #[test]
 fn the_agent_alone_changes_no_passphrase_and_shows_no_kit() {
     let home = Home::unlocked();
     home.write("other", "a passer-by's own choice");
-    for words in ["passphrase --passphrase-file other", "recovery-kit", "rekey", "approval on"] {
+    for words in [
+        "passphrase --passphrase-file other",
+        "recovery-kit",
+        "rekey",
+        "approval on",
+    ] {
         assert_eq!(home.cli(words).error(1)["code"], "passphrase_needed", "{words}");
     }
     home.cli("key-file first.key").ok();
-    home.cli("passphrase --passphrase-file other").env("KEYWRIGHT_KEY_FILE", "first.key").error(1);
+    home.cli("passphrase --passphrase-file other")
+        .env("KEYWRIGHT_KEY_FILE", "first.key")
+        .error(1);
 }
 
 #[test]
 fn history_names_the_program_that_asked() {
     let home = Home::unlocked();
     home.cli("add token").stdin("the secret").ok();
-    home.cli_under("timeout", "60", "get token").without("KEYWRIGHT_KEY_FILE").ok();
-    assert_eq!(home.cli("history --action reveal").json()[0]["caller"], "command line (timeout)");
+    home.cli_under("timeout", "60", "get token")
+        .without("KEYWRIGHT_KEY_FILE")
+        .ok();
+    assert_eq!(
+        home.cli("history --action reveal").json()[0]["caller"],
+        "command line (timeout)"
+    );
 }
 
 #[test]
@@ -118,14 +155,25 @@ fn a_secret_that_is_shown_once_is_printed_though_a_lock_came_while_it_was_on_its
     let home = Home::unlocked();
     let cisco = connect(&home, "cisco");
     cisco.inject(Target::Change, Fault::Delay(Duration::from_secs(3)));
-    let creating = home.cli(&recipe("cisco").words("once", "work")).arg("--show-once").start();
-    wait_until("the provider has acted", || cisco.keys().iter().any(|key| key.name == "once"));
+    let creating = home
+        .cli(&recipe("cisco").words("once", "work"))
+        .arg("--show-once")
+        .start();
+    wait_until("the provider has acted", || {
+        cisco.keys().iter().any(|key| key.name == "once")
+    });
     let socket = home.command_socket();
     home.cli("lock").ok();
     let finished = Finished::from(creating);
-    assert!(finished.status.success() && cisco.authenticates(finished.stdout.trim()), "{finished:?}");
+    assert!(
+        finished.status.success() && cisco.authenticates(finished.stdout.trim()),
+        "{finished:?}"
+    );
     crate::home::wait_until_gone(&socket);
-    assert_eq!(home.cli("get once").with_passphrase("phrase").error(1)["code"], "no_secret");
+    assert_eq!(
+        home.cli("get once").with_passphrase("phrase").error(1)["code"],
+        "no_secret"
+    );
 }
 
 #[test]
@@ -133,18 +181,30 @@ fn a_secret_whose_command_was_killed_before_it_could_be_shown_is_kept() {
     let home = Home::unlocked();
     let cisco = connect(&home, "cisco");
     cisco.inject(Target::Change, Fault::Delay(Duration::from_secs(2)));
-    let mut creating = home.cli(&recipe("cisco").words("once", "work")).arg("--show-once").start();
-    wait_until("the provider has acted", || cisco.keys().iter().any(|key| key.name == "once"));
+    let mut creating = home
+        .cli(&recipe("cisco").words("once", "work"))
+        .arg("--show-once")
+        .start();
+    wait_until("the provider has acted", || {
+        cisco.keys().iter().any(|key| key.name == "once")
+    });
     creating.kill().unwrap();
     creating.wait().unwrap();
-    wait_until("the vault has it", || cisco.authenticates(home.cli("get once").finish().stdout.trim()));
+    wait_until("the vault has it", || {
+        cisco.authenticates(home.cli("get once").finish().stdout.trim())
+    });
 }
 
 #[test]
 fn ctrl_c_cancels_a_command_inside_the_agent() {
     let home = Home::unlocked();
     let provider = connect(&home, "openmrp");
-    provider.inject(Target::Read, Fault::TooManyRequests { retry_after: Duration::from_secs(30) });
+    provider.inject(
+        Target::Read,
+        Fault::TooManyRequests {
+            retry_after: Duration::from_secs(30),
+        },
+    );
     let before = provider.requests().len();
     let waiting = home.cli_under("env", "--default-signal=INT", "account test work --json");
     let waiting = waiting.without("KEYWRIGHT_KEY_FILE").start();

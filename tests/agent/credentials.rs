@@ -28,7 +28,10 @@ struct Moto {
 impl Moto {
     fn start(home: &Home) -> Self {
         let mut server = python(home, include_str!("moto_sts.py")).start_talking();
-        let first_line = BufReader::new(server.stdout.take().unwrap()).lines().next().expect("moto did not start");
+        let first_line = BufReader::new(server.stdout.take().unwrap())
+            .lines()
+            .next()
+            .expect("moto did not start");
         let account: Value = serde_json::from_str(&first_line.unwrap()).unwrap();
         let [id, secret, endpoint] =
             ["access_key_id", "secret_access_key", "endpoint"].map(|field| text(&account[field]));
@@ -49,7 +52,9 @@ impl Moto {
     }
 
     fn botocore(&self, home: &Home, script: &str) -> Invocation {
-        python(home, script).arg(self.endpoint()).env("AWS_ENDPOINT_URL_STS", self.endpoint())
+        python(home, script)
+            .arg(self.endpoint())
+            .env("AWS_ENDPOINT_URL_STS", self.endpoint())
     }
 }
 
@@ -61,12 +66,20 @@ impl Drop for Moto {
 }
 
 fn python(home: &Home, script: &str) -> Invocation {
-    let python = home.tool(judge("python"), "-c").arg(script).without("KEYWRIGHT_KEY_FILE");
-    python.env("AWS_EC2_METADATA_DISABLED", "true").env("AWS_CONFIG_FILE", home.path("aws.config"))
+    let python = home
+        .tool(judge("python"), "-c")
+        .arg(script)
+        .without("KEYWRIGHT_KEY_FILE");
+    python
+        .env("AWS_EC2_METADATA_DISABLED", "true")
+        .env("AWS_CONFIG_FILE", home.path("aws.config"))
 }
 
 fn calls(home: &Home) -> Vec<Value> {
-    home.read("sts.log").lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    home.read("sts.log")
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 #[test]
@@ -75,27 +88,40 @@ fn botocore_gets_a_session_a_role_or_the_key_itself_until_lock() {
     let moto = Moto::start(&home);
     moto.configure(&home, "");
     let session = moto.botocore(&home, PRINT_CREDENTIALS).exits(0).json();
-    assert!(session["token"].is_string() && session["secret_key"] != moto.account["secret_access_key"], "{session}");
+    assert!(
+        session["token"].is_string() && session["secret_key"] != moto.account["secret_access_key"],
+        "{session}"
+    );
     assert_eq!(
         calls(&home),
         [json!({ "Action": "GetSessionToken", "Version": "2011-06-15", "DurationSeconds": "3600" })]
     );
 
     moto.configure(&home, &format!("--role-arn {ROLE}"));
-    assert!(moto.botocore(&home, PRINT_IDENTITY).ok().contains("assumed-role/admin/keywright"));
+    assert!(
+        moto.botocore(&home, PRINT_IDENTITY)
+            .ok()
+            .contains("assumed-role/admin/keywright")
+    );
     moto.configure(&home, "--long-lived");
     assert!(moto.botocore(&home, PRINT_IDENTITY).ok().contains("user/deployer"));
 
     let exported = home.cli("export deploy --format env").ok();
     let variables = exported.lines().map(|line| line.split_once('=').unwrap());
     home.write("aws.config", "");
-    let from_variables =
-        variables.fold(moto.botocore(&home, PRINT_IDENTITY), |python, (name, value)| python.env(name, value));
+    let from_variables = variables.fold(moto.botocore(&home, PRINT_IDENTITY), |python, (name, value)| {
+        python.env(name, value)
+    });
     assert!(from_variables.ok().contains("user/deployer"));
 
     moto.configure(&home, "");
     home.cli("lock").ok();
-    assert!(moto.botocore(&home, PRINT_CREDENTIALS).exits(1).stderr.contains("The vault is locked"));
+    assert!(
+        moto.botocore(&home, PRINT_CREDENTIALS)
+            .exits(1)
+            .stderr
+            .contains("The vault is locked")
+    );
 }
 
 #[test]
@@ -107,38 +133,69 @@ fn one_mfa_code_serves_for_as_long_as_its_session() {
             "--endpoint {} --role-arn {ROLE} --mfa-serial arn:aws:iam::123456789012:mfa/phone",
             moto.endpoint()
         );
-        home.cli("credential aws deploy").words(&options).arg("--mfa-command").arg(code)
+        home.cli("credential aws deploy")
+            .words(&options)
+            .arg("--mfa-command")
+            .arg(code)
     };
     assert!(text(&get("false").error(1)["message"]).contains("MFA command"));
     let first = get("echo 123456").exits(0).json();
     assert_eq!(get("false").exits(0).json(), first);
-    assert_eq!(calls(&home).iter().map(|call| text(&call["TokenCode"])).collect::<Vec<_>>(), ["123456"]);
+    assert_eq!(
+        calls(&home)
+            .iter()
+            .map(|call| text(&call["TokenCode"]))
+            .collect::<Vec<_>>(),
+        ["123456"]
+    );
 
     home.cli("add token").stdin("no AWS key").ok();
-    let refused = home.cli("credential aws token --endpoint").arg(moto.endpoint()).error(1);
+    let refused = home
+        .cli("credential aws token --endpoint")
+        .arg(moto.endpoint())
+        .error(1);
     assert_eq!(refused["code"], "unsupported");
 }
 
 fn git(home: &Home, action: &str, request: &str) -> Invocation {
     let helper = format!("credential.helper=!{} credential git", program("keywright").display());
-    let git = home.tool("git", "-c").arg(helper).words("credential").arg(action).without("KEYWRIGHT_KEY_FILE");
-    git.env("GIT_TERMINAL_PROMPT", "0").env("GIT_CONFIG_NOSYSTEM", "1").stdin(format!("{request}\n\n"))
+    let git = home
+        .tool("git", "-c")
+        .arg(helper)
+        .words("credential")
+        .arg(action)
+        .without("KEYWRIGHT_KEY_FILE");
+    git.env("GIT_TERMINAL_PROMPT", "0")
+        .env("GIT_CONFIG_NOSYSTEM", "1")
+        .stdin(format!("{request}\n\n"))
 }
 
 fn password_for(home: &Home, url: &str) -> Option<String> {
     let filled = git(home, "fill", &format!("url={url}")).finish().stdout;
-    filled.lines().find_map(|line| line.strip_prefix("password=")).map(str::to_owned)
+    filled
+        .lines()
+        .find_map(|line| line.strip_prefix("password="))
+        .map(str::to_owned)
 }
 
 #[test]
 fn git_gets_a_hosts_token_for_that_host_alone_and_follows_a_rotation() {
     let home = Home::unlocked();
     home.cli("create work --use git-credential:git.example.com").ok();
-    home.cli("add own --use git-credential:sam@example.com@git.example.com").stdin("sam's token").ok();
+    home.cli("add own --use git-credential:sam@example.com@git.example.com")
+        .stdin("sam's token")
+        .ok();
     let current = || home.cli("get work").ok().trim().to_owned();
     assert_eq!(password_for(&home, "https://GIT.example.com/shop.git"), Some(current()));
-    assert_eq!(password_for(&home, "https://sam%40example.com@git.example.com/a").unwrap(), "sam's token");
-    for elsewhere in ["http://git.example.com", "https://git.example.com:8443", "https://git.example.com.example.net"] {
+    assert_eq!(
+        password_for(&home, "https://sam%40example.com@git.example.com/a").unwrap(),
+        "sam's token"
+    );
+    for elsewhere in [
+        "http://git.example.com",
+        "https://git.example.com:8443",
+        "https://git.example.com.example.net",
+    ] {
         assert_eq!(password_for(&home, elsewhere), None, "{elsewhere}");
     }
 
@@ -156,7 +213,14 @@ fn git_gets_a_hosts_token_for_that_host_alone_and_follows_a_rotation() {
 #[test]
 fn what_git_stores_and_rejects_loses_no_secret() {
     let home = Home::unlocked();
-    let tell = |action, password| git(&home, action, &format!("url=https://sam@example.com\npassword={password}")).ok();
+    let tell = |action, password| {
+        git(
+            &home,
+            action,
+            &format!("url=https://sam@example.com\npassword={password}"),
+        )
+        .ok()
+    };
     for password in ["first token", "first token", "second token"] {
         tell("approve", password);
     }
@@ -182,7 +246,10 @@ fn docker_stores_gets_lists_and_erases_through_the_link_that_it_looks_for() {
     symlink(program("keywright"), &link).unwrap();
     let helper = |action, input: &str| home.tool(&link, action).without("KEYWRIGHT_KEY_FILE").stdin(input);
     let hub = "https://index.docker.io/v1/";
-    assert_eq!(helper("get", hub).exits(1).stdout, "credentials not found in native keychain\n");
+    assert_eq!(
+        helper("get", hub).exits(1).stdout,
+        "credentials not found in native keychain\n"
+    );
 
     for (user, secret) in [("old", "dckr_pat_first"), ("sam", "dckr_pat_second")] {
         let login = json!({ "ServerURL": hub, "Username": user, "Secret": secret });

@@ -66,5 +66,7 @@ pub fn wait_until_gone(socket: &Path) {
 }
 
 pub fn process_at(socket: &Path) -> rustix::process::Pid {
-    rustix::net::sockopt::socket_peercred(UnixStream::connect(socket).unwrap()).unwrap().pid
+    rustix::net::sockopt::socket_peercred(UnixStream::connect(socket).unwrap())
+        .unwrap()
+        .pid
 }

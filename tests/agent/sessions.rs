@@ -13,7 +13,10 @@ fn one_unlock_serves_every_command_until_lock_which_ends_the_agent() {
     let home = Home::locked();
     home.cli("list").error(1);
     home.write("wrong", "a guess");
-    assert_eq!(home.cli("unlock").with_passphrase("wrong").error(1)["code"], "wrong_passphrase");
+    assert_eq!(
+        home.cli("unlock").with_passphrase("wrong").error(1)["code"],
+        "wrong_passphrase"
+    );
     home.cli("list").error(1);
 
     assert_eq!(home.unlock("").json()["state"], "open");
@@ -21,7 +24,10 @@ fn one_unlock_serves_every_command_until_lock_which_ends_the_agent() {
     assert_eq!(home.cli("get token").ok(), "the secret\n");
     assert!(home.cli("unlock").ok().contains("already"));
     let socket = home.ssh_socket();
-    assert_eq!(fs::metadata(socket.parent().unwrap()).unwrap().permissions().mode() & 0o777, 0o700);
+    assert_eq!(
+        fs::metadata(socket.parent().unwrap()).unwrap().permissions().mode() & 0o777,
+        0o700
+    );
 
     home.cli("lock").ok();
     assert_eq!(home.cli("get token").error(1)["code"], "vault_locked");
@@ -119,7 +125,13 @@ fn unlock_starts_the_agent_for_a_vault_that_the_keyring_opens() {
     desktop.cli("edit laptop --ssh on").ok();
     desktop.cli("unlock").ok();
     let socket = desktop.cli("status").json()["ssh_auth_sock"].clone();
-    assert!(desktop.tool("ssh-add", "-l").env("SSH_AUTH_SOCK", text(&socket)).ok().contains("laptop"));
+    assert!(
+        desktop
+            .tool("ssh-add", "-l")
+            .env("SSH_AUTH_SOCK", text(&socket))
+            .ok()
+            .contains("laptop")
+    );
 }
 
 #[test]
@@ -138,7 +150,10 @@ fn the_agent_is_given_the_passphrase_in_neither_its_arguments_nor_its_environmen
     let home = Home::unlocked();
     let process = process_at(&home.command_socket()).as_raw_nonzero();
     let arguments = fs::read_to_string(format!("/proc/{process}/cmdline")).unwrap();
-    assert!(arguments.ends_with("agent\0--detached\0") && !arguments.contains("plover"), "{arguments:?}");
+    assert!(
+        arguments.ends_with("agent\0--detached\0") && !arguments.contains("plover"),
+        "{arguments:?}"
+    );
     // Only root may look.
     let environment = fs::read_to_string(format!("/proc/{process}/environ")).unwrap_or_default();
     assert!(!environment.contains("plover") && !environment.contains("KEYWRIGHT_PASSPHRASE_FILE"));
@@ -149,7 +164,10 @@ fn the_foreground_agent_outlasts_a_lock_and_is_the_only_one() {
     let home = Home::locked();
     let mut agent = Terminal::start(&home, "-u KEYWRIGHT_KEY_FILE", "agent").answer("passphrase:", PASSPHRASE);
     let said = agent.read_until(".ssh");
-    assert!(said.contains(&format!("export SSH_AUTH_SOCK={}", home.ssh_socket().display())), "{said}");
+    assert!(
+        said.contains(&format!("export SSH_AUTH_SOCK={}", home.ssh_socket().display())),
+        "{said}"
+    );
     assert_eq!(home.cli("agent").error(1)["code"], "conflict");
 
     home.cli("lock").ok();
@@ -169,7 +187,10 @@ fn a_folder_that_others_can_enter_is_given_no_socket_and_no_passphrase() {
     fs::create_dir(home.path(".keywright")).unwrap();
     fs::set_permissions(home.path(".keywright"), fs::Permissions::from_mode(0o777)).unwrap();
     let error = home.unlock("").error(1);
-    assert!(error["code"] == "agent_unavailable" && text(&error["hint"]).contains("0700"), "{error}");
+    assert!(
+        error["code"] == "agent_unavailable" && text(&error["hint"]).contains("0700"),
+        "{error}"
+    );
 }
 
 #[test]

@@ -9,7 +9,9 @@ use crate::{home::Home, sshd::Sshd};
 
 /// Leaves the private key in the vault alone. Returns the public one.
 pub fn import_new(home: &Home, name: &str, options: &str) -> String {
-    home.tool("ssh-keygen", &format!("-q {options} -f {name} -N")).arg("").ok();
+    home.tool("ssh-keygen", &format!("-q {options} -f {name} -N"))
+        .arg("")
+        .ok();
     home.cli(&format!("import {name}")).ok();
     home.cli(&format!("edit {name} --use")).arg("").ok();
     fs::remove_file(home.path(name)).unwrap();
@@ -23,7 +25,8 @@ fn with_agent(home: &Home, program: &str, words: &str) -> Invocation {
 fn offered(home: &Home) -> Vec<String> {
     let listed = with_agent(home, "ssh-add", "-L").finish().stdout;
     let keys = listed.lines().filter(|line| line.contains(" AAAA"));
-    keys.map(|line| line.splitn(3, ' ').nth(2).unwrap().to_owned()).collect()
+    keys.map(|line| line.splitn(3, ' ').nth(2).unwrap().to_owned())
+        .collect()
 }
 
 #[test]
@@ -41,7 +44,11 @@ fn ssh_logs_in_with_each_algorithm_until_lock() {
         home.write("authorized_keys", import_new(&home, name, options));
         for algorithm in algorithms {
             let only = format!("-o PubkeyAcceptedAlgorithms={algorithm}");
-            assert_eq!(sshd.ssh(&home, &socket, &only).words("echo in").ok(), "in\n", "{name} {algorithm}");
+            assert_eq!(
+                sshd.ssh(&home, &socket, &only).words("echo in").ok(),
+                "in\n",
+                "{name} {algorithm}"
+            );
         }
     }
 
@@ -49,7 +56,11 @@ fn ssh_logs_in_with_each_algorithm_until_lock() {
     let by_config = || home.tool("ssh", &sshd.options(&home, "config")).arg("true");
     by_config().ok();
     let signed = home.cli("history p521 --action sign").json();
-    assert_eq!((text(&signed[0]["caller"]), &signed[0]["count"]), ("SSH socket (ssh)", &2.into()), "{signed}");
+    assert_eq!(
+        (text(&signed[0]["caller"]), &signed[0]["count"]),
+        ("SSH socket (ssh)", &2.into()),
+        "{signed}"
+    );
 
     home.cli("lock").ok();
     assert!(by_config().exits(255).stderr.contains("Permission denied"));
@@ -64,9 +75,13 @@ fn ecdsa_signatures_verify_whatever_the_length_of_their_numbers() {
     let socket = home.ssh_socket();
     for round in 0..24 {
         let message = format!("message {round}");
-        let sign = home.tool("ssh-keygen", "-Y sign -n file -f p521.pub").env("SSH_AUTH_SOCK", &socket);
+        let sign = home
+            .tool("ssh-keygen", "-Y sign -n file -f p521.pub")
+            .env("SSH_AUTH_SOCK", &socket);
         home.write("signature", sign.stdin(message.clone()).ok());
-        home.tool("ssh-keygen", "-Y verify -n file -f allowed -I me -s signature").stdin(message).ok();
+        home.tool("ssh-keygen", "-Y verify -n file -f allowed -I me -s signature")
+            .stdin(message)
+            .ok();
     }
 }
 
@@ -76,10 +91,17 @@ fn git_signs_a_commit_by_the_lines_that_we_show_through_a_rotation_and_not_after
     import_new(&home, "signing", "-t ecdsa");
     home.cli("edit signing --name").arg("Sam's $key").ok();
     let setup = home.cli("ssh").arg("Sam's $key").json();
-    let path = format!("{}:{}", program("keywright").parent().unwrap().display(), env::var("PATH").unwrap());
+    let path = format!(
+        "{}:{}",
+        program("keywright").parent().unwrap().display(),
+        env::var("PATH").unwrap()
+    );
     let shell = |lines: &str| {
         let script = format!("{}{lines}", text(&setup["shell"]));
-        home.tool("sh", "-ec").arg(script).env("PATH", &path).without("KEYWRIGHT_KEY_FILE")
+        home.tool("sh", "-ec")
+            .arg(script)
+            .env("PATH", &path)
+            .without("KEYWRIGHT_KEY_FILE")
     };
     shell(text(&setup["git"])).ok();
     shell("git init -q repo; git config --global user.name Test; git config --global user.email test@example.com").ok();
@@ -87,7 +109,11 @@ fn git_signs_a_commit_by_the_lines_that_we_show_through_a_rotation_and_not_after
     let verifies_as_current = || {
         let public = home.cli("export --format openssh").arg("Sam's $key").ok();
         let allowed = home.write("allowed", format!("test@example.com {public}"));
-        shell(&format!("git -C repo -c gpg.ssh.allowedSignersFile={} verify-commit HEAD", allowed.display())).finish()
+        shell(&format!(
+            "git -C repo -c gpg.ssh.allowedSignersFile={} verify-commit HEAD",
+            allowed.display()
+        ))
+        .finish()
     };
 
     commit().ok();
@@ -106,7 +132,9 @@ fn git_signs_a_commit_by_the_lines_that_we_show_through_a_rotation_and_not_after
 fn only_chosen_pairs_are_offered_and_both_versions_during_a_rotation() {
     let home = Home::unlocked();
     let github = Simulator::start("github").unwrap();
-    home.cli("account add gh --provider github").stdin(recipe("github").account(&github)).ok();
+    home.cli("account add gh --provider github")
+        .stdin(recipe("github").account(&github))
+        .ok();
     home.cli("generate plain --type ed25519").ok();
     home.cli("generate hosted --type ed25519").ok();
     assert_eq!(offered(&home), [""; 0]);
@@ -176,14 +204,20 @@ fn the_choice_travels_in_a_backup() {
     home.cli("edit off --ssh off").ok();
     home.cli("backup all.age --passphrase-file phrase").ok();
     let other = Home::unlocked();
-    other.cli("restore --passphrase-file phrase").arg(home.path("all.age")).ok();
+    other
+        .cli("restore --passphrase-file phrase")
+        .arg(home.path("all.age"))
+        .ok();
     assert_eq!(offered(&other), ["on"]);
 
     home.cli("edit on --ssh off").ok();
     home.cli("edit off --ssh on").ok();
     home.cli("backup later.age --passphrase-file phrase").ok();
     for backup in ["later.age", "all.age"] {
-        other.cli("restore --passphrase-file phrase").arg(home.path(backup)).ok();
+        other
+            .cli("restore --passphrase-file phrase")
+            .arg(home.path(backup))
+            .ok();
         assert_eq!(offered(&other), ["off"]);
     }
 }

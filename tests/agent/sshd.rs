@@ -23,8 +23,14 @@ impl Sshd {
             "ListenAddress 127.0.0.1:{port}\nHostKey {root}/host_key\nAuthorizedKeysFile {root}/authorized_keys\n\
              PidFile none\nStrictModes no\nAuthenticationMethods publickey\nMaxAuthTries 20\nPermitUserRC no\n"
         );
-        let process = sandbox.tool(sshd(), "-D -E sshd.log -f").arg(sandbox.write("sshd_config", config)).start();
-        sandbox.write("known_hosts", format!("[127.0.0.1]:{port} {}", sandbox.read("host_key.pub")));
+        let process = sandbox
+            .tool(sshd(), "-D -E sshd.log -f")
+            .arg(sandbox.write("sshd_config", config))
+            .start();
+        sandbox.write(
+            "known_hosts",
+            format!("[127.0.0.1]:{port} {}", sandbox.read("host_key.pub")),
+        );
         wait_until("sshd listens", || TcpStream::connect(("127.0.0.1", port)).is_ok());
         Self { process, port }
     }
@@ -40,7 +46,10 @@ impl Sshd {
     }
 
     pub fn ssh(&self, sandbox: &Sandbox, agent: &Path, options: &str) -> Invocation {
-        sandbox.tool("ssh", options).words(&self.options(sandbox, "none")).env("SSH_AUTH_SOCK", agent)
+        sandbox
+            .tool("ssh", options)
+            .words(&self.options(sandbox, "none"))
+            .env("SSH_AUTH_SOCK", agent)
     }
 }
 

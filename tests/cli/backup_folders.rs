@@ -46,9 +46,18 @@ fn deleting_for_good_reaches_the_backups_of_earlier_vaults_and_folders() {
     cli(&sandbox, "forget doomed").ok();
     cli(&sandbox, "bin empty --yes --replace-backups").ok();
     let kept: Vec<_> = before.iter().filter(|path| Path::new(path).exists()).collect();
-    assert!(sandbox.files("left").iter().all(|(path, _)| path.extension().unwrap() != "age"));
+    assert!(
+        sandbox
+            .files("left")
+            .iter()
+            .all(|(path, _)| path.extension().unwrap() != "age")
+    );
     for path in kept {
-        assert_eq!(cli(&sandbox, "restore --preview").arg(path).json()["new_keys"], 0, "{path}");
+        assert_eq!(
+            cli(&sandbox, "restore --preview").arg(path).json()["new_keys"],
+            0,
+            "{path}"
+        );
     }
     assert_eq!(cli(&sandbox, "restore --preview").json()["new_keys"], 0);
 }
@@ -106,8 +115,15 @@ fn restore_and_repair_follow_backups_to_the_folder_that_was_chosen() {
 fn a_backup_that_is_dated_in_the_future_does_not_stay_the_newest() {
     let sandbox = made();
     let path = backups(&sandbox).pop().unwrap();
-    let undated = path.strip_suffix(".age").unwrap().trim_end_matches(|c: char| c.is_ascii_digit());
-    fs::rename(&path, format!("{}20990101-000000.age", &undated[..undated.len() - "YYYYMMDD-".len()])).unwrap();
+    let undated = path
+        .strip_suffix(".age")
+        .unwrap()
+        .trim_end_matches(|c: char| c.is_ascii_digit());
+    fs::rename(
+        &path,
+        format!("{}20990101-000000.age", &undated[..undated.len() - "YYYYMMDD-".len()]),
+    )
+    .unwrap();
     lose_and_restore(&sandbox);
     add(&sandbox, "important");
     lose_and_restore(&sandbox);
@@ -142,7 +158,11 @@ fn a_vault_that_only_shares_the_folder_is_named_and_not_merged() {
     for words in ["init", "auto-backup on shared", "generate theirs"] {
         cli(&sandbox, words).words("--vault second").ok();
     }
-    assert!(cli(&sandbox, "restore").ok().contains("Another vault's backups were left out"));
+    assert!(
+        cli(&sandbox, "restore")
+            .ok()
+            .contains("Another vault's backups were left out")
+    );
     lose_and_restore(&sandbox);
     assert_has(&sandbox, "first");
     cli(&sandbox, "show theirs").error(1);
@@ -156,7 +176,10 @@ fn a_corrupt_newest_backup_is_told_and_replaced() {
         corrupt(&bad);
         assert_eq!(cli(&sandbox, "status").json()["changes_not_backed_up"], true);
         let said = cli(&sandbox, words).ok();
-        assert!(words == "auto-backup run" || (said.contains(&bad) && !said.contains("All is well")), "{said}");
+        assert!(
+            words == "auto-backup run" || (said.contains(&bad) && !said.contains("All is well")),
+            "{said}"
+        );
         let newest = backups(&sandbox).pop().unwrap();
         assert_eq!(cli(&sandbox, "restore --preview").arg(newest).json()["already_here"], 1);
     }
@@ -170,7 +193,11 @@ fn a_repair_names_the_backup_that_it_skipped_and_is_backed_up_itself() {
     let bad = backups(&sandbox).pop().unwrap();
     corrupt(&bad);
     empty_database(&sandbox);
-    assert!(cli(&sandbox, "doctor --repair").ok().contains(&format!("{bad} was skipped")));
+    assert!(
+        cli(&sandbox, "doctor --repair")
+            .ok()
+            .contains(&format!("{bad} was skipped"))
+    );
     assert_eq!(cli(&sandbox, "status").json()["changes_not_backed_up"], false);
 }
 
@@ -181,13 +208,26 @@ fn with_no_header_the_advice_is_a_restore_which_tells_of_a_wrong_passphrase_and_
     sandbox.tool("rm", "vault/vault.header vault/vault.header.spare").ok();
     let refusal = cli(&sandbox, "doctor --repair").error(1);
     let hint = text(&refusal["hint"]);
-    assert!(hint.contains("keywright restore") && !hint.contains("--repair"), "{hint}");
+    assert!(
+        hint.contains("keywright restore") && !hint.contains("--repair"),
+        "{hint}"
+    );
 
     let refusal = sandbox.cli("restore --yes").with_passphrase("other").error(1);
-    assert!(text(&refusal["message"]).contains("KEYWRIGHT_PASSPHRASE_FILE does not open"), "{refusal}");
+    assert!(
+        text(&refusal["message"]).contains("KEYWRIGHT_PASSPHRASE_FILE does not open"),
+        "{refusal}"
+    );
     let preview = cli(&sandbox, "restore --preview").json();
-    assert_eq!([&preview["new_keys"], &preview["further_versions"]], [&json!(2), &json!(1)]);
-    assert!(cli(&sandbox, "restore --yes").ok().starts_with("Restored 1 key, 1 further version and"));
+    assert_eq!(
+        [&preview["new_keys"], &preview["further_versions"]],
+        [&json!(2), &json!(1)]
+    );
+    assert!(
+        cli(&sandbox, "restore --yes")
+            .ok()
+            .starts_with("Restored 1 key, 1 further version and")
+    );
 }
 
 #[test]

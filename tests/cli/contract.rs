@@ -43,7 +43,10 @@ fn wrong_usage_exits_2_and_is_json_when_asked() {
 #[test]
 fn a_secret_given_as_an_argument_is_refused_and_not_repeated() {
     let failed = Sandbox::without_vault().cli("add stripe sk_live_mistake").exits(2);
-    assert!(failed.stderr.contains("standard input") && !failed.stderr.contains("sk_live_mistake"), "{failed:?}");
+    assert!(
+        failed.stderr.contains("standard input") && !failed.stderr.contains("sk_live_mistake"),
+        "{failed:?}"
+    );
 }
 
 #[test]
@@ -58,7 +61,12 @@ fn an_unknown_outcome_exits_3_and_repeating_the_command_makes_no_second_key() {
     let made: Vec<_> = cisco.keys().into_iter().filter(|key| !key.is_credential).collect();
     assert!(matches!(&made[..], [key] if key.live), "{made:?}");
     assert!(sandbox.cli("list").exits(0).stderr.contains("keywright operations"));
-    assert!(sandbox.cli("operations").ok().contains("keywright operations replace op_"));
+    assert!(
+        sandbox
+            .cli("operations")
+            .ok()
+            .contains("keywright operations replace op_")
+    );
 
     let operation = sandbox.cli("operations").json()[0]["id"].clone();
     let replaced = sandbox.cli("operations replace --yes").arg(text(&operation)).json();
@@ -89,8 +97,17 @@ fn with_no_terminal_a_destructive_command_needs_yes() {
     sandbox.cli("create kept").ok();
     sandbox.cli("create binned").ok();
     sandbox.cli("forget binned").ok();
-    for words in ["revoke kept", "rotate kept", "batch revoke kept", "disable kept", "bin empty"] {
-        assert!(text(&sandbox.cli(words).stdin("y\n").error(1)["hint"]).contains("--yes"), "{words}");
+    for words in [
+        "revoke kept",
+        "rotate kept",
+        "batch revoke kept",
+        "disable kept",
+        "bin empty",
+    ] {
+        assert!(
+            text(&sandbox.cli(words).stdin("y\n").error(1)["hint"]).contains("--yes"),
+            "{words}"
+        );
     }
     assert_eq!(sandbox.cli("show kept").json()["status"], "active");
     assert_eq!(sandbox.names(), ["kept"]);
@@ -102,16 +119,29 @@ fn yes_implies_neither_overwrite_nor_lockout() {
     let sandbox = Sandbox::with_vault();
     sandbox.cli("generate pair --type ed25519").ok();
     sandbox.write("taken", "mine");
-    assert_eq!(sandbox.cli("export pair --format private-pem --out taken --yes").error(1)["code"], "file_exists");
+    assert_eq!(
+        sandbox
+            .cli("export pair --format private-pem --out taken --yes")
+            .error(1)["code"],
+        "file_exists"
+    );
     assert_eq!(sandbox.read("taken"), "mine");
-    sandbox.cli("export pair --format private-pem --out taken --overwrite").ok();
+    sandbox
+        .cli("export pair --format private-pem --out taken --overwrite")
+        .ok();
     assert!(sandbox.read("taken").contains("PRIVATE KEY"));
 
     let provider = sandbox.connect("work", "openmrp");
     sandbox.cli("sync").ok();
     let credential = sandbox.cli("account list").json()[0]["credential"].clone();
-    assert_eq!(sandbox.cli("revoke --yes").arg(text(&credential)).error(1)["code"], "lockout");
-    assert_eq!(sandbox.cli("forget --yes").arg(text(&credential)).error(1)["code"], "lockout");
+    assert_eq!(
+        sandbox.cli("revoke --yes").arg(text(&credential)).error(1)["code"],
+        "lockout"
+    );
+    assert_eq!(
+        sandbox.cli("forget --yes").arg(text(&credential)).error(1)["code"],
+        "lockout"
+    );
     assert!(provider.keys()[0].live);
     sandbox.cli("revoke --yes --allow-lockout").arg(text(&credential)).ok();
     assert!(!provider.keys()[0].live);
@@ -136,8 +166,14 @@ fn audit_exits_1_until_its_findings_are_dealt_with() {
     sandbox.cli("audit --json").ok();
     sandbox.cli("create forever --role admin").ok();
 
-    let findings = sandbox.cli("audit --json").exits(1).json()["findings"].as_array().unwrap().clone();
-    assert!(findings.iter().any(|finding| finding["kind"] == "never_expires"), "{findings:?}");
+    let findings = sandbox.cli("audit --json").exits(1).json()["findings"]
+        .as_array()
+        .unwrap()
+        .clone();
+    assert!(
+        findings.iter().any(|finding| finding["kind"] == "never_expires"),
+        "{findings:?}"
+    );
     assert!(sandbox.cli("audit").exits(1).stdout.contains("forever"));
     for finding in &findings {
         sandbox.cli("snooze").arg(text(&finding["id"])).ok();
@@ -154,21 +190,37 @@ fn a_closed_pipe_is_quiet_and_a_full_device_is_not() {
         drop(reader);
         assert_eq!(sandbox.cli(words).stdout(writer).exits(0).stderr, "", "{words}");
     }
-    assert_eq!(sandbox.cli("get token").stdout(File::create("/dev/full").unwrap()).error(1)["code"], "io");
+    assert_eq!(
+        sandbox
+            .cli("get token")
+            .stdout(File::create("/dev/full").unwrap())
+            .error(1)["code"],
+        "io"
+    );
 }
 
 #[test]
 fn ctrl_c_cancels_a_wait_for_a_rate_limit() {
     let sandbox = Sandbox::with_vault();
     let provider = sandbox.connect("work", "openmrp");
-    provider.inject(Target::Read, Fault::TooManyRequests { retry_after: Duration::from_secs(30) });
+    provider.inject(
+        Target::Read,
+        Fault::TooManyRequests {
+            retry_after: Duration::from_secs(30),
+        },
+    );
 
     // A test runner in the background has Ctrl-C switched off, and would hand that on.
-    let waiting = sandbox.cli_under("env", "--default-signal=INT", "account test work --json").start();
+    let waiting = sandbox
+        .cli_under("env", "--default-signal=INT", "account test work --json")
+        .start();
     wait_until("the provider has refused", || !provider.requests().is_empty());
     sandbox.tool("sh", "-c").arg(format!("kill -INT {}", waiting.id())).ok();
     let finished = Finished::from(waiting);
-    assert_eq!((finished.status.code(), &finished.error()["code"]), (Some(1), &json!("cancelled")));
+    assert_eq!(
+        (finished.status.code(), &finished.error()["code"]),
+        (Some(1), &json!("cancelled"))
+    );
     assert_eq!(provider.requests().len(), 1);
 }
 

@@ -12,7 +12,13 @@ fn in_zone(sandbox: &Sandbox, zone: &str, words: &str) -> Invocation {
 
 /// What `date` prints there.
 fn day_in(sandbox: &Sandbox, zone: &str, when: &str) -> String {
-    sandbox.tool("date", "+%F -d").arg(when).env("TZ", zone).ok().trim().to_owned()
+    sandbox
+        .tool("date", "+%F -d")
+        .arg(when)
+        .env("TZ", zone)
+        .ok()
+        .trim()
+        .to_owned()
 }
 
 fn expiry(sandbox: &Sandbox, key: &str) -> Value {
@@ -21,19 +27,34 @@ fn expiry(sandbox: &Sandbox, key: &str) -> Value {
 
 #[test]
 fn a_key_works_through_the_day_that_was_typed_and_is_shown_with_that_day() {
-    for (zone, last_second) in [(LOS_ANGELES, "2037-02-01T07:59:59Z"), ("Pacific/Auckland", "2037-01-31T10:59:59Z")] {
+    for (zone, last_second) in [
+        (LOS_ANGELES, "2037-02-01T07:59:59Z"),
+        ("Pacific/Auckland", "2037-01-31T10:59:59Z"),
+    ] {
         let sandbox = Sandbox::with_vault();
         in_zone(&sandbox, zone, "create issued --expires 2037-01-31").ok();
-        in_zone(&sandbox, zone, "add stored --expires 2037-01-31").stdin("secret").ok();
+        in_zone(&sandbox, zone, "add stored --expires 2037-01-31")
+            .stdin("secret")
+            .ok();
         sandbox.add("edited", "another");
         in_zone(&sandbox, zone, "edit edited --expires 2037-01-31").ok();
         for key in ["issued", "stored", "edited"] {
             assert_eq!(expiry(&sandbox, key), last_second, "{key} in {zone}");
         }
         assert_eq!(in_zone(&sandbox, zone, "list").ok().matches("2037-01-31").count(), 3);
-        assert_eq!(in_zone(&sandbox, zone, "list expires:2037-01-31").ok().matches("2037-01-31").count(), 3);
+        assert_eq!(
+            in_zone(&sandbox, zone, "list expires:2037-01-31")
+                .ok()
+                .matches("2037-01-31")
+                .count(),
+            3
+        );
         assert_eq!(in_zone(&sandbox, zone, "list expires:2037-01-30").ok(), "");
-        assert!(in_zone(&sandbox, zone, "show issued").ok().contains("2037-01-31 23:59:59"));
+        assert!(
+            in_zone(&sandbox, zone, "show issued")
+                .ok()
+                .contains("2037-01-31 23:59:59")
+        );
         let calendar = in_zone(&sandbox, zone, "calendar").ok();
         assert_eq!(calendar.matches("DTSTART;VALUE=DATE:20370131").count(), 3, "{calendar}");
         assert!(calendar.contains("2037-01-31 23:59:59"), "{calendar}");
@@ -79,13 +100,27 @@ fn a_span_such_as_30d_is_taken_wherever_a_date_is() {
     let _simulator = sandbox.connect("mrp", "openmrp");
     let before = Utc::now() - TimeDelta::seconds(1);
     in_zone(&sandbox, "UTC", "create issued --expires 30d").ok();
-    in_zone(&sandbox, "UTC", "create remote --account mrp --role admin --set expires_at=30d").ok();
-    in_zone(&sandbox, "UTC", "add stored --expires 30d").stdin("secret").ok();
+    in_zone(
+        &sandbox,
+        "UTC",
+        "create remote --account mrp --role admin --set expires_at=30d",
+    )
+    .ok();
+    in_zone(&sandbox, "UTC", "add stored --expires 30d")
+        .stdin("secret")
+        .ok();
     for key in ["issued", "remote", "stored"] {
         let start = text(&expiry(&sandbox, key)).parse::<DateTime<Utc>>().unwrap() - TimeDelta::days(30);
         assert!((before..=Utc::now()).contains(&start), "{key}: {start}");
     }
-    assert_eq!(in_zone(&sandbox, "UTC", "list expires:30d").json().as_array().unwrap().len(), 3);
+    assert_eq!(
+        in_zone(&sandbox, "UTC", "list expires:30d")
+            .json()
+            .as_array()
+            .unwrap()
+            .len(),
+        3
+    );
 }
 
 #[test]
@@ -95,7 +130,12 @@ fn a_span_of_days_ends_at_the_same_time_of_day_though_the_clocks_change() {
     // A zone whose clocks go forward an hour in a month, and back in five.
     let day_of_year = |ahead: u32| (Utc::now().ordinal() + ahead) % 365 + 1;
     let zone = format!("AAA0BBB,J{},J{}", day_of_year(30), day_of_year(150));
-    for (span, hours) in [("90d", 90 * 24 - 1), ("10w", 70 * 24 - 1), ("2160h", 2160), ("200d", 200 * 24)] {
+    for (span, hours) in [
+        ("90d", 90 * 24 - 1),
+        ("10w", 70 * 24 - 1),
+        ("2160h", 2160),
+        ("200d", 200 * 24),
+    ] {
         let before = Utc::now() - TimeDelta::seconds(1);
         in_zone(&sandbox, &zone, "edit key --expires").arg(span).ok();
         let start = text(&expiry(&sandbox, "key")).parse::<DateTime<Utc>>().unwrap() - TimeDelta::hours(hours);
@@ -110,5 +150,8 @@ fn a_key_is_valid_from_the_start_of_one_typed_day_to_the_end_of_another() {
     let create = "create key --account sms --role sms:manage --set validFrom=2037-01-31 --expires 2037-01-31";
     in_zone(&sandbox, LOS_ANGELES, create).ok();
     let settings = &sandbox.cli("show key").json()["remote"][0]["settings"];
-    assert_eq!([&settings["validFrom"], &settings["validTo"]], ["2037-01-31T08:00:00Z", "2037-02-01T07:59:59Z"]);
+    assert_eq!(
+        [&settings["validFrom"], &settings["validTo"]],
+        ["2037-01-31T08:00:00Z", "2037-02-01T07:59:59Z"]
+    );
 }

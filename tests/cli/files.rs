@@ -8,20 +8,38 @@ use serde_json::json;
 #[test]
 fn an_encrypted_key_is_inspected_with_no_vault_and_imported_with_its_passphrase() {
     let sandbox = Sandbox::without_vault();
-    sandbox.tool("openssl", "genpkey -algorithm ed25519 -aes256 -pass pass:sesame -out key.pem").ok();
+    sandbox
+        .tool(
+            "openssl",
+            "genpkey -algorithm ed25519 -aes256 -pass pass:sesame -out key.pem",
+        )
+        .ok();
     sandbox.write("right", "\u{feff}sesame\r\n");
     sandbox.write("wrong", "barley\n");
     assert!(text(&sandbox.cli("inspect key.pem").error(1)["hint"]).contains("--passphrase-file"));
-    assert_eq!(sandbox.cli("inspect key.pem --passphrase-file wrong").error(1)["code"], "wrong_passphrase");
+    assert_eq!(
+        sandbox.cli("inspect key.pem --passphrase-file wrong").error(1)["code"],
+        "wrong_passphrase"
+    );
     let inspected = sandbox.cli("inspect key.pem --passphrase-file right").json();
 
     sandbox.cli("init").ok();
     sandbox.cli("import key.pem --name mine --passphrase-file right").ok();
-    assert_eq!(sandbox.cli("show mine").json()["fingerprints"], inspected["fingerprints"]);
+    assert_eq!(
+        sandbox.cli("show mine").json()["fingerprints"],
+        inspected["fingerprints"]
+    );
 
-    sandbox.cli("export mine --format private-pem --passphrase-file wrong --out again.pem").ok();
-    assert_eq!(fs::metadata(sandbox.path("again.pem")).unwrap().permissions().mode() & 0o777, 0o600);
-    sandbox.tool("openssl", "pkey -in again.pem -passin pass:sesame").exits(1);
+    sandbox
+        .cli("export mine --format private-pem --passphrase-file wrong --out again.pem")
+        .ok();
+    assert_eq!(
+        fs::metadata(sandbox.path("again.pem")).unwrap().permissions().mode() & 0o777,
+        0o600
+    );
+    sandbox
+        .tool("openssl", "pkey -in again.pem -passin pass:sesame")
+        .exits(1);
     sandbox.tool("openssl", "pkey -in again.pem -passin pass:barley").ok();
 }
 
@@ -32,7 +50,10 @@ fn a_dotenv_file_is_previewed_imported_once_and_exported_for_a_shell() {
     assert_eq!(sandbox.cli("import app.env --preview").json()["new_keys"], 2);
     assert!(sandbox.names().is_empty());
     sandbox.cli("import app.env").ok();
-    assert_eq!(sandbox.cli("import -").stdin(sandbox.read("app.env")).json()["duplicates"], 2);
+    assert_eq!(
+        sandbox.cli("import -").stdin(sandbox.read("app.env")).json()["duplicates"],
+        2
+    );
     assert_eq!(sandbox.names(), ["API_KEY", "OTHER"]);
 
     let script = sandbox.cli("export API_KEY --format env").ok() + "printf %s \"$API_KEY\"";
@@ -46,7 +67,9 @@ fn the_columns_of_a_sheet_can_be_named() {
     assert!(text(&sandbox.cli("import sheet.csv").error(1)["hint"]).contains("--column"));
     assert!(!sandbox.cli("import sheet.csv --preview").ok().contains("secret-one"));
     sandbox.cli("import sheet.csv --column name=0").error(2);
-    sandbox.cli("import sheet.csv --column name=2 --column secret=1 --header").ok();
+    sandbox
+        .cli("import sheet.csv --column name=2 --column secret=1 --header")
+        .ok();
     assert_eq!(sandbox.names(), ["Billing", "Mail"]);
     assert_eq!(sandbox.secret("Billing"), "secret-one");
 }
@@ -60,9 +83,16 @@ fn a_backup_restores_into_a_directory_with_no_vault() {
     assert_eq!(sandbox.cli("backup all.age").error(1)["code"], "passphrase_needed");
     sandbox.cli("backup all.age --passphrase-file phrase").ok();
 
-    sandbox.cli("--vault new restore mistyped.age --passphrase-file phrase").error(1);
+    sandbox
+        .cli("--vault new restore mistyped.age --passphrase-file phrase")
+        .error(1);
     sandbox.write("wrong", "another phrase");
-    assert_eq!(sandbox.cli("--vault new restore all.age --passphrase-file wrong").error(1)["code"], "wrong_passphrase");
+    assert_eq!(
+        sandbox
+            .cli("--vault new restore all.age --passphrase-file wrong")
+            .error(1)["code"],
+        "wrong_passphrase"
+    );
     assert!(!sandbox.path("new").exists() && sandbox.files("tmp").is_empty());
     sandbox.cli("--vault new restore all.age --passphrase-file phrase").ok();
     assert_eq!(sandbox.cli("--vault new get ci").ok(), secret);
@@ -77,15 +107,30 @@ fn backups_to_a_recipient_open_with_stock_age_and_merge_without_doubles() {
     sandbox.tool("age-keygen", "-o identity").ok();
     let recipient = sandbox.tool("age-keygen", "-y identity").ok();
     sandbox.cli(&format!("backup all.age --recipient {recipient}")).ok();
-    assert!(sandbox.tool("age", "-d -i identity all.age").ok().contains("the-only-copy"));
+    assert!(
+        sandbox
+            .tool("age", "-d -i identity all.age")
+            .ok()
+            .contains("the-only-copy")
+    );
     let merged = sandbox.cli("restore all.age --identity identity").json();
     assert_eq!((&merged["new_keys"], &merged["already_here"]), (&json!(0), &json!(1)));
 
     fs::create_dir(sandbox.path("daily")).unwrap();
-    sandbox.cli(&format!("auto-backup set daily --keep 3 --recipient {recipient}")).ok();
+    sandbox
+        .cli(&format!("auto-backup set daily --keep 3 --recipient {recipient}"))
+        .ok();
     assert_eq!(sandbox.cli("auto-backup run").json()["keep"], 3);
-    let [(daily, _)] = &sandbox.files("daily")[..] else { panic!("one backup a day") };
-    assert!(sandbox.tool("age", "-d -i identity").arg(daily).ok().contains("the-only-copy"));
+    let [(daily, _)] = &sandbox.files("daily")[..] else {
+        panic!("one backup a day")
+    };
+    assert!(
+        sandbox
+            .tool("age", "-d -i identity")
+            .arg(daily)
+            .ok()
+            .contains("the-only-copy")
+    );
     sandbox.cli("auto-backup off").ok();
     assert_eq!(sandbox.cli("auto-backup status").json(), json!(null));
 }

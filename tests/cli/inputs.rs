@@ -35,16 +35,28 @@ fn strings(list: &Value) -> Vec<&str> {
 /// What the report says of one key, or "".
 #[track_caller]
 fn remark<'a>(report: &'a Value, name: &str) -> &'a str {
-    let item = report["items"].as_array().expect("items").iter().find(|item| item["name"] == name);
+    let item = report["items"]
+        .as_array()
+        .expect("items")
+        .iter()
+        .find(|item| item["name"] == name);
     item.expect(name)["warning"].as_str().unwrap_or_default()
 }
 
 fn uses(sandbox: &Sandbox, key: &str) -> Vec<String> {
-    strings(&sandbox.cli("show").arg(key).json()["uses"]).into_iter().map(str::to_owned).collect()
+    strings(&sandbox.cli("show").arg(key).json()["uses"])
+        .into_iter()
+        .map(str::to_owned)
+        .collect()
 }
 
 fn full_path(sandbox: &Sandbox, name: &str) -> String {
-    sandbox.path(name).canonicalize().expect("the file").display().to_string()
+    sandbox
+        .path(name)
+        .canonicalize()
+        .expect("the file")
+        .display()
+        .to_string()
 }
 
 #[test]
@@ -62,8 +74,14 @@ fn text_that_is_not_utf8_is_refused_until_its_encoding_is_named() {
             let sandbox = Sandbox::with_vault();
             sandbox.write("input", content);
             assert!(text(&sandbox.cli("import").arg(source).stdin(content).error(1)["hint"]).contains("--encoding"));
-            sandbox.cli(&format!("import {source} --encoding klingon")).stdin(content).error(1);
-            sandbox.cli(&format!("import {source} --encoding {label}")).stdin(content).ok();
+            sandbox
+                .cli(&format!("import {source} --encoding klingon"))
+                .stdin(content)
+                .error(1);
+            sandbox
+                .cli(&format!("import {source} --encoding {label}"))
+                .stdin(content)
+                .ok();
             assert_eq!(sandbox.secret("PASSWORD"), expected);
         }
     }
@@ -72,16 +90,34 @@ fn text_that_is_not_utf8_is_refused_until_its_encoding_is_named() {
 #[test]
 fn a_form_that_is_not_read_is_refused_by_its_name() {
     let files = [
-        ("Bitwarden", r#"{"encrypted": false, "items": [{"name": "a", "login": {"password": "hunter2"}}]}"#),
-        ("AWS access key", r#"{"AccessKey": {"AccessKeyId": "AKIAEXAMPLE", "SecretAccessKey": "hunter2"}}"#),
+        (
+            "Bitwarden",
+            r#"{"encrypted": false, "items": [{"name": "a", "login": {"password": "hunter2"}}]}"#,
+        ),
+        (
+            "AWS access key",
+            r#"{"AccessKey": {"AccessKeyId": "AKIAEXAMPLE", "SecretAccessKey": "hunter2"}}"#,
+        ),
         ("Docker", r#"{"auths": {"registry.example": {"auth": "hunter2"}}}"#),
-        (".npmrc", "save-exact=true\nfund=false\n//registry.example/:_authToken=hunter2\n"),
-        (".netrc", "machine a.example login me password hunter2,a\nmachine b.example login me password hunter2,b\n"),
-        ("not a key file", "[one]\npassword = hunter2\n[two]\npassword = hunter3\n"),
+        (
+            ".npmrc",
+            "save-exact=true\nfund=false\n//registry.example/:_authToken=hunter2\n",
+        ),
+        (
+            ".netrc",
+            "machine a.example login me password hunter2,a\nmachine b.example login me password hunter2,b\n",
+        ),
+        (
+            "not a key file",
+            "[one]\npassword = hunter2\n[two]\npassword = hunter3\n",
+        ),
         ("not a key file", "[\n\"name\", \"secret\",\n\"a\", \"hunter2\"\n]"),
     ];
     for (name, content) in files {
         let error = refused(content);
-        assert!(text(&error["message"]).contains(name) && !error.to_string().contains("hunter2"), "{name}: {error}");
+        assert!(
+            text(&error["message"]).contains(name) && !error.to_string().contains("hunter2"),
+            "{name}: {error}"
+        );
     }
 }

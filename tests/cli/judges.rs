@@ -13,10 +13,16 @@ fn openssl_reads_each_pem_and_computes_the_same_fingerprints() {
     ] {
         let fingerprints = &sandbox.cli(&format!("generate {name} {options}")).json()["fingerprints"];
         let public = sandbox.cli(&format!("export {name} --format public-pem")).ok();
-        sandbox.cli(&format!("export {name} --format private-pem --out {name}.pem")).ok();
+        sandbox
+            .cli(&format!("export {name} --format private-pem --out {name}.pem"))
+            .ok();
 
         let openssl = |words: &str| sandbox.tool("openssl", words);
-        assert!(openssl(&format!("pkey -in {name}.pem -check -text_pub -noout")).ok().contains(size));
+        assert!(
+            openssl(&format!("pkey -in {name}.pem -check -text_pub -noout"))
+                .ok()
+                .contains(size)
+        );
         assert_eq!(openssl(&format!("pkey -in {name}.pem -pubout")).ok(), public);
         openssl("pkey -pubin -outform DER -out public.der").stdin(public).ok();
         let digest = |options| openssl(&format!("dgst {options} public.der")).ok();
@@ -26,7 +32,10 @@ fn openssl_reads_each_pem_and_computes_the_same_fingerprints() {
         let line = sandbox.cli(&format!("export {name} --format openssh")).ok();
         let described = sandbox.tool("ssh-keygen", "-l -f -").stdin(line).ok();
         assert_eq!(described.split(' ').nth(1), fingerprints["openssh"].as_str());
-        assert_eq!(&sandbox.cli(&format!("inspect {name}.pem")).json()["fingerprints"], fingerprints);
+        assert_eq!(
+            &sandbox.cli(&format!("inspect {name}.pem")).json()["fingerprints"],
+            fingerprints
+        );
     }
 }
 
@@ -40,8 +49,15 @@ fn oracles_own_client_signs_in_with_an_uploaded_key_and_with_no_other() {
 
     let list_keys_as = |key: &str| {
         let files = format!("--out {key}.config --key-out {key}.pem");
-        sandbox.cli(&format!("export {key} --format oci-config --account cloud --profile CI {files}")).ok();
-        let options = format!("--endpoint {} --config-file {key}.config --profile CI --no-retry", oracle.endpoint());
+        sandbox
+            .cli(&format!(
+                "export {key} --format oci-config --account cloud --profile CI {files}"
+            ))
+            .ok();
+        let options = format!(
+            "--endpoint {} --config-file {key}.config --profile CI --no-retry",
+            oracle.endpoint()
+        );
         sandbox
             .tool(judge("oci"), &options)
             .words("iam user api-key list --user-id")
@@ -49,7 +65,11 @@ fn oracles_own_client_signs_in_with_an_uploaded_key_and_with_no_other() {
     };
     let listed = list_keys_as("uploaded").exits(0);
     let keys = listed.json()["data"].as_array().unwrap().clone();
-    assert!(keys.iter().any(|key| key["fingerprint"] == uploaded["fingerprints"]["oci"]), "{keys:?}");
+    assert!(
+        keys.iter()
+            .any(|key| key["fingerprint"] == uploaded["fingerprints"]["oci"]),
+        "{keys:?}"
+    );
     assert!(!listed.stderr.contains("WARNING"), "{}", listed.stderr);
 
     let refused = list_keys_as("stranger").exits(1);

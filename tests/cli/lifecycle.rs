@@ -16,13 +16,19 @@ fn a_key_is_made_synced_rotated_revoked_and_forgotten(provider: &str) {
     let made = sandbox.cli(&recipe.words("ci", "work")).json();
     let first = recipe.proof(&sandbox, "ci");
     assert!(remote.authenticates(&first));
-    assert_eq!((&made["status"], &made["placements"][0]["account_name"]), (&json!("active"), &json!("work")));
+    assert_eq!(
+        (&made["status"], &made["placements"][0]["account_name"]),
+        (&json!("active"), &json!("work"))
+    );
     if recipe.pair.is_none() {
         let theirs = remote.keys().pop().unwrap();
         assert_eq!(made["secret"].as_str(), theirs.secret.as_deref());
         let fields: Vec<_> = made["fields"].as_object().unwrap().values().map(text).collect();
         assert!(theirs.secret.iter().all(|secret| fields[0] == secret), "{fields:?}");
-        assert!(fields.len() == 1 || theirs.public_id.as_deref() == Some(fields[1]), "{fields:?}");
+        assert!(
+            fields.len() == 1 || theirs.public_id.as_deref() == Some(fields[1]),
+            "{fields:?}"
+        );
     }
     sandbox.cli("sync").ok();
     assert_eq!(sandbox.cli("sync").json()["accounts"][0]["changes"], json!([]));
@@ -58,7 +64,10 @@ fn both_halves_of_a_two_part_token_have_the_names_of_the_account_fields() {
         let made = sandbox.cli(&recipe(provider).words("ci", "work")).json();
         let theirs = remote.keys().pop().unwrap();
         assert_eq!(made["fields"], json!({ main: theirs.secret, public: theirs.public_id }));
-        assert_eq!(sandbox.cli("get ci --field").arg(public).ok().trim_end(), theirs.public_id.unwrap());
+        assert_eq!(
+            sandbox.cli("get ci --field").arg(public).ok().trim_end(),
+            theirs.public_id.unwrap()
+        );
     }
 }
 
@@ -71,13 +80,23 @@ fn sync_finds_what_happened_behind_our_back_and_keeps_the_secret() {
     let planted = remote.plant("from the console");
 
     let report = sandbox.cli("sync").ok();
-    assert!(report.contains("ci: gone") && report.contains("from the console: unknown here"), "{report}");
+    assert!(
+        report.contains("ci: gone") && report.contains("from the console: unknown here"),
+        "{report}"
+    );
     assert_eq!(sandbox.cli("show ci").json()["status"], "gone");
     assert_eq!(sandbox.cli("get ci").ok(), secret);
 
     let unknown = sandbox.cli("adopt").json();
-    assert_eq!(sandbox.cli("adopt").arg(text(&unknown[0]["placement"])).json()[0]["has_secret"], false);
-    sandbox.cli("attach").arg("from the console").stdin(planted.secret.unwrap()).ok();
+    assert_eq!(
+        sandbox.cli("adopt").arg(text(&unknown[0]["placement"])).json()[0]["has_secret"],
+        false
+    );
+    sandbox
+        .cli("attach")
+        .arg("from the console")
+        .stdin(planted.secret.unwrap())
+        .ok();
     assert!(remote.authenticates(&sandbox.secret("from the console")));
 }
 
@@ -91,7 +110,10 @@ fn one_pair_goes_to_several_accounts_and_an_offline_one_gets_it_at_the_next_sync
     let public = sandbox.cli("export pair --format public-pem").ok();
 
     let uploaded = sandbox.cli("upload pair --account near --account far").ok();
-    assert!(uploaded.contains("active at near") && uploaded.contains("queued at far"), "{uploaded}");
+    assert!(
+        uploaded.contains("active at near") && uploaded.contains("queued at far"),
+        "{uploaded}"
+    );
     far.set_offline(false).unwrap();
     sandbox.cli("sync").ok();
     assert!(far.authenticates(&public));
@@ -112,9 +134,18 @@ fn a_secret_in_an_unreadable_reply_is_revealed_and_attached() {
 
     let open = sandbox.cli("operations recover").json();
     sandbox.cli("operations dismiss").arg(text(&open[0]["id"])).error(1);
-    assert!(sandbox.cli("operations reply").arg(text(&open[0]["id"])).ok().contains(&secret));
+    assert!(
+        sandbox
+            .cli("operations reply")
+            .arg(text(&open[0]["id"]))
+            .ok()
+            .contains(&secret)
+    );
     sandbox.cli("attach ci").stdin(&*secret).ok();
-    assert_eq!((sandbox.secret("ci"), sandbox.cli("operations").json()), (secret, json!([])));
+    assert_eq!(
+        (sandbox.secret("ci"), sandbox.cli("operations").json()),
+        (secret, json!([]))
+    );
     assert!(sandbox.cli("reveal ci").json().is_object());
     assert_eq!(sandbox.cli("reveal ci --account other").error(1)["code"], "not_found");
 }
@@ -126,7 +157,10 @@ fn oracles_key_limit_is_explained_before_the_call() {
     oracle.plant("second");
     oracle.plant("third");
     sandbox.cli("generate fourth").ok();
-    assert_eq!(sandbox.cli("upload fourth --account cloud").error(1)["code"], "limit_reached");
+    assert_eq!(
+        sandbox.cli("upload fourth --account cloud").error(1)["code"],
+        "limit_reached"
+    );
     assert!(oracle.requests().iter().all(|request| !request.is_change));
 }
 
@@ -136,7 +170,10 @@ fn infobip_makes_no_key_with_every_scope_unasked_nor_one_that_is_said_never_to_e
     let infobip = sandbox.connect("sms", "infobip");
     let refused_at = |words: &str| sandbox.cli(words).error(1)["fields"][0]["field"].clone();
     assert_eq!(refused_at("create ci --account sms"), "scopeGuids");
-    assert_eq!(refused_at("create ci --account sms --role all --expires never"), "validTo");
+    assert_eq!(
+        refused_at("create ci --account sms --role all --expires never"),
+        "validTo"
+    );
     assert_eq!(infobip.keys(), []);
     assert!(infobip.authenticates(&sandbox.cli("create ci --account sms --role all").ok()));
 }
@@ -147,9 +184,20 @@ fn a_key_is_edited_and_switched_off_and_on_at_its_provider() {
     let infobip = sandbox.connect("sms", "infobip");
     let secret = sandbox.cli("create ci --account sms --role sms:message:send").ok();
     let form = sandbox.cli("fields --account sms --form update").json();
-    let addresses = text(&form.as_array().unwrap().iter().find(|it| it["meaning"] == "allowed_ips").unwrap()["id"]);
+    let addresses = text(
+        &form
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|it| it["meaning"] == "allowed_ips")
+            .unwrap()["id"],
+    );
 
-    sandbox.cli(&format!("update ci --set {addresses}=127.0.0.1 --set {addresses}=203.0.113.7")).ok();
+    sandbox
+        .cli(&format!(
+            "update ci --set {addresses}=127.0.0.1 --set {addresses}=203.0.113.7"
+        ))
+        .ok();
     assert_eq!(infobip.keys().pop().unwrap().allowed_ips, ["127.0.0.1", "203.0.113.7"]);
     assert_eq!(sandbox.cli("disable ci --yes").json()["status"], "disabled");
     assert!(!infobip.authenticates(&secret));
@@ -167,14 +215,20 @@ fn an_account_takes_numbers_and_nulls_and_names_a_wrong_field() {
         fields[field] = value;
         fields
     };
-    assert_eq!(add(with("tokn", json!("typo")).to_string()).error(1)["fields"][0]["field"], "tokn");
+    assert_eq!(
+        add(with("tokn", json!("typo")).to_string()).error(1)["fields"][0]["field"],
+        "tokn"
+    );
     let cut_off = add(r#"{"token": "ghp_cut_off"#.into()).error(1);
     assert!(text(&cut_off["message"]).contains("not JSON") && !cut_off.to_string().contains("ghp_cut_off"));
     assert!(text(&sandbox.cli("account add work --provider gitlab").error(1)["hint"]).contains("github"));
 
     let mut fields = with("timeout_seconds", json!(20));
     fields["proxy"] = json!(null);
-    assert_eq!(add(format!("\u{feff}{fields:#}\r\n")).json()["settings"]["timeout_seconds"], "20");
+    assert_eq!(
+        add(format!("\u{feff}{fields:#}\r\n")).json()["settings"]["timeout_seconds"],
+        "20"
+    );
     sandbox.cli("account test work").ok();
 }
 
@@ -183,11 +237,17 @@ fn an_account_is_edited_renamed_and_removed() {
     let sandbox = Sandbox::with_vault();
     let github = sandbox.connect("work", "github");
     assert_eq!(
-        sandbox.cli("account edit work").stdin(r#"{"token": "ghp_wrong"}"#).error(1)["code"],
+        sandbox
+            .cli("account edit work")
+            .stdin(r#"{"token": "ghp_wrong"}"#)
+            .error(1)["code"],
         "wrong_credential"
     );
     sandbox.cli("account test work").ok();
-    sandbox.cli("account edit work").stdin(github.console_credential().to_string()).ok();
+    sandbox
+        .cli("account edit work")
+        .stdin(github.console_credential().to_string())
+        .ok();
     sandbox.cli("account rename work home").ok();
     sandbox.cli("account test home").ok();
     sandbox.cli("account remove home").ok();
@@ -197,12 +257,22 @@ fn an_account_is_edited_renamed_and_removed() {
 #[test]
 fn providers_and_their_fields_describe_themselves() {
     let sandbox = Sandbox::without_vault();
-    assert_eq!(sandbox.cli("providers").json().as_array().unwrap().len(), keywright_sim::PROVIDERS.len());
+    assert_eq!(
+        sandbox.cli("providers").json().as_array().unwrap().len(),
+        keywright_sim::PROVIDERS.len()
+    );
     assert!(sandbox.cli("providers oci").ok().contains("tenancy"));
 
     sandbox.cli("init").ok();
     let _openmrp = sandbox.connect("erp", "openmrp");
     let form = sandbox.cli("fields --account erp").json();
-    let role = text(&form.as_array().unwrap().iter().find(|field| field["meaning"] == "roles").unwrap()["id"]);
+    let role = text(
+        &form
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|field| field["meaning"] == "roles")
+            .unwrap()["id"],
+    );
     assert!(sandbox.cli("fields --account erp").arg(role).ok().contains("Sales rep"));
 }

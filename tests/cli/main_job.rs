@@ -8,7 +8,9 @@ use serde_json::json;
 #[test]
 fn a_token_and_a_pair_are_made_uploaded_and_found_again() {
     let sandbox = Sandbox::with_vault();
-    let created = sandbox.cli("create orders --role admin --role scanner --expires 2099-01-31 --tag prod").json();
+    let created = sandbox
+        .cli("create orders --role admin --role scanner --expires 2099-01-31 --tag prod")
+        .json();
     let secret = text(&created["secret"]);
     assert!(secret.starts_with("kw_") && secret.len() > 35, "{secret}");
 
@@ -20,7 +22,10 @@ fn a_token_and_a_pair_are_made_uploaded_and_found_again() {
     assert!(oracle.keys().iter().any(|key| key.id == pair["fingerprints"]["oci"]));
 
     let orders = sandbox.cli("show orders").json();
-    assert_eq!((&orders["kind"], &orders["status"]), (&json!("token"), &json!("active")));
+    assert_eq!(
+        (&orders["kind"], &orders["status"]),
+        (&json!("token"), &json!("active"))
+    );
     assert_eq!(orders["roles"], json!(["admin", "scanner"]));
     assert!(text(&orders["expires_at"]).starts_with("2099-01-31"));
     assert_eq!(sandbox.secret("orders"), secret);
@@ -53,10 +58,18 @@ fn a_first_oracle_key_goes_through_the_console() {
     let sandbox = Sandbox::with_vault();
     let oracle = keywright_sim::Simulator::start("oci").unwrap();
     sandbox.cli("generate first").ok();
-    sandbox.write("preview", oracle.console_upload(&sandbox.cli("export first --format public-pem").ok()).unwrap());
+    sandbox.write(
+        "preview",
+        oracle
+            .console_upload(&sandbox.cli("export first --format public-pem").ok())
+            .unwrap(),
+    );
 
     let fields = json!({ "private_key": "first", "endpoint": oracle.endpoint() });
-    sandbox.cli("account add cloud --provider oci --pasted preview").stdin(fields.to_string()).ok();
+    sandbox
+        .cli("account add cloud --provider oci --pasted preview")
+        .stdin(fields.to_string())
+        .ok();
     sandbox.cli("account test cloud").ok();
     assert_eq!(sandbox.cli("show first").json()["signs_in_to"], json!(["cloud"]));
 }

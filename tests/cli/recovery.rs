@@ -21,7 +21,10 @@ pub fn cli(sandbox: &Sandbox, words: &str) -> Invocation {
 
 /// Oldest first.
 pub fn backups(sandbox: &Sandbox) -> Vec<String> {
-    let paths = sandbox.files("vault-backups").into_iter().map(|(path, _)| path.display().to_string());
+    let paths = sandbox
+        .files("vault-backups")
+        .into_iter()
+        .map(|(path, _)| path.display().to_string());
     paths.filter(|path| path.ends_with(".age")).collect()
 }
 
@@ -43,7 +46,10 @@ fn the_passphrase_alone_brings_back_the_very_last_change() {
     let before = everything();
     lose_vault(&sandbox);
     assert!(text(&cli(&sandbox, "list").error(1)["hint"]).contains("keywright restore"));
-    assert_eq!(cli(&sandbox, "restore --passphrase-file other").error(1)["code"], "wrong_passphrase");
+    assert_eq!(
+        cli(&sandbox, "restore --passphrase-file other").error(1)["code"],
+        "wrong_passphrase"
+    );
 
     sandbox.write("phrase", "cafe\u{301} au lait, no sugar");
     cli(&sandbox, "restore").ok();
@@ -58,11 +64,21 @@ fn the_kit_alone_brings_everything_back_and_stays_good_for_the_new_vault() {
     cli(&sandbox, "recovery-kit --out kit").ok();
     lose_vault(&sandbox);
     sandbox.cli("restore --identity kit").with_passphrase("other").ok();
-    sandbox.cli("add later").with_passphrase("other").stdin("a later secret").ok();
-    assert_eq!(sandbox.cli("get first").with_passphrase("kit").ok(), "the first secret\n");
+    sandbox
+        .cli("add later")
+        .with_passphrase("other")
+        .stdin("a later secret")
+        .ok();
+    assert_eq!(
+        sandbox.cli("get first").with_passphrase("kit").ok(),
+        "the first secret\n"
+    );
 
     lose_vault(&sandbox);
-    assert_eq!(cli(&sandbox, "restore --passphrase-file phrase").error(1)["code"], "wrong_passphrase");
+    assert_eq!(
+        cli(&sandbox, "restore --passphrase-file phrase").error(1)["code"],
+        "wrong_passphrase"
+    );
     cli(&sandbox, "restore vault-backups --passphrase-file kit").ok();
     assert_eq!(cli(&sandbox, "get later").ok(), "a later secret\n");
 }
@@ -74,7 +90,12 @@ fn stock_age_opens_a_backup_with_the_kit_and_nothing_beside_the_vault_is_readabl
     let newest = backups(&sandbox).pop().unwrap();
     let document = sandbox.tool("age", "--decrypt -i kit").arg(newest).ok();
     assert!(document.contains("the first secret") && !document.contains("AGE-SECRET-KEY"));
-    sandbox.tool("grep", "-r -e first -e AGE-SECRET -e age1.......... vault vault-backups").exits(1);
+    sandbox
+        .tool(
+            "grep",
+            "-r -e first -e AGE-SECRET -e age1.......... vault vault-backups",
+        )
+        .exits(1);
 }
 
 #[test]
@@ -82,7 +103,10 @@ fn init_prints_no_key_to_a_script_and_status_asks_until_the_kit_is_confirmed() {
     let sandbox = Sandbox::without_vault();
     sandbox.write("phrase", "plover quartz lantern meadow");
     let made = cli(&sandbox, "init").exits(0);
-    assert!(!format!("{made:?}").contains("AGE-SECRET") && made.stderr.contains("recovery-kit"), "{made:?}");
+    assert!(
+        !format!("{made:?}").contains("AGE-SECRET") && made.stderr.contains("recovery-kit"),
+        "{made:?}"
+    );
     assert!(cli(&sandbox, "status").exits(0).stderr.contains("recovery-kit"));
     cli(&sandbox, "recovery-kit --confirm").ok();
     assert_eq!(cli(&sandbox, "status").exits(0).stderr, "");
@@ -106,15 +130,28 @@ fn a_scripts_vault_has_no_recovery_key_and_no_backups_until_it_asks() {
 fn the_recovery_key_as_typed_from_paper_sets_a_new_passphrase_which_alone_opens_the_backups() {
     let sandbox = made();
     let kit = cli(&sandbox, "recovery-kit").ok();
-    let key = kit.lines().find(|line| line.starts_with("AGE-SECRET-KEY-1")).unwrap().to_lowercase();
+    let key = kit
+        .lines()
+        .find(|line| line.starts_with("AGE-SECRET-KEY-1"))
+        .unwrap()
+        .to_lowercase();
     sandbox.write("typed", format!("{} {}", &key[..40], &key[40..]));
-    sandbox.write("mistyped", format!("{}{}", &key[..73], if key.ends_with('q') { 'p' } else { 'q' }));
+    sandbox.write(
+        "mistyped",
+        format!("{}{}", &key[..73], if key.ends_with('q') { 'p' } else { 'q' }),
+    );
     assert!(text(&sandbox.cli("list").with_passphrase("mistyped").error(1)["message"]).contains("mistyped"));
 
-    sandbox.cli("passphrase --passphrase-file other").with_passphrase("typed").ok();
+    sandbox
+        .cli("passphrase --passphrase-file other")
+        .with_passphrase("typed")
+        .ok();
     assert_eq!(cli(&sandbox, "list").error(1)["code"], "wrong_passphrase");
     lose_vault(&sandbox);
-    assert_eq!(cli(&sandbox, "restore --passphrase-file phrase").error(1)["code"], "wrong_passphrase");
+    assert_eq!(
+        cli(&sandbox, "restore --passphrase-file phrase").error(1)["code"],
+        "wrong_passphrase"
+    );
     cli(&sandbox, "restore --passphrase-file other").ok();
     assert_eq!(cli(&sandbox, "get first").ok(), "the first secret\n");
 }
@@ -126,7 +163,10 @@ fn a_new_passphrase_reaches_the_wrapped_key_while_backups_are_off_too() {
     cli(&sandbox, "passphrase --passphrase-file other").ok();
     assert_eq!(backups(&sandbox).len(), 1);
     lose_vault(&sandbox);
-    assert_eq!(cli(&sandbox, "restore --passphrase-file phrase").error(1)["code"], "wrong_passphrase");
+    assert_eq!(
+        cli(&sandbox, "restore --passphrase-file phrase").error(1)["code"],
+        "wrong_passphrase"
+    );
     cli(&sandbox, "restore --passphrase-file other").ok();
 }
 
@@ -139,16 +179,29 @@ fn a_rekey_replaces_the_recovery_key_and_older_backups_still_open() {
     cli(&sandbox, "rekey").ok();
     assert_eq!(status(&sandbox)["kit_is_unconfirmed"], true);
     cli(&sandbox, "recovery-kit --out new-kit").ok();
-    assert_eq!(sandbox.cli("list").with_passphrase("old-kit").error(1)["code"], "wrong_passphrase");
+    assert_eq!(
+        sandbox.cli("list").with_passphrase("old-kit").error(1)["code"],
+        "wrong_passphrase"
+    );
     sandbox.cli("list").with_passphrase("new-kit").ok();
-    sandbox.tool("age", "--decrypt -i old-kit").arg(backups(&sandbox).pop().unwrap()).exits(1);
+    sandbox
+        .tool("age", "--decrypt -i old-kit")
+        .arg(backups(&sandbox).pop().unwrap())
+        .exits(1);
 
     lose_vault(&sandbox);
     for opener in ["--passphrase-file phrase", "--identity new-kit", "--identity old-kit"] {
-        assert_eq!(cli(&sandbox, "restore --preview").words(opener).arg(&older).json()["new_keys"], 1, "{opener}");
+        assert_eq!(
+            cli(&sandbox, "restore --preview").words(opener).arg(&older).json()["new_keys"],
+            1,
+            "{opener}"
+        );
     }
     let with_old_kit = cli(&sandbox, "restore --identity old-kit").ok();
-    assert!(with_old_kit.contains("Newer backups") && !with_old_kit.contains("stays good"), "{with_old_kit}");
+    assert!(
+        with_old_kit.contains("Newer backups") && !with_old_kit.contains("stays good"),
+        "{with_old_kit}"
+    );
 }
 
 #[test]
@@ -157,7 +210,10 @@ fn what_the_recovery_key_cannot_stand_in_for_says_so() {
     cli(&sandbox, "recovery-kit --out kit").ok();
     for words in ["rekey", "approval on"] {
         let refusal = sandbox.cli(words).with_passphrase("kit").error(1);
-        assert!(text(&refusal["message"]).contains("needs the passphrase, and that is the recovery key"), "{refusal}");
+        assert!(
+            text(&refusal["message"]).contains("needs the passphrase, and that is the recovery key"),
+            "{refusal}"
+        );
         assert!(text(&refusal["hint"]).contains("keywright passphrase"), "{refusal}");
     }
 }
@@ -171,7 +227,13 @@ fn a_key_file_that_was_made_without_the_passphrase_gets_no_kit() {
     desktop.cli("passphrase --passphrase-file phrase").ok();
     desktop.cli("key-file cron.key").ok();
     assert_eq!(desktop.cli("recovery-kit").error(1)["code"], "passphrase_needed");
-    assert_eq!(desktop.cli("recovery-kit").env("KEYWRIGHT_KEY_FILE", "cron.key").error(1)["code"], "passphrase_needed");
+    assert_eq!(
+        desktop
+            .cli("recovery-kit")
+            .env("KEYWRIGHT_KEY_FILE", "cron.key")
+            .error(1)["code"],
+        "passphrase_needed"
+    );
 
     desktop.cli("lock").ok();
     desktop.cli("unlock").with_passphrase("kit").ok();
@@ -184,7 +246,13 @@ fn a_key_file_that_was_made_without_the_passphrase_gets_no_kit() {
         fs::write(database, "").unwrap();
     }
     desktop.cli("doctor --repair").with_passphrase("phrase").ok();
-    assert_eq!(desktop.cli("recovery-kit").env("KEYWRIGHT_KEY_FILE", "cron.key").error(1)["code"], "passphrase_needed");
+    assert_eq!(
+        desktop
+            .cli("recovery-kit")
+            .env("KEYWRIGHT_KEY_FILE", "cron.key")
+            .error(1)["code"],
+        "passphrase_needed"
+    );
 }
 
 #[test]
@@ -193,11 +261,19 @@ fn a_read_is_no_change_and_a_change_that_no_backup_has_is_told() {
     for words in ["get first", "export first --format env", "list", "auto-backup run"] {
         cli(&sandbox, words).ok();
     }
-    assert_eq!((backups(&sandbox).len(), &status(&sandbox)["changes_not_backed_up"]), (1, &json!(false)));
+    assert_eq!(
+        (backups(&sandbox).len(), &status(&sandbox)["changes_not_backed_up"]),
+        (1, &json!(false))
+    );
 
     fs::remove_dir_all(sandbox.path("vault-backups")).unwrap();
     sandbox.write("vault-backups", "in the way");
-    assert!(cli(&sandbox, "edit first --tag new").exits(0).stderr.contains("The automatic backup failed"));
+    assert!(
+        cli(&sandbox, "edit first --tag new")
+            .exits(0)
+            .stderr
+            .contains("The automatic backup failed")
+    );
     assert_eq!(status(&sandbox)["changes_not_backed_up"], true);
     fs::remove_file(sandbox.path("vault-backups")).unwrap();
     cli(&sandbox, "auto-backup run").ok();
@@ -217,11 +293,17 @@ fn emptying_the_bin_names_just_the_backups_that_hold_the_secret_and_replaces_the
     cli(&sandbox, "add doomed").stdin("a doomed secret").ok();
     cli(&sandbox, "forget doomed").ok();
     let named = cli(&sandbox, "bin empty --yes").json()["backups"].clone();
-    assert_eq!((named.as_array().unwrap().len(), &named), (2, &json!(holding("a doomed secret"))));
+    assert_eq!(
+        (named.as_array().unwrap().len(), &named),
+        (2, &json!(holding("a doomed secret")))
+    );
 
     cli(&sandbox, "add second").stdin("another doomed one").ok();
     cli(&sandbox, "forget second").ok();
-    assert_eq!(cli(&sandbox, "bin empty --yes --replace-backups").json()["backups"], json!([]));
+    assert_eq!(
+        cli(&sandbox, "bin empty --yes --replace-backups").json()["backups"],
+        json!([])
+    );
     assert_eq!(holding("another doomed one"), [""; 0]);
     assert_eq!(holding("the first secret").first(), backups(&sandbox).last());
 }
@@ -250,7 +332,15 @@ fn a_migrated_vault_gets_its_key_and_its_first_backup_at_the_first_unlock() {
     sandbox.write("vault/vault.db", fs::read(frozen).unwrap());
     sandbox.write("phrase", "frozen fixture");
     assert!(cli(&sandbox, "list").exits(0).stderr.contains("recovery-kit"));
-    let names = |words| cli(&sandbox, words).json().as_array().unwrap().iter().map(|row| row["id"].clone()).collect();
+    let names = |words| {
+        cli(&sandbox, words)
+            .json()
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|row| row["id"].clone())
+            .collect()
+    };
     let inventory = || -> [Vec<Value>; 3] { ["list", "operations", "rotations"].map(names) };
     let before = inventory();
 

@@ -8,10 +8,15 @@ use serde_json::json;
 fn waiting_rotation() -> (Sandbox, Simulator, String) {
     let sandbox = Sandbox::with_vault();
     let remote = sandbox.connect("work", "openmrp");
-    let create = sandbox.cli(&recipe("openmrp").words("ci", "work")).words("--use pipeline --use");
+    let create = sandbox
+        .cli(&recipe("openmrp").words("ci", "work"))
+        .words("--use pipeline --use");
     let old = create.arg(sandbox.path(".env")).ok().trim_end().to_owned();
     sandbox.write(".env", format!("# ours\r\nKEY=\"{old}\"\r\nOTHER=1\r\n"));
-    assert_eq!(sandbox.cli("rotate ci --yes --method successor").json()["stage"], "checklist");
+    assert_eq!(
+        sandbox.cli("rotate ci --yes --method successor").json()["stage"],
+        "checklist"
+    );
     assert!(remote.authenticates(&old) && remote.authenticates(&sandbox.secret("ci")) && sandbox.secret("ci") != old);
     (sandbox, remote, old)
 }
@@ -20,12 +25,31 @@ fn waiting_rotation() -> (Sandbox, Simulator, String) {
 fn the_old_key_lives_until_every_use_is_ticked() {
     let (sandbox, remote, old) = waiting_rotation();
     assert!(sandbox.cli("rotations").ok().contains("[ ] pipeline"));
-    let preview = sandbox.cli("rotate ci --preview --rewrite").arg(sandbox.path(".env")).ok();
-    assert!(preview.contains("KEY") && !preview.contains(&old) && sandbox.read(".env").contains(&old), "{preview}");
+    let preview = sandbox
+        .cli("rotate ci --preview --rewrite")
+        .arg(sandbox.path(".env"))
+        .ok();
+    assert!(
+        preview.contains("KEY") && !preview.contains(&old) && sandbox.read(".env").contains(&old),
+        "{preview}"
+    );
 
-    assert_eq!(sandbox.cli("rotate ci --yes --rewrite").arg(sandbox.path(".env")).json()["stage"], "checklist");
-    assert_eq!(sandbox.read(".env"), format!("# ours\r\nKEY=\"{}\"\r\nOTHER=1\r\n", sandbox.secret("ci")));
-    assert_eq!(sandbox.cli("rotate ci --tick pipeline").json()["stage"], "checklist", "the last step needs a yes");
+    assert_eq!(
+        sandbox
+            .cli("rotate ci --yes --rewrite")
+            .arg(sandbox.path(".env"))
+            .json()["stage"],
+        "checklist"
+    );
+    assert_eq!(
+        sandbox.read(".env"),
+        format!("# ours\r\nKEY=\"{}\"\r\nOTHER=1\r\n", sandbox.secret("ci"))
+    );
+    assert_eq!(
+        sandbox.cli("rotate ci --tick pipeline").json()["stage"],
+        "checklist",
+        "the last step needs a yes"
+    );
     assert!(remote.authenticates(&old));
 
     assert_eq!(sandbox.cli("rotate ci --yes").json()["stage"], "done");
@@ -61,7 +85,10 @@ fn a_file_is_known_by_any_path_and_a_mistyped_place_starts_nothing() {
     assert_eq!(sandbox.cli("show token").json()["uses"], json!([file]));
     assert!(text(&sandbox.cli("rotate token --yes --tick .emv").error(1)["hint"]).contains(".env"));
     assert_eq!(sandbox.names(), ["token"]);
-    assert_eq!(sandbox.cli("rotate token --yes --rewrite tmp/../.env").json()["stage"], "done");
+    assert_eq!(
+        sandbox.cli("rotate token --yes --rewrite tmp/../.env").json()["stage"],
+        "done"
+    );
 }
 
 #[test]
@@ -76,7 +103,12 @@ fn close_leaves_both_keys_working() {
 fn preview_and_pause_kill_nothing() {
     let sandbox = Sandbox::with_vault();
     let old = sandbox.cli("create token").json();
-    assert!(sandbox.cli("rotate token --preview").ok().contains("--method successor"));
+    assert!(
+        sandbox
+            .cli("rotate token --preview")
+            .ok()
+            .contains("--method successor")
+    );
     assert_eq!(sandbox.names(), ["token"]);
     sandbox.cli("rotate token --pause --yes").ok();
     assert_ne!(sandbox.secret("token"), old["secret"]);
@@ -113,10 +145,21 @@ fn a_batch_has_a_preview_and_a_result_for_each_key() {
     recipe("github").prepare(&sandbox, "pair");
     sandbox.cli("upload pair --account code").ok();
 
-    assert_eq!(sandbox.cli("batch revoke pair token --preview").json().as_array().unwrap().len(), 2);
+    assert_eq!(
+        sandbox
+            .cli("batch revoke pair token --preview")
+            .json()
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
     assert!(erp.authenticates(&secret));
     code.set_offline(true).unwrap();
     let results = sandbox.cli("batch revoke pair token --yes --json").exits(1).json();
-    assert_eq!((&results[0]["error"]["code"], &results[1]["error"]), (&json!("offline"), &json!(null)));
+    assert_eq!(
+        (&results[0]["error"]["code"], &results[1]["error"]),
+        (&json!("offline"), &json!(null))
+    );
     assert!(!erp.authenticates(&secret));
 }

@@ -19,14 +19,19 @@ fn with_token() -> Sandbox {
 }
 
 fn run(sandbox: &Sandbox, options: &str, script: &str) -> Invocation {
-    sandbox.cli(&format!("run {options} -- sh -c")).arg(script).env("XDG_RUNTIME_DIR", sandbox.path("tmp"))
+    sandbox
+        .cli(&format!("run {options} -- sh -c"))
+        .arg(script)
+        .env("XDG_RUNTIME_DIR", sandbox.path("tmp"))
 }
 
 /// Returns once the program has printed its file's path. It then waits for its input to end.
 fn start_with_file(sandbox: &Sandbox, traps: &str) -> (Child, PathBuf) {
     let mut child = run(sandbox, "--file KEY=token", &format!("{traps} echo $KEY; read line")).start_talking();
     let mut path = String::new();
-    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut path).unwrap();
+    BufReader::new(child.stdout.as_mut().unwrap())
+        .read_line(&mut path)
+        .unwrap();
     (child, path.trim_end().into())
 }
 
@@ -39,7 +44,9 @@ fn a_file_has_the_secret_for_its_owner_alone_and_is_gone_afterwards() {
     assert_eq!(finished.stdout, format!("{SECRET}\n600\n700\nKey is valid\n"));
     assert_eq!(sandbox.files("tmp"), []);
 
-    let missing = sandbox.cli("run --file TOKEN=token -- no-such-program").env("XDG_RUNTIME_DIR", sandbox.path("tmp"));
+    let missing = sandbox
+        .cli("run --file TOKEN=token -- no-such-program")
+        .env("XDG_RUNTIME_DIR", sandbox.path("tmp"));
     assert!(missing.exits(1).stderr.contains("no-such-program"));
     assert_eq!(sandbox.files("tmp"), []);
 }
@@ -74,7 +81,10 @@ fn a_mask_hides_a_secret_on_both_streams_though_it_is_written_in_pieces() {
     let sandbox = with_token();
     let script = "printf 'a %.9s' $KEY; sleep 0.2; echo \"${KEY#?????????} b\"; cat $FILE >&2; exit 3";
     let finished = run(&sandbox, "--mask --env KEY=token --file FILE=token", script).exits(3);
-    assert_eq!((&finished.stdout[..], &finished.stderr[..]), ("a [hidden] b\n", "[hidden]"));
+    assert_eq!(
+        (&finished.stdout[..], &finished.stderr[..]),
+        ("a [hidden] b\n", "[hidden]")
+    );
 }
 
 #[test]
@@ -93,6 +103,10 @@ fn ctrl_c_on_a_terminal_reaches_the_program_once() {
     let count = "import signal, time\nheard = []\nsignal.signal(signal.SIGINT, lambda *_: heard.append(1))\n\
         print('ready', flush=True)\nwhile not heard: time.sleep(0.05)\ntime.sleep(1)\nprint('heard', len(heard))\n";
     sandbox.write("count.py", count);
-    let terminal = Terminal::start(&sandbox, "--default-signal=INT", "run --mask --env KEY=token -- python3 count.py");
+    let terminal = Terminal::start(
+        &sandbox,
+        "--default-signal=INT",
+        "run --mask --env KEY=token -- python3 count.py",
+    );
     assert!(terminal.answer("ready", "\u{3}").exits(0).contains("heard 1"));
 }

@@ -7,11 +7,23 @@ use serde_json::json;
 fn a_corrected_paste_is_taken_and_never_ignored() {
     let sandbox = Sandbox::with_vault();
     sandbox.add("token", "the first secret");
-    sandbox.cli("rotate token --method paste --yes --pause").stdin("the mistyped secret").ok();
-    assert_eq!(sandbox.cli("rotate token --yes").stdin("the right secret").error(1)["code"], "ambiguous");
+    sandbox
+        .cli("rotate token --method paste --yes --pause")
+        .stdin("the mistyped secret")
+        .ok();
+    assert_eq!(
+        sandbox.cli("rotate token --yes").stdin("the right secret").error(1)["code"],
+        "ambiguous"
+    );
     assert_eq!(sandbox.cli("show").arg("token (v1)").json()["status"], "active");
 
-    assert_eq!(sandbox.cli("rotate token --method paste --yes").stdin("the right secret").json()["stage"], "done");
+    assert_eq!(
+        sandbox
+            .cli("rotate token --method paste --yes")
+            .stdin("the right secret")
+            .json()["stage"],
+        "done"
+    );
     assert_eq!(sandbox.secret("token"), "the right secret");
     assert_eq!(sandbox.secret("token (v2, abandoned)"), "the mistyped secret");
 }
@@ -21,8 +33,14 @@ fn the_same_paste_or_none_goes_on_with_the_rotation() {
     for again in ["the second secret", ""] {
         let sandbox = Sandbox::with_vault();
         sandbox.add("token", "the first secret");
-        sandbox.cli("rotate token --method paste --yes --pause").stdin("the second secret").ok();
-        assert_eq!(sandbox.cli("rotate token --method paste --yes").stdin(again).json()["stage"], "done");
+        sandbox
+            .cli("rotate token --method paste --yes --pause")
+            .stdin("the second secret")
+            .ok();
+        assert_eq!(
+            sandbox.cli("rotate token --method paste --yes").stdin(again).json()["stage"],
+            "done"
+        );
         assert_eq!(sandbox.cli("versions token").json().as_array().unwrap().len(), 2);
     }
 }
@@ -41,7 +59,10 @@ fn adopting_asks_before_it_merges_a_key_that_ends_alike() {
             assert_eq!(sandbox.cli("rotate export --yes").error(1)["code"], "ambiguous");
             sandbox.cli("merge MRP_KEY export").ok();
         }
-        assert_eq!(sandbox.cli("rotate MRP_KEY --yes --rewrite .env").json()["stage"], "done");
+        assert_eq!(
+            sandbox.cli("rotate MRP_KEY --yes --rewrite .env").json()["stage"],
+            "done"
+        );
         assert!(remote.authenticates(sandbox.read(".env").trim_start_matches("MRP_KEY=")));
     }
 }
@@ -56,7 +77,10 @@ fn a_place_that_was_left_behind_is_updated_by_reopening() {
     let left = || sandbox.cli("audit").finish().stdout.contains("rotate --reopen");
     assert!(left());
     sandbox.cli("rotate KEY --yes --reopen --rewrite .env").ok();
-    assert_eq!((sandbox.read(".env").as_str(), left()), ("KEY=the_second_secret_4567\n", false));
+    assert_eq!(
+        (sandbox.read(".env").as_str(), left()),
+        ("KEY=the_second_secret_4567\n", false)
+    );
 }
 
 #[test]
@@ -65,7 +89,13 @@ fn revoking_or_deleting_an_issued_key_speaks_of_the_verifier_file() {
     for name in ["leaked", "deleted"] {
         sandbox.cli("create").arg(name).ok();
     }
-    assert!(sandbox.cli("revoke leaked --yes").exits(0).stderr.contains("verifier file is out of date"));
+    assert!(
+        sandbox
+            .cli("revoke leaked --yes")
+            .exits(0)
+            .stderr
+            .contains("verifier file is out of date")
+    );
     sandbox.cli("forget deleted").ok();
     assert!(text(&sandbox.cli("bin empty").error(1)["message"]).contains("shut out these working keys: deleted"));
 }
@@ -77,7 +107,10 @@ fn a_queued_upload_is_withdrawn() {
     sandbox.cli("generate laptop --type ed25519").ok();
     remote.set_offline(true).unwrap();
     sandbox.cli("upload laptop --account work").ok();
-    assert_eq!(sandbox.cli("upload laptop --account work --withdraw").json()["placements"], json!([]));
+    assert_eq!(
+        sandbox.cli("upload laptop --account work --withdraw").json()["placements"],
+        json!([])
+    );
     remote.set_offline(false).unwrap();
     sandbox.cli("sync").ok();
     assert_eq!(remote.keys(), []);

@@ -57,7 +57,10 @@ fn add_refuses_what_is_no_secret_and_never_replaces_one() {
     for input in [&b""[..], b"\n", b"\xff\xfe\xfd", b"a\0b\0"] {
         assert_eq!(sandbox.cli("add other").stdin(input).error(1)["code"], "invalid_input");
     }
-    assert_eq!((sandbox.names(), sandbox.secret("taken")), (vec!["taken".into()], "first".into()));
+    assert_eq!(
+        (sandbox.names(), sandbox.secret("taken")),
+        (vec!["taken".into()], "first".into())
+    );
 }
 
 #[test]
@@ -66,7 +69,10 @@ fn add_takes_a_mebibyte_and_refuses_more_without_waiting_for_the_end() {
     let largest = "x".repeat(MEBIBYTE);
     sandbox.add("largest", &format!("\u{feff}{largest}\r\n"));
     assert!(sandbox.secret("largest") == largest);
-    assert_eq!(sandbox.cli("add more").stdin(largest.clone() + "x").error(1)["code"], "too_large");
+    assert_eq!(
+        sandbox.cli("add more").stdin(largest.clone() + "x").error(1)["code"],
+        "too_large"
+    );
 
     let mut endless = sandbox.cli("add endless --json").start_talking();
     let mut pipe = endless.stdin.take().unwrap();
@@ -77,7 +83,10 @@ fn add_takes_a_mebibyte_and_refuses_more_without_waiting_for_the_end() {
 #[test]
 fn a_token_can_have_several_fields() {
     let sandbox = Sandbox::with_vault();
-    sandbox.cli("add db --fields").stdin(r#"{"password": "hunter2", "pin": 1234, "unused": null}"#).ok();
+    sandbox
+        .cli("add db --fields")
+        .stdin(r#"{"password": "hunter2", "pin": 1234, "unused": null}"#)
+        .ok();
     assert_eq!(sandbox.cli("show db").json()["fields"], json!(["password", "pin"]));
     assert_eq!(sandbox.secret("db"), "hunter2");
     assert_eq!(sandbox.cli("get db --field pin").ok(), "1234\n");
@@ -96,9 +105,15 @@ fn a_secret_shown_once_is_not_kept_unless_it_could_not_be_shown() {
     let created = sandbox.cli("create once --show-once").json();
     assert_eq!(created["kept"], false);
     assert_eq!(sandbox.cli("get once").error(1)["code"], "no_secret");
-    assert_eq!(sandbox.cli("identify").stdin(text(&created["secret"])).json()[0]["name"], "once");
+    assert_eq!(
+        sandbox.cli("identify").stdin(text(&created["secret"])).json()[0]["name"],
+        "once"
+    );
 
-    sandbox.cli("create unseen --show-once").stdout(File::create("/dev/full").unwrap()).error(1);
+    sandbox
+        .cli("create unseen --show-once")
+        .stdout(File::create("/dev/full").unwrap())
+        .error(1);
     assert!(sandbox.secret("unseen").starts_with("kw_"));
 }
 
@@ -114,17 +129,28 @@ fn identify_names_the_key_behind_a_secret_a_public_key_or_a_fingerprint() {
     ] {
         assert_eq!(sandbox.cli("identify").stdin(pasted).json()[0]["name"], name);
     }
-    assert_eq!(sandbox.cli("identify").stdin("a stranger").error(1)["code"], "not_found");
+    assert_eq!(
+        sandbox.cli("identify").stdin("a stranger").error(1)["code"],
+        "not_found"
+    );
 }
 
 #[test]
 fn run_gives_a_program_its_secrets_and_no_way_into_the_vault() {
     let sandbox = Sandbox::with_vault();
-    sandbox.cli("add db --fields").stdin(r#"{"password": "a b=$c", "user": "app"}"#).ok();
-    let environment =
-        sandbox.cli("run --env PW=db --env WHO=db#user -- env").env("KEYWRIGHT_PASSPHRASE_FILE", "unused").ok();
+    sandbox
+        .cli("add db --fields")
+        .stdin(r#"{"password": "a b=$c", "user": "app"}"#)
+        .ok();
+    let environment = sandbox
+        .cli("run --env PW=db --env WHO=db#user -- env")
+        .env("KEYWRIGHT_PASSPHRASE_FILE", "unused")
+        .ok();
     let lines: Vec<_> = environment.lines().collect();
-    assert!(lines.contains(&"PW=a b=$c") && lines.contains(&"WHO=app"), "{environment}");
+    assert!(
+        lines.contains(&"PW=a b=$c") && lines.contains(&"WHO=app"),
+        "{environment}"
+    );
     assert!(!environment.contains("_FILE="), "{environment}");
 
     let open_files = sandbox.cli("run --env PW=db -- ls -l /proc/self/fd/").ok();
@@ -136,11 +162,26 @@ fn run_passes_on_input_arguments_and_the_way_the_program_ended() {
     let sandbox = Sandbox::with_vault();
     sandbox.add("token", "secret");
     let shell = |script| sandbox.cli("run --env T=token -- sh -c").arg(script);
-    assert_eq!(shell(r#"cat; echo "$@""#).words("sh --json --yes").stdin("in ").ok(), "in --json --yes\n");
+    assert_eq!(
+        shell(r#"cat; echo "$@""#).words("sh --json --yes").stdin("in ").ok(),
+        "in --json --yes\n"
+    );
     shell("exit 42").exits(42);
     assert_eq!(shell("kill -TERM $$").finish().status.signal(), Some(15));
 
-    assert!(sandbox.cli("run --env TOKEN=missing -- touch ran").exits(1).stderr.contains("TOKEN"));
+    assert!(
+        sandbox
+            .cli("run --env TOKEN=missing -- touch ran")
+            .exits(1)
+            .stderr
+            .contains("TOKEN")
+    );
     assert!(!sandbox.path("ran").exists());
-    assert!(sandbox.cli("run --env T=token -- ./absent").exits(1).stderr.contains("./absent"));
+    assert!(
+        sandbox
+            .cli("run --env T=token -- ./absent")
+            .exits(1)
+            .stderr
+            .contains("./absent")
+    );
 }

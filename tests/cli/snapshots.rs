@@ -30,7 +30,10 @@ const ID_PREFIXES: [&str; 5] = ["key_", "acct_", "plc_", "op_", "rot_"];
 /// Replaces what differs from run to run by a word for what it is.
 fn steady(member: &str, value: &Value) -> Value {
     match value {
-        Value::Object(members) => members.iter().map(|(name, value)| (name.clone(), steady(name, value))).collect(),
+        Value::Object(members) => members
+            .iter()
+            .map(|(name, value)| (name.clone(), steady(name, value)))
+            .collect(),
         Value::Array(items) => items.iter().map(|item| steady(member, item)).collect(),
         Value::String(_) if RANDOM.contains(&member) || PROSE.contains(&member) => format!("[{member}]").into(),
         Value::String(text) if text.parse::<chrono::DateTime<chrono::Utc>>().is_ok() => "[time]".into(),
@@ -45,7 +48,9 @@ fn without_ids(text: &str) -> String {
         hex.is_some_and(|hex| hex.len() == 24)
     };
     let words = text.split(|character: char| !character.is_ascii_alphanumeric() && character != '_');
-    words.filter(|word| is_id(word)).fold(text.to_owned(), |text, id| text.replace(id, "[id]"))
+    words
+        .filter(|word| is_id(word))
+        .fold(text.to_owned(), |text, id| text.replace(id, "[id]"))
 }
 
 /// Runs each command with `--json`, and writes down what it printed.
@@ -53,9 +58,17 @@ fn transcript(sandbox: &Sandbox, commands: &[&str]) -> String {
     let run = |line: &&str| {
         let (words, input) = line.split_once(" <<< ").unwrap_or((line, ""));
         let finished = sandbox.cli(words).arg("--json").stdin(input).finish();
-        let printed = if finished.stdout.is_empty() { finished.error() } else { finished.json() };
+        let printed = if finished.stdout.is_empty() {
+            finished.error()
+        } else {
+            finished.json()
+        };
         let words = words.split_whitespace().collect::<Vec<_>>().join(" ");
-        format!("$ keywright {words} --json\n{:#}\n{}\n\n", steady("", &printed), finished.status)
+        format!(
+            "$ keywright {words} --json\n{:#}\n{}\n\n",
+            steady("", &printed),
+            finished.status
+        )
     };
     commands.iter().map(run).collect()
 }
@@ -96,7 +109,16 @@ fn commands_at_a_provider_print_the_same_json() {
     let cisco = sandbox.connect("work", "cisco");
     let create = recipe("cisco").words("siem", "work");
     cisco.plant("found");
-    let printed =
-        transcript(&sandbox, &[&create, "sync", "account list", "adopt", "audit --limit 1", "rotate siem --yes"]);
+    let printed = transcript(
+        &sandbox,
+        &[
+            &create,
+            "sync",
+            "account list",
+            "adopt",
+            "audit --limit 1",
+            "rotate siem --yes",
+        ],
+    );
     insta::assert_snapshot!("provider", printed);
 }

@@ -12,16 +12,32 @@ fn a_passphrase_file_makes_and_opens_a_vault_however_an_editor_saved_it() {
     sandbox.write("composed", "caf\u{e9} au lait, no sugar");
     sandbox.write("decomposed", "\u{feff}cafe\u{301} au lait, no sugar\r\n");
     sandbox.write("wrong", "cafe au lait, no sugar");
-    assert_eq!(sandbox.cli("init").with_passphrase("composed").json()["slots"], json!(["passphrase"]));
+    assert_eq!(
+        sandbox.cli("init").with_passphrase("composed").json()["slots"],
+        json!(["passphrase"])
+    );
     sandbox.cli("list").with_passphrase("decomposed").ok();
-    assert_eq!(sandbox.cli("list").with_passphrase("wrong").error(1)["code"], "wrong_passphrase");
+    assert_eq!(
+        sandbox.cli("list").with_passphrase("wrong").error(1)["code"],
+        "wrong_passphrase"
+    );
 
     sandbox.cli("list").env("KEYWRIGHT_PASSPHRASE_FILE", "composed").ok();
-    let misplaced = sandbox.cli("list").with_passphrase("the passphrase itself").error(1).to_string();
-    assert!(misplaced.contains("KEYWRIGHT_PASSPHRASE_FILE") && !misplaced.contains("itself"), "{misplaced}");
+    let misplaced = sandbox
+        .cli("list")
+        .with_passphrase("the passphrase itself")
+        .error(1)
+        .to_string();
+    assert!(
+        misplaced.contains("KEYWRIGHT_PASSPHRASE_FILE") && !misplaced.contains("itself"),
+        "{misplaced}"
+    );
 
     let unasked = sandbox.cli("list").without("KEYWRIGHT_KEY_FILE").error(1);
-    assert!(text(&unasked["hint"]).contains("KEYWRIGHT_PASSPHRASE_FILE"), "{unasked}");
+    assert!(
+        text(&unasked["hint"]).contains("KEYWRIGHT_PASSPHRASE_FILE"),
+        "{unasked}"
+    );
 }
 
 #[test]
@@ -31,7 +47,10 @@ fn a_short_or_wrong_key_file_opens_nothing() {
     sandbox.write("other", [7; 32]);
     sandbox.cli("init").env("KEYWRIGHT_KEY_FILE", "short").error(1);
     assert_eq!(sandbox.cli("init").json()["slots"], json!(["key_file"]));
-    assert_eq!(sandbox.cli("list").env("KEYWRIGHT_KEY_FILE", "other").error(1)["code"], "wrong_key_file");
+    assert_eq!(
+        sandbox.cli("list").env("KEYWRIGHT_KEY_FILE", "other").error(1)["code"],
+        "wrong_key_file"
+    );
 }
 
 #[test]

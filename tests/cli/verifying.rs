@@ -8,7 +8,12 @@ use serde_json::{Value, json};
 const PAGE: &str = include_str!("../../docs/verifier.md");
 
 fn code(language: &str) -> &'static str {
-    PAGE.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0
+    PAGE.split_once(&format!("```{language}\n"))
+        .unwrap()
+        .1
+        .split_once("```")
+        .unwrap()
+        .0
 }
 
 #[test]
@@ -16,13 +21,26 @@ fn the_command_and_each_snippet_pass_and_refuse_the_same_requests() {
     let sandbox = Sandbox::with_vault();
     sandbox.cli("role save packer orders:* stock:read").ok();
     let create = |words: &str| sandbox.cli("create").words(words).ok().trim().to_owned();
-    let (packer, scanner) = (create("packer --role packer --expires 1y"), create("scanner --role scanner"));
-    let (office, revoked, late) =
-        (create("office --role admin"), create("revoked --role admin"), create("late --role admin"));
-    sandbox.cli("edit office --allowed-ip 203.0.113.7/24 --allowed-ip 2001:db8::/32 --allowed-ip 198.51.100.1").ok();
+    let (packer, scanner) = (
+        create("packer --role packer --expires 1y"),
+        create("scanner --role scanner"),
+    );
+    let (office, revoked, late) = (
+        create("office --role admin"),
+        create("revoked --role admin"),
+        create("late --role admin"),
+    );
+    sandbox
+        .cli("edit office --allowed-ip 203.0.113.7/24 --allowed-ip 2001:db8::/32 --allowed-ip 198.51.100.1")
+        .ok();
     sandbox.cli("revoke revoked --yes").ok();
     let mut file = sandbox.cli("verifier").json();
-    let expired = file["keys"].as_array_mut().unwrap().iter_mut().find(|key| key["name"] == "late").unwrap();
+    let expired = file["keys"]
+        .as_array_mut()
+        .unwrap()
+        .iter_mut()
+        .find(|key| key["name"] == "late")
+        .unwrap();
     expired["expires_at"] = json!("2020-01-01T00:00:00Z");
     sandbox.write("verifier.json", file.to_string());
 
@@ -45,19 +63,30 @@ fn the_command_and_each_snippet_pass_and_refuse_the_same_requests() {
     ]);
     sandbox.write("cases.json", cases.to_string());
     let answers = |answer: &dyn Fn(&str, &str, &str) -> Value| -> Value {
-        cases.as_array().unwrap().iter().map(|case| answer(text(&case[0]), text(&case[1]), text(&case[2]))).collect()
+        cases
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|case| answer(text(&case[0]), text(&case[1]), text(&case[2])))
+            .collect()
     };
     let expected: Value = cases.as_array().unwrap().iter().map(|case| case[3].clone()).collect();
 
-    let verify =
-        |token: &str| sandbox.cli("--vault none verify --verifier verifier.json --json").stdin(format!("{token}\n"));
+    let verify = |token: &str| {
+        sandbox
+            .cli("--vault none verify --verifier verifier.json --json")
+            .stdin(format!("{token}\n"))
+    };
     let by_command = answers(&|token, permission, ip| match verify(token)
         .words(&format!("--permission {permission} --ip {ip}"))
         .finish()
     {
         passed if passed.status.success() => passed.json()["name"].clone(),
         refused => {
-            assert!(refused.status.code() == Some(1) && !refused.error().to_string().contains(token), "{refused:?}");
+            assert!(
+                refused.status.code() == Some(1) && !refused.error().to_string().contains(token),
+                "{refused:?}"
+            );
             Value::Null
         }
     });
@@ -72,11 +101,20 @@ fn the_command_and_each_snippet_pass_and_refuse_the_same_requests() {
     );
     let in_python = "import json\nfile = json.load(open('verifier.json'))\n\
         print(json.dumps([verify(file, *case[:3]) for case in json.load(open('cases.json'))]))";
-    assert_eq!(sandbox.tool("python3", "-").stdin(code("python").to_owned() + in_python).exits(0).json(), expected);
+    assert_eq!(
+        sandbox
+            .tool("python3", "-")
+            .stdin(code("python").to_owned() + in_python)
+            .exits(0)
+            .json(),
+        expected
+    );
     let in_node = "const load = async (name) => JSON.parse((await import('node:fs')).readFileSync(name));\n\
         const file = await load('verifier.json');\n\
         console.log(JSON.stringify((await load('cases.json')).map(([a, b, c]) => verify(file, a, b, c))));";
-    let node = sandbox.tool("node", "--input-type=module").stdin(code("js").to_owned() + in_node);
+    let node = sandbox
+        .tool("node", "--input-type=module")
+        .stdin(code("js").to_owned() + in_node);
     assert_eq!(node.exits(0).json(), expected);
 }
 
@@ -85,5 +123,8 @@ fn another_kind_of_file_is_named_as_such_and_not_quoted() {
     let sandbox = Sandbox::without_vault();
     sandbox.write("other.json", r#"{"format": 1, "password": "hunter2-hunter2"}"#);
     let error = sandbox.cli("verify --verifier other.json").stdin("kw_token").error(1);
-    assert!(error["code"] == "unreadable_file" && !error.to_string().contains("hunter2"), "{error}");
+    assert!(
+        error["code"] == "unreadable_file" && !error.to_string().contains("hunter2"),
+        "{error}"
+    );
 }

@@ -9,7 +9,10 @@ fn a_value_is_set_delivered_and_still_to_be_had() {
     sandbox.write(".env", "export STRIPE='sk_test_first_value_0001'\n");
     sandbox.cli("import .env").ok();
     sandbox.cli("use add STRIPE pipeline").ok();
-    assert_eq!(sandbox.cli("set STRIPE").stdin("sk_test_second_value_0002\n").json()["version"], 2);
+    assert_eq!(
+        sandbox.cli("set STRIPE").stdin("sk_test_second_value_0002\n").json()["version"],
+        2
+    );
 
     assert_eq!(sandbox.names(), ["STRIPE"]);
     assert_eq!(sandbox.cli("list --all").json().as_array().unwrap().len(), 2);
@@ -49,10 +52,16 @@ fn two_keys_with_one_value_part_when_either_changes() {
     sandbox.write(".env", file("changeme123x9Q", "changeme123x9Q"));
     sandbox.cli("import .env").ok();
 
-    assert_eq!(sandbox.cli("set DB_PASSWORD").stdin("n3wpassword4Tz").json()["changed_along"], json!(["URL"]));
+    assert_eq!(
+        sandbox.cli("set DB_PASSWORD").stdin("n3wpassword4Tz").json()["changed_along"],
+        json!(["URL"])
+    );
     assert_eq!(sandbox.secret("ADMIN_PASSWORD"), "changeme123x9Q");
     assert_eq!(sandbox.secret("URL"), "postgres://app:n3wpassword4Tz@db/shop");
-    assert_eq!(sandbox.cli("get URL --previous").ok(), "postgres://app:changeme123x9Q@db/shop\n");
+    assert_eq!(
+        sandbox.cli("get URL --previous").ok(),
+        "postgres://app:changeme123x9Q@db/shop\n"
+    );
     sandbox.cli("deliver DB_PASSWORD").ok();
     assert_eq!(sandbox.read(".env"), file("n3wpassword4Tz", "changeme123x9Q"));
     for key in ["DB_PASSWORD", "ADMIN_PASSWORD", "URL"] {
@@ -63,12 +72,18 @@ fn two_keys_with_one_value_part_when_either_changes() {
 #[test]
 fn a_variable_that_has_left_a_shared_value_is_not_stale_by_the_other() {
     let sandbox = Sandbox::with_vault();
-    for content in ["A_PW=samepass9876\nB_PW=samepass9876\n", "A_PW=otherpass5432\nB_PW=samepass9876\n"] {
+    for content in [
+        "A_PW=samepass9876\nB_PW=samepass9876\n",
+        "A_PW=otherpass5432\nB_PW=samepass9876\n",
+    ] {
         sandbox.write(".env", content);
         sandbox.cli("import .env").ok();
     }
     let report = &sandbox.cli("use list A_PW").json()[0];
-    assert_eq!((&report["state"], &report["slots"]), (&json!("current"), &json!(["A_PW"])));
+    assert_eq!(
+        (&report["state"], &report["slots"]),
+        (&json!("current"), &json!(["A_PW"]))
+    );
     sandbox.cli("deliver A_PW").ok();
     assert_eq!(sandbox.read(".env"), "A_PW=otherpass5432\nB_PW=samepass9876\n");
 }

@@ -23,12 +23,17 @@ fn asking_vault() -> World {
 
 fn prompt_for(world: &World, requests: usize) -> Value {
     let prompt = || world.call("get_prompt", json!({}));
-    wait_until("the requests are waiting", || prompt()["requests"].as_array().map_or(0, Vec::len) == requests);
+    wait_until("the requests are waiting", || {
+        prompt()["requests"].as_array().map_or(0, Vec::len) == requests
+    });
     prompt()
 }
 
 fn answer(world: &World, prompt: &Value, answer: Value) {
-    world.call("answer_prompt", json!({ "requests": prompt["requests"], "answer": answer }));
+    world.call(
+        "answer_prompt",
+        json!({ "requests": prompt["requests"], "answer": answer }),
+    );
 }
 
 /// Asks for a key, and does `meanwhile` once the prompt is up.
@@ -45,15 +50,24 @@ fn a_vault_that_asks_never_enters_the_keyring_until_it_stops_asking() {
     let world = asking_vault();
     let items = || world.around.keyring.lock().unwrap().len();
     world.call("lock", json!({}));
-    assert_eq!(world.call("unlock", json!({ "passphrase": PASSPHRASE }))["asks_first"], true);
+    assert_eq!(
+        world.call("unlock", json!({ "passphrase": PASSPHRASE }))["asks_first"],
+        true
+    );
     assert_eq!(items(), 0);
 
     let switch = |on, passphrase| {
-        world.attempt("set_approval", json!({ "on": on, "passphrase": passphrase, "drop_key_file": false }))
+        world.attempt(
+            "set_approval",
+            json!({ "on": on, "passphrase": passphrase, "drop_key_file": false }),
+        )
     };
     assert_eq!(switch(false, "a guess").unwrap_err().code, ErrorCode::WrongPassphrase);
     switch(false, PASSPHRASE).unwrap();
-    assert_eq!((items(), world.get_on_socket("make", "/", "a").unwrap()), (1, "the secret of a".to_owned()));
+    assert_eq!(
+        (items(), world.get_on_socket("make", "/", "a").unwrap()),
+        (1, "the secret of a".to_owned())
+    );
     switch(true, PASSPHRASE).unwrap();
     assert_eq!(items(), 0);
 }
@@ -74,14 +88,24 @@ fn no_answer_is_a_no_and_so_is_a_lock() {
 #[test]
 fn a_grant_is_for_one_program_in_one_folder_and_for_its_keys_and_its_time() {
     let world = asking_vault();
-    let grant =
-        || asked(&world, "make", "/shop", "a", |prompt| answer(&world, &prompt, json!({ "minutes": 15 }))).unwrap();
+    let grant = || {
+        asked(&world, "make", "/shop", "a", |prompt| {
+            answer(&world, &prompt, json!({ "minutes": 15 }))
+        })
+        .unwrap()
+    };
     let asks_again = |program, folder, key| {
-        asked(&world, program, folder, key, |prompt| answer(&world, &prompt, json!("once"))).unwrap()
+        asked(&world, program, folder, key, |prompt| {
+            answer(&world, &prompt, json!("once"))
+        })
+        .unwrap()
     };
     grant();
     world.call("set_secret", json!({ "key": "a", "value": "the next secret of a" }));
-    assert_eq!(world.get_on_socket("make", "/shop", "a").unwrap(), "the next secret of a");
+    assert_eq!(
+        world.get_on_socket("make", "/shop", "a").unwrap(),
+        "the next secret of a"
+    );
     asks_again("make", "/shop", "b");
     asks_again("make", "/blog", "a");
     asks_again("node", "/shop", "a");
@@ -99,23 +123,42 @@ fn a_flood_makes_one_prompt_and_one_no_ends_it() {
     let world = asking_vault();
     thread::scope(|scope| {
         let world = &world;
-        let flood: Vec<_> =
-            (0..40).map(|index| scope.spawn(move || world.get_on_socket("make", "/", ["a", "b"][index % 2]))).collect();
+        let flood: Vec<_> = (0..40)
+            .map(|index| scope.spawn(move || world.get_on_socket("make", "/", ["a", "b"][index % 2])))
+            .collect();
         let prompt = prompt_for(world, 40);
-        assert_eq!((prompt["wishes"].as_array().unwrap().len(), &prompt["others"]), (2, &json!(0)));
-        answer(world, &json!({ "requests": [prompt["requests"][0]] }), json!("deny"));
-        assert!(
-            flood.into_iter().all(|asking| asking.join().unwrap().is_err_and(|error| error.code == ErrorCode::Denied))
+        assert_eq!(
+            (prompt["wishes"].as_array().unwrap().len(), &prompt["others"]),
+            (2, &json!(0))
         );
+        answer(world, &json!({ "requests": [prompt["requests"][0]] }), json!("deny"));
+        assert!(flood.into_iter().all(|asking| {
+            asking
+                .join()
+                .unwrap()
+                .is_err_and(|error| error.code == ErrorCode::Denied)
+        }));
     });
     // For as long as it goes on, and from whatever folder.
     for _ in 0..10 {
         world.pass(TimeDelta::seconds(1));
-        assert!(world.get_on_socket("make", "/elsewhere", "a").unwrap_err().message.contains("did not ask again"));
+        assert!(
+            world
+                .get_on_socket("make", "/elsewhere", "a")
+                .unwrap_err()
+                .message
+                .contains("did not ask again")
+        );
     }
-    asked(&world, "node", "/", "a", |prompt| answer(&world, &prompt, json!("once"))).unwrap();
+    asked(&world, "node", "/", "a", |prompt| {
+        answer(&world, &prompt, json!("once"))
+    })
+    .unwrap();
     world.pass(TimeDelta::seconds(6));
-    asked(&world, "make", "/", "a", |prompt| answer(&world, &prompt, json!("once"))).unwrap();
+    asked(&world, "make", "/", "a", |prompt| {
+        answer(&world, &prompt, json!("once"))
+    })
+    .unwrap();
 }
 
 #[test]
@@ -159,7 +202,9 @@ fn a_programs_name_adds_no_line_to_its_prompt() {
 
 #[test]
 fn json_can_neither_hold_a_requests_secret_nor_name_a_path() {
-    let request = keywright_api::commands::Identify { text: "a secret".into() };
+    let request = keywright_api::commands::Identify {
+        text: "a secret".into(),
+    };
     assert!(serde_json::to_string(&request).is_err());
     let world = asking_vault();
     for path in [json!("/tmp/out"), json!({ "Unix": b"/tmp/out" })] {

@@ -9,8 +9,14 @@ use crate::world::{World, each};
 
 pub fn findings(world: &World, name: &str) -> Vec<String> {
     let report = world.call("audit", json!({"include_snoozed": false}));
-    let about = report["findings"].as_array().unwrap().iter().filter(|finding| finding["name"] == name);
-    about.map(|finding| format!("{} {}", text(&finding["kind"]), text(&finding["fix"]))).collect()
+    let about = report["findings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|finding| finding["name"] == name);
+    about
+        .map(|finding| format!("{} {}", text(&finding["kind"]), text(&finding["fix"])))
+        .collect()
 }
 
 fn expiring_in(days: i64) -> Value {
@@ -26,7 +32,10 @@ fn local_keys_are_judged_by_their_dates_roles_and_limits() {
     world.add("soon", "third", expiring_in(13));
     world.issue("root", json!({"roles": ["admin"]}));
     let weak = Sandbox::without_vault().tool("openssl", "genrsa 1024").ok();
-    world.call("import", json!({"source": {"text": weak}, "name": "weak", "apply": true}));
+    world.call(
+        "import",
+        json!({"source": {"text": weak}, "name": "weak", "apply": true}),
+    );
     for (name, expected) in [
         ("fine", &[][..]),
         ("twin", &["duplicate_secret forget"]),
@@ -37,9 +46,18 @@ fn local_keys_are_judged_by_their_dates_roles_and_limits() {
     ] {
         assert_eq!(findings(&world, name), expected, "{name}");
     }
-    assert_eq!(each(&world.call("audit", json!({"include_snoozed": false}))["expiries"], "name"), ["soon"]);
+    assert_eq!(
+        each(
+            &world.call("audit", json!({"include_snoozed": false}))["expiries"],
+            "name"
+        ),
+        ["soon"]
+    );
 
-    world.call("revoke_key", json!({"key": "root", "all": false, "allow_lockout": false}));
+    world.call(
+        "revoke_key",
+        json!({"key": "root", "all": false, "allow_lockout": false}),
+    );
     world.pass(TimeDelta::days(91));
     assert_eq!(
         (findings(&world, "root"), findings(&world, "fine")),
@@ -51,7 +69,9 @@ fn local_keys_are_judged_by_their_dates_roles_and_limits() {
 fn remote_keys_are_judged_by_what_the_provider_told() {
     let world = World::new();
     let simulator = world.connect("cisco");
-    ["idle", "vanished"].into_iter().for_each(|name| drop(world.place("cisco", name).unwrap()));
+    ["idle", "vanished"]
+        .into_iter()
+        .for_each(|name| drop(world.place("cisco", name).unwrap()));
     simulator.remove(&simulator.keys().pop().unwrap().id);
     simulator.set_last_used(&simulator.keys().pop().unwrap().id, Utc::now() - TimeDelta::days(100));
     simulator.plant("stranger");
@@ -59,12 +79,19 @@ fn remote_keys_are_judged_by_what_the_provider_told() {
     simulator.inject(Target::Change, Fault::ServerErrorBefore);
     world.place("cisco", "lost").unwrap_err();
 
-    assert_eq!(findings(&world, "idle"), ["unused revoke", "no_ip_limit edit_remote", "never_expires rotate"]);
+    assert_eq!(
+        findings(&world, "idle"),
+        ["unused revoke", "no_ip_limit edit_remote", "never_expires rotate"]
+    );
     assert_eq!(findings(&world, "vanished"), ["gone forget"]);
     assert_eq!(findings(&world, "stranger"), ["unknown_at_provider adopt"]);
     assert_eq!(findings(&world, "lost"), ["unknown_outcome resolve_operation"]);
     // Known from listings alone, which leave the addresses out.
-    assert!(!findings(&world, "cisco sign-in").iter().any(|finding| finding.starts_with("no_ip_limit")));
+    assert!(
+        !findings(&world, "cisco sign-in")
+            .iter()
+            .any(|finding| finding.starts_with("no_ip_limit"))
+    );
 }
 
 #[test]
@@ -90,15 +117,29 @@ fn the_history_has_every_act_and_no_secret() {
     world.place("github", "laptop").unwrap();
     let secret = world.secret("laptop");
     world.call("get_secret", json!({"key": "laptop", "to": "clipboard"}));
-    world.call("export_key", json!({"key": "laptop", "format": "openssh", "to": "reply"}));
+    world.call(
+        "export_key",
+        json!({"key": "laptop", "format": "openssh", "to": "reply"}),
+    );
     world.call("edit_key", json!({"key": "laptop", "note": "private words"}));
-    world.call("revoke_key", json!({"key": "laptop", "all": true, "allow_lockout": false}));
+    world.call(
+        "revoke_key",
+        json!({"key": "laptop", "all": true, "allow_lockout": false}),
+    );
 
     let events = world.call("list_history", json!({"key": "laptop"}));
-    assert_eq!(each(&events["events"], "action"), ["revoke", "change", "export", "copy", "reveal", "upload", "create"]);
-    assert_eq!(world.call("list_history", json!({"action": "upload", "search": "GITHUB"}))["total"], 1);
+    assert_eq!(
+        each(&events["events"], "action"),
+        ["revoke", "change", "export", "copy", "reveal", "upload", "create"]
+    );
+    assert_eq!(
+        world.call("list_history", json!({"action": "upload", "search": "GITHUB"}))["total"],
+        1
+    );
     for format in ["csv", "json"] {
-        let exported = world.call("export_history", json!({"filter": {}, "format": format, "to": "reply"})).to_string();
+        let exported = world
+            .call("export_history", json!({"filter": {}, "format": format, "to": "reply"}))
+            .to_string();
         assert!(exported.contains("Revoked at github"));
         assert!(!exported.contains(secret.lines().nth(1).unwrap()) && !exported.contains("private words"));
     }

@@ -16,7 +16,13 @@ const STATES: [&str; 14] = [
     "active", "active", "active", "active", "pending", "pending", "pending", "queued", "expired", "disabled",
     "revoked", "gone", "retired", "unknown",
 ];
-const ROLES: [&[&str]; 5] = [&[], &["Admin"], &["user", "admin"], &["administrator"], &["not,\"admin"]];
+const ROLES: [&[&str]; 5] = [
+    &[],
+    &["Admin"],
+    &["user", "admin"],
+    &["administrator"],
+    &["not,\"admin"],
+];
 
 /// What a key was given. A date is in days from now.
 struct Given {
@@ -37,14 +43,19 @@ fn names() -> impl Iterator<Item = String> {
 fn seeded_vault() -> (World, BTreeMap<String, Given>) {
     let world = World::new();
     let lines: String = names().map(|name| format!("{name},secret-of-{name}\n")).collect();
-    world.call("import", json!({"source": {"text": format!("name,secret\n{lines}")}, "apply": true}));
+    world.call(
+        "import",
+        json!({"source": {"text": format!("name,secret\n{lines}")}, "apply": true}),
+    );
 
     let mut random = StdRng::seed_from_u64(13);
     let now = Utc::now();
     let date = |days: Option<i64>| days.map(|days| now + TimeDelta::days(days));
     let mut database = world.database();
     let database = database.transaction().unwrap();
-    database.execute("INSERT INTO accounts VALUES ('account', 'account', 'aws')", []).unwrap();
+    database
+        .execute("INSERT INTO accounts VALUES ('account', 'account', 'aws')", [])
+        .unwrap();
     let mut all = BTreeMap::new();
     for name in names() {
         let given = Given {
@@ -94,12 +105,22 @@ fn expected_findings(status: &str, given: &Given) -> Vec<&'static str> {
         ("expiring_soon", given.expires == Some(13)),
         ("reminder_passed", given.expires == Some(-1)),
         ("rotation_overdue", given.made == -91),
-        ("unused", given.use_is_told && given.last_used.unwrap_or(given.made) == -91),
-        ("admin_role", given.roles.iter().any(|role| role.eq_ignore_ascii_case("admin"))),
+        (
+            "unused",
+            given.use_is_told && given.last_used.unwrap_or(given.made) == -91,
+        ),
+        (
+            "admin_role",
+            given.roles.iter().any(|role| role.eq_ignore_ascii_case("admin")),
+        ),
         ("no_ip_limit", given.allowed_ips == Some("[]")),
         ("never_expires", given.expires.is_none() && given.revokes.is_none()),
     ];
-    checks.into_iter().filter(|(_, applies)| *applies).map(|(kind, _)| kind).collect()
+    checks
+        .into_iter()
+        .filter(|(_, applies)| *applies)
+        .map(|(kind, _)| kind)
+        .collect()
 }
 
 #[test]
@@ -109,12 +130,26 @@ fn audit_finds_what_each_status_and_date_calls_for() {
     let list = world.call("list_keys", json!({}));
     for key in list["keys"].as_array().unwrap() {
         let name = text(&key["name"]);
-        expected.extend(expected_findings(text(&key["status"]), &given[name]).into_iter().map(|kind| (kind, name)));
+        expected.extend(
+            expected_findings(text(&key["status"]), &given[name])
+                .into_iter()
+                .map(|kind| (kind, name)),
+        );
     }
     let report = world.call("audit", json!({"include_snoozed": false}));
-    let findings = each(&report["findings"], "kind").into_iter().zip(each(&report["findings"], "name"));
-    assert_eq!(findings.filter(|(kind, _)| *kind != "account_failed").collect::<BTreeSet<_>>(), expected);
-    assert_eq!(world.call("audit", json!({"limit": 0, "include_snoozed": false}))["groups"], report["groups"]);
+    let findings = each(&report["findings"], "kind")
+        .into_iter()
+        .zip(each(&report["findings"], "name"));
+    assert_eq!(
+        findings
+            .filter(|(kind, _)| *kind != "account_failed")
+            .collect::<BTreeSet<_>>(),
+        expected
+    );
+    assert_eq!(
+        world.call("audit", json!({"limit": 0, "include_snoozed": false}))["groups"],
+        report["groups"]
+    );
 }
 
 #[test]
@@ -148,7 +183,10 @@ fn sort_value(key: &Value, given: &BTreeMap<String, Given>, sort: &str) -> Optio
 fn every_order_has_every_key_once_in_its_place_and_blanks_last() {
     let (world, given) = seeded_vault();
     let by_name = world.call("list_keys", json!({}))["keys"].clone();
-    assert_eq!(each(&by_name, "status").into_iter().collect::<BTreeSet<_>>(), STATES.into());
+    assert_eq!(
+        each(&by_name, "status").into_iter().collect::<BTreeSet<_>>(),
+        STATES.into()
+    );
     for sort in ["name", "role", "status", "expiry", "created"] {
         for descending in [false, true] {
             let mut expected = by_name.as_array().unwrap().clone();
@@ -163,7 +201,11 @@ fn every_order_has_every_key_once_in_its_place_and_blanks_last() {
             for all in [false, true] {
                 let page = |offset| json!({"sort": sort, "descending": descending, "all": all, "offset": offset, "limit": 150});
                 let listed = [0, 150, 300].map(|offset| world.listed(page(offset))).concat();
-                assert_eq!(listed, each(&json!(expected), "name"), "by {sort}, descending: {descending}");
+                assert_eq!(
+                    listed,
+                    each(&json!(expected), "name"),
+                    "by {sort}, descending: {descending}"
+                );
             }
         }
     }

@@ -21,7 +21,10 @@ const PASSPHRASE: &str = "frozen fixture";
 const SHOWN_ONCE: &str = "shown once";
 
 fn current_format() -> u32 {
-    World::new().database().pragma_query_value(None, "user_version", |row| row.get(0)).unwrap()
+    World::new()
+        .database()
+        .pragma_query_value(None, "user_version", |row| row.get(0))
+        .unwrap()
 }
 
 fn frozen_formats() -> impl Iterator<Item = u32> {
@@ -45,8 +48,12 @@ fn fixture(format: u32) -> PathBuf {
 /// All that the commands can tell of a vault. The history goes first, since reading secrets adds to it.
 fn contents(world: &World) -> Value {
     let history = world.call("list_history", json!({"action": "create"}));
-    let listed = [false, true]
-        .map(|bin| world.call("list_keys", json!({"bin": bin, "all": true}))["keys"].as_array().unwrap().clone());
+    let listed = [false, true].map(|bin| {
+        world.call("list_keys", json!({"bin": bin, "all": true}))["keys"]
+            .as_array()
+            .unwrap()
+            .clone()
+    });
     let whole = |key: &Value| {
         let detail = world.show(text(&key["id"]));
         let secret = |field| {
@@ -60,9 +67,14 @@ fn contents(world: &World) -> Value {
     let verifier: Value =
         serde_json::from_str(text(&world.call("export_verifier", json!({"to": "reply"}))["content"])).unwrap();
     let mut contents = json!({"history": history, "keys": listed.concat().iter().map(whole).collect::<Value>(), "verifier": verifier["keys"]});
-    for command in
-        ["list_accounts", "list_unknown_keys", "list_operations", "list_rotations", "list_roles", "get_settings"]
-    {
+    for command in [
+        "list_accounts",
+        "list_unknown_keys",
+        "list_operations",
+        "list_rotations",
+        "list_roles",
+        "get_settings",
+    ] {
         contents[command] = world.call(command, json!({}));
     }
     contents
@@ -93,8 +105,16 @@ fn check(format: u32, skipped: &[&str], open: impl Fn(&World)) {
     let world = World::without_vault();
     world.pass(text(&expected["frozen_at"]).parse::<DateTime<Utc>>().unwrap() - Utc::now());
     open(&world);
-    assert_holds(&contents(&world), &expected["contents"], &format!("format {format}"), skipped);
-    assert_eq!(world.call("identify", json!({"text": expected["not_kept"]}))[0]["key"]["name"], SHOWN_ONCE);
+    assert_holds(
+        &contents(&world),
+        &expected["contents"],
+        &format!("format {format}"),
+        skipped,
+    );
+    assert_eq!(
+        world.call("identify", json!({"text": expected["not_kept"]}))[0]["key"]["name"],
+        SHOWN_ONCE
+    );
     assert_eq!(world.call("doctor", json!({}))["problems"], json!([]));
 }
 
@@ -114,8 +134,22 @@ fn every_frozen_backup_restores_whole() {
         // Restoring pauses what was under way.
         check(format, &["summary", "paused"], |world| {
             world.init();
-            let (source, passphrase) = (Source::File(fixture(format).join("backup.age")), Some(PASSPHRASE.into()));
-            world.app.run(Restore { source, passphrase, identity: None, apply: true }, &Task::default()).unwrap();
+            let (source, passphrase) = (
+                Source::File(fixture(format).join("backup.age")),
+                Some(PASSPHRASE.into()),
+            );
+            world
+                .app
+                .run(
+                    Restore {
+                        source,
+                        passphrase,
+                        identity: None,
+                        apply: true,
+                    },
+                    &Task::default(),
+                )
+                .unwrap();
         });
     }
 }
@@ -127,12 +161,26 @@ fn a_backup_of_format_1_undoes_nothing_that_its_vault_has_done_since() {
     world.call("unlock", json!({"passphrase": PASSPHRASE}));
     let rotation = world.call("list_rotations", json!({}))[0]["id"].clone();
     world.call("finish_rotation", json!({"rotation": rotation, "force": true}));
-    world.call("edit_key", json!({"key": "typed in", "name": "renamed", "note": "", "tags": ["a"], "uses": []}));
+    world.call(
+        "edit_key",
+        json!({"key": "typed in", "name": "renamed", "note": "", "tags": ["a"], "uses": []}),
+    );
     world.call("delete_role", json!({"name": "scanner"}));
     let before = contents(&world);
 
     let (source, passphrase) = (Source::File(fixture(1).join("backup.age")), Some(PASSPHRASE.into()));
-    let report = world.app.run(Restore { source, passphrase, identity: None, apply: true }, &Task::default()).unwrap();
+    let report = world
+        .app
+        .run(
+            Restore {
+                source,
+                passphrase,
+                identity: None,
+                apply: true,
+            },
+            &Task::default(),
+        )
+        .unwrap();
     assert_eq!((report.new_keys, report.paused, report.changes), (0, 0, Vec::new()));
     assert_holds(&contents(&world), &before, "merged", &[]);
 }
@@ -144,7 +192,11 @@ fn a_reader_written_from_the_formats_page_gets_a_secret() {
     // So that neither the generation nor the file's number is 1.
     sandbox.cli("rekey").ok();
     let reader = sandbox.write("reader.py", include_str!("reader.py"));
-    let output = sandbox.tool(judge("python"), "").arg(reader).words("vault vault.key wanted").ok();
+    let output = sandbox
+        .tool(judge("python"), "")
+        .arg(reader)
+        .words("vault vault.key wanted")
+        .ok();
     assert_eq!(output, "found by the book\n");
 }
 
@@ -152,15 +204,27 @@ fn a_reader_written_from_the_formats_page_gets_a_secret() {
 #[ignore = "writes the fixture of a new format"]
 fn freeze_the_current_format() {
     let (directory, world) = (fixture(current_format()), World::without_vault());
-    fs::create_dir_all(directory.parent().unwrap()).and_then(|()| fs::create_dir(&directory)).unwrap();
+    fs::create_dir_all(directory.parent().unwrap())
+        .and_then(|()| fs::create_dir(&directory))
+        .unwrap();
     world.call("create_vault", json!({"passphrase": PASSPHRASE}));
     let not_kept = fill(&world);
     let expected = json!({"frozen_at": Utc::now(), "not_kept": not_kept, "contents": contents(&world)});
     fs::write(directory.join("expected.json"), format!("{expected:#}\n")).unwrap();
-    let to = Output::File { path: directory.join("backup.age"), overwrite: false };
+    let to = Output::File {
+        path: directory.join("backup.age"),
+        overwrite: false,
+    };
     world
         .app
-        .run(Backup { to, passphrase: Some(PASSPHRASE.into()), recipients: Vec::new() }, &Task::default())
+        .run(
+            Backup {
+                to,
+                passphrase: Some(PASSPHRASE.into()),
+                recipients: Vec::new(),
+            },
+            &Task::default(),
+        )
         .unwrap();
     let closed = world.restarted();
     drop(world);
@@ -169,23 +233,42 @@ fn freeze_the_current_format() {
 
 /// One of every kind of record. Returns the secret that was shown once.
 fn fill(world: &World) -> String {
-    world.call("save_settings", json!({"settings": {"theme": "dark", "clipboard_seconds": 45}}));
-    world.call("save_role", json!({"role": {"name": "billing", "permissions": ["invoices:read"]}}));
+    world.call(
+        "save_settings",
+        json!({"settings": {"theme": "dark", "clipboard_seconds": 45}}),
+    );
+    world.call(
+        "save_role",
+        json!({"role": {"name": "billing", "permissions": ["invoices:read"]}}),
+    );
     let labels = json!({"note": "Two\nlines, and ünïcode", "tags": ["prod"], "uses": ["the pipeline"], "expires": Utc::now() + TimeDelta::days(400)});
     let fields =
         json!([{"name": "password", "value": "dummy-password-of-some-length"}, {"name": "user", "value": "dummy"}]);
-    world.call("add_token", json!({"name": "typed in", "fields": fields, "labels": labels}));
-    world.add("changed", "dummy-first-value", json!({"uses": ["left behind", "git-credential:git.example.com"]}));
+    world.call(
+        "add_token",
+        json!({"name": "typed in", "fields": fields, "labels": labels}),
+    );
+    world.add(
+        "changed",
+        "dummy-first-value",
+        json!({"uses": ["left behind", "git-credential:git.example.com"]}),
+    );
     world.call("set_secret", json!({"key": "changed", "value": "dummy-second-value"}));
     world.call("add_use", json!({"key": "changed", "place": "confirmed"}));
     world.call("confirm_use", json!({"key": "changed", "id": "confirmed"}));
-    world.call("edit_key", json!({"key": "changed", "note": "Edited, so that its clocks tick", "tags": ["a"]}));
+    world.call(
+        "edit_key",
+        json!({"key": "changed", "note": "Edited, so that its clocks tick", "tags": ["a"]}),
+    );
     world.call("tell_keys_apart", json!({"key": "changed", "other": "typed in"}));
     world.add("forgotten", "dummy", json!({}));
     world.call("forget_keys", json!({"keys": ["forgotten"]}));
     world.issue("issued", json!({"roles": ["billing"], "uses": ["the billing service"]}));
     world.call("start_rotation", json!({"key": "issued", "values": {}, "fields": []}));
-    let once = world.call("create_token", json!({"name": SHOWN_ONCE, "values": {}, "labels": {}, "show_once": true}));
+    let once = world.call(
+        "create_token",
+        json!({"name": SHOWN_ONCE, "values": {}, "labels": {}, "show_once": true}),
+    );
     let not_kept = world.secret(text(&once["key"]["id"]));
 
     let (cisco, github) = (world.connect("cisco"), world.connect("github"));
@@ -196,13 +279,25 @@ fn fill(world: &World) -> String {
     world.call("sync", json!({"account": "cisco"}));
 
     let elsewhere = World::new();
-    elsewhere.call("generate_pair", json!({"name": "pair", "spec": {"algorithm": "ed25519"}, "labels": {}}));
-    world.call("import", json!({"source": {"text": elsewhere.proof("pair")}, "name": "public key", "apply": true}));
+    elsewhere.call(
+        "generate_pair",
+        json!({"name": "pair", "spec": {"algorithm": "ed25519"}, "labels": {}}),
+    );
+    world.call(
+        "import",
+        json!({"source": {"text": elsewhere.proof("pair")}, "name": "public key", "apply": true}),
+    );
     world.call("edit_key", json!({"key": "public key", "ssh": true}));
     github.set_offline(true).unwrap();
-    world.call("upload_key", json!({"key": "public key", "accounts": ["github"], "values": {}}));
+    world.call(
+        "upload_key",
+        json!({"key": "public key", "accounts": ["github"], "values": {}}),
+    );
     github.set_offline(false).unwrap();
-    world.call("edit_account", json!({"account": "github", "values": github.console_credential()}));
+    world.call(
+        "edit_account",
+        json!({"account": "github", "values": github.console_credential()}),
+    );
     world.call("forget_keys", json!({"keys": ["github sign-in"]}));
     world.call(
         "empty_bin",

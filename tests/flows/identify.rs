@@ -13,7 +13,10 @@ const AWKWARD: &str = "wJ4r/XU+tn\"FE&MI K7=MDé%41NG";
 /// Each match as "name by what".
 fn matches(world: &World, pasted: &str) -> Vec<String> {
     let found = world.rows("identify", json!({"text": pasted}));
-    found.iter().map(|found| format!("{} by {}", text(&found["key"]["name"]), text(&found["matched_by"]))).collect()
+    found
+        .iter()
+        .map(|found| format!("{} by {}", text(&found["key"]["name"]), text(&found["matched_by"])))
+        .collect()
 }
 
 fn surroundings(secret: &str) -> Vec<String> {
@@ -34,14 +37,20 @@ fn surroundings(secret: &str) -> Vec<String> {
 }
 
 fn shown_once(world: &World, name: &str) -> String {
-    let made = world.call("create_token", json!({"name": name, "values": {}, "labels": {}, "show_once": true}));
+    let made = world.call(
+        "create_token",
+        json!({"name": name, "values": {}, "labels": {}, "show_once": true}),
+    );
     let secret = world.secret(text(&made["key"]["id"]));
     world.call("release_secret", json!({"key": made["key"]["id"], "keep": false}));
     secret
 }
 
 fn pair(world: &World, name: &str, format: &str) -> String {
-    world.call("generate_pair", json!({"name": name, "spec": {"algorithm": "ed25519"}, "labels": {}}));
+    world.call(
+        "generate_pair",
+        json!({"name": name, "spec": {"algorithm": "ed25519"}, "labels": {}}),
+    );
     text(&world.call("export_key", json!({"key": name, "format": format, "to": "reply"}))["content"]).to_owned()
 }
 
@@ -85,10 +94,14 @@ fn a_secret_is_found_under_the_escapes_of_urls_json_and_html() {
 fn every_key_of_a_paste_is_found_and_the_surest_come_first() {
     let world = World::new();
     world.add("masked", "sk_live_0123456789abcdefWXYZ", json!({}));
-    let printed =
-        world.call("generate_pair", json!({"name": "printed", "spec": {"algorithm": "ed25519"}, "labels": {}}));
-    let mut pasted =
-        format!("It ends as key=sk_live_****WXYZ.\nSigned by {}.\n", text(&printed["fingerprints"]["oci"]));
+    let printed = world.call(
+        "generate_pair",
+        json!({"name": "printed", "spec": {"algorithm": "ed25519"}, "labels": {}}),
+    );
+    let mut pasted = format!(
+        "It ends as key=sk_live_****WXYZ.\nSigned by {}.\n",
+        text(&printed["fingerprints"]["oci"])
+    );
     let mut expected = Vec::new();
     for number in 10..80 {
         world.add(&format!("key {number}"), &format!("{TOKEN}{number}"), json!({}));
@@ -102,7 +115,15 @@ fn every_key_of_a_paste_is_found_and_the_surest_come_first() {
 #[test]
 fn short_and_common_values_are_no_evidence_unless_pasted_alone() {
     let world = World::new();
-    let settings = ["production", "development", "true", "3000", "localhost", "us-east-1", "http://localhost:3000"];
+    let settings = [
+        "production",
+        "development",
+        "true",
+        "3000",
+        "localhost",
+        "us-east-1",
+        "http://localhost:3000",
+    ];
     let mut pasted = String::new();
     for (number, value) in settings.into_iter().enumerate() {
         world.add(value, value, json!({}));
@@ -113,7 +134,10 @@ fn short_and_common_values_are_no_evidence_unless_pasted_alone() {
     world.call("add_token", json!({"name": "login", "fields": login, "labels": {}}));
     world.add("token", TOKEN, json!({}));
 
-    assert_eq!(matches(&world, &format!("{pasted}FROM=a.person@example.com\nKEY={TOKEN}")), ["token by secret"]);
+    assert_eq!(
+        matches(&world, &format!("{pasted}FROM=a.person@example.com\nKEY={TOKEN}")),
+        ["token by secret"]
+    );
     assert_eq!(matches(&world, "PASSWORD=xK9#mP2$vL;"), ["login by secret"]);
     assert_eq!(matches(&world, "production\n"), ["production by secret"]);
 }
@@ -122,20 +146,34 @@ fn short_and_common_values_are_no_evidence_unless_pasted_alone() {
 fn private_and_public_keys_are_found_among_other_text() {
     let world = World::new();
     let in_json = json!({"private_key": pair(&world, "a", "private-pem")});
-    let in_log: String =
-        pair(&world, "b", "private-openssh").lines().map(|line| format!("10:00:01 [job] {line}\n")).collect();
+    let in_log: String = pair(&world, "b", "private-openssh")
+        .lines()
+        .map(|line| format!("10:00:01 [job] {line}\n"))
+        .collect();
     let in_variable = STANDARD.encode(pair(&world, "c", "private-pem"));
     let in_command = pair(&world, "d", "openssh");
     pair(&world, "absent", "private-pem");
-    let pasted = format!("{in_json}\n{in_log}KEY={in_variable}\necho '{}' >> authorized_keys", in_command.trim());
-    assert_eq!(matches(&world, &pasted), ["a", "b", "c", "d"].map(|name| format!("{name} by public_key")));
+    let pasted = format!(
+        "{in_json}\n{in_log}KEY={in_variable}\necho '{}' >> authorized_keys",
+        in_command.trim()
+    );
+    assert_eq!(
+        matches(&world, &pasted),
+        ["a", "b", "c", "d"].map(|name| format!("{name} by public_key"))
+    );
 }
 
 #[test]
 fn a_private_key_inside_a_stored_file_is_found_without_the_rest_of_that_file() {
     let world = World::new();
-    let pem = Sandbox::without_vault().tool("openssl", "genpkey -algorithm ed25519").ok();
-    world.add("service account", &json!({"type": "service_account", "private_key": pem}).to_string(), json!({}));
+    let pem = Sandbox::without_vault()
+        .tool("openssl", "genpkey -algorithm ed25519")
+        .ok();
+    world.add(
+        "service account",
+        &json!({"type": "service_account", "private_key": pem}).to_string(),
+        json!({}),
+    );
     assert_eq!(matches(&world, &pem), ["service account by public_key"]);
 }
 
@@ -143,8 +181,14 @@ fn a_private_key_inside_a_stored_file_is_found_without_the_rest_of_that_file() {
 fn a_private_key_that_cannot_be_read_gets_no_all_clear() {
     let world = World::new();
     let pem = pair(&world, "pair", "private-pem");
-    let encrypted = Sandbox::without_vault().tool("openssl", "pkey -aes256 -passout pass:test").stdin(pem).ok();
-    assert_eq!(world.refusal("identify", json!({"text": encrypted})), ErrorCode::InvalidInput);
+    let encrypted = Sandbox::without_vault()
+        .tool("openssl", "pkey -aes256 -passout pass:test")
+        .stdin(pem)
+        .ok();
+    assert_eq!(
+        world.refusal("identify", json!({"text": encrypted})),
+        ErrorCode::InvalidInput
+    );
 }
 
 #[test]
@@ -153,16 +197,28 @@ fn a_key_at_a_provider_is_found_by_its_public_id_or_by_an_ending_that_is_all_the
     let _aws = world.connect("aws");
     let made = world.place("aws", "uploader").unwrap();
     let id = text(&made["key"]["public_id"]);
-    assert_eq!(matches(&world, &format!("Credential={id}/20270131/us-east-1/s3")), ["uploader by public_id"]);
-    assert_eq!(matches(&world, &format!("{id}:{}", world.secret("uploader"))), ["uploader by secret"]);
+    assert_eq!(
+        matches(&world, &format!("Credential={id}/20270131/us-east-1/s3")),
+        ["uploader by public_id"]
+    );
+    assert_eq!(
+        matches(&world, &format!("{id}:{}", world.secret("uploader"))),
+        ["uploader by secret"]
+    );
 
     let simulator = world.connect("openmrp");
     world.place("openmrp", "elsewhere").unwrap();
     let other = World::new();
-    other.call("add_account", json!({"name": "mrp", "provider": "openmrp", "values": simulator.account()}));
+    other.call(
+        "add_account",
+        json!({"name": "mrp", "provider": "openmrp", "values": simulator.account()}),
+    );
     other.sync();
     let unknown = other.rows("list_unknown_keys", json!({}));
     let placements: Vec<_> = unknown.iter().map(|key| &key["placement"]).collect();
     other.call("adopt_keys", json!({"placements": placements}));
-    assert_eq!(matches(&other, &format!("GET /?key={}&a=1", world.secret("elsewhere"))), ["elsewhere by redacted"]);
+    assert_eq!(
+        matches(&other, &format!("GET /?key={}&a=1", world.secret("elsewhere"))),
+        ["elsewhere by redacted"]
+    );
 }

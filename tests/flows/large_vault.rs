@@ -11,14 +11,24 @@ use crate::world::World;
 const KEYS: usize = 3000;
 
 fn import(world: &World, numbers: std::ops::Range<usize>, expires: &str) {
-    let line = |number| format!("key-{number},secret-of-some-length-{number},role-{},{expires}\n", number % 3);
+    let line = |number| {
+        format!(
+            "key-{number},secret-of-some-length-{number},role-{},{expires}\n",
+            number % 3
+        )
+    };
     let sheet = "name,secret,roles,expires\n".to_owned() + &numbers.map(line).collect::<String>();
     world.call("import", json!({"source": {"text": sheet}, "apply": true}));
 }
 
 fn bytes_read_so_far() -> u64 {
     let counters = fs::read_to_string("/proc/thread-self/io").unwrap();
-    counters.lines().find_map(|line| line.strip_prefix("rchar: ")).unwrap().parse().unwrap()
+    counters
+        .lines()
+        .find_map(|line| line.strip_prefix("rchar: "))
+        .unwrap()
+        .parse()
+        .unwrap()
 }
 
 /// In a program that has cached nothing, as after another's change.
@@ -32,12 +42,21 @@ fn bytes_read_by(world: &World, command: &str, request: Value) -> (u64, Value) {
 fn audit(world: &World) -> (u64, Value) {
     let (bytes, report) = bytes_read_by(world, "audit", json!({"limit": 5, "include_snoozed": false}));
     let groups = report["groups"].as_array().unwrap().iter();
-    (bytes, groups.map(|group| (text(&group["kind"]), group["total"].clone())).collect())
+    (
+        bytes,
+        groups
+            .map(|group| (text(&group["kind"]), group["total"].clone()))
+            .collect(),
+    )
 }
 
 fn size_of_the_records(world: &World) -> u64 {
     let query = "SELECT sum(pgsize) FROM dbstat WHERE name = 'keys'";
-    world.database().query_row(query, [], |row| row.get::<_, u32>(0)).unwrap().into()
+    world
+        .database()
+        .query_row(query, [], |row| row.get::<_, u32>(0))
+        .unwrap()
+        .into()
 }
 
 #[test]
@@ -52,14 +71,20 @@ fn audit_reads_nothing_of_sound_keys_and_only_an_index_of_those_that_it_counts()
     import(&world, KEYS / 10..KEYS, "2990-01-01");
     let (of_many, same_findings) = audit(&world);
     assert_eq!(same_findings, findings);
-    assert!(of_many < of_few * 3 / 2, "{of_few} bytes, and {of_many} with ten times the keys");
+    assert!(
+        of_many < of_few * 3 / 2,
+        "{of_few} bytes, and {of_many} with ten times the keys"
+    );
 
     let records_before = size_of_the_records(&world);
     import(&world, KEYS..2 * KEYS, "");
     let (with_findings, findings) = audit(&world);
     assert_eq!(findings["never_expires"], KEYS);
     let (counting, records) = (with_findings - of_many, size_of_the_records(&world) - records_before);
-    assert!(counting < records / 5, "{counting} bytes to count {records} bytes of records");
+    assert!(
+        counting < records / 5,
+        "{counting} bytes to count {records} bytes of records"
+    );
 }
 
 #[test]
@@ -71,8 +96,14 @@ fn last_page_of_an_order_is_found_without_reading_the_records_before_it() {
         for descending in [false, true] {
             let request = json!({"sort": sort, "descending": descending, "offset": KEYS - 1, "limit": 1});
             let (bytes, page) = bytes_read_by(&world, "list_keys", request);
-            assert_eq!((page["keys"].as_array().unwrap().len(), &page["total"]), (1, &json!(KEYS)));
-            assert!(bytes < records, "{bytes} bytes by {sort}, of {records} bytes of records");
+            assert_eq!(
+                (page["keys"].as_array().unwrap().len(), &page["total"]),
+                (1, &json!(KEYS))
+            );
+            assert!(
+                bytes < records,
+                "{bytes} bytes by {sort}, of {records} bytes of records"
+            );
         }
     }
 }

@@ -39,7 +39,10 @@ fn lock_shuts_every_open_program_and_an_old_keyring_item_opens_nothing() {
     let items = world.around.keyring.lock().unwrap().clone();
     assert_eq!(world.call("lock", json!({}))["slots"], json!(["passphrase"]));
     assert_eq!(keyring_items(&world), 0);
-    assert_eq!(other.refusal("get_secret", json!({"key": "token", "to": "reply"})), ErrorCode::VaultLocked);
+    assert_eq!(
+        other.refusal("get_secret", json!({"key": "token", "to": "reply"})),
+        ErrorCode::VaultLocked
+    );
 
     *world.around.keyring.lock().unwrap() = items;
     assert_eq!(other.refusal("unlock", json!({})), ErrorCode::PassphraseNeeded);
@@ -53,7 +56,10 @@ fn lock_holds_while_the_keyring_is_out_of_reach() {
     *world.around.keyring_fault.lock().unwrap() = Some(ErrorCode::KeyringLocked);
     world.call("lock", json!({}));
     *world.around.keyring_fault.lock().unwrap() = None;
-    assert_eq!(world.restarted().refusal("unlock", json!({})), ErrorCode::PassphraseNeeded);
+    assert_eq!(
+        world.restarted().refusal("unlock", json!({})),
+        ErrorCode::PassphraseNeeded
+    );
 }
 
 #[test]
@@ -61,7 +67,13 @@ fn a_lock_that_neither_the_vault_nor_the_keyring_took_says_so_and_still_shuts_th
     let world = lockable();
     world.vault_files().jam_header();
     *world.around.keyring_fault.lock().unwrap() = Some(ErrorCode::KeyringLocked);
-    assert!(world.attempt("lock", json!({})).unwrap_err().message.contains("still opens"));
+    assert!(
+        world
+            .attempt("lock", json!({}))
+            .unwrap_err()
+            .message
+            .contains("still opens")
+    );
     *world.around.keyring_fault.lock().unwrap() = None;
     assert_eq!(world.refusal("unlock", json!({})), ErrorCode::PassphraseNeeded);
     assert!(world.app.lock_is_unrecorded());
@@ -71,7 +83,10 @@ fn a_lock_that_neither_the_vault_nor_the_keyring_took_says_so_and_still_shuts_th
 fn an_existing_vault_is_not_locked_until_its_passphrase_has_been_typed() {
     let world = released();
     assert_eq!(world.call("get_status", json!({}))["can_lock"], false);
-    assert_eq!(world.refusal("confirm_passphrase", json!({"passphrase": "a guess"})), ErrorCode::WrongPassphrase);
+    assert_eq!(
+        world.refusal("confirm_passphrase", json!({"passphrase": "a guess"})),
+        ErrorCode::WrongPassphrase
+    );
     assert_eq!(world.refusal("lock", json!({})), ErrorCode::PassphraseNeeded);
     assert_eq!(world.reopened().secret("token"), "the secret");
 
@@ -83,20 +98,27 @@ fn an_existing_vault_is_not_locked_until_its_passphrase_has_been_typed() {
 #[test]
 fn a_window_that_was_locked_under_the_old_rules_stays_shut_and_destroys_nothing() {
     let world = released().restarted();
-    world.vault_files().edit_header(|header| header["window_locked"] = json!(true));
+    world
+        .vault_files()
+        .edit_header(|header| header["window_locked"] = json!(true));
     assert_eq!(world.refusal("unlock", json!({})), ErrorCode::PassphraseNeeded);
     // As `--locked` does.
     assert_eq!(world.call("lock", json!({}))["slots"], json!(["keyring", "passphrase"]));
     assert_eq!(keyring_items(&world), 1);
 
-    assert_eq!(world.call("unlock", json!({"passphrase": PASSPHRASE}))["can_lock"], true);
+    assert_eq!(
+        world.call("unlock", json!({"passphrase": PASSPHRASE}))["can_lock"],
+        true
+    );
     assert_eq!(world.reopened().secret("token"), "the secret");
 }
 
 #[test]
 fn lock_leaves_the_keyring_alone_once_the_passphrase_slot_is_damaged() {
     let world = lockable();
-    world.vault_files().edit_slot("passphrase", |slot| slot["wrapped_key"] = json!("00".repeat(77)));
+    world
+        .vault_files()
+        .edit_slot("passphrase", |slot| slot["wrapped_key"] = json!("00".repeat(77)));
     assert_eq!(world.refusal("lock", json!({})), ErrorCode::PassphraseNeeded);
     assert_eq!(world.reopened().secret("token"), "the secret");
 }
@@ -104,8 +126,18 @@ fn lock_leaves_the_keyring_alone_once_the_passphrase_slot_is_damaged() {
 #[test]
 fn the_window_takes_no_passphrase_that_is_easy_to_guess_and_suggests_good_ones() {
     let world = World::without_vault();
-    for weak in [None, Some("a"), Some("password123"), Some("qwertyuiopasdfgh"), Some("Keywright2027")] {
-        assert_eq!(world.refusal("create_vault", json!({"passphrase": weak})), ErrorCode::InvalidInput, "{weak:?}");
+    for weak in [
+        None,
+        Some("a"),
+        Some("password123"),
+        Some("qwertyuiopasdfgh"),
+        Some("Keywright2027"),
+    ] {
+        assert_eq!(
+            world.refusal("create_vault", json!({"passphrase": weak})),
+            ErrorCode::InvalidInput,
+            "{weak:?}"
+        );
     }
     assert_eq!(keyring_items(&world), 0);
 
@@ -114,7 +146,10 @@ fn the_window_takes_no_passphrase_that_is_easy_to_guess_and_suggests_good_ones()
     let suggested = suggest();
     assert_eq!(suggested.split(' ').count(), 6);
     world.call("create_vault", json!({"passphrase": suggested}));
-    assert_eq!(world.refusal("set_passphrase", json!({"current": suggested, "new": "a"})), ErrorCode::InvalidInput);
+    assert_eq!(
+        world.refusal("set_passphrase", json!({"current": suggested, "new": "a"})),
+        ErrorCode::InvalidInput
+    );
 }
 
 #[test]
@@ -122,7 +157,13 @@ fn a_rekey_after_a_lock_and_an_unlock_loses_no_reply_that_is_on_its_way() {
     let world = lockable();
     let simulator = world.connect("cisco");
     simulator.inject(Target::Change, Fault::Delay(Duration::from_secs(4)));
-    let made = || simulator.keys().into_iter().find(|key| key.name == "wanted").and_then(|key| key.secret);
+    let made = || {
+        simulator
+            .keys()
+            .into_iter()
+            .find(|key| key.name == "wanted")
+            .and_then(|key| key.secret)
+    };
     thread::scope(|scope| {
         let creating = scope.spawn(|| world.place("cisco", "wanted"));
         wait_until("the provider has acted", || made().is_some());
@@ -138,8 +179,15 @@ fn a_rekey_after_a_lock_and_an_unlock_loses_no_reply_that_is_on_its_way() {
 fn a_vault_that_another_program_has_open_is_not_set_aside() {
     let world = lockable();
     let path = world.home.path().join("backup.age");
-    let to = Output::File { path: path.clone(), overwrite: false };
-    let backup = Backup { to, passphrase: Some(PASSPHRASE.into()), recipients: Vec::new() };
+    let to = Output::File {
+        path: path.clone(),
+        overwrite: false,
+    };
+    let backup = Backup {
+        to,
+        passphrase: Some(PASSPHRASE.into()),
+        recipients: Vec::new(),
+    };
     world.app.run(backup, &Task::default()).unwrap();
 
     let request = RestoreAnew {
@@ -149,9 +197,15 @@ fn a_vault_that_another_program_has_open_is_not_set_aside() {
             identity: None,
             apply: true,
         },
-        vault: CreateVault { passphrase: Some(PASSPHRASE.into()), ..CreateVault::default() },
+        vault: CreateVault {
+            passphrase: Some(PASSPHRASE.into()),
+            ..CreateVault::default()
+        },
     };
-    assert_eq!(world.restarted().app.run(request, &Task::default()).unwrap_err().code, ErrorCode::VaultBusy);
+    assert_eq!(
+        world.restarted().app.run(request, &Task::default()).unwrap_err().code,
+        ErrorCode::VaultBusy
+    );
     assert_eq!(world.reopened().secret("token"), "the secret");
     let mut entries = fs::read_dir(world.home.path().join("vault")).unwrap();
     assert!(entries.all(|entry| entry.unwrap().path().is_file()));
@@ -165,7 +219,10 @@ fn history_tells_which_setting_changed_and_nothing_when_none_did() {
     }
     let history = world.call("list_history", json!({"search": "settings"}));
     assert_eq!(history["total"], 1);
-    assert_eq!(history["events"][0]["detail"], "Changed lock_after_minutes from 15 to 0");
+    assert_eq!(
+        history["events"][0]["detail"],
+        "Changed lock_after_minutes from 15 to 0"
+    );
 }
 
 #[test]

@@ -18,12 +18,19 @@ fn long_write(world: &World) -> Connection {
 
 fn spooled(world: &World) -> Vec<(PathBuf, Vec<u8>)> {
     let entries = fs::read_dir(world.home.path().join("vault/reads")).unwrap().flatten();
-    entries.map(|entry| (entry.path(), fs::read(entry.path()).unwrap())).collect()
+    entries
+        .map(|entry| (entry.path(), fs::read(entry.path()).unwrap()))
+        .collect()
 }
 
 fn logged(world: &World, action: &str) -> Value {
     let page = world.call("list_history", json!({"action": action}));
-    page["events"].as_array().unwrap().iter().map(|event| json!([event["name"], event["count"]])).collect()
+    page["events"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|event| json!([event["name"], event["count"]]))
+        .collect()
 }
 
 fn read_during_a_write() -> World {
@@ -38,13 +45,19 @@ fn read_during_a_write() -> World {
 fn every_kind_of_read_is_logged_though_the_reader_and_the_writer_are_gone() {
     let world = World::new();
     world.add("payroll", SECRET, json!({}));
-    world.call("generate_pair", json!({"name": "laptop", "spec": {"algorithm": "ed25519"}, "labels": {}}));
+    world.call(
+        "generate_pair",
+        json!({"name": "laptop", "spec": {"algorithm": "ed25519"}, "labels": {}}),
+    );
     let writer = long_write(&world);
 
     let reader = world.reopened();
     assert_eq!([reader.secret("payroll"), reader.secret("payroll")], [SECRET; 2]);
     reader.call("get_secret", json!({"key": "payroll", "to": "clipboard"}));
-    reader.call("export_key", json!({"key": "laptop", "format": "openssh", "to": "reply"}));
+    reader.call(
+        "export_key",
+        json!({"key": "laptop", "format": "openssh", "to": "reply"}),
+    );
     assert_eq!(logged(&reader, "create").as_array().unwrap().len(), 2);
     drop(reader);
     drop(writer);
@@ -75,7 +88,10 @@ fn kill_before_the_spool_is_emptied_counts_no_read_twice() {
 #[test]
 fn write_that_is_rolled_back_loses_no_read() {
     let world = read_during_a_write();
-    world.call("import", json!({"source": {"text": "TOKEN=only-previewed"}, "apply": false}));
+    world.call(
+        "import",
+        json!({"source": {"text": "TOKEN=only-previewed"}, "apply": false}),
+    );
     assert_eq!(logged(&world, "reveal"), json!([["payroll", 1]]));
 }
 

@@ -31,8 +31,14 @@ fn oracles_limit_is_told_before_the_first_step() {
     let simulator = world.connect("oci");
     world.place("oci", "deploy").unwrap();
     simulator.plant("third");
-    assert_eq!(world.call("plan_rotation", json!({"key": "deploy"}))["options"][0]["blocker"]["code"], "limit_reached");
-    assert_eq!(world.refusal("start_rotation", request("deploy", "successor")), ErrorCode::LimitReached);
+    assert_eq!(
+        world.call("plan_rotation", json!({"key": "deploy"}))["options"][0]["blocker"]["code"],
+        "limit_reached"
+    );
+    assert_eq!(
+        world.refusal("start_rotation", request("deploy", "successor")),
+        ErrorCode::LimitReached
+    );
     assert!(world.rows("list_rotations", json!({})).is_empty());
 }
 
@@ -42,7 +48,10 @@ fn a_slow_key_is_waited_for_until_it_signs() {
     let simulator = world.connect("oci");
     simulator.set_activation_delay(Duration::from_millis(700));
     let rotation = world.call("start_rotation", request("oci sign-in", "successor"));
-    assert_eq!((text(&rotation["verification"]), text(&rotation["new_key"]["status"])), ("passed", "active"));
+    assert_eq!(
+        (text(&rotation["verification"]), text(&rotation["new_key"]["status"])),
+        ("passed", "active")
+    );
     assert!(simulator.requests().iter().any(|exchange| exchange.status == 401));
 }
 
@@ -57,9 +66,15 @@ fn ciscos_successor_has_another_name_and_the_limits_that_listings_omit() {
     );
     for remote_name in ["reports_v2", "reports_v3"] {
         world.sync();
-        world.call("finish_rotation", about(&world.call("start_rotation", request("reports", "successor"))));
+        world.call(
+            "finish_rotation",
+            about(&world.call("start_rotation", request("reports", "successor"))),
+        );
         let made = simulator.keys().pop().unwrap();
-        assert_eq!((made.name.as_str(), made.secret), (remote_name, Some(world.secret("reports"))));
+        assert_eq!(
+            (made.name.as_str(), made.secret),
+            (remote_name, Some(world.secret("reports")))
+        );
         assert_eq!(
             (made.roles, made.allowed_ips),
             (vec!["reports.granularevents:read".into()], vec!["127.0.0.0/8".into()])
@@ -72,18 +87,27 @@ fn ciscos_refresh_says_that_the_old_secret_dies_and_then_has_no_way_back() {
     let world = World::new();
     let simulator = world.connect("cisco");
     world.place("cisco", "reports").unwrap();
-    let (old, plan) = (world.secret("reports"), world.call("plan_rotation", json!({"key": "reports"})));
+    let (old, plan) = (
+        world.secret("reports"),
+        world.call("plan_rotation", json!({"key": "reports"})),
+    );
     assert_eq!(each(&plan["options"], "method"), ["successor", "reissue", "paste"]);
     assert!(text(&plan["options"][1]["warnings"][0]).contains("at once"));
 
     let rotation = world.call("start_rotation", request("reports", "reissue"));
     assert!(!simulator.authenticates(&old));
     assert_eq!(world.refusal("abandon_rotation", about(&rotation)), ErrorCode::Conflict);
-    assert_eq!(world.call("finish_rotation", about(&rotation))["old_key"]["status"], "revoked");
+    assert_eq!(
+        world.call("finish_rotation", about(&rotation))["old_key"]["status"],
+        "revoked"
+    );
     world.sync();
     assert!(simulator.authenticates(&world.secret("reports")));
     assert_eq!(
-        (text(&world.show("reports")["status"]), text(&world.show("reports (v1)")["status"])),
+        (
+            text(&world.show("reports")["status"]),
+            text(&world.show("reports (v1)")["status"])
+        ),
         ("active", "revoked")
     );
 }
@@ -103,7 +127,10 @@ fn openmrps_own_rotation_has_a_grace_period_and_inherits_no_expiry() {
 
     let rotation = world.call("start_rotation", request("export", "reissue"));
     let expires_at: DateTime<Utc> = text(&rotation["new_key"]["expires_at"]).parse().unwrap();
-    assert!((49..=50).contains(&(expires_at - Utc::now()).num_days()), "{expires_at}");
+    assert!(
+        (49..=50).contains(&(expires_at - Utc::now()).num_days()),
+        "{expires_at}"
+    );
     assert!(simulator.authenticates(&world.secret("export")));
     world.call("finish_rotation", about(&rotation));
     assert!(!simulator.authenticates(&old));
@@ -111,15 +138,19 @@ fn openmrps_own_rotation_has_a_grace_period_and_inherits_no_expiry() {
 
 #[test]
 fn the_old_key_is_disabled_at_infobip_and_deactivated_first_at_aws() {
-    for (provider, status, changes) in
-        [("infobip", "disabled", &["enabled"][..]), ("aws", "revoked", &["UpdateAccessKey", "DeleteAccessKey"])]
-    {
+    for (provider, status, changes) in [
+        ("infobip", "disabled", &["enabled"][..]),
+        ("aws", "revoked", &["UpdateAccessKey", "DeleteAccessKey"]),
+    ] {
         let world = World::new();
         let simulator = world.connect(provider);
         world.place(provider, "sender").unwrap();
         let rotation = world.call("start_rotation", request("sender", "successor"));
         let already = simulator.requests().len();
-        assert_eq!(world.call("finish_rotation", about(&rotation))["old_key"]["status"], status);
+        assert_eq!(
+            world.call("finish_rotation", about(&rotation))["old_key"]["status"],
+            status
+        );
         let sent = simulator.requests().split_off(already);
         let seen: Vec<_> = sent
             .iter()
@@ -134,13 +165,19 @@ fn no_force_hands_an_account_to_a_credential_that_does_not_work() {
     let world = World::new();
     let _simulator = world.connect("github");
     let fields = json!([{"name": "token", "value": "ghp_mistyped_mistyped_mistyped"}]);
-    let rotation = world.call("start_rotation", json!({"key": "github sign-in", "values": {}, "fields": fields}));
+    let rotation = world.call(
+        "start_rotation",
+        json!({"key": "github sign-in", "values": {}, "fields": fields}),
+    );
     assert_eq!(rotation["verification"], "failed");
     assert_eq!(
         world.refusal("finish_rotation", json!({"rotation": rotation["id"], "force": true})),
         ErrorCode::WrongCredential
     );
-    assert_eq!(world.refusal("forget_keys", json!({"keys": ["github sign-in"]})), ErrorCode::Lockout);
+    assert_eq!(
+        world.refusal("forget_keys", json!({"keys": ["github sign-in"]})),
+        ErrorCode::Lockout
+    );
     world.call("test_account", json!({"account": "github"}));
 }
 
@@ -149,9 +186,15 @@ fn the_old_key_stays_when_the_new_one_has_died_meanwhile() {
     let world = World::new();
     let simulator = world.connect("mongodb");
     world.place("mongodb", "agent").unwrap();
-    let (old, rotation) = (world.secret("agent"), world.call("start_rotation", request("agent", "successor")));
+    let (old, rotation) = (
+        world.secret("agent"),
+        world.call("start_rotation", request("agent", "successor")),
+    );
     simulator.remove(&simulator.keys().pop().unwrap().id);
-    assert_eq!(world.refusal("finish_rotation", about(&rotation)), ErrorCode::WrongCredential);
+    assert_eq!(
+        world.refusal("finish_rotation", about(&rotation)),
+        ErrorCode::WrongCredential
+    );
     assert_eq!(world.call("abandon_rotation", about(&rotation))["stage"], "abandoned");
     assert!(world.secret("agent") == old && simulator.authenticates(&old));
 }
@@ -161,7 +204,12 @@ fn a_refused_first_step_leaves_no_rotation_behind() {
     let world = World::new();
     let simulator = world.connect("infobip");
     world.place("infobip", "sender").unwrap();
-    simulator.inject(Target::Change, Fault::TooManyRequests { retry_after: Duration::from_secs(86_400) });
+    simulator.inject(
+        Target::Change,
+        Fault::TooManyRequests {
+            retry_after: Duration::from_secs(86_400),
+        },
+    );
     assert!(world.attempt("start_rotation", request("sender", "successor")).is_err());
     assert!(world.rows("list_rotations", json!({})).is_empty());
 }
@@ -180,7 +228,11 @@ fn a_dotenv_file_changes_in_its_value_alone_and_changes_back() {
 
     let rotation = world.call("start_rotation", request("service", "successor"));
     assert_eq!(rotation["new_key"]["roles"], json!(["user"]));
-    assert!(!rewrite(&world, &rotation, false).to_string().contains(&world.secret("service")));
+    assert!(
+        !rewrite(&world, &rotation, false)
+            .to_string()
+            .contains(&world.secret("service"))
+    );
     assert_eq!(fs::read_to_string(&path).unwrap(), before);
     assert_eq!(world.refusal("finish_rotation", about(&rotation)), ErrorCode::Conflict);
     rewrite(&world, &rotation, true);
@@ -188,8 +240,14 @@ fn a_dotenv_file_changes_in_its_value_alone_and_changes_back() {
     assert_ne!(file(world.secret("service")), before);
     assert_eq!(fs::metadata(&path).unwrap().permissions(), permissions);
 
-    assert_eq!(world.call("abandon_rotation", about(&rotation))["new_key"]["status"], "revoked");
-    assert_eq!([fs::read_to_string(&path).unwrap(), file(world.secret("service"))], [before.clone(), before]);
+    assert_eq!(
+        world.call("abandon_rotation", about(&rotation))["new_key"]["status"],
+        "revoked"
+    );
+    assert_eq!(
+        [fs::read_to_string(&path).unwrap(), file(world.secret("service"))],
+        [before.clone(), before]
+    );
 }
 
 #[test]
@@ -207,10 +265,18 @@ fn an_oracle_config_gets_the_new_fingerprint_and_a_key_file() {
     let rotation = world.call("start_rotation", request("oci sign-in", "successor"));
     rewrite(&world, &rotation, true);
 
-    let key_file =
-        path.with_file_name(format!("keywright-{}.pem", text(&rotation["new_key"]["redacted"]).replace(':', "")));
-    assert_eq!(fs::read_to_string(&path).unwrap(), file(&rotation["new_key"], key_file.to_str().unwrap()));
-    assert_eq!(fs::read_to_string(&key_file).unwrap(), world.secret("oci sign-in") + "OCI_API_KEY");
+    let key_file = path.with_file_name(format!(
+        "keywright-{}.pem",
+        text(&rotation["new_key"]["redacted"]).replace(':', "")
+    ));
+    assert_eq!(
+        fs::read_to_string(&path).unwrap(),
+        file(&rotation["new_key"], key_file.to_str().unwrap())
+    );
+    assert_eq!(
+        fs::read_to_string(&key_file).unwrap(),
+        world.secret("oci sign-in") + "OCI_API_KEY"
+    );
     world.call("abandon_rotation", about(&rotation));
     assert_eq!(fs::read_to_string(&path).unwrap(), file(&old, "old.pem"));
     assert_eq!(world.call("list_accounts", json!({}))[0]["credential"], old["id"]);
@@ -250,7 +316,12 @@ fn in_a_batch_the_accounts_own_key_goes_last_and_only_when_allowed() {
         )
     };
     let codes = |results: Value| {
-        results.as_array().unwrap().iter().map(|result| result["error"]["code"].clone()).collect::<Value>()
+        results
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|result| result["error"]["code"].clone())
+            .collect::<Value>()
     };
     assert_eq!(codes(batch(true, false)), json!(["not_found", null, "lockout"]));
     assert!(simulator.keys().iter().all(|key| key.live));
@@ -276,16 +347,27 @@ fn a_secret_refreshed_in_the_console_keeps_its_remote_key() {
     let (world, console) = (World::new(), World::new());
     let simulator = world.connect("cisco");
     world.place("cisco", "reports").unwrap();
-    console.call("add_account", json!({"name": "cisco", "provider": "cisco", "values": simulator.account()}));
+    console.call(
+        "add_account",
+        json!({"name": "cisco", "provider": "cisco", "values": simulator.account()}),
+    );
     console.sync();
-    console.call("adopt_keys", json!({"placements": each(&console.call("list_unknown_keys", json!({})), "placement")}));
+    console.call(
+        "adopt_keys",
+        json!({"placements": each(&console.call("list_unknown_keys", json!({})), "placement")}),
+    );
     console.call("start_rotation", request("reports", "reissue"));
 
     let (secret, id) = (console.secret("reports"), world.show("reports")["public_id"].clone());
     let fields = json!([{"name": "client_secret", "value": secret}, {"name": "client_id", "value": id}]);
-    let rotation =
-        world.call("start_rotation", json!({"key": "reports", "method": "paste", "values": {}, "fields": fields}));
-    assert_eq!(world.call("finish_rotation", about(&rotation))["new_key"]["placements"][0]["status"], "active");
+    let rotation = world.call(
+        "start_rotation",
+        json!({"key": "reports", "method": "paste", "values": {}, "fields": fields}),
+    );
+    assert_eq!(
+        world.call("finish_rotation", about(&rotation))["new_key"]["placements"][0]["status"],
+        "active"
+    );
     assert!(simulator.authenticates(&secret));
 }
 
@@ -295,7 +377,10 @@ fn with_the_old_key_dead_a_rotation_cannot_go_back_but_can_be_closed() {
     let simulator = world.connect("mongodb");
     world.place("mongodb", "agent").unwrap();
     let rotation = world.call("start_rotation", request("agent", "successor"));
-    world.call("revoke_key", json!({"key": "agent (v1)", "all": true, "allow_lockout": false}));
+    world.call(
+        "revoke_key",
+        json!({"key": "agent (v1)", "all": true, "allow_lockout": false}),
+    );
     assert_eq!(world.refusal("abandon_rotation", about(&rotation)), ErrorCode::Conflict);
     world.call("close_rotation", about(&rotation));
     assert!(simulator.authenticates(&world.secret("agent")) && world.rows("list_rotations", json!({})).is_empty());
@@ -336,7 +421,10 @@ fn an_interrupted_way_back_does_not_go_on_once_the_old_key_is_dead() {
     simulator.inject(Target::Change, Fault::ServerErrorBefore);
     assert_eq!(world.call("abandon_rotation", about(&rotation))["stage"], "verifying");
     simulator.remove(&old);
-    assert_eq!(world.call("continue_rotation", about(&rotation))["problem"]["code"], "conflict");
+    assert_eq!(
+        world.call("continue_rotation", about(&rotation))["problem"]["code"],
+        "conflict"
+    );
     world.call("close_rotation", about(&rotation));
     world.call("sync", json!({}));
     assert!(simulator.authenticates(&new));
@@ -347,11 +435,17 @@ fn an_interrupted_last_step_does_not_go_on_once_the_new_key_is_dead() {
     let world = World::new();
     let simulator = world.connect("mongodb");
     world.place("mongodb", "agent").unwrap();
-    let (old, rotation) = (world.secret("agent"), world.call("start_rotation", request("agent", "successor")));
+    let (old, rotation) = (
+        world.secret("agent"),
+        world.call("start_rotation", request("agent", "successor")),
+    );
     simulator.inject(Target::Change, Fault::ServerErrorBefore);
     assert_eq!(world.call("finish_rotation", about(&rotation))["stage"], "retiring");
     simulator.remove(&simulator.keys().pop().unwrap().id);
-    assert_eq!(world.call("continue_rotation", about(&rotation))["problem"]["code"], "wrong_credential");
+    assert_eq!(
+        world.call("continue_rotation", about(&rotation))["problem"]["code"],
+        "wrong_credential"
+    );
     assert!(simulator.authenticates(&old));
 }
 
@@ -361,7 +455,10 @@ fn a_new_pair_follows_the_old_one_to_an_account_added_midway() {
     let (_oracle, github) = (world.connect("oci"), world.connect("github"));
     world.place("oci", "pair").unwrap();
     let rotation = world.call("start_rotation", request("pair", "successor"));
-    world.call("upload_key", json!({"key": "pair (v1)", "accounts": ["github"], "values": {}}));
+    world.call(
+        "upload_key",
+        json!({"key": "pair (v1)", "accounts": ["github"], "values": {}}),
+    );
     world.call("finish_rotation", about(&rotation));
     assert!(github.authenticates(&world.proof("pair")) && !github.authenticates(&world.proof("pair (v1)")));
 }

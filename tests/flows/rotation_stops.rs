@@ -20,7 +20,9 @@ fn stop_at(world: &World, simulator: &Arc<Simulator>, step: usize, work: impl Fn
     *world.around.on_tick.lock().unwrap() = Some(Arc::new(move || {
         let steps = {
             let (database, states) = &mut *seen.lock().unwrap();
-            let commits: u32 = database.pragma_query_value(None, "data_version", |row| row.get(0)).unwrap();
+            let commits: u32 = database
+                .pragma_query_value(None, "data_version", |row| row.get(0))
+                .unwrap();
             states.push((commits, simulator.requests().len()));
             states.dedup();
             states.len()
@@ -31,7 +33,9 @@ fn stop_at(world: &World, simulator: &Arc<Simulator>, step: usize, work: impl Fn
     }));
     let outcome = catch_unwind(AssertUnwindSafe(work));
     *world.around.on_tick.lock().unwrap() = None;
-    outcome.map_err(|panic| panic.downcast::<Stopped>().unwrap_or_else(|other| resume_unwind(other))).is_err()
+    outcome
+        .map_err(|panic| panic.downcast::<Stopped>().unwrap_or_else(|other| resume_unwind(other)))
+        .is_err()
 }
 
 /// As a user would: takes the remedy that an open operation offers, and goes on.
@@ -43,8 +47,15 @@ fn carry_through(world: &World, mut rotation: Value) {
             "checklist" | "retiring" => rotation = world.tick_and_finish(&rotation),
             _ => {
                 for operation in world.rows("recover", json!({})) {
-                    let remedy = if operation["remedies"][0] == "paste_secret" { "replace" } else { "dismiss" };
-                    world.call("resolve_operation", json!({"operation": operation["id"], "remedy": remedy}));
+                    let remedy = if operation["remedies"][0] == "paste_secret" {
+                        "replace"
+                    } else {
+                        "dismiss"
+                    };
+                    world.call(
+                        "resolve_operation",
+                        json!({"operation": operation["id"], "remedy": remedy}),
+                    );
                 }
                 rotation = world.call("continue_rotation", id.clone());
             }
@@ -71,7 +82,10 @@ fn stop_everywhere(
         let stopped = stop_at(&world, &simulator, step, || carry_through(&world, start(&world)));
 
         world = world.reopened();
-        assert!(simulator.authenticates(&world.proof(name)), "at step {step} the name leads to a dead key");
+        assert!(
+            simulator.authenticates(&world.proof(name)),
+            "at step {step} the name leads to a dead key"
+        );
         world.call("test_account", json!({"account": provider}));
         match world.rows("list_rotations", json!({})).pop() {
             Some(rotation) => carry_through(&world, rotation),
@@ -79,7 +93,10 @@ fn stop_everywhere(
             None => {}
         }
 
-        assert!(simulator.authenticates(&world.proof(name)) && world.proof(name) != old, "step {step}");
+        assert!(
+            simulator.authenticates(&world.proof(name)) && world.proof(name) != old,
+            "step {step}"
+        );
         world.call("test_account", json!({"account": provider}));
         assert_eq!(world.rows("recover", json!({})), Vec::<Value>::new(), "step {step}");
         if !is_pasted {
@@ -96,7 +113,13 @@ fn a_key(provider: &str) {
     let world = World::new();
     let simulator = world.connect(provider);
     world.place(provider, "deploy").unwrap();
-    stop_everywhere(world, simulator, provider, "deploy", |_| json!({"key": "deploy", "values": {}, "fields": []}));
+    stop_everywhere(
+        world,
+        simulator,
+        provider,
+        "deploy",
+        |_| json!({"key": "deploy", "values": {}, "fields": []}),
+    );
 }
 
 for_every_provider!(a_key);
@@ -107,9 +130,17 @@ fn the_accounts_own_credential(provider: &str) {
     let name = format!("{provider} sign-in");
     let best = world.call("plan_rotation", json!({"key": name}))["options"][0].clone();
     stop_everywhere(world, simulator, provider, &name, |simulator| {
-        let made = if best["method"] == "paste" { simulator.console_credential() } else { Value::Null };
-        let ids =
-            best["form"].as_array().unwrap().iter().map(|field| text(&field["id"])).filter(|id| !made[id].is_null());
+        let made = if best["method"] == "paste" {
+            simulator.console_credential()
+        } else {
+            Value::Null
+        };
+        let ids = best["form"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|field| text(&field["id"]))
+            .filter(|id| !made[id].is_null());
         json!({"key": name, "values": {}, "fields": ids.map(|id| json!({"name": id, "value": made[id]})).collect::<Vec<_>>()})
     });
 }

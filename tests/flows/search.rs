@@ -5,7 +5,10 @@ use serde_json::{Value, json};
 use crate::world::{World, each};
 
 fn names(world: &World, request: Value) -> Vec<String> {
-    each(&world.call("list_keys", request)["keys"], "name").into_iter().map(str::to_owned).collect()
+    each(&world.call("list_keys", request)["keys"], "name")
+        .into_iter()
+        .map(str::to_owned)
+        .collect()
 }
 
 fn found(world: &World, search: &str) -> Vec<String> {
@@ -15,17 +18,43 @@ fn found(world: &World, search: &str) -> Vec<String> {
 #[test]
 fn an_exact_name_comes_first_in_every_order_and_is_listed_once() {
     let world = World::new();
-    world.add("an api", "1", json!({"roles": ["a"], "expires": "2020-01-01", "tags": ["live"]}));
-    world.add("API", "2", json!({"roles": ["m"], "expires": "2990-01-01", "tags": ["live"]}));
-    world.add("api", "3", json!({"roles": ["n"], "expires": "2991-01-01", "tags": ["live"]}));
-    world.add("api-old", "4", json!({"roles": ["z"], "expires": "2999-01-01", "tags": ["live"]}));
+    world.add(
+        "an api",
+        "1",
+        json!({"roles": ["a"], "expires": "2020-01-01", "tags": ["live"]}),
+    );
+    world.add(
+        "API",
+        "2",
+        json!({"roles": ["m"], "expires": "2990-01-01", "tags": ["live"]}),
+    );
+    world.add(
+        "api",
+        "3",
+        json!({"roles": ["n"], "expires": "2991-01-01", "tags": ["live"]}),
+    );
+    world.add(
+        "api-old",
+        "4",
+        json!({"roles": ["z"], "expires": "2999-01-01", "tags": ["live"]}),
+    );
     for sort in ["name", "role", "status", "expiry", "created"] {
         for descending in [false, true] {
-            for (search, first) in [("api", "api"), ("API ", "API"), ("\"api\"", "api"), ("tag:live api", "api")] {
+            for (search, first) in [
+                ("api", "api"),
+                ("API ", "API"),
+                ("\"api\"", "api"),
+                ("tag:live api", "api"),
+            ] {
                 let page = |offset: usize, limit: usize| json!({"search": search, "sort": sort, "descending": descending, "offset": offset, "limit": limit});
                 let all = names(&world, page(0, 9));
                 assert_eq!((all[0].as_str(), all.len()), (first, 4), "{search} by {sort}");
-                assert_eq!([page(0, 1), page(1, 2), page(3, 2)].map(|page| names(&world, page)).concat(), all);
+                assert_eq!(
+                    [page(0, 1), page(1, 2), page(3, 2)]
+                        .map(|page| names(&world, page))
+                        .concat(),
+                    all
+                );
                 assert_eq!(world.call("list_keys", page(1, 1))["total"], 4);
             }
         }
@@ -72,7 +101,10 @@ fn a_role_or_an_account_that_is_named_in_full_finds_no_other() {
         simulator
     });
     assert_eq!(found(&world, "account:prod \"key at\""), ["key at prod"]);
-    assert_eq!(found(&world, "account:pro \"key at\""), ["key at non-prod", "key at prod"]);
+    assert_eq!(
+        found(&world, "account:pro \"key at\""),
+        ["key at non-prod", "key at prod"]
+    );
 }
 
 #[test]
@@ -80,5 +112,8 @@ fn a_search_among_given_keys_tells_which_of_them_it_shows() {
     let world = World::new();
     let [billing, mail] = ["billing", "mail"].map(|name| world.add(name, name, json!({}))["id"].clone());
     world.add("bill", "another", json!({}));
-    assert_eq!(names(&world, json!({"search": "bill", "among": [billing, mail]})), ["billing"]);
+    assert_eq!(
+        names(&world, json!({"search": "bill", "among": [billing, mail]})),
+        ["billing"]
+    );
 }

@@ -26,7 +26,9 @@ enum Act {
 
 const ACTS: [Act; 12] = {
     use Act::*;
-    [Create, Create, Revoke, Forget, Adopt, Plant, Plant, Remove, Alter, Use, Sync, BrokenSync]
+    [
+        Create, Create, Revoke, Forget, Adopt, Plant, Plant, Remove, Alter, Use, Sync, BrokenSync,
+    ]
 };
 
 fn converges(provider: &str) {
@@ -37,11 +39,21 @@ fn converges(provider: &str) {
         simulator.set_page_size(2);
         let mut secrets = BTreeMap::new();
         for (number, (act, pick)) in script.into_iter().enumerate() {
-            play(&world, &simulator, provider, (act, pick, format!("key{number}")), &mut secrets);
+            play(
+                &world,
+                &simulator,
+                provider,
+                (act, pick, format!("key{number}")),
+                &mut secrets,
+            );
         }
         world.sync();
         let before = snapshot(&world);
-        assert_eq!((world.sync(), snapshot(&world)), (Vec::new(), before), "a second sync changed something");
+        assert_eq!(
+            (world.sync(), snapshot(&world)),
+            (Vec::new(), before),
+            "a second sync changed something"
+        );
         assert_agree(&world, &simulator, &secrets);
         Ok(())
     });
@@ -62,9 +74,10 @@ fn play(
     let theirs: Vec<_> = simulator.keys().into_iter().filter(|key| !key.is_credential).collect();
     match (act, ours, theirs.get(pick.index(theirs.len().max(1)))) {
         (Act::Create, ..) => match world.place(provider, &name) {
-            Ok(made) => {
-                drop(secrets.insert(text(&made["key"]["id"]).to_owned(), (world.secret(&name), world.proof(&name))))
-            }
+            Ok(made) => drop(secrets.insert(
+                text(&made["key"]["id"]).to_owned(),
+                (world.secret(&name), world.proof(&name)),
+            )),
             Err(error) => assert_eq!(error.code, ErrorCode::LimitReached),
         },
         // Infobip can't disable a key that has vanished; sync must sort that out too.
@@ -72,12 +85,10 @@ fn play(
             drop(world.attempt("revoke_key", json!({"key": key, "all": true, "allow_lockout": false})))
         }
         (Act::Forget, Some(key), _) => drop(world.call("forget_keys", json!({"keys": [key]}))),
-        (Act::Adopt, ..) => {
-            drop(world.call(
-                "adopt_keys",
-                json!({"placements": each(&world.call("list_unknown_keys", json!({})), "placement")}),
-            ))
-        }
+        (Act::Adopt, ..) => drop(world.call(
+            "adopt_keys",
+            json!({"placements": each(&world.call("list_unknown_keys", json!({})), "placement")}),
+        )),
         (Act::Plant, ..) => drop(simulator.plant(&name)),
         (Act::Remove, _, Some(key)) => drop(simulator.remove(&key.id)),
         (Act::Alter, _, Some(key)) => drop(simulator.alter(&key.id)),
@@ -94,7 +105,12 @@ fn play(
 
 fn snapshot(world: &World) -> [Value; 4] {
     let keys = |bin| world.call("list_keys", json!({"bin": bin}));
-    [keys(false), keys(true), world.call("list_unknown_keys", json!({})), world.call("list_history", json!({}))]
+    [
+        keys(false),
+        keys(true),
+        world.call("list_unknown_keys", json!({})),
+        world.call("list_history", json!({})),
+    ]
 }
 
 fn assert_agree(world: &World, simulator: &Simulator, secrets: &BTreeMap<String, (String, String)>) {
@@ -115,21 +131,39 @@ fn assert_agree(world: &World, simulator: &Simulator, secrets: &BTreeMap<String,
         .collect();
     let live: Vec<_> = simulator.keys().into_iter().filter(|key| key.live).collect();
     for key in &live {
-        assert_eq!(active.iter().filter(|id| id.ends_with(&key.id)).count(), 1, "{key:?} among {active:?}");
+        assert_eq!(
+            active.iter().filter(|id| id.ends_with(&key.id)).count(),
+            1,
+            "{key:?} among {active:?}"
+        );
     }
-    assert!(active.iter().all(|id| live.iter().any(|key| id.ends_with(&key.id))), "{active:?} against {live:?}");
+    assert!(
+        active.iter().all(|id| live.iter().any(|key| id.ends_with(&key.id))),
+        "{active:?} against {live:?}"
+    );
 }
 
 #[test]
 fn a_listing_that_breaks_on_its_second_page_marks_nothing_as_gone() {
     let world = World::new();
     let simulator = world.connect("openmrp");
-    ["one", "two", "three"].into_iter().for_each(|name| drop(world.place("openmrp", name).unwrap()));
+    ["one", "two", "three"]
+        .into_iter()
+        .for_each(|name| drop(world.place("openmrp", name).unwrap()));
     simulator.set_page_size(1);
     simulator.inject_times(Target::NthRead(2), Fault::MalformedBody, 9);
-    assert_eq!(world.call("sync", json!({}))["accounts"][0]["error"]["code"], "bad_reply");
-    assert_eq!(each(&world.call("list_keys", json!({}))["keys"], "status"), ["active"; 4]);
-    assert_eq!(world.call("list_accounts", json!({}))[0]["problem"]["code"], "bad_reply");
+    assert_eq!(
+        world.call("sync", json!({}))["accounts"][0]["error"]["code"],
+        "bad_reply"
+    );
+    assert_eq!(
+        each(&world.call("list_keys", json!({}))["keys"], "status"),
+        ["active"; 4]
+    );
+    assert_eq!(
+        world.call("list_accounts", json!({}))[0]["problem"]["code"],
+        "bad_reply"
+    );
 }
 
 #[test]
@@ -153,7 +187,10 @@ fn a_change_is_shown_before_and_after_and_what_a_listing_omits_is_no_change() {
 fn a_public_key_put_there_by_hand_is_matched_by_fingerprint() {
     let world = World::new();
     let simulator = world.connect("oci");
-    world.call("generate_pair", json!({"name": "pair", "spec": {"algorithm": "rsa"}, "labels": {}}));
+    world.call(
+        "generate_pair",
+        json!({"name": "pair", "spec": {"algorithm": "rsa"}, "labels": {}}),
+    );
     simulator.console_upload(&world.proof("pair")).unwrap();
     assert_eq!(each(&world.sync().into(), "kind"), ["matched", "matched"]);
     assert_eq!(world.show("pair")["placements"][0]["status"], "active");
@@ -172,7 +209,11 @@ fn a_slow_account_holds_up_no_other_and_can_be_cancelled() {
         task.cancel();
         syncing.join().unwrap()
     });
-    let codes: Vec<_> = report.accounts.iter().map(|account| account.error.as_ref().map(|error| error.code)).collect();
+    let codes: Vec<_> = report
+        .accounts
+        .iter()
+        .map(|account| account.error.as_ref().map(|error| error.code))
+        .collect();
     assert_eq!(codes, [Some(ErrorCode::Cancelled), None]);
 }
 
@@ -185,7 +226,10 @@ fn a_key_that_a_lagging_listing_missed_is_still_revoked() {
     world.place("aws", "fresh").unwrap();
     assert_eq!(each(&world.sync().into(), "kind"), ["gone"]);
     simulator.advance(Duration::from_secs(61));
-    world.call("revoke_key", json!({"key": "fresh", "all": true, "allow_lockout": false}));
+    world.call(
+        "revoke_key",
+        json!({"key": "fresh", "all": true, "allow_lockout": false}),
+    );
     assert!(!simulator.authenticates(&world.secret("fresh")));
 }
 
@@ -193,10 +237,16 @@ fn a_key_that_a_lagging_listing_missed_is_still_revoked() {
 fn one_pair_waits_for_two_places_at_an_offline_account() {
     let world = World::new();
     let simulator = world.connect("github");
-    world.call("generate_pair", json!({"name": "laptop", "spec": {"algorithm": "ed25519"}, "labels": {}}));
+    world.call(
+        "generate_pair",
+        json!({"name": "laptop", "spec": {"algorithm": "ed25519"}, "labels": {}}),
+    );
     simulator.set_offline(true).unwrap();
     for kind in ["authentication", "signing", "signing"] {
-        world.call("upload_key", json!({"key": "laptop", "accounts": ["github"], "values": {"kind": kind}}));
+        world.call(
+            "upload_key",
+            json!({"key": "laptop", "accounts": ["github"], "values": {"kind": kind}}),
+        );
     }
     assert_eq!(each(&world.show("laptop")["placements"], "status"), ["queued"; 2]);
     simulator.set_offline(false).unwrap();
@@ -210,6 +260,9 @@ fn the_roles_of_an_accounts_own_key_are_not_edited_by_accident() {
     let _simulator = world.connect("mongodb");
     world.sync();
     let edit = |values| json!({"key": "mongodb sign-in", "values": values});
-    assert_eq!(world.refusal("update_remote", edit(json!({"roles": ["GLOBAL_READ_ONLY"]}))), ErrorCode::Lockout);
+    assert_eq!(
+        world.refusal("update_remote", edit(json!({"roles": ["GLOBAL_READ_ONLY"]}))),
+        ErrorCode::Lockout
+    );
     world.call("update_remote", edit(json!({"desc": "Keywright"})));
 }

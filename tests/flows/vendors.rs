@@ -8,7 +8,10 @@ use crate::world::{World, each};
 
 fn adopt_all(world: &World) {
     world.sync();
-    world.call("adopt_keys", json!({"placements": each(&world.call("list_unknown_keys", json!({})), "placement")}));
+    world.call(
+        "adopt_keys",
+        json!({"placements": each(&world.call("list_unknown_keys", json!({})), "placement")}),
+    );
 }
 
 /// A key whose reply was lost. It is recovered from a listing, which leaves out its allowed addresses.
@@ -27,8 +30,10 @@ fn edit(key: &str, values: Value) -> Value {
 }
 
 fn rotate(world: &World, key: &str, values: Value) {
-    let rotation =
-        world.call("start_rotation", json!({"key": key, "method": "successor", "values": values, "fields": []}));
+    let rotation = world.call(
+        "start_rotation",
+        json!({"key": key, "method": "successor", "values": values, "fields": []}),
+    );
     world.call("finish_rotation", json!({"rotation": rotation["id"], "force": false}));
 }
 
@@ -68,7 +73,10 @@ fn an_edit_starts_mongodbs_global_access_list_only_once_the_lockout_is_allowed()
     request["allow_lockout"] = true.into();
     world.call("update_remote", request);
     world.sync();
-    assert_eq!(world.show("metrics")["allowed_ips"], json!(["203.0.113.0/24", "127.0.0.1"]));
+    assert_eq!(
+        world.show("metrics")["allowed_ips"],
+        json!(["203.0.113.0/24", "127.0.0.1"])
+    );
 }
 
 #[test]
@@ -89,7 +97,10 @@ fn a_disabled_openai_key_is_not_gone_and_revoking_it_kills_it() {
 fn an_openai_key_keeps_its_scopes_through_syncs_and_rotations_and_leaves_no_service_account() {
     let world = World::new();
     let openai = world.connect("openai");
-    let (values, labels) = (json!({"project_id": "Production"}), json!({"roles": ["api.files.read"]}));
+    let (values, labels) = (
+        json!({"project_id": "Production"}),
+        json!({"roles": ["api.files.read"]}),
+    );
     world.call(
         "create_token",
         json!({"name": "files", "account": "openai", "values": values, "labels": labels, "show_once": false}),
@@ -111,9 +122,15 @@ fn an_openai_key_keeps_its_scopes_through_syncs_and_rotations_and_leaves_no_serv
 fn a_renamed_repository_does_not_hold_up_its_accounts_sync() {
     let world = World::new();
     let github = world.connect("github");
-    world.call("generate_pair", json!({"name": "deploy", "spec": {"algorithm": "ed25519"}, "labels": {}}));
+    world.call(
+        "generate_pair",
+        json!({"name": "deploy", "spec": {"algorithm": "ed25519"}, "labels": {}}),
+    );
     let values = json!({"kind": "deploy", "repository": "example-org/api"});
-    world.call("upload_key", json!({"key": "deploy", "accounts": ["github"], "values": values}));
+    world.call(
+        "upload_key",
+        json!({"key": "deploy", "accounts": ["github"], "values": values}),
+    );
     assert!(github.rename_repository("example-org/api", "example-org/backend"));
     world.sync();
     assert_eq!(world.show("deploy")["status"], "active");

@@ -21,21 +21,33 @@ fn previous(world: &World, key: &str) -> Value {
 }
 
 fn import(world: &World, file: &str, separate: bool) -> ImportReport {
-    let request = Import { source: Source::File(file.into()), separate, apply: true, ..Import::default() };
+    let request = Import {
+        source: Source::File(file.into()),
+        separate,
+        apply: true,
+        ..Import::default()
+    };
     world.app.run(request, &Task::default()).unwrap()
 }
 
 #[test]
 fn three_changes_leave_one_key_in_the_list_and_lose_no_value() {
     let world = World::new();
-    world.add("KEY", VALUES[0], json!({"note": "Ours", "tags": ["prod"], "uses": ["the pipeline"]}));
+    world.add(
+        "KEY",
+        VALUES[0],
+        json!({"note": "Ours", "tags": ["prod"], "uses": ["the pipeline"]}),
+    );
     for value in &VALUES[1..] {
         world.set("KEY", value);
     }
 
     assert_eq!(world.listed(json!({})), ["KEY"]);
     assert_eq!(world.call("count_keys", json!({}))["tokens"], 1);
-    assert_eq!(world.listed(json!({"all": true})), ["KEY", "KEY (v1)", "KEY (v2)", "KEY (v3)"]);
+    assert_eq!(
+        world.listed(json!({"all": true})),
+        ["KEY", "KEY (v1)", "KEY (v2)", "KEY (v3)"]
+    );
     let versions = world.call("list_versions", json!({"key": "KEY (v2)"}));
     let values: Vec<_> = each(&versions, "id").iter().rev().map(|id| world.secret(id)).collect();
     assert_eq!(values, VALUES);
@@ -71,9 +83,18 @@ fn setting_one_field_keeps_the_others() {
     world.call("set_secret", json!({"key": "login", "field": "user", "value": "grace"}));
 
     assert_eq!(world.secret("login"), VALUES[0]);
-    assert_eq!(world.call("get_secret", json!({"key": "login", "field": "user", "to": "reply"}))["content"], "grace");
-    assert_eq!(world.refusal("set_secret", json!({"key": "login", "field": "usr", "value": "x"})), ErrorCode::NotFound);
-    assert_eq!(world.refusal("set_secret", json!({"key": "login", "value": " "})), ErrorCode::InvalidInput);
+    assert_eq!(
+        world.call("get_secret", json!({"key": "login", "field": "user", "to": "reply"}))["content"],
+        "grace"
+    );
+    assert_eq!(
+        world.refusal("set_secret", json!({"key": "login", "field": "usr", "value": "x"})),
+        ErrorCode::NotFound
+    );
+    assert_eq!(
+        world.refusal("set_secret", json!({"key": "login", "value": " "})),
+        ErrorCode::InvalidInput
+    );
 }
 
 #[test]
@@ -82,7 +103,10 @@ fn a_value_that_is_not_the_vaults_alone_cannot_be_set() {
     let _simulator = world.connect("openmrp");
     world.place("openmrp", "placed").unwrap();
     world.issue("issued", json!({}));
-    world.call("generate_pair", json!({"name": "pair", "spec": {"algorithm": "ed25519"}, "labels": {}}));
+    world.call(
+        "generate_pair",
+        json!({"name": "pair", "spec": {"algorithm": "ed25519"}, "labels": {}}),
+    );
     for key in ["placed", "issued", "pair", "openmrp sign-in"] {
         assert_eq!(world.show(key)["can_set"], false);
         assert_eq!(
@@ -105,9 +129,15 @@ fn a_rotation_adds_a_version_and_the_old_one_is_listed_while_it_works() {
 
     world.tick_and_finish(&rotation);
     assert_eq!(world.listed(json!({})), ["orders"]);
-    assert_eq!(world.listed(json!({"search": "status:revoked"})), ["orders (v1)", "orders (v2, abandoned)"]);
+    assert_eq!(
+        world.listed(json!({"search": "status:revoked"})),
+        ["orders (v1)", "orders (v2, abandoned)"]
+    );
     assert_eq!(previous(&world, "orders"), old);
-    assert_eq!(world.refusal("plan_rotation", json!({"key": "orders (v1)"})), ErrorCode::Conflict);
+    assert_eq!(
+        world.refusal("plan_rotation", json!({"key": "orders (v1)"})),
+        ErrorCode::Conflict
+    );
 }
 
 #[test]
@@ -137,8 +167,15 @@ fn a_changed_file_gives_new_versions_however_often_it_is_imported() {
         let file = world.write(".env", &format!("TOKEN={value}\nDEBUG={debug}\nPORT=3000\n"));
         let report = import(&world, &file, false);
         let expected = if round == 0 { (3, 0, 0) } else { (0, 2, 1) };
-        assert_eq!((report.new_keys, report.new_versions, report.duplicates), expected, "round {round}");
-        assert_eq!([world.secret("TOKEN"), world.secret("DEBUG")], [value.to_string(), debug.to_string()]);
+        assert_eq!(
+            (report.new_keys, report.new_versions, report.duplicates),
+            expected,
+            "round {round}"
+        );
+        assert_eq!(
+            [world.secret("TOKEN"), world.secret("DEBUG")],
+            [value.to_string(), debug.to_string()]
+        );
     }
     assert_eq!(world.listed(json!({})), ["DEBUG", "PORT", "TOKEN"]);
     assert_eq!(world.findings("left_behind"), [""; 0]);
@@ -182,7 +219,10 @@ fn one_project_changing_a_shared_value_leaves_the_other_its_own() {
 
     assert_eq!(import(&world, &one, false).new_keys, 1);
     assert_eq!([world.secret("TOKEN"), world.secret("TOKEN-2")], VALUES[..2]);
-    assert_eq!([&world.show("TOKEN")["uses"], &world.show("TOKEN-2")["uses"]], [&json!([other]), &json!([one])]);
+    assert_eq!(
+        [&world.show("TOKEN")["uses"], &world.show("TOKEN-2")["uses"]],
+        [&json!([other]), &json!([one])]
+    );
 }
 
 #[test]
@@ -190,8 +230,17 @@ fn importing_a_revoked_key_says_that_it_is_dead() {
     let world = World::new();
     world.issue("orders", json!({}));
     let file = world.write(".env", &format!("ORDERS={}\n", world.secret("orders")));
-    world.call("revoke_key", json!({"key": "orders", "all": false, "allow_lockout": false}));
-    assert!(import(&world, &file, false).items[0].warning.as_ref().unwrap().contains("no longer works"));
+    world.call(
+        "revoke_key",
+        json!({"key": "orders", "all": false, "allow_lockout": false}),
+    );
+    assert!(
+        import(&world, &file, false).items[0]
+            .warning
+            .as_ref()
+            .unwrap()
+            .contains("no longer works")
+    );
 }
 
 #[test]
@@ -203,5 +252,8 @@ fn random_secrets_have_the_length_asked_for_and_use_the_whole_alphabet() {
     let long = suggest(json!(4096));
     assert!(long.len() == 4096 && long.chars().all(|character| character.is_ascii_alphanumeric()));
     assert_eq!(long.chars().collect::<std::collections::HashSet<_>>().len(), 62);
-    assert_eq!(world.refusal("suggest_secret", json!({"length": 7})), ErrorCode::InvalidInput);
+    assert_eq!(
+        world.refusal("suggest_secret", json!({"length": 7})),
+        ErrorCode::InvalidInput
+    );
 }

@@ -87,7 +87,9 @@ impl World {
     pub fn init(&self) {
         let mut options = Options::new(self.home.path().join("vault"), Vec::new());
         options.keyring = self.around.clone();
-        Keywright::new(options).run(CreateVault::default(), &Task::default()).unwrap();
+        Keywright::new(options)
+            .run(CreateVault::default(), &Task::default())
+            .unwrap();
         self.call("unlock", json!({}));
     }
 
@@ -102,7 +104,11 @@ impl World {
             hook.inspect(|hook| hook());
             Utc::now() + *surroundings.time_passed.lock().unwrap()
         });
-        Self { app: Keywright::new(options), around, home }
+        Self {
+            app: Keywright::new(options),
+            around,
+            home,
+        }
     }
 
     /// Another start of the program, not yet unlocked.
@@ -129,10 +135,23 @@ impl World {
 
     /// Asks as a program on the agent's socket.
     pub fn get_on_socket(&self, program: &str, folder: &str, key: &str) -> Result<String> {
-        let programs = vec![Program { process: (7, 1), name: program.to_owned(), ..Program::default() }];
-        let visit =
-            Visit::of_command_line(Asker { programs, folder: Some(folder.to_owned()), is_forwarded: false }, None);
-        let request = encode(&GetSecret { key: key.to_owned(), ..GetSecret::default() })?;
+        let programs = vec![Program {
+            process: (7, 1),
+            name: program.to_owned(),
+            ..Program::default()
+        }];
+        let visit = Visit::of_command_line(
+            Asker {
+                programs,
+                folder: Some(folder.to_owned()),
+                is_forwarded: false,
+            },
+            None,
+        );
+        let request = encode(&GetSecret {
+            key: key.to_owned(),
+            ..GetSecret::default()
+        })?;
         let reply = self.app.serve(&visit, GetSecret::NAME, &request, &Task::default())?;
         Ok(decode::<Delivered>(&reply[..])?.into_content()?.text())
     }
@@ -142,7 +161,9 @@ impl World {
     }
 
     pub fn attempt(&self, name: &str, request: Value) -> Result<Value> {
-        self.app.dispatch(name, request, &Task::default()).map(|reply| serde_json::from_str(&reply).unwrap())
+        self.app
+            .dispatch(name, request, &Task::default())
+            .map(|reply| serde_json::from_str(&reply).unwrap())
     }
 
     #[track_caller]
@@ -162,12 +183,18 @@ impl World {
 
     #[track_caller]
     pub fn add(&self, name: &str, secret: &str, labels: Value) -> Value {
-        self.call("add_token", json!({"name": name, "fields": [{"name": "secret", "value": secret}], "labels": labels}))
+        self.call(
+            "add_token",
+            json!({"name": name, "fields": [{"name": "secret", "value": secret}], "labels": labels}),
+        )
     }
 
     #[track_caller]
     pub fn issue(&self, name: &str, labels: Value) -> Value {
-        self.call("create_token", json!({"name": name, "values": {}, "labels": labels, "show_once": false}))["key"]
+        self.call(
+            "create_token",
+            json!({"name": name, "values": {}, "labels": labels, "show_once": false}),
+        )["key"]
             .clone()
     }
 
@@ -188,7 +215,10 @@ impl World {
 
     /// The names that the list shows.
     pub fn listed(&self, request: Value) -> Vec<String> {
-        each(&self.call("list_keys", request)["keys"], "name").into_iter().map(str::to_owned).collect()
+        each(&self.call("list_keys", request)["keys"], "name")
+            .into_iter()
+            .map(str::to_owned)
+            .collect()
     }
 
     /// Writes a file beside the vault, and returns it as a place.
@@ -201,19 +231,27 @@ impl World {
     /// The details of the findings of one kind.
     pub fn findings(&self, kind: &str) -> Vec<String> {
         let report = self.call("audit", json!({"include_snoozed": false}));
-        let of_kind = report["findings"].as_array().unwrap().iter().filter(|finding| finding["kind"] == kind);
+        let of_kind = report["findings"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|finding| finding["kind"] == kind);
         of_kind.map(|finding| text(&finding["detail"]).to_owned()).collect()
     }
 
     /// What a simulator knows the key by: its public half, or its secret.
     #[track_caller]
     pub fn proof(&self, key: &str) -> String {
-        self.show(key)["public_pem"].as_str().map_or_else(|| self.secret(key), str::to_owned)
+        self.show(key)["public_pem"]
+            .as_str()
+            .map_or_else(|| self.secret(key), str::to_owned)
     }
 
     /// Adds an account named after its provider, with room to make a key and rotate it.
     pub fn connect(&self, provider: &str) -> Simulator {
-        self.add_account(provider, |simulator| serde_json::from_str(&recipe(provider).account(simulator)).unwrap())
+        self.add_account(provider, |simulator| {
+            serde_json::from_str(&recipe(provider).account(simulator)).unwrap()
+        })
     }
 
     /// Adds an account that manages the keys beside its own credential.
@@ -223,7 +261,10 @@ impl World {
 
     fn add_account(&self, provider: &str, values: impl Fn(&Simulator) -> Value) -> Simulator {
         let simulator = Simulator::start(provider).unwrap();
-        self.call("add_account", json!({"name": provider, "provider": provider, "values": values(&simulator)}));
+        self.call(
+            "add_account",
+            json!({"name": provider, "provider": provider, "values": values(&simulator)}),
+        );
         simulator
     }
 
@@ -238,8 +279,14 @@ impl World {
                 json!({"name": name, "account": provider, "values": values, "labels": labels, "show_once": false}),
             );
         };
-        self.call("generate_pair", json!({"name": name, "spec": {"algorithm": algorithm}, "labels": {}}));
-        let uploaded = self.call("upload_key", json!({"key": name, "accounts": [provider], "values": values}));
+        self.call(
+            "generate_pair",
+            json!({"name": name, "spec": {"algorithm": algorithm}, "labels": {}}),
+        );
+        let uploaded = self.call(
+            "upload_key",
+            json!({"key": name, "accounts": [provider], "values": values}),
+        );
         serde_json::from_value::<Option<Error>>(uploaded["results"][0]["error"].clone())
             .unwrap()
             .map_or(Ok(uploaded), Err)
@@ -248,9 +295,16 @@ impl World {
     /// Ticks off the whole checklist, such as GitHub's single sign-on, and finishes.
     #[track_caller]
     pub fn tick_and_finish(&self, rotation: &Value) -> Value {
-        let open = rotation["checklist"].as_array().unwrap().iter().filter(|check| check["done"] == false);
+        let open = rotation["checklist"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|check| check["done"] == false);
         for check in open {
-            self.call("tick_use", json!({"rotation": rotation["id"], "place": check["place"], "done": true}));
+            self.call(
+                "tick_use",
+                json!({"rotation": rotation["id"], "place": check["place"], "done": true}),
+            );
         }
         self.call("finish_rotation", json!({"rotation": rotation["id"], "force": false}))
     }

@@ -108,9 +108,10 @@ fn collect_from_tokens(tokens: &[TokenTree], depth: usize, names: &mut BTreeSet<
 /// The path that `tokens` start with. `a::{b, c as d}` gives two: `a b` and `a c d`.
 fn paths_at(tokens: &[TokenTree]) -> Vec<Segments> {
     match tokens {
-        [TokenTree::Group(list), ..] if list.delimiter() == Delimiter::Brace => {
-            tokens_of(list.stream()).split(|token| is_mark(token, ',')).flat_map(paths_at).collect()
-        }
+        [TokenTree::Group(list), ..] if list.delimiter() == Delimiter::Brace => tokens_of(list.stream())
+            .split(|token| is_mark(token, ','))
+            .flat_map(paths_at)
+            .collect(),
         [TokenTree::Ident(first), one, two, rest @ ..] if is_mark(one, ':') && is_mark(two, ':') => {
             let mut paths = paths_at(rest);
             if paths.is_empty() {

@@ -8,7 +8,10 @@ use imports::Imports;
 
 fn assert_has_no_cycle(source: &str) {
     let imports = Imports::of_crate(&Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(source));
-    assert!(imports.0.values().any(|used| !used.is_empty()), "no import was found in {source}");
+    assert!(
+        imports.0.values().any(|used| !used.is_empty()),
+        "no import was found in {source}"
+    );
     assert_eq!(imports.cycle(), None, "modules of {source} import each other");
 }
 
@@ -34,7 +37,10 @@ fn each_of_the_engines_modules_uses_only_those_listed_before_it() {
     };
     for (module, used) in &Imports::of_crate(&source).0 {
         for other in used {
-            assert!(position(other) < position(module), "{module} uses {other}, which the engine's lib.rs lists later");
+            assert!(
+                position(other) < position(module),
+                "{module} uses {other}, which the engine's lib.rs lists later"
+            );
         }
     }
 }
@@ -44,7 +50,12 @@ fn cycle_with(file: &str, text: &str) -> Option<String> {
     let source = tempfile::tempdir().unwrap();
     fs::create_dir(source.path().join("c")).unwrap();
     let root = "mod a; mod b; mod c; pub use a::{First, inner::Deep as Renamed};";
-    for (file, text) in [("lib.rs", root), ("a.rs", "use crate::b;"), ("b.rs", "use crate::c::Third;"), (file, text)] {
+    for (file, text) in [
+        ("lib.rs", root),
+        ("a.rs", "use crate::b;"),
+        ("b.rs", "use crate::c::Third;"),
+        (file, text),
+    ] {
         fs::write(source.path().join(file), text).unwrap();
     }
     Imports::of_crate(source.path()).cycle()
@@ -65,7 +76,11 @@ fn a_cycle_is_found_however_its_import_is_written() {
         ("c/inner.rs", "use super::super::a::First;"),
         ("c/inner.rs", "use super::{sibling, super::a};"),
     ] {
-        assert_eq!(cycle_with(file, text).as_deref(), Some("a -> b -> c -> a"), "{file}: {text}");
+        assert_eq!(
+            cycle_with(file, text).as_deref(),
+            Some("a -> b -> c -> a"),
+            "{file}: {text}"
+        );
     }
     assert_eq!(cycle_with("c.rs", "use crate::b;").as_deref(), Some("b -> c -> b"));
 }
@@ -73,7 +88,10 @@ fn a_cycle_is_found_however_its_import_is_written() {
 #[test]
 fn what_only_looks_like_an_import_makes_no_cycle() {
     for (file, text) in [
-        ("c.rs", "/// See [`crate::a`].\n// use crate::a;\nconst TEXT: &str = \"crate::a\";"),
+        (
+            "c.rs",
+            "/// See [`crate::a`].\n// use crate::a;\nconst TEXT: &str = \"crate::a\";",
+        ),
         ("c.rs", "use crate::c::{a, b};"),
         ("c.rs", "use other::a; pub(crate) fn a() {}"),
         ("c.rs", "mod tests { use super::{a, *}; }"),

@@ -30,7 +30,10 @@ fn filled() -> (Sandbox, Vec<u8>) {
 /// Counted from 0.
 fn page_of(sandbox: &Sandbox, table_or_index: &str) -> usize {
     let query = "SELECT rootpage FROM sqlite_schema WHERE name = ?";
-    database(sandbox).query_row(query, [table_or_index], |row| row.get::<_, u32>(0)).unwrap() as usize - 1
+    database(sandbox)
+        .query_row(query, [table_or_index], |row| row.get::<_, u32>(0))
+        .unwrap() as usize
+        - 1
 }
 
 /// Puts `file` in the vault's place and asks for every secret. Returns how many were given.
@@ -41,10 +44,20 @@ fn secrets_given(sandbox: &Sandbox, file: &[u8], damage: &str) -> usize {
     sandbox.write("vault/vault-1.db", file);
 
     let vault = Keywright::new(Options::new(sandbox.path("vault"), Vec::new()));
-    let unlock = Unlock { passphrase: None, key_file: Some(sandbox.path("vault.key")), without_keyring: true };
+    let unlock = Unlock {
+        passphrase: None,
+        key_file: Some(sandbox.path("vault.key")),
+        without_keyring: true,
+    };
     if let Err(error) = vault.attempt(unlock) {
-        assert!(!matches!(error.code, ErrorCode::Internal | ErrorCode::NoVault), "{damage}: {error}");
-        assert!(fs::read(sandbox.path("vault/vault-1.db")).unwrap() == file, "{damage}: the file was changed");
+        assert!(
+            !matches!(error.code, ErrorCode::Internal | ErrorCode::NoVault),
+            "{damage}: {error}"
+        );
+        assert!(
+            fs::read(sandbox.path("vault/vault-1.db")).unwrap() == file,
+            "{damage}: the file was changed"
+        );
         return 0;
     }
     let _ = vault.attempt(ListKeys::default());
@@ -60,7 +73,10 @@ fn secrets_given(sandbox: &Sandbox, file: &[u8], damage: &str) -> usize {
     });
     let given = given.count();
     if given < NAMES.len() {
-        assert!(!vault.attempt(Doctor {}).is_ok_and(|report| report.healthy), "{damage}: the doctor saw nothing");
+        assert!(
+            !vault.attempt(Doctor {}).is_ok_and(|report| report.healthy),
+            "{damage}: the doctor saw nothing"
+        );
     }
     given
 }
@@ -86,7 +102,9 @@ fn a_flipped_bit_never_gives_a_wrong_secret() {
     let (sandbox, file) = filled();
     let index = page_of(&sandbox, "keys_by_name");
     let mut random = StdRng::seed_from_u64(6);
-    let mut flips: Vec<_> = (0..300).map(|_| (random.random_range(0..file.len()), random.random_range(0..8))).collect();
+    let mut flips: Vec<_> = (0..300)
+        .map(|_| (random.random_range(0..file.len()), random.random_range(0..8)))
+        .collect();
     flips.extend((index * PAGE..(index + 1) * PAGE).step_by(31).map(|at| (at, at % 8)));
 
     let noticed = flips.iter().filter(|&&(at, bit)| {
@@ -95,7 +113,10 @@ fn a_flipped_bit_never_gives_a_wrong_secret() {
         secrets_given(&sandbox, &flipped, &format!("bit {bit} of byte {at}")) < NAMES.len()
     });
     let noticed = noticed.count();
-    println!("{} flips: {noticed} gave an error, and the rest the right secrets", flips.len());
+    println!(
+        "{} flips: {noticed} gave an error, and the rest the right secrets",
+        flips.len()
+    );
     assert!(noticed > 0);
 }
 
@@ -117,7 +138,10 @@ fn one_damaged_record_hides_no_other() {
             assert_eq!(sandbox.secret(name), secret_of(name), "{damage}");
         }
         let report = sandbox.cli("doctor").exits(1).stdout;
-        assert!((report.contains("bravo") || report.contains(&id)) && !report.contains("alpha"), "{damage}: {report}");
+        assert!(
+            (report.contains("bravo") || report.contains(&id)) && !report.contains("alpha"),
+            "{damage}: {report}"
+        );
 
         sandbox.cli("inventory").ok();
     }
@@ -139,11 +163,18 @@ fn swapped_pages_never_give_a_wrong_secret() {
     let (sandbox, file) = filled();
     let pages = file.len() / PAGE;
     let needed = ["keys", "keys_by_name", "sealed"].map(|name| page_of(&sandbox, name));
-    for (one, other) in needed.into_iter().flat_map(|one| (0..pages).map(move |other| (one, other))) {
+    for (one, other) in needed
+        .into_iter()
+        .flat_map(|one| (0..pages).map(move |other| (one, other)))
+    {
         let mut swapped: Vec<_> = file.chunks(PAGE).collect();
         swapped.swap(one, other);
         let given = secrets_given(&sandbox, &swapped.concat(), &format!("pages {one} and {other}"));
-        assert_eq!(given, if one == other { NAMES.len() } else { 0 }, "pages {one} and {other}");
+        assert_eq!(
+            given,
+            if one == other { NAMES.len() } else { 0 },
+            "pages {one} and {other}"
+        );
     }
 }
 
@@ -168,7 +199,9 @@ fn ciphertext_moved_within_a_page_or_from_another_vault_gives_no_secret() {
 fn a_bad_page_inside_a_long_value_is_an_error_and_not_another_value() {
     let (sandbox, _) = filled();
     let pages_before = fs::metadata(sandbox.path("vault/vault-1.db")).unwrap().len() as usize / PAGE;
-    database(&sandbox).execute("UPDATE history SET detail = ? WHERE id = 1", ["x".repeat(6000)]).unwrap();
+    database(&sandbox)
+        .execute("UPDATE history SET detail = ? WHERE id = 1", ["x".repeat(6000)])
+        .unwrap();
     let mut file = fs::read(sandbox.path("vault/vault-1.db")).unwrap();
     assert!(file.len() / PAGE > pages_before);
     *file.last_mut().unwrap() ^= 1;
@@ -189,7 +222,10 @@ fn the_spare_stands_in_for_a_damaged_header_and_has_every_change_of_a_slot() {
         sandbox.write("vault/vault.header", changed);
         assert_eq!(sandbox.cli("get alpha").error(1)["code"], "wrong_key_file", "byte {at}");
         assert_eq!(get().ok().trim(), secret_of("alpha"), "byte {at}");
-        assert!(fs::read(sandbox.path("vault/vault.header")).unwrap() == header, "byte {at}");
+        assert!(
+            fs::read(sandbox.path("vault/vault.header")).unwrap() == header,
+            "byte {at}"
+        );
     }
 
     fs::remove_file(sandbox.path("vault/vault.header")).unwrap();

@@ -16,7 +16,11 @@ pub fn with_room(sandbox: &Sandbox, room: usize, words: &str) -> Invocation {
 pub fn bound_by_permissions(sandbox: &Sandbox, words: &str) -> Invocation {
     let is_root = fs::metadata(sandbox.root()).unwrap().uid() == 0;
     if is_root {
-        sandbox.cli_under("setpriv", "--bounding-set=-dac_override --inh-caps=-dac_override", words)
+        sandbox.cli_under(
+            "setpriv",
+            "--bounding-set=-dac_override --inh-caps=-dac_override",
+            words,
+        )
     } else {
         sandbox.cli(words)
     }
@@ -45,7 +49,12 @@ fn a_full_disk_leaves_no_half_export_and_no_half_vault() {
     sandbox.add("large", &"x".repeat(300_000));
     fs::create_dir(sandbox.path("out")).unwrap();
     let earlier = sandbox.write("out/large.env", "an earlier export");
-    with_room(&sandbox, 200_000, "export large --format env --out out/large.env --overwrite").error(1);
+    with_room(
+        &sandbox,
+        200_000,
+        "export large --format env --out out/large.env --overwrite",
+    )
+    .error(1);
     assert_eq!(sandbox.files("out"), [(earlier, b"an earlier export".to_vec())]);
 }
 
@@ -56,7 +65,9 @@ fn a_secret_that_arrives_on_a_full_disk_is_still_shown() {
     for room in (30_000..1_000_000).step_by(8_240) {
         let sandbox = Sandbox::with_vault();
         let remote = sandbox.connect("work", "mongodb");
-        let finished = with_room(&sandbox, room, &recipe("mongodb").words("ci", "work")).arg("--json").finish();
+        let finished = with_room(&sandbox, room, &recipe("mongodb").words("ci", "work"))
+            .arg("--json")
+            .finish();
         let Some(made) = remote.keys().into_iter().find(|key| !key.is_credential) else {
             assert_eq!(finished.error()["code"], "vault_unwritable");
             refused += 1;
@@ -64,7 +75,11 @@ fn a_secret_that_arrives_on_a_full_disk_is_still_shown() {
         };
         let created = finished.json();
         assert_eq!(created["secret"].as_str(), made.secret.as_deref(), "{room}");
-        assert_eq!(created["fields"]["public_key"].as_str(), made.public_id.as_deref(), "{room}");
+        assert_eq!(
+            created["fields"]["public_key"].as_str(),
+            made.public_id.as_deref(),
+            "{room}"
+        );
 
         let vault = sandbox.open();
         vault.must(RunSync::default());
@@ -76,7 +91,10 @@ fn a_secret_that_arrives_on_a_full_disk_is_still_shown() {
         }
         shown_only += 1;
         assert!(!text(&created["warning"]["message"]).is_empty());
-        assert!(vault.secret("ci").ok() == made.secret || !vault.must(ListOperations {}).is_empty(), "{room}");
+        assert!(
+            vault.secret("ci").ok() == made.secret || !vault.must(ListOperations {}).is_empty(),
+            "{room}"
+        );
     }
     println!("{refused} creates were refused before sending, and {shown_only} secrets were shown with a warning");
     assert!(refused > 0 && shown_only > 0);
@@ -91,14 +109,23 @@ fn a_successors_secret_that_arrives_on_a_full_disk_is_still_shown() {
         let old = sandbox.cli(&recipe("mongodb").words("ci", "work")).ok();
         let finished = with_room(&sandbox, room, "rotate ci --pause --yes").finish();
         assert!(remote.authenticates(&old));
-        let Some(new) = remote.keys().get(2).and_then(|key| key.secret.clone()) else { continue };
+        let Some(new) = remote.keys().get(2).and_then(|key| key.secret.clone()) else {
+            continue;
+        };
 
         let vault = sandbox.open();
-        if vault.keys().iter().any(|key| vault.secret(key.id.as_str()).is_ok_and(|secret| secret == new)) {
+        if vault
+            .keys()
+            .iter()
+            .any(|key| vault.secret(key.id.as_str()).is_ok_and(|secret| secret == new))
+        {
             break;
         }
         shown_only += 1;
-        assert!(finished.stdout.contains(&new) && !finished.status.success(), "{room}: {finished:?}");
+        assert!(
+            finished.stdout.contains(&new) && !finished.status.success(),
+            "{room}: {finished:?}"
+        );
     }
     assert!(shown_only > 0);
 }
@@ -112,11 +139,19 @@ fn a_read_only_vault_gives_its_secrets_and_sends_nothing_that_it_could_not_recor
     let before = sandbox.files("vault");
 
     assert_eq!(bound_by_permissions(&sandbox, "get old").ok(), "the only copy\n");
-    for words in ["add new", "create new", &recipe("openmrp").words("new", "work"), "forget old"] {
+    for words in [
+        "add new",
+        "create new",
+        &recipe("openmrp").words("new", "work"),
+        "forget old",
+    ] {
         let refused = bound_by_permissions(&sandbox, words).stdin("secret").error(1);
         assert_eq!(refused["code"], "vault_unwritable", "{words}");
         let message = text(&refused["message"]);
-        assert!(message.contains("read-only") || message.contains("Permission denied"), "{words}: {message}");
+        assert!(
+            message.contains("read-only") || message.contains("Permission denied"),
+            "{words}: {message}"
+        );
     }
     assert!(remote.requests().iter().all(|request| !request.is_change));
     assert!(sandbox.files("vault") == before);

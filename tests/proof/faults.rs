@@ -23,7 +23,9 @@ fn mishaps() -> Vec<Mishap> {
     let faults = [
         Fault::DropReplyAfterActing,
         Fault::Delay(Duration::from_secs(600)),
-        Fault::TooManyRequests { retry_after: Duration::from_secs(1) },
+        Fault::TooManyRequests {
+            retry_after: Duration::from_secs(1),
+        },
         Fault::ServerErrorBefore,
         Fault::ServerErrorAfter,
         Fault::CutBody,
@@ -37,9 +39,27 @@ fn mishaps() -> Vec<Mishap> {
 
 fn changes(provider: &str) -> Vec<Change> {
     let providers = keywright_providers::registry();
-    let description = providers.iter().map(|provider| provider.description()).find(|it| it.id == provider).unwrap();
-    let reissue = description.capabilities.reissue.as_ref().map(|reissue| Change::Reissue { overlap: reissue.overlap });
-    [Change::Make, Change::StartRotation, Change::FinishRotation, Change::Revoke].into_iter().chain(reissue).collect()
+    let description = providers
+        .iter()
+        .map(|provider| provider.description())
+        .find(|it| it.id == provider)
+        .unwrap();
+    let reissue = description
+        .capabilities
+        .reissue
+        .as_ref()
+        .map(|reissue| Change::Reissue {
+            overlap: reissue.overlap,
+        });
+    [
+        Change::Make,
+        Change::StartRotation,
+        Change::FinishRotation,
+        Change::Revoke,
+    ]
+    .into_iter()
+    .chain(reissue)
+    .collect()
 }
 
 for_every_provider!(no_fault_makes_a_second_key_or_hides_a_loss);
@@ -84,5 +104,9 @@ fn a_second_process_leaves_alone_what_the_first_is_still_sending() {
     first.kill().unwrap();
     first.wait().unwrap();
     assert!(remote.authenticates(&sandbox.cli(&create).ok()));
-    assert_eq!((changes(), remote.keys().len()), (2, 2), "one resend, answered with the first key");
+    assert_eq!(
+        (changes(), remote.keys().len()),
+        (2, 2),
+        "one resend, answered with the first key"
+    );
 }

@@ -16,17 +16,32 @@ pub trait Vault {
     }
 
     fn add(&self, name: &str, secret: &str) {
-        let fields = vec![SecretField { name: "secret".into(), value: secret.into() }];
-        self.must(AddToken { name: name.into(), fields, ..AddToken::default() });
+        let fields = vec![SecretField {
+            name: "secret".into(),
+            value: secret.into(),
+        }];
+        self.must(AddToken {
+            name: name.into(),
+            fields,
+            ..AddToken::default()
+        });
     }
 
     fn secret(&self, key: &str) -> Result<String> {
-        self.attempt(GetSecret { key: key.into(), ..GetSecret::default() }).map(content)
+        self.attempt(GetSecret {
+            key: key.into(),
+            ..GetSecret::default()
+        })
+        .map(content)
     }
 
     /// With the earlier versions that no longer work.
     fn keys(&self) -> Vec<KeyView> {
-        self.must(ListKeys { all: true, ..ListKeys::default() }).keys
+        self.must(ListKeys {
+            all: true,
+            ..ListKeys::default()
+        })
+        .keys
     }
 
     #[track_caller]

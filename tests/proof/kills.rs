@@ -25,12 +25,17 @@ fn write(sandbox: &Sandbox, round: usize, random: &mut StdRng) -> (Invocation, B
         (sandbox.cli("import -").stdin(file), keys)
     } else {
         let (name, secret) = (format!("key-{round}"), secret(1 + round % 7 * 100));
-        (sandbox.cli("add").arg(&name).stdin(secret.clone()), [(name, secret)].into())
+        (
+            sandbox.cli("add").arg(&name).stdin(secret.clone()),
+            [(name, secret)].into(),
+        )
     }
 }
 
 fn log_size(sandbox: &Sandbox) -> Option<u64> {
-    fs::metadata(sandbox.path("vault/vault-1.db-wal")).ok().map(|log| log.len())
+    fs::metadata(sandbox.path("vault/vault-1.db-wal"))
+        .ok()
+        .map(|log| log.len())
 }
 
 /// `KEYWRIGHT_KILLS` sets how many. Only kills that land once the writer has begun to write count.
@@ -56,7 +61,10 @@ fn random_kills_lose_no_acknowledged_key() {
         }
         writer.kill().unwrap();
         let finished = Finished::from(writer);
-        assert!(finished.status.success() || finished.status.signal() == Some(SIGKILL), "{finished:?}");
+        assert!(
+            finished.status.success() || finished.status.signal() == Some(SIGKILL),
+            "{finished:?}"
+        );
         kills += usize::from(!finished.status.success());
 
         let vault = sandbox.open();
@@ -92,7 +100,10 @@ fn eight_processes_and_an_open_vault_write_at_once() {
             let sandbox = &sandbox;
             scope.spawn(move || {
                 let contested = sandbox.cli("add contested --json").stdin(writer.to_string()).finish();
-                assert!(contested.status.success() || contested.error()["code"] == "name_taken", "{contested:?}");
+                assert!(
+                    contested.status.success() || contested.error()["code"] == "name_taken",
+                    "{contested:?}"
+                );
                 names(writer).for_each(|name| sandbox.add(&name, &format!("secret of {name}")));
                 contested.status.success().then(|| writer.to_string())
             })
@@ -101,7 +112,10 @@ fn eight_processes_and_an_open_vault_write_at_once() {
             window.add(&name, &format!("secret of {name}"));
             thread::sleep(Duration::from_millis(20));
         }
-        writers.into_iter().filter_map(|writer| writer.join().unwrap()).collect::<Vec<_>>()
+        writers
+            .into_iter()
+            .filter_map(|writer| writer.join().unwrap())
+            .collect::<Vec<_>>()
     });
 
     assert_eq!(winners, [window.secret("contested").unwrap()]);
@@ -114,8 +128,13 @@ fn eight_processes_and_an_open_vault_write_at_once() {
 /// Kills a command to the byte: under a file size limit, the write that passes it is fatal. Returns whether it died.
 fn dies_after_writing(sandbox: &Sandbox, bytes: usize, words: &str) -> bool {
     let _window = database(sandbox);
-    let finished = sandbox.cli_under("prlimit", &format!("--fsize={bytes}"), words).finish();
-    assert!(finished.status.success() || finished.status.signal() == Some(SIGXFSZ), "{finished:?}");
+    let finished = sandbox
+        .cli_under("prlimit", &format!("--fsize={bytes}"), words)
+        .finish();
+    assert!(
+        finished.status.success() || finished.status.signal() == Some(SIGXFSZ),
+        "{finished:?}"
+    );
     !finished.status.success()
 }
 
@@ -135,7 +154,9 @@ fn a_rekey_killed_midway_leaves_every_secret_readable() {
         kills += 1;
         let vault = sandbox.open();
         vault.assert_healthy();
-        [0, 20, 39].into_iter().for_each(|index| assert_eq!(vault.secret(&index.to_string()).unwrap(), secret(index)));
+        [0, 20, 39]
+            .into_iter()
+            .for_each(|index| assert_eq!(vault.secret(&index.to_string()).unwrap(), secret(index)));
     }
     println!("the re-key was killed at {kills} points");
     assert!(kills >= 5);
@@ -161,7 +182,10 @@ fn a_passphrase_change_killed_midway_leaves_exactly_one_passphrase() {
             break;
         }
     }
-    assert!(matches!(opened_by[..], [(true, false), .., (false, true)]), "{opened_by:?}");
+    assert!(
+        matches!(opened_by[..], [(true, false), .., (false, true)]),
+        "{opened_by:?}"
+    );
     sandbox.open().assert_healthy();
 }
 
@@ -169,12 +193,23 @@ fn a_passphrase_change_killed_midway_leaves_exactly_one_passphrase() {
 fn a_rekey_that_dies_at_any_step_leaves_one_database_with_every_secret() {
     let sandbox = Sandbox::with_vault();
     sandbox.add("token", "the only copy");
-    for step in ["draft-filled", "draft-written", "draft-verified", "header-written", "draft-chosen", "untidy"] {
+    for step in [
+        "draft-filled",
+        "draft-written",
+        "draft-verified",
+        "header-written",
+        "draft-chosen",
+        "untidy",
+    ] {
         let died = sandbox.cli("rekey").env("KEYWRIGHT_CRASH_AT", step).finish();
         assert!(died.status.signal().is_some(), "{step}: {died:?}");
         assert_eq!(sandbox.secret("token"), "the only copy", "{step}");
         sandbox.open().assert_healthy();
-        assert_eq!(sandbox.read("vault/vault.header"), sandbox.read("vault/vault.header.spare"), "{step}");
+        assert_eq!(
+            sandbox.read("vault/vault.header"),
+            sandbox.read("vault/vault.header.spare"),
+            "{step}"
+        );
         let mut databases: Vec<_> = sandbox.files("vault").into_iter().map(|(path, _)| path).collect();
         databases.retain(|path| path.to_string_lossy().contains("vault/vault-"));
         assert_eq!(databases, [sandbox.vault_files().database_file()], "{step}");
@@ -183,11 +218,29 @@ fn a_rekey_that_dies_at_any_step_leaves_one_database_with_every_secret() {
 
 #[test]
 fn an_init_that_dies_at_any_step_leaves_a_whole_vault_or_none() {
-    for step in ["draft-filled", "draft-verified", "header-written", "draft-chosen", "untidy"] {
+    for step in [
+        "draft-filled",
+        "draft-verified",
+        "header-written",
+        "draft-chosen",
+        "untidy",
+    ] {
         let sandbox = Sandbox::without_vault();
-        assert!(sandbox.cli("init").env("KEYWRIGHT_CRASH_AT", step).finish().status.signal().is_some(), "{step}");
+        assert!(
+            sandbox
+                .cli("init")
+                .env("KEYWRIGHT_CRASH_AT", step)
+                .finish()
+                .status
+                .signal()
+                .is_some(),
+            "{step}"
+        );
         let again = sandbox.cli("init --json").finish();
-        assert!(again.status.success() || again.error()["code"] == "vault_exists", "{step}: {again:?}");
+        assert!(
+            again.status.success() || again.error()["code"] == "vault_exists",
+            "{step}: {again:?}"
+        );
         sandbox.add("token", "the secret");
     }
 }

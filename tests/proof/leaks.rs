@@ -44,7 +44,16 @@ impl Transcript {
 
     /// Every view, for people and as JSON.
     fn look_around(&mut self, sandbox: &Sandbox) {
-        for words in ["list", "account list", "audit", "history", "operations", "rotations", "adopt", "inventory"] {
+        for words in [
+            "list",
+            "account list",
+            "audit",
+            "history",
+            "operations",
+            "rotations",
+            "adopt",
+            "inventory",
+        ] {
             let finished = self.any(sandbox.cli(words).arg("--json"));
             assert!(!finished.stdout.is_empty(), "{words}: {finished:?}");
         }
@@ -58,10 +67,17 @@ impl Transcript {
     /// Searches the transcript, and each file of the sandbox outside `asked-for`.
     #[track_caller]
     fn assert_no_trace(&self, sandbox: &Sandbox, secrets: &[String]) {
-        assert!(self.0.contains("DEBUG") || self.0.contains("TRACE"), "nothing was logged");
+        assert!(
+            self.0.contains("DEBUG") || self.0.contains("TRACE"),
+            "nothing was logged"
+        );
         assert!(sandbox.files("tmp").is_empty());
         let mut places = sandbox.files("");
-        assert!(places.iter().any(|(path, log)| path.extension() == Some("db-wal".as_ref()) && !log.is_empty()));
+        assert!(
+            places
+                .iter()
+                .any(|(path, log)| path.extension() == Some("db-wal".as_ref()) && !log.is_empty())
+        );
         places.retain(|(path, _)| !path.starts_with(sandbox.path("asked-for")));
         places.push(("the output and the logs".into(), self.0.clone().into_bytes()));
         for (place, content) in places {
@@ -76,16 +92,28 @@ impl Transcript {
 /// Looks for the part of a secret that no redaction shows: as it is, in hex, and in base64 at each alignment.
 fn holds(content: &str, secret: &str) -> bool {
     // The last lines of a PEM file are private numbers; the first ones are public.
-    let line = secret.lines().rfind(|line| line.len() >= 20 && !line.starts_with("-----")).unwrap();
+    let line = secret
+        .lines()
+        .rfind(|line| line.len() >= 20 && !line.starts_with("-----"))
+        .unwrap();
     let part = &line[line.len() - 18..line.len() - 4];
     let in_base64 = (0..3).map(|skip| STANDARD_NO_PAD.encode(&part[skip..skip + 12]));
-    [part.to_owned(), hex::encode(part)].into_iter().chain(in_base64).any(|form| content.contains(&form))
+    [part.to_owned(), hex::encode(part)]
+        .into_iter()
+        .chain(in_base64)
+        .any(|form| content.contains(&form))
 }
 
 #[test]
 fn the_search_finds_a_secret_in_each_disguise() {
     let wrapped = |prefix| STANDARD_NO_PAD.encode(format!("{prefix}{NOTE}"));
-    for content in [format!("a{NOTE}z"), hex::encode(NOTE), wrapped(""), wrapped("u"), wrapped("u:")] {
+    for content in [
+        format!("a{NOTE}z"),
+        hex::encode(NOTE),
+        wrapped(""),
+        wrapped("u"),
+        wrapped("u:"),
+    ] {
         assert!(holds(&content, NOTE), "{content}");
     }
     assert!(!holds("note-…k9Hd", NOTE));
@@ -102,8 +130,13 @@ fn no_local_flow_leaves_a_secret_behind() {
     sandbox.write("asked-for/phrase", &phrase);
     let dotenv = sandbox.write("asked-for/.env", format!("KEY={typed}\n"));
 
-    seen.ok(sandbox.cli(&format!("add typed --note {NOTE} --use")).arg(&dotenv).stdin(&*typed));
-    seen.ok(sandbox.cli("add two --fields").stdin(format!(r#"{{"main": "{typed}", "other": "{field}"}}"#)));
+    seen.ok(sandbox
+        .cli(&format!("add typed --note {NOTE} --use"))
+        .arg(&dotenv)
+        .stdin(&*typed));
+    seen.ok(sandbox
+        .cli("add two --fields")
+        .stdin(format!(r#"{{"main": "{typed}", "other": "{field}"}}"#)));
     seen.ok(sandbox.cli("import -").stdin(format!("VARIABLE={variable}\n")));
     seen.ok(sandbox.cli("import -").stdin(format!("name,secret\nsheet,{cell}\n")));
     seen.ok(sandbox.cli("generate pair"));
@@ -123,20 +156,49 @@ fn no_local_flow_leaves_a_secret_behind() {
         ("import -", format!("A=\"{refused}\nB\n")),
         ("import -", format!("name,secret,expires\nx,{refused},01/02/2030\n")),
         ("account add a --provider github", format!(r#"{{"token": "{refused}" "#)),
-        ("account add a --provider github", format!(r#"{{"token": "{refused}\nX: y"}}"#)),
-        ("account add a --provider github", format!(r#"{{"token": {{"{refused}": 1}}}}"#)),
-        ("account add a --provider github", format!(r#"{{"token": "t", "proxy": "http://u:{refused}@[bad"}}"#)),
-        ("account add a --provider github", format!(r#"{{"token": "t", "endpoint": "http://u:{refused}@127.0.0.1"}}"#)),
+        (
+            "account add a --provider github",
+            format!(r#"{{"token": "{refused}\nX: y"}}"#),
+        ),
+        (
+            "account add a --provider github",
+            format!(r#"{{"token": {{"{refused}": 1}}}}"#),
+        ),
+        (
+            "account add a --provider github",
+            format!(r#"{{"token": "t", "proxy": "http://u:{refused}@[bad"}}"#),
+        ),
+        (
+            "account add a --provider github",
+            format!(r#"{{"token": "t", "endpoint": "http://u:{refused}@127.0.0.1"}}"#),
+        ),
     ] {
-        assert_eq!(seen.any(sandbox.cli(words).stdin(&*input)).status.code(), Some(1), "{words}: {input}");
+        assert_eq!(
+            seen.any(sandbox.cli(words).stdin(&*input)).status.code(),
+            Some(1),
+            "{words}: {input}"
+        );
     }
     seen.ok(sandbox.cli("passphrase --passphrase-file asked-for/phrase"));
-    let mut secrets =
-        vec![typed, field, pasted, variable, cell, refused, phrase, issued, shown_once, private, NOTE.into()];
+    let mut secrets = vec![
+        typed,
+        field,
+        pasted,
+        variable,
+        cell,
+        refused,
+        phrase,
+        issued,
+        shown_once,
+        private,
+        NOTE.into(),
+    ];
     // Here too, since a re-key takes the database's log away.
     seen.assert_no_trace(&sandbox, &secrets);
 
-    seen.ok(sandbox.cli("rekey").env("KEYWRIGHT_PASSPHRASE_FILE", "asked-for/phrase"));
+    seen.ok(sandbox
+        .cli("rekey")
+        .env("KEYWRIGHT_PASSPHRASE_FILE", "asked-for/phrase"));
     let _window_after_rekey = database(&sandbox);
     let kit = seen.secret(sandbox.cli("recovery-kit"));
     let recovery_keys: Vec<_> = kit.lines().filter(|line| line.starts_with("AGE-SECRET-KEY")).collect();
@@ -144,7 +206,15 @@ fn no_local_flow_leaves_a_secret_behind() {
     secrets.extend(recovery_keys.into_iter().map(str::to_owned));
     seen.ok(sandbox.cli("backup all.age --passphrase-file asked-for/phrase"));
     seen.ok(sandbox.cli("--vault restored restore all.age --passphrase-file asked-for/phrase"));
-    for words in ["revoke issued --yes", "forget two", "bin list", "verifier", "calendar", "status", "doctor"] {
+    for words in [
+        "revoke issued --yes",
+        "forget two",
+        "bin list",
+        "verifier",
+        "calendar",
+        "status",
+        "doctor",
+    ] {
         seen.ok(sandbox.cli(words));
     }
     seen.look_around(&sandbox);
@@ -157,16 +227,25 @@ fn no_flow_at_a_provider_leaves_a_secret_behind(provider: &str) {
     let (sandbox, recipe) = (Sandbox::with_vault(), recipe(provider));
     let (_window, mut seen) = (database(&sandbox), Transcript::default());
     let remote = keywright_sim::Simulator::start(provider).unwrap();
-    seen.ok(sandbox.cli("account add work --provider").arg(provider).stdin(recipe.account(&remote)));
+    seen.ok(sandbox
+        .cli("account add work --provider")
+        .arg(provider)
+        .stdin(recipe.account(&remote)));
     seen.ok(sandbox.cli("account test work"));
     let credential = sandbox.cli("account list").json()[0]["credential"].clone();
     let mut secrets = vec![sandbox.secret(text(&credential))];
 
     recipe.prepare(&sandbox, "ci");
-    for (target, words) in [(Target::Read, "sync".to_owned()), (Target::Change, recipe.words("ci", "work"))] {
+    for (target, words) in [
+        (Target::Read, "sync".to_owned()),
+        (Target::Change, recipe.words("ci", "work")),
+    ] {
         remote.inject(target, Fault::EchoCredential);
         let refused = seen.any(sandbox.cli(&words));
-        assert!(refused.stderr.contains("Could not process"), "the provider's own words are passed on: {refused:?}");
+        assert!(
+            refused.stderr.contains("Could not process"),
+            "the provider's own words are passed on: {refused:?}"
+        );
     }
     seen.look_around(&sandbox);
     seen.secret(sandbox.cli(&recipe.words("ci", "work")));
@@ -195,7 +274,10 @@ fn no_flow_at_a_provider_leaves_a_secret_behind(provider: &str) {
 
     secrets.extend(remote.keys().into_iter().filter_map(|key| key.secret));
     // What was sent to sign in is as good as the secret: a session token, or Basic's encoded password.
-    let sent = remote.requests().into_iter().filter_map(|request| request.headers.get("authorization").cloned());
+    let sent = remote
+        .requests()
+        .into_iter()
+        .filter_map(|request| request.headers.get("authorization").cloned());
     secrets.extend(sent.filter(|header| header.starts_with("Bearer ") || header.starts_with("Basic ")));
     secrets.sort();
     secrets.dedup();
@@ -207,18 +289,27 @@ fn a_crash_with_a_secret_in_memory_dumps_no_core() {
     let sandbox = Sandbox::with_vault();
     let _remote = sandbox.connect("work", "openmrp");
     let with_dumps_allowed = |words: &str| {
-        let shell = sandbox.tool("sh", "-c").arg(r#"ulimit -c "$(ulimit -H -c)"; exec "$0" "$@""#);
+        let shell = sandbox
+            .tool("sh", "-c")
+            .arg(r#"ulimit -c "$(ulimit -H -c)"; exec "$0" "$@""#);
         shell.arg(keywright_tests::program("keywright")).words(words)
     };
-    let crashed =
-        with_dumps_allowed(&recipe("openmrp").words("ci", "work")).env("KEYWRIGHT_CRASH_AT", "answered").finish();
-    assert_eq!((crashed.status.signal(), crashed.status.core_dumped()), (Some(SIGABRT), false));
+    let crashed = with_dumps_allowed(&recipe("openmrp").words("ci", "work"))
+        .env("KEYWRIGHT_CRASH_AT", "answered")
+        .finish();
+    assert_eq!(
+        (crashed.status.signal(), crashed.status.core_dumped()),
+        (Some(SIGABRT), false)
+    );
 
     let mut waiting = with_dumps_allowed("add token").start_talking();
     wait_until("its limit on core files is 0", || {
         let limits = fs::read_to_string(format!("/proc/{}/limits", waiting.id())).unwrap();
         let is_ours = fs::read_to_string(format!("/proc/{}/comm", waiting.id())).unwrap() == "keywright\n";
-        is_ours && limits.lines().any(|line| line.split_whitespace().take(5).eq(["Max", "core", "file", "size", "0"]))
+        is_ours
+            && limits
+                .lines()
+                .any(|line| line.split_whitespace().take(5).eq(["Max", "core", "file", "size", "0"]))
     });
     waiting.kill().unwrap();
     waiting.wait().unwrap();
@@ -230,8 +321,14 @@ fn emptying_the_bin_leaves_no_ciphertext_of_the_key() {
     let remote = sandbox.connect("work", "cisco");
     let window = database(&sandbox);
     let envelopes = || -> Vec<Vec<u8>> {
-        let mut query = window.prepare("SELECT envelope FROM sealed WHERE purpose != 'account'").unwrap();
-        query.query_map([], |row| row.get(0)).unwrap().map(Result::unwrap).collect()
+        let mut query = window
+            .prepare("SELECT envelope FROM sealed WHERE purpose != 'account'")
+            .unwrap();
+        query
+            .query_map([], |row| row.get(0))
+            .unwrap()
+            .map(Result::unwrap)
+            .collect()
     };
     let others = envelopes();
 
@@ -250,8 +347,14 @@ fn emptying_the_bin_leaves_no_ciphertext_of_the_key() {
         // Copied by another process: closing a file here would drop this one's SQLite locks on it.
         let _ = fs::remove_dir_all(sandbox.path("copy"));
         sandbox.tool("cp", "-r vault copy").ok();
-        let files: String = sandbox.files("copy").iter().map(|(_, content)| decrypted(&sandbox, content)).collect();
-        let samples = doomed.iter().flat_map(|envelope| envelope.rchunks_exact(16).step_by(64));
+        let files: String = sandbox
+            .files("copy")
+            .iter()
+            .map(|(_, content)| decrypted(&sandbox, content))
+            .collect();
+        let samples = doomed
+            .iter()
+            .flat_map(|envelope| envelope.rchunks_exact(16).step_by(64));
         samples.filter(|sample| files.contains(&hex::encode(sample))).count()
     };
     sandbox.cli("forget doomed large").ok();
@@ -278,7 +381,10 @@ fn decrypted(sandbox: &Sandbox, file: &[u8]) -> String {
 fn no_name_tag_or_path_is_in_the_vaults_folder_even_while_it_is_open() {
     let sandbox = Sandbox::with_vault();
     let _window = database(&sandbox);
-    sandbox.cli("add marked-name --tag marked-tag").stdin("a secret that ends in a mark").ok();
+    sandbox
+        .cli("add marked-name --tag marked-tag")
+        .stdin("a secret that ends in a mark")
+        .ok();
     sandbox.cli("export marked-name --format env --out marked-path").ok();
     assert!(sandbox.cli("history").ok().contains("marked-path"));
     assert!(fs::metadata(sandbox.path("vault/vault-1.db-wal")).unwrap().len() > 0);

@@ -16,7 +16,15 @@ use crate::disk::{bound_by_permissions, with_room};
 
 const SECRET: &str = "dummy-password-of-some-length\n";
 /// What format 1 has in clear: names, a tag, a role, an account, and a line of history.
-const READABLE: [&str; 7] = ["typed in", "shown once", "orphaned", "prod", "billing", "github", "Moved to the bin"];
+const READABLE: [&str; 7] = [
+    "typed in",
+    "shown once",
+    "orphaned",
+    "prod",
+    "billing",
+    "github",
+    "Moved to the bin",
+];
 const STEPS: [&str; 10] = [
     "draft-filled",
     "draft-written",
@@ -55,7 +63,10 @@ fn old_program(sandbox: &Sandbox) -> Connection {
 
 fn format_that_version_0_1_0_sees(sandbox: &Sandbox) -> u32 {
     let old = old_program(sandbox);
-    assert_eq!(old.pragma_query_value(None, "application_id", |row| row.get(0)), Ok(0x4b57_5254));
+    assert_eq!(
+        old.pragma_query_value(None, "application_id", |row| row.get(0)),
+        Ok(0x4b57_5254)
+    );
     old.pragma_query_value(None, "user_version", |row| row.get(0)).unwrap()
 }
 
@@ -63,8 +74,14 @@ fn readable_in(sandbox: &Sandbox) -> Vec<&'static str> {
     let files = sandbox.files("vault");
     // Four letters could turn up in ciphertext by chance, but not in quotes.
     let holds = |word: &str| {
-        let word = if word.len() < 6 { format!("\"{word}\"") } else { word.to_owned() };
-        files.iter().any(|(_, content)| memchr::memmem::find(content, word.as_bytes()).is_some())
+        let word = if word.len() < 6 {
+            format!("\"{word}\"")
+        } else {
+            word.to_owned()
+        };
+        files
+            .iter()
+            .any(|(_, content)| memchr::memmem::find(content, word.as_bytes()).is_some())
     };
     READABLE.into_iter().filter(|word| holds(word)).collect()
 }
@@ -89,8 +106,13 @@ fn afterwards_the_folder_has_no_name_not_even_in_a_log_or_an_old_copy() {
     fs::copy(sandbox.path("vault/vault.db"), sandbox.path("vault/vault-format-1.db")).unwrap();
     // A change that is in the log alone, as a killed program leaves it.
     let old = old_program(&sandbox);
-    old.set_db_config(rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true).unwrap();
-    old.execute("UPDATE history SET detail = 'Saved to /srv/only-in-the-log' WHERE id = 1", []).unwrap();
+    old.set_db_config(rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)
+        .unwrap();
+    old.execute(
+        "UPDATE history SET detail = 'Saved to /srv/only-in-the-log' WHERE id = 1",
+        [],
+    )
+    .unwrap();
     drop(old);
     assert_eq!(readable_in(&sandbox), READABLE);
 
@@ -133,7 +155,9 @@ fn what_the_old_version_writes_after_an_interrupted_migration_is_kept() {
     let sandbox = format_1();
     cli(&sandbox, "list").env("KEYWRIGHT_CRASH_AT", "both-formats").finish();
     assert_eq!(format_that_version_0_1_0_sees(&sandbox), 1);
-    old_program(&sandbox).execute("UPDATE keys SET name = 'renamed since' WHERE name = 'typed in'", []).unwrap();
+    old_program(&sandbox)
+        .execute("UPDATE keys SET name = 'renamed since' WHERE name = 'typed in'", [])
+        .unwrap();
     assert_eq!(cli(&sandbox, "get").arg("renamed since").ok(), SECRET);
 }
 
@@ -165,13 +189,21 @@ fn lock_needs_no_migration_and_its_count_and_the_theme_come_along() {
     let status = sandbox.cli("lock").without("KEYWRIGHT_KEY_FILE");
     // Version 0.1.0 never saw the passphrase given, so Lock must leave the keyring's slot alone.
     assert_eq!(status.error(1)["code"], "passphrase_needed");
-    old_program(&sandbox).execute("DELETE FROM slots WHERE kind = 'keyring'", []).unwrap();
+    old_program(&sandbox)
+        .execute("DELETE FROM slots WHERE kind = 'keyring'", [])
+        .unwrap();
     assert_eq!(sandbox.cli("lock").json()["theme"], "dark");
     assert_eq!(format_that_version_0_1_0_sees(&sandbox), 1);
 
     cli(&sandbox, "list").ok();
-    assert_eq!(sandbox.cli("list").without("KEYWRIGHT_KEY_FILE").error(1)["code"], "vault_locked");
-    assert_eq!(sandbox.cli("status").without("KEYWRIGHT_KEY_FILE").json()["theme"], "dark");
+    assert_eq!(
+        sandbox.cli("list").without("KEYWRIGHT_KEY_FILE").error(1)["code"],
+        "vault_locked"
+    );
+    assert_eq!(
+        sandbox.cli("status").without("KEYWRIGHT_KEY_FILE").json()["theme"],
+        "dark"
+    );
 }
 
 #[test]
@@ -180,13 +212,18 @@ fn on_a_full_or_read_only_disk_it_still_gives_its_secrets_and_migrates_later() {
     let before = fs::read(sandbox.path("vault/vault.db")).unwrap();
     for room in [0, 4096, 40_000, 80_000] {
         assert_eq!(get(with_room(&sandbox, room, "get")).ok(), SECRET, "{room}");
-        let refused = with_room(&sandbox, room, "add new").with_passphrase("phrase").stdin("x").error(1);
+        let refused = with_room(&sandbox, room, "add new")
+            .with_passphrase("phrase")
+            .stdin("x")
+            .error(1);
         assert_eq!(refused["code"], "vault_unwritable", "{room}: {refused}");
     }
     sandbox.tool("chmod", "-R a-w vault").ok();
     assert_eq!(get(bound_by_permissions(&sandbox, "get")).ok(), SECRET);
     let keys = bound_by_permissions(&sandbox, "list").with_passphrase("phrase").json();
-    let report = bound_by_permissions(&sandbox, "doctor").with_passphrase("phrase").exits(1);
+    let report = bound_by_permissions(&sandbox, "doctor")
+        .with_passphrase("phrase")
+        .exits(1);
     assert!(report.stdout.contains("still in format 1"), "{report:?}");
     assert!(fs::read(sandbox.path("vault/vault.db")).unwrap() == before);
 
@@ -202,7 +239,10 @@ fn while_the_old_version_has_it_open_it_is_only_read() {
     in_use.lock_shared().unwrap();
     assert_eq!(get(sandbox.cli("get")).ok(), SECRET);
     let refused = cli(&sandbox, "add new").stdin("x").error(1);
-    assert!(text(&refused["message"]).contains("An older Keywright has the vault open"), "{refused}");
+    assert!(
+        text(&refused["message"]).contains("An older Keywright has the vault open"),
+        "{refused}"
+    );
 
     in_use.unlock().unwrap();
     cli(&sandbox, "add new").stdin("x").ok();
@@ -212,7 +252,9 @@ fn while_the_old_version_has_it_open_it_is_only_read() {
 fn a_damaged_one_is_left_as_it_is_and_gives_what_still_reads() {
     let sandbox = format_1();
     let find_table = "SELECT rootpage FROM sqlite_schema WHERE name = 'history'";
-    let page: u32 = old_program(&sandbox).query_row(find_table, [], |row| row.get(0)).unwrap();
+    let page: u32 = old_program(&sandbox)
+        .query_row(find_table, [], |row| row.get(0))
+        .unwrap();
     let mut file = fs::read(sandbox.path("vault/vault.db")).unwrap();
     file[(page as usize - 1) * 4096..][..4096].fill(0xff);
     sandbox.write("vault/vault.db", &file);

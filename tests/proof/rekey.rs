@@ -14,7 +14,11 @@ fn secrets(simulator: &Simulator) -> Vec<String> {
 #[test]
 fn no_new_secret_is_lost_to_another_programs_rekey() {
     let create = recipe("cisco").words("second", "work");
-    for words in [&create, "rotate ci --pause --yes", "rotate ci --method reissue --pause --yes"] {
+    for words in [
+        &create,
+        "rotate ci --pause --yes",
+        "rotate ci --method reissue --pause --yes",
+    ] {
         let sandbox = Sandbox::with_vault();
         let cisco = sandbox.connect("work", "cisco");
         sandbox.cli(&recipe("cisco").words("ci", "work")).ok();
@@ -28,7 +32,10 @@ fn no_new_secret_is_lost_to_another_programs_rekey() {
         let finished = Finished::from(changing);
 
         let vault = sandbox.open();
-        let is_stored = vault.keys().iter().any(|key| vault.secret(key.id.as_str()).ok() == new_secret());
+        let is_stored = vault
+            .keys()
+            .iter()
+            .any(|key| vault.secret(key.id.as_str()).ok() == new_secret());
         assert!(is_stored, "{words}: {finished:?}");
         vault.assert_healthy();
     }

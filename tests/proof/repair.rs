@@ -35,8 +35,14 @@ fn damage_page(sandbox: &Sandbox, page: usize) {
 /// Counted from 0.
 fn pages_of(sandbox: &Sandbox, table: &str) -> Vec<usize> {
     let database = database(sandbox);
-    let mut query = database.prepare("SELECT pageno - 1 FROM dbstat WHERE name = ? AND pagetype = 'leaf'").unwrap();
-    query.query_map([table], |row| row.get::<_, u32>(0)).unwrap().map(|page| page.unwrap() as usize).collect()
+    let mut query = database
+        .prepare("SELECT pageno - 1 FROM dbstat WHERE name = ? AND pagetype = 'leaf'")
+        .unwrap();
+    query
+        .query_map([table], |row| row.get::<_, u32>(0))
+        .unwrap()
+        .map(|page| page.unwrap() as usize)
+        .collect()
 }
 
 fn repair(sandbox: &Sandbox) -> Value {
@@ -48,7 +54,10 @@ fn repair(sandbox: &Sandbox) -> Value {
 #[test]
 fn whichever_page_is_damaged_every_secret_account_and_operation_comes_back() {
     let (sandbox, cisco) = with_an_account();
-    sandbox.cli("add noted --note words").stdin("a secret with a note, and of some length").ok();
+    sandbox
+        .cli("add noted --note words")
+        .stdin("a secret with a note, and of some length")
+        .ok();
     sandbox.cli("add changed").stdin("its first version").ok();
     sandbox.cli("use add changed server").ok();
     sandbox.cli("set changed").stdin("its second version").ok();
@@ -64,9 +73,19 @@ fn whichever_page_is_damaged_every_secret_account_and_operation_comes_back() {
             .into_iter()
             .map(|key| (vault.secret(&key.name).ok(), key.name, key.placements.len()))
             .collect();
-        let found = vault.must(Identify { text: "a secret with a note, and of some length".into() }).len();
+        let found = vault
+            .must(Identify {
+                text: "a secret with a note, and of some length".into(),
+            })
+            .len();
         let line = ["versions changed", "use list changed"].map(|words| sandbox.cli(words).json());
-        (keys, found, vault.must(ListAccounts {}).len(), vault.must(ListOperations {}).len(), line)
+        (
+            keys,
+            found,
+            vault.must(ListAccounts {}).len(),
+            vault.must(ListOperations {}).len(),
+            line,
+        )
     };
     let expected = contents();
     assert_eq!((expected.1, expected.2, expected.3), (1, 1, 1));
@@ -79,7 +98,12 @@ fn whichever_page_is_damaged_every_secret_account_and_operation_comes_back() {
         damage_page(&sandbox, page);
         let damaged = fs::read(sandbox.vault_files().database_file()).unwrap();
         let findings = sandbox.cli("doctor").exits(1).stdout;
-        assert!(findings.lines().all(|line| line.len() < 200 && !line.contains("\\u000a")), "page {page}: {findings}");
+        assert!(
+            findings
+                .lines()
+                .all(|line| line.len() < 200 && !line.contains("\\u000a")),
+            "page {page}: {findings}"
+        );
 
         let report = repair(&sandbox);
         assert!(contents() == expected, "page {page}: {report}");
@@ -164,7 +188,10 @@ fn a_key_from_the_backup_is_unknown_until_a_sync_and_its_rotation_waits() {
     damage_page(&sandbox, pages_of(&sandbox, "keys")[0]);
 
     let report = repair(&sandbox);
-    assert!(report["taken"].to_string().contains("placed") && report["paused"] == 1, "{report}");
+    assert!(
+        report["taken"].to_string().contains("placed") && report["paused"] == 1,
+        "{report}"
+    );
     assert_eq!(sandbox.cli("show placed").json()["status"], "unknown");
     assert_eq!(sandbox.cli("rotations").json()[0]["paused"], true);
     sandbox.cli("sync").ok();
@@ -180,7 +207,11 @@ fn with_no_backup_a_secret_that_outlived_its_record_is_saved_and_a_lost_one_is_n
     assert_eq!(sandbox.secret("token"), "the only copy");
 
     damage_page(&sandbox, pages_of(&sandbox, "sealed")[0]);
-    assert!(repair(&sandbox)["lost"].to_string().contains("The secret of “token” is lost"));
+    assert!(
+        repair(&sandbox)["lost"]
+            .to_string()
+            .contains("The secret of “token” is lost")
+    );
     assert_eq!(sandbox.cli("get token").error(1)["code"], "no_secret");
 }
 
@@ -200,7 +231,11 @@ fn a_cut_off_or_missing_database_is_repaired_too() {
     let sandbox = backed_up();
     sandbox.add("token", &"long ".repeat(5000));
     let file = fs::read(sandbox.vault_files().database_file()).unwrap();
-    fs::write(sandbox.vault_files().database_file(), &file[..file.len() - 2 * PAGE - 100]).unwrap();
+    fs::write(
+        sandbox.vault_files().database_file(),
+        &file[..file.len() - 2 * PAGE - 100],
+    )
+    .unwrap();
     repair(&sandbox);
     assert_eq!(sandbox.secret("token"), "long ".repeat(5000));
 
@@ -211,7 +246,13 @@ fn a_cut_off_or_missing_database_is_repaired_too() {
 
 #[test]
 fn a_repair_that_dies_at_any_step_can_be_run_again() {
-    for step in ["draft-filled", "draft-verified", "header-written", "draft-chosen", "untidy"] {
+    for step in [
+        "draft-filled",
+        "draft-verified",
+        "header-written",
+        "draft-chosen",
+        "untidy",
+    ] {
         let sandbox = backed_up();
         sandbox.add("token", "the secret");
         damage_page(&sandbox, pages_of(&sandbox, "sealed")[0]);
@@ -229,5 +270,8 @@ fn a_program_that_has_the_damaged_vault_open_writes_nothing_into_it_afterwards()
     damage_page(&sandbox, pages_of(&sandbox, "snoozes")[0]);
     let window = sandbox.open();
     repair(&sandbox);
-    assert_eq!(window.secret("token").unwrap_err().code, keywright_api::ErrorCode::VaultLocked);
+    assert_eq!(
+        window.secret("token").unwrap_err().code,
+        keywright_api::ErrorCode::VaultLocked
+    );
 }

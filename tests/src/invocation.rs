@@ -24,8 +24,14 @@ pub struct Finished {
 
 impl Invocation {
     pub(crate) fn new(mut command: Command) -> Self {
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        Self { command, stdin: Vec::new() }
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        Self {
+            command,
+            stdin: Vec::new(),
+        }
     }
 
     pub fn words(mut self, words: &str) -> Self {
@@ -45,7 +51,8 @@ impl Invocation {
 
     /// Opens the vault with a passphrase file instead of the key file.
     pub fn with_passphrase(self, file: &str) -> Self {
-        self.without("KEYWRIGHT_KEY_FILE").env("KEYWRIGHT_PASSPHRASE_FILE", file)
+        self.without("KEYWRIGHT_KEY_FILE")
+            .env("KEYWRIGHT_PASSPHRASE_FILE", file)
     }
 
     pub fn without(mut self, variable: &str) -> Self {
@@ -54,7 +61,10 @@ impl Invocation {
     }
 
     pub fn stdin(self, input: impl Into<Vec<u8>>) -> Self {
-        Self { stdin: input.into(), ..self }
+        Self {
+            stdin: input.into(),
+            ..self
+        }
     }
 
     pub fn stdout(mut self, to: impl Into<Stdio>) -> Self {
@@ -64,7 +74,9 @@ impl Invocation {
 
     /// Starts it, and leaves its standard input open.
     pub fn start_talking(mut self) -> Child {
-        self.command.spawn().unwrap_or_else(|cause| panic!("{:?}: {cause}", self.command.get_program()))
+        self.command
+            .spawn()
+            .unwrap_or_else(|cause| panic!("{:?}: {cause}", self.command.get_program()))
     }
 
     pub fn start(mut self) -> Child {
@@ -84,7 +96,13 @@ impl Invocation {
     pub fn exits(self, code: i32) -> Finished {
         let arguments: Vec<_> = self.command.get_args().map(OsStr::to_owned).collect();
         let finished = self.finish();
-        assert_eq!(finished.status.code(), Some(code), "{arguments:?}\n{}\n{}", finished.stdout, finished.stderr);
+        assert_eq!(
+            finished.status.code(),
+            Some(code),
+            "{arguments:?}\n{}\n{}",
+            finished.stdout,
+            finished.stderr
+        );
         finished
     }
 
@@ -118,7 +136,10 @@ impl Finished {
     pub fn error(&self) -> Value {
         let error: Value = serde_json::from_str(&self.stderr).unwrap_or_else(|_| panic!("no JSON error: {self:?}"));
         for member in ["code", "message", "hint"] {
-            assert!(error[member].as_str().is_some_and(|text| !text.is_empty()), "no {member} in {error}");
+            assert!(
+                error[member].as_str().is_some_and(|text| !text.is_empty()),
+                "no {member} in {error}"
+            );
         }
         error
     }

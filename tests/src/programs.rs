@@ -8,23 +8,40 @@ use std::{
 /// A binary of this workspace, as `cargo build` left it.
 pub fn program(name: &str) -> PathBuf {
     let target = env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into());
-    let path = checkout().join(target).join("debug").join(format!("{name}{}", env::consts::EXE_SUFFIX));
-    assert!(path.is_file(), "{} is missing. Run scripts/test, or `cargo build --workspace` first.", path.display());
+    let path = checkout()
+        .join(target)
+        .join("debug")
+        .join(format!("{name}{}", env::consts::EXE_SUFFIX));
+    assert!(
+        path.is_file(),
+        "{} is missing. Run scripts/test, or `cargo build --workspace` first.",
+        path.display()
+    );
     path
 }
 
 /// OpenSSH's server: the system's, or the one that `scripts/test` has unpacked.
 pub fn sshd() -> PathBuf {
     let target = env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into());
-    let places = ["/usr/sbin/sshd".into(), checkout().join(target).join("sshd/usr/sbin/sshd")];
-    places.into_iter().find(|path| path.is_file()).expect("sshd, which scripts/test fetches")
+    let places = [
+        "/usr/sbin/sshd".into(),
+        checkout().join(target).join("sshd/usr/sbin/sshd"),
+    ];
+    places
+        .into_iter()
+        .find(|path| path.is_file())
+        .expect("sshd, which scripts/test fetches")
 }
 
 /// A Python tool from `tests/judges.txt`.
 pub fn judge(name: &str) -> PathBuf {
     let environment = env::var_os("KEYWRIGHT_JUDGES").unwrap_or_else(|| "target/judges".into());
     let path = checkout().join(environment).join("bin").join(name);
-    assert!(path.is_file(), "{} is missing. scripts/test installs it.", path.display());
+    assert!(
+        path.is_file(),
+        "{} is missing. scripts/test installs it.",
+        path.display()
+    );
     path
 }
 

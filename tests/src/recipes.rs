@@ -13,17 +13,46 @@ pub struct Recipe {
 }
 
 pub fn recipe(provider: &str) -> Recipe {
-    let plain = Recipe { pair: None, role: None, field: None, account_field: None };
+    let plain = Recipe {
+        pair: None,
+        role: None,
+        field: None,
+        account_field: None,
+    };
     match provider {
-        "oci" => Recipe { pair: Some("rsa"), ..plain },
-        "github" => Recipe { pair: Some("ed25519"), ..plain },
-        "openmrp" => Recipe { role: Some("User"), ..plain },
-        "cisco" => Recipe { role: Some("reports.granularevents:read"), ..plain },
-        "mongodb" => Recipe { role: Some("GLOBAL_READ_ONLY"), ..plain },
-        "infobip" => Recipe { role: Some("sms:message:send"), ..plain },
+        "oci" => Recipe {
+            pair: Some("rsa"),
+            ..plain
+        },
+        "github" => Recipe {
+            pair: Some("ed25519"),
+            ..plain
+        },
+        "openmrp" => Recipe {
+            role: Some("User"),
+            ..plain
+        },
+        "cisco" => Recipe {
+            role: Some("reports.granularevents:read"),
+            ..plain
+        },
+        "mongodb" => Recipe {
+            role: Some("GLOBAL_READ_ONLY"),
+            ..plain
+        },
+        "infobip" => Recipe {
+            role: Some("sms:message:send"),
+            ..plain
+        },
         // The administrator's own second place would leave no room to rotate.
-        "aws" => Recipe { account_field: Some(("user", "deploy")), ..plain },
-        "openai" => Recipe { field: Some(("project_id", "Production")), ..plain },
+        "aws" => Recipe {
+            account_field: Some(("user", "deploy")),
+            ..plain
+        },
+        "openai" => Recipe {
+            field: Some(("project_id", "Production")),
+            ..plain
+        },
         other => panic!("{other} needs a recipe"),
     }
 }
@@ -32,7 +61,9 @@ impl Recipe {
     /// What `account add` reads.
     pub fn account(&self, simulator: &Simulator) -> String {
         let mut fields = simulator.account();
-        self.account_field.iter().for_each(|(field, value)| fields[field] = (*value).into());
+        self.account_field
+            .iter()
+            .for_each(|(field, value)| fields[field] = (*value).into());
         fields.to_string()
     }
 
@@ -40,7 +71,10 @@ impl Recipe {
     pub fn words(&self, key: &str, account: &str) -> String {
         let verb = if self.pair.is_some() { "upload" } else { "create" };
         let role = self.role.map(|role| format!("--role {role}")).unwrap_or_default();
-        let field = self.field.map(|(field, value)| format!("--set {field}={value}")).unwrap_or_default();
+        let field = self
+            .field
+            .map(|(field, value)| format!("--set {field}={value}"))
+            .unwrap_or_default();
         format!("{verb} {key} --account {account} {role} {field}")
     }
 

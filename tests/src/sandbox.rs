@@ -64,19 +64,31 @@ impl Sandbox {
     /// Runs any program in the sandbox.
     pub fn tool(&self, program: impl AsRef<OsStr>, words: &str) -> Invocation {
         let mut command = Command::new(program);
-        command.current_dir(self.root()).env_clear().env("PATH", env::var_os("PATH").unwrap_or_default());
-        command.env("HOME", self.root()).env("TMPDIR", self.path("tmp")).env("LANG", "C.UTF-8");
+        command
+            .current_dir(self.root())
+            .env_clear()
+            .env("PATH", env::var_os("PATH").unwrap_or_default());
+        command
+            .env("HOME", self.root())
+            .env("TMPDIR", self.path("tmp"))
+            .env("LANG", "C.UTF-8");
         for bus in ["DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"] {
             command.env(bus, format!("unix:path={}", self.path("no-bus").display()));
         }
-        command.env("KEYWRIGHT_VAULT", self.path("vault")).env("KEYWRIGHT_KEY_FILE", self.path("vault.key"));
+        command
+            .env("KEYWRIGHT_VAULT", self.path("vault"))
+            .env("KEYWRIGHT_KEY_FILE", self.path("vault.key"));
         Invocation::new(command).words(words)
     }
 
     /// Opens the vault in this process, as a newly started program would.
     pub fn open(&self) -> Keywright {
         let app = Keywright::new(Options::new(self.path("vault"), keywright_providers::registry()));
-        let unlock = Unlock { passphrase: None, key_file: Some(self.path("vault.key")), without_keyring: true };
+        let unlock = Unlock {
+            passphrase: None,
+            key_file: Some(self.path("vault.key")),
+            without_keyring: true,
+        };
         app.run(unlock, &Task::default()).expect("the vault opens");
         app
     }
@@ -86,7 +98,8 @@ impl Sandbox {
     }
 
     pub fn vault_key(&self) -> VaultKey {
-        self.vault_files().vault_key("key_file", &fs::read(self.path("vault.key")).expect("the key file"))
+        self.vault_files()
+            .vault_key("key_file", &fs::read(self.path("vault.key")).expect("the key file"))
     }
 
     /// Starts a simulator, and adds an account there.
@@ -104,18 +117,32 @@ impl Sandbox {
 
     /// What `get` prints, less its newline.
     pub fn secret(&self, key: &str) -> String {
-        self.cli("get").arg(key).ok().strip_suffix('\n').expect("a final newline").to_owned()
+        self.cli("get")
+            .arg(key)
+            .ok()
+            .strip_suffix('\n')
+            .expect("a final newline")
+            .to_owned()
     }
 
     /// The names that `list` gives.
     pub fn names(&self) -> Vec<String> {
-        self.cli("list").json().as_array().into_iter().flatten().map(|key| text(&key["name"]).to_owned()).collect()
+        self.cli("list")
+            .json()
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|key| text(&key["name"]).to_owned())
+            .collect()
     }
 
     /// Every file under a directory of the sandbox, with its content.
     pub fn files(&self, directory: impl AsRef<Path>) -> Vec<(PathBuf, Vec<u8>)> {
         let mut files = Vec::new();
-        for entry in fs::read_dir(self.root().join(directory)).expect("a readable directory").flatten() {
+        for entry in fs::read_dir(self.root().join(directory))
+            .expect("a readable directory")
+            .flatten()
+        {
             match fs::read(entry.path()) {
                 _ if entry.path().is_dir() => files.extend(self.files(entry.path())),
                 Ok(content) => files.push((entry.path(), content)),

@@ -24,7 +24,10 @@ impl Terminal {
     }
 
     pub fn under(script: Invocation, settings: &str, words: &str) -> Self {
-        let line = format!("stty cols 120 rows 40; exec env {settings} '{}' {words}", program("keywright").display());
+        let line = format!(
+            "stty cols 120 rows 40; exec env {settings} '{}' {words}",
+            program("keywright").display()
+        );
         let mut child = script.arg(line).arg("/dev/null").env("TERM", "xterm").start_talking();
         let (mut output, screen) = (child.stdout.take().unwrap(), Arc::new(Mutex::new(Vec::new())));
         let shown = Arc::clone(&screen);
@@ -34,7 +37,12 @@ impl Terminal {
                 shown.lock().unwrap().extend(&chunk[..length]);
             }
         });
-        Self { child, screen, reader, answered_up_to: 0 }
+        Self {
+            child,
+            screen,
+            reader,
+            answered_up_to: 0,
+        }
     }
 
     pub fn answer(mut self, prompt: &str, typed: &str) -> Self {
@@ -50,7 +58,9 @@ impl Terminal {
         wait_until(&format!("the screen says “{text}”"), || {
             let screen = self.screen.lock().unwrap();
             news = String::from_utf8_lossy(&screen[self.answered_up_to..]).into_owned();
-            news.contains(text).then(|| self.answered_up_to = screen.len()).is_some()
+            news.contains(text)
+                .then(|| self.answered_up_to = screen.len())
+                .is_some()
         });
         news
     }

@@ -36,7 +36,14 @@ impl VaultFiles {
 
     pub fn edit_slot(&self, kind: &str, edit: impl FnOnce(&mut Value)) {
         self.edit_header(|header| {
-            edit(header["slots"].as_array_mut().unwrap().iter_mut().find(|slot| slot["kind"] == kind).unwrap());
+            edit(
+                header["slots"]
+                    .as_array_mut()
+                    .unwrap()
+                    .iter_mut()
+                    .find(|slot| slot["kind"] == kind)
+                    .unwrap(),
+            );
         });
     }
 
@@ -59,12 +66,19 @@ impl VaultFiles {
     /// From the slot of a key file or of the keyring.
     pub fn vault_key(&self, kind: &str, material: &[u8]) -> VaultKey {
         let header = self.header();
-        let slot = header["slots"].as_array().unwrap().iter().find(|slot| slot["kind"] == kind).unwrap();
+        let slot = header["slots"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|slot| slot["kind"] == kind)
+            .unwrap();
         let salt = hex::decode(text(&slot["derivation"]["salt"])).unwrap();
         let wrapping_key = derive(Some(&salt), material, "keywright slot");
 
         let with_length = |part: &str| [&(part.len() as u64).to_be_bytes(), part.as_bytes()].concat();
-        let aad = ["\x01", text(&header["vault_id"]), "slot", kind, ""].map(with_length).concat();
+        let aad = ["\x01", text(&header["vault_id"]), "slot", kind, ""]
+            .map(with_length)
+            .concat();
         let envelope = hex::decode(text(&slot["wrapped_key"])).unwrap();
         let (nonce, msg) = envelope[5..].split_first_chunk::<24>().unwrap();
         let cipher = XChaCha20Poly1305::new(&wrapping_key.into());
@@ -73,12 +87,16 @@ impl VaultFiles {
 
     pub fn database(&self, key: &VaultKey) -> Connection {
         let database = Connection::open(self.database_file()).unwrap();
-        database.pragma_update(None, "key", format!("x'{}'", hex::encode(key.database_key()))).unwrap();
+        database
+            .pragma_update(None, "key", format!("x'{}'", hex::encode(key.database_key())))
+            .unwrap();
         database
     }
 
     pub fn opens_with(&self, key: &VaultKey) -> bool {
-        self.database(key).query_row("SELECT count(*) FROM keys", [], |_| Ok(())).is_ok()
+        self.database(key)
+            .query_row("SELECT count(*) FROM keys", [], |_| Ok(()))
+            .is_ok()
     }
 
     pub fn database_by_key_file(&self, key_file: &[u8]) -> Connection {
@@ -94,6 +112,8 @@ impl VaultKey {
 
 fn derive(salt: Option<&[u8]>, material: &[u8], info: &str) -> [u8; 32] {
     let mut key = [0; 32];
-    Hkdf::<Sha256>::new(salt, material).expand(info.as_bytes(), &mut key).unwrap();
+    Hkdf::<Sha256>::new(salt, material)
+        .expand(info.as_bytes(), &mut key)
+        .unwrap();
     key
 }

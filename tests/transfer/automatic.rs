@@ -37,7 +37,10 @@ fn one_is_made_a_day_when_something_has_changed_and_the_last_few_are_kept() {
     desk.write("backups/keywright-mine.age", "");
     let third = files(&desk);
     assert_eq!([&third[0], &third[2]], [&second[1], "keywright-mine.age"]);
-    assert!(desk.shell(&format!("age --decrypt -i identity backups/{}", third[1])).contains("hunter2"));
+    assert!(
+        desk.shell(&format!("age --decrypt -i identity backups/{}", third[1]))
+            .contains("hunter2")
+    );
 
     assert!(desk.must(SetAutoBackup::default()).is_none() && desk.must(GetAutoBackup {}).is_none());
 }

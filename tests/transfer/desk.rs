@@ -25,7 +25,10 @@ impl Desk {
     }
 
     pub fn with_host(host: Option<Arc<dyn Host>>) -> Self {
-        let (folder, ahead) = (TempDir::new().expect("a folder"), Arc::new(Mutex::new(Duration::zero())));
+        let (folder, ahead) = (
+            TempDir::new().expect("a folder"),
+            Arc::new(Mutex::new(Duration::zero())),
+        );
         let mut options = Options::new(folder.path().join("vault"), keywright_providers::registry());
         let clock = ahead.clone();
         options.clock = Arc::new(move || Utc::now() + *clock.lock().expect("the clock"));
@@ -33,9 +36,18 @@ impl Desk {
             options.host = host;
             options.caller = Caller::Window;
         }
-        let desk = Self { app: Keywright::new(options), folder, ahead };
+        let desk = Self {
+            app: Keywright::new(options),
+            folder,
+            ahead,
+        };
         let key_file = Some(desk.write("vault.key", rand::random::<[u8; 32]>()));
-        desk.must(CreateVault { passphrase: None, key_file, without_keyring: true, asks_first: false });
+        desk.must(CreateVault {
+            passphrase: None,
+            key_file,
+            without_keyring: true,
+            asks_first: false,
+        });
         desk
     }
 
@@ -62,7 +74,10 @@ impl Desk {
     }
 
     pub fn file(&self, name: &str) -> Output {
-        Output::File { path: self.path(name), overwrite: false }
+        Output::File {
+            path: self.path(name),
+            overwrite: false,
+        }
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
@@ -73,30 +88,56 @@ impl Desk {
     /// What a script prints when run in the folder, less the last line end. It must succeed.
     #[track_caller]
     pub fn shell(&self, script: &str) -> String {
-        let output = Program::new("sh").args(["-ec", script]).current_dir(&self.folder).stdin(Stdio::null()).output();
+        let output = Program::new("sh")
+            .args(["-ec", script])
+            .current_dir(&self.folder)
+            .stdin(Stdio::null())
+            .output();
         let output = output.expect("sh runs");
-        assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8_lossy(&output.stdout).trim_end_matches('\n').to_owned()
+        assert!(
+            output.status.success(),
+            "{script}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        String::from_utf8_lossy(&output.stdout)
+            .trim_end_matches('\n')
+            .to_owned()
     }
 
     /// The request that imports a file of the folder.
     pub fn importing(&self, name: &str) -> Import {
-        Import { source: Source::File(self.path(name)), apply: true, ..Import::default() }
+        Import {
+            source: Source::File(self.path(name)),
+            apply: true,
+            ..Import::default()
+        }
     }
 
     pub fn import(&self, content: &str) -> Result<ImportReport> {
-        self.run(Import { source: Source::Text(content.into()), apply: true, ..Import::default() })
+        self.run(Import {
+            source: Source::Text(content.into()),
+            apply: true,
+            ..Import::default()
+        })
     }
 
     pub fn add_account(&self, name: &str, provider: &str) -> Simulator {
         let simulator = Simulator::start(provider).expect("the simulator starts");
         let values = serde_json::from_value(simulator.account()).expect("account fields");
-        self.must(AddAccount { name: name.into(), provider: provider.into(), values });
+        self.must(AddAccount {
+            name: name.into(),
+            provider: provider.into(),
+            values,
+        });
         simulator
     }
 
     pub fn names(&self) -> Vec<String> {
-        self.must(ListKeys::default()).keys.into_iter().map(|key| key.name).collect()
+        self.must(ListKeys::default())
+            .keys
+            .into_iter()
+            .map(|key| key.name)
+            .collect()
     }
 
     #[track_caller]
@@ -107,9 +148,15 @@ impl Desk {
     /// The main secret of `KEY`, or a field, as `KEY#FIELD`.
     #[track_caller]
     pub fn secret(&self, reference: &str) -> String {
-        let (key, field) =
-            reference.split_once('#').map_or((reference, None), |(key, field)| (key, Some(field.into())));
-        text(self.must(GetSecret { key: key.into(), field, to: Output::Reply, previous: false }))
+        let (key, field) = reference
+            .split_once('#')
+            .map_or((reference, None), |(key, field)| (key, Some(field.into())));
+        text(self.must(GetSecret {
+            key: key.into(),
+            field,
+            to: Output::Reply,
+            previous: false,
+        }))
     }
 }
 

@@ -47,14 +47,26 @@ struct Axe<'a> {
 
 impl<'a> Axe<'a> {
     fn load(app: &'a App) -> Self {
-        let source = fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../ui/node_modules/axe-core/axe.min.js"));
+        let source = fs::read_to_string(concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/../ui/node_modules/axe-core/axe.min.js"
+        ));
         app.script(&source.expect("the UI's packages, from npm ci"), json!([]));
-        Self { app, violations: Vec::new() }
+        Self {
+            app,
+            violations: Vec::new(),
+        }
     }
 
     fn check(&mut self, place: &str) {
         let found = self.app.script(include_str!("axe.js"), json!([]));
-        self.violations.extend(found.as_array().unwrap().iter().map(|violation| format!("{place}: {violation}")));
+        self.violations.extend(
+            found
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|violation| format!("{place}: {violation}")),
+        );
     }
 
     /// Each click leads to another heading. Leaves no dialog open.
@@ -62,7 +74,9 @@ impl<'a> Axe<'a> {
         for name in clicks {
             let before = self.app.expect(HEADING);
             self.app.click(name);
-            until(&format!("“{name}” to lead somewhere"), || self.app.expect(HEADING) != before);
+            until(&format!("“{name}” to lead somewhere"), || {
+                self.app.expect(HEADING) != before
+            });
             self.check(name);
         }
         self.leave_dialogs(desktop);
@@ -78,7 +92,11 @@ impl<'a> Axe<'a> {
 
     #[track_caller]
     fn assert_clean(self) {
-        assert!(self.violations.is_empty(), "axe-core found:\n{}", self.violations.join("\n"));
+        assert!(
+            self.violations.is_empty(),
+            "axe-core found:\n{}",
+            self.violations.join("\n")
+        );
     }
 }
 
@@ -147,8 +165,14 @@ fn axe_finds_nothing_on_a_new_users_way() {
     axe.check("the lock screen");
     axe.assert_clean();
 
-    app.script("document.querySelector('main').append(document.createElement('input'))", json!([]));
-    let mut planted = Axe { app: &app, violations: Vec::new() };
+    app.script(
+        "document.querySelector('main').append(document.createElement('input'))",
+        json!([]),
+    );
+    let mut planted = Axe {
+        app: &app,
+        violations: Vec::new(),
+    };
     planted.check("planted");
     assert!(!planted.violations.is_empty(), "axe-core misses a field with no label");
 }
@@ -158,13 +182,18 @@ fn axe_finds_nothing_in_quick_copy() {
     let desktop = Desktop::without_keyring();
     let app = open_demo(&desktop);
     // WebDriver reaches only the first web view, so the page is loaded there.
-    app.script("location.hash = 'quick'; setTimeout(() => location.reload())", json!([]));
+    app.script(
+        "location.hash = 'quick'; setTimeout(() => location.reload())",
+        json!([]),
+    );
     app.expect("document.querySelector('#found [role=option]') !== null");
     let mut axe = Axe::load(&app);
     axe.check("before a search");
-    for (typed, shown) in
-        [("terraform", "Copy public key"), ("zebra", "Nothing matches"), ("expires:x", "After expires")]
-    {
+    for (typed, shown) in [
+        ("terraform", "Copy public key"),
+        ("zebra", "Nothing matches"),
+        ("expires:x", "After expires"),
+    ] {
         app.fill("Search keys", typed);
         app.see(shown);
         axe.check(typed);

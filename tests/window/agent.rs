@@ -9,7 +9,10 @@ use serde_json::json;
 use crate::steps::{PASSPHRASE, close_dialog, copy_with, create_vault, lock, press, show_key, unlock};
 
 fn add(app: &App, name: &str, value: &str) {
-    app.call("add_token", json!({ "name": name, "fields": [{ "name": "secret", "value": value }], "labels": {} }));
+    app.call(
+        "add_token",
+        json!({ "name": name, "fields": [{ "name": "secret", "value": value }], "labels": {} }),
+    );
 }
 
 fn wait_until_it_can_be_allowed(app: &App) {
@@ -26,8 +29,11 @@ fn one_request_is_denied_and_another_allowed_and_no_stray_key_allows_either() {
     add(&app, "production", "sk_live_production");
     add(&app, "staging", "sk_test_staging");
 
-    let denied =
-        desktop.tool("timeout", "60").arg(keywright_tests::program("keywright")).words("get production --json").start();
+    let denied = desktop
+        .tool("timeout", "60")
+        .arg(keywright_tests::program("keywright"))
+        .words("get production --json")
+        .start();
     app.see("timeout wants to");
     app.see("Read “production”");
     wait_until_it_can_be_allowed(&app);
@@ -56,7 +62,9 @@ fn one_request_is_denied_and_another_allowed_and_no_stray_key_allows_either() {
     let by_keyboard = desktop.cli("get staging").start();
     wait_until_it_can_be_allowed(&app);
     let number = app.expect("document.querySelector('[role=dialog] label strong').innerText");
-    text(&number).chars().for_each(|digit| press(&desktop, &digit.to_string()));
+    text(&number)
+        .chars()
+        .for_each(|digit| press(&desktop, &digit.to_string()));
     app.expect("document.activeElement.innerText === 'Allow once'");
     press(&desktop, "Return");
     assert_eq!(Finished::from(by_keyboard).stdout, "sk_test_staging\n");
@@ -85,7 +93,12 @@ fn a_command_on_a_terminal_and_ssh_wait_for_the_unlock_and_a_script_does_not() {
 
     lock(&desktop, &mut app);
     assert_eq!(desktop.cli("get token").error(1)["code"], "vault_locked");
-    let list_keys = || desktop.tool("ssh-add", "-l").env("SSH_AUTH_SOCK", text(&socket)).start();
+    let list_keys = || {
+        desktop
+            .tool("ssh-add", "-l")
+            .env("SSH_AUTH_SOCK", text(&socket))
+            .start()
+    };
     let sent_away = list_keys();
     app.click("Not now");
     assert!(Finished::from(sent_away).stdout.contains("no identities"));
@@ -93,7 +106,10 @@ fn a_command_on_a_terminal_and_ssh_wait_for_the_unlock_and_a_script_does_not() {
     let mut terminal = Terminal::under(desktop.tool("script", "-qec"), "", "get token");
     terminal.read_until("Keywright's window");
     app.see("is waiting for the vault");
-    let ssh = desktop.tool("timeout", "60 ssh-add -l").env("SSH_AUTH_SOCK", text(&socket)).start();
+    let ssh = desktop
+        .tool("timeout", "60 ssh-add -l")
+        .env("SSH_AUTH_SOCK", text(&socket))
+        .start();
     until("both to wait", || app.call("get_prompt", json!({}))["others"] == 1);
     unlock(&app);
     assert!(terminal.exits(0).contains("the secret"));
@@ -107,14 +123,21 @@ fn a_prompt_that_is_too_long_to_see_is_allowed_only_once_it_has_been_scrolled() 
     let app = desktop.open(&[]);
     app.click("Ask before programs use my keys");
     create_vault(&app, "Passphrase");
-    let adding: Vec<_> =
-        (0..12).map(|number| desktop.cli(&format!("add key{number}")).stdin("a secret").start()).collect();
+    let adding: Vec<_> = (0..12)
+        .map(|number| desktop.cli(&format!("add key{number}")).stdin("a secret").start())
+        .collect();
     app.see("12 requests. Scroll");
     app.script("return new Promise((done) => setTimeout(done, 1500))", json!([]));
     let press = "[...document.querySelectorAll('button')].find((b) => b.innerText.trim() === 'Allow once').click()";
     app.script(press, json!([]));
-    assert_eq!(app.call("get_prompt", json!({}))["requests"].as_array().map(Vec::len), Some(12));
-    app.script("document.querySelector('[role=dialog] [role=region]').scrollTop = 9999", json!([]));
+    assert_eq!(
+        app.call("get_prompt", json!({}))["requests"].as_array().map(Vec::len),
+        Some(12)
+    );
+    app.script(
+        "document.querySelector('[role=dialog] [role=region]').scrollTop = 9999",
+        json!([]),
+    );
     wait_until_it_can_be_allowed(&app);
     app.click("Allow once");
     assert!(adding.into_iter().all(|child| Finished::from(child).status.success()));
@@ -149,5 +172,8 @@ fn switching_approval_on_empties_the_keyring_and_unlock_reaches_the_window() {
     desktop.write("phrase", PASSPHRASE);
     desktop.cli("unlock").with_passphrase("phrase").ok();
     app.see("All keys");
-    assert_eq!((desktop.keyring_items(), &desktop.cli("status").json()["asks_first"]), (0, &json!(true)));
+    assert_eq!(
+        (desktop.keyring_items(), &desktop.cli("status").json()["asks_first"]),
+        (0, &json!(true))
+    );
 }

@@ -17,12 +17,18 @@ fn markup_in_a_name_a_note_or_a_providers_reply_stays_text() {
     desktop.keywright(&["add", &name], "a secret");
     desktop.keywright(&["sync"], "");
     let app = open_vault(&desktop);
-    app.call("edit_key", json!({ "key": name, "note": note, "tags": [MARKUP], "uses": [MARKUP], "roles": [MARKUP] }));
+    app.call(
+        "edit_key",
+        json!({ "key": name, "note": note, "tags": [MARKUP], "uses": [MARKUP], "roles": [MARKUP] }),
+    );
 
     let see_as_text = |text: &str| {
         app.see(text);
         assert_eq!(
-            app.script("return 'injected' in window || !!document.querySelector('img[src=x]')", json!([])),
+            app.script(
+                "return 'injected' in window || !!document.querySelector('img[src=x]')",
+                json!([])
+            ),
             false
         );
     };
@@ -41,8 +47,16 @@ fn page_reaches_no_server_goes_nowhere_and_calls_only_our_commands() {
     let app = open_vault(&desktop);
     let address = server.local_addr().unwrap().to_string();
     let outcomes = app.script(include_str!("escape.js"), json!([address, desktop.path("written")]));
-    let allowed: Vec<_> = outcomes.as_object().unwrap().iter().filter(|(_, worked)| **worked == true).collect();
-    assert_eq!(allowed.iter().map(|(attempt, _)| attempt.as_str()).collect::<Vec<_>>(), ["our own command"]);
+    let allowed: Vec<_> = outcomes
+        .as_object()
+        .unwrap()
+        .iter()
+        .filter(|(_, worked)| **worked == true)
+        .collect();
+    assert_eq!(
+        allowed.iter().map(|(attempt, _)| attempt.as_str()).collect::<Vec<_>>(),
+        ["our own command"]
+    );
 
     for leave in [
         "document.head.append(Object.assign(document.createElement('link'), { rel: 'preconnect', href: arguments[0] }))",
@@ -53,14 +67,24 @@ fn page_reaches_no_server_goes_nowhere_and_calls_only_our_commands() {
         "document.body.append(Object.assign(document.createElement('iframe'), { src: arguments[0] }))",
         "location.href = 'about:blank'",
     ] {
-        app.script(&format!("window.stayed = true; {leave}"), json!([format!("http://{address}/")]));
+        app.script(
+            &format!("window.stayed = true; {leave}"),
+            json!([format!("http://{address}/")]),
+        );
         // A round trip through the shell, behind whatever the attempt asked of it.
         app.call("get_status", json!({}));
         assert_eq!(app.script("return window.stayed", json!([])), true, "{leave}");
     }
     app.click("Settings");
     app.see("Lock when idle");
-    assert_eq!(desktop.xdotool(["search", "--onlyvisible", "--class", "keywright"]).unwrap().lines().count(), 1);
+    assert_eq!(
+        desktop
+            .xdotool(["search", "--onlyvisible", "--class", "keywright"])
+            .unwrap()
+            .lines()
+            .count(),
+        1
+    );
     server.set_nonblocking(true).unwrap();
     assert_eq!(server.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
     assert!(!desktop.path("written").exists());

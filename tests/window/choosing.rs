@@ -25,7 +25,11 @@ fn record(desktop: &Desktop, key: &str) -> Value {
 
 fn names_in_bin(app: &App) -> Vec<String> {
     let keys = app.call("list_keys", json!({ "bin": true }))["keys"].clone();
-    keys.as_array().unwrap().iter().map(|key| text(&key["name"]).to_owned()).collect()
+    keys.as_array()
+        .unwrap()
+        .iter()
+        .map(|key| text(&key["name"]).to_owned())
+        .collect()
 }
 
 fn page_text(app: &App) -> String {
@@ -77,7 +81,10 @@ fn after_a_rotation_the_new_key_is_the_selected_one() {
     assert!(text(&selected).contains("Active"), "{selected}");
     app.click("billing");
     press(&desktop, "Return");
-    assert_eq!(wait_for("the copy", || desktop.clipboard()), desktop.keywright(&["get", "billing"], ""));
+    assert_eq!(
+        wait_for("the copy", || desktop.clipboard()),
+        desktop.keywright(&["get", "billing"], "")
+    );
 }
 
 #[test]
@@ -166,7 +173,18 @@ fn undo_brings_back_the_only_result_of_a_search() {
 fn a_pasted_secret_that_will_be_tried_at_its_provider_is_not_said_to_go_nowhere() {
     let desktop = desktop_with_vault();
     let _simulator = add_account(&desktop, "openmrp");
-    desktop.keywright(&["create", "dock", "--account", "openmrp", "--role", "User", "--show-once"], "");
+    desktop.keywright(
+        &[
+            "create",
+            "dock",
+            "--account",
+            "openmrp",
+            "--role",
+            "User",
+            "--show-once",
+        ],
+        "",
+    );
     let app = open_vault(&desktop);
     show_key(&app, "dock");
     app.click("Add the secret…");
@@ -181,7 +199,19 @@ fn dates_are_shown_and_read_in_the_users_zone_and_an_edit_moves_none() {
     desktop.set("TZ", "America/Los_Angeles");
     let _simulator = add_account(&desktop, "openmrp");
     desktop.keywright(&["add", "exact", "--expires", "2037-01-31T02:30:45Z"], "secret");
-    desktop.keywright(&["create", "dock", "--account", "openmrp", "--role", "User", "--expires", "2037-01-31"], "");
+    desktop.keywright(
+        &[
+            "create",
+            "dock",
+            "--account",
+            "openmrp",
+            "--role",
+            "User",
+            "--expires",
+            "2037-01-31",
+        ],
+        "",
+    );
     let app = open_vault(&desktop);
 
     show_key(&app, "exact");
@@ -204,7 +234,10 @@ fn dates_are_shown_and_read_in_the_users_zone_and_an_edit_moves_none() {
     show_key(&app, "dock");
     app.click("Rotate…");
     let renewed = field_text(&app, "Expires");
-    assert!(renewed.starts_with("2037-0") && !renewed.contains(['T', 'Z']), "{renewed}");
+    assert!(
+        renewed.starts_with("2037-0") && !renewed.contains(['T', 'Z']),
+        "{renewed}"
+    );
 }
 
 #[test]

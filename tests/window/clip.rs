@@ -11,10 +11,15 @@ const SECRET: &str = "the secret of the mail relay";
 /// The arguments of each process that holds this desktop's clipboard.
 fn holders(desktop: &Desktop) -> Vec<String> {
     let home = desktop.path("").display().to_string();
-    let ids = fs::read_dir("/proc").unwrap().flatten().filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+    let ids = fs::read_dir("/proc")
+        .unwrap()
+        .flatten()
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok());
     let running = ids.filter(|id| processes::is_running(*id));
     let arguments = running.filter_map(|id| fs::read_to_string(format!("/proc/{id}/cmdline")).ok());
-    arguments.filter(|arguments| arguments.contains("hold-clipboard") && arguments.contains(&home)).collect()
+    arguments
+        .filter(|arguments| arguments.contains("hold-clipboard") && arguments.contains(&home))
+        .collect()
 }
 
 #[test]
@@ -25,22 +30,34 @@ fn clip_prints_no_secret_and_clears_it_on_time_but_not_a_later_copy() {
     desktop.cli("settings clipboard_seconds=5").ok();
 
     let copied = desktop.cli("get relay --clip").exits(0);
-    assert_eq!((&*copied.stdout, &*copied.stderr), ("", "Copied. The clipboard clears in 5 s.\n"));
+    assert_eq!(
+        (&*copied.stdout, &*copied.stderr),
+        ("", "Copied. The clipboard clears in 5 s.\n")
+    );
     assert_eq!(desktop.clipboard().as_deref(), Some(SECRET));
-    assert_eq!(desktop.clipboard_as("x-kde-passwordManagerHint").as_deref(), Some("secret"));
+    assert_eq!(
+        desktop.clipboard_as("x-kde-passwordManagerHint").as_deref(),
+        Some("secret")
+    );
     assert!(matches!(&holders(&desktop)[..], [only] if !only.contains(SECRET)));
     // As a clipboard manager would. Otherwise the holder's end alone empties the clipboard.
     desktop.copy(SECRET);
     until("the clipboard to clear", || desktop.clipboard().is_none());
 
-    assert_eq!(desktop.cli("get relay --previous --field secret --clip").json()["clears_in_seconds"], 5);
+    assert_eq!(
+        desktop.cli("get relay --previous --field secret --clip").json()["clears_in_seconds"],
+        5
+    );
     assert_eq!(desktop.clipboard().as_deref(), Some("the version before"));
     desktop.copy("a shopping list");
     until("the holders to end", || holders(&desktop).is_empty());
     assert_eq!(desktop.clipboard().as_deref(), Some("a shopping list"));
 
     let history = desktop.cli("history").ok();
-    assert!(history.contains("Secret copied") && !history.contains("revealed"), "{history}");
+    assert!(
+        history.contains("Secret copied") && !history.contains("revealed"),
+        "{history}"
+    );
 }
 
 #[test]
@@ -50,7 +67,11 @@ fn clip_uses_the_commands_display_and_not_the_agents_and_lock_clears_it() {
     for words in ["init", "settings clipboard_seconds=600"] {
         desktop.cli(words).with_passphrase("phrase").ok();
     }
-    desktop.cli("unlock --for 5m").with_passphrase("phrase").without("DISPLAY").ok();
+    desktop
+        .cli("unlock --for 5m")
+        .with_passphrase("phrase")
+        .without("DISPLAY")
+        .ok();
     desktop.cli("add relay").stdin(SECRET).ok();
 
     let refusal = desktop.cli("get relay --clip").without("DISPLAY").error(1);

@@ -101,7 +101,9 @@ fn secret_that_is_shown_once_is_not_lost_by_one_click_by_lock_or_by_closing_the_
     app.see("Keywright is locked");
     press(&desktop, "alt+F4");
     let question = desktop.window("Quit and lose the secret\\?");
-    until("the question to have the focus", || desktop.focused_window().as_ref() == Some(&question));
+    until("the question to have the focus", || {
+        desktop.focused_window().as_ref() == Some(&question)
+    });
     desktop.press("Escape");
     unlock(&app);
     app.see("is ready");
@@ -121,8 +123,14 @@ impl Sway {
     fn start(desktop: &mut Desktop) -> Self {
         let sockets = TempDir::new().unwrap();
         let mut command = desktop.command("sway");
-        command.args(["--config", "/dev/null"]).env("XDG_RUNTIME_DIR", sockets.path()).current_dir(sockets.path());
-        command.env("WLR_BACKENDS", "headless").env("WLR_RENDERER", "pixman").stderr(Stdio::null());
+        command
+            .args(["--config", "/dev/null"])
+            .env("XDG_RUNTIME_DIR", sockets.path())
+            .current_dir(sockets.path());
+        command
+            .env("WLR_BACKENDS", "headless")
+            .env("WLR_RENDERER", "pixman")
+            .stderr(Stdio::null());
         // Sway runs only as an ordinary user.
         if rustix::process::getuid().is_root() {
             chown(sockets.path(), Some(NOBODY), Some(NOBODY)).unwrap();
@@ -130,7 +138,10 @@ impl Sway {
         }
         desktop.set("WAYLAND_DISPLAY", sockets.path().join("wayland-1").display());
         desktop.set("GDK_BACKEND", "x11");
-        let sway = Self { process: command.spawn().expect("sway, which scripts/test installs"), _sockets: sockets };
+        let sway = Self {
+            process: command.spawn().expect("sway, which scripts/test installs"),
+            _sockets: sockets,
+        };
         until("the compositor", || desktop.output("wl-copy", ["--clear"]).is_some());
         sway
     }

@@ -10,18 +10,28 @@ use crate::steps::{PASSPHRASE, VAULT, close_dialog, create_vault, quit, show_key
 const NEW_PASSPHRASE: &str = "heron basalt trumpet orchard";
 
 fn picture(desktop: &Desktop, app: &App, name: &str) {
-    let Some(folder) = env::var_os("KEYWRIGHT_PICTURES") else { return };
+    let Some(folder) = env::var_os("KEYWRIGHT_PICTURES") else {
+        return;
+    };
     app.script("return new Promise((done) => setTimeout(done, 600))", json!([]));
     let file = Path::new(&folder).join(format!("{name}.png")).display().to_string();
-    desktop.output("import", ["-window", &desktop.window("Keywright"), "-strip", &file]).unwrap();
+    desktop
+        .output("import", ["-window", &desktop.window("Keywright"), "-strip", &file])
+        .unwrap();
 }
 
 fn add(app: &App, name: &str) {
-    app.call("add_token", json!({"name": name, "fields": [{"name": "secret", "value": "the secret"}], "labels": {}}));
+    app.call(
+        "add_token",
+        json!({"name": name, "fields": [{"name": "secret", "value": "the secret"}], "labels": {}}),
+    );
 }
 
 fn secret(app: &App, name: &str) -> String {
-    app.call("get_secret", json!({"key": name, "to": "reply"}))["content"].as_str().unwrap().to_owned()
+    app.call("get_secret", json!({"key": name, "to": "reply"}))["content"]
+        .as_str()
+        .unwrap()
+        .to_owned()
 }
 
 fn choose_passphrase(app: &App, label: &str, passphrase: &str) {
@@ -159,7 +169,11 @@ fn a_vault_that_no_longer_opens_is_repaired_from_the_lock_screen_and_one_that_do
         }
         is_hidden
     };
-    (100..length).step_by(4096).rev().find(is_found_only_by_a_check).unwrap();
+    (100..length)
+        .step_by(4096)
+        .rev()
+        .find(is_found_only_by_a_check)
+        .unwrap();
     let app = desktop.open(&[]);
     unlock(&app);
     app.click("Settings");

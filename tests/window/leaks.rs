@@ -47,9 +47,12 @@ fn no_secret_is_in_the_page_unless_revealed_and_none_is_on_disk() {
     app.see(TYPED);
     app.click("Hide");
     app.see_no(TYPED);
-    for (place, sign) in
-        [("All keys", "created"), ("Overview", "Overview"), ("History", "Reveal"), ("Settings", "Theme")]
-    {
+    for (place, sign) in [
+        ("All keys", "created"),
+        ("Overview", "Overview"),
+        ("History", "Reveal"),
+        ("Settings", "Theme"),
+    ] {
         app.click(place);
         app.see(sign);
         assert_not_in_page(&app, &markers);
@@ -128,10 +131,16 @@ fn lock_that_holds_a_one_time_secret_still_wipes_the_vault_key_and_what_was_copi
     app.see("is ready");
     let held = copy_with(&desktop, &app, "Copy secret");
 
-    assert!(!app.count_in_memory([&key, held.as_bytes()]).contains(&0), "the search does not find what is there");
+    assert!(
+        !app.count_in_memory([&key, held.as_bytes()]).contains(&0),
+        "the search does not find what is there"
+    );
     press(&desktop, "ctrl+l");
     app.see("Keywright is locked");
-    assert_eq!(app.count_in_memory([&key, &KEY_FILE, STORED.as_bytes(), held.as_bytes()]), [0; 4]);
+    assert_eq!(
+        app.count_in_memory([&key, &KEY_FILE, STORED.as_bytes(), held.as_bytes()]),
+        [0; 4]
+    );
 }
 
 #[track_caller]

@@ -44,10 +44,23 @@ fn locked_window_comes_back_where_it_was_ready_for_the_passphrase() {
     let mut app = open_vault(&desktop);
     set_passphrase(&app);
     let window = desktop.window("Keywright");
-    desktop.xdotool(["windowsize", "--sync", &window, "1000", "640", "windowmove", "--sync", &window, "210", "130"]);
+    desktop.xdotool([
+        "windowsize",
+        "--sync",
+        &window,
+        "1000",
+        "640",
+        "windowmove",
+        "--sync",
+        &window,
+        "210",
+        "130",
+    ]);
     app.expect("innerWidth === 1000");
     let geometry = || {
-        let report = desktop.xdotool(["getwindowgeometry", &desktop.window("Keywright")]).unwrap_or_default();
+        let report = desktop
+            .xdotool(["getwindowgeometry", &desktop.window("Keywright")])
+            .unwrap_or_default();
         report.lines().skip(1).collect::<String>()
     };
     let before = geometry();
@@ -64,7 +77,10 @@ fn locked_window_comes_back_where_it_was_ready_for_the_passphrase() {
         press(&desktop, "Return");
         app.see("All keys");
     }
-    assert!(desktop.open_undriven(&[]).wait().success(), "a second window opened on the vault");
+    assert!(
+        desktop.open_undriven(&[]).wait().success(),
+        "a second window opened on the vault"
+    );
 }
 
 #[test]
@@ -76,7 +92,9 @@ fn idle_window_locks_itself_after_a_minute_and_keeps_out_of_the_way_of_other_wor
     app.select("Lock when idle for", "1 minute");
     let own_window = desktop.window("Keywright");
     let _other = desktop.open_undriven(&["--vault", "other"]);
-    until("another window", || desktop.focused_window().is_some_and(|window| window != own_window));
+    until("another window", || {
+        desktop.focused_window().is_some_and(|window| window != own_window)
+    });
     let other_window = desktop.focused_window();
     // Time has to pass here: it is what the test is about.
     thread::sleep(Duration::from_secs(3));
@@ -86,15 +104,28 @@ fn idle_window_locks_itself_after_a_minute_and_keeps_out_of_the_way_of_other_wor
     assert!(last_activity.elapsed() >= Duration::from_mins(1));
 
     until("the lock screen", || {
-        app.log().rsplit_once("did not open the vault").is_some_and(|(_, since)| since.contains("command=\"get_prompt"))
+        app.log()
+            .rsplit_once("did not open the vault")
+            .is_some_and(|(_, since)| since.contains("command=\"get_prompt"))
     });
-    let managed = || desktop.xdotool(["search", "--name", "^Keywright$"]).unwrap_or_default().lines().count();
+    let managed = || {
+        desktop
+            .xdotool(["search", "--name", "^Keywright$"])
+            .unwrap_or_default()
+            .lines()
+            .count()
+    };
     until("the new window", || managed() == 2);
-    assert_eq!(desktop.xdotool(["search", "--onlyvisible", "--name", "^Keywright$"]), other_window);
+    assert_eq!(
+        desktop.xdotool(["search", "--onlyvisible", "--name", "^Keywright$"]),
+        other_window
+    );
     assert_eq!(desktop.focused_window(), other_window);
 
     assert!(desktop.open_undriven(&[]).wait().success());
-    until("the window to come forward", || desktop.focused_window().is_some_and(|now| Some(now) != other_window));
+    until("the window to come forward", || {
+        desktop.focused_window().is_some_and(|now| Some(now) != other_window)
+    });
     app.attach(&desktop);
     app.see("Keywright is locked");
 }
@@ -109,7 +140,9 @@ fn restart_waits_for_a_reply_that_holds_a_secret_and_then_for_the_user_to_pause(
     pick(&app, "Scopes", "deployments.networks:read");
     cisco.inject(Target::Change, Fault::Delay(Duration::from_secs(10)));
     app.click("Create key");
-    until("the provider to act", || cisco.keys().iter().any(|key| key.name == "slow"));
+    until("the provider to act", || {
+        cisco.keys().iter().any(|key| key.name == "slow")
+    });
     let locked_at = Instant::now();
     press(&desktop, "ctrl+l");
     app.see("Keywright is locked");
@@ -133,7 +166,9 @@ fn desktop_with_session() -> Desktop {
 
 /// Each start of the window listens for three signals.
 fn wait_until_listening(app: &App, starts: usize) {
-    until("the window to listen", || app.log().matches("listening for").count() >= 3 * starts);
+    until("the window to listen", || {
+        app.log().matches("listening for").count() >= 3 * starts
+    });
 }
 
 #[test]
@@ -160,15 +195,29 @@ fn a_suspend_and_a_locked_screen_each_lock_the_vault() {
     let logind = desktop.start_logind();
     let mut app = open_vault(&desktop);
     let signals = [
-        ("system", "/org/freedesktop/login1 org.freedesktop.login1.Manager.PrepareForSleep boolean:true"),
-        ("system", "/org/freedesktop/login1/session/ours org.freedesktop.login1.Session.Lock"),
+        (
+            "system",
+            "/org/freedesktop/login1 org.freedesktop.login1.Manager.PrepareForSleep boolean:true",
+        ),
+        (
+            "system",
+            "/org/freedesktop/login1/session/ours org.freedesktop.login1.Session.Lock",
+        ),
         ("session", &format!("{SCREEN_SAVER} boolean:true")),
-        ("session", "/org/gnome/ScreenSaver org.gnome.ScreenSaver.ActiveChanged boolean:true"),
+        (
+            "session",
+            "/org/gnome/ScreenSaver org.gnome.ScreenSaver.ActiveChanged boolean:true",
+        ),
     ];
     for (restarts, (bus, signal)) in signals.into_iter().enumerate() {
         wait_until_listening(&app, restarts + 1);
-        until("a delay of sleep", || logind().matches("delay sleep").count() > restarts);
-        desktop.signal("system", "/org/freedesktop/login1/session/theirs org.freedesktop.login1.Session.Lock");
+        until("a delay of sleep", || {
+            logind().matches("delay sleep").count() > restarts
+        });
+        desktop.signal(
+            "system",
+            "/org/freedesktop/login1/session/theirs org.freedesktop.login1.Session.Lock",
+        );
         desktop.signal("session", &format!("{SCREEN_SAVER} boolean:false"));
         desktop.cli("get payroll").ok();
 
@@ -190,7 +239,9 @@ fn an_existing_vault_asks_for_its_passphrase_at_each_start_and_is_not_locked_unt
     app.see("never locks until");
     wait_until_listening(&app, 1);
     desktop.signal("session", &format!("{SCREEN_SAVER} boolean:true"));
-    until("the lock to be skipped", || app.log().contains("an automatic lock was skipped"));
+    until("the lock to be skipped", || {
+        app.log().contains("an automatic lock was skipped")
+    });
     assert_eq!(desktop.keyring_items(), 1);
     quit(&desktop, app);
 

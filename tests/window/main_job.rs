@@ -44,8 +44,13 @@ fn keys_are_made_copied_exported_and_uploaded_and_outlive_a_restart() {
     assert_eq!(openssl(&desktop, "pkey -in private.pem -pubout"), public_pem.trim());
     assert_eq!(fs::metadata(&private).unwrap().permissions().mode() & 0o777, 0o600);
     openssl(&desktop, "pkey -pubin -in public.pem -outform DER -out public.der");
-    let fingerprints = ["-md5 -c", "-sha256"]
-        .map(|digest| openssl(&desktop, &format!("dgst {digest} public.der")).rsplit(' ').next().unwrap().to_owned());
+    let fingerprints = ["-md5 -c", "-sha256"].map(|digest| {
+        openssl(&desktop, &format!("dgst {digest} public.der"))
+            .rsplit(' ')
+            .next()
+            .unwrap()
+            .to_owned()
+    });
     see_fingerprints(&app, &fingerprints);
 
     add_oracle_account(&mut desktop, &app, &oracle);
@@ -65,7 +70,9 @@ fn keys_are_made_copied_exported_and_uploaded_and_outlive_a_restart() {
     assert_eq!(copy_with(&desktop, &app, "Copy secret"), secret);
     assert_eq!(desktop.keywright(&["get", "billing-service"], ""), secret);
 
-    let keyring_items = desktop.output("secret-tool", ["search", "--all", "service", "Keywright"]).unwrap();
+    let keyring_items = desktop
+        .output("secret-tool", ["search", "--all", "service", "Keywright"])
+        .unwrap();
     assert_eq!(keyring_items.matches("secret = ").count(), 1);
     let private_pem = fs::read_to_string(&private).unwrap();
     fs::remove_file(private).unwrap();
@@ -83,7 +90,9 @@ fn add_oracle_account(desktop: &mut Desktop, app: &App, oracle: &Simulator) {
     app.click("I have no key yet");
     app.click("Generate pair");
     app.see("Step 2 of 2");
-    let preview = oracle.console_upload(&copy_with(desktop, app, "Copy public PEM")).unwrap();
+    let preview = oracle
+        .console_upload(&copy_with(desktop, app, "Copy public PEM"))
+        .unwrap();
     desktop.copy(&preview);
     app.click("Configuration file preview");
     press(desktop, "ctrl+v");
@@ -102,10 +111,16 @@ fn save(desktop: &Desktop, app: &App, path: &Path) {
 
 fn see_fingerprints(app: &App, fingerprints: &[String]) {
     for fingerprint in fingerprints {
-        app.expect(&format!("document.querySelector('main').textContent.includes('{fingerprint}')"));
+        app.expect(&format!(
+            "document.querySelector('main').textContent.includes('{fingerprint}')"
+        ));
     }
 }
 
 fn openssl(desktop: &Desktop, arguments: &str) -> String {
-    desktop.output("openssl", arguments.split(' ')).expect(arguments).trim().to_owned()
+    desktop
+        .output("openssl", arguments.split(' '))
+        .expect(arguments)
+        .trim()
+        .to_owned()
 }

@@ -6,7 +6,11 @@ use crate::steps::{PASSPHRASE, close_dialog, desktop_with_vault, open_vault};
 fn a_restore_says_what_changes_and_the_overview_asks_which_version_to_use() {
     let (here, there) = (desktop_with_vault(), desktop_with_vault());
     let (backup, passphrase) = (there.path("backup.age"), there.write("passphrase", PASSPHRASE));
-    let file_and_passphrase = [backup.to_str().unwrap(), "--passphrase-file", passphrase.to_str().unwrap()];
+    let file_and_passphrase = [
+        backup.to_str().unwrap(),
+        "--passphrase-file",
+        passphrase.to_str().unwrap(),
+    ];
     let back_up = || there.keywright(&[&["backup", "--overwrite"], &file_and_passphrase[..]].concat(), "");
     there.keywright(&["add", "database"], "the-first-password-0001");
     there.keywright(&["add", "staging"], "a-password-for-staging");

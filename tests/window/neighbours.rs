@@ -31,7 +31,9 @@ fn window_and_eight_command_lines_write_at_once_and_lose_nothing() {
         let terminal = |number| {
             until("the window's first write", || window_has_begun.load(Ordering::Relaxed));
             let names = (0..5).map(|round| format!("terminal-{number}-{round}"));
-            names.inspect(|name| drop(desktop.keywright(&["add", name], &secret_of(name)))).collect::<Vec<_>>()
+            names
+                .inspect(|name| drop(desktop.keywright(&["add", name], &secret_of(name))))
+                .collect::<Vec<_>>()
         };
         let terminals: Vec<_> = (0..8).map(|number| scope.spawn(move || terminal(number))).collect();
         while !terminals.iter().all(|terminal| terminal.is_finished()) {
@@ -46,7 +48,10 @@ fn window_and_eight_command_lines_write_at_once_and_lose_nothing() {
 
     app.see(&format!("{} keys", names.len()));
     for name in names {
-        assert_eq!(app.call("get_secret", json!({ "key": name, "to": "reply" }))["content"], secret_of(&name));
+        assert_eq!(
+            app.call("get_secret", json!({ "key": name, "to": "reply" }))["content"],
+            secret_of(&name)
+        );
     }
 }
 
@@ -54,8 +59,10 @@ fn window_and_eight_command_lines_write_at_once_and_lose_nothing() {
 fn file_picked_in_the_dialog_is_previewed_and_then_imported() {
     let desktop = desktop_with_vault();
     desktop.keywright(&["add", "known"], "already in the vault");
-    let file =
-        desktop.write("app.env", "export MAIL_KEY='mail secret'\r\nMAPS_KEY=maps\r\nOLD=\"already in the vault\"\r\n");
+    let file = desktop.write(
+        "app.env",
+        "export MAIL_KEY='mail secret'\r\nMAPS_KEY=maps\r\nOLD=\"already in the vault\"\r\n",
+    );
     let app = open_vault(&desktop);
     app.click("Import");
     app.click("Choose a file…");
@@ -93,10 +100,19 @@ fn second_start_on_a_vault_brings_its_window_forward_and_another_vault_gets_its_
     let _first = open_vault(&desktop);
     let first_window = desktop.window("Keywright");
     let _other = desktop.open_undriven(&["--vault", "other"]);
-    until("the other vault's window", || desktop.focused_window().is_some_and(|window| window != first_window));
+    until("the other vault's window", || {
+        desktop.focused_window().is_some_and(|window| window != first_window)
+    });
 
-    assert!(desktop.open_undriven(&["--vault", ".local/share/../share/keywright/"]).wait().success());
-    until("the first window to come forward", || desktop.focused_window().as_ref() == Some(&first_window));
+    assert!(
+        desktop
+            .open_undriven(&["--vault", ".local/share/../share/keywright/"])
+            .wait()
+            .success()
+    );
+    until("the first window to come forward", || {
+        desktop.focused_window().as_ref() == Some(&first_window)
+    });
 }
 
 #[test]
@@ -104,7 +120,11 @@ fn window_opens_at_the_size_that_it_had_and_no_smaller_than_the_layout_allows() 
     let desktop = desktop_with_vault();
     let resize = |width, height| desktop.xdotool(["windowsize", &desktop.window("Keywright"), width, height]);
     let has_size = |size| {
-        let geometry = || desktop.xdotool(["getwindowgeometry", &desktop.window("Keywright")]).unwrap_or_default();
+        let geometry = || {
+            desktop
+                .xdotool(["getwindowgeometry", &desktop.window("Keywright")])
+                .unwrap_or_default()
+        };
         until(size, || geometry().ends_with(size));
     };
     let app = open_vault(&desktop);

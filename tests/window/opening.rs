@@ -36,7 +36,10 @@ fn locked_keyring_is_explained_and_the_recovery_passphrase_opens_the_vault() {
     let app = desktop.open(&[]);
     app.see("The system keyring is locked");
     unlock(&app);
-    assert_eq!(app.call("get_secret", json!({ "key": "kept", "to": "reply" }))["content"], "a secret from before");
+    assert_eq!(
+        app.call("get_secret", json!({ "key": "kept", "to": "reply" }))["content"],
+        "a secret from before"
+    );
 }
 
 #[test]
@@ -99,7 +102,9 @@ fn a_vault_that_cannot_be_opened_is_set_aside_by_restore() {
     app.see("The old vault is now in");
     app.see("payroll");
     let entries = fs::read_dir(desktop.path(VAULT)).unwrap().flatten();
-    let aside: Vec<_> = entries.filter_map(|entry| fs::read_to_string(entry.path().join("vault-1.db")).ok()).collect();
+    let aside: Vec<_> = entries
+        .filter_map(|entry| fs::read_to_string(entry.path().join("vault-1.db")).ok())
+        .collect();
     assert_eq!(aside, [damaged]);
 }
 
@@ -110,7 +115,10 @@ fn demo_touches_no_keyring_and_leaves_nothing_behind() {
     app.see("Demo");
     let statuses = app.call("list_keys", json!({}))["keys"].to_string();
     for status in ["active", "queued", "expired", "revoked", "gone"] {
-        assert!(statuses.contains(&format!("\"status\":\"{status}\"")), "no key is {status}");
+        assert!(
+            statuses.contains(&format!("\"status\":\"{status}\"")),
+            "no key is {status}"
+        );
     }
     let vault = app.call("get_status", json!({}))["path"].as_str().unwrap().to_owned();
     assert!(fs::exists(&vault).unwrap());
@@ -123,5 +131,10 @@ fn demo_touches_no_keyring_and_leaves_nothing_behind() {
 
     assert!(app.terminate().success());
     assert!(!fs::exists(vault).unwrap() && !desktop.path(VAULT).exists());
-    assert_eq!(desktop.output("secret-tool", ["search", "--all", "service", "Keywright"]).unwrap_or_default(), "");
+    assert_eq!(
+        desktop
+            .output("secret-tool", ["search", "--all", "service", "Keywright"])
+            .unwrap_or_default(),
+        ""
+    );
 }

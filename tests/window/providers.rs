@@ -28,7 +28,12 @@ fn key_made_in_the_window_works_at_every_provider() {
     close_dialog(&app, "Generate pair");
 
     for (id, simulator) in simulators {
-        let description = descriptions.as_array().unwrap().iter().find(|each| each["id"] == id).unwrap();
+        let description = descriptions
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|each| each["id"] == id)
+            .unwrap();
         let proof = if description["capabilities"]["create"] == true {
             new_key(&app, "At a provider", &format!("made at {id}"));
             app.select("Account", id);
@@ -46,7 +51,11 @@ fn key_made_in_the_window_works_at_every_provider() {
             desktop.keywright(&["export", "shared pair", "--format", "public-pem"], "")
         };
         assert!(simulator.authenticates(&proof), "the key does not work at {id}");
-        assert_eq!(simulator.keys().iter().filter(|key| !key.is_credential).count(), 1, "at {id}");
+        assert_eq!(
+            simulator.keys().iter().filter(|key| !key.is_credential).count(),
+            1,
+            "at {id}"
+        );
     }
 }
 
@@ -55,12 +64,25 @@ fn sync_finds_a_key_deleted_behind_its_back_and_another_is_rotated() {
     let desktop = desktop_with_vault();
     let cisco = add_account(&desktop, "cisco");
     for name in ["reports", "deploys"] {
-        desktop.keywright(&["create", name, "--account", "cisco", "--role", "deployments.networks:read"], "");
+        desktop.keywright(
+            &[
+                "create",
+                name,
+                "--account",
+                "cisco",
+                "--role",
+                "deployments.networks:read",
+            ],
+            "",
+        );
     }
     let old = desktop.keywright(&["get", "deploys"], "");
     let env_file = desktop.write("service.env", format!("# Cisco\nCISCO_SECRET={old}\nPORT=80\n"));
     let app = open_vault(&desktop);
-    app.call("edit_key", json!({ "key": "deploys", "uses": [env_file, "the build server"] }));
+    app.call(
+        "edit_key",
+        json!({ "key": "deploys", "uses": [env_file, "the build server"] }),
+    );
 
     assert!(cisco.remove(&cisco.keys().iter().find(|key| key.name == "reports").unwrap().id));
     app.click("Sync");
@@ -83,7 +105,10 @@ fn sync_finds_a_key_deleted_behind_its_back_and_another_is_rotated() {
 
     let new = desktop.keywright(&["get", "deploys"], "");
     assert!(cisco.authenticates(&new) && !cisco.authenticates(&old));
-    assert_eq!(fs::read_to_string(env_file).unwrap(), format!("# Cisco\nCISCO_SECRET={new}\nPORT=80\n"));
+    assert_eq!(
+        fs::read_to_string(env_file).unwrap(),
+        format!("# Cisco\nCISCO_SECRET={new}\nPORT=80\n")
+    );
 }
 
 #[test]

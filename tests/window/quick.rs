@@ -22,7 +22,9 @@ fn wait_for_shortcut(app: &App, state: &str) {
 
 #[track_caller]
 fn expect_copied_and_gone(desktop: &Desktop, start: &str) {
-    until("the copy", || desktop.clipboard().is_some_and(|copied| copied.starts_with(start)));
+    until("the copy", || {
+        desktop.clipboard().is_some_and(|copied| copied.starts_with(start))
+    });
     until("the quick window to go", || !desktop.shows(QUICK));
 }
 
@@ -49,7 +51,10 @@ fn shortcut_then_a_name_and_enter_copies_and_the_window_is_gone() {
         expect_copied_and_gone(&desktop, copied);
     }
     assert_eq!(desktop.clipboard().as_deref(), Some("secret of mail"));
-    assert_eq!(desktop.clipboard_as("x-kde-passwordManagerHint").as_deref(), Some("secret"));
+    assert_eq!(
+        desktop.clipboard_as("x-kde-passwordManagerHint").as_deref(),
+        Some("secret")
+    );
 
     desktop.press(SHORTCUT);
     await_quick(&desktop);
@@ -84,10 +89,14 @@ fn lock_closes_it_and_the_shortcut_then_asks_for_the_unlock_first() {
     let mut app = desktop.open(&[]);
     create_vault(&app, "Passphrase");
     change_setting(&app, "quick_shortcut", "ctrl_alt_k");
-    until("the new shortcut", || app.log().contains("chosen=CtrlAltK state=Registered"));
+    until("the new shortcut", || {
+        app.log().contains("chosen=CtrlAltK state=Registered")
+    });
     desktop.press("ctrl+alt+k");
     await_quick(&desktop);
-    until("its page", || app.log().contains(r#"window="quick-0" command="list_keys""#));
+    until("its page", || {
+        app.log().contains(r#"window="quick-0" command="list_keys""#)
+    });
     // The main page still hears the shell.
     desktop.keywright(&["add", "mailer"], "secret of mailer");
     app.see("mailer");
@@ -95,11 +104,15 @@ fn lock_closes_it_and_the_shortcut_then_asks_for_the_unlock_first() {
     until("Lock to close it", || !desktop.shows(QUICK));
     app.wait_for_restart();
 
-    until("the shortcut of the next process", || app.log().matches("chosen=CtrlAltK state=Registered").count() == 2);
+    until("the shortcut of the next process", || {
+        app.log().matches("chosen=CtrlAltK state=Registered").count() == 2
+    });
     desktop.press("ctrl+alt+k");
     app.attach(&desktop);
     app.see("Keywright is locked");
-    until("the unlock screen", || desktop.focused_window() == Some(desktop.window("Keywright")));
+    until("the unlock screen", || {
+        desktop.focused_window() == Some(desktop.window("Keywright"))
+    });
     assert!(!desktop.shows(QUICK));
     unlock(&app);
     await_quick(&desktop);
@@ -114,7 +127,9 @@ fn settings_says_when_the_shortcut_is_taken_and_what_to_do_on_wayland() {
     let mut desktop = desktop_with_vault();
     desktop.cli("--vault other init").ok();
     let other = desktop.open_undriven(&["--vault", "other"]);
-    until("the other vault to take the shortcut", || other.log().contains("state=Registered"));
+    until("the other vault to take the shortcut", || {
+        other.log().contains("state=Registered")
+    });
     let app = open_vault(&desktop);
     app.click("Settings");
     app.see("Another program has this shortcut");

@@ -27,7 +27,10 @@ fn secret_in_a_reply_of_unknown_shape_is_revealed_and_pasted_back() {
     app.see("Paste the secret…");
     app.click("Reveal");
     let reply = app.expect("document.querySelector('pre.selectable')?.innerText");
-    let secret = text(&reply).split('"').find(|part| openai.authenticates(part)).expect("the secret in the reply");
+    let secret = text(&reply)
+        .split('"')
+        .find(|part| openai.authenticates(part))
+        .expect("the secret in the reply");
     app.click("Paste the secret…");
     app.fill("Secret", secret);
     close_dialog(&app, "Save secret");
@@ -46,9 +49,14 @@ fn secret_that_arrives_while_the_vault_cannot_be_written_is_shown_and_kept_later
     pick(&app, "Scopes", "2fa:manage");
     infobip.inject(Target::Change, Fault::Delay(Duration::from_secs(5)));
     app.click("Create key");
-    until("the provider to act", || infobip.keys().iter().any(|key| key.name == "sender"));
+    until("the provider to act", || {
+        infobip.keys().iter().any(|key| key.name == "sender")
+    });
     database
-        .execute("CREATE TRIGGER unwritable BEFORE INSERT ON sealed BEGIN SELECT raise(FAIL, ''); END", [])
+        .execute(
+            "CREATE TRIGGER unwritable BEFORE INSERT ON sealed BEGIN SELECT raise(FAIL, ''); END",
+            [],
+        )
         .unwrap();
 
     app.see("Not saved in your vault");
@@ -65,7 +73,10 @@ fn secret_that_arrives_while_the_vault_cannot_be_written_is_shown_and_kept_later
 fn rotation_that_cannot_finish_stops_saying_that_the_new_key_works() {
     let desktop = desktop_with_vault();
     let infobip = add_account(&desktop, "infobip");
-    desktop.keywright(&["create", "sender", "--account", "infobip", "--role", "2fa:manage"], "");
+    desktop.keywright(
+        &["create", "sender", "--account", "infobip", "--role", "2fa:manage"],
+        "",
+    );
     let app = open_vault(&desktop);
     show_key(&app, "sender");
     app.click("Rotate…");

@@ -26,18 +26,27 @@ fn a_double_click_on_update_shows_the_preview_and_writes_nothing() {
     let app = at_checklist(&desktop);
 
     let button = "[...document.querySelectorAll('button')].find((each) => each.innerText.startsWith(arguments[0]))";
-    app.script(&format!("window.pressed = {button}; pressed.click()"), json!(["Update this file"]));
+    app.script(
+        &format!("window.pressed = {button}; pressed.click()"),
+        json!(["Update this file"]),
+    );
     app.see("Only this changes");
     // The second click lands on the same button or, if the dialog has grown and moved, on the one that writes.
     let second_click = "dispatchEvent(new MouseEvent('click', { bubbles: true, detail: 2 }))";
-    app.script(&format!("const write = {button}; write.{second_click}; pressed.{second_click}"), json!(["Write the"]));
+    app.script(
+        &format!("const write = {button}; write.{second_click}; pressed.{second_click}"),
+        json!(["Write the"]),
+    );
     app.expect("!document.querySelector('[role=dialog] [aria-busy=true]')");
     let unticked = app.call("list_rotations", json!({}))[0]["checklist"][0]["done"] == false;
     assert!(unticked && fs::read_to_string(&file).unwrap().contains(&old));
 
     app.click("Write the file");
     app.expect("document.querySelector('[role=dialog] input:checked')");
-    assert_eq!(fs::read_to_string(file).unwrap(), format!("TOKEN={}\n", desktop.keywright(&["get", "deploy"], "")));
+    assert_eq!(
+        fs::read_to_string(file).unwrap(),
+        format!("TOKEN={}\n", desktop.keywright(&["get", "deploy"], ""))
+    );
 }
 
 #[test]
@@ -46,7 +55,18 @@ fn an_encrypted_key_file_is_rewritten_once_its_passphrase_is_typed() {
     let (file, phrase) = (desktop.path("id_ed25519"), desktop.write("phrase", "sesame"));
     let (file, phrase) = (file.to_str().unwrap(), phrase.to_str().unwrap());
     desktop.keywright(&["generate", "deploy", "--type", "ed25519"], "");
-    desktop.keywright(&["export", "deploy", "--format=private-openssh", "--passphrase-file", phrase, "-o", file], "");
+    desktop.keywright(
+        &[
+            "export",
+            "deploy",
+            "--format=private-openssh",
+            "--passphrase-file",
+            phrase,
+            "-o",
+            file,
+        ],
+        "",
+    );
     let app = at_checklist(&desktop);
 
     app.click("Update this file…");
@@ -57,6 +77,11 @@ fn an_encrypted_key_file_is_rewritten_once_its_passphrase_is_typed() {
     app.see("Only this changes");
     app.click("Write the file");
     app.expect("document.querySelector('[role=dialog] input:checked')");
-    let opened = desktop.output("ssh-keygen", ["-y", "-P", "sesame", "-f", file]).unwrap();
-    assert_eq!(opened.trim(), desktop.keywright(&["export", "deploy", "--format=openssh"], ""));
+    let opened = desktop
+        .output("ssh-keygen", ["-y", "-P", "sesame", "-f", file])
+        .unwrap();
+    assert_eq!(
+        opened.trim(),
+        desktop.keywright(&["export", "deploy", "--format=openssh"], "")
+    );
 }

@@ -8,7 +8,10 @@ use crate::steps::{add_account, close_dialog, desktop_with_vault, open_vault, pi
 fn adopted_key_is_merged_with_its_import_and_what_its_rotation_leaves_behind_is_updated() {
     let desktop = desktop_with_vault();
     let openmrp = add_account(&desktop, "openmrp");
-    let file = desktop.write(".env", format!("MRP_KEY={}\n", openmrp.plant("Nightly export").secret.unwrap()));
+    let file = desktop.write(
+        ".env",
+        format!("MRP_KEY={}\n", openmrp.plant("Nightly export").secret.unwrap()),
+    );
     desktop.keywright(&["import", file.to_str().unwrap()], "");
     desktop.keywright(&["sync"], "");
     let app = open_vault(&desktop);

@@ -19,7 +19,9 @@ fn demo_mode_is_photographed() {
             json!([]),
         );
         let file = folder.join(format!("{name}.png")).display().to_string();
-        desktop.output("import", ["-window", &desktop.window("Keywright"), "-strip", &file]).unwrap();
+        desktop
+            .output("import", ["-window", &desktop.window("Keywright"), "-strip", &file])
+            .unwrap();
     };
     desktop.xdotool(["windowsize", &desktop.window("Keywright"), "1340", "840"]);
     app.see("Offline");

@@ -74,7 +74,10 @@ pub fn change_setting(app: &App, name: &str, value: impl Into<Value>) {
 /// Starts a simulator, and adds its account under the provider's id.
 pub fn add_account(desktop: &Desktop, provider: &str) -> Simulator {
     let simulator = Simulator::start(provider).unwrap();
-    desktop.keywright(&["account", "add", provider, "--provider", provider], &simulator.account().to_string());
+    desktop.keywright(
+        &["account", "add", provider, "--provider", provider],
+        &simulator.account().to_string(),
+    );
     simulator
 }
 
@@ -93,7 +96,10 @@ pub fn pick(app: &App, label: &str, option: &str) {
 pub fn show_key(app: &App, name: &str) {
     app.click("All keys");
     app.fill("Search keys", name);
-    app.expect(&format!("document.querySelector('[aria-label=\"Key details\"] h2')?.innerText === {}", json!(name)));
+    app.expect(&format!(
+        "document.querySelector('[aria-label=\"Key details\"] h2')?.innerText === {}",
+        json!(name)
+    ));
 }
 
 pub fn close_dialog(app: &App, button: &str) {
@@ -105,7 +111,9 @@ pub fn close_dialog(app: &App, button: &str) {
 pub fn copy_with(desktop: &Desktop, app: &App, button: &str) -> String {
     let before = desktop.clipboard();
     app.click(button);
-    wait_for("a copy", || desktop.clipboard().filter(|now| Some(now) != before.as_ref()))
+    wait_for("a copy", || {
+        desktop.clipboard().filter(|now| Some(now) != before.as_ref())
+    })
 }
 
 pub fn upload(app: &App, account: &str) {
@@ -119,14 +127,18 @@ pub fn upload(app: &App, account: &str) {
 /// Presses real keys, once the window has the focus.
 pub fn press(desktop: &Desktop, keys: &str) {
     let window = desktop.window("Keywright");
-    until("the window to have the focus", || desktop.focused_window().as_ref() == Some(&window));
+    until("the window to have the focus", || {
+        desktop.focused_window().as_ref() == Some(&window)
+    });
     desktop.press(keys);
 }
 
 /// Waits only until the quick window has the focus. Its page may still be loading, and must lose no key for that.
 pub fn await_quick(desktop: &Desktop) {
     let window = desktop.window(QUICK);
-    until("the quick window to have the focus", || desktop.focused_window().as_ref() == Some(&window));
+    until("the quick window to have the focus", || {
+        desktop.focused_window().as_ref() == Some(&window)
+    });
 }
 
 pub fn quit(desktop: &Desktop, app: App) {

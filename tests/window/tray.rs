@@ -54,7 +54,9 @@ fn the_agent_outlasts_the_window_and_whatever_needs_the_user_shows_it_again() {
     let before = tray.icon();
     tray.click(&desktop, "Lock");
     app.wait_for_restart();
-    until("the icon of the next process", || tray.icon().is_some_and(|icon| Some(icon) != before));
+    until("the icon of the next process", || {
+        tray.icon().is_some_and(|icon| Some(icon) != before)
+    });
     assert_eq!(desktop.cli("list").error(1)["code"], "vault_locked");
     assert!(!desktop.shows("Keywright") && !desktop.is_minimized("Keywright"));
     tray.click(&desktop, "Open");
@@ -82,7 +84,9 @@ fn with_no_tray_to_show_the_icon_nothing_stays_invisible() {
     wait_for_tray(&app, "shown");
     close_to_tray(&desktop);
     drop(tray);
-    until("the window to come back, minimized", || desktop.is_minimized("Keywright"));
+    until("the window to come back, minimized", || {
+        desktop.is_minimized("Keywright")
+    });
 
     assert!(desktop.open_undriven(&[]).wait().success());
     app.see("This desktop shows no tray");

@@ -30,7 +30,10 @@ fn a_changed_value_shows_its_stale_uses_until_each_is_updated() {
     close_dialog(&app, "Write the file");
     app.click("It has the current value");
     app.see_no("Stale");
-    assert_eq!(fs::read_to_string(file).unwrap(), format!("STRIPE={}\n", desktop.keywright(&["get", "STRIPE"], "")));
+    assert_eq!(
+        fs::read_to_string(file).unwrap(),
+        format!("STRIPE={}\n", desktop.keywright(&["get", "STRIPE"], ""))
+    );
 
     app.click("Version 1");
     app.see("This is an earlier version.");
@@ -50,5 +53,8 @@ fn importing_a_changed_file_offers_a_new_version() {
     desktop.choose_in_dialog("Choose a file", &file);
     app.see("Changed: becomes version 2");
     close_dialog(&app, "Import 1 new version");
-    assert_eq!(desktop.keywright(&["get", "TOKEN", "--previous"], ""), "first-value-of-some-length");
+    assert_eq!(
+        desktop.keywright(&["get", "TOKEN", "--previous"], ""),
+        "first-value-of-some-length"
+    );
 }

@@ -62,7 +62,13 @@ pub(super) fn make(core: &Keywright, accounts: &mut Vec<Account>) -> Result<()> 
     for key in KEYS {
         key.make(core, accounts)?;
     }
-    core.run(RevokeKey { key: REVOKED.into(), ..RevokeKey::default() }, &task)?;
+    core.run(
+        RevokeKey {
+            key: REVOKED.into(),
+            ..RevokeKey::default()
+        },
+        &task,
+    )?;
     for Account { simulator, .. } in accounts.iter() {
         for key in simulator.keys().iter().filter(|key| key.name == DELETED_AT_PROVIDER) {
             simulator.remove(&key.id);
@@ -81,22 +87,49 @@ impl Key {
         let (name, labels, task) = (self.name.to_owned(), self.labels(), Task::default());
         let account_at = |provider: &str| {
             let account = accounts.iter().find(|account| account.provider == provider);
-            account.map(|account| account.name.clone()).ok_or_else(|| Error::internal("the demo lacks an account"))
+            account
+                .map(|account| account.name.clone())
+                .ok_or_else(|| Error::internal("the demo lacks an account"))
         };
         match self.made {
             Made::At(provider) => {
                 let account = Some(account_at(provider)?);
-                core.run(CreateToken { name, account, labels, ..CreateToken::default() }, &task)?;
+                core.run(
+                    CreateToken {
+                        name,
+                        account,
+                        labels,
+                        ..CreateToken::default()
+                    },
+                    &task,
+                )?;
             }
             Made::Issued => {
-                core.run(CreateToken { name, labels, ..CreateToken::default() }, &task)?;
+                core.run(
+                    CreateToken {
+                        name,
+                        labels,
+                        ..CreateToken::default()
+                    },
+                    &task,
+                )?;
             }
             Made::TypedIn(secret) => {
-                let fields = vec![SecretField { name: "secret".into(), value: secret.into() }];
+                let fields = vec![SecretField {
+                    name: "secret".into(),
+                    value: secret.into(),
+                }];
                 core.run(AddToken { name, fields, labels }, &task)?;
             }
             Made::Pair(algorithm, provider) => {
-                core.run(GeneratePair { name, spec: PairSpec { algorithm, bits: None }, labels }, &task)?;
+                core.run(
+                    GeneratePair {
+                        name,
+                        spec: PairSpec { algorithm, bits: None },
+                        labels,
+                    },
+                    &task,
+                )?;
                 if let Some(provider) = provider {
                     upload(core, self.name, &account_at(provider)?)?;
                 }
@@ -109,7 +142,9 @@ impl Key {
         let owned = |texts: &[&str]| texts.iter().map(ToString::to_string).collect();
         Labels {
             roles: owned(self.roles),
-            expires: self.expires_in_days.map(|days| (Utc::now() + TimeDelta::days(days)).to_rfc3339()),
+            expires: self
+                .expires_in_days
+                .map(|days| (Utc::now() + TimeDelta::days(days)).to_rfc3339()),
             tags: owned(&[self.tag]),
             uses: owned(self.uses),
             note: String::new(),
@@ -118,7 +153,11 @@ impl Key {
 }
 
 fn upload(core: &Keywright, key: &str, account: &str) -> Result<()> {
-    let upload = UploadKey { key: key.into(), accounts: vec![account.into()], ..UploadKey::default() };
+    let upload = UploadKey {
+        key: key.into(),
+        accounts: vec![account.into()],
+        ..UploadKey::default()
+    };
     core.run(upload, &Task::default())?;
     Ok(())
 }

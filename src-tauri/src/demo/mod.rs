@@ -30,7 +30,10 @@ struct Account {
 
 impl Demo {
     pub fn new() -> io::Result<Self> {
-        Ok(Self { directory: TempDir::with_prefix("keywright-demo-")?, accounts: Mutex::default() })
+        Ok(Self {
+            directory: TempDir::with_prefix("keywright-demo-")?,
+            accounts: Mutex::default(),
+        })
     }
 
     pub fn vault(&self) -> PathBuf {
@@ -50,7 +53,11 @@ impl Demo {
             &task,
         )?;
         // The simulators' keys are old, and a notification about one would not say that it is a demo.
-        let settings = Settings { rotate_after_days: 365, notifications: false, ..Settings::default() };
+        let settings = Settings {
+            rotate_after_days: 365,
+            notifications: false,
+            ..Settings::default()
+        };
         core.run(SaveSettings { settings }, &task)?;
         let mut accounts = locked(&self.accounts);
         for provider in core.run(ListProviders {}, &task)? {
@@ -62,7 +69,12 @@ impl Demo {
         core.run(RunSync::default(), &task)?;
         let unknown = core.run(ListUnknownKeys::default(), &task)?.into_iter();
         let adopted = unknown.filter(|key| key.name != LEFT_UNKNOWN);
-        core.run(AdoptKeys { placements: adopted.map(|key| key.placement).collect() }, &task)?;
+        core.run(
+            AdoptKeys {
+                placements: adopted.map(|key| key.placement).collect(),
+            },
+            &task,
+        )?;
         keys::make(core, &mut accounts)
     }
 
@@ -77,12 +89,20 @@ impl Demo {
 impl Account {
     fn start(name: &str, provider: &str) -> Result<Self> {
         let simulator = Simulator::start(provider).map_err(Error::internal)?;
-        Ok(Self { name: name.to_owned(), provider: provider.to_owned(), simulator })
+        Ok(Self {
+            name: name.to_owned(),
+            provider: provider.to_owned(),
+            simulator,
+        })
     }
 
     fn add_to(&self, core: &Keywright) -> Result<()> {
         let values = serde_json::from_value(self.simulator.account()).map_err(Error::internal)?;
-        let account = AddAccount { name: self.name.clone(), provider: self.provider.clone(), values };
+        let account = AddAccount {
+            name: self.name.clone(),
+            provider: self.provider.clone(),
+            values,
+        };
         core.run(account, &Task::default())?;
         Ok(())
     }

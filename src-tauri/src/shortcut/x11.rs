@@ -63,7 +63,9 @@ impl Shortcut {
             unconnected => unconnected.insert(Server::connect(self.errands.clone())?),
         };
         // The keysym of an ASCII character is its code.
-        let key = server.key_with(letter.into())?.ok_or("the keyboard's layout lacks the key")?;
+        let key = server
+            .key_with(letter.into())?
+            .ok_or("the keyboard's layout lacks the key")?;
         match server.grab(modifiers, key) {
             Ok(()) => Ok(ShortcutState::Registered),
             Err(ReplyError::X11Error(refusal)) if refusal.error_kind == ErrorKind::Access => {
@@ -101,7 +103,10 @@ impl Server {
     fn key_with(&self, symbol: Keysym) -> Result<Option<Keycode>, ReplyError> {
         let (first, last) = (self.connection.setup().min_keycode, self.connection.setup().max_keycode);
         let layout = self.connection.get_keyboard_mapping(first, last - first + 1)?.reply()?;
-        let mut keys = layout.keysyms.chunks(layout.keysyms_per_keycode.into()).zip(first..=last);
+        let mut keys = layout
+            .keysyms
+            .chunks(layout.keysyms_per_keycode.into())
+            .zip(first..=last);
         Ok(keys.find(|(symbols, _)| symbols.contains(&symbol)).map(|(_, key)| key))
     }
 
@@ -109,7 +114,9 @@ impl Server {
     fn grab(&self, modifiers: ModMask, key: Keycode) -> Result<(), ReplyError> {
         for locks in [ModMask::default(), ModMask::LOCK, NUM_LOCK, ModMask::LOCK | NUM_LOCK] {
             let mode = GrabMode::ASYNC;
-            self.connection.grab_key(false, self.root, modifiers | locks, key, mode, mode)?.check()?;
+            self.connection
+                .grab_key(false, self.root, modifiers | locks, key, mode, mode)?
+                .check()?;
         }
         Ok(())
     }

@@ -13,5 +13,9 @@ pub use status_notifier::Tray;
 use crate::errand::Errand;
 
 const TITLE: &str = "Keywright";
-const MENU: [(&str, Errand); 4] =
-    [("Open", Errand::Open), ("Quick copy", Errand::QuickCopy), ("Lock", Errand::Lock), ("Quit", Errand::Quit)];
+const MENU: [(&str, Errand); 4] = [
+    ("Open", Errand::Open),
+    ("Quick copy", Errand::QuickCopy),
+    ("Lock", Errand::Lock),
+    ("Quit", Errand::Quit),
+];

@@ -12,7 +12,9 @@ pub struct Tray(AppHandle);
 impl Tray {
     pub fn show(app: &AppHandle, errands: Errands) -> Self {
         let made = make(app).inspect_err(|error| tracing::warn!(%error, "could not show the tray icon"));
-        errands.send(Errand::TrayAnswered { shows_icon: made.is_ok() });
+        errands.send(Errand::TrayAnswered {
+            shows_icon: made.is_ok(),
+        });
         // A listener outlasts the icon that it was added for.
         static LISTENING: Once = Once::new();
         LISTENING.call_once(|| {
@@ -34,7 +36,10 @@ impl Drop for Tray {
 }
 
 fn make(app: &AppHandle) -> tauri::Result<()> {
-    let menu = MENU.into_iter().fold(MenuBuilder::new(app), |menu, (label, _)| menu.text(label, label)).build()?;
+    let menu = MENU
+        .into_iter()
+        .fold(MenuBuilder::new(app), |menu, (label, _)| menu.text(label, label))
+        .build()?;
     let mut tray = TrayIconBuilder::with_id(TITLE).tooltip(TITLE).menu(&menu);
     if let Some(icon) = app.default_window_icon() {
         tray = tray.icon(icon.clone());

@@ -31,7 +31,10 @@ struct Item {
 
 impl Tray {
     pub fn show(app: &AppHandle, errands: Errands) -> Self {
-        let item = Item { icon: app.default_window_icon().map(as_argb), errands };
+        let item = Item {
+            icon: app.default_window_icon().map(as_argb),
+            errands,
+        };
         let (running, stopped) = mpsc::channel();
         thread::spawn(move || keep_shown(&item, &stopped));
         Self { _running: running }
@@ -44,7 +47,9 @@ fn keep_shown(item: &Item, stopped: &Receiver<()>) {
         if shown.as_ref().is_none_or(Handle::is_closed) {
             // The usual name has the process id in it, which the restart at Lock keeps.
             shown = item.clone().disable_dbus_name(true).spawn().ok();
-            item.errands.send(Errand::TrayAnswered { shows_icon: shown.is_some() });
+            item.errands.send(Errand::TrayAnswered {
+                shows_icon: shown.is_some(),
+            });
         }
         if stopped.recv_timeout(LOOK_FOR_HOST_EVERY) != Err(RecvTimeoutError::Timeout) {
             break;
@@ -57,8 +62,15 @@ fn keep_shown(item: &Item, stopped: &Receiver<()>) {
 
 fn as_argb(image: &Image) -> Icon {
     let (pixels, _) = image.rgba().as_chunks();
-    let data = pixels.iter().flat_map(|&[red, green, blue, alpha]| [alpha, red, green, blue]).collect();
-    Icon { width: image.width().cast_signed(), height: image.height().cast_signed(), data }
+    let data = pixels
+        .iter()
+        .flat_map(|&[red, green, blue, alpha]| [alpha, red, green, blue])
+        .collect();
+    Icon {
+        width: image.width().cast_signed(),
+        height: image.height().cast_signed(),
+        data,
+    }
 }
 
 impl ksni::Tray for Item {

@@ -6,7 +6,9 @@ use serde_json::json;
 use super::{full_path, imported, refused, remark, strings, uses};
 
 fn new_pem() -> String {
-    Sandbox::without_vault().tool("openssl", "genpkey -algorithm ed25519").ok()
+    Sandbox::without_vault()
+        .tool("openssl", "genpkey -algorithm ed25519")
+        .ok()
 }
 
 #[test]
@@ -43,16 +45,32 @@ fn whatever_else_a_key_s_file_holds_is_named() {
     let jwk = alone.cli("export input --format jwk").ok();
     let line = alone.cli("export input --format openssh").ok();
     for (file, place) in [
-        (format!("password: hunter2\nkey: |\n{indented}token: hunter2\n"), "lines 1, 6 "),
+        (
+            format!("password: hunter2\nkey: |\n{indented}token: hunter2\n"),
+            "lines 1, 6 ",
+        ),
         (json!({ "password": "hunter2", "key": pem }).to_string(), "line 1 "),
         (format!("key: {}\npassword: hunter2\n", line.trim_end()), "line 2 "),
-        (format!(r#"{{"keys": [{jwk}], "password": "hunter2"}}"#), "members of this JSON"),
+        (
+            format!(r#"{{"keys": [{jwk}], "password": "hunter2"}}"#),
+            "members of this JSON",
+        ),
     ] {
         let (_, report) = imported(file);
-        assert!(strings(&report["warnings"]).iter().any(|warning| warning.contains(place)), "{place}: {report}");
+        assert!(
+            strings(&report["warnings"])
+                .iter()
+                .any(|warning| warning.contains(place)),
+            "{place}: {report}"
+        );
         assert!(report["new_keys"] == 1 && !report.to_string().contains("hunter2"));
     }
-    for file in [format!("{pem}OCI_API_KEY"), format!("key: |\n{indented}"), json!({ "key": pem }).to_string(), jwk] {
+    for file in [
+        format!("{pem}OCI_API_KEY"),
+        format!("key: |\n{indented}"),
+        json!({ "key": pem }).to_string(),
+        jwk,
+    ] {
         assert_eq!(imported(file).1["warnings"], json!([]));
     }
 }
@@ -76,6 +94,9 @@ fn each_file_of_a_private_key_becomes_a_use_and_the_report_says_so() {
 
     sandbox.write("third", sandbox.read("id"));
     sandbox.cli("import third --name twin").ok();
-    assert_eq!(uses(&sandbox, "id"), ["id", "copy", "third"].map(|name| full_path(&sandbox, name)));
+    assert_eq!(
+        uses(&sandbox, "id"),
+        ["id", "copy", "third"].map(|name| full_path(&sandbox, name))
+    );
     assert_eq!(uses(&sandbox, "twin"), [full_path(&sandbox, "third")]);
 }

@@ -9,12 +9,24 @@ fn a_key_from_the_aws_console_exports_as_a_profile() {
     let profile = "[default]\naws_access_key_id = AKIAEXAMPLEEXAMPLE01\naws_secret_access_key = its/secret+of/length\n";
     let key = "AKIAEXAMPLEEXAMPLE01,its/secret+of/length";
     for (name, sheet) in [
-        ("deploy", format!("\u{feff}User Name,Access key ID,Secret access key\r\ndeploy,{key}\r\n")),
-        ("AKIAEXAMPLEEXAMPLE01", format!("Access key ID,Secret access key\n{key}\n")),
-        ("deploy", format!("User name,Password,Access key ID,Secret access key\ndeploy,console-word,{key}\n")),
+        (
+            "deploy",
+            format!("\u{feff}User Name,Access key ID,Secret access key\r\ndeploy,{key}\r\n"),
+        ),
+        (
+            "AKIAEXAMPLEEXAMPLE01",
+            format!("Access key ID,Secret access key\n{key}\n"),
+        ),
+        (
+            "deploy",
+            format!("User name,Password,Access key ID,Secret access key\ndeploy,console-word,{key}\n"),
+        ),
     ] {
         let (sandbox, _) = imported(&sheet);
-        assert_eq!(sandbox.cli(&format!("export {name} --format aws-profile")).ok(), profile);
+        assert_eq!(
+            sandbox.cli(&format!("export {name} --format aws-profile")).ok(),
+            profile
+        );
         if sheet.contains("Password") {
             assert_eq!(sandbox.cli("get deploy --field password").ok(), "console-word\n");
         } else {
@@ -28,13 +40,19 @@ fn keepass_s_backslashes_are_undone() {
     let header = r#""Account","Login Name","Password","Web Site","Comments""#;
     let row = |name, password| format!("\r\n\"{name}\",\"me\",\"{password}\",\"\",\"\"");
     let (sandbox, _) = imported([header, &row("slash", r"a\\b\\"), &row("quote", r#"a\",\"b"#)].concat());
-    assert_eq!([sandbox.secret("slash"), sandbox.secret("quote")], [r"a\b\", r#"a","b"#]);
+    assert_eq!(
+        [sandbox.secret("slash"), sandbox.secret("quote")],
+        [r"a\b\", r#"a","b"#]
+    );
     assert!(text(&refused([header, &row("single", r"a\b")].concat())["message"]).starts_with("Line 2: "));
 
     for separator in [",", ", "] {
         let saved_again = "Account,Login Name,Password,Web Site,Comments\nslash,me,a\\\\b,,".replace(',', separator);
         let (sandbox, report) = imported(saved_again);
-        assert!(sandbox.secret("slash") == r"a\\b" && remark(&report, "slash").contains("KeePass"), "{report}");
+        assert!(
+            sandbox.secret("slash") == r"a\\b" && remark(&report, "slash").contains("KeePass"),
+            "{report}"
+        );
     }
 }
 
@@ -42,7 +60,10 @@ fn keepass_s_backslashes_are_undone() {
 fn a_cell_whose_quotes_would_be_lost_is_refused() {
     for cell in [r#""hunter\"2""#, r#""hunter"2"#] {
         let error = refused(format!("name,secret\nfine,\"a\\\"\nodd,{cell}\n"));
-        assert!(text(&error["message"]).starts_with("Line 3: ") && !error.to_string().contains("hunter"), "{error}");
+        assert!(
+            text(&error["message"]).starts_with("Line 3: ") && !error.to_string().contains("hunter"),
+            "{error}"
+        );
     }
 }
 
@@ -75,16 +96,28 @@ fn a_payment_card_is_named_and_stops_nothing() {
         "name,url,username,password,note,cardholdername,cardnumber,cvc,expirydate,zipcode,folder\n\
          Visa,,,,,,4111,123,11/31,,\nShop,https://shop.example,me,its-password,,,,,,,\n",
     );
-    assert_eq!((sandbox.names(), sandbox.secret("Shop")), (vec!["Shop".into()], "its-password".into()));
+    assert_eq!(
+        (sandbox.names(), sandbox.secret("Shop")),
+        (vec!["Shop".into()], "its-password".into())
+    );
     let warnings = strings(&report["warnings"]);
-    assert!(warnings.contains(&"The column “cardnumber” was left out."), "{warnings:?}");
-    assert!(warnings.contains(&"Line 2 has no secret, and was left out."), "{warnings:?}");
+    assert!(
+        warnings.contains(&"The column “cardnumber” was left out."),
+        "{warnings:?}"
+    );
+    assert!(
+        warnings.contains(&"Line 2 has no secret, and was left out."),
+        "{warnings:?}"
+    );
 }
 
 #[test]
 fn a_row_with_no_secret_stops_nothing_and_neither_does_a_reference() {
     let (sandbox, report) = imported("name,secret,expires\nplanned,,soon\nlinked,op://a/b/c,\nreal,value,\n");
-    assert_eq!((sandbox.names(), strings(&report["warnings"]).len()), (vec!["real".into()], 2));
+    assert_eq!(
+        (sandbox.names(), strings(&report["warnings"]).len()),
+        (vec!["real".into()], 2)
+    );
 }
 
 #[test]
@@ -104,6 +137,9 @@ fn a_day_lasts_until_its_end_in_the_user_s_zone() {
     sandbox.write("input", "name,secret,expires\ntyped,one,2027-01-31\nserial,two,46418\n");
     sandbox.cli("import input").env("TZ", "PST8").ok();
     for name in ["typed", "serial"] {
-        assert_eq!(sandbox.cli("show").arg(name).json()["expires_at"], "2027-02-01T07:59:59Z");
+        assert_eq!(
+            sandbox.cli("show").arg(name).json()["expires_at"],
+            "2027-02-01T07:59:59Z"
+        );
     }
 }

@@ -20,8 +20,11 @@ use crate::{
 };
 
 const ROUNDS: usize = 201;
-const KEYS: [(&str, &[&str]); 3] =
-    [("Ed25519", &["-t", "ed25519"]), ("RSA 3072", &["-t", "rsa", "-b", "3072"]), ("ECDSA P-256", &["-t", "ecdsa"])];
+const KEYS: [(&str, &[&str]); 3] = [
+    ("Ed25519", &["-t", "ed25519"]),
+    ("RSA 3072", &["-t", "rsa", "-b", "3072"]),
+    ("ECDSA P-256", &["-t", "ecdsa"]),
+];
 const SIGN_REQUEST: u8 = 13;
 const SIGN_RESPONSE: u8 = 14;
 const RSA_SHA2_512: u32 = 4;
@@ -31,7 +34,9 @@ pub fn measure(stage: &Stage, report: &mut Report) {
     let by_key_file = |arguments: &[&str]| stage.keywright(&vault, arguments);
     let by_agent = |arguments: &[&str]| {
         let mut command = by_key_file(arguments);
-        command.env_remove("KEYWRIGHT_KEY_FILE").env_remove("KEYWRIGHT_PASSPHRASE_FILE");
+        command
+            .env_remove("KEYWRIGHT_KEY_FILE")
+            .env_remove("KEYWRIGHT_PASSPHRASE_FILE");
         command
     };
     let passphrase = stage.write("passphrase", hex::encode(rand::random::<[u8; 16]>()));
@@ -54,11 +59,17 @@ pub fn measure(stage: &Stage, report: &mut Report) {
     wait_until("ssh-agent listens", || UnixStream::connect(&theirs).is_ok());
     for (name, options) in KEYS {
         let file = stage.path(name);
-        run(Command::new("ssh-keygen").args(["-q", "-N", ""]).args(options).arg("-f").arg(&file));
+        run(Command::new("ssh-keygen")
+            .args(["-q", "-N", ""])
+            .args(options)
+            .arg("-f")
+            .arg(&file));
         run(Command::new("ssh-add").arg(&file).env("SSH_AUTH_SOCK", &theirs));
         run(by_agent(&["import"]).arg(&file));
         let public = run(Command::new("ssh-keygen").arg("-yf").arg(&file)).output;
-        let blob = BASE64_STANDARD.decode(public.split(' ').nth(1).expect("a public key")).expect("base64");
+        let blob = BASE64_STANDARD
+            .decode(public.split(' ').nth(1).expect("a public key"))
+            .expect("base64");
         let [ours, theirs] = interleave(ROUNDS, [&mut |_| sign(ours, &blob), &mut |_| sign(&theirs, &blob)])
             .each_ref()
             .map(Samples::median);
@@ -78,10 +89,20 @@ pub fn measure(stage: &Stage, report: &mut Report) {
         assert_eq!(got.output, secret);
         got.milliseconds
     };
-    let gets = interleave(ROUNDS, [&mut |round| get(round, &by_agent), &mut |round| get(round, &by_key_file)]);
+    let gets = interleave(
+        ROUNDS,
+        [&mut |round| get(round, &by_agent), &mut |round| {
+            get(round, &by_key_file)
+        }],
+    );
     let [served, direct] = gets.each_ref().map(Samples::median);
     let beside = format!("{} with a key file", time(direct));
-    report.row("`get` through the agent, 10,000 keys", time(served), beside, Goal::TimesAtMost(served / direct, 1.0));
+    report.row(
+        "`get` through the agent, 10,000 keys",
+        time(served),
+        beside,
+        Goal::TimesAtMost(served / direct, 1.0),
+    );
     run(&mut by_agent(&["lock"]));
 }
 
@@ -89,8 +110,15 @@ pub fn measure(stage: &Stage, report: &mut Report) {
 fn sign(socket: &Path, key: &[u8]) -> f64 {
     let with_length = |bytes: &[u8]| [&(bytes.len() as u32).to_be_bytes(), bytes].concat();
     let message = with_length(&rand::random::<[u8; 32]>());
-    let request =
-        with_length(&[&[SIGN_REQUEST], &with_length(key)[..], &message, &RSA_SHA2_512.to_be_bytes()].concat());
+    let request = with_length(
+        &[
+            &[SIGN_REQUEST],
+            &with_length(key)[..],
+            &message,
+            &RSA_SHA2_512.to_be_bytes(),
+        ]
+        .concat(),
+    );
     // So that whatever follows the last signature, such as logging it, falls on neither rival.
     std::thread::sleep(std::time::Duration::from_millis(10));
     let start = Instant::now();

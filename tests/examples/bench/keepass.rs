@@ -25,7 +25,9 @@ impl<'a> Database<'a> {
         let document = format!("<KeePassFile><Root><Group><Name>Root</Name>{entries}</Group></Root></KeePassFile>");
         let file = stage.path("keys.kdbx");
         let mut import = Command::new("keepassxc-cli");
-        import.args(["import", "--decryption-time", LOWEST_KDF_MILLISECONDS, "--set-key-file"]).arg(stage.key_file());
+        import
+            .args(["import", "--decryption-time", LOWEST_KDF_MILLISECONDS, "--set-key-file"])
+            .arg(stage.key_file());
         run(import.arg(stage.write("keys.xml", document)).arg(&file));
         Self { stage, file }
     }
@@ -47,21 +49,39 @@ impl<'a> Database<'a> {
     pub fn kdf_milliseconds(&self, rounds: usize) -> f64 {
         let wrong_key = self.stage.write("wrong-key", [0; 48]);
         let refusal = |file: &Path| run_expecting(false, &mut opening("ls", file, &wrong_key)).milliseconds;
-        let [after, before] =
-            interleave(rounds, [&mut |_| refusal(&self.file), &mut |_| refusal(&self.stage.path("missing.kdbx"))]);
+        let [after, before] = interleave(
+            rounds,
+            [&mut |_| refusal(&self.file), &mut |_| {
+                refusal(&self.stage.path("missing.kdbx"))
+            }],
+        );
         after.median() - before.median()
     }
 }
 
 fn opening(verb: &str, file: &Path, key_file: &Path) -> Command {
     let mut command = Command::new("keepassxc-cli");
-    command.args([verb, "--quiet", "--no-password", "--key-file"]).arg(key_file).arg(file);
+    command
+        .args([verb, "--quiet", "--no-password", "--key-file"])
+        .arg(key_file)
+        .arg(file);
     command
 }
 
-fn xml(Entry { name, secret, tag, role, expires }: Entry) -> String {
+fn xml(
+    Entry {
+        name,
+        secret,
+        tag,
+        role,
+        expires,
+    }: Entry,
+) -> String {
     let times = expires.map(|date| {
-        format!("<Times><Expires>True</Expires><ExpiryTime>{}T00:00:00Z</ExpiryTime></Times>", date.date_naive())
+        format!(
+            "<Times><Expires>True</Expires><ExpiryTime>{}T00:00:00Z</ExpiryTime></Times>",
+            date.date_naive()
+        )
     });
     format!(
         "<Entry><Tags>{tag};{role}</Tags>{}<String><Key>Title</Key><Value>{name}</Value></String>\

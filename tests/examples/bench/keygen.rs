@@ -19,13 +19,22 @@ pub fn measure(stage: &Stage, report: &mut Report) {
             run(&mut stage.keywright(&vault, &arguments)).milliseconds
         };
         let mut genpkey = |_| {
-            let arguments = ["genpkey", "-quiet", "-algorithm", "RSA", "-pkeyopt", &format!("rsa_keygen_bits:{bits}")];
+            let arguments = [
+                "genpkey",
+                "-quiet",
+                "-algorithm",
+                "RSA",
+                "-pkeyopt",
+                &format!("rsa_keygen_bits:{bits}"),
+            ];
             run(Command::new("openssl").args(arguments)).milliseconds
         };
         let [ours, peer] = interleave(rounds, [&mut generate, &mut genpkey]);
         let spread = |samples: &Samples| format!("{} ± {}", time(samples.mean()), time(samples.standard_error()));
-        let (work, goal) =
-            (format!("RSA {bits}, mean of {rounds}"), Goal::TimesFaster(peer.mean() / ours.mean(), least));
+        let (work, goal) = (
+            format!("RSA {bits}, mean of {rounds}"),
+            Goal::TimesFaster(peer.mean() / ours.mean(), least),
+        );
         report.row(&work, spread(&ours), format!("openssl {}", spread(&peer)), goal);
     }
 }

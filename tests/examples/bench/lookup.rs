@@ -13,7 +13,11 @@ use crate::{
 const ROUNDS: usize = 21;
 
 pub fn measure(stage: &Stage, report: &mut Report) {
-    let (small, large, peer) = (stage.vault_of(SMALL), stage.vault_of(LARGE), Database::with_keys(stage, SMALL));
+    let (small, large, peer) = (
+        stage.vault_of(SMALL),
+        stage.vault_of(LARGE),
+        Database::with_keys(stage, SMALL),
+    );
     let ours = |vault: &Path, verb, name: &str| stage.keywright(vault, &[verb, name]);
     let (stored, new) = (|round| entry(round * SMALL / ROUNDS), |round| entry(LARGE + round));
     let get = |Entry { name, secret, .. }, command: &dyn Fn(&str) -> Command| {
@@ -54,15 +58,37 @@ pub fn measure(stage: &Stage, report: &mut Report) {
     let peak = |command| stage.run_weighed(&command, &new(ROUNDS).secret).1;
     let [at_small, at_large] =
         [small, large].map(|vault| peak(ours(&vault, "add", "weighed")).max(peak(ours(&vault, "get", "weighed"))));
-    let beside = format!("{} at 10,000; keepassxc-cli {} at 10,000", size(at_small), size(peak(peer.add("weighed"))));
-    report.row("Peak memory of either, 100,000 keys", size(at_large), beside, Goal::AtMost(at_large, 30.0, "MB"));
+    let beside = format!(
+        "{} at 10,000; keepassxc-cli {} at 10,000",
+        size(at_small),
+        size(peak(peer.add("weighed")))
+    );
+    report.row(
+        "Peak memory of either, 100,000 keys",
+        size(at_large),
+        beside,
+        Goal::AtMost(at_large, 30.0, "MB"),
+    );
 }
 
 fn compare(report: &mut Report, verb: &str, samples: &[Samples; 3], kdf: f64) {
     let [peer, small, large] = samples.each_ref().map(Samples::median);
-    let (faster, growth) = (Goal::TimesFaster(peer / small, 20.0), Goal::TimesAtMost(large / small, 1.5));
-    report.row(&format!("`{verb}`, 10,000 keys"), time(small), format!("keepassxc-cli {}", time(peer)), faster);
-    report.row(&format!("`{verb}`, 100,000 keys"), time(large), format!("{} at 10,000", time(small)), growth);
+    let (faster, growth) = (
+        Goal::TimesFaster(peer / small, 20.0),
+        Goal::TimesAtMost(large / small, 1.5),
+    );
+    report.row(
+        &format!("`{verb}`, 10,000 keys"),
+        time(small),
+        format!("keepassxc-cli {}", time(peer)),
+        faster,
+    );
+    report.row(
+        &format!("`{verb}`, 100,000 keys"),
+        time(large),
+        format!("{} at 10,000", time(small)),
+        growth,
+    );
     report.note(format!(
         "The KDF is {} of keepassxc-cli's `{verb}`, or {:.0}%. With that taken off, Keywright is {:.1}× faster.",
         time(kdf),

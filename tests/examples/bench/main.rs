@@ -51,7 +51,10 @@ fn main() -> ExitCode {
     };
 
     let (stage, mut report) = (Stage::new(programs), Report::begin());
-    for (name, measure) in PARTS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|one| one == name)) {
+    for (name, measure) in PARTS
+        .iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|one| one == name))
+    {
         eprintln!("Measuring {name}");
         measure(&stage, &mut report);
     }

@@ -23,7 +23,11 @@ pub struct Report {
 
 impl Report {
     pub fn begin() -> Self {
-        Self { setting: setting(), rows: Vec::new(), notes: Vec::new() }
+        Self {
+            setting: setting(),
+            rows: Vec::new(),
+            notes: Vec::new(),
+        }
     }
 
     pub fn row(&mut self, work: &str, ours: String, beside: String, goal: Goal) {
@@ -36,7 +40,9 @@ impl Report {
         };
         let verdict = if met { "yes" } else { "**no**" };
         eprintln!("  {work}: {ours}; {beside}; {result}");
-        self.rows.push(format!("| {work} | {ours} | {beside} | {result} | {goal} | {verdict} |"));
+        self.rows.push(format!(
+            "| {work} | {ours} | {beside} | {result} | {goal} | {verdict} |"
+        ));
     }
 
     pub fn note(&mut self, note: String) {
@@ -53,7 +59,10 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "| Work | Keywright | Beside | Result | Goal | Met |\n| --- | --- | --- | --- | --- | --- |")?;
+        writeln!(
+            f,
+            "| Work | Keywright | Beside | Result | Goal | Met |\n| --- | --- | --- | --- | --- | --- |"
+        )?;
         writeln!(f, "{}\n", self.rows.join("\n"))?;
         self.notes.iter().try_for_each(|note| writeln!(f, "- {note}"))?;
         write!(f, "{}", self.setting)
@@ -81,7 +90,12 @@ pub fn count(number: usize) -> String {
 pub fn field(file: impl AsRef<Path>, name: &str) -> Option<String> {
     let text = fs::read_to_string(file).ok()?;
     let value = text.lines().find_map(|line| line.strip_prefix(name))?;
-    Some(value.trim_matches([' ', '\t', ':', '=', '"']).trim_end_matches(" kB").to_owned())
+    Some(
+        value
+            .trim_matches([' ', '\t', ':', '=', '"'])
+            .trim_end_matches(" kB")
+            .to_owned(),
+    )
 }
 
 fn setting() -> String {
@@ -89,7 +103,10 @@ fn setting() -> String {
     let word = |line: &str, position: usize| {
         let mut words = line.split(' ');
         let output = Command::new(words.next()?).args(words).output().ok()?;
-        String::from_utf8_lossy(&output.stdout).split_whitespace().nth(position).map(str::to_owned)
+        String::from_utf8_lossy(&output.stdout)
+            .split_whitespace()
+            .nth(position)
+            .map(str::to_owned)
     };
     let [load, rust, webkit, keepass, openssl] = [
         ("cat /proc/loadavg", 0),
@@ -101,7 +118,10 @@ fn setting() -> String {
     .map(|(line, position)| word(line, position).unwrap_or_else(unknown));
     let processor = field("/proc/cpuinfo", "model name").unwrap_or_else(unknown);
     let cores = thread::available_parallelism().map_or(1, usize::from);
-    let memory = field("/proc/meminfo", "MemTotal").and_then(|kib| kib.parse::<u64>().ok()).unwrap_or(0) >> 20;
+    let memory = field("/proc/meminfo", "MemTotal")
+        .and_then(|kib| kib.parse::<u64>().ok())
+        .unwrap_or(0)
+        >> 20;
     let system = field("/etc/os-release", "PRETTY_NAME").unwrap_or_else(unknown);
     format!(
         "- Measured on {} on {cores} cores of {processor} with {memory} GiB, at a load of {load} before the run.\n\

@@ -58,7 +58,9 @@ impl Stage {
     pub fn keywright(&self, vault: &Path, arguments: &[&str]) -> Command {
         let mut command = Command::new(self.program("keywright"));
         command.arg("--vault").arg(vault).args(arguments);
-        command.env("KEYWRIGHT_KEY_FILE", self.key_file()).env_remove("KEYWRIGHT_LOG");
+        command
+            .env("KEYWRIGHT_KEY_FILE", self.key_file())
+            .env_remove("KEYWRIGHT_LOG");
         command
     }
 
@@ -76,7 +78,9 @@ impl Stage {
         if !self.path(&name).exists() {
             let vault = self.new_vault(&name);
             if keys > 0 {
-                run(self.keywright(&vault, &["import"]).arg(self.write("keys.csv", entries::sheet(keys))));
+                run(self
+                    .keywright(&vault, &["import"])
+                    .arg(self.write("keys.csv", entries::sheet(keys))));
             }
         }
         self.path(&name)
@@ -86,9 +90,19 @@ impl Stage {
     pub fn run_weighed(&self, command: &Command, input: &str) -> (Run, f64) {
         let mut weighed = Command::new("time");
         weighed.args(["--format=%M", "--output"]).arg(self.path("peak"));
-        weighed.arg(command.get_program()).args(command.get_args()).stdin(self.input(input));
+        weighed
+            .arg(command.get_program())
+            .args(command.get_args())
+            .stdin(self.input(input));
         let run = run(weighed.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?)))));
-        (run, megabytes(fs::read_to_string(self.path("peak")).expect("what GNU time wrote").trim()))
+        (
+            run,
+            megabytes(
+                fs::read_to_string(self.path("peak"))
+                    .expect("what GNU time wrote")
+                    .trim(),
+            ),
+        )
     }
 }
 
@@ -103,8 +117,16 @@ pub fn run_expecting(success: bool, command: &mut Command) -> Run {
     let start = Instant::now();
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let milliseconds = milliseconds_between(start, Instant::now());
-    assert_eq!(output.status.success(), success, "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    Run { milliseconds, output: String::from_utf8_lossy(&output.stdout).trim_end().to_owned() }
+    assert_eq!(
+        output.status.success(),
+        success,
+        "{command:?}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    Run {
+        milliseconds,
+        output: String::from_utf8_lossy(&output.stdout).trim_end().to_owned(),
+    }
 }
 
 pub fn milliseconds_between(start: Instant, end: Instant) -> f64 {

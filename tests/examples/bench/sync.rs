@@ -17,14 +17,23 @@ const ROUNDS: usize = 5;
 pub fn measure(stage: &Stage, report: &mut Report) {
     let vault = stage.new_vault("accounts");
     let open_account = |(number, provider): (usize, &&str)| {
-        let (name, simulator) = (format!("{provider}-{number}"), Simulator::start(provider).expect("a simulator"));
+        let (name, simulator) = (
+            format!("{provider}-{number}"),
+            Simulator::start(provider).expect("a simulator"),
+        );
         simulator.seed_demo();
         simulator.set_latency(LATENCY);
         let mut add = stage.keywright(&vault, &["account", "add", &name, "--provider", provider]);
         run(add.stdin(stage.input(&simulator.account().to_string())));
         (name, simulator)
     };
-    let accounts: Vec<_> = PROVIDERS.iter().cycle().take(ACCOUNTS).enumerate().map(open_account).collect();
+    let accounts: Vec<_> = PROVIDERS
+        .iter()
+        .cycle()
+        .take(ACCOUNTS)
+        .enumerate()
+        .map(open_account)
+        .collect();
     // `sync` fails if any account does.
     let sync = |arguments: &[&str]| run(stage.keywright(&vault, &["sync"]).args(arguments)).milliseconds;
 
@@ -34,6 +43,14 @@ pub fn measure(stage: &Stage, report: &mut Report) {
     let [all, alone] = interleave(ROUNDS, [&mut |_| sync(&[]), &mut |_| sync(&["--account", slowest])]);
     let (all, alone) = (all.median(), alone.median());
     let beside = format!("the slowest alone {}", time(alone));
-    report.row("Sync of 20 accounts, 200 ms a reply", time(all), beside, Goal::TimesAtMost(all / alone, 1.5));
-    report.note(format!("The first sync of the 20 accounts, which records every key, took {}.", time(first)));
+    report.row(
+        "Sync of 20 accounts, 200 ms a reply",
+        time(all),
+        beside,
+        Goal::TimesAtMost(all / alone, 1.5),
+    );
+    report.note(format!(
+        "The first sync of the 20 accounts, which records every key, took {}.",
+        time(first)
+    ));
 }

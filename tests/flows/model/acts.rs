@@ -58,7 +58,10 @@ const ACTS: [(u32, &str, Act); 24] = [
 
 impl Model {
     pub fn act(&mut self) -> Effect {
-        let weighted: Vec<_> = ACTS.iter().flat_map(|act| std::iter::repeat_n(act, act.0 as usize)).collect();
+        let weighted: Vec<_> = ACTS
+            .iter()
+            .flat_map(|act| std::iter::repeat_n(act, act.0 as usize))
+            .collect();
         loop {
             let (_, name, act) = self.pick(&weighted).unwrap();
             self.steps.push(format!("[{name}]"));
@@ -97,13 +100,22 @@ impl Model {
             return None;
         }
         let (name, recipe) = (self.fresh_name("KEY"), recipe(self.provider));
-        let values: serde_json::Map<_, _> =
-            recipe.field.iter().map(|(id, value)| (id.to_string(), json!(value))).collect();
+        let values: serde_json::Map<_, _> = recipe
+            .field
+            .iter()
+            .map(|(id, value)| (id.to_string(), json!(value)))
+            .collect();
         let (command, request) = match recipe.pair {
             Some(algorithm) => {
-                self.run("generate_pair", json!({"name": name, "spec": {"algorithm": algorithm}, "labels": {}}))
-                    .unwrap();
-                ("upload_key", json!({"key": name, "accounts": [self.provider], "values": values}))
+                self.run(
+                    "generate_pair",
+                    json!({"name": name, "spec": {"algorithm": algorithm}, "labels": {}}),
+                )
+                .unwrap();
+                (
+                    "upload_key",
+                    json!({"key": name, "accounts": [self.provider], "values": values}),
+                )
             }
             None => {
                 let expires = self.sometimes().then(|| Utc::now() + TimeDelta::days(200));
@@ -147,19 +159,30 @@ impl Model {
         let name = self.fresh_name("APP");
         let planted = self.home.plant(&name.to_lowercase());
         self.planted.insert(planted.id);
-        let Some(secret) = planted.secret else { return Some(Effect::Plain) };
+        let Some(secret) = planted.secret else {
+            return Some(Effect::Plain);
+        };
         let directory = self.world.home.path().canonicalize().unwrap();
         let path = directory.join(self.fresh_name(".env.imported"));
-        let id_line = planted.public_id.map(|id| format!("{name}_ID={id}\n")).unwrap_or_default();
+        let id_line = planted
+            .public_id
+            .map(|id| format!("{name}_ID={id}\n"))
+            .unwrap_or_default();
         fs::write(&path, format!("{name}_SECRET={secret}\n{id_line}")).unwrap();
-        let import = Import { source: Source::File(path.clone()), apply: true, ..Import::default() };
+        let import = Import {
+            source: Source::File(path.clone()),
+            apply: true,
+            ..Import::default()
+        };
         self.world.app.run(import, &Task::default()).unwrap();
         self.places.insert(path.display().to_string(), Place::File(path));
         Some(Effect::Plain)
     }
 
     fn store_a_copy(&mut self) -> Option<Effect> {
-        let original = self.some_key().filter(|key| key["kind"] == "token" && key["placements"] != json!([]))?;
+        let original = self
+            .some_key()
+            .filter(|key| key["kind"] == "token" && key["placements"] != json!([]))?;
         let fields = json!([{"name": "secret", "value": self.proof(&original)?}]);
         let request = json!({"name": self.fresh_name("COPY"), "fields": fields, "labels": {}});
         let copy = self.run("add_token", request).unwrap();
@@ -168,7 +191,10 @@ impl Model {
 
     fn revoke(&mut self) -> Option<Effect> {
         let key = self.some_key()?;
-        let _ = self.run("revoke_key", json!({"key": key["id"], "all": true, "allow_lockout": false}));
+        let _ = self.run(
+            "revoke_key",
+            json!({"key": key["id"], "all": true, "allow_lockout": false}),
+        );
         Some(Effect::Forced)
     }
 
@@ -181,8 +207,11 @@ impl Model {
         }
         let key = self.some_key()?;
         let _ = self.run("forget_keys", json!({"keys": [key["id"]]}));
-        let holders: Vec<_> =
-            self.keys(false).iter().map(|key| (self.proof(key), self.world.show(text(&key["id"])))).collect();
+        let holders: Vec<_> = self
+            .keys(false)
+            .iter()
+            .map(|key| (self.proof(key), self.world.show(text(&key["id"]))))
+            .collect();
         let is_recorded = |name: &String, held: String| {
             holders.iter().any(|(proof, key)| {
                 proof.as_ref() == Some(&held) && key["uses"].as_array().unwrap().contains(&json!(name))
@@ -195,13 +224,19 @@ impl Model {
             .map(|(name, _)| name.clone())
             .collect();
         let own = self.world.show(text(&key["id"]))["uses"].clone();
-        self.places.retain(|name, _| !(dropped.contains(name) && own.as_array().unwrap().contains(&json!(name))));
+        self.places
+            .retain(|name, _| !(dropped.contains(name) && own.as_array().unwrap().contains(&json!(name))));
         Some(Effect::Plain)
     }
 
     fn set_a_past_reminder(&mut self) -> Option<Effect> {
-        let key = self.some_key().filter(|key| key["status"] == "active" && key["placements"] != json!([]))?;
-        let _ = self.run("edit_key", json!({"key": key["id"], "expires": Utc::now() - TimeDelta::days(1)}));
+        let key = self
+            .some_key()
+            .filter(|key| key["status"] == "active" && key["placements"] != json!([]))?;
+        let _ = self.run(
+            "edit_key",
+            json!({"key": key["id"], "expires": Utc::now() - TimeDelta::days(1)}),
+        );
         Some(Effect::Plain)
     }
 
@@ -209,37 +244,63 @@ impl Model {
         let report = self.run("sync", json!({})).unwrap();
         let is_whole =
             report["accounts"][0]["error"].is_null() || report["accounts"][0]["error"]["code"] == "limit_reached";
-        self.steps.push(format!("  {}", report["accounts"][0]["error"]["message"]));
-        Some(if is_whole && !self.points_elsewhere { Effect::Synced } else { Effect::Plain })
+        self.steps
+            .push(format!("  {}", report["accounts"][0]["error"]["message"]));
+        Some(if is_whole && !self.points_elsewhere {
+            Effect::Synced
+        } else {
+            Effect::Plain
+        })
     }
 
     fn adopt(&mut self) -> Option<Effect> {
         let unknown = self.world.call("list_unknown_keys", json!({}));
-        let placement = self.pick(&each(&unknown, "placement")).filter(|_| !self.points_elsewhere)?;
+        let placement = self
+            .pick(&each(&unknown, "placement"))
+            .filter(|_| !self.points_elsewhere)?;
         let _ = self.run("adopt_keys", json!({"placements": [placement]}));
         Some(Effect::Plain)
     }
 
     fn answer_a_likeness(&mut self) -> Option<Effect> {
-        let details = self.keys(false).into_iter().map(|key| self.world.show(text(&key["id"])));
+        let details = self
+            .keys(false)
+            .into_iter()
+            .map(|key| self.world.show(text(&key["id"])));
         let adopted = details.into_iter().find(|key| key["lookalikes"] != json!([]))?;
         let stored = &adopted["lookalikes"][0];
         let is_there = |id: &str| text(&adopted["placements"][0]["remote_id"]).contains(id);
         let truth = self.home.keys().into_iter().find(|key| is_there(&key.id))?;
-        let command = if truth.secret == self.proof(stored) { "merge_keys" } else { "tell_keys_apart" };
+        let command = if truth.secret == self.proof(stored) {
+            "merge_keys"
+        } else {
+            "tell_keys_apart"
+        };
         let _ = self.run(command, json!({"key": stored["id"], "other": adopted["id"]}));
         Some(Effect::Plain)
     }
 
     fn start_rotation(&mut self) -> Option<Effect> {
-        let key = self.some_key().filter(|key| key["placements"] != json!([]) && !self.points_elsewhere_for(key))?;
+        let key = self
+            .some_key()
+            .filter(|key| key["placements"] != json!([]) && !self.points_elsewhere_for(key))?;
         let plan = self.run("plan_rotation", json!({"key": key["id"]})).ok();
-        let methods = plan.as_ref().map(|plan| each(&plan["options"], "method")).unwrap_or_default();
+        let methods = plan
+            .as_ref()
+            .map(|plan| each(&plan["options"], "method"))
+            .unwrap_or_default();
         let reissues = methods.contains(&"reissue") && self.sometimes();
         let method = if reissues { "reissue" } else { "successor" };
-        let _ = self.run("start_rotation", json!({"key": key["id"], "method": method, "values": {}, "fields": []}));
+        let _ = self.run(
+            "start_rotation",
+            json!({"key": key["id"], "method": method, "values": {}, "fields": []}),
+        );
         // Cisco's refresh kills the old secret at once, and its plan says so.
-        Some(if reissues && self.provider == "cisco" { Effect::Forced } else { Effect::Plain })
+        Some(if reissues && self.provider == "cisco" {
+            Effect::Forced
+        } else {
+            Effect::Plain
+        })
     }
 
     /// A dead token's successor is made wherever its account points now, which the model does not follow.
@@ -248,25 +309,41 @@ impl Model {
     }
 
     fn update_a_place(&mut self) -> Option<Effect> {
-        let rotation = self.some_rotation().filter(|rotation| rotation["stage"] == "checklist")?;
-        let open: Vec<_> =
-            rotation["checklist"].as_array().unwrap().iter().filter(|check| check["done"] == false).collect();
+        let rotation = self
+            .some_rotation()
+            .filter(|rotation| rotation["stage"] == "checklist")?;
+        let open: Vec<_> = rotation["checklist"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|check| check["done"] == false)
+            .collect();
         let name = text(&self.pick(&open)?["place"]).to_owned();
         let new = self.proof(&rotation["new_key"]).unwrap();
         let ticks_blindly = self.sometimes();
         match self.places.get_mut(&name) {
             Some(Place::File(_)) if !ticks_blindly => {
-                let _ = self.run("rewrite_use", json!({"rotation": rotation["id"], "place": name, "apply": true}));
+                let _ = self.run(
+                    "rewrite_use",
+                    json!({"rotation": rotation["id"], "place": name, "apply": true}),
+                );
             }
             place => {
                 if let Some(Place::Deployment(held)) = place {
                     held.clone_from(&new);
                 }
-                let _ = self.run("tick_use", json!({"rotation": rotation["id"], "place": name, "done": true}));
+                let _ = self.run(
+                    "tick_use",
+                    json!({"rotation": rotation["id"], "place": name, "done": true}),
+                );
             }
         }
         // Only a new key that has died meanwhile can break a place here.
-        Some(if self.home.authenticates(&new) { Effect::Plain } else { Effect::Forced })
+        Some(if self.home.authenticates(&new) {
+            Effect::Plain
+        } else {
+            Effect::Forced
+        })
     }
 
     /// Whatever a file is said to have, it has.
@@ -280,10 +357,20 @@ impl Model {
         let path = text(&report["place"]).to_owned();
         let has_current = || fs::read_to_string(&path).unwrap().contains(&current);
         assert_eq!(report["state"] == "current", has_current(), "{report:#}");
-        if self.run("update_use", json!({"key": key["id"], "id": report["id"], "apply": true})).is_ok() {
+        if self
+            .run(
+                "update_use",
+                json!({"key": key["id"], "id": report["id"], "apply": true}),
+            )
+            .is_ok()
+        {
             assert!(has_current());
         }
-        Some(if self.home.authenticates(&current) { Effect::Plain } else { Effect::Forced })
+        Some(if self.home.authenticates(&current) {
+            Effect::Plain
+        } else {
+            Effect::Forced
+        })
     }
 
     fn set_a_value(&mut self) -> Option<Effect> {
@@ -297,17 +384,30 @@ impl Model {
 
     fn go_on_with_a_rotation(&mut self) -> Option<Effect> {
         let rotation = self.some_rotation()?;
-        let commands =
-            ["finish_rotation", "finish_rotation", "finish_rotation", "continue_rotation", "abandon_rotation"];
+        let commands = [
+            "finish_rotation",
+            "finish_rotation",
+            "finish_rotation",
+            "continue_rotation",
+            "abandon_rotation",
+        ];
         let command = self.pick(&commands)?;
         let force = command == "finish_rotation" && self.sometimes();
         let (old, new) = (
             self.proof(&rotation["old_key"]),
-            rotation["new_key"].is_object().then(|| self.proof(&rotation["new_key"])).flatten(),
+            rotation["new_key"]
+                .is_object()
+                .then(|| self.proof(&rotation["new_key"]))
+                .flatten(),
         );
         let mut named = Vec::new();
         if command == "abandon_rotation" {
-            named.extend(self.places.keys().filter(|name| text(&rotation["way_back"]).contains(*name)).cloned());
+            named.extend(
+                self.places
+                    .keys()
+                    .filter(|name| text(&rotation["way_back"]).contains(*name))
+                    .cloned(),
+            );
         }
         let outcome = self.run(command, json!({"rotation": rotation["id"], "force": force}));
         // The user puts the old key back in the places that the question named.
@@ -318,7 +418,11 @@ impl Model {
             }
         }
         if force && outcome.is_ok() {
-            let open = rotation["checklist"].as_array().unwrap().iter().filter(|check| check["done"] == false);
+            let open = rotation["checklist"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .filter(|check| check["done"] == false);
             open.for_each(|check| drop(self.places.remove(text(&check["place"]))));
         }
         let refreshes = self.provider == "cisco" && rotation["method"] == "reissue";
@@ -330,23 +434,43 @@ impl Model {
             .keys(false)
             .into_iter()
             .filter(|key| !text(&key["name"]).contains("sign-in") && key["placements"] != json!([]));
-        let keys: Vec<_> = keys.filter(|key| !self.points_elsewhere_for(key)).map(|key| key["id"].clone()).collect();
+        let keys: Vec<_> = keys
+            .filter(|key| !self.points_elsewhere_for(key))
+            .map(|key| key["id"].clone())
+            .collect();
         let working = |model: &Self| model.home.keys().iter().filter(|key| key.live).count();
         let before = working(self);
         let results = self
-            .run("run_batch", json!({"action": "rotate", "keys": keys, "preview": false, "allow_lockout": false}))
+            .run(
+                "run_batch",
+                json!({"action": "rotate", "keys": keys, "preview": false, "allow_lockout": false}),
+            )
             .unwrap();
-        let waiting = results.as_array().unwrap().iter().filter(|result| !result["rotation"].is_null()).count();
-        assert!(working(self) <= before + waiting, "a batch made a working key from a dead one");
+        let waiting = results
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|result| !result["rotation"].is_null())
+            .count();
+        assert!(
+            working(self) <= before + waiting,
+            "a batch made a working key from a dead one"
+        );
         Some(Effect::Plain)
     }
 
     fn apply_a_remedy(&mut self) -> Option<Effect> {
         let operations = self.world.rows("list_operations", json!({}));
         let operation = self.pick(&operations).filter(|_| !self.points_elsewhere)?;
-        let remedy =
-            if operation["remedies"].as_array().unwrap().contains(&json!("replace")) { "replace" } else { "check" };
-        let _ = self.run("resolve_operation", json!({"operation": operation["id"], "remedy": remedy}));
+        let remedy = if operation["remedies"].as_array().unwrap().contains(&json!("replace")) {
+            "replace"
+        } else {
+            "check"
+        };
+        let _ = self.run(
+            "resolve_operation",
+            json!({"operation": operation["id"], "remedy": remedy}),
+        );
         Some(Effect::Plain)
     }
 
@@ -356,7 +480,10 @@ impl Model {
         for command in ["show_key", "get_secret", "plan_rotation", "list_export_formats"] {
             let _ = self.run(command, about.clone());
         }
-        let in_window = self.world.attempt("get_secret", about).map(|delivered| text(&delivered["content"]).to_owned());
+        let in_window = self
+            .world
+            .attempt("get_secret", about)
+            .map(|delivered| text(&delivered["content"]).to_owned());
         assert_eq!(self.world.get_on_socket("a program", "/", text(&key["id"])), in_window);
         self.run("audit", json!({"include_snoozed": true})).unwrap();
         let preview = json!({"action": "rotate", "keys": [key["id"]], "preview": true, "allow_lockout": false});
@@ -376,9 +503,15 @@ impl Model {
         let other = self.world.reopened();
         self.run("lock", json!({})).unwrap();
         for program in [&self.world, &other, &self.world.restarted()] {
-            assert!(program.attempt("unlock", json!({})).is_err(), "the keyring opened a locked vault");
+            assert!(
+                program.attempt("unlock", json!({})).is_err(),
+                "the keyring opened a locked vault"
+            );
             assert_eq!(program.refusal("list_keys", json!({})), ErrorCode::VaultLocked);
-            assert_eq!(program.get_on_socket("a program", "/", "any").unwrap_err().code, ErrorCode::VaultLocked);
+            assert_eq!(
+                program.get_on_socket("a program", "/", "any").unwrap_err().code,
+                ErrorCode::VaultLocked
+            );
         }
         self.world = self.world.restarted();
         self.world.call("unlock", json!({"passphrase": PASSPHRASE}));
@@ -395,8 +528,13 @@ impl Model {
         if !self.points_elsewhere && self.all_keys().iter().any(is_queued) {
             return None;
         }
-        self.elsewhere.get_or_insert_with(|| Simulator::start(self.provider).unwrap());
-        let target = if self.points_elsewhere { &self.home } else { self.elsewhere.as_ref()? };
+        self.elsewhere
+            .get_or_insert_with(|| Simulator::start(self.provider).unwrap());
+        let target = if self.points_elsewhere {
+            &self.home
+        } else {
+            self.elsewhere.as_ref()?
+        };
         let request = json!({"account": self.provider, "values": self.account_at(target)});
         self.points_elsewhere ^= self.run("edit_account", request).is_ok();
         Some(Effect::Plain)
@@ -431,7 +569,9 @@ impl Model {
             Fault::CutBody,
             Fault::HtmlBody,
             Fault::UnknownShape,
-            Fault::TooManyRequests { retry_after: Duration::from_secs(1) },
+            Fault::TooManyRequests {
+                retry_after: Duration::from_secs(1),
+            },
         ];
         let fault = self.pick(&faults)?;
         let target = if self.sometimes() { Target::Read } else { Target::Change };

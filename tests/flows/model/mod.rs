@@ -56,7 +56,11 @@ struct Model {
 }
 
 fn the_rules_always_hold(provider: &'static str) {
-    let number = |variable| env::var(variable).ok().map(|number: String| number.parse::<u64>().unwrap());
+    let number = |variable| {
+        env::var(variable)
+            .ok()
+            .map(|number: String| number.parse::<u64>().unwrap())
+    };
     let seeds = match number("KEYWRIGHT_SEED") {
         Some(only) => only..only + 1,
         None => 0..number("KEYWRIGHT_SEEDS").unwrap_or(SEEDS_BY_DEFAULT),
@@ -132,7 +136,10 @@ impl Model {
     }
 
     fn keys(&self, bin: bool) -> Vec<Value> {
-        self.world.call("list_keys", json!({"bin": bin, "all": true}))["keys"].as_array().unwrap().clone()
+        self.world.call("list_keys", json!({"bin": bin, "all": true}))["keys"]
+            .as_array()
+            .unwrap()
+            .clone()
     }
 
     fn all_keys(&self) -> Vec<Value> {
@@ -161,7 +168,10 @@ impl Model {
     }
 
     fn working_places(&self) -> Vec<String> {
-        let working = self.places.iter().filter(|(_, place)| self.home.authenticates(&self.held_at(place)));
+        let working = self
+            .places
+            .iter()
+            .filter(|(_, place)| self.home.authenticates(&self.held_at(place)));
         working.map(|(name, _)| name.clone()).collect()
     }
 }
@@ -169,7 +179,12 @@ impl Model {
 impl Drop for Model {
     fn drop(&mut self) {
         if thread::panicking() {
-            eprintln!("Seed {} at {} went like this:\n  {}", self.seed, self.provider, self.steps.join("\n  "));
+            eprintln!(
+                "Seed {} at {} went like this:\n  {}",
+                self.seed,
+                self.provider,
+                self.steps.join("\n  ")
+            );
         }
     }
 }

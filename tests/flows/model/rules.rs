@@ -34,7 +34,13 @@ impl Model {
     }
 
     fn known(&self) -> Vec<Known> {
-        self.all_keys().into_iter().map(|key| Known { proof: self.proof(&key), key }).collect()
+        self.all_keys()
+            .into_iter()
+            .map(|key| Known {
+                proof: self.proof(&key),
+                key,
+            })
+            .collect()
     }
 
     fn statuses_are_true(&self, known: &[Known], is_synced: bool) {
@@ -69,7 +75,12 @@ impl Model {
             assert_eq!(old["algorithm"], new["algorithm"]);
             if let Some((old, new)) = at_provider(old).zip(at_provider(new)) {
                 let rights = |key: &SimKey| {
-                    (key.roles.clone(), key.allowed_ips.clone(), key.owner.clone(), key.expires_at.is_some())
+                    (
+                        key.roles.clone(),
+                        key.allowed_ips.clone(),
+                        key.owner.clone(),
+                        key.expires_at.is_some(),
+                    )
                 };
                 assert_eq!(rights(old), rights(new), "a successor differs from its predecessor");
             }
@@ -82,31 +93,55 @@ impl Model {
         for (id, secret) in &self.secrets {
             // A variable with a key's id follows a rotation, and the old key shows the old id.
             let is_shown = known.iter().any(|known| known.key["public_id"] == **secret);
-            assert!(is_shown || proofs.contains(&secret), "the secret of {id} is no longer in the vault");
+            assert!(
+                is_shown || proofs.contains(&secret),
+                "the secret of {id} is no longer in the vault"
+            );
         }
         for Known { key, proof } in known {
-            self.secrets.extend(proof.clone().map(|proof| (text(&key["id"]).to_owned(), proof)));
+            self.secrets
+                .extend(proof.clone().map(|proof| (text(&key["id"]).to_owned(), proof)));
         }
         // A pair in the bin is not looked for at an account that is added again, so its upload is told of as unknown.
         let unknown = self.world.call("list_unknown_keys", json!({}));
-        let told = self.home.keys().into_iter().filter(|held| held.secret.is_none() && is_among(&unknown, held));
+        let told = self
+            .home
+            .keys()
+            .into_iter()
+            .filter(|held| held.secret.is_none() && is_among(&unknown, held));
         self.planted.extend(told.map(|held| held.id));
         let is_in_vault = |held: &SimKey| match &held.secret {
             Some(secret) => proofs.contains(&secret),
             None => known.iter().any(|known| is_placed_as(&known.key, held)),
         };
-        let made_here = self.home.keys().into_iter().filter(|held| held.live && !self.planted.contains(&held.id));
-        let unaccounted: Vec<_> = made_here.filter(|held| !is_in_vault(held)).map(|held| held.id).collect();
+        let made_here = self
+            .home
+            .keys()
+            .into_iter()
+            .filter(|held| held.live && !self.planted.contains(&held.id));
+        let unaccounted: Vec<_> = made_here
+            .filter(|held| !is_in_vault(held))
+            .map(|held| held.id)
+            .collect();
         let operations = self.world.rows("list_operations", json!({}));
-        assert!(unaccounted.len() <= operations.len(), "nobody is told of {unaccounted:?}: {operations:#?}");
+        assert!(
+            unaccounted.len() <= operations.len(),
+            "nobody is told of {unaccounted:?}: {operations:#?}"
+        );
     }
 }
 
 fn is_placed_as(key: &Value, held: &SimKey) -> bool {
-    let placed = key["placements"].as_array().unwrap().iter().filter(|placement| placement["remote_id"].is_string());
+    let placed = key["placements"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|placement| placement["remote_id"].is_string());
     is_among(&placed.cloned().collect(), held)
 }
 
 fn is_among(placements: &Value, held: &SimKey) -> bool {
-    each(placements, "remote_id").iter().any(|id| id.split('/').any(|part| part == held.id))
+    each(placements, "remote_id")
+        .iter()
+        .any(|id| id.split('/').any(|part| part == held.id))
 }

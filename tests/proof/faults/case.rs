@@ -65,17 +65,36 @@ impl<'a> Case<'a> {
         let vault = sandbox.open();
         let remote = sandbox.connect("work", provider);
         recipe.prepare(&sandbox, "ci");
-        let mut case = Self { change, mishap, recipe, vault, sandbox, remote, before: vec![], old: None, made: None };
+        let mut case = Self {
+            change,
+            mishap,
+            recipe,
+            vault,
+            sandbox,
+            remote,
+            before: vec![],
+            old: None,
+            made: None,
+        };
         if change != Change::Make {
             case.sandbox.cli(&case.words(Change::Make)).ok();
-            case.old = case.vault.keys().iter().find(|key| key.name == "ci").and_then(|key| case.proof(key));
+            case.old = case
+                .vault
+                .keys()
+                .iter()
+                .find(|key| key.name == "ci")
+                .and_then(|key| case.proof(key));
             assert!(case.old_key_works());
         }
         if change == Change::FinishRotation {
             case.sandbox.cli(&case.words(Change::StartRotation)).ok();
             let rotation = case.vault.must(ListRotations {}).remove(0);
             for check in rotation.checklist {
-                case.vault.must(TickUse { rotation: rotation.id.clone(), place: check.place, done: true });
+                case.vault.must(TickUse {
+                    rotation: rotation.id.clone(),
+                    place: check.place,
+                    done: true,
+                });
             }
         }
         case.before = case.remote.keys();
@@ -126,7 +145,11 @@ impl<'a> Case<'a> {
         };
         let set_timeout = |seconds| {
             let values = Values::default().with("timeout_seconds", seconds);
-            self.vault.must(EditAccount { account: "work".into(), name: None, values });
+            self.vault.must(EditAccount {
+                account: "work".into(),
+                name: None,
+                values,
+            });
         };
         if matches!(fault, Fault::Delay(_)) {
             set_timeout("2");
@@ -137,7 +160,10 @@ impl<'a> Case<'a> {
         // A plain failure says that nothing happened, which only a 429 proves.
         let was_refused = matches!(fault, Fault::TooManyRequests { .. }) && self.remote.keys() == self.before;
         let code = finished.status.code();
-        assert!(matches!(code, Some(0 | 3)) || (code == Some(1) && was_refused), "{finished:?}");
+        assert!(
+            matches!(code, Some(0 | 3)) || (code == Some(1) && was_refused),
+            "{finished:?}"
+        );
         set_timeout("");
         finished
     }
@@ -145,18 +171,30 @@ impl<'a> Case<'a> {
     /// No second key, and no key killed unasked.
     fn check_the_provider(&mut self, after: &str) {
         let mut new = self.new_keys();
-        assert!(new.len() <= usize::from(self.change.makes_a_key()), "a second key after {after}: {new:?}");
+        assert!(
+            new.len() <= usize::from(self.change.makes_a_key()),
+            "a second key after {after}: {new:?}"
+        );
         if let Some(made) = &self.made {
-            assert!(new.iter().any(|key| is_same(key, made)), "the new key was killed or replaced after {after}");
+            assert!(
+                new.iter().any(|key| is_same(key, made)),
+                "the new key was killed or replaced after {after}"
+            );
         }
         self.made = new.pop();
-        assert!(self.made.iter().all(|key| key.live), "the new key is dead after {after}");
+        assert!(
+            self.made.iter().all(|key| key.live),
+            "the new key is dead after {after}"
+        );
 
         if matches!(self.change, Change::StartRotation | Change::Reissue { overlap: true }) {
             assert!(self.old_key_works(), "the old key died after {after}");
         }
         if self.change == Change::FinishRotation {
-            assert!(self.remote.authenticates(&self.recipe.proof(&self.sandbox, "ci")), "an outage after {after}");
+            assert!(
+                self.remote.authenticates(&self.recipe.proof(&self.sandbox, "ci")),
+                "an outage after {after}"
+            );
         }
     }
 
@@ -164,29 +202,60 @@ impl<'a> Case<'a> {
     fn check_the_vault(&self, after: &str, exit_code: Option<i32>) {
         let (keys, operations) = (self.vault.keys(), self.vault.must(ListOperations {}));
         let proofs: Vec<_> = keys.iter().filter_map(|key| Some((key, self.proof(key)?))).collect();
-        assert!(self.old.iter().all(|old| proofs.iter().any(|(_, kept)| kept == old)), "the old secret is lost");
+        assert!(
+            self.old.iter().all(|old| proofs.iter().any(|(_, kept)| kept == old)),
+            "the old secret is lost"
+        );
         for (key, proof) in proofs.iter().filter(|(key, _)| !key.placements.is_empty()) {
             let works = self.remote.authenticates(proof);
-            assert_eq!(key.status == Status::Active, works, "{} is {:?} after {after}", key.name, key.status);
+            assert_eq!(
+                key.status == Status::Active,
+                works,
+                "{} is {:?} after {after}",
+                key.name,
+                key.status
+            );
         }
-        assert!(operations.iter().all(|operation| !operation.remedies.is_empty()), "{operations:?}");
+        assert!(
+            operations.iter().all(|operation| !operation.remedies.is_empty()),
+            "{operations:?}"
+        );
 
         let Some(made) = &self.made else { return };
-        let placed =
-            |key: &KeyView| key.placements.iter().any(|at| at.remote_id.iter().any(|id| id.contains(&made.id)));
-        if proofs.iter().any(|(key, proof)| placed(key) && made.secret.iter().all(|secret| secret == proof)) {
+        let placed = |key: &KeyView| {
+            key.placements
+                .iter()
+                .any(|at| at.remote_id.iter().any(|id| id.contains(&made.id)))
+        };
+        if proofs
+            .iter()
+            .any(|(key, proof)| placed(key) && made.secret.iter().all(|secret| secret == proof))
+        {
             return;
         }
         assert!(made.secret.is_some(), "an uploaded key has no placement after {after}");
-        assert_ne!(exit_code, Some(0), "it reported success, and the secret is not in the vault");
+        assert_ne!(
+            exit_code,
+            Some(0),
+            "it reported success, and the secret is not in the vault"
+        );
         let findings = self.vault.must(Audit::default()).findings;
-        assert!(findings.iter().any(|it| it.kind == FindingKind::UnknownOutcome), "a silent loss after {after}");
-        assert!(operations.iter().any(|it| it.remedies.contains(&Remedy::PasteSecret)), "{after}: {operations:?}");
+        assert!(
+            findings.iter().any(|it| it.kind == FindingKind::UnknownOutcome),
+            "a silent loss after {after}"
+        );
+        assert!(
+            operations.iter().any(|it| it.remedies.contains(&Remedy::PasteSecret)),
+            "{after}: {operations:?}"
+        );
 
         let secret = made.secret.as_deref().unwrap_or_default();
         if self.reached_the_journal(secret) {
             let mut replies = operations.iter().filter_map(|operation| self.saved_reply(operation));
-            assert!(replies.any(|reply| reply.contains(secret)), "a secret that arrived is lost after {after}");
+            assert!(
+                replies.any(|reply| reply.contains(secret)),
+                "a secret that arrived is lost after {after}"
+            );
         }
     }
 
@@ -205,8 +274,14 @@ impl<'a> Case<'a> {
     fn take_the_remedies(&self) {
         let operations = self.vault.must(ListOperations {});
         for operation in &operations {
-            let remedy = if operation.remedies.contains(&Remedy::Replace) { "replace" } else { "dismiss" };
-            self.sandbox.cli(&format!("operations {remedy} {} --yes", operation.id)).ok();
+            let remedy = if operation.remedies.contains(&Remedy::Replace) {
+                "replace"
+            } else {
+                "dismiss"
+            };
+            self.sandbox
+                .cli(&format!("operations {remedy} {} --yes", operation.id))
+                .ok();
         }
         if !operations.is_empty() {
             self.sandbox.cli(&self.words(self.change)).finish();
@@ -216,16 +291,26 @@ impl<'a> Case<'a> {
     fn check_it_is_done(&self, when: &str) {
         if self.change.makes_a_key() {
             let proof = self.recipe.proof(&self.sandbox, "ci");
-            assert!(self.remote.authenticates(&proof) && self.old != Some(proof), "no new key works, though {when}");
+            assert!(
+                self.remote.authenticates(&proof) && self.old != Some(proof),
+                "no new key works, though {when}"
+            );
             assert_eq!(self.new_keys().iter().filter(|key| key.live).count(), 1, "{when}");
         } else {
             assert!(!self.old_key_works(), "the old key works, though {when}");
-            assert!(self.vault.must(ListRotations {}).is_empty(), "the rotation goes on, though {when}");
+            assert!(
+                self.vault.must(ListRotations {}).is_empty(),
+                "the rotation goes on, though {when}"
+            );
         }
     }
 
     fn new_keys(&self) -> Vec<SimKey> {
-        self.remote.keys().into_iter().filter(|key| !self.before.iter().any(|old| is_same(key, old))).collect()
+        self.remote
+            .keys()
+            .into_iter()
+            .filter(|key| !self.before.iter().any(|old| is_same(key, old)))
+            .collect()
     }
 
     fn old_key_works(&self) -> bool {
@@ -235,13 +320,24 @@ impl<'a> Case<'a> {
     /// What the provider knows a key by. A pair counts only if its private half opens.
     fn proof(&self, key: &KeyView) -> Option<String> {
         let secret = self.vault.secret(key.id.as_str()).ok()?;
-        let public = || content(self.vault.must(ExportKey { key: key.id.to_string(), ..ExportKey::default() }));
+        let public = || {
+            content(self.vault.must(ExportKey {
+                key: key.id.to_string(),
+                ..ExportKey::default()
+            }))
+        };
         Some(if key.kind == KeyKind::Token { secret } else { public() })
     }
 
     fn saved_reply(&self, operation: &OpenOperation) -> Option<String> {
-        let request = RevealReply { operation: operation.id.clone(), to: Output::Reply };
-        operation.remedies.contains(&Remedy::RevealReply).then(|| content(self.vault.must(request)))
+        let request = RevealReply {
+            operation: operation.id.clone(),
+            to: Output::Reply,
+        };
+        operation
+            .remedies
+            .contains(&Remedy::RevealReply)
+            .then(|| content(self.vault.must(request)))
     }
 }
 

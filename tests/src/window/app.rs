@@ -34,7 +34,9 @@ impl Desktop {
     pub fn open(&self, arguments: &[&str]) -> App {
         let target = format!("127.0.0.1:{}", free_port());
         let mut command = self.command(installed("keywright-desktop"));
-        command.env("TAURI_WEBVIEW_AUTOMATION", "true").env("WEBKIT_INSPECTOR_SERVER", &target);
+        command
+            .env("TAURI_WEBVIEW_AUTOMATION", "true")
+            .env("WEBKIT_INSPECTOR_SERVER", &target);
         let mut app = self.launch(command.args(arguments));
         app.target = target;
         app.attach(self);
@@ -51,8 +53,17 @@ impl Desktop {
     pub fn keywright(&self, arguments: &[&str], input: &str) -> String {
         let stdin = tempfile::tempfile().expect("a temporary file");
         stdin.write_all_at(input.as_bytes(), 0).expect("room for the input");
-        let output = self.command(installed("keywright")).args(arguments).stdin(stdin).output().expect("keywright");
-        assert!(output.status.success(), "keywright {arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
+        let output = self
+            .command(installed("keywright"))
+            .args(arguments)
+            .stdin(stdin)
+            .output()
+            .expect("keywright");
+        assert!(
+            output.status.success(),
+            "keywright {arguments:?}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         String::from_utf8_lossy(&output.stdout).trim_end().to_owned()
     }
 
@@ -63,9 +74,21 @@ impl Desktop {
 
     fn launch(&self, command: &mut Command) -> App {
         let log = self.path("keywright.log");
-        let output = || File::options().create(true).append(true).open(&log).expect("a log file");
+        let output = || {
+            File::options()
+                .create(true)
+                .append(true)
+                .open(&log)
+                .expect("a log file")
+        };
         let process = Child::spawn(command.stdout(output()).stderr(output()));
-        App { page: None, target: String::new(), web_view: Vec::new(), process, log }
+        App {
+            page: None,
+            target: String::new(),
+            web_view: Vec::new(),
+            process,
+            log,
+        }
     }
 }
 
@@ -93,7 +116,9 @@ impl App {
     /// Waits until the web view's processes have ended, as they do at Lock. The page is then gone.
     pub fn wait_for_restart(&mut self) {
         assert!(!self.web_view.is_empty());
-        until("the web view to end", || !self.web_view.iter().any(|id| processes::is_running(*id)));
+        until("the web view to end", || {
+            !self.web_view.iter().any(|id| processes::is_running(*id))
+        });
         self.page = None;
     }
 
@@ -117,15 +142,24 @@ impl App {
 
     pub fn open_files(&self) -> Vec<PathBuf> {
         let descriptors = fs::read_dir(format!("/proc/{}/fd", self.process.id())).expect("a running app");
-        descriptors.flatten().filter_map(|descriptor| fs::read_link(descriptor.path()).ok()).collect()
+        descriptors
+            .flatten()
+            .filter_map(|descriptor| fs::read_link(descriptor.path()).ok())
+            .collect()
     }
 
     /// How often each of the byte strings stands in the writable memory of the app and its web view, as it is or as UTF-16.
     pub fn count_in_memory<const N: usize>(&self, needles: [&[u8]; N]) -> [usize; N] {
-        let all = processes::descendants(self.process.id()).into_iter().chain([self.process.id()]);
+        let all = processes::descendants(self.process.id())
+            .into_iter()
+            .chain([self.process.id()]);
         let memories: Vec<_> = all.map(memory::of).collect();
-        let count =
-            |needle: &[u8]| memories.iter().flat_map(|memory| memchr::memmem::find_iter(memory, needle)).count();
+        let count = |needle: &[u8]| {
+            memories
+                .iter()
+                .flat_map(|memory| memchr::memmem::find_iter(memory, needle))
+                .count()
+        };
         needles.map(|needle| count(needle) + count(&needle.iter().flat_map(|byte| [*byte, 0]).collect::<Vec<_>>()))
     }
 }

@@ -15,19 +15,36 @@ pub(super) struct Child(process::Child);
 impl Child {
     pub fn spawn(command: &mut Command) -> Self {
         let program = command.get_program().to_owned();
-        Self(command.spawn().unwrap_or_else(|error| panic!("{program:?}: {error}. scripts/test installs it.")))
+        Self(
+            command
+                .spawn()
+                .unwrap_or_else(|error| panic!("{program:?}: {error}. scripts/test installs it.")),
+        )
     }
 
     /// For a server that picks its own address and prints it when it is ready.
     pub fn announcing(command: &mut Command) -> (Self, String) {
         let mut child = Self::spawn(command.stdout(Stdio::piped()));
-        let line = child.0.stdout.as_mut().and_then(|output| BufReader::new(output).lines().next()?.ok());
-        (child, line.unwrap_or_else(|| panic!("{command:?} ended before it was ready")))
+        let line = child
+            .0
+            .stdout
+            .as_mut()
+            .and_then(|output| BufReader::new(output).lines().next()?.ok());
+        (
+            child,
+            line.unwrap_or_else(|| panic!("{command:?} ended before it was ready")),
+        )
     }
 
     pub fn fed(command: &mut Command, input: &str) -> Self {
         let mut child = Self::spawn(command.stdin(Stdio::piped()));
-        child.0.stdin.take().expect("a pipe").write_all(input.as_bytes()).expect("a process that reads its input");
+        child
+            .0
+            .stdin
+            .take()
+            .expect("a pipe")
+            .write_all(input.as_bytes())
+            .expect("a process that reads its input");
         child
     }
 
@@ -63,5 +80,8 @@ impl Drop for Child {
 
 /// For a server that can't pick its own.
 pub(super) fn free_port() -> u16 {
-    TcpListener::bind("127.0.0.1:0").and_then(|listener| listener.local_addr()).expect("a free port").port()
+    TcpListener::bind("127.0.0.1:0")
+        .and_then(|listener| listener.local_addr())
+        .expect("a free port")
+        .port()
 }

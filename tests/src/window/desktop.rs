@@ -32,7 +32,11 @@ impl Desktop {
         let mut daemon = desktop.server("gnome-keyring-daemon --unlock --components=secrets --foreground");
         desktop.servers.push(Child::fed(&mut daemon, "login password"));
         let read_alias = "org.freedesktop.Secret.Service.ReadAlias string:default";
-        until("the keyring", || desktop.ask_keyring(read_alias).is_some_and(|reply| reply.contains("/collection/")));
+        until("the keyring", || {
+            desktop
+                .ask_keyring(read_alias)
+                .is_some_and(|reply| reply.contains("/collection/"))
+        });
         desktop
     }
 
@@ -42,14 +46,20 @@ impl Desktop {
         let daemon = Child::spawn(&mut desktop.server("gnome-keyring-daemon --components=secrets --foreground"));
         desktop.servers.push(daemon);
         until("the keyring", || {
-            desktop.ask_keyring("org.freedesktop.Secret.Service.ReadAlias string:default").is_some()
+            desktop
+                .ask_keyring("org.freedesktop.Secret.Service.ReadAlias string:default")
+                .is_some()
         });
         desktop
     }
 
     pub fn without_keyring() -> Self {
         let home = TempDir::with_prefix("keywright-window-").expect("a temporary directory");
-        let mut desktop = Self { servers: Vec::new(), variables: Vec::new(), home };
+        let mut desktop = Self {
+            servers: Vec::new(),
+            variables: Vec::new(),
+            home,
+        };
         for (variable, name) in [("HOME", ""), ("XDG_RUNTIME_DIR", "run"), ("TMPDIR", "tmp")] {
             fs::create_dir_all(desktop.path(name)).expect("a directory");
             desktop.set(variable, desktop.path(name).display());
@@ -95,8 +105,14 @@ impl Desktop {
     /// A program that runs in this session, in its home directory.
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
-        let inherited = ["PATH", "KEYWRIGHT_UI_DIR"].into_iter().filter_map(|name| Some((name, env::var_os(name)?)));
-        command.env_clear().envs(inherited).envs(self.variables.clone()).current_dir(self.home.path());
+        let inherited = ["PATH", "KEYWRIGHT_UI_DIR"]
+            .into_iter()
+            .filter_map(|name| Some((name, env::var_os(name)?)));
+        command
+            .env_clear()
+            .envs(inherited)
+            .envs(self.variables.clone())
+            .current_dir(self.home.path());
         command.stdin(Stdio::null());
         command
     }
@@ -105,17 +121,24 @@ impl Desktop {
     pub fn output(&self, program: &str, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> Option<String> {
         let output = self.command(program).args(arguments).output();
         let output = output.unwrap_or_else(|error| panic!("{program}: {error}. scripts/test installs it."));
-        output.status.success().then(|| String::from_utf8_lossy(&output.stdout).into_owned())
+        output
+            .status
+            .success()
+            .then(|| String::from_utf8_lossy(&output.stdout).into_owned())
     }
 
     /// Runs any program in this session.
     pub fn tool(&self, program: impl AsRef<OsStr>, words: &str) -> Invocation {
-        Invocation::new(self.command(program)).without("KEYWRIGHT_LOG").words(words)
+        Invocation::new(self.command(program))
+            .without("KEYWRIGHT_LOG")
+            .words(words)
     }
 
     /// How many of Keywright's items the keyring has.
     pub fn keyring_items(&self) -> usize {
-        let found = self.output("secret-tool", ["search", "--all", "service", "Keywright"]).unwrap_or_default();
+        let found = self
+            .output("secret-tool", ["search", "--all", "service", "Keywright"])
+            .unwrap_or_default();
         found.lines().filter(|line| line.starts_with('[')).count()
     }
 
@@ -128,7 +151,9 @@ impl Desktop {
     pub fn start_logind(&mut self) -> impl Fn() -> String + use<> {
         let path = self.path("run/logind");
         let mut python = self.server("/usr/bin/python3 -c");
-        python.arg(include_str!("logind.py")).stdout(fs::File::create(&path).expect("a writable home"));
+        python
+            .arg(include_str!("logind.py"))
+            .stdout(fs::File::create(&path).expect("a writable home"));
         self.servers.insert(0, Child::spawn(&mut python));
         let printed = move || fs::read_to_string(&path).unwrap_or_default();
         until("logind", || printed().contains("ready"));
@@ -151,17 +176,28 @@ impl Desktop {
 
     /// Copies as another program would.
     pub fn copy(&mut self, text: &str) {
-        self.servers.insert(0, Child::fed(&mut self.server("xclip -quiet -selection clipboard"), text));
+        self.servers.insert(
+            0,
+            Child::fed(&mut self.server("xclip -quiet -selection clipboard"), text),
+        );
         // Keywright may have the same text there. Only its copy has the hint.
-        let is_taken_over = || self.clipboard_as("TARGETS").is_some_and(|all| !all.contains("passwordManagerHint"));
-        until("the copy", || is_taken_over() && self.clipboard().as_deref() == Some(text));
+        let is_taken_over = || {
+            self.clipboard_as("TARGETS")
+                .is_some_and(|all| !all.contains("passwordManagerHint"))
+        };
+        until("the copy", || {
+            is_taken_over() && self.clipboard().as_deref() == Some(text)
+        });
     }
 
     /// Returns a function that gives the notifications sent so far, as `dbus-monitor` prints them.
     pub fn record_notifications(&mut self) -> impl Fn() -> String + use<> {
         let path = self.path("run/notifications");
         let mut monitor = self.server("dbus-monitor member=Notify");
-        self.servers.insert(0, Child::spawn(monitor.stdout(fs::File::create(&path).expect("a writable home"))));
+        self.servers.insert(
+            0,
+            Child::spawn(monitor.stdout(fs::File::create(&path).expect("a writable home"))),
+        );
         let recorded = move || fs::read_to_string(&path).unwrap_or_default();
         until("the monitor", || !recorded().is_empty());
         recorded
@@ -170,16 +206,21 @@ impl Desktop {
     /// The id of the visible window with this title.
     pub fn window(&self, title: &str) -> String {
         let search = || self.xdotool(["search", "--onlyvisible", "--name", &format!("^{title}$")]);
-        wait_for(&format!("the window “{title}”"), || search()?.lines().next().map(str::to_owned))
+        wait_for(&format!("the window “{title}”"), || {
+            search()?.lines().next().map(str::to_owned)
+        })
     }
 
     pub fn shows(&self, title: &str) -> bool {
-        self.xdotool(["search", "--onlyvisible", "--name", &format!("^{title}$")]).is_some()
+        self.xdotool(["search", "--onlyvisible", "--name", &format!("^{title}$")])
+            .is_some()
     }
 
     /// Whether the window manager has a window with this title that it does not show. It lets go of a hidden one.
     pub fn is_minimized(&self, title: &str) -> bool {
-        let found = self.xdotool(["search", "--name", &format!("^{title}$")]).unwrap_or_default();
+        let found = self
+            .xdotool(["search", "--name", &format!("^{title}$")])
+            .unwrap_or_default();
         let is_managed = |id| self.xdotool(["get_desktop_for_window", id]).is_some();
         !self.shows(title) && found.lines().any(is_managed)
     }
@@ -190,13 +231,16 @@ impl Desktop {
 
     /// Presses real keys, such as `ctrl+q`.
     pub fn press(&self, keys: &str) {
-        self.xdotool(["key"].into_iter().chain(keys.split(' '))).expect("keys that xdotool knows");
+        self.xdotool(["key"].into_iter().chain(keys.split(' ')))
+            .expect("keys that xdotool knows");
     }
 
     /// Answers a native file dialog.
     pub fn choose_in_dialog(&self, title: &str, path: &Path) {
         let dialog = self.window(title);
-        until("the dialog to have the focus", || self.focused_window().as_ref() == Some(&dialog));
+        until("the dialog to have the focus", || {
+            self.focused_window().as_ref() == Some(&dialog)
+        });
         let path = path.to_string_lossy();
         // Keys that come while GTK is opening or completing the field go astray, so what it holds is read back.
         let selected = || self.output("xclip", ["-out", "-selection", "primary"]);
@@ -217,7 +261,8 @@ impl Desktop {
     pub fn drop_file(&mut self, path: &Path, title: &str) {
         let target = self.window(title);
         let mut python = self.server("/usr/bin/python3 -c");
-        self.servers.insert(0, Child::spawn(python.arg(include_str!("drag_source.py")).arg(path)));
+        self.servers
+            .insert(0, Child::spawn(python.arg(include_str!("drag_source.py")).arg(path)));
         let source = self.window("Drag source");
         let mouse = |steps: String| self.xdotool(steps.split(' ')).expect("a mouse");
         mouse(format!("mousemove --window {source} 10 10 mousedown 1"));
@@ -236,7 +281,11 @@ impl Desktop {
     }
 
     fn ask_keyring(&self, call: &str) -> Option<String> {
-        let service = ["--print-reply", "--dest=org.freedesktop.secrets", "/org/freedesktop/secrets"];
+        let service = [
+            "--print-reply",
+            "--dest=org.freedesktop.secrets",
+            "/org/freedesktop/secrets",
+        ];
         self.output("dbus-send", service.into_iter().chain(call.split(' ')))
     }
 

@@ -47,32 +47,45 @@ impl Page {
     pub fn select(&self, label: &str, option: &str) {
         let named = "return [...arguments[0].options].find((option) => option.text.includes(arguments[1]))";
         until(&format!("“{option}” in “{label}”"), || {
-            let found = self.find("select", label).and_then(|list| self.try_script(named, json!([list, option])));
-            found.and_then(|option| self.0.act_on(&option, "click", &json!({}))).is_ok()
+            let found = self
+                .find("select", label)
+                .and_then(|list| self.try_script(named, json!([list, option])));
+            found
+                .and_then(|option| self.0.act_on(&option, "click", &json!({})))
+                .is_ok()
         });
     }
 
     #[track_caller]
     pub fn see(&self, text: &str) {
-        until(&format!("“{text}” to show"), || self.text().is_ok_and(|shown| shown.contains(text)));
+        until(&format!("“{text}” to show"), || {
+            self.text().is_ok_and(|shown| shown.contains(text))
+        });
     }
 
     #[track_caller]
     pub fn see_no(&self, text: &str) {
-        until(&format!("“{text}” to go"), || self.text().is_ok_and(|shown| !shown.contains(text)));
+        until(&format!("“{text}” to go"), || {
+            self.text().is_ok_and(|shown| !shown.contains(text))
+        });
     }
 
     /// Waits until a JavaScript expression is truthy, and returns its value.
     #[track_caller]
     pub fn expect(&self, expression: &str) -> Value {
         let script = format!("return ({expression}) || null");
-        wait_for(expression, || self.try_script(&script, json!([])).ok().filter(|value| !value.is_null()))
+        wait_for(expression, || {
+            self.try_script(&script, json!([]))
+                .ok()
+                .filter(|value| !value.is_null())
+        })
     }
 
     /// Runs the body of a function, and awaits what it returns.
     #[track_caller]
     pub fn script(&self, body: &str, arguments: Value) -> Value {
-        self.try_script(body, arguments).unwrap_or_else(|error| panic!("the script failed: {error}"))
+        self.try_script(body, arguments)
+            .unwrap_or_else(|error| panic!("the script failed: {error}"))
     }
 
     /// Runs a command through the page's own door to the backend, for steps that a test is not about.
@@ -88,12 +101,18 @@ impl Page {
     #[track_caller]
     fn click_among(&self, selector: &str, name: &str) {
         until(&format!("“{name}” to take a click"), || {
-            self.find(selector, name).and_then(|control| self.0.act_on(&control, "click", &json!({}))).is_ok()
+            self.find(selector, name)
+                .and_then(|control| self.0.act_on(&control, "click", &json!({})))
+                .is_ok()
         });
     }
 
     pub(super) fn text(&self) -> Result<String, String> {
-        Ok(self.try_script("return document.body.innerText", json!([]))?.as_str().unwrap_or_default().to_owned())
+        Ok(self
+            .try_script("return document.body.innerText", json!([]))?
+            .as_str()
+            .unwrap_or_default()
+            .to_owned())
     }
 
     fn find(&self, selector: &str, name: &str) -> Result<Value, String> {
@@ -101,6 +120,7 @@ impl Page {
     }
 
     fn try_script(&self, body: &str, arguments: Value) -> Result<Value, String> {
-        self.0.post("/execute/sync", &json!({ "script": body, "args": arguments }))
+        self.0
+            .post("/execute/sync", &json!({ "script": body, "args": arguments }))
     }
 }

@@ -28,5 +28,9 @@ pub fn until(what: &str, mut holds: impl FnMut() -> bool) {
 /// A short wait, for a step that is repeated when it has had no effect.
 pub(super) fn soon(mut holds: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
-    wait_for("a short while", || holds().then_some(true).or((start.elapsed().as_secs() >= 5).then_some(false)))
+    wait_for("a short while", || {
+        holds()
+            .then_some(true)
+            .or((start.elapsed().as_secs() >= 5).then_some(false))
+    })
 }

@@ -54,14 +54,25 @@ const ACTS: &[Act] = &[
 
 /// Oldest first, so that a seed picks the same keys each time.
 fn keys(desk: &Desk) -> Vec<KeyView> {
-    let list = |bin| desk.must(ListKeys { bin, all: true, ..ListKeys::default() }).keys;
+    let list = |bin| {
+        desk.must(ListKeys {
+            bin,
+            all: true,
+            ..ListKeys::default()
+        })
+        .keys
+    };
     let mut keys = [list(false), list(true)].concat();
     keys.sort_by_key(|key| (key.created_at, key.name.clone()));
     keys
 }
 
 fn secrets(desk: &Desk) -> BTreeSet<String> {
-    keys(desk).iter().filter(|key| key.has_secret).map(|key| desk.secret(key.id.as_str())).collect()
+    keys(desk)
+        .iter()
+        .filter(|key| key.has_secret)
+        .map(|key| desk.secret(key.id.as_str()))
+        .collect()
 }
 
 fn restore_losing_nothing(saved: &Saved, on: &Desk) -> RestoreReport {
@@ -76,53 +87,135 @@ fn play(desks: &[Desk], vault: usize, act: Act, choice: usize, word: String) -> 
     let desk = &desks[vault];
     let pick = |fits: fn(&KeyView) -> bool| {
         let fitting: Vec<_> = keys(desk).into_iter().filter(fits).collect();
-        fitting.get(choice % fitting.len().max(1)).map(|key| key.id.to_string()).unwrap_or_default()
+        fitting
+            .get(choice % fitting.len().max(1))
+            .map(|key| key.id.to_string())
+            .unwrap_or_default()
     };
     let key = match act {
         Act::Set => pick(|key| is_in_use(key) && key.origin == Origin::Stored && key.placements.is_empty()),
         Act::Rotate | Act::StartRotation | Act::Revoke => pick(|key| is_in_use(key) && key.origin != Origin::Stored),
-        Act::RotateCredential => desk.must(ListAccounts {}).remove(0).credential.expect("a credential").to_string(),
+        Act::RotateCredential => desk
+            .must(ListAccounts {})
+            .remove(0)
+            .credential
+            .expect("a credential")
+            .to_string(),
         Act::Limit => pick(|key| is_in_use(key) && key.origin == Origin::Issued),
         Act::Choose => pick(|key| key.standing == Standing::Rival),
         Act::TakeFromBin => pick(|key| key.forgotten_at.is_some()),
         _ => pick(is_in_use),
     };
-    let rotation = || desk.must(ListRotations {}).pop().map_or_else(|| "none".into(), |rotation| rotation.id);
+    let rotation = || {
+        desk.must(ListRotations {})
+            .pop()
+            .map_or_else(|| "none".into(), |rotation| rotation.id)
+    };
     let place = format!("server {}", choice % 2);
     match act {
         Act::Add => desk.import(&format!("{word}=value-of-{word}")).map(drop),
-        Act::Set => desk.run(SetSecret { key, field: None, value: format!("value-of-{word}").into() }).map(drop),
-        Act::Rename => desk.run(EditKey { name: Some(word), ..editing(&key) }).map(drop),
-        Act::Tag => desk.run(EditKey { tags: Some(vec![word]), ..editing(&key) }).map(drop),
-        Act::Note => desk.run(EditKey { note: Some(word), ..editing(&key) }).map(drop),
+        Act::Set => desk
+            .run(SetSecret {
+                key,
+                field: None,
+                value: format!("value-of-{word}").into(),
+            })
+            .map(drop),
+        Act::Rename => desk
+            .run(EditKey {
+                name: Some(word),
+                ..editing(&key)
+            })
+            .map(drop),
+        Act::Tag => desk
+            .run(EditKey {
+                tags: Some(vec![word]),
+                ..editing(&key)
+            })
+            .map(drop),
+        Act::Note => desk
+            .run(EditKey {
+                note: Some(word),
+                ..editing(&key)
+            })
+            .map(drop),
         Act::AddUse => desk.run(AddUse { key, place }).map(drop),
         Act::RemoveUse => desk.run(RemoveUse { key, id: place }).map(drop),
         Act::ConfirmUse => desk.run(ConfirmUse { key, id: place }).map(drop),
         Act::Limit => {
             let allowed_ips = Some(vec![format!("192.0.2.{choice}")]);
-            desk.run(EditKey { allowed_ips, roles: Some(vec!["scanner".into()]), ..editing(&key) }).map(drop)
+            desk.run(EditKey {
+                allowed_ips,
+                roles: Some(vec!["scanner".into()]),
+                ..editing(&key)
+            })
+            .map(drop)
         }
         Act::SaveRole => {
-            let role = Role { name: "user".into(), provider: None, permissions: vec![format!("{word}:read")] };
+            let role = Role {
+                name: "user".into(),
+                provider: None,
+                permissions: vec![format!("{word}:read")],
+            };
             desk.run(SaveRole { role }).map(drop)
         }
-        Act::DeleteRole => desk.run(DeleteRole { name: "user".into(), provider: None }).map(drop),
+        Act::DeleteRole => desk
+            .run(DeleteRole {
+                name: "user".into(),
+                provider: None,
+            })
+            .map(drop),
         Act::RenameAccount => {
             let account = desk.must(ListAccounts {}).remove(0).name;
-            desk.run(EditAccount { account, name: Some(word), values: Values::default() }).map(drop)
+            desk.run(EditAccount {
+                account,
+                name: Some(word),
+                values: Values::default(),
+            })
+            .map(drop)
         }
         Act::Sync => desk.run(RunSync::default()).map(drop),
         Act::Rotate | Act::RotateCredential => {
-            let rotation = desk.run(StartRotation { key, ..StartRotation::default() })?.id;
-            desk.run(FinishRotation { rotation, force: true, named: None }).map(drop)
+            let rotation = desk
+                .run(StartRotation {
+                    key,
+                    ..StartRotation::default()
+                })?
+                .id;
+            desk.run(FinishRotation {
+                rotation,
+                force: true,
+                named: None,
+            })
+            .map(drop)
         }
-        Act::StartRotation => desk.run(StartRotation { key, ..StartRotation::default() }).map(drop),
-        Act::FinishRotation => desk.run(FinishRotation { rotation: rotation(), force: true, named: None }).map(drop),
+        Act::StartRotation => desk
+            .run(StartRotation {
+                key,
+                ..StartRotation::default()
+            })
+            .map(drop),
+        Act::FinishRotation => desk
+            .run(FinishRotation {
+                rotation: rotation(),
+                force: true,
+                named: None,
+            })
+            .map(drop),
         Act::AbandonRotation => desk.run(AbandonRotation { rotation: rotation() }).map(drop),
-        Act::Revoke => desk.run(RevokeKey { key, ..RevokeKey::default() }).map(drop),
+        Act::Revoke => desk
+            .run(RevokeKey {
+                key,
+                ..RevokeKey::default()
+            })
+            .map(drop),
         Act::Choose => desk.run(ChooseVersion { key }).map(drop),
         Act::Forget => desk.run(ForgetKeys { keys: vec![key] }).map(drop),
-        Act::TakeFromBin => desk.run(RestoreKeys { keys: vec![key.as_str().into()] }).map(drop),
+        Act::TakeFromBin => desk
+            .run(RestoreKeys {
+                keys: vec![key.as_str().into()],
+            })
+            .map(drop),
         Act::EmptyBin => desk.run(EmptyBin { keys: None }).map(drop),
         Act::Restore => {
             restore_losing_nothing(&Saved::of(&desks[(vault + 1 + choice % 2) % VAULTS]), desk);
@@ -141,15 +234,36 @@ fn facts(desk: &Desk) -> BTreeSet<String> {
     for key in keys(desk) {
         let (id, detail) = (key.id.as_str(), desk.show(key.id.as_str()));
         let secret = key.has_secret.then(|| desk.secret(id));
-        let placed: BTreeSet<_> =
-            key.placements.iter().map(|at| json!([at.remote_id, at.status]).to_string()).collect();
+        let placed: BTreeSet<_> = key
+            .placements
+            .iter()
+            .map(|at| json!([at.remote_id, at.status]).to_string())
+            .collect();
         let limits = json!([key.roles, detail.allowed_ips, key.expires_at]);
         let is_in_bin = key.forgotten_at.is_some();
-        facts.insert(json!([id, key.version, key.standing, key.status, is_in_bin, secret, placed, limits]).to_string());
+        facts.insert(
+            json!([
+                id,
+                key.version,
+                key.standing,
+                key.status,
+                is_in_bin,
+                secret,
+                placed,
+                limits
+            ])
+            .to_string(),
+        );
         if key.standing.is_newest() {
             facts.insert(
-                json!([id, is_in_use(&key).then_some(&key.name), key.tags, detail.note, detail.signs_in_to])
-                    .to_string(),
+                json!([
+                    id,
+                    is_in_use(&key).then_some(&key.name),
+                    key.tags,
+                    detail.note,
+                    detail.signs_in_to
+                ])
+                .to_string(),
             );
         }
         for record in desk.must(ListUses { key: id.into() }) {
@@ -158,9 +272,17 @@ fn facts(desk: &Desk) -> BTreeSet<String> {
     }
     facts.extend(desk.must(ListRoles {}).iter().map(|role| json!(role).to_string()));
     facts.extend(desk.must(ListAccounts {}).into_iter().map(|account| account.name));
-    facts.extend(desk.must(ListUnknownKeys::default()).iter().map(|key| format!("unknown: {}", key.remote_id)));
+    facts.extend(
+        desk.must(ListUnknownKeys::default())
+            .iter()
+            .map(|key| format!("unknown: {}", key.remote_id)),
+    );
     // Of two rotations of one key, a vault keeps the one that its user is working on.
-    facts.extend(desk.must(ListRotations {}).iter().map(|rotation| format!("rotating: {}", rotation.old_key.id)));
+    facts.extend(
+        desk.must(ListRotations {})
+            .iter()
+            .map(|rotation| format!("rotating: {}", rotation.old_key.id)),
+    );
     facts
 }
 
@@ -185,7 +307,10 @@ fn check(steps: &[(usize, Act, usize)]) {
     for (number, &(vault, act, choice)) in steps.iter().enumerate() {
         // A step that makes no sense just then is refused, as it would be for a user.
         if let Err(error) = play(&desks, vault, act, choice, format!("word{number}x")) {
-            assert!(![ErrorCode::Internal, ErrorCode::VaultDamaged].contains(&error.code), "{act:?}: {error}");
+            assert!(
+                ![ErrorCode::Internal, ErrorCode::VaultDamaged].contains(&error.code),
+                "{act:?}: {error}"
+            );
         }
     }
 
@@ -220,7 +345,10 @@ fn check(steps: &[(usize, Act, usize)]) {
 fn any_order_gives_the_same_vault_and_drops_no_secret() {
     let steps = prop::collection::vec((0..VAULTS, select(ACTS), 0..12_usize), 20..45);
     // Ids are random, so a shorter list of steps may fail for another reason or not at all.
-    let config = Config { max_shrink_iters: 0, ..keywright_tests::seeded(8) };
+    let config = Config {
+        max_shrink_iters: 0,
+        ..keywright_tests::seeded(8)
+    };
     let outcome = TestRunner::new(config).run(&steps, |steps| {
         check(&steps);
         Ok(())

@@ -25,14 +25,26 @@ struct Saved(std::path::PathBuf);
 impl Saved {
     fn of(desk: &Desk) -> Self {
         let path = desk.path(&format!("{}.age", rand::random::<u64>()));
-        let to = Output::File { path: path.clone(), overwrite: false };
-        desk.must(Backup { to, passphrase: None, recipients: vec![READER.0.clone()] });
+        let to = Output::File {
+            path: path.clone(),
+            overwrite: false,
+        };
+        desk.must(Backup {
+            to,
+            passphrase: None,
+            recipients: vec![READER.0.clone()],
+        });
         Self(path)
     }
 
     fn request(&self, apply: bool) -> Restore {
         let identity = Some(READER.1.as_str().into());
-        Restore { source: Source::File(self.0.clone()), passphrase: None, identity, apply }
+        Restore {
+            source: Source::File(self.0.clone()),
+            passphrase: None,
+            identity,
+            apply,
+        }
     }
 
     /// The preview must have said the same.
@@ -40,7 +52,13 @@ impl Saved {
     fn restore_on(&self, desk: &Desk) -> RestoreReport {
         let preview = desk.must(self.request(false));
         let report = desk.must(self.request(true));
-        assert_eq!(json!(RestoreReport { applied: true, ..preview }), json!(report));
+        assert_eq!(
+            json!(RestoreReport {
+                applied: true,
+                ..preview
+            }),
+            json!(report)
+        );
         report
     }
 }
@@ -57,24 +75,43 @@ fn copy_of(desk: &Desk) -> Desk {
 }
 
 fn create(desk: &Desk, name: &str, account: Option<&str>) {
-    let mut request = CreateToken { name: name.into(), account: account.map(Into::into), ..CreateToken::default() };
+    let mut request = CreateToken {
+        name: name.into(),
+        account: account.map(Into::into),
+        ..CreateToken::default()
+    };
     request.labels.roles.extend(account.map(|_| "User".to_owned()));
     desk.must(request);
 }
 
 fn start_rotation(desk: &Desk, key: &str) -> RotationId {
-    let rotation = desk.must(StartRotation { key: key.into(), ..StartRotation::default() });
+    let rotation = desk.must(StartRotation {
+        key: key.into(),
+        ..StartRotation::default()
+    });
     assert_eq!(rotation.problem, None);
     rotation.id
 }
 
 fn rotate(desk: &Desk, key: &str) {
     let rotation = start_rotation(desk, key);
-    assert_eq!(desk.must(FinishRotation { rotation, force: true, named: None }).stage, RotationStage::Done);
+    assert_eq!(
+        desk.must(FinishRotation {
+            rotation,
+            force: true,
+            named: None
+        })
+        .stage,
+        RotationStage::Done
+    );
 }
 
 fn set(desk: &Desk, key: &str, value: &str) {
-    desk.must(SetSecret { key: key.into(), field: None, value: value.into() });
+    desk.must(SetSecret {
+        key: key.into(),
+        field: None,
+        value: value.into(),
+    });
 }
 
 fn delete_for_good(desk: &Desk, key: &str) {
@@ -83,22 +120,35 @@ fn delete_for_good(desk: &Desk, key: &str) {
 }
 
 fn editing(key: &str) -> EditKey {
-    EditKey { key: key.into(), ..EditKey::default() }
+    EditKey {
+        key: key.into(),
+        ..EditKey::default()
+    }
 }
 
 fn findings(desk: &Desk, kind: FindingKind) -> Vec<String> {
     let all = desk.must(Audit::default()).findings.into_iter();
-    all.filter(|finding| finding.kind == kind).map(|finding| finding.detail).collect()
+    all.filter(|finding| finding.kind == kind)
+        .map(|finding| finding.detail)
+        .collect()
 }
 
 fn names_in_verifier(desk: &Desk) -> Vec<Value> {
     let verifier: Value = serde_json::from_str(&text(desk.must(ExportVerifier::default()))).expect("JSON");
-    verifier["keys"].as_array().expect("keys").iter().map(|key| key["name"].clone()).collect()
+    verifier["keys"]
+        .as_array()
+        .expect("keys")
+        .iter()
+        .map(|key| key["name"].clone())
+        .collect()
 }
 
 fn values_of_versions(desk: &Desk, key: &str) -> Vec<String> {
     let versions = desk.must(ListVersions { key: key.into() });
-    let mut values: Vec<_> = versions.iter().map(|version| desk.secret(version.id.as_str())).collect();
+    let mut values: Vec<_> = versions
+        .iter()
+        .map(|version| desk.secret(version.id.as_str()))
+        .collect();
     values.sort();
     values
 }
@@ -127,24 +177,45 @@ fn a_rotation_made_elsewhere_is_carried_over_with_its_account() {
     rotate(&a, "erp sign-in");
 
     let report = restore(&a, &b);
-    assert_eq!((report.new_keys, report.changed_keys, report.changed_accounts, report.rivals), (2, 2, 1, 0));
-    assert_eq!(report.changes[2], "The account “erp” signs in with version 2 of “erp sign-in”.");
+    assert_eq!(
+        (
+            report.new_keys,
+            report.changed_keys,
+            report.changed_accounts,
+            report.rivals
+        ),
+        (2, 2, 1, 0)
+    );
+    assert_eq!(
+        report.changes[2],
+        "The account “erp” signs in with version 2 of “erp sign-in”."
+    );
     assert_eq!(stale.restore_on(&b).changes, [""; 0]);
     assert_eq!(b.secret("sender"), a.secret("sender"));
     assert!(openmrp.authenticates(&b.secret("sender")));
     assert_eq!(b.show("sender (v1)").key.status, a.show("sender (v1)").key.status);
     assert_eq!(b.show("erp sign-in").signs_in_to, ["erp"]);
-    assert!(b.must(RunSync::default()).accounts.iter().all(|sync| sync.error.is_none()));
+    assert!(
+        b.must(RunSync::default())
+            .accounts
+            .iter()
+            .all(|sync| sync.error.is_none())
+    );
 }
 
 #[test]
 fn a_key_revoked_elsewhere_leaves_the_verifier_and_the_old_file_is_called_stale() {
     let a = Desk::new();
-    ["revoked", "deleted", "kept"].into_iter().for_each(|name| create(&a, name, None));
+    ["revoked", "deleted", "kept"]
+        .into_iter()
+        .for_each(|name| create(&a, name, None));
     let b = copy_of(&a);
     assert_eq!(names_in_verifier(&b).len(), 3);
     for key in ["revoked", "deleted"] {
-        a.must(RevokeKey { key: key.into(), ..RevokeKey::default() });
+        a.must(RevokeKey {
+            key: key.into(),
+            ..RevokeKey::default()
+        });
     }
     delete_for_good(&a, "deleted");
     // The file that this vault writes is not the one that the other's service has.
@@ -170,20 +241,38 @@ fn a_revocation_outlasts_the_last_key_of_a_vault() {
     let a = Desk::new();
     create(&a, "issued", None);
     let before = Saved::of(&a);
-    a.must(RevokeKey { key: "issued".into(), ..RevokeKey::default() });
+    a.must(RevokeKey {
+        key: "issued".into(),
+        ..RevokeKey::default()
+    });
     delete_for_good(&a, "issued");
     before.restore_on(&a);
-    assert_eq!((a.show("issued").key.status, names_in_verifier(&a)), (Status::Revoked, vec![]));
+    assert_eq!(
+        (a.show("issued").key.status, names_in_verifier(&a)),
+        (Status::Revoked, vec![])
+    );
 }
 
 #[test]
 fn a_key_that_was_disabled_and_enabled_again_is_active() {
     let a = Desk::new();
     let _aws = a.add_account("cloud", "aws");
-    a.must(CreateToken { name: "ci".into(), account: Some("cloud".into()), ..CreateToken::default() });
-    a.must(SetEnabled { key: "ci".into(), enabled: false, ..SetEnabled::default() });
+    a.must(CreateToken {
+        name: "ci".into(),
+        account: Some("cloud".into()),
+        ..CreateToken::default()
+    });
+    a.must(SetEnabled {
+        key: "ci".into(),
+        enabled: false,
+        ..SetEnabled::default()
+    });
     let b = copy_of(&a);
-    a.must(SetEnabled { key: "ci".into(), enabled: true, ..SetEnabled::default() });
+    a.must(SetEnabled {
+        key: "ci".into(),
+        enabled: true,
+        ..SetEnabled::default()
+    });
     assert_eq!(restore(&b, &a).changes, [""; 0]);
     assert_eq!(restore(&a, &b).changes, ["“ci” is marked active."]);
 }
@@ -208,20 +297,42 @@ fn an_abandoned_successor_gives_the_name_back_and_its_rotation_ends() {
 fn the_later_edit_wins_whatever_the_wall_clocks_say() {
     let (a, b) = two_with_stored_key();
     a.pass_days(400);
-    a.must(EditKey { tags: Some(vec!["earlier".into()]), ..editing("db") });
+    a.must(EditKey {
+        tags: Some(vec!["earlier".into()]),
+        ..editing("db")
+    });
     restore(&a, &b);
-    b.must(EditKey { name: Some("database".into()), tags: Some(vec!["after".into()]), ..editing("db") });
+    b.must(EditKey {
+        name: Some("database".into()),
+        tags: Some(vec!["after".into()]),
+        ..editing("db")
+    });
     assert_eq!(restore(&a, &b).changes, [""; 0]);
-    assert_eq!(restore(&b, &a).changes, ["“db” is renamed to “database” and gets the tags “after”."]);
+    assert_eq!(
+        restore(&b, &a).changes,
+        ["“db” is renamed to “database” and gets the tags “after”."]
+    );
 }
 
 #[test]
 fn what_was_noted_on_a_version_reaches_its_successor_from_elsewhere() {
     let (a, b) = two_with_stored_key();
-    a.must(EditKey { note: Some("ask Ann".into()), ..editing("db") });
+    a.must(EditKey {
+        note: Some("ask Ann".into()),
+        ..editing("db")
+    });
     set(&a, "db", "second");
-    let (note, tags, uses) = (Some("port 5433".into()), Some(vec!["prod".into()]), Some(vec!["server".into()]));
-    b.must(EditKey { note, tags, uses, ..editing("db") });
+    let (note, tags, uses) = (
+        Some("port 5433".into()),
+        Some(vec!["prod".into()]),
+        Some(vec!["server".into()]),
+    );
+    b.must(EditKey {
+        note,
+        tags,
+        uses,
+        ..editing("db")
+    });
     restore(&a, &b);
 
     let db = b.show("db");
@@ -246,14 +357,19 @@ fn a_deletion_from_elsewhere_only_moves_a_key_to_the_bin() {
 #[test]
 fn a_backup_brings_back_a_key_that_was_deleted_for_good_but_leaves_the_bin_alone() {
     let (a, b) = two_with_stored_key();
-    a.must(ForgetKeys { keys: vec!["db".into()] });
+    a.must(ForgetKeys {
+        keys: vec!["db".into()],
+    });
     restore(&b, &a);
     assert_eq!(a.names(), [""; 0]);
     a.must(EmptyBin { keys: None });
     let elsewhere = copy_of(&a);
     restore(&b, &a);
     assert_eq!(a.secret("db"), "first");
-    assert_eq!(restore(&b, &elsewhere).renamed, ["The key “db” was deleted since, and is restored to the bin."]);
+    assert_eq!(
+        restore(&b, &elsewhere).renamed,
+        ["The key “db” was deleted since, and is restored to the bin."]
+    );
 }
 
 #[test]
@@ -267,8 +383,13 @@ fn two_successors_are_both_kept_until_the_user_chooses_and_the_answer_travels() 
     assert_eq!(findings(&a, FindingKind::RivalVersions).len(), 1);
 
     let wanted = a.secret("db (v2, rival)");
-    a.must(ChooseVersion { key: "db (v2, rival)".into() });
-    assert_eq!(a.run(ChooseVersion { key: "db".into() }).unwrap_err().code, ErrorCode::Conflict);
+    a.must(ChooseVersion {
+        key: "db (v2, rival)".into(),
+    });
+    assert_eq!(
+        a.run(ChooseVersion { key: "db".into() }).unwrap_err().code,
+        ErrorCode::Conflict
+    );
     assert_eq!([restore(&b, &a).rivals, restore(&a, &b).rivals], [0, 0]);
     assert_eq!([a.secret("db"), b.secret("db")], [wanted.clone(), wanted]);
     assert_eq!(values_of_versions(&b, "db"), ["first", "from a", "from b"]);
@@ -282,9 +403,14 @@ fn opposite_choices_bring_the_question_back() {
     restore(&a, &b);
     restore(&b, &a);
     a.must(ChooseVersion { key: "db".into() });
-    b.must(ChooseVersion { key: "db (v2, rival)".into() });
+    b.must(ChooseVersion {
+        key: "db (v2, rival)".into(),
+    });
     assert_eq!(restore(&a, &b).rivals, 1);
-    assert_eq!(["db", "db (v2, rival)"].map(|key| b.show(key).key.status), [Status::Active; 2]);
+    assert_eq!(
+        ["db", "db (v2, rival)"].map(|key| b.show(key).key.status),
+        [Status::Active; 2]
+    );
 }
 
 #[test]
@@ -308,7 +434,11 @@ fn a_key_that_one_side_made_and_the_other_found_is_at_its_account_once() {
     let b = copy_of(&a);
     create(&a, "sender", Some("erp"));
     b.must(RunSync::default());
-    let is_unknown = |desk: &Desk| json!(desk.must(ListUnknownKeys::default())).to_string().contains("sender");
+    let is_unknown = |desk: &Desk| {
+        json!(desk.must(ListUnknownKeys::default()))
+            .to_string()
+            .contains("sender")
+    };
     assert!(is_unknown(&b));
     restore(&a, &b);
     assert_eq!((b.show("sender").key.placements.len(), is_unknown(&b)), (1, false));
@@ -319,7 +449,11 @@ fn a_backup_that_lacks_the_credential_cannot_move_its_account() {
     let (a, _openmrp) = one_with_account();
     let b = copy_of(&a);
     let values = Values::default().with("endpoint", "http://127.0.0.1:9");
-    a.must(EditAccount { account: "erp".into(), name: None, values });
+    a.must(EditAccount {
+        account: "erp".into(),
+        name: None,
+        values,
+    });
     let untouched = copy_of(&b);
     rotate(&b, "erp sign-in");
 
@@ -333,13 +467,24 @@ fn that_two_keys_are_different_travels_in_a_backup() {
     let a = Desk::new();
     let mongodb = a.add_account("atlas", "mongodb");
     let secret = mongodb.plant("theirs").secret.unwrap();
-    a.import(&format!("STORED=something-else-that-ends-in-{}", &secret[secret.len() - 4..])).unwrap();
+    a.import(&format!(
+        "STORED=something-else-that-ends-in-{}",
+        &secret[secret.len() - 4..]
+    ))
+    .unwrap();
     a.must(RunSync::default());
-    let placements = a.must(ListUnknownKeys::default()).into_iter().map(|key| key.placement).collect();
+    let placements = a
+        .must(ListUnknownKeys::default())
+        .into_iter()
+        .map(|key| key.placement)
+        .collect();
     a.must(AdoptKeys { placements });
     let b = copy_of(&a);
     assert_eq!(findings(&b, FindingKind::Lookalike).len(), 1);
-    a.must(TellKeysApart { key: "theirs".into(), other: "STORED".into() });
+    a.must(TellKeysApart {
+        key: "theirs".into(),
+        other: "STORED".into(),
+    });
     restore(&a, &b);
     assert_eq!(findings(&b, FindingKind::Lookalike), [""; 0]);
 }

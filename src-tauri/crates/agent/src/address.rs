@@ -31,14 +31,27 @@ impl Address {
     pub fn of(vault: &Path) -> Result<Self> {
         let vault = process::resolved(&path::absolute(vault).map_err(|cause| Error::io("find", vault, &cause))?);
         let stem = hex::encode(&Sha256::digest(vault.as_os_str().as_encoded_bytes())[..6]);
-        let at_home = dirs::home_dir().map(|home| Self { folder: home.join(".keywright"), stem: stem.clone() });
+        let at_home = dirs::home_dir().map(|home| Self {
+            folder: home.join(".keywright"),
+            stem: stem.clone(),
+        });
         #[cfg(unix)]
-        let at_home =
-            at_home.filter(|address| address.path(Socket::Commands).as_os_str().len() <= LONGEST_PATH).or_else(|| {
+        let at_home = at_home
+            .filter(|address| address.path(Socket::Commands).as_os_str().len() <= LONGEST_PATH)
+            .or_else(|| {
                 let folder = format!("/tmp/keywright-{}", rustix::process::geteuid().as_raw());
-                Some(Self { folder: folder.into(), stem })
+                Some(Self {
+                    folder: folder.into(),
+                    stem,
+                })
             });
-        at_home.ok_or_else(|| Error::new(ErrorCode::AgentUnavailable, "The agent needs a home directory.", "Set one."))
+        at_home.ok_or_else(|| {
+            Error::new(
+                ErrorCode::AgentUnavailable,
+                "The agent needs a home directory.",
+                "Set one.",
+            )
+        })
     }
 
     /// What `SSH_AUTH_SOCK` is set to.
@@ -55,7 +68,11 @@ impl Address {
             Socket::Commands => format!("{}.sock", self.stem),
             Socket::Ssh => format!("{}.ssh", self.stem),
         };
-        if cfg!(windows) { format!(r"\\.\pipe\keywright-{name}").into() } else { self.folder.join(name) }
+        if cfg!(windows) {
+            format!(r"\\.\pipe\keywright-{name}").into()
+        } else {
+            self.folder.join(name)
+        }
     }
 
     pub(crate) fn name(&self, socket: Socket) -> io::Result<Name<'static>> {
@@ -98,7 +115,9 @@ impl Address {
                 local_socket::ListenerOptionsExt, security_descriptor::SecurityDescriptor,
             };
             // All access for the owner, and none for anyone else.
-            options.security_descriptor(SecurityDescriptor::deserialize(widestring::u16cstr!("D:P(A;;GA;;;OW)"))?)
+            options.security_descriptor(SecurityDescriptor::deserialize(widestring::u16cstr!(
+                "D:P(A;;GA;;;OW)"
+            ))?)
         };
         options.create_tokio()
     }
@@ -118,6 +137,10 @@ impl Address {
 
     pub(crate) fn cannot_listen(&self, cause: &io::Error) -> Error {
         let message = format!("The agent can't listen in {}: {cause}.", self.folder.display());
-        Error::new(ErrorCode::AgentUnavailable, message, "Make that a folder that you own, with mode 0700.")
+        Error::new(
+            ErrorCode::AgentUnavailable,
+            message,
+            "Make that a folder that you own, with mode 0700.",
+        )
     }
 }

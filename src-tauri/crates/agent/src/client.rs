@@ -38,13 +38,26 @@ impl Client {
         address.require_private().ok()?;
         let stream = Stream::connect(address.name(Socket::Commands).ok()?).ok()?;
         // A named pipe has no such limits.
-        let _ = (stream.set_recv_timeout(Some(silence)), stream.set_send_timeout(Some(silence)));
-        Some(Self { stream, new_secrets: RefCell::default() })
+        let _ = (
+            stream.set_recv_timeout(Some(silence)),
+            stream.set_send_timeout(Some(silence)),
+        );
+        Some(Self {
+            stream,
+            new_secrets: RefCell::default(),
+        })
     }
 
     pub fn run<C: Served>(&self, request: C, task: &Task) -> Result<C::Reply> {
         let folder = env::current_dir().ok().map(|folder| folder.display().to_string());
-        self.send(&ToAgent::Run { command: C::NAME.to_owned(), folder, tz: env::var("TZ").ok() }, &encode(&request)?)?;
+        self.send(
+            &ToAgent::Run {
+                command: C::NAME.to_owned(),
+                folder,
+                tz: env::var("TZ").ok(),
+            },
+            &encode(&request)?,
+        )?;
         let mut has_cancelled = false;
         loop {
             let frame = self.receive().map_err(|cause| lost(&cause))?;
@@ -76,7 +89,9 @@ impl Client {
 
     fn send(&self, message: &ToAgent, body: &[u8]) -> Result<()> {
         let head = encode(message)?;
-        frame(&[&head, body]).and_then(|frame| (&self.stream).write_all(&frame)).map_err(|cause| lost(&cause))
+        frame(&[&head, body])
+            .and_then(|frame| (&self.stream).write_all(&frame))
+            .map_err(|cause| lost(&cause))
     }
 
     fn receive(&self) -> io::Result<Vec<u8>> {

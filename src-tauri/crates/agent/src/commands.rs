@@ -34,9 +34,15 @@ pub(crate) async fn serve(mut connection: Connection, shared: &Arc<Shared>, aske
         let mut body = &frame[..];
         match decode(&mut body) {
             Ok(ToAgent::Run { command, folder, tz }) => {
-                let asker = || Asker { folder: asker.folder.clone().or(folder), ..asker.clone() };
+                let asker = || Asker {
+                    folder: asker.folder.clone().or(folder),
+                    ..asker.clone()
+                };
                 let visit = visit.get_or_insert_with(|| Arc::new(Visit::of_command_line(asker(), tz)));
-                if run(&mut connection, shared, visit, command, body.to_vec()).await.is_err() {
+                if run(&mut connection, shared, visit, command, body.to_vec())
+                    .await
+                    .is_err()
+                {
                     return Some(visit.clone());
                 }
             }
@@ -46,7 +52,15 @@ pub(crate) async fn serve(mut connection: Connection, shared: &Arc<Shared>, aske
             Err(error) => break error,
         }
     };
-    let _ = send(&mut connection, &FromAgent::Done { error: Some(refusal), new_secrets: Vec::new() }, &[]).await;
+    let _ = send(
+        &mut connection,
+        &FromAgent::Done {
+            error: Some(refusal),
+            new_secrets: Vec::new(),
+        },
+        &[],
+    )
+    .await;
     visit
 }
 
@@ -87,11 +101,21 @@ async fn run(
         Ok(reply) => (None, reply),
         Err(error) => (Some(error), Vec::new()),
     };
-    send(connection, &FromAgent::Done { error, new_secrets: visit.take_new_secrets() }, &reply).await
+    send(
+        connection,
+        &FromAgent::Done {
+            error,
+            new_secrets: visit.take_new_secrets(),
+        },
+        &reply,
+    )
+    .await
 }
 
 async fn send(connection: &mut Connection, message: &FromAgent, body: &[u8]) -> io::Result<()> {
-    connection.send(&[&encode(message).map_err(io::Error::other)?, body]).await
+    connection
+        .send(&[&encode(message).map_err(io::Error::other)?, body])
+        .await
 }
 
 fn refused(code: ErrorCode, message: &str) -> Error {

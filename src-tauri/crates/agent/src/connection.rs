@@ -52,18 +52,27 @@ pub(crate) enum Interruption {
 
 impl Connection {
     pub fn new(stream: Stream, is_stopping: watch::Receiver<bool>) -> Self {
-        Self { stream: BufReader::new(stream), is_stopping, has_spoken: false }
+        Self {
+            stream: BufReader::new(stream),
+            is_stopping,
+            has_spoken: false,
+        }
     }
 
     /// A program that has spoken may then be silent for as long as it likes: its user may be thinking.
     pub async fn receive(&mut self, limit: u32) -> Result<Vec<u8>, NoMessage> {
-        let begun =
-            if self.has_spoken { Ok(self.interruption().await) } else { timeout(PATIENCE, self.interruption()).await };
+        let begun = if self.has_spoken {
+            Ok(self.interruption().await)
+        } else {
+            timeout(PATIENCE, self.interruption()).await
+        };
         if let Interruption::Closed = begun.map_err(|_| NoMessage::Stalled)? {
             return Err(NoMessage::Closed);
         }
         self.has_spoken = true;
-        timeout(PATIENCE, self.read_frame(limit)).await.map_err(|_| NoMessage::Stalled)?
+        timeout(PATIENCE, self.read_frame(limit))
+            .await
+            .map_err(|_| NoMessage::Stalled)?
     }
 
     async fn read_frame(&mut self, limit: u32) -> Result<Vec<u8>, NoMessage> {
@@ -74,7 +83,11 @@ impl Connection {
         // It grows with what arrives, and not with what was announced.
         let mut message = Vec::new();
         let read = (&mut self.stream).take(length.into()).read_to_end(&mut message).await;
-        if read.is_ok_and(|read| read == length as usize) { Ok(message) } else { Err(NoMessage::Closed) }
+        if read.is_ok_and(|read| read == length as usize) {
+            Ok(message)
+        } else {
+            Err(NoMessage::Closed)
+        }
     }
 
     /// Takes nothing from the stream, so it can be given up at any time.

@@ -18,7 +18,10 @@ pub(crate) async fn identify(stream: &Stream) -> Option<Asker> {
     if credentials.euid()? != rustix::process::geteuid().as_raw() {
         return None;
     }
-    let pid = credentials.pid().and_then(|pid| usize::try_from(pid).ok()).map(Pid::from);
+    let pid = credentials
+        .pid()
+        .and_then(|pid| usize::try_from(pid).ok())
+        .map(Pid::from);
     tokio::task::spawn_blocking(move || describe(pid)).await.ok()
 }
 
@@ -27,7 +30,11 @@ fn describe(mut next: Option<Pid>) -> Asker {
     let mut asker = Asker::default();
     while let Some(pid) = next.filter(|_| asker.programs.len() < MOST_PARENTS) {
         let always = UpdateKind::Always;
-        let wanted = ProcessRefreshKind::nothing().without_tasks().with_exe(always).with_cwd(always).with_cmd(always);
+        let wanted = ProcessRefreshKind::nothing()
+            .without_tasks()
+            .with_exe(always)
+            .with_cwd(always)
+            .with_cmd(always);
         system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, wanted);
         let Some(process) = system.process(pid) else { break };
         if asker.programs.is_empty() {
@@ -50,11 +57,23 @@ fn describe(mut next: Option<Pid>) -> Asker {
 /// Only an argument that names a file is taken, since any other could be a secret.
 fn script_of(process: &Process) -> Option<String> {
     let program = process.exe()?.file_name()?.to_str()?;
-    SHELLS.iter().chain(&INTERPRETERS).find(|name| program.starts_with(*name))?;
-    let argument = process.cmd().iter().skip(1).find(|argument| !argument.as_encoded_bytes().starts_with(b"-"))?;
-    process.cwd()?.join(argument).is_file().then(|| argument.to_string_lossy().into_owned())
+    SHELLS
+        .iter()
+        .chain(&INTERPRETERS)
+        .find(|name| program.starts_with(*name))?;
+    let argument = process
+        .cmd()
+        .iter()
+        .skip(1)
+        .find(|argument| !argument.as_encoded_bytes().starts_with(b"-"))?;
+    process
+        .cwd()?
+        .join(argument)
+        .is_file()
+        .then(|| argument.to_string_lossy().into_owned())
 }
 
 fn told(path: Option<&Path>) -> Option<String> {
-    path.map(|path| path.display().to_string()).filter(|path| !path.is_empty())
+    path.map(|path| path.display().to_string())
+        .filter(|path| !path.is_empty())
 }

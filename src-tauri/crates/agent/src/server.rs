@@ -68,7 +68,11 @@ impl Agent {
             });
             runtime.shutdown_background();
         })?;
-        Ok(Some(Self { shared, stop, thread: Some(thread) }))
+        Ok(Some(Self {
+            shared,
+            stop,
+            thread: Some(thread),
+        }))
     }
 
     pub fn has_been_reached(&self) -> bool {
@@ -132,7 +136,9 @@ async fn accept_until_stopped(
 }
 
 async fn serve(socket: Socket, stream: Stream, shared: Arc<Shared>, is_stopping: watch::Receiver<bool>) {
-    let Some(asker) = peer::identify(&stream).await else { return };
+    let Some(asker) = peer::identify(&stream).await else {
+        return;
+    };
     let connection = Connection::new(stream, is_stopping);
     let visit = match socket {
         Socket::Commands => commands::serve(connection, &shared, asker).await,

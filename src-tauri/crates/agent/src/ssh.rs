@@ -53,7 +53,9 @@ async fn respond(connection: &mut Connection, shared: &Shared, visit: &Arc<Visit
         }
     };
     // The protocol has no way to say why.
-    finished.unwrap_or_else(|cause| Err(cause.into())).unwrap_or(Response::Failure)
+    finished
+        .unwrap_or_else(|cause| Err(cause.into()))
+        .unwrap_or(Response::Failure)
 }
 
 fn handle(core: &Keywright, visit: &Visit, mut message: &[u8], task: &Task) -> Outcome<Response> {
@@ -61,7 +63,9 @@ fn handle(core: &Keywright, visit: &Visit, mut message: &[u8], task: &Task) -> O
         Request::RequestIdentities => {
             // As OpenSSH's agent does while it is locked, after which `ssh` goes on to its other ways in.
             let lines = core.ssh_identities(visit, task).unwrap_or_default();
-            Ok(Response::IdentitiesAnswer(lines.iter().filter_map(|line| identity(line)).collect()))
+            Ok(Response::IdentitiesAnswer(
+                lines.iter().filter_map(|line| identity(line)).collect(),
+            ))
         }
         Request::SignRequest(request) => sign(core, visit, &request, task).map(Response::SignResponse),
         // The local `ssh` sends this before it passes on anything from the other machine. Its last byte says so.
@@ -77,7 +81,10 @@ fn handle(core: &Keywright, visit: &Visit, mut message: &[u8], task: &Task) -> O
 
 fn identity(line: &str) -> Option<Identity> {
     let key = PublicKey::from_openssh(line).ok()?;
-    Some(Identity { credential: PublicCredential::Key(key.key_data().clone()), comment: key.comment().to_owned() })
+    Some(Identity {
+        credential: PublicCredential::Key(key.key_data().clone()),
+        comment: key.comment().to_owned(),
+    })
 }
 
 fn sign(core: &Keywright, visit: &Visit, request: &SignRequest, task: &Task) -> Outcome<Signature> {

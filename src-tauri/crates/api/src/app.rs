@@ -168,7 +168,14 @@ impl Keywright {
     }
 
     pub fn run_for<C: Command>(&self, caller: &Caller, request: C, task: &Task) -> Result<C::Reply> {
-        let reply = wiping_stack(|| request.handle(&Call { app: self, caller, task, visit: None }));
+        let reply = wiping_stack(|| {
+            request.handle(&Call {
+                app: self,
+                caller,
+                task,
+                visit: None,
+            })
+        });
         if let Err(error) = &reply {
             tracing::debug!(command = std::any::type_name::<C>(), code = ?error.code, "failed");
         }
@@ -187,7 +194,10 @@ impl Keywright {
 
     /// The end of a session that was started for a set time, here or in another agent.
     pub fn open_until(&self) -> Option<DateTime<Utc>> {
-        let own = self.session().and_then(|session| session.entry.ends).map(|ends| ends.at);
+        let own = self
+            .session()
+            .and_then(|session| session.entry.ends)
+            .map(|ends| ends.at);
         own.or_else(|| locked(&self.other_agent).as_ref()?.open_until)
     }
 
@@ -206,7 +216,11 @@ impl Keywright {
     /// The new keys whose secrets are in memory only.
     pub fn held_secrets(&self) -> Vec<NewKey> {
         let now = self.clock()();
-        self.held.waiting().into_iter().map(|token| view::new_key(token, now)).collect()
+        self.held
+            .waiting()
+            .into_iter()
+            .map(|token| view::new_key(token, now))
+            .collect()
     }
 
     pub fn keep_open(&self) -> Option<KeptOpen> {
@@ -224,7 +238,13 @@ impl Keywright {
     fn with_kept<T>(&self, kept: &KeptOpen, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
         let task = Task::default();
         wiping_stack(|| {
-            work(&Context { app: self, caller: &self.options.caller, task: &task, visit: None, session: &kept.0 })
+            work(&Context {
+                app: self,
+                caller: &self.options.caller,
+                task: &task,
+                visit: None,
+                session: &kept.0,
+            })
         })
     }
 
@@ -321,8 +341,13 @@ impl Keywright {
     /// The window backs up by a timer, and the vault may now stay shut for weeks.
     fn back_up_last_changes(&self, ended: Option<Arc<Session>>) {
         if let Some(session) = ended.filter(|_| self.options.caller.is_desktop()) {
-            let cx =
-                Context { app: self, caller: &Caller::Timer, task: &Task::default(), visit: None, session: &session };
+            let cx = Context {
+                app: self,
+                caller: &Caller::Timer,
+                task: &Task::default(),
+                visit: None,
+                session: &session,
+            };
             if let Err(error) = wiping_stack(|| handlers::backup::back_up_changes(&cx, BackUpChanges {})) {
                 tracing::warn!(code = ?error.code, "the last changes were not backed up");
             }
@@ -334,8 +359,19 @@ impl Call<'_> {
     pub(crate) fn unlocked<T>(&self, work: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
         let is_locked = || Error::new(ErrorCode::VaultLocked, "The vault is locked.", "Unlock it.");
         let session = self.app.session().ok_or_else(is_locked)?;
-        let Self { app, caller, task, visit } = *self;
-        let result = work(&Context { app, caller, task, visit, session: &session });
+        let Self {
+            app,
+            caller,
+            task,
+            visit,
+        } = *self;
+        let result = work(&Context {
+            app,
+            caller,
+            task,
+            visit,
+            session: &session,
+        });
         if result.as_ref().is_err_and(|error| error.code == ErrorCode::VaultLocked) {
             self.app.end(&session);
         }
@@ -345,7 +381,12 @@ impl Call<'_> {
 
 impl Context<'_> {
     pub fn call(&self) -> Call<'_> {
-        Call { app: self.app, caller: self.caller, task: self.task, visit: self.visit }
+        Call {
+            app: self.app,
+            caller: self.caller,
+            task: self.task,
+            visit: self.visit,
+        }
     }
 
     /// A program on the socket sees only the secrets that were made for it.
@@ -362,11 +403,19 @@ impl Context<'_> {
         new
     }
     pub fn store(&self) -> Store<'_> {
-        Store { vault: self.vault(), caller: self.caller }
+        Store {
+            vault: self.vault(),
+            caller: self.caller,
+        }
     }
 
     pub fn online(&self) -> Online<'_> {
-        Online { store: self.store(), connections: &self.session.connections, held: self.held(), task: self.task }
+        Online {
+            store: self.store(),
+            connections: &self.session.connections,
+            held: self.held(),
+            task: self.task,
+        }
     }
 
     pub fn providers(&self) -> &Registry {

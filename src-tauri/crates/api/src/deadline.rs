@@ -13,7 +13,10 @@ pub struct Deadline {
 
 impl Deadline {
     pub fn after(duration: Duration, now: DateTime<Utc>) -> Self {
-        Self { at: now + duration, monotonic: Instant::now() + duration }
+        Self {
+            at: now + duration,
+            monotonic: Instant::now() + duration,
+        }
     }
 
     pub fn has_passed(&self, now: DateTime<Utc>) -> bool {

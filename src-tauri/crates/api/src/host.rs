@@ -9,7 +9,11 @@ pub trait Host: Send + Sync {
     /// With `clear_after` the text is a secret: it is hidden from clipboard history, and cleared after that time
     /// unless something else has been copied since.
     fn copy(&self, _text: &Secret, _clear_after: Option<Duration>) -> Result<()> {
-        Err(Error::new(ErrorCode::Unsupported, "There is no clipboard here.", "Use the window, or a pipe."))
+        Err(Error::new(
+            ErrorCode::Unsupported,
+            "There is no clipboard here.",
+            "Use the window, or a pipe.",
+        ))
     }
 
     /// Clears the clipboard now, if it still holds our secret.

@@ -17,7 +17,12 @@ pub fn default_vault_directory() -> Result<PathBuf> {
         .filter(|path| !path.is_empty())
         .map(PathBuf::from)
         .or_else(|| dirs::data_local_dir().map(|data| data.join("keywright")))
-        .ok_or_else(|| Error::invalid("There is no home directory to keep a vault in.", "Name one with --vault."))
+        .ok_or_else(|| {
+            Error::invalid(
+                "There is no home directory to keep a vault in.",
+                "Name one with --vault.",
+            )
+        })
 }
 
 /// Follows links as far as the path exists, so that a vault has the same name before and after it is made.
@@ -47,7 +52,13 @@ pub fn forbid_core_dumps() {
     {
         use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
         // The hard limit stays, so that a program started by `keywright run` can still ask for its own dumps.
-        let _ = setrlimit(Resource::Core, Rlimit { current: Some(0), ..getrlimit(Resource::Core) });
+        let _ = setrlimit(
+            Resource::Core,
+            Rlimit {
+                current: Some(0),
+                ..getrlimit(Resource::Core)
+            },
+        );
     }
 }
 
@@ -63,10 +74,15 @@ pub fn forbid_tracing() {
 pub fn start_logging() {
     use tracing_subscriber::{filter::Targets, prelude::*};
 
-    if let Some(level) = env::var("KEYWRIGHT_LOG").ok().and_then(|level| level.parse::<tracing::Level>().ok()) {
+    if let Some(level) = env::var("KEYWRIGHT_LOG")
+        .ok()
+        .and_then(|level| level.parse::<tracing::Level>().ok())
+    {
         let output = tracing_subscriber::fmt::layer().with_writer(std::io::stderr);
-        let _ =
-            tracing_subscriber::registry().with(output).with(Targets::new().with_target("keywright", level)).try_init();
+        let _ = tracing_subscriber::registry()
+            .with(output)
+            .with(Targets::new().with_target("keywright", level))
+            .try_init();
     }
 }
 
@@ -79,5 +95,9 @@ pub fn read_passphrase_file(path: &Path) -> Result<Secret> {
 /// Text less its byte order mark and one final line ending. It is UTF-8, unless that mark or `encoding` says otherwise.
 pub fn saved_text(bytes: &[u8], encoding: Option<&str>) -> Result<Secret> {
     let text = text::from_bytes(bytes, encoding).map_err(Error::asking_for_encoding)?;
-    Ok(text.strip_suffix("\r\n").or_else(|| text.strip_suffix(['\n', '\r'])).unwrap_or(&text).into())
+    Ok(text
+        .strip_suffix("\r\n")
+        .or_else(|| text.strip_suffix(['\n', '\r']))
+        .unwrap_or(&text)
+        .into())
 }

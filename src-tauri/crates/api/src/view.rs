@@ -21,7 +21,10 @@ use crate::{
 
 /// Opens nothing sealed.
 pub(crate) fn of(db: &Db, key: Key) -> Result<KeyView> {
-    Ok(KeyView { placements: db.placement_summaries(&key.id)?, ..unplaced(key, db.now) })
+    Ok(KeyView {
+        placements: db.placement_summaries(&key.id)?,
+        ..unplaced(key, db.now)
+    })
 }
 
 pub(crate) fn by_id(db: &Db, id: &KeyId) -> Result<KeyView> {
@@ -65,8 +68,21 @@ pub(crate) fn unplaced(key: Key, now: DateTime<Utc>) -> KeyView {
 }
 
 pub(crate) fn new_key(token: NewToken, now: DateTime<Utc>) -> NewKey {
-    let NewToken { key, placements, fields, warning } = token;
-    NewKey { kept: key.has_secret(), key: KeyView { placements, ..unplaced(key, now) }, fields, warning }
+    let NewToken {
+        key,
+        placements,
+        fields,
+        warning,
+    } = token;
+    NewKey {
+        kept: key.has_secret(),
+        key: KeyView {
+            placements,
+            ..unplaced(key, now)
+        },
+        fields,
+        warning,
+    }
 }
 
 /// A sealed part that does not open is named in `damaged`, and hides nothing else.
@@ -100,7 +116,10 @@ pub(crate) fn detail(cx: &Context, key: Key) -> Result<KeyDetail> {
                 .iter()
                 .any(|it| it.lineage.standing == Standing::Rival && !it.life.state.has_ended()),
             can_set: set::require_settable(db, &key).is_ok(),
-            lookalikes: lookalikes::of(db, &key)?.into_iter().map(|other| unplaced(other, db.now)).collect(),
+            lookalikes: lookalikes::of(db, &key)?
+                .into_iter()
+                .map(|other| unplaced(other, db.now))
+                .collect(),
             verifier_is_stale: key.origin == Origin::Issued && !verifier::changes(db)?.is_empty(),
             public_pem: or_damaged(public, "public key", &mut damaged).map(|public| public.to_pem()),
             signs_for_ssh: key.signs_for_ssh(),
@@ -108,7 +127,11 @@ pub(crate) fn detail(cx: &Context, key: Key) -> Result<KeyDetail> {
             expiry_is_local,
             rotate_by: (rotate_after > 0 && !view.status.has_ended())
                 .then(|| key.created_at + Duration::days(rotate_after.into())),
-            signs_in_to: db.accounts_signing_in_with(&key.id)?.into_iter().map(|account| account.name).collect(),
+            signs_in_to: db
+                .accounts_signing_in_with(&key.id)?
+                .into_iter()
+                .map(|account| account.name)
+                .collect(),
             remote,
             rotation: db.rotation_involving(&key.id)?,
             operation: db.operation_ids_about(&key.id)?.pop(),
@@ -121,7 +144,9 @@ pub(crate) fn detail(cx: &Context, key: Key) -> Result<KeyDetail> {
 }
 
 fn or_damaged<T: Default>(opened: Result<T>, part: &str, damaged: &mut Vec<String>) -> T {
-    opened.inspect_err(|_| damaged.push(part.to_owned())).unwrap_or_default()
+    opened
+        .inspect_err(|_| damaged.push(part.to_owned()))
+        .unwrap_or_default()
 }
 
 /// An account whose sealed part is damaged is still listed, so that it can be removed.
@@ -145,12 +170,23 @@ pub(crate) fn account(db: &Db, id: &AccountId) -> Result<AccountView> {
             problem: account.problem,
             ..shown
         },
-        Err(error) => AccountView { problem: Some(error), ..shown },
+        Err(error) => AccountView {
+            problem: Some(error),
+            ..shown
+        },
     })
 }
 
 pub(crate) fn rotation(db: &Db, rotation: Rotation) -> Result<RotationView> {
-    let Outlook { rotation, old, new, warnings, paste_form, can_abandon, way_back } = Outlook::of(db, rotation)?;
+    let Outlook {
+        rotation,
+        old,
+        new,
+        warnings,
+        paste_form,
+        can_abandon,
+        way_back,
+    } = Outlook::of(db, rotation)?;
     Ok(RotationView {
         id: rotation.id,
         name: rotation.name,

@@ -41,16 +41,26 @@ impl Holder {
     pub fn start(self, vault: &Path, secret: &Exposed) -> Result<()> {
         let converse = || -> io::Result<String> {
             let mut command = detached::command(vault)?;
-            command.arg("hold-clipboard").args([self.seconds.to_string(), self.locks.to_string()]);
+            command
+                .arg("hold-clipboard")
+                .args([self.seconds.to_string(), self.locks.to_string()]);
             let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-            child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?.write_all(secret.bytes())?;
+            child
+                .stdin
+                .take()
+                .ok_or(io::ErrorKind::BrokenPipe)?
+                .write_all(secret.bytes())?;
             let mut answer = String::new();
             BufReader::new(child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?).read_line(&mut answer)?;
             Ok(answer)
         };
         let answer = converse().map_err(|cause| Error::io("start", Path::new("the clipboard's holder"), &cause))?;
         let outcome: Result<()> = serde_json::from_str(&answer).unwrap_or_else(|_| {
-            Err(Error::new(ErrorCode::Io, "Could not copy. The clipboard's holder ended without an answer.", ""))
+            Err(Error::new(
+                ErrorCode::Io,
+                "Could not copy. The clipboard's holder ended without an answer.",
+                "",
+            ))
         });
         outcome.map_err(|error| error.with_hint(WITHOUT_CLIPBOARD))
     }

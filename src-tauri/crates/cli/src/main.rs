@@ -52,9 +52,14 @@ fn main() -> ExitCode {
     process::forbid_tracing();
     process::start_logging();
     match Arguments::try_parse_from(commands::credential::arguments()) {
-        Ok(Arguments { vault, json, yes, command }) => {
-            command.run(Session::new(vault, json, yes)).unwrap_or_else(|error| failure::report(&error, json))
-        }
+        Ok(Arguments {
+            vault,
+            json,
+            yes,
+            command,
+        }) => command
+            .run(Session::new(vault, json, yes))
+            .unwrap_or_else(|error| failure::report(&error, json)),
         Err(error) => failure::report_usage(&error),
     }
 }

@@ -10,7 +10,11 @@ use keywright_api::{
 };
 
 pub enum Opened {
-    Here { app: Arc<Keywright>, vault: KeptOpen, by_keyring: bool },
+    Here {
+        app: Arc<Keywright>,
+        vault: KeptOpen,
+        by_keyring: bool,
+    },
     InAgent(Client),
 }
 
@@ -28,14 +32,25 @@ impl Opened {
             Self::Here { app, vault, .. } => {
                 let read = |(index, field): (usize, &String)| {
                     let field = (index > 0).then(|| field.clone());
-                    app.get_new_secret(vault, GetSecret { key: new.key.id.to_string(), field, ..GetSecret::default() })?
-                        .into_content()
+                    app.get_new_secret(
+                        vault,
+                        GetSecret {
+                            key: new.key.id.to_string(),
+                            field,
+                            ..GetSecret::default()
+                        },
+                    )?
+                    .into_content()
                 };
                 new.fields.iter().enumerate().map(read).collect()
             }
             Self::InAgent(agent) => {
-                let sent = agent.new_secrets().into_iter().find(|sent| sent.key.key.id == new.key.id);
-                sent.map(|sent| sent.values).ok_or_else(|| Error::internal("a secret was not delivered"))
+                let sent = agent
+                    .new_secrets()
+                    .into_iter()
+                    .find(|sent| sent.key.key.id == new.key.id);
+                sent.map(|sent| sent.values)
+                    .ok_or_else(|| Error::internal("a secret was not delivered"))
             }
         }
     }
@@ -44,9 +59,12 @@ impl Opened {
     pub fn held_secrets(&self) -> Vec<NewKey> {
         match self {
             Self::Here { app, .. } => app.held_secrets(),
-            Self::InAgent(agent) => {
-                agent.new_secrets().into_iter().map(|sent| sent.key).filter(|key| !key.kept).collect()
-            }
+            Self::InAgent(agent) => agent
+                .new_secrets()
+                .into_iter()
+                .map(|sent| sent.key)
+                .filter(|key| !key.kept)
+                .collect(),
         }
     }
 

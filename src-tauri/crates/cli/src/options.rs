@@ -40,8 +40,9 @@ pub fn assignment(text: &str) -> Result<(String, String), &'static str> {
 /// A length of time, from a second to a year.
 pub fn seconds(text: &str) -> Result<u32, &'static str> {
     let units = [('s', 1), ('m', 60), ('h', 3600), ('d', 86_400)];
-    let seconds =
-        units.into_iter().find_map(|(unit, length)| text.strip_suffix(unit)?.parse::<u32>().ok()?.checked_mul(length));
+    let seconds = units
+        .into_iter()
+        .find_map(|(unit, length)| text.strip_suffix(unit)?.parse::<u32>().ok()?.checked_mul(length));
     seconds
         .filter(|seconds| (1..=365 * 86_400).contains(seconds))
         .ok_or("write a time of at most a year, such as 90s, 30m, 8h or 2d")
@@ -49,7 +50,11 @@ pub fn seconds(text: &str) -> Result<u32, &'static str> {
 
 /// A file's path is made absolute, so that it means the same from any directory. Other text stays as it is.
 pub fn place(text: &str) -> io::Result<String> {
-    Ok(if Path::new(text).is_file() { path::absolute(text)?.display().to_string() } else { text.to_owned() })
+    Ok(if Path::new(text).is_file() {
+        path::absolute(text)?.display().to_string()
+    } else {
+        text.to_owned()
+    })
 }
 
 #[derive(Args)]
@@ -72,8 +77,22 @@ pub struct LabelOptions {
 }
 
 impl From<LabelOptions> for Labels {
-    fn from(LabelOptions { roles, expires, tags, uses, note }: LabelOptions) -> Self {
-        Self { note: note.unwrap_or_default(), tags, uses, roles, expires }
+    fn from(
+        LabelOptions {
+            roles,
+            expires,
+            tags,
+            uses,
+            note,
+        }: LabelOptions,
+    ) -> Self {
+        Self {
+            note: note.unwrap_or_default(),
+            tags,
+            uses,
+            roles,
+            expires,
+        }
     }
 }
 
@@ -109,13 +128,19 @@ pub struct OutOptions {
 
 impl OutOptions {
     pub fn destination(&self) -> Output {
-        self.out.clone().map_or(Output::Reply, |path| destination(path, self.overwrite))
+        self.out
+            .clone()
+            .map_or(Output::Reply, |path| destination(path, self.overwrite))
     }
 }
 
 /// `-` stands for standard output.
 pub fn destination(path: PathBuf, overwrite: bool) -> Output {
-    if path.as_os_str() == "-" { Output::Reply } else { Output::File { path, overwrite } }
+    if path.as_os_str() == "-" {
+        Output::Reply
+    } else {
+        Output::File { path, overwrite }
+    }
 }
 
 /// Prints content as it is, `--json` or not, or says which file it went to.
@@ -141,7 +166,10 @@ pub struct PassphraseOption {
 
 impl PassphraseOption {
     pub fn read(&self) -> Result<Option<Secret>> {
-        self.passphrase_file.as_deref().map(process::read_passphrase_file).transpose()
+        self.passphrase_file
+            .as_deref()
+            .map(process::read_passphrase_file)
+            .transpose()
     }
 
     /// The passphrase to encrypt with: from the file, or else typed twice.
@@ -164,7 +192,10 @@ impl PassphraseOption {
         match attempt(given) {
             Err(error) if may_ask && error.code == ErrorCode::PassphraseNeeded => {
                 if !prompt::can_ask_hidden() {
-                    let hint = format!("{} A passphrase goes in a file, named with --passphrase-file.", error.hint);
+                    let hint = format!(
+                        "{} A passphrase goes in a file, named with --passphrase-file.",
+                        error.hint
+                    );
                     return Err(error.with_hint(hint));
                 }
                 attempt(Some(prompt::hidden("The file's passphrase")?))

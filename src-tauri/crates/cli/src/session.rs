@@ -40,8 +40,16 @@ impl Session {
     pub fn new(vault: Option<PathBuf>, json: bool, yes: bool) -> Self {
         let directory = vault.map_or_else(process::default_vault_directory, Ok);
         let mut options = Options::new(directory.clone().unwrap_or_default(), keywright_providers::registry());
-        options.caller = Caller::Terminal { started_by: process::parent_name() };
-        Self { directory, app: Arc::new(Keywright::new(options)), opened: OnceCell::new(), json, yes }
+        options.caller = Caller::Terminal {
+            started_by: process::parent_name(),
+        };
+        Self {
+            directory,
+            app: Arc::new(Keywright::new(options)),
+            opened: OnceCell::new(),
+            json,
+            yes,
+        }
     }
 
     /// Runs a quick command on the open vault.
@@ -79,7 +87,9 @@ impl Session {
     }
 
     pub fn opened(&self) -> Result<&Opened> {
-        self.opened.get().ok_or_else(|| Error::internal("the vault was never opened"))
+        self.opened
+            .get()
+            .ok_or_else(|| Error::internal("the vault was never opened"))
     }
 
     /// Opens the vault with a file named in the environment, else the keyring, else the agent, else by asking.
@@ -119,7 +129,14 @@ impl Session {
     /// For a command that has asked for the passphrase anyway.
     pub fn open_or_use(&self, passphrase: &Secret) -> Result<()> {
         self.open_unasked().or_else(|_| {
-            self.unlock(Unlock { passphrase: Some(passphrase.clone()), key_file: None, without_keyring: true }, false)
+            self.unlock(
+                Unlock {
+                    passphrase: Some(passphrase.clone()),
+                    key_file: None,
+                    without_keyring: true,
+                },
+                false,
+            )
         })
     }
 
@@ -138,14 +155,22 @@ impl Session {
             return agent.run(GetStatus {}, &Task::default());
         }
         let ssh_auth_sock = self.agent_status().and_then(|status| status.ssh_auth_sock);
-        Ok(VaultStatus { ssh_auth_sock, ..self.run_unopened(GetStatus {})? })
+        Ok(VaultStatus {
+            ssh_auth_sock,
+            ..self.run_unopened(GetStatus {})?
+        })
     }
 
     /// Returns whether the agent has the vault open.
     fn join_agent(&self) -> bool {
-        let is_open =
-            |agent: &Client| agent.run(GetStatus {}, &Task::default()).is_ok_and(|it| it.state == VaultState::Open);
-        self.agent().filter(is_open).is_some_and(|agent| self.opened.set(Opened::InAgent(agent)).is_ok())
+        let is_open = |agent: &Client| {
+            agent
+                .run(GetStatus {}, &Task::default())
+                .is_ok_and(|it| it.state == VaultState::Open)
+        };
+        self.agent()
+            .filter(is_open)
+            .is_some_and(|agent| self.opened.set(Opened::InAgent(agent)).is_ok())
     }
 
     /// Has the window ask for the passphrase, and returns whether it has then been unlocked. Over SSH nobody would see it.
@@ -173,9 +198,17 @@ impl Session {
         if has_both && !self.run_unopened(GetStatus {})?.slots.contains(&SlotKind::KeyFile) {
             key_file = None;
         }
-        let passphrase = if key_file.is_none() { passphrase_from_file()? } else { None };
+        let passphrase = if key_file.is_none() {
+            passphrase_from_file()?
+        } else {
+            None
+        };
         let without_keyring = key_file.is_some() || passphrase.is_some();
-        Ok(Unlock { passphrase, key_file, without_keyring })
+        Ok(Unlock {
+            passphrase,
+            key_file,
+            without_keyring,
+        })
     }
 
     fn open_by_asking(&self, refusal: Error) -> Result<()> {
@@ -190,7 +223,9 @@ impl Session {
         if !passphrase_would_help(&refusal) {
             return Err(refusal);
         }
-        let Some(label) = self.passphrase_label()? else { return Err(name_the_variables(refusal)) };
+        let Some(label) = self.passphrase_label()? else {
+            return Err(name_the_variables(refusal));
+        };
         // One command must not undo a Lock for every program.
         let is_locked = refusal.code == ErrorCode::VaultLocked;
         if is_locked {
@@ -198,12 +233,19 @@ impl Session {
         } else if refusal.code != ErrorCode::PassphraseNeeded {
             self.note(&refusal.message);
         }
-        Ok(Unlock { passphrase: Some(prompt::hidden(label)?), key_file: None, without_keyring: is_locked })
+        Ok(Unlock {
+            passphrase: Some(prompt::hidden(label)?),
+            key_file: None,
+            without_keyring: is_locked,
+        })
     }
 
     /// `None` where it would not overcome `refusal`, or can't be asked for.
     pub fn ask_for_passphrase(&self, refusal: &Error) -> Result<Option<Secret>> {
-        self.passphrase_label()?.filter(|_| passphrase_would_help(refusal)).map(prompt::hidden).transpose()
+        self.passphrase_label()?
+            .filter(|_| passphrase_would_help(refusal))
+            .map(prompt::hidden)
+            .transpose()
     }
 
     fn passphrase_label(&self) -> Result<Option<&'static str>> {
@@ -221,15 +263,28 @@ impl Session {
 
     fn unlock(&self, request: Unlock, by_keyring: bool) -> Result<()> {
         self.offer_new_kit(&self.run_unopened(request)?);
-        let locked_since = || Error::new(ErrorCode::VaultLocked, "The vault is locked.", "Run `keywright unlock`.");
+        let locked_since = || {
+            Error::new(
+                ErrorCode::VaultLocked,
+                "The vault is locked.",
+                "Run `keywright unlock`.",
+            )
+        };
         let vault = self.app.keep_open().ok_or_else(locked_since)?;
-        self.opened.get_or_init(|| Opened::Here { app: self.app.clone(), vault, by_keyring });
+        self.opened.get_or_init(|| Opened::Here {
+            app: self.app.clone(),
+            vault,
+            by_keyring,
+        });
         Ok(())
     }
 
     /// Whether the keyring or the agent opened the vault, so that this run has shown no passphrase and no key file.
     pub fn shares_a_session(&self) -> bool {
-        matches!(self.opened.get(), Some(Opened::Here { by_keyring: true, .. } | Opened::InAgent(_)))
+        matches!(
+            self.opened.get(),
+            Some(Opened::Here { by_keyring: true, .. } | Opened::InAgent(_))
+        )
     }
 
     /// An unattended script with a file of its own does not count, or a cron job would keep the vault unlocked for good.
@@ -268,12 +323,25 @@ impl Session {
                 self.require_strong(typed)?;
             }
         }
-        make(CreateVault { passphrase, key_file, without_keyring, asks_first: false })
-            .map_err(|error| if passphrase_would_help(&error) { name_the_variables(error) } else { error })
+        make(CreateVault {
+            passphrase,
+            key_file,
+            without_keyring,
+            asks_first: false,
+        })
+        .map_err(|error| {
+            if passphrase_would_help(&error) {
+                name_the_variables(error)
+            } else {
+                error
+            }
+        })
     }
 
     pub fn require_strong(&self, typed: &Secret) -> Result<()> {
-        self.run_unopened(CheckPassphrase { passphrase: typed.clone() })
+        self.run_unopened(CheckPassphrase {
+            passphrase: typed.clone(),
+        })
     }
 
     /// Goes on with `--yes` or a typed yes. `question` is only worked out when it is needed.
@@ -286,7 +354,11 @@ impl Session {
             let message = format!("This needs a confirmation, and there is no terminal to ask on: {question}");
             return Err(Error::invalid(message, "Pass --yes to go ahead."));
         }
-        if prompt::agrees(&question)? { Ok(()) } else { Err(Error::cancelled()) }
+        if prompt::agrees(&question)? {
+            Ok(())
+        } else {
+            Err(Error::cancelled())
+        }
     }
 
     /// Prints a result: as JSON, or as `draw` lays it out for people.
@@ -334,15 +406,24 @@ pub fn key_file() -> Result<Option<PathBuf>> {
 }
 
 pub fn passphrase_from_file() -> Result<Option<Secret>> {
-    path_in("KEYWRIGHT_PASSPHRASE_FILE")?.as_deref().map(process::read_passphrase_file).transpose()
+    path_in("KEYWRIGHT_PASSPHRASE_FILE")?
+        .as_deref()
+        .map(process::read_passphrase_file)
+        .transpose()
 }
 
 /// The error does not repeat the value: people put the passphrase itself there.
 fn path_in(variable: &str) -> Result<Option<PathBuf>> {
-    let Some(path) = env::var_os(variable).filter(|path| !path.is_empty()) else { return Ok(None) };
+    let Some(path) = env::var_os(variable).filter(|path| !path.is_empty()) else {
+        return Ok(None);
+    };
     fs::metadata(&path).map(|_| Some(path.into())).map_err(|cause| {
         let message = format!("Could not read the file that {variable} names: {cause}.");
-        Error::new(ErrorCode::Io, message, "Set it to a file's path, not to the file's content.")
+        Error::new(
+            ErrorCode::Io,
+            message,
+            "Set it to a file's path, not to the file's content.",
+        )
     })
 }
 

@@ -29,7 +29,13 @@ pub(crate) fn is_within(period: Duration) -> bool {
 }
 
 fn path() -> Option<PathBuf> {
-    let display = ["WAYLAND_DISPLAY", "DISPLAY"].map(|name| env::var(name).unwrap_or_default()).join(" ");
+    let display = ["WAYLAND_DISPLAY", "DISPLAY"]
+        .map(|name| env::var(name).unwrap_or_default())
+        .join(" ");
     let directory = dirs::runtime_dir().or_else(dirs::cache_dir)?.join("keywright");
-    Some(directory.join(hex::encode(Sha256::digest(display))).with_extension("copied"))
+    Some(
+        directory
+            .join(hex::encode(Sha256::digest(display)))
+            .with_extension("copied"),
+    )
 }

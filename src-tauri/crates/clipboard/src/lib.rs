@@ -47,20 +47,32 @@ struct Lent {
 pub fn require_one() -> Result<()> {
     arboard::Clipboard::new().map(drop).map_err(|cause| {
         tracing::debug!(%cause, "no clipboard");
-        Error::new(ErrorCode::Unsupported, "There is no clipboard here.", "Run this on a desktop.")
+        Error::new(
+            ErrorCode::Unsupported,
+            "There is no clipboard here.",
+            "Run this on a desktop.",
+        )
     })
 }
 
 impl Clipboard {
     /// `on_cleared` is called each time that a secret has ceased to be on it.
     pub fn new(on_cleared: impl Fn() + Send + 'static) -> Self {
-        Self(Arc::new(Mutex::new(State { system: None, lent: None, on_cleared: Box::new(on_cleared) })))
+        Self(Arc::new(Mutex::new(State {
+            system: None,
+            lent: None,
+            on_cleared: Box::new(on_cleared),
+        })))
     }
 
     /// With `clear_after` the text is a secret. A copy that can't be read back is an error.
     pub fn copy(&self, text: &Secret, clear_after: Option<Duration>) -> Result<()> {
         self.put(text, clear_after).map_err(|cause| {
-            Error::new(ErrorCode::Io, format!("Could not copy. {cause}"), "Try again, or reveal or export it instead.")
+            Error::new(
+                ErrorCode::Io,
+                format!("Could not copy. {cause}"),
+                "Try again, or reveal or export it instead.",
+            )
         })
     }
 
@@ -71,7 +83,10 @@ impl Clipboard {
 
     /// Whether a process that is here only to clear a secret still has that to do.
     pub fn has_secret_to_clear(&self) -> bool {
-        locked(&self.0).lent.as_ref().is_some_and(|lent| lent.failures_to_clear < MOST_FAILURES)
+        locked(&self.0)
+            .lent
+            .as_ref()
+            .is_some_and(|lent| lent.failures_to_clear < MOST_FAILURES)
     }
 
     fn put(&self, text: &Secret, clear_after: Option<Duration>) -> Result<(), arboard::Error> {
@@ -94,7 +109,12 @@ impl Clipboard {
         }
         last_copy::note();
         let until = Deadline::after(period, Utc::now());
-        state.lent = Some(Lent { digest: digest(text.expose()), period, until, failures_to_clear: 0 });
+        state.lent = Some(Lent {
+            digest: digest(text.expose()),
+            period,
+            until,
+            failures_to_clear: 0,
+        });
         let clipboard = self.clone();
         thread::spawn(move || clipboard.clear_when_due());
         arrival
@@ -123,7 +143,9 @@ impl Lent {
 impl State {
     /// Leaves alone whatever has been copied since. After a failure the secret is overdue, so it is tried again.
     fn take_back(&mut self) {
-        let (Some(lent), Some(system)) = (&mut self.lent, &mut self.system) else { return };
+        let (Some(lent), Some(system)) = (&mut self.lent, &mut self.system) else {
+            return;
+        };
         let outcome = match system.get_text() {
             Ok(text) if digest(&text) == lent.digest => system.clear(),
             Ok(_) | Err(arboard::Error::ContentNotAvailable | arboard::Error::ConversionFailure) => Ok(()),
@@ -157,7 +179,9 @@ fn confirm(system: &mut arboard::Clipboard, text: &Secret) -> Result<(), arboard
         }
         thread::sleep(CHECK_EVERY);
     }
-    Err(arboard::Error::Unknown { description: "the clipboard kept what it had".to_owned() })
+    Err(arboard::Error::Unknown {
+        description: "the clipboard kept what it had".to_owned(),
+    })
 }
 
 fn digest(text: &str) -> [u8; 32] {

@@ -69,7 +69,10 @@ pub fn run(online: &Online, spares: &SparePair, references: &[String], batch: &B
             BatchAction::Revoke => revoke_one(online, key, batch, &mut result),
             BatchAction::Rotate => rotate_one(online, spares, key, batch.preview, &mut result),
         });
-        BatchResult { error: outcome.err(), ..result }
+        BatchResult {
+            error: outcome.err(),
+            ..result
+        }
     };
     Ok(keys.iter().enumerate().map(one).collect())
 }
@@ -87,15 +90,27 @@ fn revoke_one(online: &Online, key: &Key, batch: &Batch, result: &mut BatchResul
         let link = Link::open(online, &placement.account)?;
         effects.push(format!(
             "{} at {}",
-            if link.description().capabilities.revoke { "revoked" } else { "disabled" },
+            if link.description().capabilities.revoke {
+                "revoked"
+            } else {
+                "disabled"
+            },
             link.account.name
         ));
     }
     if !batch.preview {
         revoke::revoke_at(online, key, None, batch.allow_lockout)?;
     }
-    let uses = if batch.preview { online.read(|db| dependents::of(db, key))? } else { Vec::new() };
-    let used = if uses.is_empty() { String::new() } else { format!(" It is used at: {}.", uses.join(", ")) };
+    let uses = if batch.preview {
+        online.read(|db| dependents::of(db, key))?
+    } else {
+        Vec::new()
+    };
+    let used = if uses.is_empty() {
+        String::new()
+    } else {
+        format!(" It is used at: {}.", uses.join(", "))
+    };
     result.summary = match (effects.is_empty(), batch.preview) {
         (true, _) => "Dead already.".to_owned(),
         (false, true) => format!("Will be {}.{used}", effects.join(", ")),

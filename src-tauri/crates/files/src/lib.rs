@@ -25,7 +25,11 @@ pub fn read(path: &Path, limit: usize) -> Result<Zeroizing<Vec<u8>>> {
     }
     if size.max(bytes.len()) > limit {
         let message = format!("{} is larger than the limit of {} MiB.", path.display(), limit >> 20);
-        return Err(Error::new(ErrorCode::TooLarge, message, "Check that it is the right file."));
+        return Err(Error::new(
+            ErrorCode::TooLarge,
+            message,
+            "Check that it is the right file.",
+        ));
     }
     Ok(bytes)
 }
@@ -38,7 +42,13 @@ pub fn write(path: &Path, content: &[u8], overwrite: bool) -> Result<()> {
     }
     // Through a symbolic link, or its target would keep the old content.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    NewContent { bytes: content, like: None, overwrite }.write_to(&target).map_err(|cause| match cause.kind() {
+    NewContent {
+        bytes: content,
+        like: None,
+        overwrite,
+    }
+    .write_to(&target)
+    .map_err(|cause| match cause.kind() {
         io::ErrorKind::AlreadyExists => already_exists(path),
         _ => Error::io("write", path, &cause),
     })
@@ -48,7 +58,12 @@ pub fn write(path: &Path, content: &[u8], overwrite: bool) -> Result<()> {
 pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
     let replace = || {
         let target = fs::canonicalize(path)?;
-        NewContent { bytes: content, like: Some(fs::metadata(&target)?), overwrite: true }.write_to(&target)
+        NewContent {
+            bytes: content,
+            like: Some(fs::metadata(&target)?),
+            overwrite: true,
+        }
+        .write_to(&target)
     };
     replace().map_err(|cause| Error::io("write", path, &cause))
 }
@@ -56,9 +71,13 @@ pub fn replace(path: &Path, content: &[u8]) -> Result<()> {
 /// Makes a file that does not exist yet, with the owner and mode of `model` if that does.
 pub fn create_like(path: &Path, content: &[u8], model: Option<&Path>) -> Result<()> {
     let like = model.and_then(|model| fs::metadata(model).ok());
-    NewContent { bytes: content, like, overwrite: false }
-        .write_to(path)
-        .map_err(|cause| Error::io("write", path, &cause))
+    NewContent {
+        bytes: content,
+        like,
+        overwrite: false,
+    }
+    .write_to(path)
+    .map_err(|cause| Error::io("write", path, &cause))
 }
 
 /// Removes what a kill during a write to `path` may have left.
@@ -82,7 +101,11 @@ pub fn already_exists(path: &Path) -> Error {
 
 /// Makes a rename durable.
 pub fn sync_directory(directory: &Path) -> io::Result<()> {
-    if cfg!(unix) { File::open(directory)?.sync_all() } else { Ok(()) }
+    if cfg!(unix) {
+        File::open(directory)?.sync_all()
+    } else {
+        Ok(())
+    }
 }
 
 pub fn create_private_directory(path: &Path) -> io::Result<()> {

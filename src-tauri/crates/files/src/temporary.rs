@@ -26,7 +26,9 @@ impl NewContent<'_> {
         if let Some(file) = nameless::create(directory) {
             self.fill(&file)?;
             if self.overwrite {
-                names().make_in(directory, |name| nameless::link(&file, name))?.persist(path)?;
+                names()
+                    .make_in(directory, |name| nameless::link(&file, name))?
+                    .persist(path)?;
             } else {
                 nameless::link(&file, path)?;
             }
@@ -34,7 +36,11 @@ impl NewContent<'_> {
         }
         let file = names().tempfile_in(directory)?;
         self.fill(file.as_file())?;
-        if self.overwrite { file.persist(path) } else { file.persist_noclobber(path) }?;
+        if self.overwrite {
+            file.persist(path)
+        } else {
+            file.persist_noclobber(path)
+        }?;
         super::sync_directory(directory)
     }
 
@@ -56,14 +62,18 @@ impl NewContent<'_> {
 }
 
 pub(super) fn directory_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }
 
 /// As far as it can: one that stays is no reason to fail a write.
 pub(super) fn remove_leftovers(directory: &Path) {
     for entry in fs::read_dir(directory).into_iter().flatten().flatten() {
         let name = entry.file_name();
-        let random = name.to_str().and_then(|name| name.strip_prefix(PREFIX)?.strip_suffix(SUFFIX));
+        let random = name
+            .to_str()
+            .and_then(|name| name.strip_prefix(PREFIX)?.strip_suffix(SUFFIX));
         let is_ours = random.is_some_and(|random| random.len() == RANDOM_LENGTH);
         let is_unused = || File::open(entry.path()).is_ok_and(|file| file.try_lock().is_ok());
         if is_ours && entry.file_type().is_ok_and(|kind| kind.is_file()) && is_unused() {
@@ -92,7 +102,13 @@ mod nameless {
     }
 
     pub fn link(file: &File, name: &Path) -> io::Result<()> {
-        Ok(rustix::fs::linkat(CWD, in_proc(file), CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+        Ok(rustix::fs::linkat(
+            CWD,
+            in_proc(file),
+            CWD,
+            name,
+            AtFlags::SYMLINK_FOLLOW,
+        )?)
     }
 
     fn in_proc(file: &File) -> String {

@@ -47,7 +47,11 @@ pub fn detect(bytes: &[u8]) -> Result<FileKind, Error> {
     }
     foreign::refuse(head)?;
     if foreign::is_json(head) {
-        return if key::is_key_text(head) { Ok(FileKind::Key) } else { Err(unknown()) };
+        return if key::is_key_text(head) {
+            Ok(FileKind::Key)
+        } else {
+            Err(unknown())
+        };
     }
     if let Some(kind) = profiles::kind(head) {
         return Ok(kind);
@@ -80,7 +84,9 @@ pub fn detect(bytes: &[u8]) -> Result<FileKind, Error> {
 }
 
 fn statements(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'))
+    text.lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with('#'))
 }
 
 /// Mostly assignments, or a script that exports one.
@@ -97,7 +103,9 @@ fn has_sections(text: &str) -> bool {
 }
 
 fn assigns_pem(line: &str) -> bool {
-    let value = line.split_once('=').map_or("", |(_, value)| value.trim_start_matches([' ', '"', '\'', '`']));
+    let value = line
+        .split_once('=')
+        .map_or("", |(_, value)| value.trim_start_matches([' ', '"', '\'', '`']));
     env::assigned_name(line).is_some() && value.starts_with("-----BEGIN ")
 }
 

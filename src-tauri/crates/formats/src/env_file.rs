@@ -27,7 +27,10 @@ impl EnvFile {
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
         let variables = env::read(bytes)?;
         let mut remarks = other_lines(&TextFile::read(bytes)?, &variables);
-        let last_lines: HashMap<_, _> = variables.iter().map(|variable| (&variable.name, variable.line)).collect();
+        let last_lines: HashMap<_, _> = variables
+            .iter()
+            .map(|variable| (&variable.name, variable.line))
+            .collect();
         let mut secrets = Vec::new();
         let mut overridden = Vec::new();
         for variable in &variables {
@@ -40,7 +43,12 @@ impl EnvFile {
                 remarks.push((*line, format!("Line {line}: {name} holds {what}, and was left out.")));
                 continue;
             }
-            let secret = EnvSecret { name: name.clone(), value: value.clone(), line: *line, remark: variable.remark() };
+            let secret = EnvSecret {
+                name: name.clone(),
+                value: value.clone(),
+                line: *line,
+                remark: variable.remark(),
+            };
             let last_line = last_lines[name];
             if last_line == *line {
                 secrets.push(secret);
@@ -51,7 +59,10 @@ impl EnvFile {
         }
         secrets.append(&mut overridden);
         remarks.sort_by_key(|(line, _)| *line);
-        Ok(Self { secrets, remarks: remarks.into_iter().map(|(_, remark)| remark).collect() })
+        Ok(Self {
+            secrets,
+            remarks: remarks.into_iter().map(|(_, remark)| remark).collect(),
+        })
     }
 }
 

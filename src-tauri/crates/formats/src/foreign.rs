@@ -13,7 +13,10 @@ pub fn refuse(text: &str) -> Result<(), Error> {
             "Export it as CSV, which has the logins and notes. Import each SSH key by itself.",
         )
     } else if has_members(&["AccessKeyId", "SecretAccessKey"]) {
-        ("an AWS access key in JSON", "Put the key in a profile with aws configure, and import ~/.aws/credentials.")
+        (
+            "an AWS access key in JSON",
+            "Put the key in a profile with aws configure, and import ~/.aws/credentials.",
+        )
     } else if has_members(&["auths"]) {
         ("Docker's config.json", ADD_BY_HAND)
     } else if is_npmrc(text) {
@@ -23,7 +26,11 @@ pub fn refuse(text: &str) -> Result<(), Error> {
     } else {
         return Ok(());
     };
-    Err(Error::new(ErrorKind::Unreadable, format!("This is {what}, which can't be imported."), hint))
+    Err(Error::new(
+        ErrorKind::Unreadable,
+        format!("This is {what}, which can't be imported."),
+        hint,
+    ))
 }
 
 /// An object, or an array of objects or of strings.
@@ -35,10 +42,16 @@ pub fn is_json(text: &str) -> bool {
 
 /// Settings in lower case, of which one is a registry's credential, as in `//registry.npmjs.org/:_authToken=…`.
 fn is_npmrc(text: &str) -> bool {
-    let lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(['#', ';']));
+    let lines = text
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with(['#', ';']));
     let names = lines.map(|line| line.split_once('=').map_or(line, |(name, _)| name.trim_end()));
     let is_credential = |name: &str| {
-        name.starts_with("//") && [":_authToken", ":_auth", ":_password"].iter().any(|ending| name.ends_with(ending))
+        name.starts_with("//")
+            && [":_authToken", ":_auth", ":_password"]
+                .iter()
+                .any(|ending| name.ends_with(ending))
     };
     let is_setting = |name: &str| !name.starts_with(char::is_uppercase) && !name.contains([' ', ',', '\t', ';']);
     names.clone().all(is_setting) && names.clone().any(is_credential)

@@ -32,7 +32,9 @@ impl ServiceAccount {
     /// Also true of a damaged one, whose key must not be taken without the rest.
     pub(crate) fn is_meant(text: &str) -> bool {
         let names_its_type = text.contains("\"service_account\"") && text.contains("\"private_key\"");
-        let starts_as_json = ["{", "//", "/*"].iter().any(|start| text.trim_start().starts_with(start));
+        let starts_as_json = ["{", "//", "/*"]
+            .iter()
+            .any(|start| text.trim_start().starts_with(start));
         let is_damaged = || starts_as_json && serde_json::from_str::<IgnoredAny>(text).is_err();
         names_its_type && (members(text).is_some() || is_damaged())
     }
@@ -48,6 +50,10 @@ impl ServiceAccount {
                 "Copy it again from where it came from, with nothing added or changed.",
             )
         })?;
-        Ok(Self { file: text.into(), email: members.client_email, key_id: members.private_key_id })
+        Ok(Self {
+            file: text.into(),
+            email: members.client_email,
+            key_id: members.private_key_id,
+        })
     }
 }

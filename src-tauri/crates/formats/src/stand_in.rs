@@ -1,10 +1,22 @@
 //! Values that other tools write in the place of a secret.
 
-const CIPHERTEXT: [&str; 5] =
-    ["ENC[", "$ANSIBLE_VAULT;", "vault:v1:", "-----BEGIN AGE ENCRYPTED FILE-----", "-----BEGIN PGP MESSAGE-----"];
+const CIPHERTEXT: [&str; 5] = [
+    "ENC[",
+    "$ANSIBLE_VAULT;",
+    "vault:v1:",
+    "-----BEGIN AGE ENCRYPTED FILE-----",
+    "-----BEGIN PGP MESSAGE-----",
+];
 
 /// 1Password's, Keeper's, Proton Pass's, Google's, Azure's and CloudFormation's.
-const REFERENCES: [&str; 6] = ["op://", "keeper://", "pass://", "sm://", "@Microsoft.KeyVault(", "{{resolve:"];
+const REFERENCES: [&str; 6] = [
+    "op://",
+    "keeper://",
+    "pass://",
+    "sm://",
+    "@Microsoft.KeyVault(",
+    "{{resolve:",
+];
 
 /// What the value is, if it only stands for a secret.
 pub fn describe(value: &str) -> Option<&'static str> {
@@ -13,7 +25,10 @@ pub fn describe(value: &str) -> Option<&'static str> {
     let is_base64 =
         |text: &str| text.len() >= 16 && text.chars().all(|c| c.is_ascii_alphanumeric() || "+/=".contains(c));
     let is_dotenvx = value.strip_prefix("encrypted:").is_some_and(is_base64);
-    let is_jasypt = value.strip_prefix("ENC(").and_then(|rest| rest.strip_suffix(')')).is_some_and(is_base64);
+    let is_jasypt = value
+        .strip_prefix("ENC(")
+        .and_then(|rest| rest.strip_suffix(')'))
+        .is_some_and(is_base64);
     let is_vals = value.starts_with("ref+") && value.contains("://");
     if starts_with_any(&CIPHERTEXT) || is_dotenvx || is_jasypt {
         Some("another tool's ciphertext")

@@ -38,7 +38,11 @@ impl<'a> Decoded<'a> {
         let (text, encoding, is_malformed) = encoding.decode(bytes);
         let decoded = Self { text, encoding };
         if is_malformed {
-            return Err(if decoded.text.contains('\0') { not_text() } else { not_in(encoding) });
+            return Err(if decoded.text.contains('\0') {
+                not_text()
+            } else {
+                not_in(encoding)
+            });
         }
         Ok(decoded)
     }
@@ -46,7 +50,11 @@ impl<'a> Decoded<'a> {
     /// UTF-8, or UTF-16 that has its byte-order mark.
     fn file(bytes: &'a [u8]) -> Result<Self, Error> {
         let file = Self::read(UTF_8, bytes)?;
-        if file.text.contains('\0') { Err(not_text()) } else { Ok(file) }
+        if file.text.contains('\0') {
+            Err(not_text())
+        } else {
+            Ok(file)
+        }
     }
 
     fn into_text(mut self) -> Zeroizing<String> {
@@ -64,7 +72,11 @@ impl Drop for Decoded<'_> {
 
 fn not_in(encoding: &'static Encoding) -> Error {
     let message = format!("This is not {} text.", encoding.name());
-    Error::new(ErrorKind::WrongEncoding, message, "Open it in an editor, and save it as UTF-8.")
+    Error::new(
+        ErrorKind::WrongEncoding,
+        message,
+        "Open it in an editor, and save it as UTF-8.",
+    )
 }
 
 fn not_text() -> Error {
@@ -111,7 +123,10 @@ fn content(text: &str) -> Range<usize> {
     let rest = text.trim_start_matches('\u{feff}');
     let start = text.len() - rest.len();
     let rest = rest.trim_end_matches('\u{1a}');
-    let fenced = rest.trim_end().strip_prefix("```").and_then(|inner| inner.strip_suffix("```"));
+    let fenced = rest
+        .trim_end()
+        .strip_prefix("```")
+        .and_then(|inner| inner.strip_suffix("```"));
     // The opening line's end stays, so that line numbers do.
     match fenced.and_then(|inner| Some((inner.find(['\r', '\n'])?, inner.len()))) {
         Some((from, to)) => start + 3 + from..start + 3 + to,
@@ -142,7 +157,11 @@ impl TextFile {
     pub fn read(bytes: &[u8]) -> Result<Self, Error> {
         let file = Decoded::file(bytes)?;
         let encoding = file.encoding;
-        Ok(Self { text: file.into_text(), encoding, has_mark: encoding != UTF_8 || bytes.starts_with(UTF8_MARK) })
+        Ok(Self {
+            text: file.into_text(),
+            encoding,
+            has_mark: encoding != UTF_8 || bytes.starts_with(UTF8_MARK),
+        })
     }
 
     pub fn content(&self) -> Range<usize> {
@@ -177,7 +196,10 @@ impl TextFile {
             copied = edit.range.end;
         }
         text.push_str(&self.text[copied..]);
-        Ok(Rewrite { bytes: self.encode(&text), changes: edits.into_iter().map(|edit| edit.change).collect() })
+        Ok(Rewrite {
+            bytes: self.encode(&text),
+            changes: edits.into_iter().map(|edit| edit.change).collect(),
+        })
     }
 
     fn encode(&self, text: &str) -> Zeroizing<Vec<u8>> {

@@ -31,17 +31,26 @@ pub struct Identity {
 
 impl Account {
     pub fn identity(&self) -> Identity {
-        let place = self.settings.iter().filter(|(id, value)| !ROUTE.contains(id) && !value.is_empty());
-        Identity { place: place.collect(), credential: self.credential.clone() }
+        let place = self
+            .settings
+            .iter()
+            .filter(|(id, value)| !ROUTE.contains(id) && !value.is_empty());
+        Identity {
+            place: place.collect(),
+            credential: self.credential.clone(),
+        }
     }
 
     /// With the proxy's password masked.
     pub fn shown_settings(&self) -> Values {
         match self.settings.text("proxy").filter(|proxy| proxy.contains('@')) {
             Some(proxy) => {
-                let masked =
-                    Url::parse(proxy).ok().and_then(|mut url| url.set_password(Some("****")).is_ok().then_some(url));
-                self.settings.clone().with("proxy", masked.map_or("****".to_owned(), String::from))
+                let masked = Url::parse(proxy)
+                    .ok()
+                    .and_then(|mut url| url.set_password(Some("****")).is_ok().then_some(url));
+                self.settings
+                    .clone()
+                    .with("proxy", masked.map_or("****".to_owned(), String::from))
             }
             None => self.settings.clone(),
         }

@@ -28,7 +28,9 @@ impl fmt::Display for Caller {
             Self::Window => f.write_str("window"),
             Self::Timer => f.write_str("timer"),
             Self::Terminal { started_by: None } => f.write_str("command line"),
-            Self::Terminal { started_by: Some(program) } => write!(f, "command line ({program})"),
+            Self::Terminal {
+                started_by: Some(program),
+            } => write!(f, "command line ({program})"),
             Self::Ssh { program: None } => f.write_str("SSH socket"),
             Self::Ssh { program: Some(program) } => write!(f, "SSH socket ({program})"),
         }

@@ -60,7 +60,10 @@ impl Draft {
             name: self.name.clone(),
             kind,
             origin,
-            life: Life { expires_at: self.expires_at, ..Life::new(Status::Active) },
+            life: Life {
+                expires_at: self.expires_at,
+                ..Life::new(Status::Active)
+            },
             roles: self.roles.clone(),
             tags: self.tags.clone(),
             admin: false,
@@ -91,7 +94,10 @@ impl Labels {
     /// Trimmed, without empty and repeated entries.
     pub fn checked_lines(field: &str, entries: Vec<String>) -> Result<Vec<String>> {
         if entries.len() > MAX_ENTRIES {
-            return Err(Error::at_field(field, format!("There can be at most {MAX_ENTRIES} entries.")));
+            return Err(Error::at_field(
+                field,
+                format!("There can be at most {MAX_ENTRIES} entries."),
+            ));
         }
         let mut kept = Vec::new();
         for entry in entries.iter().map(|entry| entry.trim().to_owned()) {

@@ -77,11 +77,18 @@ pub struct FieldError {
 
 impl FieldError {
     pub fn new(field: impl Into<String>, message: impl Into<String>) -> Self {
-        Self { field: field.into(), message: message.into(), suggestion: None }
+        Self {
+            field: field.into(),
+            message: message.into(),
+            suggestion: None,
+        }
     }
 
     pub fn suggest(self, value: impl Into<String>) -> Self {
-        Self { suggestion: Some(value.into()), ..self }
+        Self {
+            suggestion: Some(value.into()),
+            ..self
+        }
     }
 }
 
@@ -104,7 +111,14 @@ pub struct Error(Box<Problem>);
 impl Error {
     pub fn new(code: ErrorCode, message: impl Into<String>, hint: impl Into<String>) -> Self {
         let (message, hint) = (message.into(), hint.into());
-        Self(Box::new(Problem { code, message, hint, fields: Vec::new(), provider_code: None, request_id: None }))
+        Self(Box::new(Problem {
+            code,
+            message,
+            hint,
+            fields: Vec::new(),
+            provider_code: None,
+            request_id: None,
+        }))
     }
 
     pub fn invalid(message: impl Into<String>, hint: impl Into<String>) -> Self {
@@ -116,7 +130,10 @@ impl Error {
     }
 
     pub fn at_fields(fields: Vec<FieldError>) -> Self {
-        let causes: Vec<_> = fields.iter().map(|error| format!("{}: {}", error.field, error.message)).collect();
+        let causes: Vec<_> = fields
+            .iter()
+            .map(|error| format!("{}: {}", error.field, error.message))
+            .collect();
         let hint = match fields.iter().find_map(|error| error.suggestion.as_ref()) {
             Some(value) => format!("“{value}” would do."),
             None => "Correct it and try again.".to_owned(),
@@ -129,7 +146,11 @@ impl Error {
     }
 
     pub fn internal(cause: impl fmt::Display) -> Self {
-        Self::new(ErrorCode::Internal, format!("Keywright hit a fault of its own: {cause}."), "Please report it.")
+        Self::new(
+            ErrorCode::Internal,
+            format!("Keywright hit a fault of its own: {cause}."),
+            "Please report it.",
+        )
     }
 
     /// `action` completes "Could not …", as in "read" or "write".
@@ -139,7 +160,11 @@ impl Error {
             io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "Free some disk space and try again.",
             _ => "Check the path and its permissions.",
         };
-        Self::new(ErrorCode::Io, format!("Could not {action} {}: {cause}.", path.display()), hint)
+        Self::new(
+            ErrorCode::Io,
+            format!("Could not {action} {}: {cause}.", path.display()),
+            hint,
+        )
     }
 
     pub fn with_code(mut self, code: ErrorCode) -> Self {

@@ -76,7 +76,11 @@ pub struct PublicHalf {
 impl From<&PublicKey> for PublicHalf {
     fn from(key: &PublicKey) -> Self {
         let keywright_formats::Fingerprints { oci, sha256, openssh } = key.fingerprints();
-        Self { algorithm: key.describe(), weak: key.is_weak(), fingerprints: Fingerprints { oci, sha256, openssh } }
+        Self {
+            algorithm: key.describe(),
+            weak: key.is_weak(),
+            fingerprints: Fingerprints { oci, sha256, openssh },
+        }
     }
 }
 
@@ -110,7 +114,9 @@ impl Key {
     }
 
     pub fn fits_ssh(&self) -> bool {
-        self.public_key.as_ref().is_some_and(|half| half.fingerprints.openssh.is_some())
+        self.public_key
+            .as_ref()
+            .is_some_and(|half| half.fingerprints.openssh.is_some())
     }
 
     pub fn has_secret(&self) -> bool {
@@ -121,24 +127,36 @@ impl Key {
         if fields.is_empty() {
             return Err(self.no_secret());
         }
-        fields.iter().position(|field| wanted.is_none_or(|wanted| wanted == field)).ok_or_else(|| {
-            let hint = format!("Its fields are: {}.", fields.join(", "));
-            Error::new(ErrorCode::NotFound, format!("“{}” has no such field.", self.name), hint)
-        })
+        fields
+            .iter()
+            .position(|field| wanted.is_none_or(|wanted| wanted == field))
+            .ok_or_else(|| {
+                let hint = format!("Its fields are: {}.", fields.join(", "));
+                Error::new(ErrorCode::NotFound, format!("“{}” has no such field.", self.name), hint)
+            })
     }
 
     pub fn no_secret(&self) -> Error {
-        let what = if self.kind == KeyKind::KeyPair { "private key" } else { "secret" };
+        let what = if self.kind == KeyKind::KeyPair {
+            "private key"
+        } else {
+            "secret"
+        };
         let message = format!("The vault does not have the {what} of “{}”.", self.name);
-        Error::new(ErrorCode::NoSecret, message, "Attach it if you have it, or rotate the key.")
+        Error::new(
+            ErrorCode::NoSecret,
+            message,
+            "Attach it if you have it, or rotate the key.",
+        )
     }
 
     pub fn require_pair(&self) -> Result<()> {
         match self.kind {
             KeyKind::KeyPair => Ok(()),
-            KeyKind::Token => {
-                Err(Error::invalid(format!("“{}” is a token, not a key pair.", self.name), "Choose a key pair."))
-            }
+            KeyKind::Token => Err(Error::invalid(
+                format!("“{}” is a token, not a key pair.", self.name),
+                "Choose a key pair.",
+            )),
         }
     }
 }

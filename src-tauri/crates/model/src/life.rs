@@ -41,7 +41,13 @@ pub struct Life {
 
 impl Life {
     pub fn new(state: Status) -> Self {
-        Self { state, valid_from: None, expires_at: None, revokes_at: None, expiry_is_reminder: false }
+        Self {
+            state,
+            valid_from: None,
+            expires_at: None,
+            revokes_at: None,
+            expiry_is_reminder: false,
+        }
     }
 
     pub fn status(&self, now: DateTime<Utc>) -> Status {

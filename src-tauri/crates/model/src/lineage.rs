@@ -42,7 +42,12 @@ impl Standing {
 
 impl Default for Lineage {
     fn default() -> Self {
-        Self { line: None, version: 1, predecessor: None, standing: Standing::Current }
+        Self {
+            line: None,
+            version: 1,
+            predecessor: None,
+            standing: Standing::Current,
+        }
     }
 }
 

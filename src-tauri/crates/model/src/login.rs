@@ -48,13 +48,18 @@ impl Login {
             (Helper::Git, scheme, _) if scheme != "https" => format!("{scheme}://{host}"),
             _ => host.strip_suffix(":443").unwrap_or(&host).to_owned(),
         };
-        Some(Self { helper, site, user: user.filter(|user| !user.is_empty()).map(str::to_owned) })
+        Some(Self {
+            helper,
+            site,
+            user: user.filter(|user| !user.is_empty()).map(str::to_owned),
+        })
     }
 
     /// `None` for any other kind of place.
     pub fn at(place: &str) -> Option<Self> {
-        let (helper, rest) =
-            [Helper::Git, Helper::Docker].into_iter().find_map(|it| Some((it, place.strip_prefix(it.prefix())?)))?;
+        let (helper, rest) = [Helper::Git, Helper::Docker]
+            .into_iter()
+            .find_map(|it| Some((it, place.strip_prefix(it.prefix())?)))?;
         let (scheme, rest) = rest.split_once("://").unwrap_or(("https", rest));
         // A user's name can be an email address.
         let (user, host) = rest.rsplit_once('@').unwrap_or(("", rest));

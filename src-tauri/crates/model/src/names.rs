@@ -37,12 +37,16 @@ fn looks_like_an_id(name: &str) -> bool {
 
 /// Makes any text a name, with room for a suffix. For names that come from a provider or a file.
 pub fn tidy(text: &str) -> String {
-    let name: String =
-        normalise(&text.replace(|c: char| c == '#' || c.is_control(), " ")).chars().take(MAX_LENGTH - 20).collect();
+    let name: String = normalise(&text.replace(|c: char| c == '#' || c.is_control(), " "))
+        .chars()
+        .take(MAX_LENGTH - 20)
+        .collect();
     check(&name).unwrap_or_else(|_| "Unnamed key".to_owned())
 }
 
 /// Less the number that a taken name was given, as in `TOKEN-2`.
 pub fn without_number(name: &str) -> &str {
-    name.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok()).map_or(name, |(stem, _)| stem)
+    name.rsplit_once('-')
+        .filter(|(_, number)| number.parse::<u32>().is_ok())
+        .map_or(name, |(stem, _)| stem)
 }

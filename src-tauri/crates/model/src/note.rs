@@ -18,7 +18,10 @@ impl NoteEdits {
     /// Of a note that was never edited. Every vault gives it the same tag.
     pub fn first(text: &str) -> Self {
         let tag = hex::encode(&Sha256::digest(text)[..8]);
-        Self { texts: BTreeMap::from([(tag, text.to_owned())]), overwritten: BTreeSet::new() }
+        Self {
+            texts: BTreeMap::from([(tag, text.to_owned())]),
+            overwritten: BTreeSet::new(),
+        }
     }
 
     pub fn overwrite(&mut self, text: &str) -> Result<()> {

@@ -23,17 +23,31 @@ pub struct Intent {
 
 impl Intent {
     pub fn making(draft: Draft, change: Change) -> Self {
-        Self { change, key: draft.id.clone(), name: draft.name.clone(), draft: Some(draft), placement: None }
+        Self {
+            change,
+            key: draft.id.clone(),
+            name: draft.name.clone(),
+            draft: Some(draft),
+            placement: None,
+        }
     }
 
     pub fn about(key: &Key, placement: Option<&Placement>, change: Change) -> Self {
         let placement = placement.map(|placement| placement.id.clone());
-        Self { change, key: key.id.clone(), name: key.name.clone(), draft: None, placement }
+        Self {
+            change,
+            key: key.id.clone(),
+            name: key.name.clone(),
+            draft: None,
+            placement,
+        }
     }
 
     /// By the key itself, not its text: providers drop comments and rewrap lines.
     pub fn is_upload_of(&self, listed: &RemoteKey) -> bool {
-        let Change::Upload { public_pem, .. } = &self.change else { return false };
+        let Change::Upload { public_pem, .. } = &self.change else {
+            return false;
+        };
         listed.state != RemoteState::Revoked
             && read_key(public_pem.as_bytes(), None).is_ok_and(|file| listed.is(&file.public))
     }

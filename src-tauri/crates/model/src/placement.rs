@@ -75,7 +75,9 @@ impl Placement {
     }
 
     pub fn life(&self) -> Life {
-        let Some(remote) = &self.remote else { return Life::new(Status::Queued) };
+        let Some(remote) = &self.remote else {
+            return Life::new(Status::Queued);
+        };
         let state = match (self.ended, remote.state) {
             (Some(Ending::Superseded), _) | (_, RemoteState::Revoked) => Status::Revoked,
             (Some(Ending::Gone), _) => Status::Gone,
@@ -87,11 +89,19 @@ impl Placement {
             (None, RemoteState::Unknown) => Status::Unknown,
         };
         let valid_from = remote.valid_from.max(self.refused_until);
-        Life { valid_from, expires_at: remote.expires_at, revokes_at: remote.revokes_at, ..Life::new(state) }
+        Life {
+            valid_from,
+            expires_at: remote.expires_at,
+            revokes_at: remote.revokes_at,
+            ..Life::new(state)
+        }
     }
 
     /// The id under which a listing would have it.
     pub fn remote_id(&self) -> Option<&str> {
-        self.remote.as_ref().filter(|_| self.ended != Some(Ending::Superseded)).map(|remote| remote.id.as_str())
+        self.remote
+            .as_ref()
+            .filter(|_| self.ended != Some(Ending::Superseded))
+            .map(|remote| remote.id.as_str())
     }
 }

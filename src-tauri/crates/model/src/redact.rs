@@ -32,11 +32,16 @@ const PREFIXES: &[&str] = &[
 ];
 
 fn prefix_of(text: &str) -> &'static str {
-    PREFIXES.iter().find(|prefix| text.starts_with(**prefix)).map_or("", |prefix| prefix)
+    PREFIXES
+        .iter()
+        .find(|prefix| text.starts_with(**prefix))
+        .map_or("", |prefix| prefix)
 }
 
 fn last_four(text: &str) -> &str {
-    text.char_indices().nth_back(3).map_or(text, |(start, _)| &text[start..])
+    text.char_indices()
+        .nth_back(3)
+        .map_or(text, |(start, _)| &text[start..])
 }
 
 /// A known prefix and the last four characters; of a short secret, nothing.
@@ -65,7 +70,9 @@ pub fn has_mask(text: &str) -> bool {
 
 /// The prefix and the ending of a redacted value that shows its last four characters.
 pub fn visible_parts(redacted: &str) -> Option<(&str, &str)> {
-    redacted.split_once(MASK).filter(|(_, ending)| ending.chars().count() == 4)
+    redacted
+        .split_once(MASK)
+        .filter(|(_, ending)| ending.chars().count() == 4)
 }
 
 #[cfg(test)]

@@ -24,7 +24,11 @@ impl Role {
             provider: None,
             permissions: permissions.iter().map(|&permission| permission.to_owned()).collect(),
         };
-        vec![role("admin", &["*:*"]), role("user", &["*:read", "*:write"]), role("scanner", &["*:read"])]
+        vec![
+            role("admin", &["*:*"]),
+            role("user", &["*:read", "*:write"]),
+            role("scanner", &["*:read"]),
+        ]
     }
 
     /// What its logical clock is filed under.
@@ -55,6 +59,8 @@ pub struct Grant {
 impl Grant {
     /// The form values that issue a twin.
     pub fn settings(&self) -> Values {
-        Values::default().with("roles", self.roles.clone()).with("allowed_ips", self.allowed_ips.clone())
+        Values::default()
+            .with("roles", self.roles.clone())
+            .with("allowed_ips", self.allowed_ips.clone())
     }
 }

@@ -94,7 +94,10 @@ impl Rotation {
 
     /// The places that have not been ticked off.
     pub fn unticked(&self) -> impl Iterator<Item = &String> {
-        self.checklist.iter().filter(|check| !check.done).map(|check| &check.place)
+        self.checklist
+            .iter()
+            .filter(|check| !check.done)
+            .map(|check| &check.place)
     }
 }
 

@@ -65,8 +65,10 @@ impl Secrets {
             } else if value.expose().trim().is_empty() {
                 return Err(refuse(&format!("The field “{name}” is empty.")));
             } else if value.expose().len() > MAX_SECRET_BYTES {
-                return Err(refuse(&format!("The field “{name}” is larger than the limit of 1 MiB."))
-                    .with_code(ErrorCode::TooLarge));
+                return Err(
+                    refuse(&format!("The field “{name}” is larger than the limit of 1 MiB."))
+                        .with_code(ErrorCode::TooLarge),
+                );
             }
             checked.push((name, value));
         }

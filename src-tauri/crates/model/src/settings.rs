@@ -87,7 +87,11 @@ impl Settings {
         let before = serde_json::to_value(self).map_err(Error::internal)?;
         let after = serde_json::to_value(after).map_err(Error::internal)?;
         let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        let changed = after.as_object().into_iter().flatten().filter(|(name, value)| before[name.as_str()] != **value);
+        let changed = after
+            .as_object()
+            .into_iter()
+            .flatten()
+            .filter(|(name, value)| before[name.as_str()] != **value);
         Ok(changed
             .map(|(name, value)| SettingChange {
                 name: name.clone(),

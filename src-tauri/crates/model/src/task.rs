@@ -40,30 +40,54 @@ impl Default for Task {
 
 impl Task {
     pub fn new(listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { listener: Arc::new(listener), cancelled: Arc::default(), account: None }
+        Self {
+            listener: Arc::new(listener),
+            cancelled: Arc::default(),
+            account: None,
+        }
     }
 
     pub fn for_account(&self, account: &AccountId) -> Self {
-        Self { account: Some(account.clone()), ..self.clone() }
+        Self {
+            account: Some(account.clone()),
+            ..self.clone()
+        }
     }
 
     pub fn report(&self, message: impl Into<String>) {
-        self.send(Progress { message: message.into(), ..Progress::default() });
+        self.send(Progress {
+            message: message.into(),
+            ..Progress::default()
+        });
     }
 
     pub fn step(&self, message: impl Into<String>, done: usize, total: usize) {
         let steps = u32::try_from(done).ok().zip(u32::try_from(total).ok());
-        self.send(Progress { message: message.into(), steps, ..Progress::default() });
+        self.send(Progress {
+            message: message.into(),
+            steps,
+            ..Progress::default()
+        });
     }
 
     pub fn finish(&self, message: impl Into<String>) {
-        self.send(Progress { message: message.into(), finished: true, ..Progress::default() });
+        self.send(Progress {
+            message: message.into(),
+            finished: true,
+            ..Progress::default()
+        });
     }
 
     /// Waits in plain sight, and ends early with an error when cancelled.
     pub fn wait(&self, reason: impl Into<String>, duration: Duration) -> Result<()> {
-        let waiting_until = chrono::Duration::from_std(duration).ok().and_then(|by| Utc::now().checked_add_signed(by));
-        self.send(Progress { message: reason.into(), waiting_until, ..Progress::default() });
+        let waiting_until = chrono::Duration::from_std(duration)
+            .ok()
+            .and_then(|by| Utc::now().checked_add_signed(by));
+        self.send(Progress {
+            message: reason.into(),
+            waiting_until,
+            ..Progress::default()
+        });
         let (flag, signal) = &*self.cancelled;
         drop(signal.wait_timeout_while(locked(flag), duration, |set| !*set));
         self.check()
@@ -80,7 +104,11 @@ impl Task {
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
+        if self.is_cancelled() {
+            Err(Error::cancelled())
+        } else {
+            Ok(())
+        }
     }
 
     /// For the progress of a command that runs in another process.
@@ -89,6 +117,9 @@ impl Task {
     }
 
     fn send(&self, progress: Progress) {
-        (self.listener)(Progress { account: self.account.clone(), ..progress });
+        (self.listener)(Progress {
+            account: self.account.clone(),
+            ..progress
+        });
     }
 }

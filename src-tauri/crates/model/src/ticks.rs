@@ -59,7 +59,10 @@ impl Part {
 
     /// Whether it is a yes or a no, and so says all by itself. Any other counts the changes of a value in the record.
     pub fn is_flag(self) -> bool {
-        matches!(self, Self::Removed | Self::Bin | Self::Replaced | Self::Abandoned | Self::Revoked)
+        matches!(
+            self,
+            Self::Removed | Self::Bin | Self::Replaced | Self::Abandoned | Self::Revoked
+        )
     }
 }
 
@@ -75,7 +78,10 @@ pub struct Ticks {
 impl Ticks {
     /// After one more change.
     pub fn next(self, set: bool) -> Self {
-        Self { count: self.count.saturating_add(1), set }
+        Self {
+            count: self.count.saturating_add(1),
+            set,
+        }
     }
 }
 

@@ -22,7 +22,13 @@ pub struct Use {
 
 impl Use {
     pub fn new(line: &KeyId, place: impl Into<String>) -> Self {
-        Self { line: line.clone(), place: place.into(), slots: Vec::new(), holds: None, seen_at: None }
+        Self {
+            line: line.clone(),
+            place: place.into(),
+            slots: Vec::new(),
+            holds: None,
+            seen_at: None,
+        }
     }
 
     /// What its logical clock is filed under. That outlasts the use, so it does not name the place.

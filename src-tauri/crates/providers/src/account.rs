@@ -20,10 +20,13 @@ pub fn form(mut fields: Form, endpoint: Field) -> Form {
             .advanced()
             .placeholder("-----BEGIN CERTIFICATE-----")
             .help("For a server with a private CA. This account then trusts these certificates and no others."),
-        Field::new(PROXY, "Proxy", FieldKind::Text).advanced().placeholder("http://proxy.example.com:3128").help(
-            "HTTP, HTTPS or SOCKS5. Left empty, the environment's HTTPS_PROXY or ALL_PROXY applies, or else, on \
+        Field::new(PROXY, "Proxy", FieldKind::Text)
+            .advanced()
+            .placeholder("http://proxy.example.com:3128")
+            .help(
+                "HTTP, HTTPS or SOCKS5. Left empty, the environment's HTTPS_PROXY or ALL_PROXY applies, or else, on \
                  macOS and Windows only, the system's setting. Loopback never uses a proxy.",
-        ),
+            ),
         Field::new(TIMEOUT, "Timeout in seconds", FieldKind::Number { min: 1, max: 600 })
             .advanced()
             .placeholder("30")
@@ -33,32 +36,57 @@ pub fn form(mut fields: Form, endpoint: Field) -> Form {
 }
 
 pub fn endpoint_field(example: &str) -> Field {
-    Field::new(ENDPOINT, "Endpoint", FieldKind::Text).placeholder(example).help("Scheme, host and port, with no path.")
+    Field::new(ENDPOINT, "Endpoint", FieldKind::Text)
+        .placeholder(example)
+        .help("Scheme, host and port, with no path.")
 }
 
 /// A choice among `(value, label)` pairs.
 pub fn one_of(options: &[(&str, &str)]) -> FieldKind {
-    let options = options.iter().map(|(value, label)| Choice::new(*value, *label)).collect();
-    FieldKind::Choice(Choices { options, ..Choices::default() })
+    let options = options
+        .iter()
+        .map(|(value, label)| Choice::new(*value, *label))
+        .collect();
+    FieldKind::Choice(Choices {
+        options,
+        ..Choices::default()
+    })
 }
 
 /// Options that go by the provider's own names, from `(name, what it means)` pairs. Other names can be typed.
 pub fn suggestions(options: &[(&str, &str)]) -> Choices {
-    let options = options.iter().map(|(name, detail)| Choice::new(*name, *name).detail(*detail)).collect();
-    Choices { options, fetched: false, free_text: true }
+    let options = options
+        .iter()
+        .map(|(name, detail)| Choice::new(*name, *name).detail(*detail))
+        .collect();
+    Choices {
+        options,
+        fetched: false,
+        free_text: true,
+    }
 }
 
 pub fn token_shape(main: &str, public: Option<&str>) -> CredentialShape {
-    CredentialShape::Token { main: main.to_owned(), public: public.map(str::to_owned), others: Vec::new() }
+    CredentialShape::Token {
+        main: main.to_owned(),
+        public: public.map(str::to_owned),
+        others: Vec::new(),
+    }
 }
 
 pub fn required<'a>(values: &'a Values, field: &str) -> Result<&'a str> {
-    values.text(field).ok_or_else(|| Error::at_field(field, "This field is required."))
+    values
+        .text(field)
+        .ok_or_else(|| Error::at_field(field, "This field is required."))
 }
 
 /// Those of `fields` that the key's settings lack.
 pub fn untold(key: &RemoteKey, fields: &[&str]) -> Vec<String> {
-    fields.iter().filter(|field| key.settings.get(field).is_none()).map(|field| (*field).to_owned()).collect()
+    fields
+        .iter()
+        .filter(|field| key.settings.get(field).is_none())
+        .map(|field| (*field).to_owned())
+        .collect()
 }
 
 /// The secret half of a token. A token that was typed in can have it under any name.
@@ -70,14 +98,22 @@ pub fn main_secret(credential: &Credential, field: &str) -> Result<Secret> {
 }
 
 pub fn optional_part(credential: &Credential, field: &str) -> Result<Option<Secret>> {
-    let Credential::Token(secrets) = credential else { return Ok(None) };
-    secrets.get(field).filter(|part| !part.expose().is_empty()).map(|part| header_safe(field, part)).transpose()
+    let Credential::Token(secrets) = credential else {
+        return Ok(None);
+    };
+    secrets
+        .get(field)
+        .filter(|part| !part.expose().is_empty())
+        .map(|part| header_safe(field, part))
+        .transpose()
 }
 
 /// The public half of a two-part token, or else `listed`: what the provider says that half is.
 pub fn public_half(credential: &Credential, field: &str, listed: Option<&str>) -> Result<String> {
     let stored = optional_part(credential, field)?.map(|part| part.expose().to_owned());
-    stored.or(listed.map(str::to_owned)).ok_or_else(|| Error::at_field(field, "The credential lacks this field."))
+    stored
+        .or(listed.map(str::to_owned))
+        .ok_or_else(|| Error::at_field(field, "The credential lacks this field."))
 }
 
 /// Judges an attempt to sign in with `key`. Its refusal proves nothing if it works only elsewhere, or only later.

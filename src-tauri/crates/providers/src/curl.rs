@@ -9,15 +9,25 @@ pub struct SignIn<'a> {
 
 impl<'a> SignIn<'a> {
     pub fn bearer(variable: &'a str) -> Self {
-        Self { option: "--header", prefix: "Authorization: Bearer ", variable }
+        Self {
+            option: "--header",
+            prefix: "Authorization: Bearer ",
+            variable,
+        }
     }
 }
 
 /// `None` when the variable's name is not one that a shell accepts, or a word has a NUL.
 pub fn command(sign_in: &SignIn, arguments: &[&str], url: &str) -> Option<String> {
-    let SignIn { option, prefix, variable } = sign_in;
+    let SignIn {
+        option,
+        prefix,
+        variable,
+    } = sign_in;
     let is_name = variable.starts_with(|first: char| !first.is_ascii_digit())
-        && variable.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');
+        && variable
+            .chars()
+            .all(|character| character.is_ascii_alphanumeric() || character == '_');
     if !is_name {
         return None;
     }
@@ -34,11 +44,37 @@ mod tests {
 
     #[test]
     fn a_shell_gets_exactly_the_words_and_runs_nothing() {
-        for word in ["", "a b", "it's", "$(echo ran) `echo ran` $HOME", "'; echo ran; '$", "~", "a\\\r\nb\n", "#é*"] {
-            let line = command(&SignIn { option: "--user", prefix: word, variable: "KEY" }, &[word], word).unwrap();
+        for word in [
+            "",
+            "a b",
+            "it's",
+            "$(echo ran) `echo ran` $HOME",
+            "'; echo ran; '$",
+            "~",
+            "a\\\r\nb\n",
+            "#é*",
+        ] {
+            let line = command(
+                &SignIn {
+                    option: "--user",
+                    prefix: word,
+                    variable: "KEY",
+                },
+                &[word],
+                word,
+            )
+            .unwrap();
             let script = format!("curl() {{ printf '<%s>' \"$@\"; }}; {line}");
-            let printed = Command::new("sh").args(["-c", &script]).env("KEY", "a secret").output().unwrap().stdout;
-            assert_eq!(String::from_utf8(printed).unwrap(), format!("<--user><{word}a secret><{word}><{word}>"));
+            let printed = Command::new("sh")
+                .args(["-c", &script])
+                .env("KEY", "a secret")
+                .output()
+                .unwrap()
+                .stdout;
+            assert_eq!(
+                String::from_utf8(printed).unwrap(),
+                format!("<--user><{word}a secret><{word}><{word}>")
+            );
         }
     }
 }

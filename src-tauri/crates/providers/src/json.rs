@@ -38,12 +38,22 @@ pub fn text(value: &Value) -> Option<String> {
 /// Reads each item of a list. One unreadable item fails them all, since a missing key would count as gone.
 pub fn each<T>(list: &Value, read: impl FnMut(Fields) -> Result<T>) -> Result<Vec<T>> {
     let items = list.as_array().ok_or_else(|| unreadable("it has no list"))?;
-    items.iter().map(|item| Fields::of(item.clone())).collect::<Result<Vec<_>>>()?.into_iter().map(read).collect()
+    items
+        .iter()
+        .map(|item| Fields::of(item.clone()))
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .map(read)
+        .collect()
 }
 
 /// The text at `pointer` in each item of a list.
 pub fn column(list: &Value, pointer: &str) -> Vec<String> {
-    list.as_array().into_iter().flatten().filter_map(|item| text(item.pointer(pointer)?)).collect()
+    list.as_array()
+        .into_iter()
+        .flatten()
+        .filter_map(|item| text(item.pointer(pointer)?))
+        .collect()
 }
 
 pub fn timestamp(date: DateTime<Utc>) -> String {
@@ -52,7 +62,9 @@ pub fn timestamp(date: DateTime<Utc>) -> String {
 
 /// Settings from `(field, value)` pairs, less those that the provider did not tell.
 pub fn settings<const N: usize>(told: [(&str, Option<keywright_model::form::Value>); N]) -> Values {
-    told.iter().filter_map(|(field, value)| Some((*field, value.as_ref()?))).collect()
+    told.iter()
+        .filter_map(|(field, value)| Some((*field, value.as_ref()?)))
+        .collect()
 }
 
 /// A setting for [`settings`].
@@ -62,14 +74,20 @@ pub fn told<T: Clone + Into<keywright_model::form::Value>>(value: &Option<T>) ->
 
 /// Pairs a key with its secret, and masks the secret wherever else the reply repeated it.
 pub fn with_secrets(key: RemoteKey, secrets: Option<Secrets>) -> Result<Reported> {
-    let Some(secret) = secrets.as_ref().map(|all| all.main().expose()).filter(|main| main.len() >= SHORTEST_MASKED)
+    let Some(secret) = secrets
+        .as_ref()
+        .map(|all| all.main().expose())
+        .filter(|main| main.len() >= SHORTEST_MASKED)
     else {
         return Ok(Reported { key, secrets });
     };
     let mut tree = serde_json::to_value(&key).map_err(Error::internal)?;
     mask(&mut tree, secret);
     let masked = serde_json::from_value(tree).map_err(|_| unreadable("its secret is not usable"))?;
-    Ok(Reported { key: RemoteKey { id: key.id, ..masked }, secrets })
+    Ok(Reported {
+        key: RemoteKey { id: key.id, ..masked },
+        secrets,
+    })
 }
 
 fn mask(tree: &mut Value, secret: &str) {
@@ -83,7 +101,11 @@ fn mask(tree: &mut Value, secret: &str) {
 
 /// The reply to a create is only understood once its secret is found.
 pub fn needs_secret(reported: Reported) -> Result<Option<Reported>> {
-    if reported.secrets.is_some() { Ok(Some(reported)) } else { Err(unreadable("it has no secret where one belongs")) }
+    if reported.secrets.is_some() {
+        Ok(Some(reported))
+    } else {
+        Err(unreadable("it has no secret where one belongs"))
+    }
 }
 
 /// One object of a reply, and the facts read from it so far.
@@ -96,7 +118,10 @@ pub struct Fields {
 impl Fields {
     pub fn of(value: Value) -> Result<Self> {
         match value {
-            Value::Object(rest) => Ok(Self { rest, facts: Vec::new() }),
+            Value::Object(rest) => Ok(Self {
+                rest,
+                facts: Vec::new(),
+            }),
             _ => Err(unreadable("it has something else where an object belongs")),
         }
     }
@@ -125,11 +150,19 @@ impl Fields {
     }
 
     pub fn required(&mut self, name: &str) -> Result<String> {
-        self.text(name).ok_or_else(|| unreadable(&format!("it has no “{name}”")))
+        self.text(name)
+            .ok_or_else(|| unreadable(&format!("it has no “{name}”")))
     }
 
     pub fn texts(&mut self, name: &str) -> Option<Vec<String>> {
-        self.take(name, |value| value.as_array()?.iter().filter(|item| !item.is_null()).map(text).collect())
+        self.take(name, |value| {
+            value
+                .as_array()?
+                .iter()
+                .filter(|item| !item.is_null())
+                .map(text)
+                .collect()
+        })
     }
 
     pub fn flag(&mut self, name: &str) -> Option<bool> {
@@ -175,7 +208,11 @@ impl Fields {
     /// A fact that is looked up again, by `id`.
     pub fn note_as(&mut self, id: &str, label: &str, value: Option<String>) {
         let value = value.filter(|value| !value.is_empty());
-        self.facts.extend(value.map(|value| Fact { id: id.to_owned(), label: label.to_owned(), value }));
+        self.facts.extend(value.map(|value| Fact {
+            id: id.to_owned(),
+            label: label.to_owned(),
+            value,
+        }));
     }
 
     pub fn note(&mut self, label: &str, value: &str) {
@@ -187,13 +224,22 @@ impl Fields {
     /// Keeps the facts and the leftovers of another object of the same reply, the leftovers under `path`.
     pub fn absorb(&mut self, path: &str, other: Self) {
         self.facts.extend(other.facts);
-        self.rest.extend(other.rest.into_iter().map(|(name, value)| (format!("{path}.{name}"), value)));
+        self.rest.extend(
+            other
+                .rest
+                .into_iter()
+                .map(|(name, value)| (format!("{path}.{name}"), value)),
+        );
     }
 
     pub fn finish(self, key: RemoteKey) -> RemoteKey {
         // A null says nothing, and would only offer something to reveal.
         let hidden = self.rest.into_iter().filter(|(_, value)| !value.is_null()).collect();
-        RemoteKey { facts: self.facts, hidden, ..key }
+        RemoteKey {
+            facts: self.facts,
+            hidden,
+            ..key
+        }
     }
 }
 
@@ -205,5 +251,8 @@ fn date(value: &Value) -> Option<DateTime<Utc>> {
     let text = value.as_str()?.trim();
     let text = text.strip_suffix("Z00:00").unwrap_or(text);
     let zoneless = || text.parse::<chrono::NaiveDateTime>().ok().map(|date| date.and_utc());
-    text.parse().ok().or_else(zoneless).or_else(|| keywright_formats::dates::parse(text).ok())
+    text.parse()
+        .ok()
+        .or_else(zoneless)
+        .or_else(|| keywright_formats::dates::parse(text).ok())
 }

@@ -52,9 +52,18 @@ struct Registered {
 impl Registered {
     fn new(description: Description, connect: Connect) -> Self {
         let nothing = |_: &str| {
-            Err(Error::new(ErrorCode::Unsupported, "This provider has nothing to paste.", "Fill in the form."))
+            Err(Error::new(
+                ErrorCode::Unsupported,
+                "This provider has nothing to paste.",
+                "Fill in the form.",
+            ))
         };
-        Self { description, connect, read_pasted: nothing, lend: lend_nothing }
+        Self {
+            description,
+            connect,
+            read_pasted: nothing,
+            lend: lend_nothing,
+        }
     }
 }
 
@@ -77,12 +86,20 @@ impl Provider for Registered {
 }
 
 fn lend_nothing(_: AccountConfig, _: &LoanTerms, _: Option<&Secret>, _: &Task) -> Result<Loan> {
-    Err(Error::new(ErrorCode::Unsupported, "This provider has no temporary credentials.", "Use the key itself."))
+    Err(Error::new(
+        ErrorCode::Unsupported,
+        "This provider has no temporary credentials.",
+        "Use the key itself.",
+    ))
 }
 
 /// The answer to a change that a provider's capabilities leave out.
 fn unsupported(provider: &str, instead: &str) -> Error {
-    Error::new(ErrorCode::Unsupported, format!("{provider} has no call for this change."), instead)
+    Error::new(
+        ErrorCode::Unsupported,
+        format!("{provider} has no call for this change."),
+        instead,
+    )
 }
 
 /// From PEM or an OpenSSH line.

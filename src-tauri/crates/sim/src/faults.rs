@@ -60,18 +60,33 @@ pub(crate) struct Faults(Vec<Pending>);
 
 impl Faults {
     pub fn add(&mut self, target: Target, fault: Fault, times: usize) {
-        let calls_to_skip = if let Target::NthRead(n) = target { n.saturating_sub(1) } else { 0 };
-        self.0.push(Pending { on_change: target == Target::Change, calls_to_skip, times, fault });
+        let calls_to_skip = if let Target::NthRead(n) = target {
+            n.saturating_sub(1)
+        } else {
+            0
+        };
+        self.0.push(Pending {
+            on_change: target == Target::Change,
+            calls_to_skip,
+            times,
+            fault,
+        });
     }
 
     pub fn clear(&mut self) -> usize {
-        self.0.drain(..).fold(0, |total, pending| pending.times.saturating_add(total))
+        self.0
+            .drain(..)
+            .fold(0, |total, pending| pending.times.saturating_add(total))
     }
 
     /// Counts a call, and returns the fault that is due on it.
     pub fn take(&mut self, is_change: bool) -> Option<Fault> {
         let mut due = None;
-        for pending in self.0.iter_mut().filter(|pending| pending.on_change == is_change && pending.times > 0) {
+        for pending in self
+            .0
+            .iter_mut()
+            .filter(|pending| pending.on_change == is_change && pending.times > 0)
+        {
             if pending.calls_to_skip > 0 {
                 pending.calls_to_skip -= 1;
             } else if due.is_none() {
@@ -100,14 +115,19 @@ pub(crate) fn garble(fault: &Fault, response: Response) -> Response {
         Fault::CutBody | Fault::OversizedBody if response.body.is_empty() => "{}".into(),
         _ => return response,
     };
-    Response { status, body, ..response }
+    Response {
+        status,
+        body,
+        ..response
+    }
 }
 
 fn rename_fields(value: Value) -> Value {
     match value {
-        Value::Object(fields) => {
-            fields.into_iter().map(|(name, value)| (format!("other_{name}"), rename_fields(value))).collect()
-        }
+        Value::Object(fields) => fields
+            .into_iter()
+            .map(|(name, value)| (format!("other_{name}"), rename_fields(value)))
+            .collect(),
         Value::Array(items) => items.into_iter().map(rename_fields).collect(),
         value => value,
     }

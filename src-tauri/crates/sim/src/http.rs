@@ -26,9 +26,20 @@ impl Request {
     pub fn new(method: String, target: String, headers: BTreeMap<String, String>, body: Vec<u8>) -> Self {
         let (path, query) = target.split_once('?').unwrap_or((&target, ""));
         let decode = |segment| percent_decode_str(segment).decode_utf8_lossy().into_owned();
-        let segments = path.split('/').filter(|segment| !segment.is_empty()).map(decode).collect();
+        let segments = path
+            .split('/')
+            .filter(|segment| !segment.is_empty())
+            .map(decode)
+            .collect();
         let query = form_urlencoded::parse(query.as_bytes()).into_owned().collect();
-        Self { method, target, headers, body, query, segments }
+        Self {
+            method,
+            target,
+            headers,
+            body,
+            query,
+            segments,
+        }
     }
 
     pub fn path(&self) -> &str {
@@ -49,7 +60,11 @@ impl Request {
     }
 
     pub fn params(&self, name: &str) -> Vec<&str> {
-        self.query.iter().filter(|(key, _)| key == name).map(|(_, value)| value.as_str()).collect()
+        self.query
+            .iter()
+            .filter(|(key, _)| key == name)
+            .map(|(_, value)| value.as_str())
+            .collect()
     }
 
     pub fn param(&self, name: &str) -> Option<&str> {
@@ -58,23 +73,30 @@ impl Request {
 
     /// A whole-number parameter within `range`, or `default` when absent. `None` means that it is invalid.
     pub fn number(&self, name: &str, default: usize, range: impl std::ops::RangeBounds<usize>) -> Option<usize> {
-        self.param(name).map_or(Some(default), |text| text.parse().ok().filter(|number| range.contains(number)))
+        self.param(name).map_or(Some(default), |text| {
+            text.parse().ok().filter(|number| range.contains(number))
+        })
     }
 
     /// This request's path and query with one parameter replaced, for paging links.
     pub fn target_with(&self, name: &str, value: usize) -> String {
         let mut query = form_urlencoded::Serializer::new(String::new());
-        query.extend_pairs(self.query.iter().filter(|(key, _)| key != name)).append_pair(name, &value.to_string());
+        query
+            .extend_pairs(self.query.iter().filter(|(key, _)| key != name))
+            .append_pair(name, &value.to_string());
         format!("{}?{}", self.path(), query.finish())
     }
 
     /// A field of a form body.
     pub fn form(&self, name: &str) -> Option<String> {
-        form_urlencoded::parse(&self.body).find(|(key, _)| key == name).map(|(_, value)| value.into_owned())
+        form_urlencoded::parse(&self.body)
+            .find(|(key, _)| key == name)
+            .map(|(_, value)| value.into_owned())
     }
 
     pub fn is_json(&self) -> bool {
-        self.header("content-type").is_some_and(|media_type| media_type.contains("json"))
+        self.header("content-type")
+            .is_some_and(|media_type| media_type.contains("json"))
     }
 
     /// The JSON body, or what is wrong with it. No body reads as an empty object.
@@ -105,7 +127,8 @@ impl Request {
 
     pub fn basic_credentials(&self) -> Option<(String, String)> {
         let text = String::from_utf8(BASE64_STANDARD.decode(self.authorization("Basic")?).ok()?).ok()?;
-        text.split_once(':').map(|(user, password)| (user.into(), password.into()))
+        text.split_once(':')
+            .map(|(user, password)| (user.into(), password.into()))
     }
 }
 
@@ -118,11 +141,19 @@ pub(crate) struct Response {
 
 impl Response {
     pub fn empty(status: u16) -> Self {
-        Self { status, headers: BTreeMap::new(), body: String::new() }
+        Self {
+            status,
+            headers: BTreeMap::new(),
+            body: String::new(),
+        }
     }
 
     pub fn text(status: u16, media_type: &str, body: String) -> Self {
-        Self { body, ..Self::empty(status) }.with("content-type", media_type)
+        Self {
+            body,
+            ..Self::empty(status)
+        }
+        .with("content-type", media_type)
     }
 
     pub fn json(status: u16, body: Value) -> Self {
@@ -142,7 +173,9 @@ impl Response {
     /// Replaces the JSON value at `pointer`. Returns whether there was one.
     pub fn replace(&mut self, pointer: &str, value: Value) -> bool {
         let mut body = self.parsed();
-        let Some(slot) = body.pointer_mut(pointer) else { return false };
+        let Some(slot) = body.pointer_mut(pointer) else {
+            return false;
+        };
         *slot = value;
         self.body = body.to_string();
         true

@@ -152,11 +152,17 @@ pub(crate) fn timestamp(time: Time) -> String {
 
 /// An address or a CIDR block.
 pub(crate) fn network(text: &str) -> Option<IpNet> {
-    text.parse().ok().or_else(|| text.parse::<IpAddr>().ok().map(IpNet::from))
+    text.parse()
+        .ok()
+        .or_else(|| text.parse::<IpAddr>().ok().map(IpNet::from))
 }
 
 /// Whether an access list lets the caller in. Every caller is on loopback, and an empty list restricts nothing.
 pub(crate) fn admits_caller(list: &[String]) -> bool {
     let caller = IpAddr::from(Ipv4Addr::LOCALHOST);
-    list.is_empty() || list.iter().filter_map(|entry| network(entry)).any(|block| block.contains(&caller))
+    list.is_empty()
+        || list
+            .iter()
+            .filter_map(|entry| network(entry))
+            .any(|block| block.contains(&caller))
 }

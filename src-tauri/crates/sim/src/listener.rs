@@ -26,9 +26,16 @@ use crate::{Fault, lock};
 const OVERSIZE_PADDING: usize = 9 << 20;
 
 fn runtime() -> io::Result<&'static Runtime> {
-    static RUNTIME: LazyLock<io::Result<Runtime>> =
-        LazyLock::new(|| Builder::new_multi_thread().worker_threads(2).thread_name("simulator").enable_all().build());
-    RUNTIME.as_ref().map_err(|error| io::Error::new(error.kind(), error.to_string()))
+    static RUNTIME: LazyLock<io::Result<Runtime>> = LazyLock::new(|| {
+        Builder::new_multi_thread()
+            .worker_threads(2)
+            .thread_name("simulator")
+            .enable_all()
+            .build()
+    });
+    RUNTIME
+        .as_ref()
+        .map_err(|error| io::Error::new(error.kind(), error.to_string()))
 }
 
 pub(crate) struct Listener {
@@ -44,7 +51,13 @@ impl Listener {
     pub fn open(port: u16, service: Arc<Mutex<Service>>) -> io::Result<Self> {
         let socket = bind((Ipv4Addr::LOCALHOST, port).into())?;
         let address = socket.local_addr()?;
-        let mut listener = Self { address, service, sockets: Sockets::default(), server: None, parked: Some(socket) };
+        let mut listener = Self {
+            address,
+            service,
+            sockets: Sockets::default(),
+            server: None,
+            parked: Some(socket),
+        };
         listener.set_offline(false)?;
         Ok(listener)
     }
@@ -62,7 +75,10 @@ impl Listener {
             let socket = self.parked.take().map_or_else(|| self.bind_again(), Ok)?;
             lock(&self.sockets.0).listening = Some(socket.listen(1024)?);
             let routes = Router::new().fallback(answer).with_state(self.service.clone());
-            let server = axum::serve(self.sockets.clone(), routes.into_make_service_with_connect_info::<Connection>());
+            let server = axum::serve(
+                self.sockets.clone(),
+                routes.into_make_service_with_connect_info::<Connection>(),
+            );
             self.server = Some(tokio::spawn(server.into_future()));
         }
         Ok(())
@@ -84,7 +100,11 @@ impl Listener {
             server.abort();
         }
         let closed = std::mem::take(&mut *lock(&self.sockets.0));
-        closed.connections.iter().filter_map(Weak::upgrade).for_each(|stream| Connection(stream).hang_up());
+        closed
+            .connections
+            .iter()
+            .filter_map(Weak::upgrade)
+            .for_each(|stream| Connection(stream).hang_up());
     }
 }
 
@@ -131,8 +151,12 @@ impl axum::serve::Listener for Sockets {
         loop {
             let accepted = poll_fn(|context| {
                 let mut sockets = lock(&self.0);
-                let Some(listening) = &sockets.listening else { return Poll::Ready(None) };
-                listening.poll_accept(context).map(|result| Some(result.and_then(|(stream, _)| sockets.track(stream))))
+                let Some(listening) = &sockets.listening else {
+                    return Poll::Ready(None);
+                };
+                listening
+                    .poll_accept(context)
+                    .map(|result| Some(result.and_then(|(stream, _)| sockets.track(stream))))
             });
             match accepted.await {
                 Some(Ok(connection)) => return connection,
@@ -179,10 +203,15 @@ async fn answer(
     body: Bytes,
 ) -> axum::response::Response {
     let target = uri.path_and_query().map(ToString::to_string).unwrap_or_default();
-    let headers =
-        headers.iter().map(|(name, value)| (name.to_string(), String::from_utf8_lossy(value.as_ref()).into()));
+    let headers = headers
+        .iter()
+        .map(|(name, value)| (name.to_string(), String::from_utf8_lossy(value.as_ref()).into()));
     let request = Request::new(method.to_string(), target, headers.collect(), body.into());
-    let Outcome { mut response, wait, fault } = lock(&service).handle(request);
+    let Outcome {
+        mut response,
+        wait,
+        fault,
+    } = lock(&service).handle(request);
     if !wait.is_zero() {
         tokio::time::sleep(wait).await;
     }
@@ -193,6 +222,10 @@ async fn answer(
         _ => {}
     }
     let head = axum::http::Response::builder().status(response.status);
-    let head = response.headers.into_iter().fold(head, |head, (name, value)| head.header(name, value));
-    head.body(Body::from(response.body)).unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
+    let head = response
+        .headers
+        .into_iter()
+        .fold(head, |head, (name, value)| head.header(name, value));
+    head.body(Body::from(response.body))
+        .unwrap_or_else(|_| StatusCode::INTERNAL_SERVER_ERROR.into_response())
 }

@@ -38,10 +38,17 @@ fn main() -> ExitCode {
 }
 
 fn start(arguments: &Arguments) -> io::Result<Vec<Simulator>> {
-    let options = Options { port: arguments.port.unwrap_or(0), mongodb: arguments.mongodb };
+    let options = Options {
+        port: arguments.port.unwrap_or(0),
+        mongodb: arguments.mongodb,
+    };
     let mut accounts = serde_json::Map::new();
     let mut running = Vec::new();
-    for provider in arguments.provider.as_deref().map_or(PROVIDERS.to_vec(), |only| vec![only]) {
+    for provider in arguments
+        .provider
+        .as_deref()
+        .map_or(PROVIDERS.to_vec(), |only| vec![only])
+    {
         let simulator = Simulator::start_with(provider, options)?;
         if arguments.demo {
             simulator.seed_demo();

@@ -15,7 +15,12 @@ impl World {
     pub fn page_from<T>(&self, items: Vec<T>, offset: usize, size: usize) -> Page<T> {
         let (size, total) = (size.clamp(1, self.knobs.page_size), items.len());
         let next = Some(offset.saturating_add(size)).filter(|next| *next < total);
-        Page { items: items.into_iter().skip(offset).take(size).collect(), size, total, next }
+        Page {
+            items: items.into_iter().skip(offset).take(size).collect(),
+            size,
+            total,
+            next,
+        }
     }
 
     /// `index` counts from 0.

@@ -10,17 +10,25 @@ const ED25519_PREFIX: &[u8] = b"\x30\x2a\x30\x05\x06\x03\x2b\x65\x70\x03\x21\x00
 /// Takes an OpenSSH line, a public PEM, or an RSA private PEM.
 pub(crate) fn parse(text: &str) -> Option<KeyData> {
     let Some(der) = pem_contents(text) else {
-        return ssh_key::PublicKey::from_openssh(text).ok().map(|key| key.key_data().clone());
+        return ssh_key::PublicKey::from_openssh(text)
+            .ok()
+            .map(|key| key.key_data().clone());
     };
     if let Some(bytes) = der.strip_prefix(ED25519_PREFIX) {
         return Ed25519PublicKey::try_from(bytes).ok().map(KeyData::Ed25519);
     }
-    let from_private = || rsa::PrivateKey::from_pkcs8_der(&der).ok().map(|key| key.to_public_key());
+    let from_private = || {
+        rsa::PrivateKey::from_pkcs8_der(&der)
+            .ok()
+            .map(|key| key.to_public_key())
+    };
     let key = rsa::PublicKey::from_public_key_der(&der).ok().or_else(from_private)?;
     Some(KeyData::Rsa(key.try_into().ok()?))
 }
 
 /// The bytes of the first PEM block, whatever its line width and line endings.
 pub(crate) fn pem_contents(text: &str) -> Option<Vec<u8>> {
-    BASE64_STANDARD.decode(text.split("-----").nth(2)?.split_whitespace().collect::<String>()).ok()
+    BASE64_STANDARD
+        .decode(text.split("-----").nth(2)?.split_whitespace().collect::<String>())
+        .ok()
 }

@@ -4,7 +4,9 @@ pub(crate) const LOWER: &str = "abcdefghijklmnopqrstuvwxyz";
 pub(crate) const BASE32: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567";
 
 pub(crate) fn from(alphabet: &str, length: usize) -> String {
-    (0..length).map(|_| char::from(alphabet.as_bytes()[rand::random_range(..alphabet.len())])).collect()
+    (0..length)
+        .map(|_| char::from(alphabet.as_bytes()[rand::random_range(..alphabet.len())]))
+        .collect()
 }
 
 pub(crate) fn hex(length: usize) -> String {

@@ -27,7 +27,10 @@ pub(crate) struct Limiter {
 
 impl Limiter {
     pub fn set(&mut self, limit: RateLimit) {
-        *self = Self { limit, calls: Vec::new() };
+        *self = Self {
+            limit,
+            calls: Vec::new(),
+        };
     }
 
     /// Counts a call, or returns how long it has to wait.
@@ -37,7 +40,8 @@ impl Limiter {
             RateLimit::Real => real,
             RateLimit::Custom { calls, per } => &[(calls, per)],
         };
-        self.calls.retain(|&call| windows.iter().any(|&(_, per)| call + per > now));
+        self.calls
+            .retain(|&call| windows.iter().any(|&(_, per)| call + per > now));
         let wait = |&(calls, per): &Window| {
             let oldest = self.calls.get(self.calls.len().checked_sub(calls)?).unwrap_or(&now);
             (*oldest + per - now).to_std().ok().filter(|wait| !wait.is_zero())

@@ -45,7 +45,13 @@ pub(crate) struct Service {
 
 impl Service {
     pub fn new(provider: Box<dyn Provider>) -> Self {
-        Self { provider, world: World::new(), limiter: Limiter::default(), faults: Faults::default(), log: [].into() }
+        Self {
+            provider,
+            world: World::new(),
+            limiter: Limiter::default(),
+            faults: Faults::default(),
+            log: [].into(),
+        }
     }
 
     pub fn handle(&mut self, request: Request) -> Outcome {
@@ -56,10 +62,18 @@ impl Service {
             Ok(caller) => self.serve(&request, &caller, is_change),
             Err(response) => (response, None),
         };
-        let time = if self.provider.checks_request_time() { self.world.wall_clock() } else { self.world.now };
+        let time = if self.provider.checks_request_time() {
+            self.world.wall_clock()
+        } else {
+            self.world.now
+        };
         let date = time.format("%a, %d %b %Y %H:%M:%S GMT");
         let response = self.provider.finish(&request, response).with("date", date);
-        let delay = if let Some(Fault::Delay(delay)) = fault { delay } else { Duration::ZERO };
+        let delay = if let Some(Fault::Delay(delay)) = fault {
+            delay
+        } else {
+            Duration::ZERO
+        };
 
         if self.log.len() == LOG_CAPACITY {
             self.log.pop_front();
@@ -74,17 +88,29 @@ impl Service {
             reply_body: response.body.clone(),
             fault: fault.clone(),
         });
-        Outcome { response, wait: self.world.knobs.latency.saturating_add(delay), fault }
+        Outcome {
+            response,
+            wait: self.world.knobs.latency.saturating_add(delay),
+            fault,
+        }
     }
 
     fn serve(&mut self, request: &Request, caller: &Key, is_change: bool) -> (Response, Option<Fault>) {
-        let Self { provider, world, limiter, faults, .. } = self;
+        let Self {
+            provider,
+            world,
+            limiter,
+            faults,
+            ..
+        } = self;
         world.note_use(&caller.id);
         if let Err(wait) = limiter.admit(provider.rate_limits(), world.now) {
             return (provider.throttle(world, whole_seconds(wait)), None);
         }
         let mut act = || provider.serve(world, request, caller).unwrap_or_else(|refusal| refusal);
-        let Some(fault) = faults.take(is_change) else { return (act(), None) };
+        let Some(fault) = faults.take(is_change) else {
+            return (act(), None);
+        };
         let response = match &fault {
             Fault::TooManyRequests { retry_after } => provider.throttle(world, whole_seconds(*retry_after)),
             Fault::ServerErrorBefore => provider.error(503, "The service is unavailable."),
@@ -94,7 +120,10 @@ impl Service {
             }
             Fault::EchoCredential => {
                 let authorization = request.header("authorization").unwrap_or_default();
-                provider.error(400, &format!("Could not process {} sent as {authorization}", caller.secret()))
+                provider.error(
+                    400,
+                    &format!("Could not process {} sent as {authorization}", caller.secret()),
+                )
             }
             Fault::Redirect(url) => Response::empty(307).with("location", url),
             Fault::ForeignPagingLink(url) => {

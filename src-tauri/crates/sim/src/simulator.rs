@@ -36,15 +36,28 @@ impl Simulator {
 
     pub fn start_with(provider: &str, options: Options) -> io::Result<Self> {
         let Some(provider) = providers::named(provider, options.mongodb) else {
-            let message = format!("There is no simulator for \"{provider}\". Choose one of: {}.", PROVIDERS.join(", "));
+            let message = format!(
+                "There is no simulator for \"{provider}\". Choose one of: {}.",
+                PROVIDERS.join(", ")
+            );
             return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
         };
         let service = Arc::new(Mutex::new(Service::new(provider)));
         let listener = Listener::open(options.port, service.clone())?;
         let endpoint = format!("http://{}", listener.address());
-        let mut simulator = Self { service, listener: Mutex::new(listener), endpoint, account: Value::Null };
+        let mut simulator = Self {
+            service,
+            listener: Mutex::new(listener),
+            endpoint,
+            account: Value::Null,
+        };
         simulator.account = simulator.console_credential();
-        simulator.service().world.keys.iter_mut().for_each(|key| key.is_credential = true);
+        simulator
+            .service()
+            .world
+            .keys
+            .iter_mut()
+            .for_each(|key| key.is_credential = true);
         Ok(simulator)
     }
 
@@ -70,10 +83,14 @@ impl Simulator {
         let text = secret_or_public_key.trim();
         let public_key = public_keys::parse(text);
         let world = &self.service().world;
-        world.keys.iter().filter(|key| key.is_live(world.now)).any(|key| match &public_key {
-            Some(_) => key.public_key.as_deref().and_then(public_keys::parse) == public_key,
-            None => key.secret.as_deref() == Some(text),
-        })
+        world
+            .keys
+            .iter()
+            .filter(|key| key.is_live(world.now))
+            .any(|key| match &public_key {
+                Some(_) => key.public_key.as_deref().and_then(public_keys::parse) == public_key,
+                None => key.secret.as_deref() == Some(text),
+            })
     }
 
     /// The latest requests with their replies, oldest first. Each appears once the provider has acted on it.
@@ -168,7 +185,10 @@ impl Simulator {
     /// Gives the account a believable past, leaving room under the provider's key limit.
     pub fn seed_demo(&self) {
         let Service { provider, world, .. } = &mut *self.service();
-        world.keys.iter_mut().for_each(|key| key.created -= TimeDelta::days(140));
+        world
+            .keys
+            .iter_mut()
+            .for_each(|key| key.created -= TimeDelta::days(140));
         provider.seed_demo(world);
     }
 }

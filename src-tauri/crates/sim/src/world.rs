@@ -39,7 +39,11 @@ impl World {
             quirks: false,
             limits_silently: false,
         };
-        Self { now: Utc::now(), knobs, keys: Vec::new() }
+        Self {
+            now: Utc::now(),
+            knobs,
+            keys: Vec::new(),
+        }
     }
 
     pub fn read_clock(&mut self) {
@@ -52,7 +56,10 @@ impl World {
     }
 
     pub fn add(&mut self, key: Key) -> &mut Key {
-        self.keys.push_mut(Key { created: self.now, ..key })
+        self.keys.push_mut(Key {
+            created: self.now,
+            ..key
+        })
     }
 
     pub fn listed(&self) -> impl Iterator<Item = &Key> {
@@ -68,7 +75,9 @@ impl World {
     }
 
     pub fn owned_key_mut(&mut self, owner: &str, id: &str) -> Option<&mut Key> {
-        self.keys.iter_mut().find(|key| key.id == id && key.owner == owner && !key.unlisted)
+        self.keys
+            .iter_mut()
+            .find(|key| key.id == id && key.owner == owner && !key.unlisted)
     }
 
     pub fn with_secret(&self, secret: &str) -> Option<&Key> {

@@ -21,7 +21,9 @@ impl Db<'_> {
     /// By exact name or by id.
     pub fn find_account(&self, reference: &str) -> Result<AccountId> {
         let name = names::normalise(reference);
-        let found = self.ids::<AccountId>("SELECT id FROM accounts WHERE name = ?1 OR id = ?1", [&name])?.pop();
+        let found = self
+            .ids::<AccountId>("SELECT id FROM accounts WHERE name = ?1 OR id = ?1", [&name])?
+            .pop();
         // The sealed name decides, so that editing the file can't send a request to another account.
         let found =
             found.filter(|id| id.as_str() == name || self.account(id).map_or(true, |account| account.name == name));
@@ -33,16 +35,23 @@ impl Db<'_> {
 
     /// Known of a damaged account too.
     pub fn account_name(&self, id: &AccountId) -> Result<String> {
-        Ok(self.value("SELECT name FROM accounts WHERE id = ?", [id.as_str()])?.unwrap_or_default())
+        Ok(self
+            .value("SELECT name FROM accounts WHERE id = ?", [id.as_str()])?
+            .unwrap_or_default())
     }
 
     /// Known of a damaged account too.
     pub fn account_provider(&self, id: &AccountId) -> Result<String> {
-        Ok(self.value("SELECT provider FROM accounts WHERE id = ?", [id.as_str()])?.unwrap_or_default())
+        Ok(self
+            .value("SELECT provider FROM accounts WHERE id = ?", [id.as_str()])?
+            .unwrap_or_default())
     }
 
     fn is_account_name_free(&self, name: &str, owner: &str) -> Result<bool> {
-        Ok(self.count("SELECT count(*) FROM accounts WHERE name = ? AND id != ?", (name, owner))? == 0)
+        Ok(self.count(
+            "SELECT count(*) FROM accounts WHERE name = ? AND id != ?",
+            (name, owner),
+        )? == 0)
     }
 
     /// `wanted`, with a number after it if another account has that name.
@@ -58,11 +67,19 @@ impl Db<'_> {
 
     /// Passes over any that is damaged: it signs in nowhere.
     pub fn accounts(&self) -> Result<Vec<Account>> {
-        Ok(self.account_ids()?.iter().filter_map(|id| self.account(id).ok()).collect())
+        Ok(self
+            .account_ids()?
+            .iter()
+            .filter_map(|id| self.account(id).ok())
+            .collect())
     }
 
     pub fn accounts_signing_in_with(&self, key: &KeyId) -> Result<Vec<Account>> {
-        Ok(self.accounts()?.into_iter().filter(|account| account.credential == *key).collect())
+        Ok(self
+            .accounts()?
+            .into_iter()
+            .filter(|account| account.credential == *key)
+            .collect())
     }
 
     /// Whether some account signs in with the key.

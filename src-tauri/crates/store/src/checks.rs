@@ -32,10 +32,17 @@ pub struct DoctorReport {
 
 impl Vault {
     pub fn examine(&self) -> Result<DoctorReport> {
-        let mut report =
-            DoctorReport { healthy: true, keys: 0, sealed_values: 0, problems: Vec::new(), backups: Vec::new() };
+        let mut report = DoctorReport {
+            healthy: true,
+            keys: 0,
+            sealed_values: 0,
+            problems: Vec::new(),
+            backups: Vec::new(),
+        };
         if let Err(obstacle) = self.require_migrated() {
-            report.problems.push(format!("The vault is still in format 1, with its names in clear. {obstacle}"));
+            report.problems.push(format!(
+                "The vault is still in format 1, with its names in clear. {obstacle}"
+            ));
         }
         for check in [structure, sealed_values, keys] {
             // A check that can't even run is a finding, and no reason to skip the next.
@@ -58,12 +65,21 @@ impl Db<'_> {
 fn structure(db: &Db, report: &mut DoctorReport) -> Result<()> {
     let faults = db.column::<String>("PRAGMA integrity_check(20)", [])?;
     // One row can hold many lines, under a heading.
-    let mut faults = faults.iter().flat_map(|row| row.lines()).filter(|line| *line != "ok" && !line.starts_with("***"));
+    let mut faults = faults
+        .iter()
+        .flat_map(|row| row.lines())
+        .filter(|line| *line != "ok" && !line.starts_with("***"));
     if let Some(first) = faults.next() {
-        report.problems.push(format!("The file's structure is damaged. SQLite's first finding: {first}."));
+        report.problems.push(format!(
+            "The file's structure is damaged. SQLite's first finding: {first}."
+        ));
     }
     let tables = db.column::<String>("SELECT DISTINCT \"table\" FROM pragma_foreign_key_check", [])?;
-    report.problems.extend(tables.iter().map(|table| format!("A row of {table} refers to a record that is missing.")));
+    report.problems.extend(
+        tables
+            .iter()
+            .map(|table| format!("A row of {table} refers to a record that is missing.")),
+    );
     Ok(())
 }
 
@@ -79,7 +95,10 @@ fn sealed_values(db: &Db, report: &mut DoctorReport) -> Result<()> {
         Ok(())
     })?;
     for (what, record) in db.rows(MISSING, [], |row| <(String, String)>::try_from(row))? {
-        report.problems.push(format!("The sealed {what} of “{}” is missing.", owner(db, &record)?.unwrap_or(record)));
+        report.problems.push(format!(
+            "The sealed {what} of “{}” is missing.",
+            owner(db, &record)?.unwrap_or(record)
+        ));
     }
     Ok(())
 }
@@ -95,5 +114,8 @@ fn keys(db: &Db, report: &mut DoctorReport) -> Result<()> {
 }
 
 fn owner(db: &Db, record: &str) -> Result<Option<String>> {
-    db.value("SELECT name FROM keys WHERE id = ?1 UNION ALL SELECT name FROM accounts WHERE id = ?1", [record])
+    db.value(
+        "SELECT name FROM keys WHERE id = ?1 UNION ALL SELECT name FROM accounts WHERE id = ?1",
+        [record],
+    )
 }

@@ -11,7 +11,14 @@ impl Db<'_> {
     pub fn clocks(&self) -> Result<Clocks> {
         let mut clocks = Clocks::new();
         let rows = self.rows("SELECT record, part, count, is_set FROM clocks", [], |row| {
-            Ok((row.get(0)?, plain(row, 1)?, Ticks { count: row.get(2)?, set: row.get(3)? }))
+            Ok((
+                row.get(0)?,
+                plain(row, 1)?,
+                Ticks {
+                    count: row.get(2)?,
+                    set: row.get(3)?,
+                },
+            ))
         })?;
         for (record, part, ticks) in rows {
             clocks.entry(record).or_default().insert(part, ticks);
@@ -21,15 +28,26 @@ impl Db<'_> {
 
     pub fn ticks(&self, record: &str, part: Part) -> Result<Ticks> {
         let query = "SELECT count, is_set FROM clocks WHERE record = ? AND part = ?";
-        let found = self.rows(query, (record, Plain(part)), |row| Ok(Ticks { count: row.get(0)?, set: row.get(1)? }));
+        let found = self.rows(query, (record, Plain(part)), |row| {
+            Ok(Ticks {
+                count: row.get(0)?,
+                set: row.get(1)?,
+            })
+        });
         Ok(found?.pop().unwrap_or_default())
     }
 
     pub fn save_ticks(&self, record: &str, part: Part, ticks: Ticks) -> Result<()> {
         if ticks == Ticks::default() {
-            self.execute("DELETE FROM clocks WHERE record = ? AND part = ?", (record, Plain(part)))?;
+            self.execute(
+                "DELETE FROM clocks WHERE record = ? AND part = ?",
+                (record, Plain(part)),
+            )?;
         } else {
-            self.execute("REPLACE INTO clocks VALUES (?, ?, ?, ?)", (record, Plain(part), ticks.count, ticks.set))?;
+            self.execute(
+                "REPLACE INTO clocks VALUES (?, ?, ?, ?)",
+                (record, Plain(part), ticks.count, ticks.set),
+            )?;
         }
         Ok(())
     }

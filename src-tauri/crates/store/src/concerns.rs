@@ -37,7 +37,10 @@ impl Concern {
             format!("SELECT rowid FROM keys INDEXED BY {index} WHERE shelf = 'list' AND {condition}")
         };
         let working = |index: &str, condition: &str| {
-            select(index, &format!("{condition} AND {status} IN ('active', 'pending', 'queued', 'unknown')"))
+            select(
+                index,
+                &format!("{condition} AND {status} IN ('active', 'pending', 'queued', 'unknown')"),
+            )
         };
         match self {
             Self::Expired => {
@@ -50,9 +53,10 @@ impl Concern {
             Self::DatePassed => working("keys_by_expiry", "expires_at <= :now"),
             Self::Weak => working("keys_that_are_weak", "is_weak"),
             Self::MadeBefore(_) => working("keys_by_age", "created_at < :date"),
-            Self::UnusedSince(_) => {
-                working("keys_by_last_use", "use_is_told AND coalesce(last_used_at, created_at) <= :date")
-            }
+            Self::UnusedSince(_) => working(
+                "keys_by_last_use",
+                "use_is_told AND coalesce(last_used_at, created_at) <= :date",
+            ),
             Self::AdminRole => working("keys_with_admin_role", "has_admin_role"),
             Self::NoIpLimit => working("keys_without_ip_limit", "allowed_ips = '[]'"),
             Self::NoEnd => working("keys_without_end", "expires_at IS NULL AND revokes_at IS NULL"),
@@ -76,7 +80,9 @@ impl Db<'_> {
     }
 
     pub fn row_of(&self, key: &KeyId) -> Result<Option<KeyRow>> {
-        Ok(self.value("SELECT rowid FROM keys WHERE id = ?", [key.as_str()])?.map(KeyRow))
+        Ok(self
+            .value("SELECT rowid FROM keys WHERE id = ?", [key.as_str()])?
+            .map(KeyRow))
     }
 
     /// `None` for a record that can't be read; doctor reports it.

@@ -36,7 +36,9 @@ impl Db<'_> {
     /// The key outside the bin with this main secret, or this public key's DER. One that has its secret comes first.
     pub fn key_same_as(&self, content: &[u8]) -> Result<Option<Key>> {
         let keys = self.keys_same_as(content)?;
-        Ok(keys.into_iter().min_by_key(|key| (key.is_past(), !key.has_secret(), key.created_at)))
+        Ok(keys
+            .into_iter()
+            .min_by_key(|key| (key.is_past(), !key.has_secret(), key.created_at)))
     }
 
     pub fn keys_same_as(&self, content: &[u8]) -> Result<Vec<Key>> {
@@ -46,7 +48,9 @@ impl Db<'_> {
 
     pub fn key_in_bin_same_as(&self, content: &[u8]) -> Result<Option<Key>> {
         let clause = "WHERE id IN (SELECT key FROM digests WHERE digest = ? AND is_main) AND +forgotten_at IS NOT NULL";
-        Ok(self.select_keys(clause, [self.digest(&Sha256::digest(content))?])?.pop())
+        Ok(self
+            .select_keys(clause, [self.digest(&Sha256::digest(content))?])?
+            .pop())
     }
 
     /// The other keys outside the bin with the same main secret, oldest first.
@@ -56,7 +60,11 @@ impl Db<'_> {
             AND id != ?1 AND +shelf = 'list' ORDER BY rowid";
         let mut others = self.select_keys(clause, [key.id.as_str()])?;
         // A digest can outlive its value, so the sealed values decide.
-        let own = if others.is_empty() { None } else { self.main_sha256(key).ok().flatten() };
+        let own = if others.is_empty() {
+            None
+        } else {
+            self.main_sha256(key).ok().flatten()
+        };
         others.retain(|other| own.is_some() && self.main_sha256(other).ok().flatten() == own);
         Ok(others)
     }

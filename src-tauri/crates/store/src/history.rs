@@ -46,13 +46,43 @@ impl Db<'_> {
     fn log_now(&self, action: Action, key: Option<KeyId>, name: &str, detail: String) -> Result<()> {
         let caller = self.caller.get().map(ToString::to_string);
         let name = name.to_owned();
-        self.insert_event(&Event { at: self.now, action, key, name, detail, caller, count: 1, first_at: None })
+        self.insert_event(&Event {
+            at: self.now,
+            action,
+            key,
+            name,
+            detail,
+            caller,
+            count: 1,
+            first_at: None,
+        })
     }
 
     fn insert_event(&self, event: &Event) -> Result<()> {
-        let Event { at, action, key, name, detail, caller, count, first_at } = event;
-        let row = (at, Plain(*action), key.as_ref().map(KeyId::as_str), name, detail, caller, count, first_at);
-        self.execute(&format!("INSERT INTO history ({COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)"), row)?;
+        let Event {
+            at,
+            action,
+            key,
+            name,
+            detail,
+            caller,
+            count,
+            first_at,
+        } = event;
+        let row = (
+            at,
+            Plain(*action),
+            key.as_ref().map(KeyId::as_str),
+            name,
+            detail,
+            caller,
+            count,
+            first_at,
+        );
+        self.execute(
+            &format!("INSERT INTO history ({COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)"),
+            row,
+        )?;
         Ok(())
     }
 
@@ -63,8 +93,16 @@ impl Db<'_> {
             "SELECT {COLUMNS}, id FROM history WHERE key IS ?1 AND (action NOT IN ('copy', 'reveal', 'export', 'sign', 'request')
                 OR (action = ?2 AND name = ?3 AND detail = ?4 AND caller IS ?5)) ORDER BY id DESC LIMIT 1"
         );
-        let values = (read.key.as_ref().map(KeyId::as_str), Plain(read.action), &read.name, &read.detail, &read.caller);
-        let last = self.rows(&query, values, |row| Ok((from_row(row)?, row.get::<_, i64>("id")?)))?.pop();
+        let values = (
+            read.key.as_ref().map(KeyId::as_str),
+            Plain(read.action),
+            &read.name,
+            &read.detail,
+            &read.caller,
+        );
+        let last = self
+            .rows(&query, values, |row| Ok((from_row(row)?, row.get::<_, i64>("id")?)))?
+            .pop();
         let Some((earlier, position)) = last.filter(|(event, _)| event.action == read.action) else {
             return self.insert_event(read);
         };

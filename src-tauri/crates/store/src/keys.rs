@@ -49,7 +49,10 @@ fn from_row(row: &Row) -> rusqlite::Result<Key> {
         name: row.get(1)?,
         kind: plain(row, 2)?,
         origin: plain(row, 3)?,
-        life: Life { expiry_is_reminder: row.get(25)?, ..life::from_columns(row, 4)? },
+        life: Life {
+            expiry_is_reminder: row.get(25)?,
+            ..life::from_columns(row, 4)?
+        },
         roles: json(row, 8)?,
         tags: json(row, 9)?,
         admin: row.get(10)?,
@@ -95,7 +98,13 @@ impl Db<'_> {
                 public_id = ?15, public_key = ?16, created_at = ?17, last_used_at = ?18, use_is_told = ?19,
                 forgotten_at = ?20, search = ?21,
                 line = ?22, version = ?23, predecessor = ?24, standing = ?25, shelf = ?26, ssh = ?27";
-        let Life { state, valid_from, expires_at, revokes_at, .. } = key.life;
+        let Life {
+            state,
+            valid_from,
+            expires_at,
+            revokes_at,
+            ..
+        } = key.life;
         let row = params![
             key.id.as_str(),
             key.name,
@@ -146,7 +155,12 @@ impl Db<'_> {
 
     /// It may be in the bin. `None` when it has been destroyed.
     pub fn current_version(&self, line: &KeyId) -> Result<Option<Key>> {
-        Ok(self.select_keys("WHERE line = ? AND standing = 'current' ORDER BY version, id", [line.as_str()])?.pop())
+        Ok(self
+            .select_keys(
+                "WHERE line = ? AND standing = 'current' ORDER BY version, id",
+                [line.as_str()],
+            )?
+            .pop())
     }
 
     /// Those outside the bin.
@@ -185,7 +199,10 @@ impl Db<'_> {
 
     /// The key outside the bin with exactly this name.
     pub fn key_named(&self, name: &str) -> Result<Option<Key>> {
-        let Some(id) = self.ids("SELECT id FROM keys WHERE name = ? AND forgotten_at IS NULL", [name])?.pop() else {
+        let Some(id) = self
+            .ids("SELECT id FROM keys WHERE name = ? AND forgotten_at IS NULL", [name])?
+            .pop()
+        else {
             return Ok(None);
         };
         // One flipped bit in the index would otherwise answer with another key's secret.
@@ -211,9 +228,11 @@ impl Db<'_> {
         }
         let in_bin = self.value::<String>("SELECT id FROM keys WHERE name = ? AND shelf = 'bin'", [&name])?;
         Err(match in_bin {
-            Some(id) => {
-                Error::new(ErrorCode::NotFound, format!("“{name}” is in the bin, as {id}."), "Restore it first.")
-            }
+            Some(id) => Error::new(
+                ErrorCode::NotFound,
+                format!("“{name}” is in the bin, as {id}."),
+                "Restore it first.",
+            ),
             None => not_found(),
         })
     }
@@ -231,7 +250,14 @@ impl Db<'_> {
     /// The pairs that were chosen for SSH, by the age of their lines, and each line's newest version first.
     pub fn ssh_keys(&self) -> Result<Vec<Key>> {
         let least = |column| format!("(SELECT min(other.{column}) FROM keys other WHERE other.line = keys.line)");
-        self.select_keys(&format!("WHERE ssh ORDER BY {}, {}, version DESC", least("created_at"), least("rowid")), [])
+        self.select_keys(
+            &format!(
+                "WHERE ssh ORDER BY {}, {}, version DESC",
+                least("created_at"),
+                least("rowid")
+            ),
+            [],
+        )
     }
 
     pub fn keys_in_bin(&self) -> Result<Vec<Key>> {
@@ -240,7 +266,10 @@ impl Db<'_> {
 
     /// The local issuer's keys that are not revoked, oldest first.
     pub fn live_issued_keys(&self) -> Result<Vec<Key>> {
-        self.select_keys("WHERE origin = 'issued' AND state != 'revoked' ORDER BY created_at, rowid", [])
+        self.select_keys(
+            "WHERE origin = 'issued' AND state != 'revoked' ORDER BY created_at, rowid",
+            [],
+        )
     }
 
     pub fn keys_with_public_id(&self, public_id: &str) -> Result<Vec<Key>> {
@@ -299,12 +328,20 @@ impl Db<'_> {
             WHERE shelf = 'list' AND +state IN ('active', 'pending') AND expires_at > ?1
             AND expires_at <= coalesce(?2, char(0x10ffff)) AND revokes_at IS NULL ORDER BY expires_at LIMIT ?3";
         self.rows(query, (self.now, until, limit.map_or(-1, i64::from)), |row| {
-            Ok(Expiry { key: plain(row, 0)?, name: row.get(1)?, expires_at: row.get(2)? })
+            Ok(Expiry {
+                key: plain(row, 0)?,
+                name: row.get(1)?,
+                expires_at: row.get(2)?,
+            })
         })
     }
 }
 
 /// Does not repeat what was asked for: people paste a secret where a name belongs.
 fn not_found() -> Error {
-    Error::new(ErrorCode::NotFound, "No key has that name or id.", "Names are exact; `keywright list` shows them.")
+    Error::new(
+        ErrorCode::NotFound,
+        "No key has that name or id.",
+        "Names are exact; `keywright list` shows them.",
+    )
 }

@@ -49,11 +49,22 @@ mod tests {
             "SELECT {} FROM (SELECT :state AS state, :from AS valid_from, :until AS expires_at, :grace AS revokes_at)",
             status_in_sql(":reminder")
         );
-        let dates = [None, Some(now - Duration::days(1)), Some(now), Some(now + Duration::days(1))];
+        let dates = [
+            None,
+            Some(now - Duration::days(1)),
+            Some(now),
+            Some(now + Duration::days(1)),
+        ];
         for state in [Status::Active, Status::Pending, Status::Disabled, Status::Gone] {
             for pick in 0..128 {
                 let (valid_from, expires_at, revokes_at) = (dates[pick % 4], dates[pick / 4 % 4], dates[pick / 16 % 4]);
-                let life = Life { state, valid_from, expires_at, revokes_at, expiry_is_reminder: pick >= 64 };
+                let life = Life {
+                    state,
+                    valid_from,
+                    expires_at,
+                    revokes_at,
+                    expiry_is_reminder: pick >= 64,
+                };
                 let values = named_params! {":state": Plain(state), ":from": valid_from, ":until": expires_at, ":grace": revokes_at, ":now": now, ":reminder": life.expiry_is_reminder};
                 assert_eq!(
                     sql.query_row(&query, values, |row| plain::<Status>(row, 0)).unwrap(),

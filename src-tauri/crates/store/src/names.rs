@@ -19,8 +19,12 @@ impl Db<'_> {
         let other = self.free_name(name, owner)?;
         let message = format!("There is already a key called “{name}”.");
         let at_field = FieldError::new("name", &message).suggest(&other);
-        Err(Error::new(ErrorCode::NameTaken, message, format!("Choose another name, such as “{other}”."))
-            .with_fields(vec![at_field]))
+        Err(Error::new(
+            ErrorCode::NameTaken,
+            message,
+            format!("Choose another name, such as “{other}”."),
+        )
+        .with_fields(vec![at_field]))
     }
 
     /// `wanted` if it is free, or else with a number after it.
@@ -51,6 +55,9 @@ impl Db<'_> {
     /// For a key that nobody named: the name is tidied, and numbered if it is taken.
     pub fn draft_named_freely(&self, name: &str, labels: Labels) -> Result<Draft> {
         let draft = Draft::new(&names::tidy(name), labels)?;
-        Ok(Draft { name: self.free_name(&draft.name, &draft.id)?, ..draft })
+        Ok(Draft {
+            name: self.free_name(&draft.name, &draft.id)?,
+            ..draft
+        })
     }
 }

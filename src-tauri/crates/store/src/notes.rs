@@ -14,7 +14,10 @@ fn edits_address(key: &Key) -> Address<'_> {
 
 impl Db<'_> {
     pub fn note(&self, key: &Key) -> Result<String> {
-        Ok(self.open_text(text_address(key))?.map(|note| note.expose().to_owned()).unwrap_or_default())
+        Ok(self
+            .open_text(text_address(key))?
+            .map(|note| note.expose().to_owned())
+            .unwrap_or_default())
     }
 
     /// `None` for a note that was never edited or merged.
@@ -40,6 +43,10 @@ impl Db<'_> {
             Some(edits) => self.seal_json(edits_address(key), edits)?,
             None => self.erase(edits_address(key))?,
         }
-        if note.is_empty() { self.erase(text_address(key)) } else { self.seal(text_address(key), note.as_bytes()) }
+        if note.is_empty() {
+            self.erase(text_address(key))
+        } else {
+            self.seal(text_address(key), note.as_bytes())
+        }
     }
 }

@@ -24,7 +24,10 @@ impl Db<'_> {
 
     /// Oldest first. Passes over any that is damaged; doctor reports it.
     fn select_operations(&self, condition: &str, values: impl Params) -> Result<Vec<Operation>> {
-        let ids = self.ids(&format!("SELECT id FROM operations WHERE {condition} ORDER BY rowid"), values)?;
+        let ids = self.ids(
+            &format!("SELECT id FROM operations WHERE {condition} ORDER BY rowid"),
+            values,
+        )?;
         Ok(ids.iter().filter_map(|id| self.operation(id).ok()).collect())
     }
 
@@ -50,7 +53,9 @@ impl Db<'_> {
     }
 
     pub fn operation_reserving(&self, name: &str, account: &AccountId) -> Result<Option<Operation>> {
-        Ok(self.select_operations("reserved_name = ? AND account = ?", (name, account.as_str()))?.pop())
+        Ok(self
+            .select_operations("reserved_name = ? AND account = ?", (name, account.as_str()))?
+            .pop())
     }
 
     pub fn accounts_with_operations(&self) -> Result<Vec<AccountId>> {
@@ -58,12 +63,31 @@ impl Db<'_> {
     }
 
     pub fn save_operation(&self, operation: &Operation) -> Result<()> {
-        let Operation { id, account, intent, state, .. } = operation;
+        let Operation {
+            id,
+            account,
+            intent,
+            state,
+            ..
+        } = operation;
         self.tick_whole(id.as_str(), self.get_operation(id).ok().flatten().as_ref(), operation)?;
-        let reserved = intent.draft.as_ref().filter(|_| *state != OperationState::Completing).map(|draft| &draft.name);
+        let reserved = intent
+            .draft
+            .as_ref()
+            .filter(|_| *state != OperationState::Completing)
+            .map(|draft| &draft.name);
         let statement = "INSERT INTO operations VALUES (?1, ?2, ?3, ?4, ?5)
             ON CONFLICT (id) DO UPDATE SET state = ?4, reserved_name = ?5";
-        self.execute(statement, (id.as_str(), account.as_str(), intent.key.as_str(), Plain(state), reserved))?;
+        self.execute(
+            statement,
+            (
+                id.as_str(),
+                account.as_str(),
+                intent.key.as_str(),
+                Plain(state),
+                reserved,
+            ),
+        )?;
         self.seal_json(address(id), operation)
     }
 

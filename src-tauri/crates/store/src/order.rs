@@ -19,8 +19,9 @@ pub enum KeySort {
 
 /// `search` starts with the name.
 const BY_NAME: &[&str] = &["search"];
-const STATUSES: [&str; 9] =
-    ["active", "disabled", "expired", "gone", "pending", "queued", "retired", "revoked", "unknown"];
+const STATUSES: [&str; 9] = [
+    "active", "disabled", "expired", "gone", "pending", "queued", "retired", "revoked", "unknown",
+];
 
 pub(crate) struct Order {
     sections: Vec<Section>,
@@ -61,20 +62,30 @@ impl Order {
             Section::of(&format!("search {range}"), BY_NAME),
             Section::of(&format!("search NOT {range}"), BY_NAME),
         ];
-        Self { sections, descending: false }
+        Self {
+            sections,
+            descending: false,
+        }
     }
 
     /// A query for the row ids of the keys on these shelves that pass `filter`. It lacks only its LIMIT.
     pub fn select(&self, shelves: &[Shelf], filter: &str) -> String {
         let direction = if self.descending { "DESC" } else { "ASC" };
-        let sections: Vec<_> = self.sections.iter().map(|section| section.select(shelves, filter, direction)).collect();
+        let sections: Vec<_> = self
+            .sections
+            .iter()
+            .map(|section| section.select(shelves, filter, direction))
+            .collect();
         sections.join(" UNION ALL ")
     }
 }
 
 impl Section {
     fn of(stretch: &str, columns: &'static [&'static str]) -> Self {
-        Self { stretches: vec![stretch.to_owned()], columns }
+        Self {
+            stretches: vec![stretch.to_owned()],
+            columns,
+        }
     }
 
     /// A status is the stored state, unless a date has overtaken that.
@@ -92,8 +103,15 @@ impl Section {
             "active" | "pending" => format!("state = '{status}' AND {has_status}"),
             _ => format!("state = '{status}'"),
         }];
-        stretches.extend(overtaken.iter().map(|state| format!("state = '{state}' AND {narrowed} AND {has_status}")));
-        Self { stretches, columns: BY_NAME }
+        stretches.extend(
+            overtaken
+                .iter()
+                .map(|state| format!("state = '{state}' AND {narrowed} AND {has_status}")),
+        );
+        Self {
+            stretches,
+            columns: BY_NAME,
+        }
     }
 
     fn select(&self, shelves: &[Shelf], filter: &str, direction: &str) -> String {
@@ -107,9 +125,17 @@ impl Section {
                 ));
             }
         }
-        let order: Vec<_> = self.columns.iter().map(|column| format!("{column} {direction}")).collect();
+        let order: Vec<_> = self
+            .columns
+            .iter()
+            .map(|column| format!("{column} {direction}"))
+            .collect();
         // Without a limit, SQLite may drop a subquery's order.
-        format!("SELECT key_row FROM ({} ORDER BY {} LIMIT -1)", parts.join(" UNION ALL "), order.join(", "))
+        format!(
+            "SELECT key_row FROM ({} ORDER BY {} LIMIT -1)",
+            parts.join(" UNION ALL "),
+            order.join(", ")
+        )
     }
 }
 
@@ -124,7 +150,11 @@ mod tests {
         sql.execute_batch(include_str!("vault/migrations/1.sql")).unwrap();
         sql.execute_batch(include_str!("vault/migrations/2.sql")).unwrap();
         let mut query = sql.prepare(&format!("EXPLAIN QUERY PLAN {query}")).unwrap();
-        query.raw_query().mapped(|step| step.get("detail")).collect::<Result<_, _>>().unwrap()
+        query
+            .raw_query()
+            .mapped(|step| step.get("detail"))
+            .collect::<Result<_, _>>()
+            .unwrap()
     }
 
     #[test]
@@ -133,7 +163,10 @@ mod tests {
         for (sort, index) in [
             (KeySort::Name, "COVERING INDEX keys_by_search"),
             (KeySort::Role, "COVERING INDEX keys_by_role"),
-            (KeySort::Status, "COVERING INDEX keys_by_state|COVERING INDEX keys_with_start_or_grace"),
+            (
+                KeySort::Status,
+                "COVERING INDEX keys_by_state|COVERING INDEX keys_with_start_or_grace",
+            ),
             (KeySort::Expiry, "COVERING INDEX keys_by_expiry"),
             (KeySort::Created, "INDEX keys_by_creation"),
         ] {
@@ -146,7 +179,9 @@ mod tests {
                     assert!(!plan.iter().any(|step| step.contains("B-TREE")), "{plan:#?}");
                     let on_keys: Vec<_> = plan.iter().filter(|step| step.contains(" keys ")).collect();
                     let is_indexed = |step: &&String| {
-                        indexes.split('|').any(|index| step.starts_with("SEARCH") && step.contains(index))
+                        indexes
+                            .split('|')
+                            .any(|index| step.starts_with("SEARCH") && step.contains(index))
                     };
                     assert!(!on_keys.is_empty() && on_keys.iter().all(is_indexed), "{plan:#?}");
                 }

@@ -28,7 +28,10 @@ impl Db<'_> {
 
     /// Oldest first. Passes over any that is damaged, so that it holds up no other.
     fn select_placements(&self, condition: &str, values: impl Params) -> Result<Vec<Placement>> {
-        let ids = self.ids(&format!("SELECT id FROM placements WHERE {condition} ORDER BY rowid"), values)?;
+        let ids = self.ids(
+            &format!("SELECT id FROM placements WHERE {condition} ORDER BY rowid"),
+            values,
+        )?;
         Ok(ids.iter().filter_map(|id| self.placement(id).ok()).collect())
     }
 
@@ -58,7 +61,10 @@ impl Db<'_> {
 
     /// Those with no key, at one account or at all.
     pub fn unknown_placements(&self, account: Option<&AccountId>) -> Result<Vec<Placement>> {
-        self.select_placements("key IS NULL AND (?1 IS NULL OR account = ?1)", [account.map(AccountId::as_str)])
+        self.select_placements(
+            "key IS NULL AND (?1 IS NULL OR account = ?1)",
+            [account.map(AccountId::as_str)],
+        )
     }
 
     /// Of every account, oldest first. Opens nothing sealed.
@@ -93,7 +99,9 @@ impl Db<'_> {
 
     pub fn placement_with_remote_id(&self, account: &AccountId, remote_id: &str) -> Result<Option<Placement>> {
         let found = self.select_placements("account = ? AND remote_id = ?", (account.as_str(), remote_id))?;
-        Ok(found.into_iter().find(|placement| placement.remote_id().is_some() && !placement.out_of_reach))
+        Ok(found
+            .into_iter()
+            .find(|placement| placement.remote_id().is_some() && !placement.out_of_reach))
     }
 
     /// By the account's name. Opens nothing sealed.
@@ -124,7 +132,10 @@ impl Db<'_> {
     }
 
     pub fn count_unknown_keys(&self, account: &AccountId) -> Result<u32> {
-        self.count("SELECT count(*) FROM placements WHERE account = ? AND key IS NULL", [account.as_str()])
+        self.count(
+            "SELECT count(*) FROM placements WHERE account = ? AND key IS NULL",
+            [account.as_str()],
+        )
     }
 
     pub fn placement_has_expiry(&self, id: &PlacementId) -> Result<bool> {
@@ -167,8 +178,9 @@ impl Db<'_> {
     /// Returns its key, if it had one, and the state that it was in.
     pub fn delete_placement(&self, id: &PlacementId) -> Result<Option<(KeyId, Status)>> {
         let query = "SELECT key, state FROM placements WHERE id = ? AND key IS NOT NULL";
-        let was: Option<(KeyId, Status)> =
-            self.rows(query, [id.as_str()], |row| Ok((plain(row, 0)?, plain(row, 1)?)))?.pop();
+        let was: Option<(KeyId, Status)> = self
+            .rows(query, [id.as_str()], |row| Ok((plain(row, 0)?, plain(row, 1)?)))?
+            .pop();
         // Any other goes only with its key or its account, and comes back with them.
         if was.as_ref().is_none_or(|(_, state)| *state == Status::Queued) {
             self.tick_removed(id.as_str())?;

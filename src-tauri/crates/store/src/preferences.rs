@@ -28,7 +28,11 @@ impl Db<'_> {
         settings.check()?;
         // Settings that no longer open are replaced as if they had been the defaults.
         for SettingChange { name, before, after } in self.settings().unwrap_or_default().changes_to(settings)? {
-            self.log_other(Action::Vault, "Settings", format!("Changed {name} from {before} to {after}"))?;
+            self.log_other(
+                Action::Vault,
+                "Settings",
+                format!("Changed {name} from {before} to {after}"),
+            )?;
         }
         self.set_clear_settings(settings.theme, settings.quick_shortcut, settings.tray_icon)?;
         self.seal_json(Address::of_vault("settings"), settings)
@@ -63,14 +67,20 @@ impl Db<'_> {
     }
 
     pub fn roles(&self) -> Result<Vec<Role>> {
-        let stored: Vec<Role> = self.open_json(Address::of_vault("roles"))?.unwrap_or_else(Role::starting_roles);
+        let stored: Vec<Role> = self
+            .open_json(Address::of_vault("roles"))?
+            .unwrap_or_else(Role::starting_roles);
         // An older vault or a backup may repeat a permission.
         Ok(stored.into_iter().map(Role::tidied).collect())
     }
 
     /// With no provider, the local issuer's.
     pub fn roles_of(&self, provider: Option<&str>) -> Result<Vec<Role>> {
-        Ok(self.roles()?.into_iter().filter(|role| role.provider.as_deref() == provider).collect())
+        Ok(self
+            .roles()?
+            .into_iter()
+            .filter(|role| role.provider.as_deref() == provider)
+            .collect())
     }
 
     pub fn roles_were_saved(&self) -> Result<bool> {
@@ -78,8 +88,12 @@ impl Db<'_> {
     }
 
     pub fn save_roles(&self, roles: &[Role]) -> Result<()> {
-        let mut before: BTreeMap<_, _> =
-            self.roles().unwrap_or_default().into_iter().map(|role| (role.clock_name(), role)).collect();
+        let mut before: BTreeMap<_, _> = self
+            .roles()
+            .unwrap_or_default()
+            .into_iter()
+            .map(|role| (role.clock_name(), role))
+            .collect();
         for role in roles {
             let name = role.clock_name();
             self.tick_whole(&name, before.remove(&name).as_ref(), role)?;
@@ -107,11 +121,17 @@ impl Db<'_> {
 
     /// When each ends, by its finding. Some may have ended already.
     pub fn snoozes(&self) -> Result<BTreeMap<String, DateTime<Utc>>> {
-        Ok(self.rows("SELECT finding, until FROM snoozes", [], |row| row.try_into())?.into_iter().collect())
+        Ok(self
+            .rows("SELECT finding, until FROM snoozes", [], |row| row.try_into())?
+            .into_iter()
+            .collect())
     }
 
     pub fn is_snoozed(&self, finding: &str) -> Result<bool> {
-        Ok(self.count("SELECT count(*) FROM snoozes WHERE finding = ? AND until > ?", (finding, self.now))? > 0)
+        Ok(self.count(
+            "SELECT count(*) FROM snoozes WHERE finding = ? AND until > ?",
+            (finding, self.now),
+        )? > 0)
     }
 
     pub fn snooze(&self, finding: &str, until: DateTime<Utc>) -> Result<()> {

@@ -73,7 +73,10 @@ impl Db<'_> {
                 self.fold_read(read)?;
             }
             self.execute("DELETE FROM spooled_reads", [])?;
-            self.execute("INSERT INTO spooled_reads SELECT value FROM json_each(?)", [Json(&taken)])?;
+            self.execute(
+                "INSERT INTO spooled_reads SELECT value FROM json_each(?)",
+                [Json(&taken)],
+            )?;
             Ok(taken)
         });
         match outcome {

@@ -37,7 +37,9 @@ impl Db<'_> {
 
     /// Counts no further than it must.
     pub fn has_more_records_than(&self, table: Table, limit: u32) -> Result<bool> {
-        Ok(self.value::<u32>(&format!("SELECT 1 FROM {} LIMIT 1 OFFSET ?", table.name()), [limit])?.is_some())
+        Ok(self
+            .value::<u32>(&format!("SELECT 1 FROM {} LIMIT 1 OFFSET ?", table.name()), [limit])?
+            .is_some())
     }
 
     pub fn count_records(&self, table: Table) -> Result<u32> {

@@ -7,8 +7,12 @@ use keywright_model::{KeyId, Result};
 use crate::vault::Db;
 
 /// The tables whose rows index a sealed document, and that document's purpose.
-const INDEXES: [(&str, &str); 4] =
-    [("accounts", "account"), ("placements", "placement"), ("operations", "operation"), ("rotations", "rotation")];
+const INDEXES: [(&str, &str); 4] = [
+    ("accounts", "account"),
+    ("placements", "placement"),
+    ("operations", "operation"),
+    ("rotations", "rotation"),
+];
 
 impl Db<'_> {
     /// The ids of the records that have a sealed value with this purpose, whether or not they have a row.
@@ -24,11 +28,17 @@ impl Db<'_> {
 
     /// In the order in which they were stored, which puts the main one first.
     pub fn sealed_fields(&self, key: &KeyId) -> Result<Vec<String>> {
-        self.column("SELECT field FROM sealed WHERE record = ? AND purpose = 'secret' ORDER BY rowid", [key.as_str()])
+        self.column(
+            "SELECT field FROM sealed WHERE record = ? AND purpose = 'secret' ORDER BY rowid",
+            [key.as_str()],
+        )
     }
 
     pub fn last_name_in_history(&self, key: &KeyId) -> Result<Option<String>> {
-        self.value("SELECT name FROM history WHERE key = ? ORDER BY id DESC LIMIT 1", [key.as_str()])
+        self.value(
+            "SELECT name FROM history WHERE key = ? ORDER BY id DESC LIMIT 1",
+            [key.as_str()],
+        )
     }
 
     /// Returns their ids.

@@ -11,7 +11,10 @@ fn address(id: &RotationId) -> Address<'_> {
 }
 
 fn leftover_address(old: &KeyId) -> Address<'_> {
-    Address { field: old.as_str(), ..Address::of(LEFTOVERS, "rotation") }
+    Address {
+        field: old.as_str(),
+        ..Address::of(LEFTOVERS, "rotation")
+    }
 }
 
 impl Db<'_> {
@@ -30,12 +33,17 @@ impl Db<'_> {
     }
 
     pub fn rotation_involving(&self, key: &KeyId) -> Result<Option<RotationId>> {
-        Ok(self.ids("SELECT id FROM rotations WHERE ? IN (old_key, new_key)", [key.as_str()])?.into_iter().next())
+        Ok(self
+            .ids("SELECT id FROM rotations WHERE ? IN (old_key, new_key)", [key.as_str()])?
+            .into_iter()
+            .next())
     }
 
     /// Known of a damaged rotation too.
     pub fn old_key_of(&self, id: &RotationId) -> Result<Option<KeyId>> {
-        Ok(self.ids("SELECT old_key FROM rotations WHERE id = ?", [id.as_str()])?.pop())
+        Ok(self
+            .ids("SELECT old_key FROM rotations WHERE id = ?", [id.as_str()])?
+            .pop())
     }
 
     /// Saves it, or removes it once it has ended.
@@ -43,9 +51,20 @@ impl Db<'_> {
         if rotation.has_ended() {
             return self.delete_rotation(&rotation.id);
         }
-        self.tick_whole(rotation.id.as_str(), self.get_rotation(&rotation.id).ok().flatten().as_ref(), rotation)?;
-        let row = (rotation.id.as_str(), rotation.old.as_str(), rotation.successor.id.as_str());
-        self.execute("INSERT INTO rotations VALUES (?, ?, ?) ON CONFLICT (id) DO NOTHING", row)?;
+        self.tick_whole(
+            rotation.id.as_str(),
+            self.get_rotation(&rotation.id).ok().flatten().as_ref(),
+            rotation,
+        )?;
+        let row = (
+            rotation.id.as_str(),
+            rotation.old.as_str(),
+            rotation.successor.id.as_str(),
+        );
+        self.execute(
+            "INSERT INTO rotations VALUES (?, ?, ?) ON CONFLICT (id) DO NOTHING",
+            row,
+        )?;
         self.seal_json(address(&rotation.id), rotation)
     }
 
@@ -75,6 +94,9 @@ impl Db<'_> {
     /// Passes over any that is damaged; doctor reports it.
     pub fn leftovers(&self) -> Result<Vec<Rotation>> {
         let keys = self.ids("SELECT field FROM sealed WHERE record = ?", [LEFTOVERS])?;
-        Ok(keys.iter().filter_map(|old| self.open_json(leftover_address(old)).ok().flatten()).collect())
+        Ok(keys
+            .iter()
+            .filter_map(|old| self.open_json(leftover_address(old)).ok().flatten())
+            .collect())
     }
 }

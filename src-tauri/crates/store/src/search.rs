@@ -95,7 +95,10 @@ impl Query {
             Some(("role", wanted)) => {
                 let exact = self.having_entry("roles", wanted);
                 // The bin counts too, or forgetting a role's last key would bring other roles' keys in its place.
-                if self.run::<(i64,)>(db, &format!("SELECT rowid FROM keys WHERE {exact} LIMIT 1"))?.is_empty() {
+                if self
+                    .run::<(i64,)>(db, &format!("SELECT rowid FROM keys WHERE {exact} LIMIT 1"))?
+                    .is_empty()
+                {
                     let part = self.bind(wanted.to_owned());
                     format!("instr(search, {part}) AND instr(fold(roles), {part})")
                 } else {
@@ -123,7 +126,10 @@ impl Query {
                         "After expires: write a number of days such as 30d, a date, never or past.",
                     )
                 };
-                format!("expires_at > :now AND expires_at <= {}", self.bind(until.ok_or_else(unreadable)?))
+                format!(
+                    "expires_at > :now AND expires_at <= {}",
+                    self.bind(until.ok_or_else(unreadable)?)
+                )
             }
             _ => {
                 self.words.push(term.to_owned());
@@ -143,7 +149,11 @@ impl Query {
     }
 
     fn filter(&self) -> String {
-        if self.conditions.is_empty() { "TRUE".to_owned() } else { self.conditions.join(" AND ") }
+        if self.conditions.is_empty() {
+            "TRUE".to_owned()
+        } else {
+            self.conditions.join(" AND ")
+        }
     }
 
     /// The key that is called `name` and passes the conditions so far. Of names that differ only in case, the one that
@@ -161,7 +171,10 @@ impl Query {
         let order = format!("ORDER BY instr({typed}, name) = 0, rowid DESC LIMIT 1");
         let found = self.run(
             db,
-            &format!("SELECT rowid FROM keys NOT INDEXED WHERE rowid IN ({by_index}) AND {} {order}", self.filter()),
+            &format!(
+                "SELECT rowid FROM keys NOT INDEXED WHERE rowid IN ({by_index}) AND {} {order}",
+                self.filter()
+            ),
         )?;
         Ok(found.into_iter().next().map(|(rowid,)| rowid))
     }
@@ -180,7 +193,11 @@ impl Query {
                 limit = limit.map(|limit| limit - 1);
             }
         }
-        let range = format!("LIMIT {} OFFSET {}", self.bind(limit.map_or(-1, i64::from)), self.bind(offset));
+        let range = format!(
+            "LIMIT {} OFFSET {}",
+            self.bind(limit.map_or(-1, i64::from)),
+            self.bind(offset)
+        );
         let order = if search.sort == KeySort::Name && !search.descending && !self.words.is_empty() {
             Order::starting_with(&self.bind(self.words.join(" ")))
         } else {
@@ -191,7 +208,9 @@ impl Query {
         let (count,) = if is_all {
             (others.len() as u32,)
         } else {
-            self.run(db, &format!("SELECT count(*) {}", self.matching()))?.pop().unwrap_or_default()
+            self.run(db, &format!("SELECT count(*) {}", self.matching()))?
+                .pop()
+                .unwrap_or_default()
         };
         page.extend(others.into_iter().map(|(rowid,)| rowid));
         Ok((page, count + u32::from(first.is_some())))
@@ -208,14 +227,22 @@ impl Query {
                 statement.raw_bind_parameter(position, value).map_err(from_sql)?;
             }
         }
-        statement.raw_query().mapped(|row| row.try_into()).collect::<Result<_, _>>().map_err(from_sql)
+        statement
+            .raw_query()
+            .mapped(|row| row.try_into())
+            .collect::<Result<_, _>>()
+            .map_err(from_sql)
     }
 }
 
 /// The accounts that pass a test of their lower-case name and their provider.
 fn accounts(db: &Db, passes: impl Fn(&str, &str) -> bool) -> Result<Vec<AccountId>> {
     let all = db.rows("SELECT id, name, provider FROM accounts", [], |row| {
-        Ok((plain::<AccountId>(row, 0)?, row.get::<_, String>(1)?, row.get::<_, String>(2)?))
+        Ok((
+            plain::<AccountId>(row, 0)?,
+            row.get::<_, String>(1)?,
+            row.get::<_, String>(2)?,
+        ))
     })?;
     Ok(all
         .into_iter()
@@ -232,7 +259,12 @@ fn terms(search: &str) -> Vec<String> {
         !quoted && c.is_whitespace()
     };
     let search = search.to_lowercase();
-    search.split(is_gap).map(|term| term.replace('"', "")).filter(|term| !term.is_empty()).take(MOST_TERMS).collect()
+    search
+        .split(is_gap)
+        .map(|term| term.replace('"', ""))
+        .filter(|term| !term.is_empty())
+        .take(MOST_TERMS)
+        .collect()
 }
 
 impl Db<'_> {
@@ -246,12 +278,15 @@ impl Db<'_> {
         } else {
             &[Shelf::List]
         };
-        let mut query = Query { shelves, ..Query::default() };
+        let mut query = Query {
+            shelves,
+            ..Query::default()
+        };
         if let Some(among) = search.among.clone() {
             let among = query.bind(Json(among));
-            query
-                .conditions
-                .push(format!("rowid IN (SELECT rowid FROM keys WHERE id IN (SELECT value FROM json_each({among})))"));
+            query.conditions.push(format!(
+                "rowid IN (SELECT rowid FROM keys WHERE id IN (SELECT value FROM json_each({among})))"
+            ));
         }
         if let Some(kind) = search.kind {
             let kind = query.bind(Plain(kind));
@@ -264,10 +299,14 @@ impl Db<'_> {
         // The whole text is tried before it is taken apart, since a name may look like a filter or have quotes in it.
         let typed = names::normalise(search.text);
         let named_by_all = query.named(self, &typed.to_lowercase(), &typed)?;
-        terms(&typed).iter().try_for_each(|term| query.add_term(self, providers, term))?;
+        terms(&typed)
+            .iter()
+            .try_for_each(|term| query.add_term(self, providers, term))?;
         if !query.words.is_empty() && search.limit.is_some() {
             // Each keystroke reads the whole index of names, which must not be decrypted anew every time.
-            self.sql.pragma_update(None, "cache_size", -TYPING_CACHE_KIB).map_err(from_sql)?;
+            self.sql
+                .pragma_update(None, "cache_size", -TYPING_CACHE_KIB)
+                .map_err(from_sql)?;
         }
         let words = query.words.join(" ");
         let first = match named_by_all {
@@ -286,6 +325,10 @@ impl Db<'_> {
     pub fn count_keys(&self) -> Result<KeyCounts> {
         let of_kind = |kind| self.count("SELECT count(*) FROM keys WHERE shelf = 'list' AND kind = ?", [kind]);
         let bin = self.count("SELECT count(*) FROM keys WHERE shelf = 'bin'", [])?;
-        Ok(KeyCounts { tokens: of_kind("token")?, key_pairs: of_kind("key_pair")?, bin })
+        Ok(KeyCounts {
+            tokens: of_kind("token")?,
+            key_pairs: of_kind("key_pair")?,
+            bin,
+        })
     }
 }

@@ -16,18 +16,25 @@ fn address<'a>(key: &'a Key, purpose: &'a str) -> Address<'a> {
 }
 
 fn field_address<'a>(key: &'a Key, field: &'a str) -> Address<'a> {
-    Address { field, ..address(key, "secret") }
+    Address {
+        field,
+        ..address(key, "secret")
+    }
 }
 
 impl Db<'_> {
     /// A named field, or the main one.
     pub fn secret(&self, key: &Key, field: Option<&str>) -> Result<Secret> {
         let field = &key.fields[key.choose_field(&key.fields, field)?];
-        self.open_text(field_address(key, field))?.ok_or_else(|| unopenable(field_address(key, field)))
+        self.open_text(field_address(key, field))?
+            .ok_or_else(|| unopenable(field_address(key, field)))
     }
 
     pub fn secrets(&self, key: &Key) -> Result<Secrets> {
-        let fields = key.fields.iter().map(|field| Ok((field.clone(), self.secret(key, Some(field))?)));
+        let fields = key
+            .fields
+            .iter()
+            .map(|field| Ok((field.clone(), self.secret(key, Some(field))?)));
         Secrets::from_fields(fields.collect::<Result<Vec<_>>>()?).ok_or_else(|| key.no_secret())
     }
 
@@ -39,7 +46,9 @@ impl Db<'_> {
     /// Of a key pair.
     pub fn public_key(&self, key: &Key) -> Result<PublicKey> {
         key.require_pair()?;
-        let pem = self.open(address(key, "public_key"))?.ok_or_else(|| unopenable(address(key, "public_key")))?;
+        let pem = self
+            .open(address(key, "public_key"))?
+            .ok_or_else(|| unopenable(address(key, "public_key")))?;
         Ok(read_key(&pem, None)?.public)
     }
 
@@ -55,8 +64,14 @@ impl Db<'_> {
         if key.has_secret() {
             self.tick(key.id.as_str(), Part::Secret)?;
         }
-        key.fields.iter().try_for_each(|field| self.erase(field_address(key, field)))?;
-        key.fields = secrets.iter().filter(|_| keep).map(|(field, _)| field.to_owned()).collect();
+        key.fields
+            .iter()
+            .try_for_each(|field| self.erase(field_address(key, field)))?;
+        key.fields = secrets
+            .iter()
+            .filter(|_| keep)
+            .map(|(field, _)| field.to_owned())
+            .collect();
         key.redacted = redact(secrets.main().expose());
         self.save_key(key)?;
         for (position, (field, value)) in secrets.iter().enumerate() {
@@ -73,7 +88,10 @@ impl Db<'_> {
             return self.erase(address(key, "sha256"));
         }
         // Digests are keyed to this vault. With these, another that a backup is restored into can make its own.
-        let hashes: Vec<_> = secrets.iter().map(|(_, value)| hex::encode(Sha256::digest(value.expose()))).collect();
+        let hashes: Vec<_> = secrets
+            .iter()
+            .map(|(_, value)| hex::encode(Sha256::digest(value.expose())))
+            .collect();
         self.seal_json(address(key, "sha256"), &hashes)
     }
 
@@ -99,7 +117,10 @@ impl Db<'_> {
         key.redacted = half.fingerprints.oci.clone();
         key.public_key = Some(half);
         if let Some(private) = private {
-            self.seal(field_address(key, PRIVATE_KEY), private.to_pkcs8_pem()?.expose().as_bytes())?;
+            self.seal(
+                field_address(key, PRIVATE_KEY),
+                private.to_pkcs8_pem()?.expose().as_bytes(),
+            )?;
             key.fields = vec![PRIVATE_KEY.to_owned()];
         }
         self.seal(address(key, "public_key"), public.to_pem().as_bytes())?;
@@ -111,7 +132,14 @@ impl Db<'_> {
     pub fn begin_key(&self, draft: &Draft, kind: KeyKind, origin: Origin) -> Result<Key> {
         self.require_free_name(&draft.name, &draft.id)?;
         let key = draft.record(kind, origin, self.now);
-        match draft.lineage.predecessor.as_ref().map(|id| self.get_key(id)).transpose()?.flatten() {
+        match draft
+            .lineage
+            .predecessor
+            .as_ref()
+            .map(|id| self.get_key(id))
+            .transpose()?
+            .flatten()
+        {
             Some(predecessor) => self.inherit_labels(&predecessor, &key, &draft.note)?,
             None if draft.note.is_empty() => {}
             None => self.put_note(&key, &draft.note, None)?,
@@ -123,14 +151,25 @@ impl Db<'_> {
     /// The labels go on from the predecessor's, so that a merge can tell which edits of those the successor lacks.
     fn inherit_labels(&self, predecessor: &Key, key: &Key, note: &str) -> Result<()> {
         if predecessor.tags == key.tags {
-            self.save_ticks(key.id.as_str(), Part::Tags, self.ticks(predecessor.id.as_str(), Part::Tags)?)?;
+            self.save_ticks(
+                key.id.as_str(),
+                Part::Tags,
+                self.ticks(predecessor.id.as_str(), Part::Tags)?,
+            )?;
         }
-        let edits = self.note_edits(predecessor).ok().flatten().filter(|edits| edits.text() == note);
+        let edits = self
+            .note_edits(predecessor)
+            .ok()
+            .flatten()
+            .filter(|edits| edits.text() == note);
         self.put_note(key, note, edits.as_ref())
     }
 
     pub fn add_token(&self, draft: &Draft, origin: Origin, secrets: &Secrets, public_id: Option<&str>) -> Result<Key> {
-        let mut key = Key { public_id: public_id.map(str::to_owned), ..self.begin_key(draft, KeyKind::Token, origin)? };
+        let mut key = Key {
+            public_id: public_id.map(str::to_owned),
+            ..self.begin_key(draft, KeyKind::Token, origin)?
+        };
         self.save_secrets(&mut key, secrets, true)?;
         Ok(key)
     }

@@ -44,30 +44,54 @@ impl Db<'_> {
     }
 
     pub fn get_use(&self, line: &KeyId, place: &str) -> Result<Option<Use>> {
-        Ok(self.select_uses("line = ? AND place = ?", (line.as_str(), place))?.pop())
+        Ok(self
+            .select_uses("line = ? AND place = ?", (line.as_str(), place))?
+            .pop())
     }
 
     /// Those that hold a past version which is outside the bin.
     pub fn uses_of_past_versions(&self) -> Result<Vec<Use>> {
-        self.select_uses("holds IN (SELECT id FROM keys INDEXED BY keys_that_are_past WHERE shelf = 'past')", [])
+        self.select_uses(
+            "holds IN (SELECT id FROM keys INDEXED BY keys_that_are_past WHERE shelf = 'past')",
+            [],
+        )
     }
 
     pub fn save_use(&self, record: &Use) -> Result<()> {
         if self.is_ticking.get() {
-            self.tick_whole(&record.clock_name(), self.get_use(&record.line, &record.place)?.as_ref(), record)?;
+            self.tick_whole(
+                &record.clock_name(),
+                self.get_use(&record.line, &record.place)?.as_ref(),
+                record,
+            )?;
         }
         let statement = "INSERT INTO uses (line, place, slots, holds, seen_at) VALUES (?1, ?2, ?3, ?4, ?5)
             ON CONFLICT DO UPDATE SET slots = ?3, holds = ?4, seen_at = ?5";
         // A credential helper keeps no copy, so it holds no version but the current one.
-        let holds =
-            record.holds.as_ref().filter(|_| keywright_model::Login::at(&record.place).is_none()).map(KeyId::as_str);
-        self.execute(statement, (record.line.as_str(), &record.place, Json(&record.slots), holds, record.seen_at))?;
+        let holds = record
+            .holds
+            .as_ref()
+            .filter(|_| keywright_model::Login::at(&record.place).is_none())
+            .map(KeyId::as_str);
+        self.execute(
+            statement,
+            (
+                record.line.as_str(),
+                &record.place,
+                Json(&record.slots),
+                holds,
+                record.seen_at,
+            ),
+        )?;
         Ok(())
     }
 
     pub fn delete_use(&self, record: &Use) -> Result<()> {
         self.tick_removed(&record.clock_name())?;
-        self.execute("DELETE FROM uses WHERE line = ? AND place = ?", (record.line.as_str(), &record.place))?;
+        self.execute(
+            "DELETE FROM uses WHERE line = ? AND place = ?",
+            (record.line.as_str(), &record.place),
+        )?;
         Ok(())
     }
 
@@ -80,7 +104,11 @@ impl Db<'_> {
 
     /// Where this version is used.
     pub fn places(&self, key: &Key) -> Result<Vec<String>> {
-        Ok(self.uses_of_version(key)?.into_iter().map(|record| record.place).collect())
+        Ok(self
+            .uses_of_version(key)?
+            .into_iter()
+            .map(|record| record.place)
+            .collect())
     }
 
     /// Where any version of the key is used.
@@ -93,7 +121,10 @@ impl Db<'_> {
         let holds = (!key.is_current()).then(|| key.id.clone());
         for place in places {
             if self.get_use(key.line(), &place)?.is_none() {
-                self.save_use(&Use { holds: holds.clone(), ..Use::new(key.line(), place) })?;
+                self.save_use(&Use {
+                    holds: holds.clone(),
+                    ..Use::new(key.line(), place)
+                })?;
             }
         }
         Ok(())
@@ -102,7 +133,11 @@ impl Db<'_> {
     /// Makes these the places of this version. What is known of one that stays is kept.
     pub fn set_places(&self, key: &Key, places: &[String]) -> Result<()> {
         let wanted: HashSet<_> = places.iter().collect();
-        for record in self.uses_of_version(key)?.iter().filter(|record| !wanted.contains(&record.place)) {
+        for record in self
+            .uses_of_version(key)?
+            .iter()
+            .filter(|record| !wanted.contains(&record.place))
+        {
             self.delete_use(record)?;
         }
         self.add_places(key, places.iter().cloned())

@@ -23,7 +23,13 @@ pub struct Family(Child);
 
 impl Family {
     pub fn start(command: &mut Command) -> Self {
-        Self(command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("a built program"))
+        Self(
+            command
+                .stdout(Stdio::null())
+                .stderr(Stdio::null())
+                .spawn()
+                .expect("a built program"),
+        )
     }
 
     /// Proportional set size, which counts a page that they share once.
@@ -33,8 +39,15 @@ impl Family {
     }
 
     pub fn processor_seconds(&self) -> f64 {
-        let times = self.members().into_iter().filter_map(status).flat_map(|status| status[USER_AND_SYSTEM].to_vec());
-        times.map(|ticks| ticks.parse::<f64>().expect("clock ticks")).sum::<f64>() / TICKS_A_SECOND
+        let times = self
+            .members()
+            .into_iter()
+            .filter_map(status)
+            .flat_map(|status| status[USER_AND_SYSTEM].to_vec());
+        times
+            .map(|ticks| ticks.parse::<f64>().expect("clock ticks"))
+            .sum::<f64>()
+            / TICKS_A_SECOND
     }
 
     fn members(&self) -> Vec<u32> {

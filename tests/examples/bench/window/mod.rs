@@ -50,7 +50,10 @@ pub fn start(stage: &Stage, report: &mut Report) {
     let [mut empty, mut small, mut large] =
         [Subject::EmptyWindow, Subject::Keys(SMALL), Subject::Keys(LARGE)].map(timer);
     let [empty, small, large] = interleave(STARTS, [&mut empty, &mut small, &mut large]).map(|times| times.median());
-    let (beside, goal) = (format!("an empty window {}", time(empty)), Goal::TimesAtMost(small / empty, 1.5));
+    let (beside, goal) = (
+        format!("an empty window {}", time(empty)),
+        Goal::TimesAtMost(small / empty, 1.5),
+    );
     report.row("Start to a painted list, 10,000 keys", time(small), beside, goal);
     report.note(format!("With 100,000 keys, the start takes {}.", time(large)));
 }
@@ -96,19 +99,35 @@ pub fn rest(stage: &Stage, report: &mut Report) {
     thread::sleep(SETTLING);
     let behind = use_at_rest();
 
-    for (work, ours) in [("Memory of all processes, 100,000 keys", started), ("The same after a search", searched)] {
+    for (work, ours) in [
+        ("Memory of all processes, 100,000 keys", started),
+        ("The same after a search", searched),
+    ] {
         let beside = format!("an empty window {}", size(empty));
         report.row(work, size(ours), beside, Goal::AtMost(ours - empty, 60.0, "MB more"));
     }
-    for (work, used) in [("Idle with the focus, 100,000 keys", focused), ("Idle behind another window", behind)] {
+    for (work, used) in [
+        ("Idle with the focus, 100,000 keys", focused),
+        ("Idle behind another window", behind),
+    ] {
         let ours = format!("{} of processor time in {} s", time(1000.0 * used), REST.as_secs());
-        report.row(work, ours, String::new(), Goal::AtMost(100.0 * used / REST.as_secs_f64(), 1.0, "% of a core"));
+        report.row(
+            work,
+            ours,
+            String::new(),
+            Goal::AtMost(100.0 * used / REST.as_secs_f64(), 1.0, "% of a core"),
+        );
     }
 }
 
 /// Types each search and deletes it again. X names a Latin-1 character by its code.
 fn keystrokes() -> impl Iterator<Item = u32> {
-    SEARCHES.into_iter().flat_map(|search| search.chars().map(u32::from).chain(iter::repeat_n(BACKSPACE, search.len())))
+    SEARCHES.into_iter().flat_map(|search| {
+        search
+            .chars()
+            .map(u32::from)
+            .chain(iter::repeat_n(BACKSPACE, search.len()))
+    })
 }
 
 fn time_keystrokes(session: &Session, keys: usize) -> Samples {
@@ -120,7 +139,10 @@ fn time_keystrokes(session: &Session, keys: usize) -> Samples {
         assert!(results != before, "a keystroke changed nothing");
         if keys > 0 {
             assert_has_rows(&results);
-            assert!(results.lower_half() != before.lower_half(), "a keystroke left the results as they were");
+            assert!(
+                results.lower_half() != before.lower_half(),
+                "a keystroke left the results as they were"
+            );
         }
         before = results;
         milliseconds_between(pressed, painted)
@@ -130,5 +152,9 @@ fn time_keystrokes(session: &Session, keys: usize) -> Samples {
 
 #[track_caller]
 fn assert_has_rows(picture: &Picture) {
-    assert!(picture.rules() >= ROWS_ON_SCREEN, "the window shows {} lines, and so no full list", picture.rules());
+    assert!(
+        picture.rules() >= ROWS_ON_SCREEN,
+        "the window shows {} lines, and so no full list",
+        picture.rules()
+    );
 }

@@ -12,7 +12,12 @@ use super::{
 use crate::stage::Stage;
 
 /// The search box, the rows and the count, without the scroll bar, which fades.
-const LIST: Rectangle = Rectangle { x: 240, y: 30, width: 600, height: 725 };
+const LIST: Rectangle = Rectangle {
+    x: 240,
+    y: 30,
+    width: 600,
+    height: 725,
+};
 const STARTED_WHEN_STILL_FOR: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Copy)]
@@ -49,7 +54,9 @@ impl<'a> Session<'a> {
     pub fn with_steady_caret(stage: &'a Stage) -> Self {
         let session = Self::new(stage);
         fs::create_dir_all(session.desktop.path(".config/gtk-3.0")).expect("a directory");
-        session.desktop.write(".config/gtk-3.0/settings.ini", "[Settings]\ngtk-cursor-blink=false\n");
+        session
+            .desktop
+            .write(".config/gtk-3.0/settings.ini", "[Settings]\ngtk-cursor-blink=false\n");
         session
     }
 
@@ -65,14 +72,25 @@ impl<'a> Session<'a> {
     /// Starts the subject and finds its list.
     pub fn launch(&self, subject: Subject) -> (Family, Rectangle) {
         let family = Family::start(&mut self.command(subject));
-        let window = self.desktop.window(if let Subject::Keys(_) = subject { "Keywright" } else { "Empty" });
+        let window = self.desktop.window(if let Subject::Keys(_) = subject {
+            "Keywright"
+        } else {
+            "Empty"
+        });
         until("the focus", || self.desktop.focused_window().as_ref() == Some(&window));
-        (family, self.screen.locate(window.parse().expect("a window's number"), LIST))
+        (
+            family,
+            self.screen.locate(window.parse().expect("a window's number"), LIST),
+        )
     }
 
     /// Also waits until it has drawn all that it will.
     pub fn open(&self, subject: Subject) -> Open {
         let (family, list) = self.launch(subject);
-        Open { _family: family, list, picture: self.screen.settled(list, STARTED_WHEN_STILL_FOR).0 }
+        Open {
+            _family: family,
+            list,
+            picture: self.screen.settled(list, STARTED_WHEN_STILL_FOR).0,
+        }
     }
 }

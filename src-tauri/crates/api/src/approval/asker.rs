@@ -43,7 +43,10 @@ impl Asker {
     fn principals(&self) -> &[Program] {
         let speaks_for_another =
             |program: &Program| program.is_one_line || COMMAND_LINE.contains(&program.name.as_str());
-        let first = self.programs.iter().position(|program| !speaks_for_another(program) && program.process.0 != 1);
+        let first = self
+            .programs
+            .iter()
+            .position(|program| !speaks_for_another(program) && program.process.0 != 1);
         &self.programs[first.unwrap_or(0)..]
     }
 
@@ -66,24 +69,38 @@ impl Scope {
         let view = AskerView {
             program: asker.name().unwrap_or_else(|| "An unknown program".to_owned()),
             path: principals.first().map(|program| printable(&program.in_full())),
-            started_by: principals.iter().skip(1).map(|program| printable(&program.name)).collect(),
+            started_by: principals
+                .iter()
+                .skip(1)
+                .map(|program| printable(&program.name))
+                .collect(),
             folder: asker.folder.as_deref().map(printable),
             is_under_run: run.is_some(),
             is_forwarded: asker.is_forwarded,
         };
         let origin = asker.own_session().last().map(|program| program.process);
-        Self { view, chain: asker.programs.iter().map(Program::in_full).collect(), run, origin }
+        Self {
+            view,
+            chain: asker.programs.iter().map(Program::in_full).collect(),
+            run,
+            origin,
+        }
     }
 }
 
 impl Program {
     fn in_full(&self) -> String {
         let program = self.path.as_ref().unwrap_or(&self.name);
-        self.script.as_ref().map_or_else(|| program.clone(), |script| format!("{program} {script}"))
+        self.script
+            .as_ref()
+            .map_or_else(|| program.clone(), |script| format!("{program} {script}"))
     }
 }
 
 /// Without the characters with which text could add a line to a prompt, or reorder one.
 pub(super) fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'), "\u{fffd}")
+    text.replace(
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'),
+        "\u{fffd}",
+    )
 }

@@ -84,7 +84,8 @@ impl Desk {
         let ends = Deadline::after(PATIENCE, clock());
         let (id, is_first) = locked(&self.state).admit(scope, need, ends, clock())?;
         call.app.host().show_requests(is_first);
-        call.task.report(format!("Waiting for you to answer in {}", call.app.host().attendant()));
+        call.task
+            .report(format!("Waiting for you to answer in {}", call.app.host().attendant()));
         let wait = || loop {
             let answer = self.answer_after_a_while(id);
             call.task.check()?;
@@ -105,8 +106,9 @@ impl Desk {
 
     fn answer_after_a_while(&self, id: u32) -> Option<Answer> {
         let answer_in = |state: &State| state.waiting.iter().find(|waiting| waiting.id == id)?.answer;
-        let waited =
-            self.answered.wait_timeout_while(locked(&self.state), LOOK_EVERY, |state| answer_in(state).is_none());
+        let waited = self
+            .answered
+            .wait_timeout_while(locked(&self.state), LOOK_EVERY, |state| answer_in(state).is_none());
         answer_in(&waited.ok()?.0)
     }
 
@@ -118,7 +120,10 @@ impl Desk {
         let mut wishes: Vec<_> = shown.iter().map(|waiting| waiting.need.wish().to_owned()).collect();
         let mut seen = HashSet::new();
         wishes.retain(|wish| seen.insert(wish.clone()));
-        let other_programs: HashSet<_> = others.iter().map(|it| (&it.scope.chain, &it.scope.view.folder)).collect();
+        let other_programs: HashSet<_> = others
+            .iter()
+            .map(|it| (&it.scope.chain, &it.scope.view.folder))
+            .collect();
         Some(Prompt {
             asker: first.scope.view.clone(),
             wishes,
@@ -135,7 +140,10 @@ impl Desk {
         if answer == Answer::Deny
             && let Some(named) = waiting.iter().find(|waiting| is_named(waiting))
         {
-            refused.push(Refusal { chain: named.scope.chain.clone(), ends: Deadline::after(QUIET_AFTER_NO, now) });
+            refused.push(Refusal {
+                chain: named.scope.chain.clone(),
+                ends: Deadline::after(QUIET_AFTER_NO, now),
+            });
         }
         for waiting in waiting.iter_mut().filter(|waiting| waiting.answer.is_none()) {
             if refused.iter().any(|refusal| refusal.holds_for(&waiting.scope, now)) {
@@ -161,16 +169,34 @@ impl State {
         if let Some(refusal) = self.refused.iter_mut().find(|refusal| refusal.holds_for(scope, now)) {
             refusal.ends = Deadline::after(QUIET_AFTER_NO, now);
             let message = "This program was denied a moment ago, so Keywright did not ask again.";
-            return Err(Error::new(ErrorCode::Denied, message, "Wait five seconds, and try again."));
+            return Err(Error::new(
+                ErrorCode::Denied,
+                message,
+                "Wait five seconds, and try again.",
+            ));
         }
-        let of_this_program = self.waiting.iter().filter(|waiting| waiting.scope.chain == scope.chain).count();
+        let of_this_program = self
+            .waiting
+            .iter()
+            .filter(|waiting| waiting.scope.chain == scope.chain)
+            .count();
         if of_this_program >= MOST_FOR_ONE_PROGRAM || self.waiting.len() >= MOST_IN_ALL {
             let message = "Too many requests are waiting for an answer.";
-            return Err(Error::new(ErrorCode::Denied, message, "Answer them in Keywright, and try again."));
+            return Err(Error::new(
+                ErrorCode::Denied,
+                message,
+                "Answer them in Keywright, and try again.",
+            ));
         }
         let is_first = self.waiting.iter().all(|waiting| waiting.answer.is_some());
         self.last_id = self.last_id.wrapping_add(1);
-        self.waiting.push(Waiting { id: self.last_id, scope: scope.clone(), need: need.clone(), ends, answer: None });
+        self.waiting.push(Waiting {
+            id: self.last_id,
+            scope: scope.clone(),
+            need: need.clone(),
+            ends,
+            answer: None,
+        });
         Ok((self.last_id, is_first))
     }
 }

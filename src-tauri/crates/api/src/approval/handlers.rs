@@ -17,9 +17,14 @@ pub(crate) fn prompt(call: &Call, _: GetPrompt) -> Result<Option<Prompt>> {
 
 pub(crate) fn answer(call: &Call, request: AnswerPrompt) -> Result<()> {
     if matches!(request.answer, Answer::Minutes(minutes) if !(1..=LONGEST_GRANT_MINUTES).contains(&minutes)) {
-        return Err(Error::invalid("A grant lasts from a minute to 12 hours.", "Choose a time between those."));
+        return Err(Error::invalid(
+            "A grant lasts from a minute to 12 hours.",
+            "Choose a time between those.",
+        ));
     }
-    call.app.desk.answer(&request.requests, request.answer, call.app.clock()());
+    call.app
+        .desk
+        .answer(&request.requests, request.answer, call.app.clock()());
     Ok(())
 }
 
@@ -33,7 +38,9 @@ pub(crate) fn await_unlock(call: &Call, _: AwaitUnlock) -> Result<()> {
         return Err(still_locked("Run `keywright unlock`."));
     };
     let scope = app.desk.scope_of(&visit.asker());
-    match app.desk.wait(*call, &scope, &Need::consent("use the vault"), || Ok(app.session().is_some()))? {
+    match app.desk.wait(*call, &scope, &Need::consent("use the vault"), || {
+        Ok(app.session().is_some())
+    })? {
         Outcome::Needless => Ok(()),
         Outcome::Answered(_) | Outcome::Unanswered => {
             Err(still_locked("Unlock the window, or run `keywright unlock`."))

@@ -19,7 +19,15 @@ use crate::{Attendant, app::Context, commands::Answer, socket::Visit};
 
 /// Returns once the visitor may do what `need_of` says, which is at once unless the vault asks first.
 pub(crate) fn require(cx: &Context, visit: &Visit, need_of: impl Fn(&Db) -> Result<Need>) -> Result<()> {
-    let read_need = || cx.read(|db| if db.asks_first()? { need_of(db) } else { Ok(Need::Nothing) });
+    let read_need = || {
+        cx.read(|db| {
+            if db.asks_first()? {
+                need_of(db)
+            } else {
+                Ok(Need::Nothing)
+            }
+        })
+    };
     let mut need = read_need()?;
     while need != Need::Nothing && !is_allowed_already(cx, visit, &need) {
         ask(cx, visit, &need)?;
@@ -36,7 +44,10 @@ fn is_allowed_already(cx: &Context, visit: &Visit, need: &Need) -> bool {
     match need {
         Need::Nothing => true,
         _ if cx.session.grants.has_consent(visit.id, need.wish()) => true,
-        Need::Keys(wanted) => cx.session.grants.cover(&cx.app.desk.scope_of(&visit.asker()), wanted, cx.now()),
+        Need::Keys(wanted) => cx
+            .session
+            .grants
+            .cover(&cx.app.desk.scope_of(&visit.asker()), wanted, cx.now()),
         Need::Consent(_) => false,
     }
 }
@@ -48,13 +59,20 @@ fn ask(cx: &Context, visit: &Visit, need: &Need) -> Result<()> {
     let scope = cx.app.desk.scope_of(&visit.asker());
     let outcome = cx.app.desk.wait(cx.call(), &scope, need, || {
         if !cx.app.is_open_as(cx.session) {
-            return Err(Error::new(ErrorCode::VaultLocked, "The vault was locked meanwhile.", "Unlock it."));
+            return Err(Error::new(
+                ErrorCode::VaultLocked,
+                "The vault was locked meanwhile.",
+                "Unlock it.",
+            ));
         }
         Ok(is_allowed_already(cx, visit, need))
     })?;
     let (message, hint) = match (outcome, need) {
         (Outcome::Answered(Answer::Deny), _) => ("was denied", "Allow it when Keywright asks, if it is yours."),
-        (Outcome::Unanswered, _) => ("was not answered within a minute", "Try again, and answer where Keywright asks."),
+        (Outcome::Unanswered, _) => (
+            "was not answered within a minute",
+            "Try again, and answer where Keywright asks.",
+        ),
         (Outcome::Answered(Answer::Minutes(minutes)), Need::Keys(wanted)) => {
             cx.session.grants.add(scope, wanted, minutes, cx.now());
             log(cx, need, &format!("Allowed for {minutes} min"));
@@ -68,7 +86,11 @@ fn ask(cx: &Context, visit: &Visit, need: &Need) -> Result<()> {
         (Outcome::Answered(_) | Outcome::Needless, _) => return Ok(()),
     };
     log(cx, need, "Denied");
-    Err(Error::new(ErrorCode::Denied, format!("The request to {} {message}.", need.wish()), hint))
+    Err(Error::new(
+        ErrorCode::Denied,
+        format!("The request to {} {message}.", need.wish()),
+        hint,
+    ))
 }
 
 /// As a read, so that it waits for no writer and a repeat folds.

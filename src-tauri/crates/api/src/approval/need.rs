@@ -43,8 +43,16 @@ impl Need {
         if keys.is_empty() {
             return Self::Nothing;
         }
-        let wanted = |key: &Key| WantedKey { id: key.id.clone(), line: key.line().clone(), name: key.name.clone() };
-        Self::Keys(WantedKeys { wish: printable(wish.as_ref()), access, keys: keys.iter().map(wanted).collect() })
+        let wanted = |key: &Key| WantedKey {
+            id: key.id.clone(),
+            line: key.line().clone(),
+            name: key.name.clone(),
+        };
+        Self::Keys(WantedKeys {
+            wish: printable(wish.as_ref()),
+            access,
+            keys: keys.iter().map(wanted).collect(),
+        })
     }
 
     pub fn consent(wish: impl AsRef<str>) -> Self {
@@ -53,7 +61,14 @@ impl Need {
 
     /// Whether one command may ask for it again, as a loan does with its MFA code. A read or a signature is one step.
     pub(super) fn has_steps(&self) -> bool {
-        matches!(self, Self::Consent(_) | Self::Keys(WantedKeys { access: Access::Borrow, .. }))
+        matches!(
+            self,
+            Self::Consent(_)
+                | Self::Keys(WantedKeys {
+                    access: Access::Borrow,
+                    ..
+                })
+        )
     }
 
     pub(super) fn wish(&self) -> &str {

@@ -66,7 +66,8 @@ pub enum Source {
 impl Delivered {
     /// For what was sent to the reply.
     pub fn into_content(self) -> Result<Exposed> {
-        self.content.ok_or_else(|| Error::internal("a secret was not delivered"))
+        self.content
+            .ok_or_else(|| Error::internal("a secret was not delivered"))
     }
 }
 

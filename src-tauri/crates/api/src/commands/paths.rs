@@ -14,7 +14,10 @@ const OWN_STREAMS: [&str; 5] = ["/dev/stdin", "/dev/stdout", "/dev/stderr", "/de
 
 pub fn serialize<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
     let refusal = |_| ser::Error::custom(format!("{} is no file that the agent can open", path.display()));
-    for_another_process(path).map_err(refusal)?.as_os_str().serialize(serializer)
+    for_another_process(path)
+        .map_err(refusal)?
+        .as_os_str()
+        .serialize(serializer)
 }
 
 pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<PathBuf, D::Error> {
@@ -22,12 +25,20 @@ pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<PathBuf
         return Err(de::Error::custom("a path can't be named here"));
     }
     let path = PathBuf::from(OsString::deserialize(deserializer)?);
-    if path.is_absolute() { Ok(path) } else { Err(de::Error::custom("a path must be absolute")) }
+    if path.is_absolute() {
+        Ok(path)
+    } else {
+        Err(de::Error::custom("a path must be absolute"))
+    }
 }
 
 fn for_another_process(path: &Path) -> io::Result<PathBuf> {
     let path = std::path::absolute(path)?;
-    if OWN_STREAMS.iter().any(|stream| path.starts_with(stream)) { path.canonicalize() } else { Ok(path) }
+    if OWN_STREAMS.iter().any(|stream| path.starts_with(stream)) {
+        path.canonicalize()
+    } else {
+        Ok(path)
+    }
 }
 
 pub mod optional {

@@ -48,11 +48,15 @@ pub(crate) fn remove(cx: &Context, request: RemoveAccount) -> Result<()> {
 }
 
 pub(crate) fn test(cx: &Context, request: TestAccount) -> Result<Message> {
-    Ok(Message { message: accounts::test(&cx.online(), &request.account)? })
+    Ok(Message {
+        message: accounts::test(&cx.online(), &request.account)?,
+    })
 }
 
 pub(crate) fn read_pasted(cx: &Context, request: ReadPasted) -> Result<Values> {
-    cx.providers().get(&request.provider)?.read_pasted(request.text.expose())
+    cx.providers()
+        .get(&request.provider)?
+        .read_pasted(request.text.expose())
 }
 
 pub(crate) fn key_form(cx: &Context, request: KeyForm) -> Result<Form> {
@@ -63,7 +67,9 @@ pub(crate) fn key_form(cx: &Context, request: KeyForm) -> Result<Form> {
 }
 
 pub(crate) fn choices(cx: &Context, request: ListChoices) -> Result<Vec<Choice>> {
-    Link::find(&cx.online(), &request.account)?.connection.choices(&request.field, cx.task)
+    Link::find(&cx.online(), &request.account)?
+        .connection
+        .choices(&request.field, cx.task)
 }
 
 pub(crate) fn sync(cx: &Context, request: RunSync) -> Result<SyncReport> {

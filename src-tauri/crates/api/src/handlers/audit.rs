@@ -22,11 +22,20 @@ pub(crate) fn notify(cx: &Context, _: NotifyFindings) -> Result<Count> {
     match untold.len() {
         0 => {}
         1 => cx.app.host().notify("A key needs you", &untold[0]),
-        count => cx.app.host().notify(&format!("{count} keys need you"), &untold[..count.min(3)].join("\n")),
+        count => cx
+            .app
+            .host()
+            .notify(&format!("{count} keys need you"), &untold[..count.min(3)].join("\n")),
     }
-    Ok(Count { count: untold.len() as u32 })
+    Ok(Count {
+        count: untold.len() as u32,
+    })
 }
 
 pub(crate) fn export_calendar(cx: &Context, request: ExportCalendar) -> Result<Delivered> {
-    delivery::deliver(cx, Parcel::public(cx.read(reminders::calendar)?, "key-expiries.ics"), &request.to)
+    delivery::deliver(
+        cx,
+        Parcel::public(cx.read(reminders::calendar)?, "key-expiries.ics"),
+        &request.to,
+    )
 }

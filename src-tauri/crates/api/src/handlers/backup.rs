@@ -32,12 +32,19 @@ pub(crate) fn backup(cx: &Context, request: Backup) -> Result<Delivered> {
         // An error in place of the reply would lose the backup with it.
         require_whole(&document, "No backup was made.")?;
     }
-    let name = format!("keywright-{}.age", keywright_formats::dates::local_day(document.made_at));
+    let name = format!(
+        "keywright-{}.age",
+        keywright_formats::dates::local_day(document.made_at)
+    );
     let delivered = delivery::deliver(cx, Parcel::public(readers.encrypt(&document)?, &name), &request.to)?;
-    let detail = delivered.path.as_ref().map_or_else(|| "Made".to_owned(), |path| format!("Saved to {path}"));
+    let detail = delivered
+        .path
+        .as_ref()
+        .map_or_else(|| "Made".to_owned(), |path| format!("Saved to {path}"));
     // A vault that can't be written is when a backup matters most.
     let _ = cx.write(|db| {
-        db.note_backup_of(document.made_at, changes).and_then(|()| db.log_other(Action::Export, "Backup", detail))
+        db.note_backup_of(document.made_at, changes)
+            .and_then(|()| db.log_other(Action::Export, "Backup", detail))
     });
     require_whole(&document, "The backup was saved with everything else.")?;
     Ok(delivered)
@@ -55,19 +62,30 @@ pub(crate) fn restore_anew(call: &Call, mut request: RestoreAnew) -> Result<Rest
     let recovery = chosen.recovery.take();
     let inherits_key = recovery.is_some();
     if inherits_key {
-        chosen.remarks.push("The new vault keeps the recovery key, so your kit stays good.".to_owned());
+        chosen
+            .remarks
+            .push("The new vault keeps the recovery key, so your kit stays good.".to_owned());
     }
     // The window has asked the user about this.
     if request.backup.apply && !caller.is_desktop() && Header::read(directory).is_ok_and(|old| old.needs_approval) {
         request.vault.asks_first = request.vault.passphrase.is_some();
-        let outcome = if request.vault.asks_first { "must still" } else { "no longer" };
-        chosen.remarks.push(format!("Programs {outcome} ask before they use a key."));
+        let outcome = if request.vault.asks_first {
+            "must still"
+        } else {
+            "no longer"
+        };
+        chosen
+            .remarks
+            .push(format!("Programs {outcome} ask before they use a key."));
     }
     let fill = |vault: &Vault| restore::restore(Store { vault, caller }, task, chosen, true);
     if !request.backup.apply {
         let scratch = tempfile::tempdir().map_err(|cause| Error::io("write into", &std::env::temp_dir(), &cause))?;
         let report = fill(&Vault::throwaway(scratch.path(), app.clock())?)?;
-        return Ok(RestoreReport { applied: false, ..report });
+        return Ok(RestoreReport {
+            applied: false,
+            ..report
+        });
     }
     // The old vault is not touched until the new one is whole.
     let workshop = replace::workshop(directory)?;
@@ -83,7 +101,10 @@ pub(crate) fn restore_anew(call: &Call, mut request: RestoreAnew) -> Result<Rest
         }
         automatic::run(cx.store(), Occasion::AfterChange)
     });
-    Ok(RestoreReport { set_aside: aside.map(|folder| folder.display().to_string()), ..report })
+    Ok(RestoreReport {
+        set_aside: aside.map(|folder| folder.display().to_string()),
+        ..report
+    })
 }
 
 fn open(app: &Keywright, task: &Task, request: &Restore, store: Option<Store>) -> Result<Chosen> {
@@ -109,14 +130,22 @@ pub(crate) fn set_automatic(cx: &Context, request: SetAutoBackup) -> Result<Opti
         return Ok(None);
     }
     let readers = Readers::new(request.passphrase, request.recipients)?;
-    let folder = || request.folder.map_or_else(|| choose_folder(cx), |folder| Ok(Some(folder)));
+    let folder = || {
+        request
+            .folder
+            .map_or_else(|| choose_folder(cx), |folder| Ok(Some(folder)))
+    };
     automatic::start(cx.store(), request.keep, Some(readers), folder)
 }
 
 pub(crate) fn use_recovery_key(cx: &Context, request: UseRecoveryBackups) -> Result<Option<AutoBackup>> {
     let keep = request.keep.unwrap_or(USUALLY_KEPT);
     automatic::start(cx.store(), keep, None, || {
-        let folder = if request.choose_folder { choose_folder(cx)? } else { request.folder };
+        let folder = if request.choose_folder {
+            choose_folder(cx)?
+        } else {
+            request.folder
+        };
         recovery::complete(cx, &cx.vault().header()?, None)?;
         Ok(folder)
     })
@@ -139,5 +168,7 @@ pub(crate) fn back_up_changes(cx: &Context, _: BackUpChanges) -> Result<()> {
 }
 
 pub(crate) fn replace(cx: &Context, request: ReplaceBackups) -> Result<Count> {
-    Ok(Count { count: holders::replace(cx.store(), &request.backups)? })
+    Ok(Count {
+        count: holders::replace(cx.store(), &request.backups)?,
+    })
 }

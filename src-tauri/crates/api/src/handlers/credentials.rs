@@ -11,10 +11,20 @@ use crate::{
 pub(crate) fn aws(cx: &Context, request: GetAwsCredentials) -> Result<AwsCredentials> {
     let key = cx.read(|db| db.find_key(&request.key))?;
     let (loan, detail) = match &request.terms {
-        None => (cx.read(|db| loans::long_lived(db, &key))?, "Long-lived key revealed".to_owned()),
+        None => (
+            cx.read(|db| loans::long_lived(db, &key))?,
+            "Long-lived key revealed".to_owned(),
+        ),
         Some(terms) => {
-            let role = terms.role.as_ref().map(|role| format!(" for {role}")).unwrap_or_default();
-            let loan = cx.session.loans.get(&cx.online(), &key, terms, request.mfa_code.as_ref())?;
+            let role = terms
+                .role
+                .as_ref()
+                .map(|role| format!(" for {role}"))
+                .unwrap_or_default();
+            let loan = cx
+                .session
+                .loans
+                .get(&cx.online(), &key, terms, request.mfa_code.as_ref())?;
             (loan, format!("Temporary credentials given{role}"))
         }
     };
@@ -30,7 +40,11 @@ pub(crate) fn aws(cx: &Context, request: GetAwsCredentials) -> Result<AwsCredent
 }
 
 pub(crate) fn list(cx: &Context, request: ListLogins) -> Result<Vec<Login>> {
-    Ok(cx.read(|db| logins::all(db, request.helper))?.into_iter().map(|recorded| recorded.login).collect())
+    Ok(cx
+        .read(|db| logins::all(db, request.helper))?
+        .into_iter()
+        .map(|recorded| recorded.login)
+        .collect())
 }
 
 pub(crate) fn get(cx: &Context, request: GetLogin) -> Result<Option<LoginSecret>> {
@@ -38,9 +52,17 @@ pub(crate) fn get(cx: &Context, request: GetLogin) -> Result<Option<LoginSecret>
         return Ok(None);
     };
     let secrets = cx.read(|db| db.secrets(&key))?;
-    cx.store().log_read(Action::Reveal, Some(&key.id), &key.name, &format!("Secret given to {login}"));
+    cx.store().log_read(
+        Action::Reveal,
+        Some(&key.id),
+        &key.name,
+        &format!("Secret given to {login}"),
+    );
     let in_key = secrets.get("username").map(|name| name.expose().to_owned());
-    Ok(Some(LoginSecret { user: login.user.or(request.login.user).or(in_key), secret: Exposed::of(secrets.main()) }))
+    Ok(Some(LoginSecret {
+        user: login.user.or(request.login.user).or(in_key),
+        secret: Exposed::of(secrets.main()),
+    }))
 }
 
 pub(crate) fn store(cx: &Context, request: StoreLogin) -> Result<()> {

@@ -37,9 +37,15 @@ pub(crate) fn key(cx: &Context, request: ExportKey) -> Result<Delivered> {
         }
         ExportFormat::OciConfig => oracle(cx, &key, &request)?,
         ExportFormat::Curl => export::curl(&cx.online(), &key, request.account.as_deref())?,
-        format => {
-            cx.read(|db| export::content(db, &key, format, request.passphrase.as_ref(), request.profile.as_deref()))?
-        }
+        format => cx.read(|db| {
+            export::content(
+                db,
+                &key,
+                format,
+                request.passphrase.as_ref(),
+                request.profile.as_deref(),
+            )
+        })?,
     };
     let file_name = format!("{}{}", key.name, facts.ending);
     let parcel = match request.format {
@@ -48,7 +54,10 @@ pub(crate) fn key(cx: &Context, request: ExportKey) -> Result<Delivered> {
         _ => Parcel::public(content, &file_name),
     };
     let delivered = delivery::deliver_from(cx, &key, facts.label, parcel, &request.to)?;
-    Ok(Delivered { warning: delivered.warning.or(warning), ..delivered })
+    Ok(Delivered {
+        warning: delivered.warning.or(warning),
+        ..delivered
+    })
 }
 
 /// Above all, a passphrase must never be ignored, which would write in clear what the user believes encrypted.
@@ -57,12 +66,14 @@ fn refuse_unused_options(request: &ExportKey, facts: &Facts) -> Result<()> {
         Some(passphrase) if passphrase.expose().is_empty() => {
             ("passphrase", "Enter a passphrase, or export without one.")
         }
-        Some(_) if !facts.takes_passphrase => {
-            ("passphrase", "This format can't be encrypted. Choose private-pem or private-openssh.")
-        }
-        Some(_) if request.format == ExportFormat::OciConfig && request.key_to.is_none() => {
-            ("passphrase", "It encrypts the key file, so say where that is written, with --key-out.")
-        }
+        Some(_) if !facts.takes_passphrase => (
+            "passphrase",
+            "This format can't be encrypted. Choose private-pem or private-openssh.",
+        ),
+        Some(_) if request.format == ExportFormat::OciConfig && request.key_to.is_none() => (
+            "passphrase",
+            "It encrypts the key file, so say where that is written, with --key-out.",
+        ),
         _ if request.key_to.is_some() && request.format != ExportFormat::OciConfig => {
             ("key_to", "Only oci-config writes a second file.")
         }
@@ -79,7 +90,9 @@ fn oracle(cx: &Context, key: &Key, request: &ExportKey) -> Result<Vec<u8>> {
     profiles::write_oracle(&profile)?;
     if let Some(key_to) = &request.key_to {
         check_destinations(&request.to, key_to)?;
-        let pem = cx.read(|db| db.private_key(key))?.to_oracle_pem(request.passphrase.as_ref())?;
+        let pem = cx
+            .read(|db| db.private_key(key))?
+            .to_oracle_pem(request.passphrase.as_ref())?;
         let parcel = Parcel::secret(pem.expose(), &format!("{}.pem", key.name)).making_a_use();
         let saved = delivery::deliver_from(cx, key, "Private key (for an Oracle profile)", parcel, key_to)?.path;
         profile.key_file = saved.map(|path| absolute(&path).map_or(path, |path| path.display().to_string()));
@@ -95,7 +108,10 @@ fn check_destinations(profile_to: &Output, key_to: &Output) -> Result<()> {
         (Output::File { path, .. }, Output::File { path: key_path, .. })
             if absolute(path).ok() == absolute(key_path).ok() =>
         {
-            Err(Error::at_field("key_to", "The profile and its key need two different files."))
+            Err(Error::at_field(
+                "key_to",
+                "The profile and its key need two different files.",
+            ))
         }
         (Output::File { path, overwrite: false }, _) if path.symlink_metadata().is_ok() => {
             Err(files::already_exists(path))
@@ -107,12 +123,15 @@ fn check_destinations(profile_to: &Output, key_to: &Output) -> Result<()> {
 /// Any program may read a file, so none is written that some would misread. Elsewhere such a value is written for a
 /// shell, and this returns what to say of it.
 fn check_readers(secrets: &Secrets, to: &Output) -> Result<Option<String>> {
-    let Err(error) = secrets.iter().try_for_each(|(_, value)| env::check_portable(value)) else { return Ok(None) };
+    let Err(error) = secrets.iter().try_for_each(|(_, value)| env::check_portable(value)) else {
+        return Ok(None);
+    };
     match to {
         Output::File { .. } | Output::Dialog => Err(Error::from(error)
             .with_hint("Print or copy it instead, which quotes it for a shell, or pass it with `keywright run`.")),
-        Output::Reply | Output::Clipboard | Output::CallersClipboard => {
-            Ok(Some(format!("This is quoted for a shell, not for a .env file. {}", error.message)))
-        }
+        Output::Reply | Output::Clipboard | Output::CallersClipboard => Ok(Some(format!(
+            "This is quoted for a shell, not for a .env file. {}",
+            error.message
+        ))),
     }
 }

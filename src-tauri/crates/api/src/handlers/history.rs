@@ -12,8 +12,20 @@ use crate::{
 };
 
 pub(crate) fn list(cx: &Context, request: ListHistory) -> Result<HistoryPage> {
-    let ListHistory { key, action, search, offset, limit } = request;
-    let filter = HistoryFilter { key: key.as_deref(), action, search: &search, offset, limit };
+    let ListHistory {
+        key,
+        action,
+        search,
+        offset,
+        limit,
+    } = request;
+    let filter = HistoryFilter {
+        key: key.as_deref(),
+        action,
+        search: &search,
+        offset,
+        limit,
+    };
     cx.store().take_in_reads();
     let (events, total) = cx.read(|db| db.history_page(&filter))?;
     Ok(HistoryPage { total, events })
@@ -26,9 +38,27 @@ pub(crate) fn export(cx: &Context, request: ExportHistory) -> Result<Delivered> 
         TableFormat::Csv => {
             let headers = ["at", "action", "name", "key", "detail", "caller", "count", "first_at"];
             let rows = events.into_iter().map(|event| {
-                let Event { at, action, name, key, detail, caller, count, first_at } = event;
+                let Event {
+                    at,
+                    action,
+                    name,
+                    key,
+                    detail,
+                    caller,
+                    count,
+                    first_at,
+                } = event;
                 let caller = caller.unwrap_or_default();
-                [cell(at), cell(action), name, cell(key), detail, caller, count.to_string(), cell(first_at)]
+                [
+                    cell(at),
+                    cell(action),
+                    name,
+                    cell(key),
+                    detail,
+                    caller,
+                    count.to_string(),
+                    cell(first_at),
+                ]
             });
             Parcel::public(table::write(&headers, rows)?, "history.csv")
         }

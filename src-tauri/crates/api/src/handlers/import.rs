@@ -11,16 +11,50 @@ use crate::{
 };
 
 pub(crate) fn import(cx: &Context, request: Import) -> Result<ImportReport> {
-    let Import { source, passphrase, name, columns, encoding, separate, apply } = request;
+    let Import {
+        source,
+        passphrase,
+        name,
+        columns,
+        encoding,
+        separate,
+        apply,
+    } = request;
     let file = delivery::receive(cx.app, &source, MAX_IMPORT)?;
-    let options = ImportOptions { passphrase, name, columns, encoding, separate, apply };
+    let options = ImportOptions {
+        passphrase,
+        name,
+        columns,
+        encoding,
+        separate,
+        apply,
+    };
     import::import(cx.store(), cx.providers(), cx.task, file, &options)
 }
 
 pub(crate) fn inspect(call: &Call, request: Inspect) -> Result<Inspected> {
     let file = delivery::receive(call.app, &request.source, MAX_KEY_FILE)?;
-    let KeyFile { private, public, format, encrypted, comment } = read_key(&file.content, request.passphrase.as_ref())?;
-    let PublicHalf { algorithm, weak, fingerprints } = PublicHalf::from(&public);
+    let KeyFile {
+        private,
+        public,
+        format,
+        encrypted,
+        comment,
+    } = read_key(&file.content, request.passphrase.as_ref())?;
+    let PublicHalf {
+        algorithm,
+        weak,
+        fingerprints,
+    } = PublicHalf::from(&public);
     let (format, bits, private) = (format.to_owned(), public.bits(), private.is_some());
-    Ok(Inspected { format, algorithm, bits, private, encrypted, weak, comment, fingerprints })
+    Ok(Inspected {
+        format,
+        algorithm,
+        bits,
+        private,
+        encrypted,
+        weak,
+        comment,
+        fingerprints,
+    })
 }

@@ -34,9 +34,10 @@ pub(crate) fn export(cx: &Context, request: ExportInventory) -> Result<Delivered
     let parcel = cx.read(|db| {
         let keys = db.keys_by_name()?.into_iter();
         match request.format {
-            TableFormat::Json => {
-                Parcel::json(&keys.map(|key| view::of(db, key)).collect::<Result<Vec<_>>>()?, "inventory.json")
-            }
+            TableFormat::Json => Parcel::json(
+                &keys.map(|key| view::of(db, key)).collect::<Result<Vec<_>>>()?,
+                "inventory.json",
+            ),
             TableFormat::Csv => {
                 let rows = keys.map(|key| row(db, key)).collect::<Result<Vec<_>>>()?;
                 Ok(Parcel::public(table::write(&HEADERS, rows)?, "inventory.csv"))
@@ -52,7 +53,11 @@ fn row(db: &Db, key: Key) -> Result<[String; HEADERS.len()]> {
     let public = key.public_key.as_ref().and_then(|_| db.public_key(&key).ok());
     let public = public.map(|public| public.to_openssh("").unwrap_or_else(|_| public.to_pem()));
     let key: KeyView = view::of(db, key)?;
-    let accounts: Vec<_> = key.placements.into_iter().map(|placement| placement.account_name).collect();
+    let accounts: Vec<_> = key
+        .placements
+        .into_iter()
+        .map(|placement| placement.account_name)
+        .collect();
     Ok([
         key.name,
         cell(key.kind),
@@ -63,7 +68,9 @@ fn row(db: &Db, key: Key) -> Result<[String; HEADERS.len()]> {
         key.redacted,
         key.public_id.unwrap_or_default(),
         key.algorithm.unwrap_or_default(),
-        key.fingerprints.map(|fingerprints| fingerprints.sha256).unwrap_or_default(),
+        key.fingerprints
+            .map(|fingerprints| fingerprints.sha256)
+            .unwrap_or_default(),
         public.unwrap_or_default(),
         cell(key.created_at),
         cell(key.expires_at),

@@ -23,5 +23,8 @@ pub(crate) fn recover(cx: &Context, _: Recover) -> Result<Vec<OpenOperation>> {
 pub(crate) fn resolve(cx: &Context, request: ResolveOperation) -> Result<Resolved> {
     let created = remedies::resolve(&cx.online(), &request.operation, request.remedy)?;
     let operation = cx.read(|db| remedies::get(db, &request.operation))?;
-    Ok(Resolved { operation, created: created.map(|token| cx.announce(token)) })
+    Ok(Resolved {
+        operation,
+        created: created.map(|token| cx.announce(token)),
+    })
 }

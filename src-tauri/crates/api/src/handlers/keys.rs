@@ -22,11 +22,36 @@ use crate::{
 };
 
 pub(crate) fn list(cx: &Context, request: ListKeys) -> Result<KeyPage> {
-    let ListKeys { search, kind, account, among, bin, all, sort, descending, offset, limit } = request;
-    let search = Search { text: &search, kind, account, among, bin, all, sort, descending, offset, limit };
+    let ListKeys {
+        search,
+        kind,
+        account,
+        among,
+        bin,
+        all,
+        sort,
+        descending,
+        offset,
+        limit,
+    } = request;
+    let search = Search {
+        text: &search,
+        kind,
+        account,
+        among,
+        bin,
+        all,
+        sort,
+        descending,
+        offset,
+        limit,
+    };
     let page = |db: &Db| {
         let (keys, total) = db.search_keys(&search, cx.providers())?;
-        Ok(KeyPage { total, keys: keys.into_iter().map(|key| view::of(db, key)).collect::<Result<_>>()? })
+        Ok(KeyPage {
+            total,
+            keys: keys.into_iter().map(|key| view::of(db, key)).collect::<Result<_>>()?,
+        })
     };
     cx.read(|db| if limit.is_none() { db.in_bulk(page) } else { page(db) })
 }
@@ -40,7 +65,10 @@ pub(crate) fn show(cx: &Context, request: ShowKey) -> Result<KeyDetail> {
 }
 
 pub(crate) fn describe(cx: &Context, request: DescribeKey) -> Result<KeyDetail> {
-    Ok(KeyDetail { note: String::new(), ..show(cx, ShowKey { key: request.key })? })
+    Ok(KeyDetail {
+        note: String::new(),
+        ..show(cx, ShowKey { key: request.key })?
+    })
 }
 
 pub(crate) fn dependents(cx: &Context, request: ListDependents) -> Result<Vec<String>> {
@@ -49,12 +77,39 @@ pub(crate) fn dependents(cx: &Context, request: ListDependents) -> Result<Vec<St
 
 pub(crate) fn identify(cx: &Context, request: Identify) -> Result<Vec<Identified>> {
     let found = cx.read(|db| identify::identify(db, request.text.expose()))?;
-    found.into_iter().map(|(key, matched_by)| Ok(Identified { key: view::detail(cx, key)?, matched_by })).collect()
+    found
+        .into_iter()
+        .map(|(key, matched_by)| {
+            Ok(Identified {
+                key: view::detail(cx, key)?,
+                matched_by,
+            })
+        })
+        .collect()
 }
 
 pub(crate) fn edit(cx: &Context, request: EditKey) -> Result<KeyDetail> {
-    let EditKey { key, name, note, tags, uses, roles, expires, allowed_ips, ssh } = request;
-    let edit = KeyEdit { name, note, tags, uses, roles, expires, allowed_ips, ssh };
+    let EditKey {
+        key,
+        name,
+        note,
+        tags,
+        uses,
+        roles,
+        expires,
+        allowed_ips,
+        ssh,
+    } = request;
+    let edit = KeyEdit {
+        name,
+        note,
+        tags,
+        uses,
+        roles,
+        expires,
+        allowed_ips,
+        ssh,
+    };
     view::detail(cx, labels::edit(&cx.online(), &key, edit)?)
 }
 
@@ -72,7 +127,12 @@ pub(crate) fn forget(cx: &Context, request: ForgetKeys) -> Result<Vec<KeyView>> 
 }
 
 pub(crate) fn restore(cx: &Context, request: RestoreKeys) -> Result<Vec<KeyView>> {
-    cx.write(|db| bin::restore(db, &request.keys)?.into_iter().map(|key| view::of(db, key)).collect())
+    cx.write(|db| {
+        bin::restore(db, &request.keys)?
+            .into_iter()
+            .map(|key| view::of(db, key))
+            .collect()
+    })
 }
 
 pub(crate) fn empty_bin(cx: &Context, request: EmptyBin) -> Result<Emptied> {
@@ -83,5 +143,8 @@ pub(crate) fn empty_bin(cx: &Context, request: EmptyBin) -> Result<Emptied> {
     let backups = holders::holding(cx.store(), cx.task, &doomed)?;
     let ids: Vec<_> = doomed.into_iter().map(|key| key.id).collect();
     let count = bin::empty(cx.store(), Some(&ids))?;
-    Ok(Emptied { count, backups: backups.iter().map(|path| path.display().to_string()).collect() })
+    Ok(Emptied {
+        count,
+        backups: backups.iter().map(|path| path.display().to_string()).collect(),
+    })
 }

@@ -21,8 +21,21 @@ pub(crate) fn add_token(cx: &Context, request: AddToken) -> Result<KeyView> {
 }
 
 pub(crate) fn create_token(cx: &Context, request: CreateToken) -> Result<NewKey> {
-    let CreateToken { name, account, values, labels, show_once, allow_lockout } = request;
-    let order = Order { name, values, labels, show_once, allow_lockout };
+    let CreateToken {
+        name,
+        account,
+        values,
+        labels,
+        show_once,
+        allow_lockout,
+    } = request;
+    let order = Order {
+        name,
+        values,
+        labels,
+        show_once,
+        allow_lockout,
+    };
     let token = match account {
         Some(account) => create::create_at(&cx.online(), &account, order)?,
         None => create::issue_here(&cx.online(), order)?,

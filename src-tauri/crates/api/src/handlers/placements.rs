@@ -28,7 +28,10 @@ pub(crate) fn upload(cx: &Context, request: UploadKey) -> Result<Uploaded> {
         let key = view::by_id(db, &key.id)?;
         let mut results = Vec::new();
         for (account, outcome) in outcomes {
-            let placed = key.placements.iter().rfind(|placed| placed.account == account && !placed.status.has_ended());
+            let placed = key
+                .placements
+                .iter()
+                .rfind(|placed| placed.account == account && !placed.status.has_ended());
             let status = placed.filter(|_| outcome.is_ok()).map(|placed| placed.status);
             results.push(UploadResult {
                 account_name: db.account_name(&account)?,
@@ -50,16 +53,37 @@ pub(crate) fn follow(cx: &Context, request: FollowKey) -> Result<KeyView> {
 }
 
 pub(crate) fn update(cx: &Context, request: UpdateRemote) -> Result<KeyView> {
-    let UpdateRemote { key, account, values, allow_lockout } = request;
-    on_key(cx, &key, |online, key| update::update(online, key, account.as_deref(), &values, allow_lockout))
+    let UpdateRemote {
+        key,
+        account,
+        values,
+        allow_lockout,
+    } = request;
+    on_key(cx, &key, |online, key| {
+        update::update(online, key, account.as_deref(), &values, allow_lockout)
+    })
 }
 
 pub(crate) fn set_enabled(cx: &Context, request: SetEnabled) -> Result<KeyView> {
-    let SetEnabled { key, account, enabled, allow_lockout } = request;
-    on_key(cx, &key, |online, key| revoke::set_enabled(online, key, account.as_deref(), enabled, allow_lockout))
+    let SetEnabled {
+        key,
+        account,
+        enabled,
+        allow_lockout,
+    } = request;
+    on_key(cx, &key, |online, key| {
+        revoke::set_enabled(online, key, account.as_deref(), enabled, allow_lockout)
+    })
 }
 
 pub(crate) fn revoke(cx: &Context, request: RevokeKey) -> Result<KeyView> {
-    let RevokeKey { key, account, all, allow_lockout } = request;
-    on_key(cx, &key, |online, key| revoke::revoke(online, key, account.as_deref(), all, allow_lockout))
+    let RevokeKey {
+        key,
+        account,
+        all,
+        allow_lockout,
+    } = request;
+    on_key(cx, &key, |online, key| {
+        revoke::revoke(online, key, account.as_deref(), all, allow_lockout)
+    })
 }

@@ -23,13 +23,21 @@ pub(crate) fn delete(cx: &Context, request: DeleteRole) -> Result<()> {
 }
 
 pub(crate) fn export_verifier(cx: &Context, request: ExportVerifier) -> Result<Delivered> {
-    verifier::export(cx.store(), |file| delivery::deliver(cx, Parcel::json(file, "verifier.json")?, &request.to))
+    verifier::export(cx.store(), |file| {
+        delivery::deliver(cx, Parcel::json(file, "verifier.json")?, &request.to)
+    })
 }
 
 pub(crate) fn verify(call: &Call, request: VerifyToken) -> Result<VerifiedToken> {
     let content = delivery::receive(call.app, &request.verifier, MAX_IMPORT)?.content;
     let file = check::read(&text::from_bytes(&content, None)?)?;
-    let key = check::check(&file, &request.token, &request.permissions, request.address, call.app.clock()())?;
+    let key = check::check(
+        &file,
+        &request.token,
+        &request.permissions,
+        request.address,
+        call.app.clock()(),
+    )?;
     Ok(VerifiedToken {
         id: key.id.clone(),
         name: key.name.clone(),

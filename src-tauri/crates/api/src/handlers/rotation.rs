@@ -23,34 +23,72 @@ fn show(cx: &Context, rotation: Rotation) -> Result<RotationView> {
 }
 
 pub(crate) fn plan(cx: &Context, request: PlanRotation) -> Result<RotationPlan> {
-    let Ways { key, options, under_way } = start::plan(&cx.online(), &request.key)?;
-    Ok(RotationPlan { key: cx.read(|db| view::of(db, key))?, options, under_way })
+    let Ways {
+        key,
+        options,
+        under_way,
+    } = start::plan(&cx.online(), &request.key)?;
+    Ok(RotationPlan {
+        key: cx.read(|db| view::of(db, key))?,
+        options,
+        under_way,
+    })
 }
 
 pub(crate) fn start(cx: &Context, request: StartRotation) -> Result<RotationView> {
-    let StartRotation { key, method, values, fields } = request;
-    show(cx, start::start(&cx.online(), &cx.session.spare_pair, &key, method, values, fields)?)
+    let StartRotation {
+        key,
+        method,
+        values,
+        fields,
+    } = request;
+    show(
+        cx,
+        start::start(&cx.online(), &cx.session.spare_pair, &key, method, values, fields)?,
+    )
 }
 
 pub(crate) fn list(cx: &Context, _: ListRotations) -> Result<Vec<RotationView>> {
-    cx.read(|db| db.rotations()?.into_iter().map(|rotation| view::rotation(db, rotation)).collect())
+    cx.read(|db| {
+        db.rotations()?
+            .into_iter()
+            .map(|rotation| view::rotation(db, rotation))
+            .collect()
+    })
 }
 
 pub(crate) fn resume(cx: &Context, request: ContinueRotation) -> Result<RotationView> {
-    let ContinueRotation { rotation, method, values, fields } = request;
+    let ContinueRotation {
+        rotation,
+        method,
+        values,
+        fields,
+    } = request;
     show(cx, run::resume(&cx.online(), &rotation, method, values, fields)?)
 }
 
 pub(crate) fn tick(cx: &Context, request: TickUse) -> Result<RotationView> {
-    show(cx, checklist::tick(cx.store(), &request.rotation, &request.place, request.done)?)
+    show(
+        cx,
+        checklist::tick(cx.store(), &request.rotation, &request.place, request.done)?,
+    )
 }
 
 pub(crate) fn rewrite(cx: &Context, request: RewriteUse) -> Result<Rewrite> {
-    rewrite::rewrite(cx.store(), &request.rotation, &request.place, request.passphrase.as_ref(), request.apply)
+    rewrite::rewrite(
+        cx.store(),
+        &request.rotation,
+        &request.place,
+        request.passphrase.as_ref(),
+        request.apply,
+    )
 }
 
 pub(crate) fn finish(cx: &Context, request: FinishRotation) -> Result<RotationView> {
-    show(cx, run::finish(&cx.online(), &request.rotation, request.force, request.named.as_deref())?)
+    show(
+        cx,
+        run::finish(&cx.online(), &request.rotation, request.force, request.named.as_deref())?,
+    )
 }
 
 pub(crate) fn abandon(cx: &Context, request: AbandonRotation) -> Result<RotationView> {
@@ -66,6 +104,20 @@ pub(crate) fn reopen(cx: &Context, request: ReopenRotation) -> Result<RotationVi
 }
 
 pub(crate) fn batch(cx: &Context, request: RunBatch) -> Result<Vec<BatchResult>> {
-    let RunBatch { action, keys, preview, allow_lockout } = request;
-    batch::run(&cx.online(), &cx.session.spare_pair, &keys, &Batch { action, preview, allow_lockout })
+    let RunBatch {
+        action,
+        keys,
+        preview,
+        allow_lockout,
+    } = request;
+    batch::run(
+        &cx.online(),
+        &cx.session.spare_pair,
+        &keys,
+        &Batch {
+            action,
+            preview,
+            allow_lockout,
+        },
+    )
 }

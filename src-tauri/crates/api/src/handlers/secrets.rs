@@ -18,8 +18,10 @@ pub(crate) fn get(cx: &Context, request: GetSecret) -> Result<Delivered> {
     let (key, secret) = match cx.held().open(cx.vault(), &KeyId::from(request.key.as_str()))? {
         Some((draft, secrets)) => {
             let key = draft.record(KeyKind::Token, Origin::Created, cx.now());
-            let (fields, mut values): (Vec<_>, Vec<_>) =
-                secrets.iter().map(|(name, value)| (name.to_owned(), value.clone())).unzip();
+            let (fields, mut values): (Vec<_>, Vec<_>) = secrets
+                .iter()
+                .map(|(name, value)| (name.to_owned(), value.clone()))
+                .unzip();
             let secret = values.swap_remove(key.choose_field(&fields, field)?);
             (key, secret)
         }
@@ -50,8 +52,14 @@ pub(crate) fn variables(cx: &Context, request: GetVariables) -> Result<Vec<Varia
     let value_of = |Variable { name, key, field }| {
         let at_variable = |error: Error| error.after(format!("{name}:"));
         let key = cx.read(|db| view::of(db, db.find_key(&key)?)).map_err(at_variable)?;
-        let request = GetSecret { key: key.id.to_string(), field, ..GetSecret::default() };
-        let value = get(cx, request).and_then(Delivered::into_content).map_err(at_variable)?;
+        let request = GetSecret {
+            key: key.id.to_string(),
+            field,
+            ..GetSecret::default()
+        };
+        let value = get(cx, request)
+            .and_then(Delivered::into_content)
+            .map_err(at_variable)?;
         Ok(VariableValue { name, key, value })
     };
     request.variables.into_iter().map(value_of).collect()
@@ -60,11 +68,19 @@ pub(crate) fn variables(cx: &Context, request: GetVariables) -> Result<Vec<Varia
 pub(crate) fn hidden_fields(cx: &Context, request: RevealHidden) -> Result<Delivered> {
     let (key, remote) = cx.read(|db| {
         let placement = db.placement(&request.placement)?;
-        let id = placement.key.ok_or_else(|| Error::invalid("This key is unknown here.", "Adopt it first."))?;
+        let id = placement
+            .key
+            .ok_or_else(|| Error::invalid("This key is unknown here.", "Adopt it first."))?;
         Ok((db.key(&id)?, placement.remote.unwrap_or_default()))
     })?;
     let json = serde_json::to_string_pretty(&remote.hidden).map_err(Error::internal)?;
-    delivery::deliver_from(cx, &key, "Unknown reply fields", Parcel::secret(json, "fields.json"), &request.to)
+    delivery::deliver_from(
+        cx,
+        &key,
+        "Unknown reply fields",
+        Parcel::secret(json, "fields.json"),
+        &request.to,
+    )
 }
 
 pub(crate) fn raw_reply(cx: &Context, request: RevealReply) -> Result<Delivered> {

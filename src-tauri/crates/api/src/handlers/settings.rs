@@ -20,5 +20,8 @@ pub(crate) fn save(cx: &Context, request: SaveSettings) -> Result<Settings> {
 
 pub(crate) fn doctor(cx: &Context, _: Doctor) -> Result<DoctorReport> {
     let report = cx.vault().examine()?;
-    Ok(DoctorReport { backups: automatic::check_newest(cx.store(), report.healthy), ..report })
+    Ok(DoctorReport {
+        backups: automatic::check_newest(cx.store(), report.healthy),
+        ..report
+    })
 }

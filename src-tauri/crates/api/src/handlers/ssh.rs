@@ -13,19 +13,31 @@ pub(crate) fn list(cx: &Context, _: ListSshKeys) -> Result<Vec<SshKey>> {
     cx.read(|db| {
         let offered = ssh::offered(db)?.into_iter();
         offered
-            .map(|(key, public)| Ok(SshKey { public_key: public.to_openssh(&key.name)?, key: view::of(db, key)? }))
+            .map(|(key, public)| {
+                Ok(SshKey {
+                    public_key: public.to_openssh(&key.name)?,
+                    key: view::of(db, key)?,
+                })
+            })
             .collect()
     })
 }
 
 pub(crate) fn setup(cx: &Context, request: GetSshSetup) -> Result<SshSetup> {
-    let no_agent =
-        || Error::new(ErrorCode::AgentUnavailable, "No agent has the vault open.", "Run `keywright unlock`.");
+    let no_agent = || {
+        Error::new(
+            ErrorCode::AgentUnavailable,
+            "No agent has the vault open.",
+            "Run `keywright unlock`.",
+        )
+    };
     let socket = cx.app.options.ssh_auth_sock.as_deref().ok_or_else(no_agent)?;
     let key = request.key.map(|key| cx.read(|db| db.find_key(&key))).transpose()?;
     // `ssh` reads a backslash as an escape, and `%` as the start of a token.
-    let in_config =
-        socket.replace('\\', if cfg!(windows) { "/" } else { r"\\" }).replace('"', "\\\"").replace('%', "%%");
+    let in_config = socket
+        .replace('\\', if cfg!(windows) { "/" } else { r"\\" })
+        .replace('"', "\\\"")
+        .replace('%', "%%");
     Ok(SshSetup {
         ssh_config: format!("Host *\n  IdentityAgent \"{in_config}\"\n"),
         shell: format!("export SSH_AUTH_SOCK={}\n", quoted(socket)?),

@@ -30,7 +30,10 @@ pub(crate) fn choose(cx: &Context, request: ChooseVersion) -> Result<KeyView> {
 pub(crate) fn set(cx: &Context, request: SetSecret) -> Result<SecretSet> {
     cx.write(|db| {
         let (key, carriers) = set::set(db, &request.key, request.field.as_deref(), request.value)?;
-        Ok(SecretSet { key: view::of(db, key)?, changed_along: carriers.into_iter().map(|key| key.name).collect() })
+        Ok(SecretSet {
+            key: view::of(db, key)?,
+            changed_along: carriers.into_iter().map(|key| key.name).collect(),
+        })
     })
 }
 
@@ -43,5 +46,7 @@ pub(crate) fn suggest(_: &Call, request: SuggestSecret) -> Result<SuggestedSecre
         ));
     }
     let secret = random_secret(length as usize)?;
-    Ok(SuggestedSecret { secret: Exposed(Zeroizing::new(secret.expose().into())) })
+    Ok(SuggestedSecret {
+        secret: Exposed(Zeroizing::new(secret.expose().into())),
+    })
 }

@@ -151,9 +151,10 @@ pub fn encode(value: &impl Serialize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     match ciborium::into_writer(value, &mut bytes) {
         Ok(()) => Ok(bytes),
-        Err(ciborium::ser::Error::Value(cause)) => {
-            Err(Error::invalid(format!("{cause}."), "Name a file, or use standard input or output."))
-        }
+        Err(ciborium::ser::Error::Value(cause)) => Err(Error::invalid(
+            format!("{cause}."),
+            "Name a file, or use standard input or output.",
+        )),
         Err(cause) => Err(Error::internal(cause)),
     }
 }

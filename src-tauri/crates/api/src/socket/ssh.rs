@@ -48,7 +48,10 @@ impl Keywright {
     pub fn ssh_identities(&self, visit: &Visit, task: &Task) -> Result<Vec<String>> {
         self.for_ssh(visit, task, |cx| {
             let offered = cx.read(ssh::offered)?;
-            offered.iter().map(|(key, public)| Ok(public.to_openssh(&key.name)?)).collect()
+            offered
+                .iter()
+                .map(|(key, public)| Ok(public.to_openssh(&key.name)?))
+                .collect()
         })
     }
 
@@ -66,7 +69,11 @@ impl Keywright {
         self.for_ssh(visit, task, |cx| {
             approval::require(cx, visit, |db| {
                 let key = ssh::offered_as(db, &public)?;
-                Ok(Need::keys(format!("{} with “{}”", purpose.wish(), key.name), Access::Sign, &[key]))
+                Ok(Need::keys(
+                    format!("{} with “{}”", purpose.wish(), key.name),
+                    Access::Sign,
+                    &[key],
+                ))
             })?;
             let (key, signer) = cx.read(|db| {
                 let key = ssh::offered_as(db, &public)?;
@@ -95,19 +102,37 @@ impl Keywright {
 impl Signatures {
     fn note(&self, caller: &Caller, key: Key, purpose: Purpose) {
         let mut unlogged = locked(&self.0);
-        match unlogged.iter_mut().find(|it| it.caller == *caller && it.key.id == key.id && it.purpose == purpose) {
+        match unlogged
+            .iter_mut()
+            .find(|it| it.caller == *caller && it.key.id == key.id && it.purpose == purpose)
+        {
             Some(earlier) => earlier.count += 1,
-            None => unlogged.push(Unlogged { caller: caller.clone(), key, purpose, count: 1, since: Instant::now() }),
+            None => unlogged.push(Unlogged {
+                caller: caller.clone(),
+                key,
+                purpose,
+                count: 1,
+                since: Instant::now(),
+            }),
         }
     }
 
     fn are_overdue(&self) -> bool {
-        locked(&self.0).first().is_some_and(|oldest| oldest.since.elapsed() >= LOG_WITHIN)
+        locked(&self.0)
+            .first()
+            .is_some_and(|oldest| oldest.since.elapsed() >= LOG_WITHIN)
     }
 
     pub(crate) fn log(&self, vault: &Vault) {
         let unlogged = std::mem::take(&mut *locked(&self.0));
-        for Unlogged { caller, key, purpose, count, .. } in unlogged {
+        for Unlogged {
+            caller,
+            key,
+            purpose,
+            count,
+            ..
+        } in unlogged
+        {
             Store { vault, caller: &caller }.log_reads(count, Action::Sign, Some(&key.id), &key.name, purpose.done());
             keywright_store::vault::Signal::Activity.send(vault.directory());
         }

@@ -46,7 +46,15 @@ pub struct NewSecret {
 impl Visit {
     /// `tz` is its variable `TZ`.
     pub fn of_command_line(asker: Asker, tz: Option<String>) -> Self {
-        Self { tz, ..Self::new(Caller::Terminal { started_by: asker.name() }, asker) }
+        Self {
+            tz,
+            ..Self::new(
+                Caller::Terminal {
+                    started_by: asker.name(),
+                },
+                asker,
+            )
+        }
     }
 
     pub fn of_ssh(asker: Asker) -> Self {
@@ -56,7 +64,14 @@ impl Visit {
     fn new(caller: Caller, asker: Asker) -> Self {
         static VISITS: AtomicU64 = AtomicU64::new(0);
         let id = VISITS.fetch_add(1, Ordering::Relaxed);
-        Self { id, held: Held::default(), caller, asker: Mutex::new(asker), tz: None, new: Mutex::default() }
+        Self {
+            id,
+            held: Held::default(),
+            caller,
+            asker: Mutex::new(asker),
+            tz: None,
+            new: Mutex::default(),
+        }
     }
 
     pub fn note_forwarding(&self) {
@@ -81,21 +96,37 @@ impl Visit {
     }
 
     pub(super) fn call<'a>(&'a self, app: &'a Keywright, task: &'a Task) -> Call<'a> {
-        Call { app, caller: &self.caller, task, visit: Some(self) }
+        Call {
+            app,
+            caller: &self.caller,
+            task,
+            visit: Some(self),
+        }
     }
 
     /// Readies what the last command has made: the tokens that were asked for, and any that the vault could not take.
     pub(super) fn gather_new_secrets(&self, cx: &Context) {
         let mut new = locked(&self.new);
-        let held = self.held.waiting().into_iter().map(|token| view::new_key(token, cx.now()));
+        let held = self
+            .held
+            .waiting()
+            .into_iter()
+            .map(|token| view::new_key(token, cx.now()));
         for key in std::mem::take(&mut new.announced).into_iter().chain(held) {
             if new.sent.contains(&key.key.id) {
                 continue;
             }
             let read = |(index, field): (usize, &String)| {
                 let field = (index > 0).then(|| field.clone());
-                secrets::get(cx, GetSecret { key: key.key.id.to_string(), field, ..GetSecret::default() })?
-                    .into_content()
+                secrets::get(
+                    cx,
+                    GetSecret {
+                        key: key.key.id.to_string(),
+                        field,
+                        ..GetSecret::default()
+                    },
+                )?
+                .into_content()
             };
             if let Ok(values) = key.fields.iter().enumerate().map(read).collect() {
                 new.sent.push(key.key.id.clone());
@@ -129,7 +160,12 @@ impl Keywright {
 
     /// For an agent with no window, which can't show the secrets that it holds.
     pub fn store_held_secrets(&self) {
-        let call = Call { app: self, caller: &Caller::Timer, task: &Task::default(), visit: None };
+        let call = Call {
+            app: self,
+            caller: &Caller::Timer,
+            task: &Task::default(),
+            visit: None,
+        };
         let _ = wiping_stack(|| {
             call.unlocked(|cx| {
                 store(cx, &self.held);

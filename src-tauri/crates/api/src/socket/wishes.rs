@@ -36,7 +36,10 @@ pub(super) fn about_keys(
     keys: impl IntoIterator<Item: ToString>,
     wish: impl Fn(&str) -> String,
 ) -> Result<Need> {
-    let keys = keys.into_iter().map(|key| db.find_key(&key.to_string())).collect::<Result<Vec<_>>>()?;
+    let keys = keys
+        .into_iter()
+        .map(|key| db.find_key(&key.to_string()))
+        .collect::<Result<Vec<_>>>()?;
     ask(wish(&names(&keys)))
 }
 
@@ -50,13 +53,20 @@ pub(super) fn about_rotation(db: &Db, rotation: &RotationId, wish: impl Fn(&str)
 
 pub(super) fn rotate(name: &str, is_pasted: bool, values: &Values) -> Result<Need> {
     let how = if is_pasted { " to a value that it gives" } else { "" };
-    ask(format!("rotate “{name}”{how}{}, which ends its old version", fields(values)))
+    ask(format!(
+        "rotate “{name}”{how}{}, which ends its old version",
+        fields(values)
+    ))
 }
 
 /// In the words of its start, so that the command which began it is not asked again.
 pub(super) fn go_on_rotating(db: &Db, rotation: &RotationId) -> Result<Need> {
     let rotation = db.rotation(rotation)?;
-    rotate(&rotation.name, rotation.method == RotationMethod::Paste, &Values::default())
+    rotate(
+        &rotation.name,
+        rotation.method == RotationMethod::Paste,
+        &Values::default(),
+    )
 }
 
 pub(super) fn continue_rotation(request: &ContinueRotation, db: &Db) -> Result<Need> {
@@ -69,7 +79,9 @@ pub(super) fn finish_rotation(request: &FinishRotation, db: &Db) -> Result<Need>
     if !request.force {
         return go_on_rotating(db, &request.rotation);
     }
-    about_rotation(db, &request.rotation, |key| format!("end the old version of {key}, whatever still uses it"))
+    about_rotation(db, &request.rotation, |key| {
+        format!("end the old version of {key}, whatever still uses it")
+    })
 }
 
 pub(super) fn import(request: &Import, _: &Db) -> Result<Need> {
@@ -89,9 +101,15 @@ pub(super) fn restore(request: &Restore, _: &Db) -> Result<Need> {
 }
 
 pub(super) fn edit_account(request: &EditAccount, db: &Db) -> Result<Need> {
-    let changed = request.values.iter().map(|(field, _)| field).chain(request.name.as_ref().map(|_| "name"));
+    let changed = request
+        .values
+        .iter()
+        .map(|(field, _)| field)
+        .chain(request.name.as_ref().map(|_| "name"));
     let changed = changed.collect::<Vec<_>>().join(", ");
-    about_account(db, &request.account, |account| format!("change [{changed}] of {account}{}", route(&request.values)))
+    about_account(db, &request.account, |account| {
+        format!("change [{changed}] of {account}{}", route(&request.values))
+    })
 }
 
 /// Those that bear on what a key can do, or on who is given it.
@@ -105,29 +123,45 @@ pub(super) fn labels(labels: &Labels) -> String {
 }
 
 pub(super) fn lockout(is_allowed: bool) -> &'static str {
-    if is_allowed { ", even if that shuts you out of an account" } else { "" }
+    if is_allowed {
+        ", even if that shuts you out of an account"
+    } else {
+        ""
+    }
 }
 
 pub(super) fn get_secret(request: &GetSecret, db: &Db) -> Result<Need> {
     let key = db.find_key(&request.key)?;
-    let key = if request.previous { versions::previous(db, &key)? } else { key };
+    let key = if request.previous {
+        versions::previous(db, &key)?
+    } else {
+        key
+    };
     Ok(read(key, &request.to))
 }
 
 pub(super) fn get_variables(request: &GetVariables, db: &Db) -> Result<Need> {
     let mut keys: Vec<Key> = Vec::new();
     for variable in &request.variables {
-        let key = db.find_key(&variable.key).map_err(|error| error.after(format!("{}:", variable.name)))?;
+        let key = db
+            .find_key(&variable.key)
+            .map_err(|error| error.after(format!("{}:", variable.name)))?;
         if keys.iter().all(|earlier| earlier.id != key.id) {
             keys.push(key);
         }
     }
-    Ok(Need::keys(format!("read {}, to run {}", names(&keys), request.program), Access::Read, &keys))
+    Ok(Need::keys(
+        format!("read {}, to run {}", names(&keys), request.program),
+        Access::Read,
+        &keys,
+    ))
 }
 
 pub(super) fn get_aws_credentials(request: &GetAwsCredentials, db: &Db) -> Result<Need> {
     let key = db.find_key(&request.key)?;
-    let Some(terms) = &request.terms else { return Ok(read(key, &Output::Reply)) };
+    let Some(terms) = &request.terms else {
+        return Ok(read(key, &Output::Reply));
+    };
     let details = [
         terms.role.as_ref().map(|role| format!(", as {role}")),
         terms.mfa_device.as_ref().map(|_| ", with MFA".to_owned()),
@@ -135,12 +169,23 @@ pub(super) fn get_aws_credentials(request: &GetAwsCredentials, db: &Db) -> Resul
         terms.endpoint.as_ref().map(|endpoint| format!(", through {endpoint}")),
     ];
     let details: String = details.into_iter().flatten().collect();
-    Ok(Need::keys(format!("get temporary AWS credentials from “{}”{details}", key.name), Access::Borrow, &[key]))
+    Ok(Need::keys(
+        format!("get temporary AWS credentials from “{}”{details}", key.name),
+        Access::Borrow,
+        &[key],
+    ))
 }
 
 pub(super) fn get_login(request: &GetLogin, db: &Db) -> Result<Need> {
-    let keys: Vec<_> = logins::find(db, &request.login)?.into_iter().map(|recorded| recorded.key).collect();
-    Ok(Need::keys(format!("read {}, to sign in to {}", names(&keys), request.login.site), Access::Read, &keys))
+    let keys: Vec<_> = logins::find(db, &request.login)?
+        .into_iter()
+        .map(|recorded| recorded.key)
+        .collect();
+    Ok(Need::keys(
+        format!("read {}, to sign in to {}", names(&keys), request.login.site),
+        Access::Read,
+        &keys,
+    ))
 }
 
 /// A wrong guess at the secret asks, so this is no quiet way to test one.
@@ -155,7 +200,10 @@ pub(super) fn erase_login(request: &EraseLogin, db: &Db) -> Result<Need> {
     if logins::holding(db, &request.login, None)?.is_empty() {
         return Ok(Need::Nothing);
     }
-    ask(format!("stop using your key for {}, though it stays in the vault", request.login))
+    ask(format!(
+        "stop using your key for {}, though it stays in the vault",
+        request.login
+    ))
 }
 
 pub(super) fn show_key(request: &ShowKey, db: &Db) -> Result<Need> {
@@ -170,7 +218,12 @@ pub(super) fn export_key(request: &ExportKey, db: &Db) -> Result<Need> {
     let key = db.find_key(&request.key)?;
     let facts = Facts::of(request.format);
     match (&request.key_to, &request.to) {
-        (Some(key_to), to) => ask(format!("read “{}”{}, with a profile{}", key.name, file(key_to), file(to))),
+        (Some(key_to), to) => ask(format!(
+            "read “{}”{}, with a profile{}",
+            key.name,
+            file(key_to),
+            file(to)
+        )),
         (None, to) if facts.secret => Ok(read(key, to)),
         (None, Output::Reply) if request.format != ExportFormat::Curl => Ok(Need::Nothing),
         (None, to) => saving(to, format!("export “{}” as: {}", key.name, facts.label)),
@@ -179,21 +232,44 @@ pub(super) fn export_key(request: &ExportKey, db: &Db) -> Result<Need> {
 
 pub(super) fn reveal_hidden(request: &RevealHidden, db: &Db) -> Result<Need> {
     let key = db.placement(&request.placement)?.key;
-    about_keys(db, key, |key| format!("read the hidden fields that a provider told of {key}{}", file(&request.to)))
+    about_keys(db, key, |key| {
+        format!(
+            "read the hidden fields that a provider told of {key}{}",
+            file(&request.to)
+        )
+    })
 }
 
 pub(super) fn create_token(request: &CreateToken, db: &Db) -> Result<Need> {
-    let place = request.account.as_ref().map(|account| account_name(db, account)).transpose()?;
+    let place = request
+        .account
+        .as_ref()
+        .map(|account| account_name(db, account))
+        .transpose()?;
     let place = place.unwrap_or_else(|| "the local issuer".to_owned());
-    let terms = [fields(&request.values), labels(&request.labels), lockout(request.allow_lockout).to_owned()].concat();
-    ask(format!("create the key “{}” at {place}{terms}, and read its secret", request.name))
+    let terms = [
+        fields(&request.values),
+        labels(&request.labels),
+        lockout(request.allow_lockout).to_owned(),
+    ]
+    .concat();
+    ask(format!(
+        "create the key “{}” at {place}{terms}, and read its secret",
+        request.name
+    ))
 }
 
 pub(super) fn edit_key(request: &EditKey, db: &Db) -> Result<Need> {
     let changes = [
         request.name.as_ref().map(|name| format!(", rename it to “{name}”")),
-        request.uses.as_ref().map(|uses| format!(", set its uses to [{}]", uses.join(", "))),
-        request.roles.as_ref().map(|roles| format!(", set its roles to [{}]", roles.join(", "))),
+        request
+            .uses
+            .as_ref()
+            .map(|uses| format!(", set its uses to [{}]", uses.join(", "))),
+        request
+            .roles
+            .as_ref()
+            .map(|roles| format!(", set its roles to [{}]", roles.join(", "))),
         request
             .expires
             .as_ref()
@@ -202,12 +278,19 @@ pub(super) fn edit_key(request: &EditKey, db: &Db) -> Result<Need> {
             [] => ", allow it from any address".to_owned(),
             entries => format!(", allow it from [{}]", entries.join(", ")),
         }),
-        request.tags.as_ref().map(|tags| format!(", set its tags to [{}]", tags.join(", "))),
+        request
+            .tags
+            .as_ref()
+            .map(|tags| format!(", set its tags to [{}]", tags.join(", "))),
         request.note.as_ref().map(|_| ", replace its note".to_owned()),
-        request.ssh.map(|is_on| format!(", switch SSH {}", if is_on { "on" } else { "off" })),
+        request
+            .ssh
+            .map(|is_on| format!(", switch SSH {}", if is_on { "on" } else { "off" })),
     ];
     let changes: String = changes.into_iter().flatten().collect();
-    about_key(db, &request.key, |key| format!("edit {key}{changes}, and read its note"))
+    about_key(db, &request.key, |key| {
+        format!("edit {key}{changes}, and read its note")
+    })
 }
 
 pub(super) fn empty_bin(request: &EmptyBin, db: &Db) -> Result<Need> {
@@ -224,8 +307,14 @@ pub(super) fn update_use(request: &UpdateUse, db: &Db) -> Result<Need> {
 }
 
 pub(super) fn upload_key(request: &UploadKey, db: &Db) -> Result<Need> {
-    let accounts = request.accounts.iter().map(|account| account_name(db, account)).collect::<Result<Vec<_>>>()?;
-    about_key(db, &request.key, |key| format!("upload {key} to {}{}", accounts.join(", "), fields(&request.values)))
+    let accounts = request
+        .accounts
+        .iter()
+        .map(|account| account_name(db, account))
+        .collect::<Result<Vec<_>>>()?;
+    about_key(db, &request.key, |key| {
+        format!("upload {key} to {}{}", accounts.join(", "), fields(&request.values))
+    })
 }
 
 pub(super) fn resolve_operation(request: &ResolveOperation, db: &Db) -> Result<Need> {
@@ -245,7 +334,9 @@ pub(super) fn run_batch(request: &RunBatch, db: &Db) -> Result<Need> {
         BatchAction::Rotate => "rotate",
         BatchAction::Revoke => "revoke",
     };
-    about_keys(db, &request.keys, |keys| format!("{verb} {keys}{}", lockout(request.allow_lockout)))
+    about_keys(db, &request.keys, |keys| {
+        format!("{verb} {keys}{}", lockout(request.allow_lockout))
+    })
 }
 
 pub(super) fn set_auto_backup(request: &SetAutoBackup, _: &Db) -> Result<Need> {
@@ -253,24 +344,35 @@ pub(super) fn set_auto_backup(request: &SetAutoBackup, _: &Db) -> Result<Need> {
         return ask("stop automatic backups");
     }
     let (readers, folder) = (readers(&request.recipients), folder(request.folder.as_deref()));
-    ask(format!("get EVERY secret from now on, in backups {readers}, in {folder}"))
+    ask(format!(
+        "get EVERY secret from now on, in backups {readers}, in {folder}"
+    ))
 }
 
 pub(super) fn save_settings(request: &SaveSettings, db: &Db) -> Result<Need> {
     let changes = db.settings()?.changes_to(&request.settings)?;
-    let changes: Vec<_> = changes.iter().map(|change| format!("{}={}", change.name, change.after)).collect();
+    let changes: Vec<_> = changes
+        .iter()
+        .map(|change| format!("{}={}", change.name, change.after))
+        .collect();
     ask(format!("save the settings: {}", changes.join(", ")))
 }
 
 /// The fields of an account that decide who hears its credential.
 pub(super) fn route(values: &Values) -> String {
-    let endpoint = values.list("endpoint").iter().map(|endpoint| format!(", with the endpoint {endpoint}"));
+    let endpoint = values
+        .list("endpoint")
+        .iter()
+        .map(|endpoint| format!(", with the endpoint {endpoint}"));
     // A proxy's address can hold its password.
     let proxy = values
         .list("proxy")
         .iter()
         .map(|proxy| format!(", through the proxy {}", proxy.rsplit('@').next().unwrap_or_default()));
-    let authority = values.list("ca_pem").iter().map(|_| ", trusting a certificate that it gives".to_owned());
+    let authority = values
+        .list("ca_pem")
+        .iter()
+        .map(|_| ", trusting a certificate that it gives".to_owned());
     endpoint.chain(proxy).chain(authority).collect()
 }
 
@@ -317,13 +419,23 @@ fn file(to: &Output) -> String {
 
 /// For the form of a key, which has no secret field.
 pub(super) fn fields(values: &Values) -> String {
-    if values.is_empty() { String::new() } else { format!(" {}", serde_json::json!(values)) }
+    if values.is_empty() {
+        String::new()
+    } else {
+        format!(" {}", serde_json::json!(values))
+    }
 }
 
 fn names(keys: &[Key]) -> String {
-    keys.iter().map(|key| format!("“{}”", key.name)).collect::<Vec<_>>().join(", ")
+    keys.iter()
+        .map(|key| format!("“{}”", key.name))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn account_name(db: &Db, reference: &str) -> Result<String> {
-    Ok(format!("the account “{}”", db.account_name(&db.find_account(reference)?)?))
+    Ok(format!(
+        "the account “{}”",
+        db.account_name(&db.find_account(reference)?)?
+    ))
 }

@@ -19,7 +19,8 @@ impl Bindings {
         self.visit::<C>();
         self.visit::<C::Reply>();
         let (request, reply) = (C::name(&self.config), C::Reply::name(&self.config));
-        self.commands.push(format!("  {name}: {{ request: {request}; reply: {reply} }};\n"));
+        self.commands
+            .push(format!("  {name}: {{ request: {request}; reply: {reply} }};\n"));
     }
 }
 

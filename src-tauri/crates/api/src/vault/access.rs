@@ -59,7 +59,10 @@ pub(crate) fn create_in(
     openers.extend(request.key_file.as_deref().map(Opener::key_file).transpose()?);
     *locked(&app.keyring_problem) = None;
     if request.asks_first && request.passphrase.is_none() {
-        return Err(Error::at_field("passphrase", "A vault that asks first needs a passphrase."));
+        return Err(Error::at_field(
+            "passphrase",
+            "A vault that asks first needs a passphrase.",
+        ));
     }
     if !request.without_keyring && !request.asks_first {
         match item_or_new(&*app.options.keyring, &vault_id) {
@@ -72,7 +75,11 @@ pub(crate) fn create_in(
         let message = "Without the keyring, the vault needs a passphrase or a key file.";
         return Err(Error::new(ErrorCode::PassphraseNeeded, message, "Give one."));
     };
-    let entry = Entry { by: first.kind, locks: is_bound(call, request.without_keyring).then_some(0), ends: None };
+    let entry = Entry {
+        by: first.kind,
+        locks: is_bound(call, request.without_keyring).then_some(0),
+        ends: None,
+    };
     let slots = openers.iter().map(NewSlot::for_opener).collect::<Result<Vec<_>>>()?;
     let kinds: Vec<_> = slots.iter().map(|slot| slot.kind).collect();
     let recovery = match inherited {
@@ -127,9 +134,15 @@ pub(crate) fn start_session(call: &Call, request: StartSession) -> Result<VaultS
     let app = call.app;
     let header = read_header(&app.options.directory)?;
     let duration = request.seconds.map(|seconds| Duration::from_secs(seconds.into()));
-    let request = Unlock { passphrase: Some(request.passphrase), ..Unlock::default() };
+    let request = Unlock {
+        passphrase: Some(request.passphrase),
+        ..Unlock::default()
+    };
     let (vault, entry) = open(call, &header, &request)?;
-    let entry = Entry { ends: duration.map(|duration| Deadline::after(duration, app.clock()())), ..entry };
+    let entry = Entry {
+        ends: duration.map(|duration| Deadline::after(duration, app.clock()())),
+        ..entry
+    };
     share_session(call, &vault, &entry)?;
     release_window(&vault)?;
     Signal::Unlocked.send(&app.options.directory);
@@ -151,7 +164,11 @@ fn share_session(call: &Call, vault: &Vault, entry: &Entry) -> Result<()> {
     let is_agent = call.visit.is_some();
     *locked(&app.keyring_problem) = None;
     if vault.read(|db| db.asks_first())? {
-        return if is_agent && app.host().attendant() != Attendant::Nobody { Ok(()) } else { Err(nobody_to_ask()) };
+        return if is_agent && app.host().attendant() != Attendant::Nobody {
+            Ok(())
+        } else {
+            Err(nobody_to_ask())
+        };
     }
     match (entry.ends, is_agent) {
         (Some(_), true) => leave_keyring(app, vault),
@@ -248,7 +265,11 @@ fn open(call: &Call, header: &Header, request: &Unlock) -> Result<(Vault, Entry)
 
 fn shut(call: &Call, locks: i64) -> Error {
     if locks > 0 && !call.caller.is_desktop() {
-        Error::new(ErrorCode::VaultLocked, "The vault is locked.", "Run `keywright unlock`.")
+        Error::new(
+            ErrorCode::VaultLocked,
+            "The vault is locked.",
+            "Run `keywright unlock`.",
+        )
     } else {
         let hint = if call.caller.is_desktop() {
             "Give its passphrase."
@@ -271,7 +292,11 @@ fn release_window(vault: &Vault) -> Result<()> {
 
 /// Unasked, only a vault that was made with the keyring goes back into it.
 pub(super) fn renew_session(call: &Call, vault: &Vault) -> Result<()> {
-    if vault.read(|db| db.uses_keyring())? { put_into_keyring(call, vault) } else { Ok(()) }
+    if vault.read(|db| db.uses_keyring())? {
+        put_into_keyring(call, vault)
+    } else {
+        Ok(())
+    }
 }
 
 /// An item that is there is used as it is, never overwritten.
@@ -285,7 +310,13 @@ fn put_into_keyring(call: &Call, vault: &Vault) -> Result<()> {
     vault.edit_header(|edit| edit.set_slot(&slot))?;
     let had_lost_its_item = header.has(SlotKind::Keyring);
     if had_lost_its_item {
-        log_header_change(Store { vault, caller: call.caller }, "Keyring item restored");
+        log_header_change(
+            Store {
+                vault,
+                caller: call.caller,
+            },
+            "Keyring item restored",
+        );
     }
     Ok(())
 }
@@ -298,5 +329,7 @@ pub(super) fn log_header_change(store: Store, detail: &str) {
 }
 
 pub(crate) fn is_key_file(vault: &Vault, path: &Path) -> bool {
-    Opener::key_file(path).and_then(|opener| vault.header()?.check(&opener)).is_ok()
+    Opener::key_file(path)
+        .and_then(|opener| vault.header()?.check(&opener))
+        .is_ok()
 }

@@ -14,14 +14,21 @@ pub(crate) fn set(cx: &Context, request: SetApproval) -> Result<ApprovalSet> {
     let header = cx.vault().header()?;
     if !header.has(SlotKind::Passphrase) {
         let message = "Only a passphrase opens a vault that asks first, and this one has none.";
-        return Err(Error::new(ErrorCode::PassphraseNeeded, message, "Set one, and try again."));
+        return Err(Error::new(
+            ErrorCode::PassphraseNeeded,
+            message,
+            "Set one, and try again.",
+        ));
     }
     recovery::require_passphrase_itself(&header, &request.passphrase, "Switching approval")?;
     if !request.on {
         return switch_off(cx).map(|()| ApprovalSet::default());
     }
 
-    let key_file = match (&request.key_file, header.has(SlotKind::KeyFile) && !request.drop_key_file) {
+    let key_file = match (
+        &request.key_file,
+        header.has(SlotKind::KeyFile) && !request.drop_key_file,
+    ) {
         (_, false) => None,
         (Some(source), true) => Some(delivery::receive(cx.app, source, MAX_SECRET_BYTES)?),
         (None, true) => {
@@ -33,7 +40,10 @@ pub(crate) fn set(cx: &Context, request: SetApproval) -> Result<ApprovalSet> {
             ));
         }
     };
-    let named = key_file.as_ref().and_then(|file| file.path.as_ref()).map(|path| path.display().to_string());
+    let named = key_file
+        .as_ref()
+        .and_then(|file| file.path.as_ref())
+        .map(|path| path.display().to_string());
     let mut openers = vec![Opener::passphrase(&request.passphrase)];
     if let Some(file) = key_file {
         let opener = Opener::key_file_bytes(file.content)?;

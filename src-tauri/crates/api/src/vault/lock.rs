@@ -21,7 +21,10 @@ pub(super) fn lets_keyring_open(call: &Call, header: &Header) -> bool {
 /// Why locking could leave the user with no way back in.
 pub(super) fn obstacle(header: &Header) -> Option<Error> {
     let (message, hint) = if !header.has(SlotKind::Passphrase) {
-        ("Only a passphrase ends a Lock, and this vault has none.", "Set one with `keywright passphrase`, then lock.")
+        (
+            "Only a passphrase ends a Lock, and this vault has none.",
+            "Set one with `keywright passphrase`, then lock.",
+        )
     } else if header.has(SlotKind::Keyring) && !header.passphrase_is_proven() {
         (
             "Lock deletes the key in the system keyring, so it first needs to see that you know the passphrase.",
@@ -54,7 +57,11 @@ pub(crate) fn lock(call: &Call, _: Lock) -> Result<VaultStatus> {
     let recorded = Header::record_lock(&app.options.directory);
     app.unrecorded_lock.store(recorded.is_err(), Ordering::SeqCst);
     app.close();
-    let removed = if header.has(SlotKind::Keyring) { app.options.keyring.remove(&header.vault_id) } else { Ok(()) };
+    let removed = if header.has(SlotKind::Keyring) {
+        app.options.keyring.remove(&header.vault_id)
+    } else {
+        Ok(())
+    };
 
     *locked(&app.keyring_problem) = None;
     match (recorded, removed) {

@@ -16,7 +16,10 @@ const WORDS: usize = 6;
 
 pub(super) fn new_opener(passphrase: &Secret) -> Result<Opener> {
     if passphrase.expose().is_empty() {
-        return Err(Error::invalid("The passphrase is empty.", "Choose one; several random words are best."));
+        return Err(Error::invalid(
+            "The passphrase is empty.",
+            "Choose one; several random words are best.",
+        ));
     }
     Ok(Opener::passphrase(passphrase))
 }
@@ -29,7 +32,10 @@ pub(super) fn require_strong(passphrase: &Secret) -> Result<()> {
     }
     let warning = estimate.feedback().and_then(|feedback| feedback.warning());
     let reason = warning.map(|warning| format!(" {warning}")).unwrap_or_default();
-    Err(Error::at_field("passphrase", format!("This is too easy to guess.{reason} Use several unrelated words.")))
+    Err(Error::at_field(
+        "passphrase",
+        format!("This is too easy to guess.{reason} Use several unrelated words."),
+    ))
 }
 
 pub(crate) fn check(_: &Call, request: CheckPassphrase) -> Result<()> {
@@ -44,5 +50,7 @@ pub(crate) fn suggest(_: &Call, _: SuggestPassphrase) -> Result<SuggestedPassphr
         let position = u64::from_le_bytes(random()?) % list.len() as u64;
         words.push(list[position as usize]);
     }
-    Ok(SuggestedPassphrase { words: Exposed(Zeroizing::new(words.join(" ").into_bytes())) })
+    Ok(SuggestedPassphrase {
+        words: Exposed(Zeroizing::new(words.join(" ").into_bytes())),
+    })
 }

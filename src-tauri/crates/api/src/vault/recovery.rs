@@ -25,7 +25,10 @@ use crate::{
 pub(super) fn with_typed<T>(typed: &Secret, open: impl Fn(&Opener) -> Result<T>) -> Result<(T, SlotKind)> {
     let attempt = |opener: Opener| Ok((open(&opener)?, opener.kind));
     let is_refusal = |error: &Error| error.code == ErrorCode::WrongPassphrase;
-    match kit::keys_in(typed).first().map(|key| attempt(Opener::recovery_key(key))) {
+    match kit::keys_in(typed)
+        .first()
+        .map(|key| attempt(Opener::recovery_key(key)))
+    {
         // Nothing keeps a passphrase from looking like a recovery key.
         Some(Err(refusal)) if is_refusal(&refusal) => {
             attempt(Opener::passphrase(typed)).map_err(|error| if is_refusal(&error) { refusal } else { error })
@@ -35,7 +38,11 @@ pub(super) fn with_typed<T>(typed: &Secret, open: impl Fn(&Opener) -> Result<T>)
             if !is_refusal(&error) || !kit::is_mistyped(typed) {
                 return error;
             }
-            Error::new(error.code, "That recovery key is mistyped.", "Compare it with the kit, and try again.")
+            Error::new(
+                error.code,
+                "That recovery key is mistyped.",
+                "Compare it with the kit, and try again.",
+            )
         }),
     }
 }
@@ -87,7 +94,11 @@ pub(crate) fn complete(cx: &Context, checked: &Header, passphrase: Option<&Secre
     cx.vault().edit_header(|edit| {
         edit.require_passphrase_as(checked)?;
         if edit.recovery()?.is_some_and(|present| present.key != recovery.key) {
-            return Err(Error::new(ErrorCode::Conflict, "The recovery key changed meanwhile.", "Try again."));
+            return Err(Error::new(
+                ErrorCode::Conflict,
+                "The recovery key changed meanwhile.",
+                "Try again.",
+            ));
         }
         edit.set_recovery(&recovery)
     })?;
@@ -104,19 +115,32 @@ pub(crate) fn complete(cx: &Context, checked: &Header, passphrase: Option<&Secre
 /// The key can set a new passphrase, so the kit takes the same proof as that does.
 pub(crate) fn export_kit(cx: &Context, request: ExportKit) -> Result<Delivered> {
     if matches!(request.to, Output::Clipboard | Output::CallersClipboard) {
-        return Err(Error::invalid("The kit is not for the clipboard.", "Save it, or print it."));
+        return Err(Error::invalid(
+            "The kit is not for the clipboard.",
+            "Save it, or print it.",
+        ));
     }
     let header = cx.vault().header()?;
     let proof = ways_in::require_passphrase(cx, &header, request.passphrase.as_ref(), "passphrase")?;
-    let passphrase = request.passphrase.as_ref().filter(|_| proof == Some(SlotKind::Passphrase));
+    let passphrase = request
+        .passphrase
+        .as_ref()
+        .filter(|_| proof == Some(SlotKind::Passphrase));
     let recovery = complete(cx, &header, passphrase)?;
 
     let vault = std::path::absolute(cx.vault().directory()).unwrap_or_default();
     let backups = automatic::get(cx.store())?.filter(|schedule| schedule.for_recovery_key);
     let backups = backups.map_or_else(|| folder::beside(&vault), |schedule| schedule.folder.into());
     let text = kit::text(&recovery, &vault, &backups, cx.now());
-    let delivered = delivery::deliver(cx, Parcel::secret(text.expose(), "keywright-recovery-kit.txt"), &request.to)?;
-    let detail = delivered.path.as_ref().map_or_else(|| "Shown".to_owned(), |path| format!("Saved to {path}"));
+    let delivered = delivery::deliver(
+        cx,
+        Parcel::secret(text.expose(), "keywright-recovery-kit.txt"),
+        &request.to,
+    )?;
+    let detail = delivered
+        .path
+        .as_ref()
+        .map_or_else(|| "Shown".to_owned(), |path| format!("Saved to {path}"));
     cx.store().log_read(Action::Export, None, "Recovery kit", &detail);
     Ok(delivered)
 }
@@ -124,16 +148,29 @@ pub(crate) fn export_kit(cx: &Context, request: ExportKit) -> Result<Delivered> 
 pub(crate) fn confirm(cx: &Context, _: ConfirmKit) -> Result<()> {
     cx.vault().edit_header(|edit| match edit.recovery()? {
         Some(recovery) if recovery.is_confirmed => Ok(()),
-        Some(recovery) => edit.set_recovery(&Recovery { is_confirmed: true, ..recovery }),
-        None => Err(Error::new(ErrorCode::NotFound, "This vault has no recovery key yet.", "Save its kit first.")),
+        Some(recovery) => edit.set_recovery(&Recovery {
+            is_confirmed: true,
+            ..recovery
+        }),
+        None => Err(Error::new(
+            ErrorCode::NotFound,
+            "This vault has no recovery key yet.",
+            "Save its kit first.",
+        )),
     })
 }
 
 pub(crate) fn reset_passphrase(call: &Call, request: ResetPassphrase) -> Result<VaultStatus> {
     passphrase::require_strong(&request.new)?;
-    let unlock = Unlock { passphrase: Some(request.recovery_key.clone()), ..Unlock::default() };
+    let unlock = Unlock {
+        passphrase: Some(request.recovery_key.clone()),
+        ..Unlock::default()
+    };
     access::unlock(call, unlock)?;
-    let change = SetPassphrase { current: Some(request.recovery_key), new: request.new };
+    let change = SetPassphrase {
+        current: Some(request.recovery_key),
+        new: request.new,
+    };
     call.unlocked(|cx| ways_in::set_passphrase(cx, change))?;
     status(call, GetStatus {})
 }

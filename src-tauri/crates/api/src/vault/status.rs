@@ -56,8 +56,11 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
         }
         None => {
             // First run should know beforehand whether the keyring can hold the session.
-            status.keyring_problem =
-                if call.caller.is_desktop() { app.options.keyring.get("probe").err() } else { None };
+            status.keyring_problem = if call.caller.is_desktop() {
+                app.options.keyring.get("probe").err()
+            } else {
+                None
+            };
             Ok(())
         }
     };
@@ -70,7 +73,11 @@ pub(crate) fn status(call: &Call, _: GetStatus) -> Result<VaultStatus> {
             app.close();
             self::status(call, GetStatus {})
         }
-        Err(error) => Ok(VaultStatus { state: VaultState::Unusable, problem: Some(error), ..status }),
+        Err(error) => Ok(VaultStatus {
+            state: VaultState::Unusable,
+            problem: Some(error),
+            ..status
+        }),
         Ok(()) => Ok(status),
     }
 }
@@ -89,8 +96,9 @@ fn describe(call: &Call, header: &Header, status: &mut VaultStatus) {
 
 /// Damage here is for the command that meets it to report.
 fn describe_open(session: &Session, status: &mut VaultStatus) {
-    let is_behind =
-        session.vault.read(|db| Ok(db.has_changes_to_back_up()? || backup::automatic::last_was_altered(db)?));
+    let is_behind = session
+        .vault
+        .read(|db| Ok(db.has_changes_to_back_up()? || backup::automatic::last_was_altered(db)?));
     status.changes_not_backed_up = is_behind.unwrap_or(true);
     status.asks_first = session.vault.read(|db| db.asks_first()).unwrap_or(true);
     status.open_until = session.entry.ends.map(|ends| ends.at);

@@ -81,14 +81,24 @@ pub(crate) fn set_passphrase(cx: &Context, request: SetPassphrase) -> Result<()>
         recovery.iter().try_for_each(|recovery| edit.set_recovery(recovery))
     })?;
     let had_one = header.has(SlotKind::Passphrase);
-    log_header_change(cx.store(), if had_one { "Passphrase changed" } else { "Passphrase set" });
+    log_header_change(
+        cx.store(),
+        if had_one {
+            "Passphrase changed"
+        } else {
+            "Passphrase set"
+        },
+    );
     automatic::renew_wrapped_keys(cx.store())
         .map_err(|error| error.after("The passphrase is changed, but the old one still opens the backups."))
 }
 
 pub(crate) fn add_key_file(cx: &Context, request: AddKeyFile) -> Result<Delivered> {
     if !matches!(request.to, Output::Dialog | Output::File { .. }) {
-        return Err(Error::invalid("A key file can only be saved as a file.", "Choose where to save it."));
+        return Err(Error::invalid(
+            "A key file can only be saved as a file.",
+            "Choose where to save it.",
+        ));
     }
     let material = Zeroizing::new(random::<32>()?.to_vec());
     // The file first, and never over the present one: at every moment some file opens the slot.
@@ -144,9 +154,19 @@ pub(super) fn rekey_for(cx: &Context, header: Header, openers: &[Opener], passph
     let slots = openers.iter().map(NewSlot::for_opener).collect::<Result<_>>()?;
     // One that no longer opens is replaced like any other.
     let earlier = cx.vault().recovery().ok().flatten();
-    let recovery = header.has(SlotKind::Recovery).then(|| kit::generate(earlier, passphrase)).transpose()?;
+    let recovery = header
+        .has(SlotKind::Recovery)
+        .then(|| kit::generate(earlier, passphrase))
+        .transpose()?;
     let has_recovery_key = recovery.is_some();
-    rekey_between_replies(cx, &NewWaysIn { replacing: header, slots, recovery })?;
+    rekey_between_replies(
+        cx,
+        &NewWaysIn {
+            replacing: header,
+            slots,
+            recovery,
+        },
+    )?;
     log_header_change(cx.store(), "Re-keyed");
     if has_recovery_key {
         // So that the new key alone, as it is typed from a printed kit, opens a backup.

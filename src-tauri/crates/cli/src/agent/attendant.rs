@@ -56,14 +56,20 @@ impl Terminal {
         *locked(&self.0) = Some(sender.clone());
         self.show_requests(true);
         thread::spawn(move || {
-            io::stdin().lines().map_while(Result::ok).try_for_each(|line| sender.send(Event::Typed(line)))
+            io::stdin()
+                .lines()
+                .map_while(Result::ok)
+                .try_for_each(|line| sender.send(Event::Typed(line)))
         });
         let core = core.clone();
         thread::spawn(move || {
             let mut shown = None;
             for event in events {
                 match event {
-                    Event::Typed(line) => shown.take().into_iter().for_each(|shown| answer(&core, shown, line.trim())),
+                    Event::Typed(line) => shown
+                        .take()
+                        .into_iter()
+                        .for_each(|shown| answer(&core, shown, line.trim())),
                     Event::RequestsChanged => shown = follow(&core, shown),
                 }
             }
@@ -82,7 +88,10 @@ fn follow(core: &Keywright, shown: Option<Shown>) -> Option<Shown> {
     }
     waiting()?;
     thread::sleep(SETTLE);
-    let shown = Shown { prompt: waiting()?, number: (100 + getrandom::u32().ok()? % 900).to_string() };
+    let shown = Shown {
+        prompt: waiting()?,
+        number: (100 + getrandom::u32().ok()? % 900).to_string(),
+    };
     output::note(&shown.text());
     Some(shown)
 }
@@ -90,12 +99,19 @@ fn follow(core: &Keywright, shown: Option<Shown>) -> Option<Shown> {
 fn answer(core: &Keywright, shown: Shown, typed: &str) {
     let (answer, said) = match typed.strip_prefix(&shown.number) {
         Some("") => (Answer::Once, "Allowed once.".to_owned()),
-        Some("+") if shown.prompt.can_last => {
-            (Answer::Minutes(A_WHILE_MINUTES), format!("Allowed for {A_WHILE_MINUTES} minutes."))
-        }
+        Some("+") if shown.prompt.can_last => (
+            Answer::Minutes(A_WHILE_MINUTES),
+            format!("Allowed for {A_WHILE_MINUTES} minutes."),
+        ),
         _ => (Answer::Deny, "Denied.".to_owned()),
     };
-    match run(core, AnswerPrompt { requests: shown.prompt.requests, answer }) {
+    match run(
+        core,
+        AnswerPrompt {
+            requests: shown.prompt.requests,
+            answer,
+        },
+    ) {
         Ok(()) => output::note(&said),
         Err(error) => output::note(&error.to_string()),
     }
@@ -105,8 +121,11 @@ impl Shown {
     fn text(&self) -> String {
         let Self { prompt, number } = self;
         let wishes: String = prompt.wishes.iter().map(|wish| format!("  - {wish}\n")).collect();
-        let for_a_while =
-            if prompt.can_last { format!(", or {number}+ for {A_WHILE_MINUTES} minutes") } else { String::new() };
+        let for_a_while = if prompt.can_last {
+            format!(", or {number}+ for {A_WHILE_MINUTES} minutes")
+        } else {
+            String::new()
+        };
         format!(
             "\n{} wants to:\n{wishes}Type {number} to allow it once{for_a_while}. Anything else denies it.",
             describe(&prompt.asker)

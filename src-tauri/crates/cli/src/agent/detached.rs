@@ -32,7 +32,11 @@ pub fn reach(directory: &Path) -> Result<Client> {
         }
     }
     let hint = "Run `keywright agent` to see why.";
-    Err(Error::new(ErrorCode::AgentUnavailable, "The agent did not start, or does not answer.", hint))
+    Err(Error::new(
+        ErrorCode::AgentUnavailable,
+        "The agent did not start, or does not answer.",
+        hint,
+    ))
 }
 
 fn spawn(directory: &Path) -> Result<Child> {
@@ -45,7 +49,9 @@ pub fn command(directory: &Path) -> io::Result<Command> {
     let directory = path::absolute(directory)?;
     let mut command = Command::new(env::current_exe()?);
     command.arg("--vault").arg(&directory);
-    command.env_remove("KEYWRIGHT_KEY_FILE").env_remove("KEYWRIGHT_PASSPHRASE_FILE");
+    command
+        .env_remove("KEYWRIGHT_KEY_FILE")
+        .env_remove("KEYWRIGHT_PASSPHRASE_FILE");
     // It must keep no folder in use, and no pipe of its starter's open.
     command.current_dir(directory.ancestors().last().unwrap_or(&directory));
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());

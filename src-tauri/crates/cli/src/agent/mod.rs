@@ -41,9 +41,15 @@ pub fn run_in_foreground(session: &Session) -> Result<()> {
     let must_end = on_termination()?;
     if status.asks_first && terminal.is_none() {
         let message = "This vault asks before programs use its keys, and there is no terminal to ask on.";
-        return Err(Error::new(ErrorCode::AgentUnavailable, message, "Run this in a terminal, or open the window."));
+        return Err(Error::new(
+            ErrorCode::AgentUnavailable,
+            message,
+            "Run this in a terminal, or open the window.",
+        ));
     }
-    let socket = shlex::try_quote(&address.ssh_auth_sock()).map(String::from).map_err(Error::internal)?;
+    let socket = shlex::try_quote(&address.ssh_auth_sock())
+        .map(String::from)
+        .map_err(Error::internal)?;
     session.note("The agent is running.");
     session.say(&status, format!("export SSH_AUTH_SOCK={socket}"))?;
     if let Some(terminal) = terminal {
@@ -71,7 +77,9 @@ pub fn run_detached(directory: &Path) -> Result<()> {
     detached::leave_terminal();
     let address = Address::of(directory)?;
     let core = new_core(directory, &address, None);
-    let Some(agent) = Agent::start(core.clone(), &address)? else { return Ok(()) };
+    let Some(agent) = Agent::start(core.clone(), &address)? else {
+        return Ok(());
+    };
     let must_end = on_termination()?;
     let started = Instant::now();
     let mut idle = Idle::default();
@@ -102,12 +110,18 @@ fn take_turn(core: &Arc<Keywright>, address: &Address) -> Result<Agent> {
         thread::sleep(TICK);
     }
     let message = "This vault has an agent already: its window, or one that `keywright unlock` started.";
-    Err(Error::new(ErrorCode::Conflict, message, "Use that one, or end it: close the window, or run `keywright lock`."))
+    Err(Error::new(
+        ErrorCode::Conflict,
+        message,
+        "Use that one, or end it: close the window, or run `keywright lock`.",
+    ))
 }
 
 fn new_core(directory: &Path, address: &Address, terminal: Option<Arc<Terminal>>) -> Arc<Keywright> {
     let mut options = Options::new(directory, keywright_providers::registry());
-    options.caller = Caller::Terminal { started_by: Some("agent".to_owned()) };
+    options.caller = Caller::Terminal {
+        started_by: Some("agent".to_owned()),
+    };
     options.ssh_auth_sock = Some(address.ssh_auth_sock());
     if let Some(terminal) = terminal {
         options.host = terminal;
@@ -117,9 +131,20 @@ fn new_core(directory: &Path, address: &Address, terminal: Option<Arc<Terminal>>
 
 /// Whatever opens the vault, Lock binds the agent. Where nothing does, it waits for `unlock`.
 fn open(session: &Session, core: &Keywright) -> Result<VaultStatus> {
-    let attempt = |request| run(core, Unlock { without_keyring: false, ..request });
+    let attempt = |request| {
+        run(
+            core,
+            Unlock {
+                without_keyring: false,
+                ..request
+            },
+        )
+    };
     attempt(session.unlock_request()?).or_else(|refusal| match session.ask_for_passphrase(&refusal)? {
-        Some(passphrase) => attempt(Unlock { passphrase: Some(passphrase), ..Unlock::default() }),
+        Some(passphrase) => attempt(Unlock {
+            passphrase: Some(passphrase),
+            ..Unlock::default()
+        }),
         None if crate::session::passphrase_would_help(&refusal) => run(core, GetStatus {}),
         None => Err(refusal),
     })
@@ -130,7 +155,9 @@ fn keep_up(core: &Keywright, idle: &mut Idle) -> Option<VaultStatus> {
     let revision = core.revision();
     if revision != idle.revision {
         idle.revision = revision;
-        idle.status = run(core, GetStatus {}).ok().filter(|status| status.state == VaultState::Open);
+        idle.status = run(core, GetStatus {})
+            .ok()
+            .filter(|status| status.state == VaultState::Open);
         // While the vault is locked this is 0, so an unlock starts the wait anew.
         let limit_minutes = run(core, GetSettings {}).map_or(0, |settings| settings.lock_after_minutes);
         if std::mem::replace(&mut idle.limit_minutes, limit_minutes) != limit_minutes {
@@ -161,11 +188,19 @@ struct Idle {
 impl Idle {
     fn has_run_out(&mut self, last_activity: Option<SystemTime>) -> bool {
         // Before activity is looked at, or the command that ends a suspend would beat the lock.
-        if self.limit_minutes > 0 && self.locks_at.take_if(|deadline| deadline.has_passed(Utc::now())).is_some() {
+        if self.limit_minutes > 0
+            && self
+                .locks_at
+                .take_if(|deadline| deadline.has_passed(Utc::now()))
+                .is_some()
+        {
             return true;
         }
         if std::mem::replace(&mut self.last_activity, last_activity) != last_activity || self.locks_at.is_none() {
-            self.locks_at = Some(Deadline::after(Duration::from_mins(self.limit_minutes.into()), Utc::now()));
+            self.locks_at = Some(Deadline::after(
+                Duration::from_mins(self.limit_minutes.into()),
+                Utc::now(),
+            ));
         }
         false
     }
@@ -179,7 +214,11 @@ fn run<C: Command>(core: &Keywright, request: C) -> Result<C::Reply> {
 pub fn on_termination() -> Result<Arc<AtomicBool>> {
     let must_end = Arc::new(AtomicBool::new(false));
     #[cfg(unix)]
-    for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM, signal_hook::consts::SIGHUP] {
+    for signal in [
+        signal_hook::consts::SIGINT,
+        signal_hook::consts::SIGTERM,
+        signal_hook::consts::SIGHUP,
+    ] {
         signal_hook::flag::register(signal, must_end.clone()).map_err(Error::internal)?;
     }
     #[cfg(not(unix))]
@@ -193,6 +232,9 @@ pub fn on_termination() -> Result<Arc<AtomicBool>> {
 fn warn_of_lost_secrets(core: &Keywright) {
     core.store_held_secrets();
     for held in core.held_secrets() {
-        output::note(&format!("Warning: The vault could not take the secret of {}. Rotate that key.", held.key.name));
+        output::note(&format!(
+            "Warning: The vault could not take the secret of {}. Rotate that key.",
+            held.key.name
+        ));
     }
 }

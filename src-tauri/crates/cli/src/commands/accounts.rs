@@ -66,7 +66,10 @@ impl Account {
             Self::Add { name, provider, pasted } => {
                 let values = read_fields(session, &provider, pasted)?;
                 let account = session.run(AddAccount { name, provider, values })?;
-                session.say(&account, format!("Added {}. `keywright account test` tries it.", account.name))
+                session.say(
+                    &account,
+                    format!("Added {}. `keywright account test` tries it.", account.name),
+                )
             }
             Self::List => session.show(&session.run(ListAccounts {})?, |page, accounts| draw(page, accounts)),
             Self::Test { name } => {
@@ -77,14 +80,23 @@ impl Account {
                 if input::is_typed() {
                     output::note("Type the changed fields as one JSON object, then Ctrl-D.");
                 }
-                edit(EditAccount { account: name, name: None, values: input::values(&[])? })
+                edit(EditAccount {
+                    account: name,
+                    name: None,
+                    values: input::values(&[])?,
+                })
             }
-            Self::Rename { name, new_name } => {
-                edit(EditAccount { account: name, name: Some(new_name), values: Values::default() })
-            }
+            Self::Rename { name, new_name } => edit(EditAccount {
+                account: name,
+                name: Some(new_name),
+                values: Values::default(),
+            }),
             Self::Remove { name } => {
                 session.run(RemoveAccount { account: name.clone() })?;
-                session.say(&json!({}), format!("Removed {name}. Its keys stay in the vault, and were not revoked."))
+                session.say(
+                    &json!({}),
+                    format!("Removed {name}. Its keys stay in the vault, and were not revoked."),
+                )
             }
         }
     }
@@ -93,16 +105,23 @@ impl Account {
 fn read_fields(session: &Session, provider: &str, pasted: Option<PathBuf>) -> Result<Values> {
     let description = forms::provider(session, provider)?;
     let from_console = match pasted {
-        Some(path) => {
-            session.run(ReadPasted { provider: provider.to_owned(), text: process::read_passphrase_file(&path)? })?
-        }
+        Some(path) => session.run(ReadPasted {
+            provider: provider.to_owned(),
+            text: process::read_passphrase_file(&path)?,
+        })?,
         None => Values::default(),
     };
     if !input::is_typed() {
-        return Ok(from_console.iter().chain(input::values(&description.account_form)?.iter()).collect());
+        return Ok(from_console
+            .iter()
+            .chain(input::values(&description.account_form)?.iter())
+            .collect());
     }
     session.open()?;
-    output::note(&format!("{}\n{}", description.credential_source, description.least_permission));
+    output::note(&format!(
+        "{}\n{}",
+        description.credential_source, description.least_permission
+    ));
     input::ask_form(&description.account_form, from_console)
 }
 
@@ -114,8 +133,15 @@ fn draw(page: &mut Page, accounts: &[AccountView]) {
             account.remote_keys.to_string(),
             account.unknown_keys.to_string(),
             account.synced_at.map_or_else(|| "never".to_owned(), moment),
-            account.problem.as_ref().map(|problem| problem.message.clone()).unwrap_or_default(),
+            account
+                .problem
+                .as_ref()
+                .map(|problem| problem.message.clone())
+                .unwrap_or_default(),
         ]
     };
-    page.table(["name", "provider", "keys", "unknown", "synced", "problem"], accounts.iter().map(row));
+    page.table(
+        ["name", "provider", "keys", "unknown", "synced", "problem"],
+        accounts.iter().map(row),
+    );
 }

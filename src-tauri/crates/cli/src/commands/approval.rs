@@ -31,24 +31,37 @@ impl Approval {
             None if prompt::can_ask_hidden() => prompt::hidden("Vault passphrase")?,
             None => {
                 let message = "This needs the passphrase, and there is no terminal to ask on.";
-                return Err(Error::new(ErrorCode::PassphraseNeeded, message, "Set KEYWRIGHT_PASSPHRASE_FILE."));
+                return Err(Error::new(
+                    ErrorCode::PassphraseNeeded,
+                    message,
+                    "Set KEYWRIGHT_PASSPHRASE_FILE.",
+                ));
             }
         };
         session.open_or_use(&passphrase)?;
         let Self::On { drop_key_file } = self else {
-            session.run(SetApproval { on: false, passphrase, key_file: None, drop_key_file: false })?;
+            session.run(SetApproval {
+                on: false,
+                passphrase,
+                key_file: None,
+                drop_key_file: false,
+            })?;
             return session.say(&json!({ "asks_first": false }), "Programs no longer ask.");
         };
         let key_file = session::key_file()?.map(Source::File);
-        let set =
-            session.watch(SetApproval { on: true, passphrase, key_file, drop_key_file }).map_err(
-                |error| match error.code {
-                    ErrorCode::Conflict if !drop_key_file && error.message.contains("key file") => {
-                        error.with_hint("Name it in KEYWRIGHT_KEY_FILE to keep it, or pass --drop-key-file.")
-                    }
-                    _ => error,
-                },
-            )?;
+        let set = session
+            .watch(SetApproval {
+                on: true,
+                passphrase,
+                key_file,
+                drop_key_file,
+            })
+            .map_err(|error| match error.code {
+                ErrorCode::Conflict if !drop_key_file && error.message.contains("key file") => {
+                    error.with_hint("Name it in KEYWRIGHT_KEY_FILE to keep it, or pass --drop-key-file.")
+                }
+                _ => error,
+            })?;
         if let Some(path) = &set.key_file {
             session.warn(format!("The key file {path} still opens the vault, without asking."));
         }
@@ -79,7 +92,11 @@ impl Grants {
         if self.end.is_some() || self.end_all {
             let ended = session.run(EndGrants { id: self.end })?;
             if ended.count == 0 && self.end.is_some() {
-                return Err(Error::new(ErrorCode::NotFound, "No grant has that id.", "`keywright grants` lists them."));
+                return Err(Error::new(
+                    ErrorCode::NotFound,
+                    "No grant has that id.",
+                    "`keywright grants` lists them.",
+                ));
             }
             return session.say(&ended, format!("Ended {}.", counted(ended.count, "grant")));
         }
@@ -87,8 +104,9 @@ impl Grants {
         if grants.is_empty() {
             session.note("No program has a grant.");
         }
-        session
-            .show(&grants, |page, grants| page.table(["id", "may", "keys", "until", "program"], grants.iter().map(row)))
+        session.show(&grants, |page, grants| {
+            page.table(["id", "may", "keys", "until", "program"], grants.iter().map(row))
+        })
     }
 }
 
@@ -98,12 +116,23 @@ fn row(grant: &GrantView) -> [String; 5] {
         Access::Sign => "sign with",
         Access::Borrow => "get temporary credentials from",
     };
-    [grant.id.to_string(), may.to_owned(), grant.keys.join(", "), moment(grant.until), describe(&grant.asker)]
+    [
+        grant.id.to_string(),
+        may.to_owned(),
+        grant.keys.join(", "),
+        moment(grant.until),
+        describe(&grant.asker),
+    ]
 }
 
 pub fn describe(asker: &AskerView) -> String {
     let parts = [
-        Some(asker.path.as_ref().map_or_else(|| asker.program.clone(), |path| format!("{} ({path})", asker.program))),
+        Some(
+            asker
+                .path
+                .as_ref()
+                .map_or_else(|| asker.program.clone(), |path| format!("{} ({path})", asker.program)),
+        ),
         asker.is_forwarded.then(|| "FOR ANOTHER MACHINE".to_owned()),
         (!asker.started_by.is_empty()).then(|| format!("started by {}", asker.started_by.join(" < "))),
         asker.is_under_run.then(|| "under `keywright run`".to_owned()),

@@ -34,9 +34,16 @@ pub struct Audit {
 
 impl Audit {
     pub fn run(self, session: &Session) -> Result<ExitCode> {
-        let report = session.run(commands::Audit { limit: self.limit, include_snoozed: self.snoozed })?;
+        let report = session.run(commands::Audit {
+            limit: self.limit,
+            include_snoozed: self.snoozed,
+        })?;
         session.show(&report, draw)?;
-        Ok(if report.groups.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+        Ok(if report.groups.is_empty() {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::FAILURE
+        })
     }
 }
 
@@ -80,7 +87,11 @@ impl Snooze {
     pub fn run(self, session: &Session) -> Result<()> {
         let Self { finding, days } = self;
         session.run(commands::Snooze { finding, days })?;
-        let done = if days == 0 { "Woken.".to_owned() } else { format!("Snoozed for {}.", counted(days, "day")) };
+        let done = if days == 0 {
+            "Woken.".to_owned()
+        } else {
+            format!("Snoozed for {}.", counted(days, "day"))
+        };
         session.say(&json!({}), done)
     }
 }
@@ -112,13 +123,36 @@ pub struct History {
 
 impl History {
     pub fn run(self, session: &Session) -> Result<()> {
-        let Self { key, action, search, limit, format, out } = self;
-        let filter = ListHistory { key, action, search: search.unwrap_or_default(), offset: 0, limit };
+        let Self {
+            key,
+            action,
+            search,
+            limit,
+            format,
+            out,
+        } = self;
+        let filter = ListHistory {
+            key,
+            action,
+            search: search.unwrap_or_default(),
+            offset: 0,
+            limit,
+        };
         if let Some(format) = format {
-            return deliver(session, session.run(ExportHistory { filter, format, to: out.destination() })?);
+            return deliver(
+                session,
+                session.run(ExportHistory {
+                    filter,
+                    format,
+                    to: out.destination(),
+                })?,
+            );
         }
         session.show(&session.run(filter)?.events, |page, events| {
-            page.table(["when", "action", "name", "caller", "detail"], events.iter().map(history_row));
+            page.table(
+                ["when", "action", "name", "caller", "detail"],
+                events.iter().map(history_row),
+            );
         })
     }
 }
@@ -128,5 +162,11 @@ fn history_row(event: &Event) -> [String; 5] {
         Some(first) => format!("{}, {} times since {}", event.detail, event.count, moment(first)),
         None => event.detail.clone(),
     };
-    [moment(event.at), word(&event.action), event.name.clone(), event.caller.clone().unwrap_or_default(), detail]
+    [
+        moment(event.at),
+        word(&event.action),
+        event.name.clone(),
+        event.caller.clone().unwrap_or_default(),
+        detail,
+    ]
 }

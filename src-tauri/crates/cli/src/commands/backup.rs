@@ -24,7 +24,12 @@ pub struct Readers {
     #[command(flatten)]
     passphrase: PassphraseOption,
     /// Encrypt to this age recipient instead of a passphrase; may be repeated
-    #[arg(long = "recipient", short, value_name = "RECIPIENT", conflicts_with = "passphrase_file")]
+    #[arg(
+        long = "recipient",
+        short,
+        value_name = "RECIPIENT",
+        conflicts_with = "passphrase_file"
+    )]
     recipients: Vec<String>,
 }
 
@@ -34,7 +39,10 @@ impl Readers {
         if !self.recipients.is_empty() {
             return Ok((None, self.recipients));
         }
-        Ok((Some(self.passphrase.read_or_choose("Passphrase for the backup")?), Vec::new()))
+        Ok((
+            Some(self.passphrase.read_or_choose("Passphrase for the backup")?),
+            Vec::new(),
+        ))
     }
 }
 
@@ -53,7 +61,14 @@ impl Backup {
     pub fn run(self, session: &Session) -> Result<()> {
         let (passphrase, recipients) = self.readers.read(session)?;
         let to = destination(self.file, self.overwrite);
-        deliver(session, session.watch(commands::Backup { to, passphrase, recipients })?)
+        deliver(
+            session,
+            session.watch(commands::Backup {
+                to,
+                passphrase,
+                recipients,
+            })?,
+        )
     }
 }
 
@@ -76,7 +91,11 @@ pub struct Restore {
 
 impl Restore {
     pub fn run(self, session: &Session) -> Result<()> {
-        let identity = self.identity.as_deref().map(process::read_passphrase_file).transpose()?;
+        let identity = self
+            .identity
+            .as_deref()
+            .map(process::read_passphrase_file)
+            .transpose()?;
         let needs_new_vault = self.needs_new_vault(session)?;
         let source = self.file.clone().map_or(Source::Backups, Source::File);
         let restore = |passphrase: Option<Secret>| {
@@ -90,26 +109,38 @@ impl Restore {
                 return session.watch(request(!self.preview));
             }
             // Read first, so that nobody chooses a new passphrase only to hear that the backup does not open.
-            let preview =
-                session.watch_unopened(RestoreAnew { backup: request(false), vault: CreateVault::default() })?;
+            let preview = session.watch_unopened(RestoreAnew {
+                backup: request(false),
+                vault: CreateVault::default(),
+            })?;
             if self.preview {
                 return Ok(preview);
             }
-            let report =
-                session.making_vault(|vault| session.watch_unopened(RestoreAnew { backup: request(true), vault }))?;
+            let report = session.making_vault(|vault| {
+                session.watch_unopened(RestoreAnew {
+                    backup: request(true),
+                    vault,
+                })
+            })?;
             session.note(format!("Made a vault in {}.", session.run_unopened(GetStatus {})?.path));
             Ok(report)
         };
         let report = self.passphrase.unlocking(|given| match restore(given.clone()) {
             // An automatic backup opens with the vault's passphrase, which a script has named already.
             Err(error) if error.code == ErrorCode::PassphraseNeeded && given.is_none() => {
-                let Some(from_file) = session::passphrase_from_file()? else { return Err(error) };
+                let Some(from_file) = session::passphrase_from_file()? else {
+                    return Err(error);
+                };
                 restore(Some(from_file)).map_err(|next| ask_for_another(session, next))
             }
             outcome => outcome,
         })?;
         session.show(&report, draw_restore)?;
-        if needs_new_vault && !self.preview { super::kit::offer(session) } else { Ok(()) }
+        if needs_new_vault && !self.preview {
+            super::kit::offer(session)
+        } else {
+            Ok(())
+        }
     }
 
     /// `--yes` is enough only where nothing could open the vault. One that is merely locked takes `--set-aside`.
@@ -126,7 +157,10 @@ impl Restore {
             _ => false,
         };
         if !is_beyond_opening || !(self.preview || session.yes || prompt::can_ask()) {
-            let hint = format!("{} If it can't be opened, --set-aside restores into a new vault.", error.hint);
+            let hint = format!(
+                "{} If it can't be opened, --set-aside restores into a new vault.",
+                error.hint
+            );
             return Err(error.with_hint(hint));
         }
         if !self.preview {
@@ -173,14 +207,18 @@ fn draw_restore(page: &mut Page, report: &RestoreReport) {
     page.lines(&report.renamed);
     if report.rivals > 0 {
         let keys = counted(report.rivals, "key");
-        page.line(format!("Replaced in both vaults: {keys}. See `keywright versions KEY`, then `keywright choose`."));
+        page.line(format!(
+            "Replaced in both vaults: {keys}. See `keywright versions KEY`, then `keywright choose`."
+        ));
     }
     if let Some(folder) = &report.set_aside {
         page.line(format!("The vault that was here is now in {folder}."));
     }
     if report.paused > 0 {
         let paused = counted(report.paused, "unfinished change");
-        page.line(format!("Paused until you resume them: {paused}. `keywright audit` lists them."));
+        page.line(format!(
+            "Paused until you resume them: {paused}. `keywright audit` lists them."
+        ));
     }
 }
 
@@ -220,11 +258,20 @@ impl AutoBackup {
         let state = match self {
             Self::Status => session.run(GetAutoBackup {})?,
             Self::Run => session.watch(RunAutoBackup {})?,
-            Self::On { folder, keep } => session.watch(UseRecoveryBackups { keep, choose_folder: false, folder })?,
+            Self::On { folder, keep } => session.watch(UseRecoveryBackups {
+                keep,
+                choose_folder: false,
+                folder,
+            })?,
             Self::Off => session.run(SetAutoBackup::default())?,
             Self::Set { folder, keep, readers } => {
                 let (passphrase, recipients) = readers.read(session)?;
-                session.watch(SetAutoBackup { keep, passphrase, recipients, folder: Some(folder) })?
+                session.watch(SetAutoBackup {
+                    keep,
+                    passphrase,
+                    recipients,
+                    folder: Some(folder),
+                })?
             }
         };
         session.show(&state, |page, state| match state {
@@ -234,7 +281,10 @@ impl AutoBackup {
                 ("Keeps", counted(state.keep, "backup")),
                 ("Opens with", opened_by(state).to_owned()),
                 ("Recipients", state.recipients.join("\n")),
-                ("Problem", state.problem.as_ref().map(Error::to_string).unwrap_or_default()),
+                (
+                    "Problem",
+                    state.problem.as_ref().map(Error::to_string).unwrap_or_default(),
+                ),
             ]),
         })?;
         match state.and_then(|state| state.problem) {

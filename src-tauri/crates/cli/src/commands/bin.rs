@@ -54,7 +54,12 @@ pub enum Bin {
 
 impl Bin {
     pub fn run(self, session: &Session) -> Result<()> {
-        let bin = session.run(ListKeys { bin: true, ..ListKeys::default() })?.keys;
+        let bin = session
+            .run(ListKeys {
+                bin: true,
+                ..ListKeys::default()
+            })?
+            .keys;
         match self {
             Self::List => session.show(&bin, |page, keys| {
                 let row = |key: &KeyView| {
@@ -63,16 +68,25 @@ impl Bin {
                 };
                 page.table(["name", "id", "value", "forgotten"], keys.iter().map(row));
             }),
-            Self::Restore { keys } => {
-                session.show(&session.run(RestoreKeys { keys: ids(&chosen(&bin, &keys)?) })?, |page, keys| {
+            Self::Restore { keys } => session.show(
+                &session.run(RestoreKeys {
+                    keys: ids(&chosen(&bin, &keys)?),
+                })?,
+                |page, keys| {
                     page.lines(keys.iter().map(|key| format!("Restored {}.", key.name)));
-                })
-            }
+                },
+            ),
             Self::Empty { keys, replace_backups } => {
                 // Only what the user was asked about: a key forgotten meanwhile stays.
-                let keys = if keys.is_empty() { bin.iter().collect() } else { chosen(&bin, &keys)? };
-                let question =
-                    format!("Destroy {} for good?", counted(keys.len().try_into().unwrap_or(u32::MAX), "key"));
+                let keys = if keys.is_empty() {
+                    bin.iter().collect()
+                } else {
+                    chosen(&bin, &keys)?
+                };
+                let question = format!(
+                    "Destroy {} for good?",
+                    counted(keys.len().try_into().unwrap_or(u32::MAX), "key")
+                );
                 let warning = shut_out_warning(&keys);
                 if !keys.is_empty() {
                     session.confirm(|| match &warning {
@@ -96,7 +110,10 @@ impl Bin {
 /// Returns whether they were replaced. `--yes` does not answer for it, since they also hold earlier states of other keys.
 fn replace(session: &Session, backups: &[String], is_asked_for: bool) -> Result<bool> {
     if !is_asked_for {
-        session.note(format!("These automatic backups still hold what was destroyed:\n  {}", backups.join("\n  ")));
+        session.note(format!(
+            "These automatic backups still hold what was destroyed:\n  {}",
+            backups.join("\n  ")
+        ));
         if session.yes || !prompt::can_ask() || !prompt::agrees("Replace them by a new backup?")? {
             session.note(
                 "Only this vault's own, in its present folder, go as newer ones are made. Delete the rest yourself.",
@@ -104,7 +121,9 @@ fn replace(session: &Session, backups: &[String], is_asked_for: bool) -> Result<
             return Ok(false);
         }
     }
-    let replaced = session.watch(ReplaceBackups { backups: backups.to_vec() });
+    let replaced = session.watch(ReplaceBackups {
+        backups: backups.to_vec(),
+    });
     let replaced = replaced.map_err(|error| error.after("The keys are destroyed, but backups still hold them."))?;
     session.note(format!("Replaced {} by a new one.", counted(replaced.count, "backup")));
     Ok(true)
@@ -121,7 +140,10 @@ fn chosen<'a>(bin: &'a [KeyView], wanted: &[String]) -> Result<Vec<&'a KeyView>>
         let (code, message) = match by_name_or_id.get(name.as_str()).map(Vec::as_slice) {
             Some([only]) => return Ok(*only),
             None => (ErrorCode::NotFound, format!("The bin has no key called “{name}”.")),
-            Some(_) => (ErrorCode::Ambiguous, format!("The bin has several keys called “{name}”.")),
+            Some(_) => (
+                ErrorCode::Ambiguous,
+                format!("The bin has several keys called “{name}”."),
+            ),
         };
         Err(Error::new(code, message, "Use an id from `keywright bin list`."))
     };
@@ -134,8 +156,14 @@ fn ids(keys: &[&KeyView]) -> Vec<KeyId> {
 
 /// Deleting a key of the local issuer takes it out of the verifier file, which forgetting it did not.
 fn shut_out_warning(keys: &[&KeyView]) -> Option<String> {
-    let live = keys.iter().filter(|key| key.origin == Origin::Issued && key.status == Status::Active);
+    let live = keys
+        .iter()
+        .filter(|key| key.origin == Origin::Issued && key.status == Status::Active);
     let names: Vec<_> = live.map(|key| key.name.as_str()).collect();
-    (!names.is_empty())
-        .then(|| format!("The next verifier file will shut out these working keys: {}.", names.join(", ")))
+    (!names.is_empty()).then(|| {
+        format!(
+            "The next verifier file will shut out these working keys: {}.",
+            names.join(", ")
+        )
+    })
 }

@@ -41,11 +41,30 @@ pub struct List {
 
 impl List {
     pub fn run(self, session: &Session) -> Result<()> {
-        let Self { text, kind, all, sort, reverse: descending, limit } = self;
+        let Self {
+            text,
+            kind,
+            all,
+            sort,
+            reverse: descending,
+            limit,
+        } = self;
         let search = text.join(" ");
-        let found = session.run(ListKeys { search, kind, all, sort, descending, limit, ..ListKeys::default() })?;
+        let found = session.run(ListKeys {
+            search,
+            kind,
+            all,
+            sort,
+            descending,
+            limit,
+            ..ListKeys::default()
+        })?;
         if found.total == 0 {
-            session.note(if text.is_empty() { "No keys. Add, create, generate or import one." } else { "No match." });
+            session.note(if text.is_empty() {
+                "No keys. Add, create, generate or import one."
+            } else {
+                "No match."
+            });
         }
         if !session.json && session.run(ListOperations {}).is_ok_and(|open| !open.is_empty()) {
             session.warn("A change at a provider is still open. `keywright operations` says what to do.");
@@ -74,12 +93,21 @@ struct Match {
 }
 
 pub fn identify(session: &Session) -> Result<()> {
-    let found = session.run(Identify { text: input::secret("Secret, public key or fingerprint")? })?;
+    let found = session.run(Identify {
+        text: input::secret("Secret, public key or fingerprint")?,
+    })?;
     if found.is_empty() {
         let hint = "If it was made elsewhere, sync its account and try again.";
-        return Err(Error::new(ErrorCode::NotFound, "No key in the vault matches this.", hint));
+        return Err(Error::new(
+            ErrorCode::NotFound,
+            "No key in the vault matches this.",
+            hint,
+        ));
     }
-    let matches = found.into_iter().map(|found| Match { detail: found.key, matched_by: found.matched_by });
+    let matches = found.into_iter().map(|found| Match {
+        detail: found.key,
+        matched_by: found.matched_by,
+    });
     session.show(&matches.collect::<Vec<_>>(), |page, matches| {
         for found in matches {
             draw_detail(page, &found.detail);
@@ -93,18 +121,35 @@ pub fn identify(session: &Session) -> Result<()> {
 
 /// An SSH key is known by OpenSSH's fingerprint.
 pub fn shown_value(key: &KeyView) -> String {
-    let fingerprint =
-        key.fingerprints.as_ref().filter(|_| key.ssh).and_then(|fingerprints| fingerprints.openssh.clone());
+    let fingerprint = key
+        .fingerprints
+        .as_ref()
+        .filter(|_| key.ssh)
+        .and_then(|fingerprints| fingerprints.openssh.clone());
     fingerprint.unwrap_or_else(|| key.redacted.clone())
 }
 
 fn draw_keys(page: &mut Page, keys: &[KeyView]) {
     let row = |key: &KeyView| {
-        let accounts: Vec<_> = key.placements.iter().map(|placement| placement.account_name.as_str()).collect();
+        let accounts: Vec<_> = key
+            .placements
+            .iter()
+            .map(|placement| placement.account_name.as_str())
+            .collect();
         let expires = key.expires_at.map_or_else(|| "never".to_owned(), day);
-        [key.name.clone(), word(&key.status), shown_value(key), expires, accounts.join(", "), key.roles.join(", ")]
+        [
+            key.name.clone(),
+            word(&key.status),
+            shown_value(key),
+            expires,
+            accounts.join(", "),
+            key.roles.join(", "),
+        ]
     };
-    page.table(["name", "status", "value", "expires", "accounts", "roles"], keys.iter().map(row));
+    page.table(
+        ["name", "status", "value", "expires", "accounts", "roles"],
+        keys.iter().map(row),
+    );
 }
 
 pub fn draw_detail(page: &mut Page, detail: &KeyDetail) {
@@ -129,14 +174,38 @@ pub fn draw_detail(page: &mut Page, detail: &KeyDetail) {
         ("Secret", value),
         ("Fields", detail.fields.join(", ")),
         ("Public id", key.public_id.clone().unwrap_or_default()),
-        ("Algorithm", key.algorithm.as_ref().map(|name| format!("{name}{weakness}")).unwrap_or_default()),
+        (
+            "Algorithm",
+            key.algorithm
+                .as_ref()
+                .map(|name| format!("{name}{weakness}"))
+                .unwrap_or_default(),
+        ),
     ];
-    let rotation = if detail.rotation.is_some() { "under way; see `keywright rotations`" } else { "" };
-    let operation = detail.operation.as_ref().map(|id| format!("{id} is open; see `keywright operations`"));
+    let rotation = if detail.rotation.is_some() {
+        "under way; see `keywright rotations`"
+    } else {
+        ""
+    };
+    let operation = detail
+        .operation
+        .as_ref()
+        .map(|id| format!("{id} is open; see `keywright operations`"));
     let life = [
-        ("SSH", if detail.signs_for_ssh { "offered by the agent" } else { "" }.to_owned()),
+        (
+            "SSH",
+            if detail.signs_for_ssh {
+                "offered by the agent"
+            } else {
+                ""
+            }
+            .to_owned(),
+        ),
         ("Roles", key.roles.join(", ")),
-        ("Allowed IPs", detail.allowed_ips.as_deref().unwrap_or_default().join(", ")),
+        (
+            "Allowed IPs",
+            detail.allowed_ips.as_deref().unwrap_or_default().join(", "),
+        ),
         ("Tags", key.tags.join(", ")),
         ("Created", moment(key.created_at)),
         ("Expires", key.expires_at.map_or_else(|| "never".to_owned(), moment)),
@@ -150,17 +219,38 @@ pub fn draw_detail(page: &mut Page, detail: &KeyDetail) {
         ("Operation", operation.unwrap_or_default()),
         ("Damaged", detail.damaged.join(", ")),
     ];
-    page.facts(identity.into_iter().chain(key.fingerprints.iter().flat_map(fingerprint_facts)).chain(life));
+    page.facts(
+        identity
+            .into_iter()
+            .chain(key.fingerprints.iter().flat_map(fingerprint_facts))
+            .chain(life),
+    );
 
     for (placement, remote) in key.placements.iter().zip(&detail.remote) {
         page.heading(format!("At {} ({})", placement.account_name, placement.provider));
         let known = [
-            ("Status", word(&placement.status) + if remote.paused { " (paused; upload it again)" } else { "" }),
+            (
+                "Status",
+                word(&placement.status)
+                    + if remote.paused {
+                        " (paused; upload it again)"
+                    } else {
+                        ""
+                    },
+            ),
             ("Remote id", placement.remote_id.clone().unwrap_or_default()),
             ("Last seen", when(placement.seen_at)),
         ];
-        let told = remote.facts.iter().map(|fact| (fact.label.as_str(), in_local_time(&fact.value)));
-        page.facts(known.into_iter().chain(told).chain([("Behind `reveal`", remote.hidden_fields.join(", "))]));
+        let told = remote
+            .facts
+            .iter()
+            .map(|fact| (fact.label.as_str(), in_local_time(&fact.value)));
+        page.facts(
+            known
+                .into_iter()
+                .chain(told)
+                .chain([("Behind `reveal`", remote.hidden_fields.join(", "))]),
+        );
     }
 }
 
@@ -171,5 +261,9 @@ pub fn in_local_time(told: &str) -> String {
 
 pub fn fingerprint_facts(fingerprints: &Fingerprints) -> [(&'static str, String); 3] {
     let Fingerprints { oci, sha256, openssh } = fingerprints.clone();
-    [("Oracle (MD5)", oci), ("SHA-256", sha256), ("OpenSSH", openssh.unwrap_or_default())]
+    [
+        ("Oracle (MD5)", oci),
+        ("SHA-256", sha256),
+        ("OpenSSH", openssh.unwrap_or_default()),
+    ]
 }

@@ -42,11 +42,19 @@ fn examine(session: &Session) -> Result<()> {
         return Ok(());
     }
     let hint = "`keywright doctor --repair` saves what still reads, and takes the rest from the newest backup.";
-    Err(Error::new(ErrorCode::VaultDamaged, "Parts of the vault are damaged.", hint))
+    Err(Error::new(
+        ErrorCode::VaultDamaged,
+        "Parts of the vault are damaged.",
+        hint,
+    ))
 }
 
 fn repair(session: &Session) -> Result<()> {
-    let agent_has_it = || session.agent_status().is_some_and(|status| status.state != VaultState::Locked);
+    let agent_has_it = || {
+        session
+            .agent_status()
+            .is_some_and(|status| status.state != VaultState::Locked)
+    };
     let was_unlocked = agent_has_it();
     let attempt = |unlock| session.watch_unopened(Repair { unlock });
     let report = attempt(session.unlock_request()?).or_else(|refusal| attempt(session.ask_to_unlock(refusal)?))?;
@@ -68,11 +76,16 @@ fn draw_repair(page: &mut Page, report: &RepairReport) {
     }
     page.lines(&report.lost);
     if !report.unknown.is_empty() {
-        page.line(format!("Unknown until `keywright sync`: {}.", report.unknown.join(", ")));
+        page.line(format!(
+            "Unknown until `keywright sync`: {}.",
+            report.unknown.join(", ")
+        ));
     }
     if report.paused > 0 {
         let paused = counted(report.paused, "unfinished change");
-        page.line(format!("Paused until you resume them: {paused}. `keywright audit` lists them."));
+        page.line(format!(
+            "Paused until you resume them: {paused}. `keywright audit` lists them."
+        ));
     }
     if let Some(folder) = &report.damaged_file_in {
         page.line(format!("The damaged file is kept in {folder}."));

@@ -13,7 +13,10 @@ use crate::{options::one_of, session::Session, terminal::Page};
 pub fn provider(session: &Session, id: &str) -> Result<Description> {
     let providers = session.run_unopened(ListProviders {})?;
     let ids: Vec<_> = providers.iter().map(|provider| provider.id.as_str()).collect();
-    let unknown = Error::invalid(format!("There is no provider “{id}”."), format!("Choose from: {}.", ids.join(", ")));
+    let unknown = Error::invalid(
+        format!("There is no provider “{id}”."),
+        format!("Choose from: {}.", ids.join(", ")),
+    );
     providers.into_iter().find(|provider| provider.id == id).ok_or(unknown)
 }
 
@@ -37,7 +40,14 @@ impl Providers {
                 ("Keys", provider.summary.clone()),
                 ("Credential", provider.credential_source.clone()),
                 ("It needs", provider.least_permission.clone()),
-                ("First key", provider.guide.as_ref().map(|guide| guide.console_steps.join("\n")).unwrap_or_default()),
+                (
+                    "First key",
+                    provider
+                        .guide
+                        .as_ref()
+                        .map(|guide| guide.console_steps.join("\n"))
+                        .unwrap_or_default(),
+                ),
             ]);
             page.heading("Account fields");
             draw_form(page, &provider.account_form);
@@ -59,13 +69,23 @@ pub struct Fields {
 
 impl Fields {
     pub fn run(self, session: &Session) -> Result<()> {
-        let form = session.run(KeyForm { account: self.account.clone(), kind: self.form })?;
+        let form = session.run(KeyForm {
+            account: self.account.clone(),
+            kind: self.form,
+        })?;
         let Some(field) = self.field else {
             return session.show(&form, |page, form| draw_form(page, form));
         };
-        let choices = form.iter().find(|it| it.id == field).and_then(Field::choices).ok_or_else(|| {
-            Error::invalid(format!("“{field}” is not a field with options."), "`keywright fields` lists the fields.")
-        })?;
+        let choices = form
+            .iter()
+            .find(|it| it.id == field)
+            .and_then(Field::choices)
+            .ok_or_else(|| {
+                Error::invalid(
+                    format!("“{field}” is not a field with options."),
+                    "`keywright fields` lists the fields.",
+                )
+            })?;
         let mut options = choices.options.clone();
         if let Some(account) = self.account.filter(|_| choices.fetched) {
             let fetched = session.watch(ListChoices { account, field })?;
@@ -73,7 +93,13 @@ impl Fields {
             options.extend(fetched);
         }
         session.show(&options, |page, options| {
-            let row = |it: &Choice| [it.value.clone(), it.label.clone(), it.detail.clone().unwrap_or_default()];
+            let row = |it: &Choice| {
+                [
+                    it.value.clone(),
+                    it.label.clone(),
+                    it.detail.clone().unwrap_or_default(),
+                ]
+            };
             page.table(["value", "name", "detail"], options.iter().map(row));
         })
     }
@@ -92,10 +118,22 @@ fn draw_form(page: &mut Page, form: &[Field]) {
             _ => None,
         };
         let required = field.required.then(|| "required".to_owned());
-        let traits = [Some(takes(&field.kind)), required, default.map(|value| format!("default {value}")), flag];
-        let summary = format!("{} ({})", field.label, traits.into_iter().flatten().collect::<Vec<_>>().join("; "));
+        let traits = [
+            Some(takes(&field.kind)),
+            required,
+            default.map(|value| format!("default {value}")),
+            flag,
+        ];
+        let summary = format!(
+            "{} ({})",
+            field.label,
+            traits.into_iter().flatten().collect::<Vec<_>>().join("; ")
+        );
         let lines = [Some(summary), field.help.clone(), field.empty_warning.clone()];
-        (field.id.as_str(), lines.into_iter().flatten().collect::<Vec<_>>().join("\n"))
+        (
+            field.id.as_str(),
+            lines.into_iter().flatten().collect::<Vec<_>>().join("\n"),
+        )
     }));
 }
 
@@ -108,9 +146,12 @@ fn takes(kind: &FieldKind) -> String {
         FieldKind::Number { min, max } => format!("{min} to {max}"),
         FieldKind::Date => "a date".into(),
         FieldKind::IpList { .. } => "IP addresses or CIDR blocks".into(),
-        FieldKind::Choice(choices) if !choices.fetched && (1..=6).contains(&choices.options.len()) => {
-            choices.options.iter().map(|option| option.value.as_str()).collect::<Vec<_>>().join(" | ")
-        }
+        FieldKind::Choice(choices) if !choices.fetched && (1..=6).contains(&choices.options.len()) => choices
+            .options
+            .iter()
+            .map(|option| option.value.as_str())
+            .collect::<Vec<_>>()
+            .join(" | "),
         FieldKind::Choice(_) => "one option".into(),
         FieldKind::MultiChoice(_) => "several options".into(),
         FieldKind::KeyPair => "a private key's text, or the name of a key pair in the vault".into(),

@@ -49,7 +49,10 @@ impl Operations {
             Action::Check(operation) => operation.resolve(session, Remedy::Check),
             Action::Dismiss(operation) => {
                 let open = session.run(ListOperations {})?;
-                if open.iter().any(|it| it.id.as_str() == operation.id && it.remedies.contains(&Remedy::RevealReply)) {
+                if open
+                    .iter()
+                    .any(|it| it.id.as_str() == operation.id && it.remedies.contains(&Remedy::RevealReply))
+                {
                     session.confirm(|| Ok("Its saved reply may hold the only copy of a secret. Erase it?".into()))?;
                 }
                 operation.resolve(session, Remedy::Dismiss)
@@ -58,16 +61,23 @@ impl Operations {
                 session.confirm(|| Ok("The key that was made will stop working. Replace it?".into()))?;
                 operation.resolve(session, Remedy::Replace)
             }
-            Action::Reply(Operation { id }) => {
-                deliver(session, session.run(RevealReply { operation: id.as_str().into(), to: Output::Reply })?)
-            }
+            Action::Reply(Operation { id }) => deliver(
+                session,
+                session.run(RevealReply {
+                    operation: id.as_str().into(),
+                    to: Output::Reply,
+                })?,
+            ),
         }
     }
 }
 
 impl Operation {
     fn resolve(self, session: &Session, remedy: Remedy) -> Result<()> {
-        let resolved = session.watch(ResolveOperation { operation: self.id.as_str().into(), remedy })?;
+        let resolved = session.watch(ResolveOperation {
+            operation: self.id.as_str().into(),
+            remedy,
+        })?;
         if let Some(created) = &resolved.created {
             return hand_over(session, created);
         }
@@ -82,7 +92,9 @@ fn list(session: &Session, operations: &[OpenOperation]) -> Result<()> {
     if operations.is_empty() {
         session.note("No operation is open.");
     }
-    session.show(&operations, |page, operations| operations.iter().for_each(|operation| draw(page, operation)))
+    session.show(&operations, |page, operations| {
+        operations.iter().for_each(|operation| draw(page, operation))
+    })
 }
 
 fn draw(page: &mut Page, operation: &OpenOperation) {
@@ -92,13 +104,24 @@ fn draw(page: &mut Page, operation: &OpenOperation) {
         Remedy::RevealReply => format!("keywright operations reply {id}\n"),
         Remedy::Replace => format!("keywright operations replace {id}\n"),
         Remedy::Dismiss => format!("keywright operations dismiss {id}\n"),
-        Remedy::PasteSecret => operation.key.iter().map(|key| format!("keywright attach {key}\n")).collect(),
+        Remedy::PasteSecret => operation
+            .key
+            .iter()
+            .map(|key| format!("keywright attach {key}\n"))
+            .collect(),
     };
     page.heading(format!("{} at {}", operation.name, operation.account_name));
     page.facts([
         ("Started", moment(operation.started_at)),
         ("State", operation.summary.clone()),
-        ("Cause", operation.problem.as_ref().map(|problem| problem.message.clone()).unwrap_or_default()),
+        (
+            "Cause",
+            operation
+                .problem
+                .as_ref()
+                .map(|problem| problem.message.clone())
+                .unwrap_or_default(),
+        ),
         ("Remedies", operation.remedies.iter().map(command).collect()),
     ]);
 }

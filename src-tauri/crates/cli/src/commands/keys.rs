@@ -35,7 +35,10 @@ impl SecretInput {
         if self.fields {
             return input::secret_fields(&[]);
         }
-        Ok(vec![SecretField { name: self.field, value: versions::read_secret(session)? }])
+        Ok(vec![SecretField {
+            name: self.field,
+            value: versions::read_secret(session)?,
+        }])
     }
 }
 
@@ -56,9 +59,16 @@ impl Add {
     pub fn run(self, session: &Session) -> Result<()> {
         let fields = match self.input.fields {
             true => self.input.read(session)?,
-            false => vec![SecretField { name: self.input.field, value: self.value.or_read(session)? }],
+            false => vec![SecretField {
+                name: self.input.field,
+                value: self.value.or_read(session)?,
+            }],
         };
-        let key = session.run(AddToken { name: self.name, fields, labels: self.labels.into() })?;
+        let key = session.run(AddToken {
+            name: self.name,
+            fields,
+            labels: self.labels.into(),
+        })?;
         session.say(&key, format!("Stored {}.", key.name))
     }
 }
@@ -73,7 +83,10 @@ pub struct Attach {
 
 impl Attach {
     pub fn run(self, session: &Session) -> Result<()> {
-        let key = session.run(AttachSecret { key: self.key, fields: self.input.read(session)? })?;
+        let key = session.run(AttachSecret {
+            key: self.key,
+            fields: self.input.read(session)?,
+        })?;
         session.say(&key, format!("{} has its secret now.", key.name))
     }
 }
@@ -96,10 +109,21 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self, session: &Session) -> Result<()> {
-        let spec = PairSpec { algorithm: self.algorithm, bits: self.bits };
-        let key = session.watch(GeneratePair { name: self.name, spec, labels: self.labels.into() })?;
+        let spec = PairSpec {
+            algorithm: self.algorithm,
+            bits: self.bits,
+        };
+        let key = session.watch(GeneratePair {
+            name: self.name,
+            spec,
+            labels: self.labels.into(),
+        })?;
         session.show(&key, |page, key| {
-            page.line(format!("Generated {} ({}).", key.name, key.algorithm.as_deref().unwrap_or_default()));
+            page.line(format!(
+                "Generated {} ({}).",
+                key.name,
+                key.algorithm.as_deref().unwrap_or_default()
+            ));
             page.facts(key.fingerprints.iter().flat_map(browse::fingerprint_facts));
         })
     }
@@ -126,9 +150,22 @@ pub struct Create {
 
 impl Create {
     pub fn run(self, session: &Session) -> Result<()> {
-        let Self { name, account, labels, form, show_once, allow_lockout } = self;
-        let request =
-            CreateToken { name, account, values: form.into(), labels: labels.into(), show_once, allow_lockout };
+        let Self {
+            name,
+            account,
+            labels,
+            form,
+            show_once,
+            allow_lockout,
+        } = self;
+        let request = CreateToken {
+            name,
+            account,
+            values: form.into(),
+            labels: labels.into(),
+            show_once,
+            allow_lockout,
+        };
         hand_over(session, &session.watch(request)?)
     }
 }

@@ -36,7 +36,13 @@ impl RecoveryKit {
         let has_passphrase = session.run(GetStatus {})?.slots.contains(&SlotKind::Passphrase);
         let must_ask = has_passphrase && session.shares_a_session() && prompt::can_ask_hidden();
         let passphrase = must_ask.then(|| prompt::hidden("Vault passphrase")).transpose()?;
-        deliver(session, session.run(ExportKit { passphrase, to: self.out.destination() })?)?;
+        deliver(
+            session,
+            session.run(ExportKit {
+                passphrase,
+                to: self.out.destination(),
+            })?,
+        )?;
         if session.run(GetStatus {})?.kit_is_unconfirmed {
             session.note(THEN_CONFIRM);
         }
@@ -54,7 +60,13 @@ pub fn offer(session: &Session) -> Result<()> {
         return Ok(());
     }
     session.note("\nSave or print this kit:\n");
-    deliver(session, session.run_unopened(ExportKit { passphrase: None, to: Output::Reply })?)?;
+    deliver(
+        session,
+        session.run_unopened(ExportKit {
+            passphrase: None,
+            to: Output::Reply,
+        })?,
+    )?;
     session.note(format!("\n{THEN_CONFIRM}"));
     Ok(())
 }

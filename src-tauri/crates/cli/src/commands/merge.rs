@@ -37,9 +37,16 @@ pub fn offer(session: &Session, adopted: KeyView) -> Result<KeyView> {
     if adopted.origin != Origin::Adopted || adopted.has_secret {
         return Ok(adopted);
     }
-    let lookalikes = session.run(DescribeKey { key: adopted.id.to_string() })?.lookalikes;
+    let lookalikes = session
+        .run(DescribeKey {
+            key: adopted.id.to_string(),
+        })?
+        .lookalikes;
     for stored in &lookalikes {
-        let likeness = format!("{} may be the same key as {} ({}).", adopted.name, stored.name, stored.redacted);
+        let likeness = format!(
+            "{} may be the same key as {} ({}).",
+            adopted.name, stored.name, stored.redacted
+        );
         let (key, other) = (stored.id.to_string(), adopted.id.to_string());
         // One yes can't choose among several.
         let is_same = match (session.yes, prompt::can_ask()) {

@@ -23,14 +23,34 @@ struct Created<'a> {
 pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
     let NewKey { key, kept, warning, .. } = new;
     let values = session.opened()?.new_secret(new).map_err(|error| {
-        if *kept { error.after(format!("Created {}, and the vault keeps its secret.", key.name)) } else { error }
+        if *kept {
+            error.after(format!("Created {}, and the vault keeps its secret.", key.name))
+        } else {
+            error
+        }
     })?;
-    let secret = values.first().ok_or_else(|| Error::internal("a secret was not delivered"))?.text();
-    let fields: Map<_, _> = new.fields.iter().cloned().zip(values.iter().map(|value| value.text().into())).collect();
+    let secret = values
+        .first()
+        .ok_or_else(|| Error::internal("a secret was not delivered"))?
+        .text();
+    let fields: Map<_, _> = new
+        .fields
+        .iter()
+        .cloned()
+        .zip(values.iter().map(|value| value.text().into()))
+        .collect();
 
-    let fate = if *kept { "The vault keeps its secret." } else { "The vault does NOT keep its secret: copy it now." };
+    let fate = if *kept {
+        "The vault keeps its secret."
+    } else {
+        "The vault does NOT keep its secret: copy it now."
+    };
     session.note(format!("Created {}. {fate}", key.name));
-    for (name, value) in fields.iter().skip(1).filter_map(|(name, value)| Some((name, value.as_str()?))) {
+    for (name, value) in fields
+        .iter()
+        .skip(1)
+        .filter_map(|(name, value)| Some((name, value.as_str()?)))
+    {
         if !kept || key.public_id.as_deref() == Some(value) {
             session.note(format!("{name}: {value}"));
         }
@@ -40,7 +60,13 @@ pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
     }
 
     let text = if session.json {
-        output::json(&Created { key, secret: &secret, fields, kept: *kept, warning: warning.as_ref() })?
+        output::json(&Created {
+            key,
+            secret: &secret,
+            fields,
+            kept: *kept,
+            warning: warning.as_ref(),
+        })?
     } else {
         output::for_stdout(format!("{secret}\n").as_bytes())?
     };
@@ -48,7 +74,10 @@ pub fn hand_over(session: &Session, new: &NewKey) -> Result<()> {
         return output::print(&text);
     }
     let printed = output::print_surely(&text);
-    let released = session.opened()?.release(ReleaseSecret { key: key.id.clone(), keep: printed.is_err() });
+    let released = session.opened()?.release(ReleaseSecret {
+        key: key.id.clone(),
+        keep: printed.is_err(),
+    });
     printed.map_err(|error| match released {
         Ok(()) => error.with_hint("The vault kept the secret after all. `keywright get` prints it."),
         Err(_) => error.with_hint("The secret is lost. Revoke this key and create another."),

@@ -31,26 +31,48 @@ impl Target {
         let is_at = |placement: &PlacementSummary, account: &String| {
             placement.account_name == *account || placement.account.as_str() == account
         };
-        key.placements.iter().filter(|placement| self.account.iter().all(|account| is_at(placement, account))).collect()
+        key.placements
+            .iter()
+            .filter(|placement| self.account.iter().all(|account| is_at(placement, account)))
+            .collect()
     }
 
     pub fn enable(self, session: &Session) -> Result<()> {
-        let request = SetEnabled { key: self.key, account: self.account, enabled: true, allow_lockout: false };
+        let request = SetEnabled {
+            key: self.key,
+            account: self.account,
+            enabled: true,
+            allow_lockout: false,
+        };
         session.show(&session.watch(request)?, draw_states)
     }
 
     /// Names the key, its accounts and where it is used.
     fn question(&self, session: &Session, verb: &str) -> Result<String> {
         let detail = session.run(DescribeKey { key: self.key.clone() })?;
-        let accounts: Vec<_> = self.placements(&detail.key).iter().map(|at| at.account_name.as_str()).collect();
-        let place = if accounts.is_empty() { String::new() } else { format!(" at {}", accounts.join(", ")) };
+        let accounts: Vec<_> = self
+            .placements(&detail.key)
+            .iter()
+            .map(|at| at.account_name.as_str())
+            .collect();
+        let place = if accounts.is_empty() {
+            String::new()
+        } else {
+            format!(" at {}", accounts.join(", "))
+        };
         let uses = match session.run(ListDependents { key: self.key.clone() })?.join(", ") {
             uses if uses.is_empty() => uses,
             uses => format!("It is used at: {uses}. "),
         };
-        let when =
-            if detail.key.origin == Origin::Issued { " once your service loads a new verifier file" } else { "" };
-        Ok(format!("{} will stop working{place}{when}. {uses}{verb} it?", detail.key.name))
+        let when = if detail.key.origin == Origin::Issued {
+            " once your service loads a new verifier file"
+        } else {
+            ""
+        };
+        Ok(format!(
+            "{} will stop working{place}{when}. {uses}{verb} it?",
+            detail.key.name
+        ))
     }
 }
 
@@ -76,10 +98,21 @@ impl Upload {
         if self.withdraw {
             return self.withdraw(session);
         }
-        let uploaded = session.watch(UploadKey { key: self.key, accounts: self.accounts, values: self.form.into() })?;
+        let uploaded = session.watch(UploadKey {
+            key: self.key,
+            accounts: self.accounts,
+            values: self.form.into(),
+        })?;
         let mut key = uploaded.key;
-        if !self.no_wait && uploaded.results.iter().any(|result| result.status == Some(Status::Pending)) {
-            match session.watch(FollowKey { key: key.id.to_string() }) {
+        if !self.no_wait
+            && uploaded
+                .results
+                .iter()
+                .any(|result| result.status == Some(Status::Pending))
+        {
+            match session.watch(FollowKey {
+                key: key.id.to_string(),
+            }) {
                 Ok(followed) => key = followed,
                 Err(error) => session.warn(error.after("The key was uploaded, but not seen to become active.")),
             }
@@ -88,7 +121,10 @@ impl Upload {
         for result in &uploaded.results {
             if result.status == Some(Status::Queued) {
                 let cause = result.error.as_ref().map_or("", |error| &error.message);
-                session.warn(format!("The upload to {} is queued for the next sync. {cause}", result.account_name));
+                session.warn(format!(
+                    "The upload to {} is queued for the next sync. {cause}",
+                    result.account_name
+                ));
             } else if let Some(error) = &result.error {
                 failures.push((result.account_name.as_str(), error));
             }
@@ -104,8 +140,15 @@ impl Upload {
         let mut queued = Vec::new();
         for account in self.accounts {
             let missing = format!("No upload of {} to {account} is queued.", key.name);
-            let target = Target { key: self.key.clone(), account: Some(account) };
-            let there: Vec<_> = target.placements(&key).into_iter().filter(|at| at.status == Status::Queued).collect();
+            let target = Target {
+                key: self.key.clone(),
+                account: Some(account),
+            };
+            let there: Vec<_> = target
+                .placements(&key)
+                .into_iter()
+                .filter(|at| at.status == Status::Queued)
+                .collect();
             if there.is_empty() {
                 return Err(Error::new(
                     ErrorCode::NotFound,
@@ -137,7 +180,12 @@ impl Update {
     pub fn run(self, session: &Session) -> Result<()> {
         let Target { key, account } = self.target;
         let values = Values::from(self.form);
-        let key = session.watch(UpdateRemote { key, account, values, allow_lockout: self.lockout.allow_lockout })?;
+        let key = session.watch(UpdateRemote {
+            key,
+            account,
+            values,
+            allow_lockout: self.lockout.allow_lockout,
+        })?;
         session.say(&key, format!("Updated {}.", key.name))
     }
 }
@@ -162,7 +210,15 @@ impl Disable {
         session.confirm(|| self.target.question(session, "Disable"))?;
         let Target { key, account } = self.target;
         let allow_lockout = self.lockout.allow_lockout;
-        session.show(&session.watch(SetEnabled { key, account, enabled: false, allow_lockout })?, draw_states)
+        session.show(
+            &session.watch(SetEnabled {
+                key,
+                account,
+                enabled: false,
+                allow_lockout,
+            })?,
+            draw_states,
+        )
     }
 }
 
@@ -182,7 +238,12 @@ impl Revoke {
         session.confirm(|| self.target.question(session, "Revoke"))?;
         let Target { key, account } = self.target;
         let allow_lockout = self.lockout.allow_lockout;
-        let key = session.watch(RevokeKey { key, account, all: self.all, allow_lockout })?;
+        let key = session.watch(RevokeKey {
+            key,
+            account,
+            all: self.all,
+            allow_lockout,
+        })?;
         if key.origin == Origin::Issued {
             session.warn("The verifier file is out of date: this key works until your service loads a new one from `keywright verifier`.");
         }
@@ -207,10 +268,25 @@ pub struct Batch {
 
 impl Batch {
     pub fn run(self, session: &Session) -> Result<()> {
-        let Self { action, keys, preview, lockout: Lockout { allow_lockout } } = self;
-        let run = |preview| session.watch(RunBatch { action, keys: keys.clone(), preview, allow_lockout });
+        let Self {
+            action,
+            keys,
+            preview,
+            lockout: Lockout { allow_lockout },
+        } = self;
+        let run = |preview| {
+            session.watch(RunBatch {
+                action,
+                keys: keys.clone(),
+                preview,
+                allow_lockout,
+            })
+        };
         let line = |result: &BatchResult| {
-            let outcome = result.error.as_ref().map_or_else(|| result.summary.clone(), Error::to_string);
+            let outcome = result
+                .error
+                .as_ref()
+                .map_or_else(|| result.summary.clone(), Error::to_string);
             format!("{}: {outcome}", result.name)
         };
         if !preview {
@@ -219,16 +295,29 @@ impl Batch {
         }
         let results = run(preview)?;
         session.show(&results, |page, results| page.lines(results.iter().map(line)))?;
-        fail_with(results.iter().filter_map(|result| Some((result.name.as_str(), result.error.as_ref()?))).collect())
+        fail_with(
+            results
+                .iter()
+                .filter_map(|result| Some((result.name.as_str(), result.error.as_ref()?)))
+                .collect(),
+        )
     }
 }
 
 /// One error for several named failures. An unknown outcome leads, since it decides the exit code.
 pub fn fail_with(mut failures: Vec<(&str, &Error)>) -> Result<()> {
     failures.sort_by_key(|(_, error)| error.code != ErrorCode::UnknownOutcome);
-    let Some(((name, first), others)) = failures.split_first() else { return Ok(()) };
-    let others: String = others.iter().map(|(name, error)| format!("\n{name}: {error}")).collect();
-    Err((*first).clone().after(format!("{name}:")).with_hint(format!("{}{others}", first.hint)))
+    let Some(((name, first), others)) = failures.split_first() else {
+        return Ok(());
+    };
+    let others: String = others
+        .iter()
+        .map(|(name, error)| format!("\n{name}: {error}"))
+        .collect();
+    Err((*first)
+        .clone()
+        .after(format!("{name}:"))
+        .with_hint(format!("{}{others}", first.hint)))
 }
 
 fn draw_states(page: &mut Page, key: &KeyView) {
@@ -237,5 +326,9 @@ fn draw_states(page: &mut Page, key: &KeyView) {
     } else if key.placements.is_empty() {
         page.line(format!("{} is {}.", key.name, word(&key.status)));
     }
-    page.lines(key.placements.iter().map(|at| format!("{} is {} at {}.", key.name, word(&at.status), at.account_name)));
+    page.lines(
+        key.placements
+            .iter()
+            .map(|at| format!("{} is {} at {}.", key.name, word(&at.status), at.account_name)),
+    );
 }

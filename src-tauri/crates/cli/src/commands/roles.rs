@@ -50,12 +50,25 @@ impl Roles {
                 };
                 page.table(["name", "provider", "permissions"], roles.iter().map(row));
             }),
-            Self::Save { name, permissions, provider } => {
-                let role = session.run(SaveRole { role: Role { name, provider, permissions } })?;
+            Self::Save {
+                name,
+                permissions,
+                provider,
+            } => {
+                let role = session.run(SaveRole {
+                    role: Role {
+                        name,
+                        provider,
+                        permissions,
+                    },
+                })?;
                 session.say(&role, format!("Saved the role {}.", role.name))
             }
             Self::Delete { name, provider } => {
-                session.run(DeleteRole { name: name.clone(), provider })?;
+                session.run(DeleteRole {
+                    name: name.clone(),
+                    provider,
+                })?;
                 session.say(&json!({}), format!("Deleted the role {name}."))
             }
         }
@@ -81,10 +94,18 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self, session: &Session) -> Result<()> {
-        let Self { verifier, permissions, ip: address } = self;
+        let Self {
+            verifier,
+            permissions,
+            ip: address,
+        } = self;
         let token = input::secret("Token")?.expose().trim().into();
-        let key =
-            session.run_unopened(VerifyToken { verifier: Source::File(verifier), token, permissions, address })?;
+        let key = session.run_unopened(VerifyToken {
+            verifier: Source::File(verifier),
+            token,
+            permissions,
+            address,
+        })?;
         session.say(&key, format!("Valid: {}.", key.name))
     }
 }

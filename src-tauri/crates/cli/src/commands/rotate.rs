@@ -74,13 +74,21 @@ impl Rotate {
             session.run(ReopenRotation { key: self.key.clone() })?;
         }
         let id = session.run(DescribeKey { key: self.key.clone() })?.rotation;
-        let under_way = session.run(ListRotations {})?.into_iter().find(|rotation| Some(&rotation.id) == id.as_ref());
+        let under_way = session
+            .run(ListRotations {})?
+            .into_iter()
+            .find(|rotation| Some(&rotation.id) == id.as_ref());
         let checklist = match &under_way {
             Some(rotation) => rotation.checklist.iter().map(|check| check.place.clone()).collect(),
             None => session.run(ListDependents { key: self.key.clone() })?,
         };
         // Before anything starts: a mistyped place should cost nothing.
-        for place in self.ticked.iter_mut().chain(&mut self.unticked).chain(&mut self.rewritten) {
+        for place in self
+            .ticked
+            .iter_mut()
+            .chain(&mut self.unticked)
+            .chain(&mut self.rewritten)
+        {
             *place = as_listed(place, &checklist)?;
         }
         if self.preview {
@@ -93,28 +101,47 @@ impl Rotate {
             Some(rotation) => resume(session, rotation, self.method, self.form.into())?,
             None if self.finish || self.abandon || self.close => {
                 let message = format!("No rotation of {} is under way.", self.key);
-                return Err(Error::new(ErrorCode::NotFound, message, "`keywright rotations` lists those that are."));
+                return Err(Error::new(
+                    ErrorCode::NotFound,
+                    message,
+                    "`keywright rotations` lists those that are.",
+                ));
             }
             None => start(session, &self.key, self.method, self.form.into())?,
         };
 
         if matches!(rotation.stage, RotationStage::Checklist | RotationStage::Retiring) {
-            let rewriter = Rewriter { session, rotation: rotation.id.clone(), passphrase: &self.passphrase };
+            let rewriter = Rewriter {
+                session,
+                rotation: rotation.id.clone(),
+                passphrase: &self.passphrase,
+            };
             for place in &self.rewritten {
                 rewriter.write(place)?;
-                rotation =
-                    session.run(ListRotations {})?.into_iter().find(|now| now.id == rotation.id).unwrap_or(rotation);
+                rotation = session
+                    .run(ListRotations {})?
+                    .into_iter()
+                    .find(|now| now.id == rotation.id)
+                    .unwrap_or(rotation);
             }
             for (places, done) in [(&self.ticked, true), (&self.unticked, false)] {
                 for place in places {
-                    rotation = session.run(TickUse { rotation: rotation.id, place: place.clone(), done })?;
+                    rotation = session.run(TickUse {
+                        rotation: rotation.id,
+                        place: place.clone(),
+                        done,
+                    })?;
                 }
             }
         }
         if self.finish && rotation.stage != RotationStage::Done {
             session.confirm(|| Ok(last_question(&rotation)))?;
             let named = (!session.yes).then(|| unticked(&rotation));
-            rotation = session.watch(FinishRotation { rotation: rotation.id, force: true, named })?;
+            rotation = session.watch(FinishRotation {
+                rotation: rotation.id,
+                force: true,
+                named,
+            })?;
         } else if !self.pause && rotation.stage == RotationStage::Checklist {
             rotation = finish_if_ready(session, rotation, &self.passphrase)?;
         }
@@ -128,7 +155,12 @@ impl Rotate {
         if self.rewritten.is_empty() {
             return session.show(&rotation, draw);
         }
-        Rewriter { session, rotation: rotation.id, passphrase: &self.passphrase }.preview(&self.rewritten)
+        Rewriter {
+            session,
+            rotation: rotation.id,
+            passphrase: &self.passphrase,
+        }
+        .preview(&self.rewritten)
     }
 }
 
@@ -137,7 +169,9 @@ pub fn list(session: &Session) -> Result<()> {
     if rotations.is_empty() {
         session.note("No rotation is under way.");
     }
-    session.show(&rotations, |page, rotations| rotations.iter().for_each(|rotation| draw(page, rotation)))
+    session.show(&rotations, |page, rotations| {
+        rotations.iter().for_each(|rotation| draw(page, rotation))
+    })
 }
 
 /// A file can be named by any path that leads to it, and a sentence by its words before the colon.
@@ -146,7 +180,9 @@ fn as_listed(place: &str, checklist: &[String]) -> Result<String> {
         return Ok(place.to_owned());
     }
     if let Ok(file) = fs::canonicalize(place)
-        && let Some(listed) = checklist.iter().find(|listed| fs::canonicalize(listed).is_ok_and(|path| path == file))
+        && let Some(listed) = checklist
+            .iter()
+            .find(|listed| fs::canonicalize(listed).is_ok_and(|path| path == file))
     {
         return Ok(listed.clone());
     }
@@ -159,12 +195,19 @@ fn as_listed(place: &str, checklist: &[String]) -> Result<String> {
         [] => "No use of this key is recorded. `keywright edit --use` records one.".to_owned(),
         places => format!("It has: {}.", places.join(", ")),
     };
-    Err(Error::new(ErrorCode::NotFound, format!("“{place}” is not on the checklist."), hint))
+    Err(Error::new(
+        ErrorCode::NotFound,
+        format!("“{place}” is not on the checklist."),
+        hint,
+    ))
 }
 
 fn start(session: &Session, key: &str, method: Option<RotationMethod>, mut values: Values) -> Result<RotationView> {
     let plan = session.watch(PlanRotation { key: key.to_owned() })?;
-    let option = plan.options.iter().find(|option| method.is_none_or(|method| option.method == method));
+    let option = plan
+        .options
+        .iter()
+        .find(|option| method.is_none_or(|method| option.method == method));
     let option = option.ok_or_else(|| {
         let message = format!("{} can't be rotated that way.", plan.key.name);
         Error::new(ErrorCode::Unsupported, message, "--preview lists the ways that it can.")
@@ -174,18 +217,37 @@ fn start(session: &Session, key: &str, method: Option<RotationMethod>, mut value
     }
     for field in option.form.iter().filter(|field| option.untold.contains(&field.id)) {
         if values.get(&field.id).is_none() && !session.yes && prompt::can_ask() {
-            option.why_untold.get(&field.id).into_iter().for_each(|reason| session.note(reason));
+            option
+                .why_untold
+                .get(&field.id)
+                .into_iter()
+                .for_each(|reason| session.note(reason));
             values.set(&field.id, prompt::line(&format!("{} of the new key", field.label))?);
         }
     }
-    session.confirm(|| Ok(format!("{}\nRotate {}?", describe(option, &values).join("\n"), plan.key.name)))?;
+    session.confirm(|| {
+        Ok(format!(
+            "{}\nRotate {}?",
+            describe(option, &values).join("\n"),
+            plan.key.name
+        ))
+    })?;
     if session.yes {
         for warning in &option.warnings {
             session.warn(warning);
         }
     }
-    let fields = if option.method == RotationMethod::Paste { pasted(&option.form)? } else { Vec::new() };
-    session.watch(StartRotation { key: plan.key.id.to_string(), method: Some(option.method), values, fields })
+    let fields = if option.method == RotationMethod::Paste {
+        pasted(&option.form)?
+    } else {
+        Vec::new()
+    };
+    session.watch(StartRotation {
+        key: plan.key.id.to_string(),
+        method: Some(option.method),
+        values,
+        fields,
+    })
 }
 
 /// The new secret from the vendor's console: typed field by field, or piped in, as JSON if it has several fields.
@@ -196,9 +258,16 @@ fn pasted(form: &[Field]) -> Result<Vec<SecretField>> {
     let read = |field: &Field| {
         let label = format!("New {}", field.label.to_lowercase());
         let may_skip = !field.required && input::is_typed();
-        let value = if may_skip { prompt::hidden(&format!("{label} (optional)")) } else { input::secret(&label) };
+        let value = if may_skip {
+            prompt::hidden(&format!("{label} (optional)"))
+        } else {
+            input::secret(&label)
+        };
         let value = value.map_err(|error| error.after(NEEDS_PASTE));
-        Ok(SecretField { name: field.id.clone(), value: value? })
+        Ok(SecretField {
+            name: field.id.clone(),
+            value: value?,
+        })
     };
     form.iter().map(read).collect()
 }
@@ -211,7 +280,12 @@ fn resume(
 ) -> Result<RotationView> {
     if rotation.paused {
         // It may have stopped in its last step, long ago.
-        session.confirm(|| Ok(format!("The rotation of {} came from a backup. Go on with it?", rotation.name)))?;
+        session.confirm(|| {
+            Ok(format!(
+                "The rotation of {} came from a backup. Go on with it?",
+                rotation.name
+            ))
+        })?;
     }
     let fields = match (rotation.method, method) {
         (RotationMethod::Paste, Some(RotationMethod::Paste)) if input::is_typed() || input::has_piped_text(None) => {
@@ -219,18 +293,30 @@ fn resume(
         }
         // It may be a correction, or a script's own input. Going on with the first paste could kill the old key.
         (RotationMethod::Paste, None) if input::has_piped_text(Some(PIPE_DELAY)) => {
-            let message =
-                format!("The rotation of {} has its new key, and there is more on standard input.", rotation.name);
+            let message = format!(
+                "The rotation of {} has its new key, and there is more on standard input.",
+                rotation.name
+            );
             let hint = "Pass --method paste if that is the new key. If it is not, add < /dev/null.";
             return Err(Error::new(ErrorCode::Ambiguous, message, hint));
         }
         _ => None,
     };
-    session.watch(ContinueRotation { rotation: rotation.id, method, values: Some(values), fields })
+    session.watch(ContinueRotation {
+        rotation: rotation.id,
+        method,
+        values: Some(values),
+        fields,
+    })
 }
 
 fn abandon(session: &Session, rotation: RotationView) -> Result<()> {
-    session.confirm(|| Ok(format!("The old key takes its place again. {} Abandon?", rotation.way_back)))?;
+    session.confirm(|| {
+        Ok(format!(
+            "The old key takes its place again. {} Abandon?",
+            rotation.way_back
+        ))
+    })?;
     let abandoned = session.watch(AbandonRotation { rotation: rotation.id })?;
     conclude(session, &abandoned)?;
     session.note(&abandoned.way_back);
@@ -253,11 +339,24 @@ fn finish_if_ready(
         return Ok(rotation);
     }
     let asking = !session.yes && prompt::can_ask();
-    let rewriter = Rewriter { session, rotation: rotation.id.clone(), passphrase };
-    for check in rotation.checklist.clone().into_iter().filter(|check| asking && !check.done) {
+    let rewriter = Rewriter {
+        session,
+        rotation: rotation.id.clone(),
+        passphrase,
+    };
+    for check in rotation
+        .checklist
+        .clone()
+        .into_iter()
+        .filter(|check| asking && !check.done)
+    {
         let rewritten = check.is_file && rewriter.offer(&check.place)?;
         if rewritten || prompt::agrees(&format!("Does {} use the new key now?", check.place))? {
-            match session.run(TickUse { rotation: rotation.id.clone(), place: check.place, done: true }) {
+            match session.run(TickUse {
+                rotation: rotation.id.clone(),
+                place: check.place,
+                done: true,
+            }) {
                 Ok(ticked) => rotation = ticked,
                 Err(error) if error.code == ErrorCode::Conflict => session.warn(error),
                 Err(error) => return Err(error),
@@ -267,17 +366,29 @@ fn finish_if_ready(
     if rotation.checklist.iter().all(|check| check.done)
         && (session.yes || asking && prompt::agrees(&last_question(&rotation))?)
     {
-        return session.watch(FinishRotation { rotation: rotation.id, force: false, named: None });
+        return session.watch(FinishRotation {
+            rotation: rotation.id,
+            force: false,
+            named: None,
+        });
     }
     Ok(rotation)
 }
 
 fn unticked(rotation: &RotationView) -> Vec<String> {
-    rotation.checklist.iter().filter(|check| !check.done).map(|check| check.place.clone()).collect()
+    rotation
+        .checklist
+        .iter()
+        .filter(|check| !check.done)
+        .map(|check| check.place.clone())
+        .collect()
 }
 
 fn last_question(rotation: &RotationView) -> String {
-    let mut doubts: String = unticked(rotation).iter().map(|place| format!("{place} is not ticked.\n")).collect();
+    let mut doubts: String = unticked(rotation)
+        .iter()
+        .map(|place| format!("{place} is not ticked.\n"))
+        .collect();
     if rotation.verification == Verification::Failed {
         doubts.push_str("The new key was refused when it was tried.\n");
     }
@@ -299,45 +410,99 @@ fn conclude(session: &Session, rotation: &RotationView) -> Result<()> {
                 "Your service accepts the new key only with a new file from `keywright verifier`. Load that first.",
             );
         }
-        let way_back = if rotation.can_abandon { ", or go back with --abandon" } else { "" };
-        session.note(format!("The rotation is waiting. Go on with --tick, --rewrite or --finish{way_back}."));
+        let way_back = if rotation.can_abandon {
+            ", or go back with --abandon"
+        } else {
+            ""
+        };
+        session.note(format!(
+            "The rotation is waiting. Go on with --tick, --rewrite or --finish{way_back}."
+        ));
     }
     let left = unticked(rotation);
     if rotation.stage == RotationStage::Done && !left.is_empty() {
-        session.warn(format!("Not switched to the new key: {}. --reopen brings the checklist back.", left.join(", ")));
+        session.warn(format!(
+            "Not switched to the new key: {}. --reopen brings the checklist back.",
+            left.join(", ")
+        ));
     }
     Ok(())
 }
 
 /// What `given` answers is not asked for again.
 fn describe(option: &RotationOption, given: &Values) -> Vec<String> {
-    let open = option.why_untold.iter().filter(|(id, _)| given.get(id).is_none()).map(|(_, reason)| reason);
-    let steps = option.steps.iter().zip(1..).map(|(step, number)| format!("{number}. {step}"));
-    steps.chain(option.warnings.iter().chain(open).map(|warning| format!("Warning: {warning}"))).collect()
+    let open = option
+        .why_untold
+        .iter()
+        .filter(|(id, _)| given.get(id).is_none())
+        .map(|(_, reason)| reason);
+    let steps = option
+        .steps
+        .iter()
+        .zip(1..)
+        .map(|(step, number)| format!("{number}. {step}"));
+    steps
+        .chain(
+            option
+                .warnings
+                .iter()
+                .chain(open)
+                .map(|warning| format!("Warning: {warning}")),
+        )
+        .collect()
 }
 
 fn draw_plan(page: &mut Page, plan: &RotationPlan) {
     for option in &plan.options {
         page.heading(format!("--method {}: {}", word(&option.method), option.label));
         page.lines(describe(option, &Values::default()));
-        page.lines(option.blocker.iter().map(|blocker| format!("Not possible now: {blocker}")));
+        page.lines(
+            option
+                .blocker
+                .iter()
+                .map(|blocker| format!("Not possible now: {blocker}")),
+        );
     }
 }
 
 fn draw(page: &mut Page, rotation: &RotationView) {
     let state = |key: &KeyView| format!("{}, {}", key.name, word(&key.status));
-    let checks =
-        rotation.checklist.iter().map(|check| format!("[{}] {}\n", if check.done { 'x' } else { ' ' }, check.place));
+    let checks = rotation
+        .checklist
+        .iter()
+        .map(|check| format!("[{}] {}\n", if check.done { 'x' } else { ' ' }, check.place));
     let has_ended = matches!(rotation.stage, RotationStage::Done | RotationStage::Abandoned);
     page.heading(format!("Rotation of {}", rotation.name));
     page.facts([
-        ("Stage", word(&rotation.stage) + if rotation.paused { " (paused; it came from a backup)" } else { "" }),
+        (
+            "Stage",
+            word(&rotation.stage)
+                + if rotation.paused {
+                    " (paused; it came from a backup)"
+                } else {
+                    ""
+                },
+        ),
         ("Started", moment(rotation.started_at)),
         ("New key", rotation.new_key.as_ref().map(state).unwrap_or_default()),
         ("Verification", word(&rotation.verification)),
         ("Old key", state(&rotation.old_key)),
         ("Checklist", checks.collect()),
-        ("Last step", if has_ended { String::new() } else { rotation.last_step.clone() }),
-        ("Problem", rotation.problem.as_ref().map(|problem| problem.message.clone()).unwrap_or_default()),
+        (
+            "Last step",
+            if has_ended {
+                String::new()
+            } else {
+                rotation.last_step.clone()
+            },
+        ),
+        (
+            "Problem",
+            rotation
+                .problem
+                .as_ref()
+                .map(|problem| problem.message.clone())
+                .unwrap_or_default(),
+        ),
     ]);
 }

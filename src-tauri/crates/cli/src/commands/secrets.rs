@@ -17,7 +17,10 @@ use crate::{
 };
 
 pub fn remark_if_dead(session: &Session, key: &KeyView) {
-    if !matches!(key.status, Status::Active | Status::Pending | Status::Queued | Status::Unknown) {
+    if !matches!(
+        key.status,
+        Status::Active | Status::Pending | Status::Queued | Status::Unknown
+    ) {
         session.warn(format!("{} is {}.", key.name, word(&key.status)));
     }
 }
@@ -48,12 +51,21 @@ pub struct Get {
 
 impl Get {
     pub fn run(self, session: &Session) -> Result<()> {
-        if self.clip { self.copy(session) } else { self.print(session) }
+        if self.clip {
+            self.copy(session)
+        } else {
+            self.print(session)
+        }
     }
 
     fn fetch(&self, session: &Session, to: Output) -> Result<Delivered> {
         let (key, field, previous) = (self.key.clone(), self.field.clone(), self.previous);
-        let delivered = session.run(GetSecret { key: key.clone(), field, to, previous })?;
+        let delivered = session.run(GetSecret {
+            key: key.clone(),
+            field,
+            to,
+            previous,
+        })?;
         if !previous
             && !session.json
             && let Ok(detail) = session.run(DescribeKey { key })
@@ -74,7 +86,9 @@ impl Get {
         session.open()?;
         let locks = session.times_locked()?;
         let delivered = self.fetch(session, Output::CallersClipboard)?;
-        let seconds = delivered.clears_in_seconds.ok_or_else(|| Error::internal("a secret came with no time"))?;
+        let seconds = delivered
+            .clears_in_seconds
+            .ok_or_else(|| Error::internal("a secret came with no time"))?;
         Holder { seconds, locks }.start(session.directory()?, &delivered.into_content()?)?;
         session.note(format!("Copied. The clipboard clears in {seconds} s."));
         session.show(&serde_json::json!({ "clears_in_seconds": seconds }), |_, _| ())
@@ -97,18 +111,32 @@ pub struct Reveal {
 
 impl Reveal {
     pub fn run(self, session: &Session) -> Result<()> {
-        let key = session.run(DescribeKey { key: self.target.key.clone() })?.key;
+        let key = session
+            .run(DescribeKey {
+                key: self.target.key.clone(),
+            })?
+            .key;
         let placement = match self.target.placements(&key)[..] {
             [only] => only.id.clone(),
             [] => {
                 let message = format!("{} is not placed there.", key.name);
-                return Err(Error::new(ErrorCode::NotFound, message, "`keywright show` lists its accounts."));
+                return Err(Error::new(
+                    ErrorCode::NotFound,
+                    message,
+                    "`keywright show` lists its accounts.",
+                ));
             }
             _ => {
                 let message = format!("{} is placed at several accounts.", key.name);
                 return Err(Error::new(ErrorCode::Ambiguous, message, "Choose one with --account."));
             }
         };
-        deliver(session, session.run(RevealHidden { placement, to: Output::Reply })?)
+        deliver(
+            session,
+            session.run(RevealHidden {
+                placement,
+                to: Output::Reply,
+            })?,
+        )
     }
 }

@@ -29,19 +29,32 @@ impl Ssh {
     pub fn run(self, session: &Session) -> Result<()> {
         session.open_through_agent()?;
         if let (Some(key), true) = (&self.key, self.signing_key) {
-            let request = ExportKey { key: key.clone(), format: ExportFormat::Openssh, ..ExportKey::default() };
+            let request = ExportKey {
+                key: key.clone(),
+                format: ExportFormat::Openssh,
+                ..ExportKey::default()
+            };
             let line = session.run(request)?.into_content()?.text();
             return output::print_content(format!("key::{}\n", line.trim_end()).as_bytes());
         }
-        let overview =
-            Overview { setup: session.run(GetSshSetup { key: self.key })?, keys: session.run(ListSshKeys {})? };
+        let overview = Overview {
+            setup: session.run(GetSshSetup { key: self.key })?,
+            keys: session.run(ListSshKeys {})?,
+        };
         if overview.keys.is_empty() {
             session.note("No pair is offered. Import an OpenSSH key, or run `keywright edit KEY --ssh on`.");
         }
         session.show(&overview, |page, Overview { keys, setup }| {
             let row = |SshKey { key, .. }: &SshKey| {
-                let fingerprint = key.fingerprints.as_ref().and_then(|fingerprints| fingerprints.openssh.clone());
-                [key.name.clone(), key.algorithm.clone().unwrap_or_default(), fingerprint.unwrap_or_default()]
+                let fingerprint = key
+                    .fingerprints
+                    .as_ref()
+                    .and_then(|fingerprints| fingerprints.openssh.clone());
+                [
+                    key.name.clone(),
+                    key.algorithm.clone().unwrap_or_default(),
+                    fingerprint.unwrap_or_default(),
+                ]
             };
             page.table(["name", "algorithm", "fingerprint"], keys.iter().map(row));
             let git = setup.git.as_ref().map(|git| ("To sign commits, run", git));

@@ -26,7 +26,10 @@ impl Sync {
             session.note("There is no account to sync. `keywright account add` adds one.");
         }
         session.show(&report, draw)?;
-        let failures = report.accounts.iter().filter_map(|it| Some((it.account_name.as_str(), it.error.as_ref()?)));
+        let failures = report
+            .accounts
+            .iter()
+            .filter_map(|it| Some((it.account_name.as_str(), it.error.as_ref()?)));
         fail_with(failures.collect())
     }
 }
@@ -47,11 +50,14 @@ fn draw(page: &mut Page, report: &SyncReport) {
                 other => word(&other),
             };
             page.line(format!("  {}: {what}", change.name));
-            page.lines(
-                change.differences.iter().map(|it| {
-                    format!("    {}: {} → {}", it.field, in_local_time(&it.before), in_local_time(&it.after))
-                }),
-            );
+            page.lines(change.differences.iter().map(|it| {
+                format!(
+                    "    {}: {} → {}",
+                    it.field,
+                    in_local_time(&it.before),
+                    in_local_time(&it.after)
+                )
+            }));
         }
     }
 }
@@ -77,7 +83,12 @@ impl Adopt {
             if !self.all {
                 return session.show(&unknown, |page, keys| {
                     let row = |key: &UnknownKey| {
-                        [key.placement.to_string(), key.account_name.clone(), word(&key.status), key.name.clone()]
+                        [
+                            key.placement.to_string(),
+                            key.account_name.clone(),
+                            word(&key.status),
+                            key.name.clone(),
+                        ]
                     };
                     page.table(["id", "account", "status", "name"], keys.iter().map(row));
                 });
@@ -85,10 +96,16 @@ impl Adopt {
             placements.extend(unknown.into_iter().map(|key| key.placement));
         }
         let adopted = session.watch(AdoptKeys { placements })?.into_iter();
-        let adopted = adopted.map(|key| merge::offer(session, key)).collect::<Result<Vec<_>>>()?;
+        let adopted = adopted
+            .map(|key| merge::offer(session, key))
+            .collect::<Result<Vec<_>>>()?;
         session.show(&adopted, |page, keys| {
             for key in keys {
-                let secret = if key.has_secret { "" } else { " `keywright attach` gives it its secret." };
+                let secret = if key.has_secret {
+                    ""
+                } else {
+                    " `keywright attach` gives it its secret."
+                };
                 page.line(format!("Adopted {}.{secret}", key.name));
             }
         })

@@ -48,12 +48,20 @@ pub struct Inspect {
 impl Inspect {
     pub fn run(self, session: &Session) -> Result<()> {
         let source = input::source(self.file, None)?;
-        let inspect = |passphrase| session.run_unopened(commands::Inspect { source: source.clone(), passphrase });
+        let inspect = |passphrase| {
+            session.run_unopened(commands::Inspect {
+                source: source.clone(),
+                passphrase,
+            })
+        };
         session.show(&self.passphrase.unlocking(inspect)?, |page, key| {
             let half = if key.private { "private" } else { "public" };
             page.heading(format!("{} {half} key", key.algorithm));
             let facts = [
-                ("Format", key.format.clone() + if key.encrypted { ", encrypted" } else { "" }),
+                (
+                    "Format",
+                    key.format.clone() + if key.encrypted { ", encrypted" } else { "" },
+                ),
                 ("Bits", key.bits.to_string() + if key.weak { " (weak)" } else { "" }),
                 ("Comment", key.comment.clone().unwrap_or_default()),
             ];
@@ -100,10 +108,17 @@ fn column(text: &str) -> Result<(String, u32), String> {
 impl Import {
     pub fn run(self, session: &Session) -> Result<()> {
         let source = input::source(self.file, self.encoding.as_deref()).map_err(naming_the_encoding_option)?;
-        let chosen: Map<_, _> = self.columns.into_iter().map(|(what, index)| (what, Value::from(index))).collect();
+        let chosen: Map<_, _> = self
+            .columns
+            .into_iter()
+            .map(|(what, index)| (what, Value::from(index)))
+            .collect();
         let chosen = if chosen.is_empty() { Value::Null } else { chosen.into() };
         let columns: Option<Columns> = serde_json::from_value(chosen).map_err(Error::internal)?;
-        let columns = columns.map(|columns| Columns { has_header: self.header.then_some(true), ..columns });
+        let columns = columns.map(|columns| Columns {
+            has_header: self.header.then_some(true),
+            ..columns
+        });
         session.open()?;
         let report = self.passphrase.unlocking(|passphrase| {
             session.watch(commands::Import {
@@ -133,10 +148,18 @@ fn naming_the_encoding_option(error: Error) -> Error {
 
 fn draw_import(page: &mut Page, report: &ImportReport) {
     let row = |item: &ImportItem| {
-        let duplicate = item.duplicate_of.as_ref().map(|name| format!("Skipped: the same as {name}."));
+        let duplicate = item
+            .duplicate_of
+            .as_ref()
+            .map(|name| format!("Skipped: the same as {name}."));
         let account = item.account.as_ref().map(|name| format!("With the account {name}."));
-        let version = item.version.map(|number| format!("Changed: it becomes version {number}."));
-        let remarks: Vec<_> = [duplicate, version, account, item.warning.clone()].into_iter().flatten().collect();
+        let version = item
+            .version
+            .map(|number| format!("Changed: it becomes version {number}."));
+        let remarks: Vec<_> = [duplicate, version, account, item.warning.clone()]
+            .into_iter()
+            .flatten()
+            .collect();
         [
             item.name.clone(),
             word(&item.kind),
@@ -146,8 +169,12 @@ fn draw_import(page: &mut Page, report: &ImportReport) {
     };
     page.table(["name", "kind", "value", "remarks"], report.items.iter().map(row));
     if !report.applied && !report.headers.is_empty() {
-        let headers: Vec<_> =
-            report.headers.iter().zip(1..).map(|(name, number)| format!("{number}: {name}")).collect();
+        let headers: Vec<_> = report
+            .headers
+            .iter()
+            .zip(1..)
+            .map(|(name, number)| format!("{number}: {name}"))
+            .collect();
         page.line(format!("Columns, for --column: {}", headers.join(", ")));
     }
     let versions = match report.new_versions {
@@ -157,7 +184,11 @@ fn draw_import(page: &mut Page, report: &ImportReport) {
     page.line(format!(
         "{}: {} {}{versions} and {}, and left out {}.",
         report.format,
-        if report.applied { "imported" } else { "would have imported" },
+        if report.applied {
+            "imported"
+        } else {
+            "would have imported"
+        },
         counted(report.new_keys, "key"),
         counted(report.new_accounts, "account"),
         counted(report.duplicates, "duplicate"),
@@ -193,9 +224,21 @@ impl Export {
     pub fn run(self, session: &Session) -> Result<()> {
         use ExportFormat::{PrivateJwk, PrivateOpenssh, PrivatePem, PrivatePkcs1};
 
-        let Self { key, format, out, encrypt, passphrase, account, profile, key_out } = self;
-        let passphrase =
-            if encrypt { Some(passphrase.read_or_choose("Passphrase for the key")?) } else { passphrase.read()? };
+        let Self {
+            key,
+            format,
+            out,
+            encrypt,
+            passphrase,
+            account,
+            profile,
+            key_out,
+        } = self;
+        let passphrase = if encrypt {
+            Some(passphrase.read_or_choose("Passphrase for the key")?)
+        } else {
+            passphrase.read()?
+        };
         let to = out.destination();
         let is_private = matches!(format, PrivatePem | PrivatePkcs1 | PrivateOpenssh | PrivateJwk);
         if is_private && passphrase.is_none() && matches!(to, Output::Reply) {
@@ -203,7 +246,15 @@ impl Export {
         }
         let key_to = key_out.map(|path| destination(path, out.overwrite));
         let lacks_key_file = format == ExportFormat::OciConfig && key_to.is_none();
-        let exported = session.run(ExportKey { key, format, to, passphrase, account, profile, key_to })?;
+        let exported = session.run(ExportKey {
+            key,
+            format,
+            to,
+            passphrase,
+            account,
+            profile,
+            key_to,
+        })?;
         if lacks_key_file {
             session.note(
                 "The profile's key_file was not written. --key-out FILE writes it, and points the profile at it.",
@@ -224,7 +275,17 @@ pub struct Inventory {
 
 impl Inventory {
     pub fn run(self, session: &Session) -> Result<()> {
-        let format = self.format.unwrap_or(if session.json { TableFormat::Json } else { TableFormat::Csv });
-        deliver(session, session.run(ExportInventory { format, to: self.out.destination() })?)
+        let format = self.format.unwrap_or(if session.json {
+            TableFormat::Json
+        } else {
+            TableFormat::Csv
+        });
+        deliver(
+            session,
+            session.run(ExportInventory {
+                format,
+                to: self.out.destination(),
+            })?,
+        )
     }
 }

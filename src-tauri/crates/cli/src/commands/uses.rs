@@ -71,7 +71,13 @@ fn draw(page: &mut Page, uses: &[UseReport]) {
     let row = |report: &UseReport| {
         let version = report.version.map(|version| version.to_string()).unwrap_or_default();
         let detail = report.remark.clone().unwrap_or_else(|| report.slots.join(", "));
-        [report.id.clone(), word(&report.state), version, report.place.clone(), detail]
+        [
+            report.id.clone(),
+            word(&report.state),
+            version,
+            report.place.clone(),
+            detail,
+        ]
     };
     page.table(["id", "state", "version", "place", "detail"], uses.iter().map(row));
 }
@@ -120,24 +126,51 @@ impl Deliver {
             }
         })?;
         let has_failed = deliveries.iter().any(|delivery| delivery.error.is_some());
-        Ok(if has_failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+        Ok(if has_failed {
+            ExitCode::FAILURE
+        } else {
+            ExitCode::SUCCESS
+        })
     }
 
     /// One file's failure stops no other.
     fn deliver(&self, session: &Session, report: UseReport) -> Result<Delivery> {
-        let delivery =
-            Delivery { id: report.id, place: report.place, changes: Vec::new(), remaining: None, error: None };
+        let delivery = Delivery {
+            id: report.id,
+            place: report.place,
+            changes: Vec::new(),
+            remaining: None,
+            error: None,
+        };
         if !report.is_file {
-            let remaining = format!("Update it by hand, then run `keywright use confirm` with {}.", delivery.id);
-            return Ok(Delivery { remaining: Some(remaining), ..delivery });
+            let remaining = format!(
+                "Update it by hand, then run `keywright use confirm` with {}.",
+                delivery.id
+            );
+            return Ok(Delivery {
+                remaining: Some(remaining),
+                ..delivery
+            });
         }
         let written = self.passphrase.unlocking(|passphrase| {
-            session.run(UpdateUse { key: self.key.clone(), id: delivery.id.clone(), passphrase, apply: !self.preview })
+            session.run(UpdateUse {
+                key: self.key.clone(),
+                id: delivery.id.clone(),
+                passphrase,
+                apply: !self.preview,
+            })
         });
         match written {
-            Ok(rewrite) => Ok(Delivery { changes: rewrite.changes, remaining: rewrite.remaining, ..delivery }),
+            Ok(rewrite) => Ok(Delivery {
+                changes: rewrite.changes,
+                remaining: rewrite.remaining,
+                ..delivery
+            }),
             Err(error) if error.code == ErrorCode::Cancelled => Err(error),
-            Err(error) => Ok(Delivery { error: Some(error), ..delivery }),
+            Err(error) => Ok(Delivery {
+                error: Some(error),
+                ..delivery
+            }),
         }
     }
 }

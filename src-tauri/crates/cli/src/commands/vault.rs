@@ -22,7 +22,9 @@ pub fn init(session: &Session) -> Result<()> {
     session.directory()?;
     let before = session.run_unopened(GetStatus {})?;
     if let (VaultState::Missing, Some(folder)) = (&before.state, &before.backups_beside) {
-        session.warn(format!("{folder} has backups of an earlier vault. `keywright restore` brings its keys back."));
+        session.warn(format!(
+            "{folder} has backups of an earlier vault. `keywright restore` brings its keys back."
+        ));
     }
     let status = match before.state {
         VaultState::Missing => session.making_vault(|request| session.run_unopened(request))?,
@@ -33,7 +35,10 @@ pub fn init(session: &Session) -> Result<()> {
         session.note(&problem.message);
     }
     warn_if_at_risk(session, &status);
-    session.say(&status, format!("Made a vault in {}. It opens with: {}.", status.path, slots(&status)))?;
+    session.say(
+        &status,
+        format!("Made a vault in {}. It opens with: {}.", status.path, slots(&status)),
+    )?;
     super::kit::offer(session)
 }
 
@@ -58,9 +63,20 @@ pub fn status(session: &Session) -> Result<()> {
             ("State", word(&status.state)),
             ("Opens with", slots(status)),
             ("Open until", status.open_until.map(moment).unwrap_or_default()),
-            ("Programs", if status.asks_first { "must ask before they use a key" } else { "" }.to_owned()),
+            (
+                "Programs",
+                if status.asks_first {
+                    "must ask before they use a key"
+                } else {
+                    ""
+                }
+                .to_owned(),
+            ),
             ("SSH_AUTH_SOCK", status.ssh_auth_sock.clone().unwrap_or_default()),
-            ("Last backup", status.last_backup_at.map_or_else(|| "never".to_owned(), moment)),
+            (
+                "Last backup",
+                status.last_backup_at.map_or_else(|| "never".to_owned(), moment),
+            ),
         ]);
     })
 }
@@ -74,8 +90,14 @@ fn warn_if_at_risk(session: &Session, status: &VaultStatus) {
         session
             .warn("Only the system keyring opens this vault. Run `keywright passphrase` or `keywright recovery-kit`.");
     } else if status.slots.contains(&SlotKind::Keyring) && !status.can_lock {
-        let command = if status.slots.contains(&SlotKind::Passphrase) { "unlock" } else { "passphrase" };
-        session.warn(format!("This vault can't be locked until you give `keywright {command}` a passphrase."));
+        let command = if status.slots.contains(&SlotKind::Passphrase) {
+            "unlock"
+        } else {
+            "passphrase"
+        };
+        session.warn(format!(
+            "This vault can't be locked until you give `keywright {command}` a passphrase."
+        ));
     }
 }
 
@@ -90,7 +112,9 @@ impl Passphrase {
     pub fn run(self, session: &Session) -> Result<()> {
         let is_set = session.run(GetStatus {})?.slots.contains(&SlotKind::Passphrase);
         let must_ask = is_set && session.shares_a_session() && prompt::can_ask_hidden();
-        let current = must_ask.then(|| prompt::hidden("Present passphrase, or the recovery key")).transpose()?;
+        let current = must_ask
+            .then(|| prompt::hidden("Present passphrase, or the recovery key"))
+            .transpose()?;
         let new = match self.new.read()? {
             Some(from_file) => from_file,
             None => {
@@ -115,7 +139,10 @@ pub struct KeyFile {
 
 impl KeyFile {
     pub fn run(self, session: &Session) -> Result<()> {
-        let to = Output::File { path: self.file, overwrite: self.overwrite };
+        let to = Output::File {
+            path: self.file,
+            overwrite: self.overwrite,
+        };
         deliver(session, session.run(AddKeyFile { to })?)
     }
 }
@@ -127,7 +154,10 @@ pub fn rekey(session: &Session) -> Result<()> {
         None if has_passphrase && prompt::can_ask_hidden() => Some(prompt::hidden("Vault passphrase")?),
         given => given,
     };
-    session.watch(Rekey { passphrase, key_file: session::key_file()?.map(Source::File) })?;
+    session.watch(Rekey {
+        passphrase,
+        key_file: session::key_file()?.map(Source::File),
+    })?;
     if session.run(GetStatus {})?.has_recovery_key {
         session.warn("The old recovery kit no longer opens the vault. Save the new one: `keywright recovery-kit`.");
     }
@@ -145,8 +175,12 @@ impl Settings {
     pub fn run(self, session: &Session) -> Result<()> {
         let mut settings = json!(session.run(GetSettings {})?);
         for (name, text) in &self.changes {
-            let unknown =
-                || Error::invalid(format!("There is no setting “{name}”."), "`keywright settings` lists them.");
+            let unknown = || {
+                Error::invalid(
+                    format!("There is no setting “{name}”."),
+                    "`keywright settings` lists them.",
+                )
+            };
             *settings.get_mut(name).ok_or_else(unknown)? = text.parse().unwrap_or_else(|_| Value::from(text.as_str()));
         }
         if !self.changes.is_empty() {
@@ -157,7 +191,11 @@ impl Settings {
         session.show(&settings, |page, settings| {
             let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
             page.lines(
-                settings.as_object().into_iter().flatten().map(|(name, value)| format!("{name}={}", plain(value))),
+                settings
+                    .as_object()
+                    .into_iter()
+                    .flatten()
+                    .map(|(name, value)| format!("{name}={}", plain(value))),
             );
         })
     }

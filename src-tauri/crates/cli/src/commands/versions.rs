@@ -58,19 +58,29 @@ impl Set {
     pub fn run(self, session: &Session) -> Result<()> {
         let before = session.run(DescribeKey { key: self.key.clone() })?.key;
         let value = self.value.or_read(session)?;
-        let set = session.run(SetSecret { key: self.key, field: self.field, value })?;
+        let set = session.run(SetSecret {
+            key: self.key,
+            field: self.field,
+            value,
+        })?;
         let key = &set.key;
         for name in &set.changed_along {
-            session.note(format!("{name} had the old value inside it, and has a new version too."));
+            session.note(format!(
+                "{name} had the old value inside it, and has a new version too."
+            ));
         }
         if key.id == before.id {
             return session.say(&set, format!("{} has that value already.", key.name));
         }
-        let uses = session.run(ListUses { key: key.id.to_string() })?;
+        let uses = session.run(ListUses {
+            key: key.id.to_string(),
+        })?;
         let stale = uses.iter().filter(|place| place.state == UseState::Stale).count();
         if stale > 0 {
             let places = counted(stale as u32, "place");
-            session.note(format!("Still on an earlier version: {places}. `keywright deliver` updates the files."));
+            session.note(format!(
+                "Still on an earlier version: {places}. `keywright deliver` updates the files."
+            ));
         }
         session.say(&set, format!("{} is now at version {}.", key.name, key.version))
     }
@@ -86,8 +96,11 @@ impl Versions {
     pub fn run(self, session: &Session) -> Result<()> {
         session.show(&session.run(ListVersions { key: self.key })?, |page, versions| {
             let row = |key: &KeyView| {
-                let name =
-                    if key.forgotten_at.is_some() { format!("{} (in the bin)", key.name) } else { key.name.clone() };
+                let name = if key.forgotten_at.is_some() {
+                    format!("{} (in the bin)", key.name)
+                } else {
+                    key.name.clone()
+                };
                 [
                     key.version.to_string(),
                     word(&key.standing),
@@ -97,7 +110,10 @@ impl Versions {
                     name,
                 ]
             };
-            page.table(["version", "standing", "status", "value", "created", "name"], versions.iter().map(row));
+            page.table(
+                ["version", "standing", "status", "value", "created", "name"],
+                versions.iter().map(row),
+            );
         })
     }
 }
@@ -111,7 +127,9 @@ pub struct Choose {
 impl Choose {
     pub fn run(self, session: &Session) -> Result<()> {
         let chosen = session.run(ChooseVersion { key: self.key })?;
-        for other in session.run(ListVersions { key: chosen.id.to_string() })? {
+        for other in session.run(ListVersions {
+            key: chosen.id.to_string(),
+        })? {
             if other.standing == Standing::Earlier && !other.status.has_stopped() {
                 session.note(format!("“{}” still works. Revoke it once nothing uses it.", other.name));
             }

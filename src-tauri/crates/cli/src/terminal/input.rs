@@ -32,14 +32,23 @@ pub fn has_piped_text(patience: Option<Duration>) -> bool {
     }
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || sender.send(io::stdin().lock().fill_buf().is_ok_and(|bytes| !bytes.is_empty())));
-    receiver.recv_timeout(patience.unwrap_or(Duration::MAX)).unwrap_or(false)
+    receiver
+        .recv_timeout(patience.unwrap_or(Duration::MAX))
+        .unwrap_or(false)
 }
 
 /// `label` names what is wanted, as in "Secret".
 pub fn secret(label: &str) -> Result<Secret> {
-    let secret = if is_typed() { prompt::hidden(label)? } else { piped_text()? };
+    let secret = if is_typed() {
+        prompt::hidden(label)?
+    } else {
+        piped_text()?
+    };
     if secret.expose().is_empty() {
-        return Err(Error::invalid("Standard input is empty.", format!("Pipe in the {}.", label.to_lowercase())));
+        return Err(Error::invalid(
+            "Standard input is empty.",
+            format!("Pipe in the {}.", label.to_lowercase()),
+        ));
     }
     Ok(secret)
 }
@@ -47,7 +56,10 @@ pub fn secret(label: &str) -> Result<Secret> {
 /// Several secret fields as one JSON object, the main one first.
 pub fn secret_fields(expected: &[Field]) -> Result<Vec<SecretField>> {
     let field = |(name, value): (String, Json)| match scalar(&value) {
-        Some(text) => Ok(SecretField { name, value: text.into() }),
+        Some(text) => Ok(SecretField {
+            name,
+            value: text.into(),
+        }),
         None => Err(Error::at_field(name, "This must be a string.")),
     };
     object(expected)?.into_iter().map(field).collect()
@@ -62,7 +74,12 @@ pub fn values(expected: &[Field]) -> Result<Values> {
             Json::Array(items) => items.iter().map(scalar).collect::<Option<_>>().map(Value::List),
             other => scalar(other).map(Value::Text),
         };
-        let wrong = || Error::at_field(&field, "This must be a string, a number, true, false or a list of strings.");
+        let wrong = || {
+            Error::at_field(
+                &field,
+                "This must be a string, a number, true, false or a list of strings.",
+            )
+        };
         values.set(&field, value.ok_or_else(wrong)?);
     }
     Ok(values)
@@ -102,8 +119,16 @@ pub fn source(path: PathBuf, encoding: Option<&str>) -> Result<Source> {
 
 /// `expected` is only for the example in an error.
 fn object(expected: &[Field]) -> Result<Map<String, Json>> {
-    let members: Vec<_> = expected.iter().filter(|it| it.required).map(|it| format!(r#""{}": "…""#, it.id)).collect();
-    let example = if members.is_empty() { r#""field": "value""#.to_owned() } else { members.join(", ") };
+    let members: Vec<_> = expected
+        .iter()
+        .filter(|it| it.required)
+        .map(|it| format!(r#""{}": "…""#, it.id))
+        .collect();
+    let example = if members.is_empty() {
+        r#""field": "value""#.to_owned()
+    } else {
+        members.join(", ")
+    };
     let hint = format!("Pipe in one JSON object, such as {{{example}}}.");
     // A syntax error gives a line and a column and quotes nothing, so it can't leak a secret.
     match serde_json::from_str(piped_text()?.expose()) {
@@ -123,7 +148,9 @@ fn scalar(json: &Json) -> Option<String> {
 
 /// Without a byte order mark and one final line ending.
 fn piped_text() -> Result<Secret> {
-    let text = process::saved_text(&piped_bytes()?, None).ok().filter(|text| !text.expose().contains('\0'));
+    let text = process::saved_text(&piped_bytes()?, None)
+        .ok()
+        .filter(|text| !text.expose().contains('\0'));
     within_limit(text.ok_or_else(|| {
         let hint = "Save it as UTF-8. Encode binary data first, with base64 say.";
         Error::invalid("Standard input is not UTF-8 text.", hint)
@@ -140,10 +167,17 @@ fn piped_bytes() -> Result<Vec<u8>> {
 }
 
 fn within_limit(text: Secret) -> Result<Secret> {
-    if text.expose().len() > MAX_SECRET_BYTES { Err(too_large()) } else { Ok(text) }
+    if text.expose().len() > MAX_SECRET_BYTES {
+        Err(too_large())
+    } else {
+        Ok(text)
+    }
 }
 
 fn too_large() -> Error {
-    let message = format!("Standard input is larger than the limit of {} MiB.", MAX_SECRET_BYTES >> 20);
+    let message = format!(
+        "Standard input is larger than the limit of {} MiB.",
+        MAX_SECRET_BYTES >> 20
+    );
     Error::new(ErrorCode::TooLarge, message, "Check what is piped in.")
 }

@@ -32,7 +32,10 @@ pub fn for_stdout(bytes: &[u8]) -> Result<Vec<u8>> {
         return Ok(bytes.to_vec());
     }
     let text = str::from_utf8(bytes).map_err(|_| {
-        Error::invalid("This is binary, and would garble the terminal.", "Send it to a file or a pipe.")
+        Error::invalid(
+            "This is binary, and would garble the terminal.",
+            "Send it to a file or a pipe.",
+        )
     })?;
     Ok(harmless_lines(&text.replace("\r\n", "\n")).into_bytes())
 }
@@ -57,7 +60,9 @@ pub(super) fn harmless(text: &str) -> String {
 }
 
 pub(super) fn harmless_lines(text: &str) -> String {
-    escape(text, |character| is_control(character) && !matches!(character, '\n' | '\t'))
+    escape(text, |character| {
+        is_control(character) && !matches!(character, '\n' | '\t')
+    })
 }
 
 fn escape(text: &str, unsafe_to_show: impl Fn(char) -> bool) -> String {

@@ -31,7 +31,11 @@ impl Page {
     /// Leaves out empty values. A value of several lines keeps its indent.
     pub fn facts<'a>(&mut self, facts: impl IntoIterator<Item = (&'a str, String)>) {
         let facts: Vec<_> = facts.into_iter().filter(|(_, value)| !value.is_empty()).collect();
-        let width = facts.iter().map(|(label, _)| measure_text_width(&harmless(label))).max().unwrap_or(0);
+        let width = facts
+            .iter()
+            .map(|(label, _)| measure_text_width(&harmless(label)))
+            .max()
+            .unwrap_or(0);
         for (label, value) in facts {
             for (index, line) in value.lines().enumerate() {
                 let label = padded(&harmless(if index == 0 { label } else { "" }), width);
@@ -47,12 +51,20 @@ impl Page {
             return;
         }
         let widths: [usize; N] = std::array::from_fn(|column| {
-            let widest = rows.iter().map(|row| measure_text_width(&row[column])).max().unwrap_or(0);
+            let widest = rows
+                .iter()
+                .map(|row| measure_text_width(&row[column]))
+                .max()
+                .unwrap_or(0);
             widest.clamp(headers[column].len(), WIDEST_COLUMN)
         });
         let join =
             |row: &[String; N]| -> String { row.iter().zip(widths).map(|(cell, to)| padded(cell, to)).collect() };
-        self.push(&style(join(&headers.map(str::to_uppercase)).trim_end()).dim().to_string());
+        self.push(
+            &style(join(&headers.map(str::to_uppercase)).trim_end())
+                .dim()
+                .to_string(),
+        );
         rows.iter().for_each(|row| self.push(join(row).trim_end()));
     }
 
@@ -67,12 +79,18 @@ impl Page {
 }
 
 fn padded(text: &str, width: usize) -> String {
-    format!("{text}{}", " ".repeat(width.saturating_sub(measure_text_width(text)) + 2))
+    format!(
+        "{text}{}",
+        " ".repeat(width.saturating_sub(measure_text_width(text)) + 2)
+    )
 }
 
 /// One of the API's enums, as the word that it is in JSON.
 pub fn word(value: &impl Serialize) -> String {
-    serde_json::to_value(value).ok().and_then(|name| Some(name.as_str()?.replace('_', " "))).unwrap_or_default()
+    serde_json::to_value(value)
+        .ok()
+        .and_then(|name| Some(name.as_str()?.replace('_', " ")))
+        .unwrap_or_default()
 }
 
 pub fn counted(count: u32, noun: &str) -> String {

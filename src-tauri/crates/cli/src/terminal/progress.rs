@@ -70,7 +70,9 @@ impl Bars {
             return;
         }
         let bar = self.lines.entry(progress.account.clone()).or_insert_with(|| {
-            let bar = self.screen.add(ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear));
+            let bar = self
+                .screen
+                .add(ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear));
             bar.enable_steady_tick(Duration::from_millis(100));
             bar
         });
@@ -83,7 +85,9 @@ impl Bars {
             None => "{spinner} {wide_msg}",
         };
         bar.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()));
-        let until = progress.waiting_until.map(|time| time.with_timezone(&Local).format(" (until %H:%M:%S)"));
+        let until = progress
+            .waiting_until
+            .map(|time| time.with_timezone(&Local).format(" (until %H:%M:%S)"));
         bar.set_message(harmless(&progress.message) + &until.map(|until| until.to_string()).unwrap_or_default());
     }
 }

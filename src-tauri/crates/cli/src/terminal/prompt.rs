@@ -19,7 +19,10 @@ pub fn can_ask_hidden() -> bool {
 }
 
 pub fn agrees(question: &str) -> Result<bool> {
-    Ok(matches!(answer(&format!("{question} [y/N] "))?.to_lowercase().as_str(), "y" | "yes"))
+    Ok(matches!(
+        answer(&format!("{question} [y/N] "))?.to_lowercase().as_str(),
+        "y" | "yes"
+    ))
 }
 
 pub fn line(label: &str) -> Result<String> {
@@ -27,7 +30,9 @@ pub fn line(label: &str) -> Result<String> {
 }
 
 pub fn hidden(label: &str) -> Result<Secret> {
-    rpassword::prompt_password(format!("{}: ", harmless(label))).map(Secret::from).map_err(|cause| unreadable(&cause))
+    rpassword::prompt_password(format!("{}: ", harmless(label)))
+        .map(Secret::from)
+        .map_err(|cause| unreadable(&cause))
 }
 
 pub fn new_passphrase(label: &str) -> Result<Secret> {

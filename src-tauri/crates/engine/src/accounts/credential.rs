@@ -10,7 +10,9 @@ use keywright_store::vault::Db;
 
 /// Fills the fields that were left out from the present credential, so that a new password needs no user name.
 pub(super) fn complete(shape: &CredentialShape, present: &Secrets, values: &mut Values) {
-    let CredentialShape::Token { main, public, others } = shape else { return };
+    let CredentialShape::Token { main, public, others } = shape else {
+        return;
+    };
     // A session token belongs to the secret that it came with.
     let keeps_main = values.text(main).is_none();
     if keeps_main {
@@ -26,10 +28,13 @@ pub(super) fn complete(shape: &CredentialShape, present: &Secrets, values: &mut 
 /// Moves the credential out of a checked form.
 pub(super) fn take(db: &Db, shape: &CredentialShape, values: &mut Values) -> Result<Credential> {
     let main_field = shape.fields()[0];
-    let typed = shape.fields().into_iter().filter_map(|field| match values.remove(field) {
-        Some(Value::Text(text)) if !text.is_empty() => Some((field.to_owned(), Secret::from(text))),
-        _ => None,
-    });
+    let typed = shape
+        .fields()
+        .into_iter()
+        .filter_map(|field| match values.remove(field) {
+            Some(Value::Text(text)) if !text.is_empty() => Some((field.to_owned(), Secret::from(text))),
+            _ => None,
+        });
     let secrets =
         Secrets::from_fields(typed).ok_or_else(|| Error::at_field(main_field, "The credential is required."))?;
     if let CredentialShape::Token { .. } = shape {
@@ -49,17 +54,26 @@ pub(super) fn store(db: &Db, shape: &CredentialShape, credential: &Credential, a
     let key = match credential {
         Credential::Token(secrets) => match db.key_same_as(secrets.main().expose().as_bytes())? {
             Some(key) if db.secrets(&key).as_ref() == Ok(secrets) => return Ok(key.id),
-            _ => match db.only_key_with_public_id(shape.public_id(secrets))?.filter(|adopted| !adopted.has_secret()) {
+            _ => match db
+                .only_key_with_public_id(shape.public_id(secrets))?
+                .filter(|adopted| !adopted.has_secret())
+            {
                 Some(mut adopted) => db.save_secrets(&mut adopted, secrets, true).map(|()| adopted)?,
                 None => db.add_token(&draft()?, Origin::Stored, secrets, shape.public_id(secrets))?,
             },
         },
         Credential::KeyPair(private) => match db.key_same_as(&private.public_key().to_der())? {
             Some(key) if key.has_secret() => return Ok(key.id),
-            Some(mut key) => db.save_pair(&mut key, &private.public_key(), Some(private)).map(|()| key)?,
+            Some(mut key) => db
+                .save_pair(&mut key, &private.public_key(), Some(private))
+                .map(|()| key)?,
             None => db.add_pair(&draft()?, Origin::Stored, &private.public_key(), Some(private))?,
         },
     };
-    db.log(Action::Create, &key, format!("Stored as the credential of {account_name}"))?;
+    db.log(
+        Action::Create,
+        &key,
+        format!("Stored as the credential of {account_name}"),
+    )?;
     Ok(key.id)
 }

@@ -36,17 +36,30 @@ pub fn edit(online: &Online, account: &str, name: Option<&str>, values: &Values)
     let name = name.map_or_else(|| Ok(before.name.clone()), names::check)?;
     let (settings, new_credential) = online.read(|db| laid_over(db, &before, provider.description(), values))?;
     if let Some(credential) = &new_credential {
-        let edited = Account { settings: settings.clone(), ..before.clone() };
-        let tried = Link::with_credential(online.providers(), edited, credential.clone())?.connection.test(online.task);
+        let edited = Account {
+            settings: settings.clone(),
+            ..before.clone()
+        };
+        let tried = Link::with_credential(online.providers(), edited, credential.clone())?
+            .connection
+            .test(online.task);
         tried.map_err(|error| error.after("The new credential could not sign in, so nothing was changed."))?;
     }
     online.write(|db| {
         let current = db.account(&before.id)?;
         if current.identity() != before.identity() {
             let message = format!("“{}” was changed meanwhile.", current.name);
-            return Err(Error::new(ErrorCode::Conflict, message, "Look at it again, then retry."));
+            return Err(Error::new(
+                ErrorCode::Conflict,
+                message,
+                "Look at it again, then retry.",
+            ));
         }
-        let mut account = Account { name, settings, ..current.clone() };
+        let mut account = Account {
+            name,
+            settings,
+            ..current.clone()
+        };
         let mut event = "Account edited";
         if let Some(credential) = &new_credential {
             account.credential = credential::store(db, &provider.description().credential, credential, &account.name)?;
@@ -79,8 +92,12 @@ fn laid_over(
         }
     }
     if !values.iter().any(|(id, _)| is_credential(id)) {
-        let form: Vec<Field> =
-            provider.account_form.iter().filter(|field| !is_credential(&field.id)).cloned().collect();
+        let form: Vec<Field> = provider
+            .account_form
+            .iter()
+            .filter(|field| !is_credential(&field.id))
+            .cloned()
+            .collect();
         return Ok((form::check(&form, &values, db.now)?, None));
     }
     if let Ok(present) = db.key(&account.credential).and_then(|key| db.secrets(&key)) {
@@ -93,7 +110,11 @@ fn laid_over(
 
 fn save_checked(db: &Db, providers: &Registry, account: &Account, event: &str) -> Result<()> {
     // Connecting calls nobody; it is where the provider checks its own rules.
-    Link::with_credential(providers, account.clone(), db.credential(&db.key(&account.credential)?)?)?;
+    Link::with_credential(
+        providers,
+        account.clone(),
+        db.credential(&db.key(&account.credential)?)?,
+    )?;
     db.save_account(account)?;
     db.log_other(Action::Account, &account.name, event)
 }

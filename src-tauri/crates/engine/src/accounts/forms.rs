@@ -39,11 +39,19 @@ pub(crate) fn fill(
         };
         wanted = wanted.into_iter().flat_map(expand).collect();
     }
-    let role_fields: Vec<_> = form.iter().filter(|field| field.meaning == Some(Meaning::Roles)).collect();
-    let open_ended = role_fields.iter().rfind(|field| field.choices().is_none_or(|choices| choices.free_text));
+    let role_fields: Vec<_> = form
+        .iter()
+        .filter(|field| field.meaning == Some(Meaning::Roles))
+        .collect();
+    let open_ended = role_fields
+        .iter()
+        .rfind(|field| field.choices().is_none_or(|choices| choices.free_text));
     for role in wanted {
-        if let Some(field) =
-            role_fields.iter().find(|field| offers(field, &role)).or(open_ended).or(role_fields.first())
+        if let Some(field) = role_fields
+            .iter()
+            .find(|field| offers(field, &role))
+            .or(open_ended)
+            .or(role_fields.first())
         {
             values.set(&field.id, [values.list(&field.id), &[role]].concat());
         }
@@ -58,18 +66,27 @@ fn offers(field: &Field, name: &str) -> bool {
 
 /// Where the options can't be had, what was typed goes to the provider as it is.
 fn fetch_options(online: &Online, link: &Link, field: &mut Field) -> Result<()> {
-    let (FieldKind::Choice(choices) | FieldKind::MultiChoice(choices)) = &mut field.kind else { return Ok(()) };
+    let (FieldKind::Choice(choices) | FieldKind::MultiChoice(choices)) = &mut field.kind else {
+        return Ok(());
+    };
     if !choices.fetched {
         return Ok(());
     }
     match link.connection.choices(&field.id, online.task) {
         Ok(fetched) => {
-            choices.options.retain(|option| fetched.iter().all(|newer| newer.value != option.value));
+            choices
+                .options
+                .retain(|option| fetched.iter().all(|newer| newer.value != option.value));
             choices.options.extend(fetched);
             choices.fetched = false;
             Ok(())
         }
-        Err(error) if matches!(error.code, ErrorCode::MissingPermission | ErrorCode::NotFound | ErrorCode::Offline) => {
+        Err(error)
+            if matches!(
+                error.code,
+                ErrorCode::MissingPermission | ErrorCode::NotFound | ErrorCode::Offline
+            ) =>
+        {
             Ok(())
         }
         Err(error) => Err(error),

@@ -26,6 +26,9 @@ pub(crate) fn note_outcome(online: &Online, id: &AccountId, problem: Option<&Err
         if account.problem.as_ref() == problem {
             return Ok(());
         }
-        db.save_account(&Account { problem: problem.cloned(), ..account })
+        db.save_account(&Account {
+            problem: problem.cloned(),
+            ..account
+        })
     });
 }

@@ -26,14 +26,21 @@ pub(super) fn examine(db: &Db, tally: &mut Tally) -> Result<()> {
         if old.life.status(db.now).has_ended() && !open.is_empty() {
             add_left_behind(tally, old, &open, Fix::ContinueRotation, Some(rotation.id.clone()));
         }
-        tally.add(FindingKind::RotationUnfinished, rotation.id.clone().as_str(), |finding| Finding {
-            name: rotation.name,
-            detail: format!("Its rotation began on {}, and has not ended.", local_day(rotation.started_at)),
-            key: Some(rotation.old),
-            rotation: Some(rotation.id),
-            fix: Fix::ContinueRotation,
-            ..finding
-        });
+        tally.add(
+            FindingKind::RotationUnfinished,
+            rotation.id.clone().as_str(),
+            |finding| Finding {
+                name: rotation.name,
+                detail: format!(
+                    "Its rotation began on {}, and has not ended.",
+                    local_day(rotation.started_at)
+                ),
+                key: Some(rotation.old),
+                rotation: Some(rotation.id),
+                fix: Fix::ContinueRotation,
+                ..finding
+            },
+        );
     }
     examine_left_behind(db, tally)?;
     for (rival, current) in rivals::undecided(db)? {
@@ -46,18 +53,24 @@ pub(super) fn examine(db: &Db, tally: &mut Tally) -> Result<()> {
         });
     }
     for Lookalike { adopted, stored } in lookalikes::all(db)? {
-        tally.add(FindingKind::Lookalike, &format!("{}:{}", adopted.id, stored.id), |finding| Finding {
-            name: adopted.name,
-            detail: format!("May be the same key as “{}”.", stored.name),
-            key: Some(adopted.id),
-            fix: Fix::Merge,
-            ..finding
-        });
+        tally.add(
+            FindingKind::Lookalike,
+            &format!("{}:{}", adopted.id, stored.id),
+            |finding| Finding {
+                name: adopted.name,
+                detail: format!("May be the same key as “{}”.", stored.name),
+                key: Some(adopted.id),
+                fix: Fix::Merge,
+                ..finding
+            },
+        );
     }
     let changes = verifier::changes(db)?;
     if !changes.is_empty() {
         // A further change makes a new finding, which no earlier snooze hides.
-        let subject = db.digest(changes.concat().as_bytes()).map(|digest| hex::encode(&digest[..4]))?;
+        let subject = db
+            .digest(changes.concat().as_bytes())
+            .map(|digest| hex::encode(&digest[..4]))?;
         tally.add(FindingKind::VerifierStale, &subject, |finding| Finding {
             name: "Verifier file".to_owned(),
             detail: format!("{}.", first_few(&changes, ". ")),
@@ -72,17 +85,27 @@ pub(super) fn examine(db: &Db, tally: &mut Tally) -> Result<()> {
 fn examine_left_behind(db: &Db, tally: &mut Tally) -> Result<()> {
     let mut stale: BTreeMap<KeyId, Vec<String>> = BTreeMap::new();
     for record in db.uses_of_past_versions()? {
-        let Some(current) = db.current_version(&record.line)?.filter(|current| current.forgotten_at.is_none()) else {
+        let Some(current) = db
+            .current_version(&record.line)?
+            .filter(|current| current.forgotten_at.is_none())
+        else {
             continue;
         };
-        let (Some(held), None) = (record.holds.clone(), db.rotation_involving(&current.id)?) else { continue };
+        let (Some(held), None) = (record.holds.clone(), db.rotation_involving(&current.id)?) else {
+            continue;
+        };
         // A file may have been mended by hand.
         let report = report::examine(db, &current, record)?;
         if report.state == UseState::Stale {
             stale.entry(held).or_default().push(report.place);
         }
     }
-    for Leftover { old, places, can_reopen } in leftovers::all(db)? {
+    for Leftover {
+        old,
+        places,
+        can_reopen,
+    } in leftovers::all(db)?
+    {
         let uses = stale.remove(&old.id).unwrap_or_default();
         let fix = if can_reopen {
             Fix::ReopenRotation
@@ -92,7 +115,13 @@ fn examine_left_behind(db: &Db, tally: &mut Tally) -> Result<()> {
             Fix::UpdateUses
         };
         let others = uses.into_iter().filter(|place| !places.contains(place));
-        add_left_behind(tally, old, &places.iter().cloned().chain(others).collect::<Vec<_>>(), fix, None);
+        add_left_behind(
+            tally,
+            old,
+            &places.iter().cloned().chain(others).collect::<Vec<_>>(),
+            fix,
+            None,
+        );
     }
     for (held, places) in stale {
         add_left_behind(tally, db.key(&held)?, &places, Fix::UpdateUses, None);

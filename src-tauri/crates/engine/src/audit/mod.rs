@@ -105,18 +105,23 @@ pub fn audit(online: &Online, limit: Option<u32>, include_snoozed: bool) -> Resu
         Ok((tally, db.expiries(Some(db.now + TIMELINE), Some(200))?))
     })?;
     for open in operations {
-        tally.add(FindingKind::UnknownOutcome, open.id.clone().as_str(), |finding| Finding {
-            name: open.name,
-            detail: open.summary,
-            key: open.key,
-            account: Some(open.account),
-            operation: Some(open.id),
-            fix: Fix::ResolveOperation,
-            ..finding
+        tally.add(FindingKind::UnknownOutcome, open.id.clone().as_str(), |finding| {
+            Finding {
+                name: open.name,
+                detail: open.summary,
+                key: open.key,
+                account: Some(open.account),
+                operation: Some(open.id),
+                fix: Fix::ResolveOperation,
+                ..finding
+            }
         });
     }
     tally.findings.sort_by_key(|finding| finding.kind as usize);
-    tally.findings.iter_mut().try_for_each(|finding| choose_fix(online, finding))?;
+    tally
+        .findings
+        .iter_mut()
+        .try_for_each(|finding| choose_fix(online, finding))?;
     let groups = rules::KINDS.iter().map(|&(kind, severity, title)| FindingGroup {
         kind,
         title: title.to_owned(),
@@ -201,10 +206,16 @@ fn examine_accounts(db: &Db, tally: &mut Tally) -> Result<()> {
         let dead = credential.filter(|key| key.life.status(db.now).has_stopped());
         let name = db.account_name(&id)?;
         let (detail, fix) = match (dead, problem) {
-            (Some(key), _) => (format!("It signs in with “{}”, which no longer works.", key.name), Fix::EditAccount),
+            (Some(key), _) => (
+                format!("It signs in with “{}”, which no longer works.", key.name),
+                Fix::EditAccount,
+            ),
             (None, Some(problem)) => {
                 let is_refused = matches!(problem.code, ErrorCode::WrongCredential | ErrorCode::MissingPermission);
-                (problem.message.clone(), if is_refused { Fix::EditAccount } else { Fix::Sync })
+                (
+                    problem.message.clone(),
+                    if is_refused { Fix::EditAccount } else { Fix::Sync },
+                )
             }
             (None, None) => continue,
         };
@@ -218,7 +229,9 @@ fn examine_accounts(db: &Db, tally: &mut Tally) -> Result<()> {
     }
     for placement in db.placements_out_of_reach()? {
         let key = placement.key.as_ref().map(|id| db.key(id)).transpose()?;
-        let Some(key) = key.filter(|key| key.forgotten_at.is_none()) else { continue };
+        let Some(key) = key.filter(|key| key.forgotten_at.is_none()) else {
+            continue;
+        };
         let account = db.account_name(&placement.account)?;
         tally.add(FindingKind::OutOfReach, placement.id.as_str(), |finding| Finding {
             name: key.name,
@@ -236,7 +249,9 @@ fn examine_accounts(db: &Db, tally: &mut Tally) -> Result<()> {
 
 /// The lightest act that mends a finding about a key; rotation where nothing lighter does.
 fn choose_fix(online: &Online, finding: &mut Finding) -> Result<()> {
-    let (Some(id), Fix::Rotate) = (&finding.key, finding.fix) else { return Ok(()) };
+    let (Some(id), Fix::Rotate) = (&finding.key, finding.fix) else {
+        return Ok(());
+    };
     let meaning = match finding.kind {
         FindingKind::AdminRole => Meaning::Roles,
         FindingKind::NoIpLimit => Meaning::AllowedIps,

@@ -17,7 +17,10 @@ pub fn take_untold(online: &Online) -> Result<Vec<String>> {
     }
     let mut findings = super::audit(online, Some(200), false)?.findings;
     findings.retain(|finding| {
-        matches!(finding.kind, FindingKind::UnknownOutcome | FindingKind::Expired | FindingKind::ExpiringSoon)
+        matches!(
+            finding.kind,
+            FindingKind::UnknownOutcome | FindingKind::Expired | FindingKind::ExpiringSoon
+        )
     });
     online.write(|db| {
         let mut untold = Vec::new();
@@ -39,7 +42,10 @@ pub fn calendar(db: &Db) -> Result<String> {
         uid: format!("{key}@keywright"),
         date: dates::local_day(expires_at),
         summary: format!("The key “{name}” expires"),
-        description: format!("It expires at {}. Rotate it in Keywright before then.", dates::local_moment(expires_at)),
+        description: format!(
+            "It expires at {}. Rotate it in Keywright before then.",
+            dates::local_moment(expires_at)
+        ),
     };
     let events: Vec<_> = db.expiries(None, None)?.into_iter().map(event).collect();
     Ok(calendar::write(&events, db.now))

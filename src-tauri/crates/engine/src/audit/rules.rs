@@ -46,7 +46,10 @@ pub(super) fn detail(kind: FindingKind, key: &Key, now: DateTime<Utc>) -> String
         (FindingKind::ExpiringSoon, _) => format!("Expires on {expiry}."),
         (FindingKind::Gone, _) => "Its provider no longer lists it.".to_owned(),
         (FindingKind::WeakKey, _) => {
-            format!("{} is too weak today.", key.public_key.as_ref().map_or("", |half| &half.algorithm))
+            format!(
+                "{} is too weak today.",
+                key.public_key.as_ref().map_or("", |half| &half.algorithm)
+            )
         }
         (FindingKind::RotationOverdue, _) => format!("Made {} days ago.", (now - key.created_at).num_days()),
         (FindingKind::Unused, Some(date)) => format!("Last used on {}.", local_day(date)),
@@ -59,22 +62,70 @@ pub(super) fn detail(kind: FindingKind, key: &Key, now: DateTime<Utc>) -> String
 
 /// In order of urgency.
 pub(super) const KINDS: [(FindingKind, Severity, &str); 20] = [
-    (FindingKind::UnknownOutcome, Severity::Urgent, "Operations with an unknown outcome"),
-    (FindingKind::LeftBehind, Severity::Urgent, "Places left on a replaced key"),
-    (FindingKind::RivalVersions, Severity::Urgent, "Replaced in two vaults at once"),
+    (
+        FindingKind::UnknownOutcome,
+        Severity::Urgent,
+        "Operations with an unknown outcome",
+    ),
+    (
+        FindingKind::LeftBehind,
+        Severity::Urgent,
+        "Places left on a replaced key",
+    ),
+    (
+        FindingKind::RivalVersions,
+        Severity::Urgent,
+        "Replaced in two vaults at once",
+    ),
     (FindingKind::Expired, Severity::Urgent, "Expired"),
-    (FindingKind::AccountFailed, Severity::Attention, "Accounts that are not working"),
-    (FindingKind::VerifierStale, Severity::Attention, "The verifier file is out of date"),
-    (FindingKind::ExpiringSoon, Severity::Attention, "Expiring within 14 days"),
+    (
+        FindingKind::AccountFailed,
+        Severity::Attention,
+        "Accounts that are not working",
+    ),
+    (
+        FindingKind::VerifierStale,
+        Severity::Attention,
+        "The verifier file is out of date",
+    ),
+    (
+        FindingKind::ExpiringSoon,
+        Severity::Attention,
+        "Expiring within 14 days",
+    ),
     (FindingKind::ReminderPassed, Severity::Attention, "Past their reminder"),
-    (FindingKind::RotationUnfinished, Severity::Attention, "Rotations under way"),
-    (FindingKind::OutOfReach, Severity::Attention, "Out of their account's reach"),
+    (
+        FindingKind::RotationUnfinished,
+        Severity::Attention,
+        "Rotations under way",
+    ),
+    (
+        FindingKind::OutOfReach,
+        Severity::Attention,
+        "Out of their account's reach",
+    ),
     (FindingKind::Gone, Severity::Attention, "Gone at the provider"),
-    (FindingKind::Lookalike, Severity::Attention, "Perhaps one key under two names"),
+    (
+        FindingKind::Lookalike,
+        Severity::Attention,
+        "Perhaps one key under two names",
+    ),
     (FindingKind::WeakKey, Severity::Attention, "Weak keys"),
-    (FindingKind::UnknownAtProvider, Severity::Attention, "At a provider, unknown here"),
-    (FindingKind::DuplicateSecret, Severity::Attention, "The same secret stored twice"),
-    (FindingKind::RotationOverdue, Severity::Attention, "Overdue for rotation"),
+    (
+        FindingKind::UnknownAtProvider,
+        Severity::Attention,
+        "At a provider, unknown here",
+    ),
+    (
+        FindingKind::DuplicateSecret,
+        Severity::Attention,
+        "The same secret stored twice",
+    ),
+    (
+        FindingKind::RotationOverdue,
+        Severity::Attention,
+        "Overdue for rotation",
+    ),
     (FindingKind::Unused, Severity::Advice, "Unused for 90 days"),
     (FindingKind::AdminRole, Severity::Advice, "Admin-wide roles"),
     (FindingKind::NoIpLimit, Severity::Advice, "No IP limit"),

@@ -20,9 +20,10 @@ pub fn all(db: &Db, helper: Helper) -> Result<Vec<Recorded>> {
     for record in db.uses_starting_with(helper.prefix())? {
         let can_serve =
             |key: &Key| key.has_secret() && key.forgotten_at.is_none() && !key.life.status(db.now).has_stopped();
-        if let (Some(login), Some(key)) =
-            (Login::at(&record.place), db.current_version(&record.line)?.filter(can_serve))
-        {
+        if let (Some(login), Some(key)) = (
+            Login::at(&record.place),
+            db.current_version(&record.line)?.filter(can_serve),
+        ) {
             found.push(Recorded { login, key, record });
         }
     }
@@ -37,9 +38,16 @@ pub fn find(db: &Db, wanted: &Login) -> Result<Option<Recorded>> {
         found.retain(|recorded| recorded.login.user == wanted.user);
     }
     if found.iter().any(|recorded| recorded.key.id != found[0].key.id) {
-        let names: Vec<_> = found.iter().map(|recorded| format!("“{}”", recorded.key.name)).collect();
+        let names: Vec<_> = found
+            .iter()
+            .map(|recorded| format!("“{}”", recorded.key.name))
+            .collect();
         let message = format!("Several keys sign in to {}: {}.", wanted.site, names.join(", "));
-        return Err(Error::new(ErrorCode::Ambiguous, message, "Put the user's name in the address, or remove a use."));
+        return Err(Error::new(
+            ErrorCode::Ambiguous,
+            message,
+            "Put the user's name in the address, or remove a use.",
+        ));
     }
     Ok(found.pop())
 }
@@ -60,7 +68,10 @@ pub fn store(db: &Db, login: &Login, secret: Secret) -> Result<()> {
     // Docker has one login for each registry.
     let is_replaced =
         |other: &Login| other.site == login.site && (other.user == login.user || login.helper == Helper::Docker);
-    for earlier in all(db, login.helper)?.into_iter().filter(|earlier| is_replaced(&earlier.login)) {
+    for earlier in all(db, login.helper)?
+        .into_iter()
+        .filter(|earlier| is_replaced(&earlier.login))
+    {
         let is_its_own = earlier.login == *login && db.uses(earlier.key.line())?.len() == 1;
         if known.is_none() && is_its_own && set::require_settable(db, &earlier.key).is_ok() {
             return set::set(db, earlier.key.id.as_str(), None, secret).map(drop);
@@ -73,15 +84,33 @@ pub fn store(db: &Db, login: &Login, secret: Secret) -> Result<()> {
         return db.log(Action::Change, &key, format!("Use added: {login}"));
     }
     let name = login.site.rsplit('/').next().unwrap_or_default();
-    let draft = Draft::new(name, Labels { uses: places, ..Labels::default() })?;
-    let draft = Draft { name: db.free_name(&draft.name, &draft.id)?, ..draft };
-    stored::add(db, &draft, &Secrets::checked(vec![SecretField { name: "secret".to_owned(), value: secret }])?)
-        .map(drop)
+    let draft = Draft::new(
+        name,
+        Labels {
+            uses: places,
+            ..Labels::default()
+        },
+    )?;
+    let draft = Draft {
+        name: db.free_name(&draft.name, &draft.id)?,
+        ..draft
+    };
+    stored::add(
+        db,
+        &draft,
+        &Secrets::checked(vec![SecretField {
+            name: "secret".to_owned(),
+            value: secret,
+        }])?,
+    )
+    .map(drop)
 }
 
 /// After a refused sign-in, or a logout. Only the use goes: the key stays in the vault.
 pub fn erase(db: &Db, login: &Login, refused: Option<&Secret>) -> Result<()> {
-    holding(db, login, refused)?.iter().try_for_each(|recorded| unlink(db, recorded))
+    holding(db, login, refused)?
+        .iter()
+        .try_for_each(|recorded| unlink(db, recorded))
 }
 
 /// The recorded logins that answer for this one; with `secret`, only those that have it.
@@ -94,5 +123,9 @@ pub fn holding(db: &Db, login: &Login, secret: Option<&Secret>) -> Result<Vec<Re
 
 fn unlink(db: &Db, recorded: &Recorded) -> Result<()> {
     db.delete_use(&recorded.record)?;
-    db.log(Action::Change, &recorded.key, format!("Use removed: {}", recorded.record.place))
+    db.log(
+        Action::Change,
+        &recorded.key,
+        format!("Use removed: {}", recorded.record.place),
+    )
 }

@@ -11,7 +11,10 @@ use crate::{
 };
 
 pub fn forget(db: &Db, keys: &[String]) -> Result<Vec<KeyId>> {
-    let mut keys = keys.iter().map(|reference| db.find_key(reference)).collect::<Result<Vec<_>>>()?;
+    let mut keys = keys
+        .iter()
+        .map(|reference| db.find_key(reference))
+        .collect::<Result<Vec<_>>>()?;
     for key in &mut keys {
         require_unneeded(db, key)?;
         key.forgotten_at.get_or_insert(db.now);
@@ -20,10 +23,16 @@ pub fn forget(db: &Db, keys: &[String]) -> Result<Vec<KeyId>> {
     }
     // Only now, so that a version that was named itself is not moved twice.
     for key in keys.iter().filter(|key| key.is_current()) {
-        for past in db.versions(key.line())?.into_iter().filter(|other| other.is_past() && other.forgotten_at.is_none())
+        for past in db
+            .versions(key.line())?
+            .into_iter()
+            .filter(|other| other.is_past() && other.forgotten_at.is_none())
         {
             if require_unneeded(db, &past).is_ok() {
-                db.save_key(&Key { forgotten_at: key.forgotten_at, ..past })?;
+                db.save_key(&Key {
+                    forgotten_at: key.forgotten_at,
+                    ..past
+                })?;
             }
         }
     }
@@ -64,7 +73,11 @@ pub(super) fn require_unneeded(db: &Db, key: &Key) -> Result<()> {
     }
     if db.rotation_involving(&key.id)?.is_some() {
         let message = format!("“{}” is being rotated.", key.name);
-        return Err(Error::new(ErrorCode::Conflict, message, "Finish or abandon the rotation first."));
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            message,
+            "Finish or abandon the rotation first.",
+        ));
     }
     Ok(())
 }
@@ -79,9 +92,17 @@ pub fn restore(db: &Db, keys: &[KeyId]) -> Result<Vec<Key>> {
                 && other.forgotten_at == key.forgotten_at
         };
         for past in db.versions(key.line())?.into_iter().filter(went_along) {
-            db.save_key(&Key { name: db.free_name(&past.name, &past.id)?, forgotten_at: None, ..past })?;
+            db.save_key(&Key {
+                name: db.free_name(&past.name, &past.id)?,
+                forgotten_at: None,
+                ..past
+            })?;
         }
-        let key = Key { name: db.free_name(&key.name, id)?, forgotten_at: None, ..key };
+        let key = Key {
+            name: db.free_name(&key.name, id)?,
+            forgotten_at: None,
+            ..key
+        };
         db.save_key(&key)?;
         db.log(Action::Restore, &key, "Restored from the bin")?;
         Ok(key)
@@ -105,7 +126,11 @@ pub fn empty(store: Store, keys: Option<&[KeyId]>) -> Result<u32> {
 
 fn destroy(db: &Db, key: &Key) -> Result<()> {
     if key.forgotten_at.is_none() {
-        return Err(Error::new(ErrorCode::Conflict, format!("“{}” is not in the bin.", key.name), "Forget it first."));
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            format!("“{}” is not in the bin.", key.name),
+            "Forget it first.",
+        ));
     }
     // A merged backup can leave a key in the bin that an account signs in with.
     require_unneeded(db, key)?;
@@ -113,13 +138,21 @@ fn destroy(db: &Db, key: &Key) -> Result<()> {
         db.tick_to(key.id.as_str(), Part::Revoked, true)?;
     }
     erase(db, key)?;
-    db.save_ticks(key.id.as_str(), Part::DeletedHere, db.ticks(key.id.as_str(), Part::Bin)?)?;
+    db.save_ticks(
+        key.id.as_str(),
+        Part::DeletedHere,
+        db.ticks(key.id.as_str(), Part::Bin)?,
+    )?;
     db.log(Action::Destroy, key, "Removed for good")
 }
 
 pub(super) fn erase(db: &Db, key: &Key) -> Result<()> {
     db.forget_leftover(&key.id)?;
-    db.operation_ids_about(&key.id)?.iter().try_for_each(|operation| db.close_operation(operation))?;
-    db.placement_summaries(&key.id)?.iter().try_for_each(|placement| placed::delete(db, &placement.id))?;
+    db.operation_ids_about(&key.id)?
+        .iter()
+        .try_for_each(|operation| db.close_operation(operation))?;
+    db.placement_summaries(&key.id)?
+        .iter()
+        .try_for_each(|placement| placed::delete(db, &placement.id))?;
     db.delete_key(key)
 }

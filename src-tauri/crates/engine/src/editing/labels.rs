@@ -49,13 +49,22 @@ pub fn edit(online: &Online, key: &str, edit: KeyEdit) -> Result<Key> {
             key.life.expires_at = Labels::checked_expiry(&expires)?;
         }
         if let Some(entries) = edit.allowed_ips {
-            let checked =
-                Labels::checked_lines("allowed_ips", entries)?.into_iter().map(|entry| ip_entry(&entry, false));
-            key.allowed_ips =
-                Some(checked.collect::<Result<_, _>>().map_err(|problem| Error::at_field("allowed_ips", problem))?);
+            let checked = Labels::checked_lines("allowed_ips", entries)?
+                .into_iter()
+                .map(|entry| ip_entry(&entry, false));
+            key.allowed_ips = Some(
+                checked
+                    .collect::<Result<_, _>>()
+                    .map_err(|problem| Error::at_field("allowed_ips", problem))?,
+            );
         }
         for (field, label, differs, is_ours) in [
-            ("name", format!("name (was “{}”)", before.name), key.name != before.name, true),
+            (
+                "name",
+                format!("name (was “{}”)", before.name),
+                key.name != before.name,
+                true,
+            ),
             ("tags", "tags".to_owned(), key.tags != before.tags, true),
             ("roles", "roles".to_owned(), key.roles != before.roles, roles_are_local),
             ("expires", "expiry".to_owned(), key.life != before.life, expiry_is_local),
@@ -103,5 +112,7 @@ pub fn is_local(online: &Online, key: &Key, meaning: Meaning) -> Result<bool> {
         return Ok(true);
     }
     let placed = online.read(|db| db.placement_summaries(&key.id))?;
-    Ok(!placed.iter().any(|placement| Link::open(online, &placement.account).is_ok_and(|link| link.has_field(meaning))))
+    Ok(!placed
+        .iter()
+        .any(|placement| Link::open(online, &placement.account).is_ok_and(|link| link.has_field(meaning))))
 }

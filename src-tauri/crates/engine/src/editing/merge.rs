@@ -31,7 +31,11 @@ pub fn merge(online: &Online, key: &str, other: &str) -> Result<KeyId> {
         uses::record::inherit(db, &absorbed, &kept)?;
         let new_tags = absorbed.tags.iter().filter(|tag| !kept.tags.contains(tag));
         let tags = kept.tags.iter().chain(new_tags).cloned().collect();
-        let gone_name = if kept.name == name { absorbed.name.clone() } else { kept.name.clone() };
+        let gone_name = if kept.name == name {
+            absorbed.name.clone()
+        } else {
+            kept.name.clone()
+        };
         let kept = Key { name, tags, ..kept };
         db.save_key(&kept)?;
         placed::move_all(db, &absorbed, &kept)?;
@@ -48,11 +52,17 @@ fn require_mergeable(db: &Db, kept: &Key, absorbed: &Key) -> Result<()> {
     for key in [kept, absorbed] {
         if key.kind != KeyKind::Token || key.origin == Origin::Issued || key.forgotten_at.is_some() {
             let message = format!("“{}” is a key pair, was issued here, or is in the bin.", key.name);
-            return refuse(message, "Merge stored and adopted tokens. For any other duplicate, forget one of the two.");
+            return refuse(
+                message,
+                "Merge stored and adopted tokens. For any other duplicate, forget one of the two.",
+            );
         }
         versions::require_current(db, key)?;
         if db.rotation_involving(&key.id)?.is_some() || !db.operation_ids_about(&key.id)?.is_empty() {
-            return refuse(format!("A rotation or an operation on “{}” is unfinished.", key.name), "Settle it first.");
+            return refuse(
+                format!("A rotation or an operation on “{}” is unfinished.", key.name),
+                "Settle it first.",
+            );
         }
     }
     bin::require_unneeded(db, absorbed)?;
@@ -63,7 +73,10 @@ fn require_mergeable(db: &Db, kept: &Key, absorbed: &Key) -> Result<()> {
         || differ(ending(&kept.redacted), ending(&absorbed.redacted))
         || differ(kept.public_id.as_deref(), absorbed.public_id.as_deref())
     {
-        let message = format!("“{}” and “{}” are not two records of one key.", kept.name, absorbed.name);
+        let message = format!(
+            "“{}” and “{}” are not two records of one key.",
+            kept.name, absorbed.name
+        );
         return refuse(message, "Compare their secrets and public ids.");
     }
     Ok(())

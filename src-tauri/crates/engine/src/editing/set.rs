@@ -32,10 +32,18 @@ pub fn set(db: &Db, key: &str, field: Option<&str>, value: Secret) -> Result<(Ke
 
 fn with_value(key: &Key, before: Option<&Secrets>, field: Option<&str>, value: Secret) -> Result<Secrets> {
     let Some(before) = before else {
-        return Secrets::checked(vec![SecretField { name: field.unwrap_or("secret").to_owned(), value }]);
+        return Secrets::checked(vec![SecretField {
+            name: field.unwrap_or("secret").to_owned(),
+            value,
+        }]);
     };
-    let mut fields: Vec<_> =
-        before.iter().map(|(name, value)| SecretField { name: name.to_owned(), value: value.clone() }).collect();
+    let mut fields: Vec<_> = before
+        .iter()
+        .map(|(name, value)| SecretField {
+            name: name.to_owned(),
+            value: value.clone(),
+        })
+        .collect();
     fields[key.choose_field(&key.fields, field)?].value = value;
     Secrets::checked(fields)
 }
@@ -44,10 +52,18 @@ fn with_value(key: &Key, before: Option<&Secrets>, field: Option<&str>, value: S
 pub fn require_settable(db: &Db, key: &Key) -> Result<()> {
     if db.rotation_involving(&key.id)?.is_some() {
         let message = format!("“{}” is being rotated.", key.name);
-        return Err(Error::new(ErrorCode::Conflict, message, "Finish or abandon the rotation first."));
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            message,
+            "Finish or abandon the rotation first.",
+        ));
     }
     if key.forgotten_at.is_some() {
-        return Err(Error::new(ErrorCode::Conflict, format!("“{}” is in the bin.", key.name), "Restore it first."));
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            format!("“{}” is in the bin.", key.name),
+            "Restore it first.",
+        ));
     }
     versions::require_current(db, key)?;
     let reason = if key.kind == KeyKind::KeyPair {
@@ -67,10 +83,16 @@ pub fn require_settable(db: &Db, key: &Key) -> Result<()> {
 
 /// Returns the retired version and the new one. `how` starts the sentence in the history.
 pub(crate) fn add_version(db: &Db, old: &Key, secrets: &Secrets, how: &str) -> Result<(Key, Key)> {
-    let draft = Draft { expires_at: Renewal::of(old, None, db.now).date(), ..versions::next_draft(db, old)? };
+    let draft = Draft {
+        expires_at: Renewal::of(old, None, db.now).date(),
+        ..versions::next_draft(db, old)?
+    };
     let id_field = old.public_id.as_ref().and_then(|id| {
         let before = db.secrets(old).ok()?;
-        before.iter().find(|(_, value)| value.expose() == id).map(|(field, _)| field.to_owned())
+        before
+            .iter()
+            .find(|(_, value)| value.expose() == id)
+            .map(|(field, _)| field.to_owned())
     });
     let public_id = id_field.and_then(|field| secrets.get(&field));
     let new = db.add_token(&draft, Origin::Stored, secrets, public_id.map(Secret::expose))?;
@@ -79,7 +101,15 @@ pub(crate) fn add_version(db: &Db, old: &Key, secrets: &Secrets, how: &str) -> R
         old.life.state = Status::Retired;
         db.save_key(&old)?;
     }
-    db.log(Action::Change, &old, format!("Replaced by version {}", new.lineage.version))?;
-    db.log(Action::Change, &new, format!("{how}, as version {}", new.lineage.version))?;
+    db.log(
+        Action::Change,
+        &old,
+        format!("Replaced by version {}", new.lineage.version),
+    )?;
+    db.log(
+        Action::Change,
+        &new,
+        format!("{how}, as version {}", new.lineage.version),
+    )?;
     Ok((old, new))
 }

@@ -33,22 +33,44 @@ pub fn check<'a>(
     let digest = hex::encode(Sha256::digest(token.expose()));
     let key = file.keys.iter().find(|key| key.sha256 == digest).ok_or_else(|| {
         let hint = "It may be revoked, expired, or newer than the file.";
-        Error::new(ErrorCode::WrongCredential, "The verifier file does not have this token.", hint)
+        Error::new(
+            ErrorCode::WrongCredential,
+            "The verifier file does not have this token.",
+            hint,
+        )
     })?;
     let refuse = |code, problem: String, hint| Err(Error::new(code, format!("“{}” {problem}.", key.name), hint));
     if key.expires_at.is_some_and(|end| end <= now) {
         return refuse(ErrorCode::WrongCredential, "has expired".to_owned(), "Rotate it.");
     }
-    let is_allowed = |address: IpAddr| key.allowed_ips.iter().any(|entry| covers(entry, address.to_canonical()));
+    let is_allowed = |address: IpAddr| {
+        key.allowed_ips
+            .iter()
+            .any(|entry| covers(entry, address.to_canonical()))
+    };
     if !key.allowed_ips.is_empty() && !address.is_some_and(is_allowed) {
         let problem = format!("works only from {}", key.allowed_ips.join(", "));
-        return refuse(ErrorCode::WrongCredential, problem, "Check it with one of those addresses.");
+        return refuse(
+            ErrorCode::WrongCredential,
+            problem,
+            "Check it with one of those addresses.",
+        );
     }
-    let held: Vec<_> = key.roles.iter().filter_map(|role| file.roles.get(role)).flatten().collect();
-    match permissions.iter().find(|wanted| !held.iter().any(|held| grants(held, wanted))) {
-        Some(lacking) => {
-            refuse(ErrorCode::MissingPermission, format!("does not have {lacking}"), "Give it a role that has.")
-        }
+    let held: Vec<_> = key
+        .roles
+        .iter()
+        .filter_map(|role| file.roles.get(role))
+        .flatten()
+        .collect();
+    match permissions
+        .iter()
+        .find(|wanted| !held.iter().any(|held| grants(held, wanted)))
+    {
+        Some(lacking) => refuse(
+            ErrorCode::MissingPermission,
+            format!("does not have {lacking}"),
+            "Give it a role that has.",
+        ),
         None => Ok(key),
     }
 }
@@ -59,5 +81,9 @@ fn covers(entry: &str, address: IpAddr) -> bool {
 
 fn grants(held: &str, wanted: &str) -> bool {
     let (held, wanted): (Vec<_>, Vec<_>) = (held.split(':').collect(), wanted.split(':').collect());
-    held.len() == wanted.len() && held.iter().zip(wanted).all(|(held, wanted)| *held == "*" || *held == wanted)
+    held.len() == wanted.len()
+        && held
+            .iter()
+            .zip(wanted)
+            .all(|(held, wanted)| *held == "*" || *held == wanted)
 }

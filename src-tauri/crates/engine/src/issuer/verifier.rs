@@ -35,10 +35,22 @@ pub fn export<T>(store: Store, deliver: impl FnOnce(&Verifier) -> Result<T>) -> 
     let verifier = store.read(|db| {
         let mut keys = Vec::new();
         for key in db.live_issued_keys()? {
-            let Grant { sha256, roles, allowed_ips, expires_at, revoked } = db.grant(&key.id)?;
+            let Grant {
+                sha256,
+                roles,
+                allowed_ips,
+                expires_at,
+                revoked,
+            } = db.grant(&key.id)?;
             // A dead key is left out, so a service that checks only the hash refuses it too.
             if !revoked && expires_at.is_none_or(|date| date > db.now) {
-                held.insert(key.id.clone(), ExportedKey { name: key.name.clone(), limits: Some(Limits::of(&key)) });
+                held.insert(
+                    key.id.clone(),
+                    ExportedKey {
+                        name: key.name.clone(),
+                        limits: Some(Limits::of(&key)),
+                    },
+                );
                 let created_at = key.created_at;
                 keys.push(VerifierKey {
                     id: key.id,
@@ -51,7 +63,13 @@ pub fn export<T>(store: Store, deliver: impl FnOnce(&Verifier) -> Result<T>) -> 
                 });
             }
         }
-        Ok(Verifier { format: FORMAT.to_owned(), version: VERSION, exported_at: db.now, roles: local_roles(db)?, keys })
+        Ok(Verifier {
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            exported_at: db.now,
+            roles: local_roles(db)?,
+            keys,
+        })
     })?;
     let delivered = deliver(&verifier)?;
     let detail = match verifier.keys.len() {
@@ -61,21 +79,34 @@ pub fn export<T>(store: Store, deliver: impl FnOnce(&Verifier) -> Result<T>) -> 
     store.write(|db| {
         let earlier = db.verifier_export().ok().flatten().map_or(0, |export| export.number);
         let number = earlier.saturating_add(1);
-        db.save_verifier_export(&VerifierExport { number, is_restored: false, keys: held, roles: verifier.roles })?;
+        db.save_verifier_export(&VerifierExport {
+            number,
+            is_restored: false,
+            keys: held,
+            roles: verifier.roles,
+        })?;
         db.log_other(Action::Export, "Verifier", detail)
     })?;
     Ok(delivered)
 }
 
 fn local_roles(db: &Db) -> Result<BTreeMap<String, Vec<String>>> {
-    Ok(db.roles_of(None)?.into_iter().map(|role| (role.name, role.permissions)).collect())
+    Ok(db
+        .roles_of(None)?
+        .into_iter()
+        .map(|role| (role.name, role.permissions))
+        .collect())
 }
 
 /// What the last file written has wrong, as sentences with no full stop: first the keys that it must shut out.
 /// Before the first export there is no file to be out of date.
 pub fn changes(db: &Db) -> Result<Vec<String>> {
-    let Ok(export) = db.verifier_export() else { return Ok(vec!["What the last file held is not known".to_owned()]) };
-    let Some(mut export) = export else { return Ok(Vec::new()) };
+    let Ok(export) = db.verifier_export() else {
+        return Ok(vec!["What the last file held is not known".to_owned()]);
+    };
+    let Some(mut export) = export else {
+        return Ok(Vec::new());
+    };
     let works = |limits: &Limits| !limits.have_expired(db.now);
     let mut others = Vec::new();
     let mut roles_in_use = BTreeSet::new();
@@ -91,17 +122,30 @@ pub fn changes(db: &Db) -> Result<Vec<String>> {
         roles_in_use.extend(key.roles);
     }
     let roles = local_roles(db).unwrap_or_default();
-    for name in roles_in_use.iter().filter(|name| roles.get(*name) != export.roles.get(*name)) {
+    for name in roles_in_use
+        .iter()
+        .filter(|name| roles.get(*name) != export.roles.get(*name))
+    {
         others.push(format!("The role “{name}” was changed"));
     }
 
     let mut changes = Vec::new();
-    for (id, entry) in export.keys.into_iter().filter(|(_, entry)| entry.limits.as_ref().is_none_or(works)) {
+    for (id, entry) in export
+        .keys
+        .into_iter()
+        .filter(|(_, entry)| entry.limits.as_ref().is_none_or(works))
+    {
         changes.push(match db.get_key(&id)? {
             Some(key) if key.life.state == Status::Revoked => {
-                format!("“{}” was revoked, and works until your service loads a new file", key.name)
+                format!(
+                    "“{}” was revoked, and works until your service loads a new file",
+                    key.name
+                )
             }
-            _ => format!("“{}” was deleted, and works until your service loads a new file", entry.name),
+            _ => format!(
+                "“{}” was deleted, and works until your service loads a new file",
+                entry.name
+            ),
         });
     }
     changes.extend(others);

@@ -29,7 +29,9 @@ pub(crate) fn perform(online: &Online, link: &Link, intent: Intent, show_once: b
     }
     let before = list_first(online, link, &intent)?;
     if let Some(there) = before.iter().flatten().find(|listed| intent.is_upload_of(&listed.key)) {
-        return online.write(|db| settle::uploaded(db, link, &intent, there.key.clone())).map(|()| None);
+        return online
+            .write(|db| settle::uploaded(db, link, &intent, there.key.clone()))
+            .map(|()| None);
     }
     if intent.change.target().is_none() {
         require_room(link, before.as_deref().unwrap_or_default())?;
@@ -37,8 +39,11 @@ pub(crate) fn perform(online: &Online, link: &Link, intent: Intent, show_once: b
 
     let id = OperationId::generate()?;
     let request = link.connection.prepare(&intent.change, id.as_str(), online.task)?;
-    let claim =
-        online.store.vault.claim(id.as_str())?.ok_or_else(|| Error::internal("a new operation was claimed already"))?;
+    let claim = online
+        .store
+        .vault
+        .claim(id.as_str())?
+        .ok_or_else(|| Error::internal("a new operation was claimed already"))?;
     let listed_before = before.map(|listing| listing.into_iter().map(|listed| listed.key.id).collect());
     let now = online.now();
     let mut operation = Operation {
@@ -71,7 +76,10 @@ fn list_first(online: &Online, link: &Link, intent: &Intent) -> Result<Option<Ve
         Change::Create { .. } | Change::Reissue { .. } => can.idempotent_for_hours.is_none() || can.key_limit.is_some(),
         _ => false,
     };
-    match needed.then(|| link.connection.list_beside(&intent.change, online.task)).transpose() {
+    match needed
+        .then(|| link.connection.list_beside(&intent.change, online.task))
+        .transpose()
+    {
         // A credential may be allowed to create and not to list. Recovery then has less to go on.
         Err(error) if error.code == ErrorCode::MissingPermission => Ok(None),
         listing => listing,
@@ -80,11 +88,17 @@ fn list_first(online: &Online, link: &Link, intent: &Intent) -> Result<Option<Ve
 
 /// Fails when the keys that are there leave no room for another.
 pub(crate) fn require_room(link: &Link, listing: &[Reported]) -> Result<()> {
-    let taken = listing.iter().filter(|listed| listed.key.state != RemoteState::Revoked).count();
+    let taken = listing
+        .iter()
+        .filter(|listed| listed.key.state != RemoteState::Revoked)
+        .count();
     match link.description().capabilities.key_limit {
         Some(limit) if taken >= limit as usize => Err(Error::new(
             ErrorCode::LimitReached,
-            format!("This {} user already has {limit} keys, which is the limit.", link.description().name),
+            format!(
+                "This {} user already has {limit} keys, which is the limit.",
+                link.description().name
+            ),
             format!("Revoke one at “{}”, then try again.", link.account.name),
         )),
         _ => Ok(()),
@@ -131,7 +145,10 @@ fn send(online: &Online, link: &Link, operation: &mut Operation, show_once: bool
 /// An earlier success stays beside the new reply: it may hold the only copy of the secret.
 fn save_with_reply(db: &Db, operation: &Operation, reply: &RawReply) -> Result<()> {
     // Padding holds no secret, and there can be megabytes of it.
-    let reply = RawReply { body: reply.body.trim_ascii().to_owned(), ..reply.clone() };
+    let reply = RawReply {
+        body: reply.body.trim_ascii().to_owned(),
+        ..reply.clone()
+    };
     let mut replies = db.replies(operation).unwrap_or_default();
     replies.retain(|earlier| earlier.is_success() && earlier.body != reply.body);
     replies.truncate(2);
@@ -143,8 +160,14 @@ fn save_with_reply(db: &Db, operation: &Operation, reply: &RawReply) -> Result<(
 /// Moves on the operation that was waiting for this key's secret, if there is one.
 pub(crate) fn secret_arrived(db: &Db, key: &KeyId) -> Result<Option<OperationId>> {
     let mut open = db.operations_about(key, None)?.into_iter();
-    let Some(waiting) = open.rfind(|operation| operation.state == OperationState::Orphaned) else { return Ok(None) };
-    let moved_on = Operation { state: OperationState::Completing, problem: None, ..waiting };
+    let Some(waiting) = open.rfind(|operation| operation.state == OperationState::Orphaned) else {
+        return Ok(None);
+    };
+    let moved_on = Operation {
+        state: OperationState::Completing,
+        problem: None,
+        ..waiting
+    };
     db.save_operation(&moved_on)?;
     Ok(Some(moved_on.id))
 }
@@ -171,7 +194,10 @@ fn leave_unknown(online: &Online, link: &Link, operation: &mut Operation, cause:
 }
 
 fn release(online: &Online, operation: &OperationId, claim: Claim) {
-    if online.read(|db| db.get_operation(operation)).is_ok_and(|open| open.is_none()) {
+    if online
+        .read(|db| db.get_operation(operation))
+        .is_ok_and(|open| open.is_none())
+    {
         claim.retire();
     }
 }

@@ -33,7 +33,10 @@ impl Recovered {
 
 pub fn recover_all(online: &Online) -> Result<()> {
     let accounts = online.read(|db| db.accounts_with_operations())?;
-    online.on_each(&accounts, recover_account).into_iter().collect::<Result<Vec<_>>>()?;
+    online
+        .on_each(&accounts, recover_account)
+        .into_iter()
+        .collect::<Result<Vec<_>>>()?;
     Ok(())
 }
 
@@ -42,7 +45,10 @@ pub(crate) fn recover_account(online: &Online, account: &AccountId) -> Result<Ve
     let mut found_out = Vec::new();
     for operation in online.read(|db| db.operations_at(account))? {
         recover(online, &operation.id)?;
-        match online.read(|db| db.get_operation(&operation.id))?.map(|open| open.state) {
+        match online
+            .read(|db| db.get_operation(&operation.id))?
+            .map(|open| open.state)
+        {
             None => found_out.push((operation, false)),
             Some(OperationState::Orphaned) if operation.state != OperationState::Orphaned => {
                 found_out.push((operation, true))
@@ -64,8 +70,12 @@ pub(crate) fn call_off(online: &Online, key: &KeyId, account: Option<&AccountId>
             continue;
         }
         online.write(|db| {
-            db.get_operation(&open.id)?
-                .map_or(Ok(()), |open| db.save_operation(&Operation { called_off: true, ..open }))
+            db.get_operation(&open.id)?.map_or(Ok(()), |open| {
+                db.save_operation(&Operation {
+                    called_off: true,
+                    ..open
+                })
+            })
         })?;
         unsettled = unsettled.or(recover(online, &open.id)?.into_result().err());
     }
@@ -79,7 +89,9 @@ pub(crate) fn recover(online: &Online, id: &OperationId) -> Result<Recovered> {
 
 /// For a user who is there to be shown the secret.
 pub(super) fn recover_for(online: &Online, id: &OperationId, show_once: bool) -> Result<Recovered> {
-    let Some(claim) = online.store.vault.claim(id.as_str())? else { return Ok(Recovered::Open(busy())) };
+    let Some(claim) = online.store.vault.claim(id.as_str())? else {
+        return Ok(Recovered::Open(busy()));
+    };
     // Read only now: whoever held the claim before may have moved it on.
     let outcome = match online.read(|db| db.get_operation(id))? {
         Some(mut operation) => {
@@ -98,7 +110,11 @@ fn advance(online: &Online, link: &Link, operation: &mut Operation, show_once: b
     match operation.state {
         _ if operation.paused => {
             let hint = "Check it from the Overview, or with `keywright operations`, to resume it.";
-            Err(Error::new(ErrorCode::UnknownOutcome, operation.summary(&link.account.name), hint))
+            Err(Error::new(
+                ErrorCode::UnknownOutcome,
+                operation.summary(&link.account.name),
+                hint,
+            ))
         }
         OperationState::Prepared => online.write(|db| db.close_operation(&operation.id)).map(|()| None),
         OperationState::Orphaned => Err(settle::orphan_error(link, operation)),
@@ -120,7 +136,11 @@ fn find_out(online: &Online, link: &Link, operation: &mut Operation, show_once: 
             Verdict::Rejected(_) | Verdict::Unsure(_) => {}
         }
     }
-    if operation.sent_as.as_ref().is_some_and(|then| then.place != link.account.identity().place) {
+    if operation
+        .sent_as
+        .as_ref()
+        .is_some_and(|then| then.place != link.account.identity().place)
+    {
         let hint = "Change the account back and check again, or look in the provider's console and dismiss this.";
         let cause = Error::new(ErrorCode::Conflict, "The account points elsewhere now.", hint);
         return Err(leave_unknown(online, link, operation, cause).with_hint(hint));
@@ -149,10 +169,14 @@ fn find_out(online: &Online, link: &Link, operation: &mut Operation, show_once: 
 /// Only what can't make a second key: a request whose idempotency token still holds, or a public key, which a provider
 /// takes once.
 fn may_send_again(online: &Online, link: &Link, operation: &Operation) -> Result<bool> {
-    let is_forgotten =
-        online.read(|db| db.get_key(&operation.intent.key))?.is_some_and(|key| key.forgotten_at.is_some());
+    let is_forgotten = online
+        .read(|db| db.get_key(&operation.intent.key))?
+        .is_some_and(|key| key.forgotten_at.is_some());
     // A provider knows an idempotency token again only from the credential that first sent it.
-    let has_other_sender = operation.sent_as.as_ref().is_some_and(|then| *then != link.account.identity());
+    let has_other_sender = operation
+        .sent_as
+        .as_ref()
+        .is_some_and(|then| *then != link.account.identity());
     if operation.called_off || is_forgotten || has_other_sender {
         return Ok(false);
     }
@@ -197,5 +221,9 @@ fn no_trace(
 }
 
 pub(crate) fn busy() -> Error {
-    Error::new(ErrorCode::UnknownOutcome, "Keywright is working on this operation right now.", "Wait for it to finish.")
+    Error::new(
+        ErrorCode::UnknownOutcome,
+        "Keywright is working on this operation right now.",
+        "Wait for it to finish.",
+    )
 }

@@ -27,20 +27,30 @@ pub(crate) fn earlier_result(
     if let Some(_claim) = online.store.vault.claim(earlier.id.as_str())? {
         // The labels are Keywright's own, so the newer ones can count.
         online.write(|db| {
-            let Some(mut open) = db.get_operation(&earlier.id)? else { return Ok(()) };
-            open.intent.draft = Some(Draft { id: open.intent.key.clone(), ..draft.clone() });
+            let Some(mut open) = db.get_operation(&earlier.id)? else {
+                return Ok(());
+            };
+            open.intent.draft = Some(Draft {
+                id: open.intent.key.clone(),
+                ..draft.clone()
+            });
             db.save_operation(&open)
         })?;
     }
     let sent = earlier.intent.change.values().cloned().unwrap_or_default();
     let form = link.connection.form(FormKind::New).into_iter();
-    let edited: Vec<_> =
-        form.filter(|field| !is_same(sent.get(&field.id), values.get(&field.id))).map(|field| field.label).collect();
+    let edited: Vec<_> = form
+        .filter(|field| !is_same(sent.get(&field.id), values.get(&field.id)))
+        .map(|field| field.label)
+        .collect();
     let outcome = recovery::recover_for(online, &earlier.id, show_once)?.into_result();
     if edited.is_empty() {
         return outcome;
     }
-    let remark = format!("The first attempt's settings stand, so your edits were not applied: {}.", edited.join(", "));
+    let remark = format!(
+        "The first attempt's settings stand, so your edits were not applied: {}.",
+        edited.join(", ")
+    );
     let created = outcome.map_err(|error| error.after(&remark))?;
     Ok(created.map(|created| {
         let hint = "Edit the key at its provider, or revoke it and create another.";
@@ -48,7 +58,10 @@ pub(crate) fn earlier_result(
             Some(graver) => graver.after(&remark),
             None => Error::new(ErrorCode::Conflict, &remark, hint),
         };
-        NewToken { warning: Some(warning), ..created }
+        NewToken {
+            warning: Some(warning),
+            ..created
+        }
     }))
 }
 
@@ -58,5 +71,8 @@ fn is_same(sent: Option<&Value>, wanted: Option<&Value>) -> bool {
         Some(Value::Text(text)) => text.parse::<DateTime<Utc>>().ok(),
         _ => None,
     };
-    sent == wanted || date(sent).zip(date(wanted)).is_some_and(|(one, other)| (one - other).abs() < SAME_DATE_WITHIN)
+    sent == wanted
+        || date(sent)
+            .zip(date(wanted))
+            .is_some_and(|(one, other)| (one - other).abs() < SAME_DATE_WITHIN)
 }

@@ -29,7 +29,11 @@ pub(super) fn done(
             db.close_operation(&operation.id)
         })?,
         (Some(_), ..) | (_, Change::Upload { .. }, None) => {
-            let cause = Error::new(ErrorCode::BadReply, "The reply did not name the key.", "Sync to look for it.");
+            let cause = Error::new(
+                ErrorCode::BadReply,
+                "The reply did not name the key.",
+                "Sync to look for it.",
+            );
             return Err(leave_unknown(online, link, operation, cause));
         }
         (None, _, reported) => {
@@ -85,7 +89,9 @@ fn record_token(
 ) -> Result<Key> {
     let mut remote = reported.key.clone();
     // The record is there already after a Replace, or when a rescued secret was kept.
-    let mut key = db.get_key(&draft.id)?.map_or_else(|| db.begin_key(draft, KeyKind::Token, Origin::Created), Ok)?;
+    let mut key = db
+        .get_key(&draft.id)?
+        .map_or_else(|| db.begin_key(draft, KeyKind::Token, Origin::Created), Ok)?;
     match &reported.secrets {
         Some(secrets) => db.save_secrets(&mut key, secrets, !show_once)?,
         None => db.save_key(&key)?,
@@ -93,14 +99,24 @@ fn record_token(
     if show_once {
         remote.hidden.clear();
     }
-    match operation.intent.placement.as_ref().map(|id| db.placement(id)).transpose()? {
+    match operation
+        .intent
+        .placement
+        .as_ref()
+        .map(|id| db.placement(id))
+        .transpose()?
+    {
         Some(predecessor) if predecessor.remote_id() == Some(&remote.id) => {
             placed::supersede(db, predecessor, &key.id, remote)?
         }
         _ => placed::note(db, &link.account.id, &key.id, remote)?,
     }
     let arrived = reported.secrets.is_some() || key.has_secret();
-    operation.state = if arrived { OperationState::Completing } else { OperationState::Orphaned };
+    operation.state = if arrived {
+        OperationState::Completing
+    } else {
+        OperationState::Orphaned
+    };
     operation.problem = None;
     if arrived {
         db.save_replies(operation, &[])?;
@@ -113,7 +129,11 @@ fn record_token(
     } else {
         ""
     };
-    db.log(Action::Create, &key, format!("Created at {}{remark}", link.account.name))?;
+    db.log(
+        Action::Create,
+        &key,
+        format!("Created at {}{remark}", link.account.name),
+    )?;
     Ok(key)
 }
 
@@ -130,18 +150,28 @@ pub(super) fn uploaded(db: &Db, link: &Link, intent: &Intent, mut remote: Remote
     let known = db.placement_with_remote_id(&link.account.id, &remote.id)?;
     placed::note(db, &link.account.id, &intent.key, remote)?;
     let queued = db.queued_uploads_like(&intent.key, &link.account.id, &values)?;
-    queued.iter().try_for_each(|placement| placed::delete(db, &placement.id))?;
+    queued
+        .iter()
+        .try_for_each(|placement| placed::delete(db, &placement.id))?;
     if known.is_some_and(|known| known.key.is_some() && !known.life().state.has_ended()) {
         return Ok(());
     }
-    db.log(Action::Upload, &db.key(&intent.key)?, format!("Uploaded to {}", link.account.name))
+    db.log(
+        Action::Upload,
+        &db.key(&intent.key)?,
+        format!("Uploaded to {}", link.account.name),
+    )
 }
 
 /// An edit, a switch or a revocation of a key that is there already.
 fn changed(db: &Db, link: &Link, operation: &mut Operation, reported: Option<RemoteKey>) -> Result<()> {
     let intent = &operation.intent;
-    let mut placement =
-        db.placement(intent.placement.as_ref().ok_or_else(|| Error::internal("a change has no target"))?)?;
+    let mut placement = db.placement(
+        intent
+            .placement
+            .as_ref()
+            .ok_or_else(|| Error::internal("a change has no target"))?,
+    )?;
     let mut remote = reported.or_else(|| placement.remote.clone()).unwrap_or_default();
     let (action, verb, state) = match intent.change {
         Change::Revoke { .. } => (Action::Revoke, "Revoked", RemoteState::Revoked),
@@ -188,9 +218,13 @@ fn changed(db: &Db, link: &Link, operation: &mut Operation, reported: Option<Rem
 /// Sends what must follow a create or an edit, and closes the operation.
 pub(super) fn complete(online: &Online, link: &Link, operation: &mut Operation) -> Result<()> {
     let placements = online.read(|db| db.placements_of_at(&operation.intent.key, &link.account.id))?;
-    let live = placements.into_iter().rfind(|placement| !placement.life().state.has_ended());
+    let live = placements
+        .into_iter()
+        .rfind(|placement| !placement.life().state.has_ended());
     let remote = live.as_ref().and_then(|placement| placement.remote.as_ref());
-    match remote.map_or(Ok(None), |remote| link.connection.complete(&operation.intent.change, remote, online.task)) {
+    match remote.map_or(Ok(None), |remote| {
+        link.connection.complete(&operation.intent.change, remote, online.task)
+    }) {
         Ok(completed) => online.write(|db| {
             if let Some((mut placement, remote)) = live.zip(completed) {
                 placed::take_report(db, &mut placement, remote)?;
@@ -230,5 +264,10 @@ fn rescue(online: &Online, draft: &Draft, secrets: &Secrets, unwritable: Error) 
         .after("The key was created, but its secret is not saved.")
         .with_hint("Copy the secret somewhere safe now.");
     let unsaved = draft.record(KeyKind::Token, Origin::Created, online.now());
-    online.held.take_in(online.store.vault, NewToken::new(unsaved, Vec::new(), Some(warning)), draft, secrets)
+    online.held.take_in(
+        online.store.vault,
+        NewToken::new(unsaved, Vec::new(), Some(warning)),
+        draft,
+        secrets,
+    )
 }

@@ -40,7 +40,11 @@ pub(super) fn look(online: &Online, link: &Link, operation: &Operation) -> Resul
             return Ok(Trace::None);
         }
         let is_in_effect = is_in_effect(&intent.change, now.as_ref().map(|reported| &reported.key));
-        return Ok(if is_in_effect { Trace::Found(now.map(Box::new)) } else { Trace::None });
+        return Ok(if is_in_effect {
+            Trace::Found(now.map(Box::new))
+        } else {
+            Trace::None
+        });
     }
     let mut candidates = Vec::new();
     let mut has_untimely = false;
@@ -62,9 +66,9 @@ fn is_in_effect(change: &Change, now: Option<&RemoteKey>) -> bool {
     match (change, now) {
         (Change::Revoke { .. }, key) => key.is_none_or(|key| key.state == RemoteState::Revoked),
         (Change::SetEnabled { enabled, .. }, Some(key)) => (key.state == RemoteState::Disabled) != *enabled,
-        (Change::Update { values, .. }, Some(key)) => {
-            values.iter().all(|(id, value)| key.settings.get(id).is_none_or(|now| now == value))
-        }
+        (Change::Update { values, .. }, Some(key)) => values
+            .iter()
+            .all(|(id, value)| key.settings.get(id).is_none_or(|now| now == value)),
         _ => false,
     }
 }
@@ -81,21 +85,35 @@ fn likeness(online: &Online, link: &Link, operation: &Operation, key: &RemoteKey
     let looks_like_it = link.connection.could_be_result(&intent.change, key);
     if intent.change.target().is_some_and(|target| target.id == key.id) {
         // Only a provider with no overlap gives the same id a new secret.
-        let keeps_id = link.description().capabilities.reissue.as_ref().is_some_and(|reissue| !reissue.overlap);
+        let keeps_id = link
+            .description()
+            .capabilities
+            .reissue
+            .as_ref()
+            .is_some_and(|reissue| !reissue.overlap);
         return ours_if(keeps_id && (looks_like_it || old_secret_is_refused(online, link, operation, key)?));
     }
-    let was_there = operation.listed_before.as_ref().is_some_and(|before| before.contains(&key.id));
+    let was_there = operation
+        .listed_before
+        .as_ref()
+        .is_some_and(|before| before.contains(&key.id));
     let placed = online.read(|db| db.placement_with_remote_id(&link.account.id, &key.id))?;
     if !looks_like_it || was_there || placed.is_some_and(|placement| placement.key.is_some()) {
         return Ok(Likeness::Other);
     }
-    Ok(if is_timely(operation, key) { Likeness::Ours } else { Likeness::Untimely })
+    Ok(if is_timely(operation, key) {
+        Likeness::Ours
+    } else {
+        Likeness::Untimely
+    })
 }
 
 /// A key that was made long before or after we sent is somebody else's, and Replace would kill it.
 fn is_timely(operation: &Operation, key: &RemoteKey) -> bool {
     let is_known_to_be_new = operation.listed_before.is_some();
-    let Some(made_there) = key.created_at else { return is_known_to_be_new };
+    let Some(made_there) = key.created_at else {
+        return is_known_to_be_new;
+    };
     let made = made_there - Duration::seconds(operation.clock_lead.unwrap_or(0));
     let is_late_enough = is_known_to_be_new || made > operation.started_at - EARLIEST;
     is_late_enough && operation.last_sent_at.is_none_or(|sent| made < sent + LATEST)
@@ -103,9 +121,15 @@ fn is_timely(operation: &Operation, key: &RemoteKey) -> bool {
 
 /// Tells of a reissue that the listing doesn't show, as when its dates are too coarse.
 fn old_secret_is_refused(online: &Online, link: &Link, operation: &Operation, key: &RemoteKey) -> Result<bool> {
-    let Some(placement) = &operation.intent.placement else { return Ok(false) };
-    let Some(old) = online.read(|db| db.placement(placement))?.key else { return Ok(false) };
-    let Ok(credential) = online.read(|db| db.credential(&db.key(&old)?)) else { return Ok(false) };
+    let Some(placement) = &operation.intent.placement else {
+        return Ok(false);
+    };
+    let Some(old) = online.read(|db| db.placement(placement))?.key else {
+        return Ok(false);
+    };
+    let Ok(credential) = online.read(|db| db.credential(&db.key(&old)?)) else {
+        return Ok(false);
+    };
     Ok(link
         .connection
         .verify(key, &credential, online.task)

@@ -9,8 +9,10 @@ use super::twins;
 
 /// Of a key that Keywright only stores, just those count that are used in one of its places.
 fn of(db: &Db, key: &Key, is_ours_to_kill: bool) -> Result<Vec<Key>> {
-    let Some(secret) =
-        db.secret(key, None).ok().filter(|secret| key.kind == KeyKind::Token && rewrite::is_distinctive(secret))
+    let Some(secret) = db
+        .secret(key, None)
+        .ok()
+        .filter(|secret| key.kind == KeyKind::Token && rewrite::is_distinctive(secret))
     else {
         return Ok(Vec::new());
     };
@@ -21,8 +23,13 @@ fn of(db: &Db, key: &Key, is_ours_to_kill: bool) -> Result<Vec<Key>> {
 
     let mut carriers = Vec::new();
     db.each_possible_carrier(&key.id, secret.expose().len(), |other| {
-        let has_it = db.secret(&other, None).is_ok_and(|value| rewrite::contains(value.expose(), &secret, None));
-        let shares_a_place = || db.places(&other).map(|own| own.iter().any(|place| places.contains(place)));
+        let has_it = db
+            .secret(&other, None)
+            .is_ok_and(|value| rewrite::contains(value.expose(), &secret, None));
+        let shares_a_place = || {
+            db.places(&other)
+                .map(|own| own.iter().any(|place| places.contains(place)))
+        };
         if has_it && (is_ours_to_kill || shares_a_place()?) && !db.is_credential(&other.id)? {
             carriers.push(other);
         }
@@ -48,8 +55,11 @@ pub(crate) fn switch(db: &Db, from: &Key, to: &Key, is_ours_to_kill: bool) -> Re
 pub(crate) fn with_new_values(db: &Db, from: &Key, to: &Key, is_ours_to_kill: bool) -> Result<Vec<(Key, Secrets)>> {
     let mut changed = Vec::new();
     for carrier in of(db, from, is_ours_to_kill)? {
-        let value =
-            rewrite::replace_inside(&db.secret(&carrier, None)?, &db.secret(from, None)?, &db.secret(to, None)?);
+        let value = rewrite::replace_inside(
+            &db.secret(&carrier, None)?,
+            &db.secret(from, None)?,
+            &db.secret(to, None)?,
+        );
         if let Some(value) = value {
             let secrets = Secrets::new(&carrier.fields[0], value);
             changed.push((carrier, secrets));
@@ -67,7 +77,11 @@ pub(crate) fn end_with(db: &Db, key: &Key) -> Result<()> {
         if !carrier.life.state.has_ended() {
             carrier.life.state = key.life.state;
             db.save_key(&carrier)?;
-            db.log(Action::Change, &carrier, format!("Ended with “{}”, whose secret is inside it", key.name))?;
+            db.log(
+                Action::Change,
+                &carrier,
+                format!("Ended with “{}”, whose secret is inside it", key.name),
+            )?;
         }
     }
     Ok(())

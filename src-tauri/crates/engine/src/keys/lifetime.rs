@@ -17,7 +17,9 @@ pub(crate) enum Renewal {
 impl Renewal {
     /// `remote` is what the provider says of a token.
     pub fn of(key: &Key, remote: Option<&RemoteKey>, now: DateTime<Utc>) -> Self {
-        let Some(expires_at) = key.life.expires_at else { return Self::Never };
+        let Some(expires_at) = key.life.expires_at else {
+            return Self::Never;
+        };
         let began = match key.origin {
             Origin::Issued | Origin::Created | Origin::Generated => Some(key.created_at),
             // The record's own date is only when the vault first heard of the key.

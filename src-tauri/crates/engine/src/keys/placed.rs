@@ -12,8 +12,11 @@ use super::twins;
 /// The placements of a key that have not ended, at one account or at all.
 pub(crate) fn live(db: &Db, key: &Key, account: Option<&str>) -> Result<Vec<Placement>> {
     let account = account.map(|reference| db.find_account(reference)).transpose()?;
-    let mut placements =
-        db.placement_summaries(&key.id)?.iter().map(|shown| db.placement(&shown.id)).collect::<Result<Vec<_>>>()?;
+    let mut placements = db
+        .placement_summaries(&key.id)?
+        .iter()
+        .map(|shown| db.placement(&shown.id))
+        .collect::<Result<Vec<_>>>()?;
     // By the sealed document, so that editing the file can't aim a revocation at another key.
     placements.retain(|placement| {
         placement.key.as_ref() == Some(&key.id)
@@ -32,15 +35,23 @@ pub(crate) fn is_revoked_for_good(db: &Db, key: &Key) -> Result<bool> {
 /// Notes that a key is at an account, taking over the placement that sync may have made for it meanwhile.
 pub(crate) fn note(db: &Db, account: &AccountId, key: &KeyId, remote: RemoteKey) -> Result<()> {
     let found = db.placement_with_remote_id(account, &remote.id)?;
-    let mut placement =
-        Placement { key: Some(key.clone()), ..found.map_or_else(|| Placement::new(account, None), Ok)? };
+    let mut placement = Placement {
+        key: Some(key.clone()),
+        ..found.map_or_else(|| Placement::new(account, None), Ok)?
+    };
     take_report(db, &mut placement, remote)
 }
 
 /// Passes the remote id on to the key that has its new secret.
 pub(crate) fn supersede(db: &Db, placement: Placement, successor: &KeyId, newer: RemoteKey) -> Result<()> {
-    let remote = RemoteKey { created_at: Some(db.now), ..placement.remote.clone().unwrap_or_default().updated(newer) };
-    let ended = Placement { ended: Some(Ending::Superseded), ..placement };
+    let remote = RemoteKey {
+        created_at: Some(db.now),
+        ..placement.remote.clone().unwrap_or_default().updated(newer)
+    };
+    let ended = Placement {
+        ended: Some(Ending::Superseded),
+        ..placement
+    };
     save(db, &ended)?;
     note(db, &ended.account, successor, remote)
 }
@@ -62,11 +73,16 @@ pub(crate) fn take_report(db: &Db, placement: &mut Placement, newer: RemoteKey) 
 pub(crate) fn save(db: &Db, placement: &Placement) -> Result<()> {
     let had_expiry = db.placement_has_expiry(&placement.id)?;
     db.save_placement(placement)?;
-    placement.key.as_ref().map_or(Ok(()), |key| update_key(db, key, had_expiry))
+    placement
+        .key
+        .as_ref()
+        .map_or(Ok(()), |key| update_key(db, key, had_expiry))
 }
 
 pub(crate) fn delete(db: &Db, id: &PlacementId) -> Result<()> {
-    let Some((key, state)) = db.delete_placement(id)? else { return Ok(()) };
+    let Some((key, state)) = db.delete_placement(id)? else {
+        return Ok(());
+    };
     update_key(db, &key, false)?;
     let mut key = db.key(&key)?;
     if key.life.state.has_ended() && matches!(state, Status::Active | Status::Pending) {
@@ -79,7 +95,13 @@ pub(crate) fn delete(db: &Db, id: &PlacementId) -> Result<()> {
 
 pub(crate) fn move_all(db: &Db, from: &Key, to: &Key) -> Result<()> {
     for placement in db.placements_of(&from.id)? {
-        save(db, &Placement { key: Some(to.id.clone()), ..placement })?;
+        save(
+            db,
+            &Placement {
+                key: Some(to.id.clone()),
+                ..placement
+            },
+        )?;
     }
     Ok(())
 }
@@ -91,8 +113,11 @@ pub(crate) fn update_key(db: &Db, id: &KeyId, provider_had_expiry: bool) -> Resu
         [Active, Pending, Unknown, Queued, Disabled, Expired, Gone, Revoked]
     };
     let (mut key, placements) = (db.key(id)?, db.placements_of(id)?);
-    let rank =
-        |placement: &&Placement| LIVELIEST_FIRST.iter().position(|status| *status == placement.life().status(db.now));
+    let rank = |placement: &&Placement| {
+        LIVELIEST_FIRST
+            .iter()
+            .position(|status| *status == placement.life().status(db.now))
+    };
     let Some(best) = placements.iter().rev().min_by_key(rank) else {
         if matches!(key.life.state, Status::Queued | Status::Pending) {
             key.life.state = Status::Active;
@@ -100,10 +125,16 @@ pub(crate) fn update_key(db: &Db, id: &KeyId, provider_had_expiry: bool) -> Resu
         return db.save_key(&key);
     };
     // With no expiry from the provider, the key's own is the user's reminder.
-    let expires_at =
-        if provider_had_expiry { best.life().expires_at } else { best.life().expires_at.or(key.life.expires_at) };
+    let expires_at = if provider_had_expiry {
+        best.life().expires_at
+    } else {
+        best.life().expires_at.or(key.life.expires_at)
+    };
     let has_new_state = key.life.state != best.life().state;
-    key.life = Life { expires_at, ..best.life() };
+    key.life = Life {
+        expires_at,
+        ..best.life()
+    };
     if has_new_state {
         twins::share_state(db, &key)?;
     }
@@ -118,9 +149,15 @@ pub(crate) fn update_key(db: &Db, id: &KeyId, provider_had_expiry: bool) -> Resu
         key.roles = remote.roles.clone().unwrap_or(key.roles);
         key.allowed_ips = remote.allowed_ips.clone().or(key.allowed_ips);
         key.public_id = remote.public_id.clone().or(key.public_id);
-        key.created_at = remote.created_at.map_or(key.created_at, |date| date.min(key.created_at));
+        key.created_at = remote
+            .created_at
+            .map_or(key.created_at, |date| date.min(key.created_at));
         if key.redacted.ends_with('•') && !key.has_secret() {
-            key.redacted = remote.redacted.as_deref().and_then(redact_masked).unwrap_or(key.redacted);
+            key.redacted = remote
+                .redacted
+                .as_deref()
+                .and_then(redact_masked)
+                .unwrap_or(key.redacted);
         }
     }
     db.save_key(&key)

@@ -9,7 +9,10 @@ use super::{carriers, standings, twins, versions};
 pub(crate) fn undecided(db: &Db) -> Result<Vec<(Key, Key)>> {
     let mut found = Vec::new();
     for rival in db.rivals()? {
-        if let Some(current) = db.current_version(rival.line())?.filter(|_| !rival.life.state.has_ended()) {
+        if let Some(current) = db
+            .current_version(rival.line())?
+            .filter(|_| !rival.life.state.has_ended())
+        {
             found.push((rival, current));
         }
     }
@@ -20,10 +23,17 @@ pub(crate) fn undecided(db: &Db) -> Result<Vec<(Key, Key)>> {
 pub fn choose(db: &Db, key: &str) -> Result<Key> {
     let chosen = db.find_key(key)?;
     let line = db.versions(chosen.line())?;
-    let losers: Vec<_> = line.iter().filter(|key| key.lineage.standing.is_newest() && key.id != chosen.id).collect();
+    let losers: Vec<_> = line
+        .iter()
+        .filter(|key| key.lineage.standing.is_newest() && key.id != chosen.id)
+        .collect();
     if !chosen.lineage.standing.is_newest() || losers.is_empty() {
         let message = format!("“{}” has no rival, so there is nothing to choose.", chosen.name);
-        return Err(Error::new(ErrorCode::Conflict, message, "The audit lists the keys that have one."));
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            message,
+            "The audit lists the keys that have one.",
+        ));
     }
     require_choosable(db, &chosen, &line)?;
 
@@ -50,11 +60,17 @@ fn require_choosable(db: &Db, chosen: &Key, line: &[Key]) -> Result<()> {
         return refuse(format!("“{}” is in the bin.", chosen.name), "Restore it first.");
     }
     if chosen.life.state.has_ended() {
-        return refuse(format!("“{}” no longer works.", chosen.name), "Choose the other version.");
+        return refuse(
+            format!("“{}” no longer works.", chosen.name),
+            "Choose the other version.",
+        );
     }
     for key in line {
         if db.rotation_involving(&key.id)?.is_some() {
-            return refuse(format!("“{}” is being rotated.", key.name), "Finish or abandon the rotation first.");
+            return refuse(
+                format!("“{}” is being rotated.", key.name),
+                "Finish or abandon the rotation first.",
+            );
         }
     }
     Ok(())
@@ -62,7 +78,11 @@ fn require_choosable(db: &Db, chosen: &Key, line: &[Key]) -> Result<()> {
 
 fn hand_over(db: &Db, loser: &Key, chosen: &Key) -> Result<()> {
     for account in db.accounts_signing_in_with(&loser.id)? {
-        db.save_account(&Account { credential: chosen.id.clone(), problem: None, ..account })?;
+        db.save_account(&Account {
+            credential: chosen.id.clone(),
+            problem: None,
+            ..account
+        })?;
     }
     if twins::is_ours_to_kill(db, loser)? {
         twins::switch_copies(db, loser, chosen)?;

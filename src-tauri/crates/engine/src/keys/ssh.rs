@@ -40,12 +40,21 @@ pub fn offered(db: &Db) -> Result<Vec<(Key, PublicKey)>> {
 
 pub fn offered_as(db: &Db, public: &PublicKey) -> Result<Key> {
     let found = db.keys_same_as(&public.to_der())?.into_iter().find(Key::signs_for_ssh);
-    found.ok_or_else(|| Error::new(ErrorCode::NotFound, "No pair that signs for SSH has this key.", "Switch one on."))
+    found.ok_or_else(|| {
+        Error::new(
+            ErrorCode::NotFound,
+            "No pair that signs for SSH has this key.",
+            "Switch one on.",
+        )
+    })
 }
 
 /// Keywright knows of no server that trusts an SSH key, unless it made that key for a git host and put it there.
 pub(crate) fn chore_for_successor(db: &Db, key: &Key, is_placed: bool) -> Result<Option<String>> {
-    let had_a_life_before = db.versions(key.line())?.iter().any(|version| version.origin != Origin::Generated);
+    let had_a_life_before = db
+        .versions(key.line())?
+        .iter()
+        .any(|version| version.origin != Origin::Generated);
     let chore = "SSH: add the new public key to each server that trusts the old one, as in its authorized_keys";
     Ok((key.signs_for_ssh() && (had_a_life_before || !is_placed)).then(|| chore.to_owned()))
 }
@@ -53,7 +62,10 @@ pub(crate) fn chore_for_successor(db: &Db, key: &Key, is_placed: bool) -> Result
 /// Decides for all of the key's versions. The caller saves `key`.
 pub(crate) fn choose(db: &Db, key: &mut Key, is_on: bool) -> Result<()> {
     if !key.fits_ssh() {
-        return Err(Error::at_field("ssh", "SSH takes only Ed25519, RSA and NIST ECDSA pairs."));
+        return Err(Error::at_field(
+            "ssh",
+            "SSH takes only Ed25519, RSA and NIST ECDSA pairs.",
+        ));
     }
     if is_on && key.is_past() {
         let message = "An earlier version is not offered. Rename it, which makes it a key of its own that can be.";

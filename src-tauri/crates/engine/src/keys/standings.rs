@@ -8,8 +8,14 @@ use keywright_store::Db;
 
 /// What the line is called. Without a current version, the others still have it in their labels.
 pub(crate) fn line_name<'a>(versions: impl IntoIterator<Item = &'a Key>) -> Option<String> {
-    let best = versions.into_iter().max_by_key(|key| (key.is_current(), key.lineage.version))?;
-    let stem = best.name.rsplit_once(" (").filter(|_| !best.is_current()).map(|(stem, _)| stem);
+    let best = versions
+        .into_iter()
+        .max_by_key(|key| (key.is_current(), key.lineage.version))?;
+    let stem = best
+        .name
+        .rsplit_once(" (")
+        .filter(|_| !best.is_current())
+        .map(|(stem, _)| stem);
     Some(stem.unwrap_or(&best.name).to_owned())
 }
 
@@ -31,12 +37,24 @@ pub(crate) fn work_out(db: &Db, versions: &mut [Key]) -> Result<()> {
     let succeeded = succeeded(&Vec::from_iter(versions.iter()));
     for key in versions.iter_mut().filter(|key| key.lineage.standing.has_taken_over()) {
         let is_replaced = succeeded.contains(&key.id) || db.ticks(key.id.as_str(), Part::Replaced)?.set;
-        key.lineage.standing = if is_replaced { Standing::Earlier } else { Standing::Rival };
+        key.lineage.standing = if is_replaced {
+            Standing::Earlier
+        } else {
+            Standing::Rival
+        };
     }
     // Until the user chooses, one of them must have the name.
-    let claim =
-        |key: &Key| (key.forgotten_at.is_none(), !key.life.state.has_ended(), key.lineage.version, key.id.clone());
-    let rivals = versions.iter_mut().filter(|key| key.lineage.standing == Standing::Rival);
+    let claim = |key: &Key| {
+        (
+            key.forgotten_at.is_none(),
+            !key.life.state.has_ended(),
+            key.lineage.version,
+            key.id.clone(),
+        )
+    };
+    let rivals = versions
+        .iter_mut()
+        .filter(|key| key.lineage.standing == Standing::Rival);
     if let Some(winner) = rivals.max_by_key(|key| claim(key)) {
         winner.lineage.standing = Standing::Current;
     }
@@ -45,7 +63,10 @@ pub(crate) fn work_out(db: &Db, versions: &mut [Key]) -> Result<()> {
 
 /// The versions that a later one descends from. One vault may have abandoned a version that another went on from.
 pub(crate) fn succeeded(versions: &[&Key]) -> HashSet<KeyId> {
-    let predecessors: HashMap<_, _> = versions.iter().map(|key| (&key.id, key.lineage.predecessor.as_ref())).collect();
+    let predecessors: HashMap<_, _> = versions
+        .iter()
+        .map(|key| (&key.id, key.lineage.predecessor.as_ref()))
+        .collect();
     let mut succeeded = HashSet::new();
     for key in versions.iter().filter(|key| key.lineage.standing.has_taken_over()) {
         let mut ancestor = key.lineage.predecessor.as_ref();
@@ -58,7 +79,10 @@ pub(crate) fn succeeded(versions: &[&Key]) -> HashSet<KeyId> {
 
 /// No name has the form of an id, so this one takes nobody's.
 pub(crate) fn nameless(key: Key) -> Key {
-    Key { name: key.id.to_string(), ..key }
+    Key {
+        name: key.id.to_string(),
+        ..key
+    }
 }
 
 pub(crate) fn is_nameless(key: &Key) -> bool {

@@ -36,7 +36,11 @@ pub(crate) fn copies(db: &Db, key: &Key) -> Result<Vec<Key>> {
 
 /// The places that its copies are used in, which stop working with it.
 pub(crate) fn shared_uses(db: &Db, key: &Key) -> Result<Vec<String>> {
-    let copies = if is_ours_to_kill(db, key)? { copies(db, key)? } else { Vec::new() };
+    let copies = if is_ours_to_kill(db, key)? {
+        copies(db, key)?
+    } else {
+        Vec::new()
+    };
     places_of_all(db, &copies)
 }
 
@@ -51,7 +55,11 @@ pub(crate) fn share_state(db: &Db, key: &Key) -> Result<()> {
         return Ok(());
     }
     for mut copy in copies(db, key)? {
-        copy.life.state = if key.life.state == Status::Pending { Status::Active } else { key.life.state };
+        copy.life.state = if key.life.state == Status::Pending {
+            Status::Active
+        } else {
+            key.life.state
+        };
         db.save_key(&copy)?;
     }
     Ok(())
@@ -59,7 +67,9 @@ pub(crate) fn share_state(db: &Db, key: &Key) -> Result<()> {
 
 /// Gives the copies of one token the values of another. Nothing is lost: `from` keeps what they held.
 pub(crate) fn switch_copies(db: &Db, from: &Key, to: &Key) -> Result<()> {
-    let (KeyKind::Token, Ok(new)) = (from.kind, db.secrets(to)) else { return Ok(()) };
+    let (KeyKind::Token, Ok(new)) = (from.kind, db.secrets(to)) else {
+        return Ok(());
+    };
     for mut copy in copies(db, from)? {
         let Ok(held) = db.secrets(&copy) else { continue };
         let is_public_id = |value: &Secret| from.public_id.as_deref() == Some(value.expose());
@@ -75,7 +85,9 @@ pub(crate) fn switch_copies(db: &Db, from: &Key, to: &Key) -> Result<()> {
             };
             (field.to_owned(), value)
         });
-        let Some(switched) = Secrets::from_fields(switched) else { continue };
+        let Some(switched) = Secrets::from_fields(switched) else {
+            continue;
+        };
         copy.public_id = copy.public_id.and(to.public_id.clone());
         change_along(db, copy, &switched, to)?;
     }
@@ -83,11 +95,22 @@ pub(crate) fn switch_copies(db: &Db, from: &Key, to: &Key) -> Result<()> {
 }
 
 pub(super) fn change_along(db: &Db, mut record: Key, secrets: &Secrets, with: &Key) -> Result<()> {
-    record.life = Life { expires_at: record.life.expires_at, ..Life::new(Status::Active) };
+    record.life = Life {
+        expires_at: record.life.expires_at,
+        ..Life::new(Status::Active)
+    };
     db.delete_digests(&record.id)?;
     // What was seen at its places was the value that it had until now.
-    for seen in db.uses(record.line())?.into_iter().filter(|seen| seen.holds.as_ref() == Some(&record.id)) {
-        db.save_use(&Use { holds: None, seen_at: None, ..seen })?;
+    for seen in db
+        .uses(record.line())?
+        .into_iter()
+        .filter(|seen| seen.holds.as_ref() == Some(&record.id))
+    {
+        db.save_use(&Use {
+            holds: None,
+            seen_at: None,
+            ..seen
+        })?;
     }
     db.save_secrets(&mut record, secrets, true)?;
     db.log(Action::Rotate, &record, format!("Changed along with “{}”", with.name))

@@ -9,7 +9,11 @@ use super::standings;
 pub fn previous(db: &Db, key: &Key) -> Result<Key> {
     let Some(id) = &key.lineage.predecessor else {
         let message = format!("“{}” has no earlier version.", key.name);
-        return Err(Error::new(ErrorCode::NotFound, message, "`keywright versions` lists those that a key has."));
+        return Err(Error::new(
+            ErrorCode::NotFound,
+            message,
+            "`keywright versions` lists those that a key has.",
+        ));
     };
     db.get_key(id)?.ok_or_else(|| {
         let message = format!("The version before “{}” has been deleted for good.", key.name);
@@ -24,11 +28,17 @@ pub(crate) fn require_current(db: &Db, key: &Key) -> Result<()> {
     }
     let message = match key.lineage.standing {
         Standing::Earlier => format!("A later version has replaced “{}” already.", key.name),
-        Standing::Rival => format!("“{}” is a rival of its key's current version, and has not been chosen.", key.name),
+        Standing::Rival => format!(
+            "“{}” is a rival of its key's current version, and has not been chosen.",
+            key.name
+        ),
         _ => format!("“{}” is not the current version of its key.", key.name),
     };
     let hint = match db.current_version(key.line())? {
-        Some(current) => format!("Use “{}”, or rename this one to make it a key of its own.", current.name),
+        Some(current) => format!(
+            "Use “{}”, or rename this one to make it a key of its own.",
+            current.name
+        ),
         None => "Rename it to make it a key of its own.".to_owned(),
     };
     Err(Error::new(ErrorCode::Conflict, message, hint))
@@ -36,16 +46,28 @@ pub(crate) fn require_current(db: &Db, key: &Key) -> Result<()> {
 
 /// A candidate for the next version of `old`, with its note, tags and roles.
 pub(crate) fn next_draft(db: &Db, old: &Key) -> Result<Draft> {
-    let newest = db.versions(old.line())?.first().map_or(old.lineage.version, |newest| newest.lineage.version);
+    let newest = db
+        .versions(old.line())?
+        .first()
+        .map_or(old.lineage.version, |newest| newest.lineage.version);
     let lineage = Lineage {
         line: Some(old.line().clone()),
         version: newest + 1,
         predecessor: Some(old.id.clone()),
         standing: Standing::Candidate,
     };
-    let labels = Labels { note: db.note(old)?, tags: old.tags.clone(), roles: old.roles.clone(), ..Labels::default() };
+    let labels = Labels {
+        note: db.note(old)?,
+        tags: old.tags.clone(),
+        roles: old.roles.clone(),
+        ..Labels::default()
+    };
     let draft = Draft::new(&lineage.label(&old.name), labels)?;
-    Ok(Draft { name: db.free_name(&draft.name, &draft.id)?, lineage, ..draft })
+    Ok(Draft {
+        name: db.free_name(&draft.name, &draft.id)?,
+        lineage,
+        ..draft
+    })
 }
 
 /// Makes `to` the current version, and gives `from` another standing. Returns both as they are then.
@@ -58,7 +80,10 @@ pub(crate) fn pass_name(db: &Db, from: &KeyId, to: &KeyId, standing: Standing) -
     pin_uses(db, line.iter().find(|key| key.is_current()).unwrap_or(&giver))?;
     giver.lineage.standing = standing;
     save_labelled(db, &mut giver, &name)?;
-    let mut taker = Key { name: name.clone(), ..db.key(to)? };
+    let mut taker = Key {
+        name: name.clone(),
+        ..db.key(to)?
+    };
     taker.lineage.standing = Standing::Current;
     if !is_contested {
         db.save_key(&taker)?;
@@ -71,8 +96,15 @@ pub(crate) fn pass_name(db: &Db, from: &KeyId, to: &KeyId, standing: Standing) -
 
 /// Before a version stops being the current one: the uses that name none were recorded for it.
 pub(crate) fn pin_uses(db: &Db, current: &Key) -> Result<()> {
-    for record in db.uses(current.line())?.into_iter().filter(|record| record.holds.is_none()) {
-        db.save_use(&Use { holds: Some(current.id.clone()), ..record })?;
+    for record in db
+        .uses(current.line())?
+        .into_iter()
+        .filter(|record| record.holds.is_none())
+    {
+        db.save_use(&Use {
+            holds: Some(current.id.clone()),
+            ..record
+        })?;
     }
     Ok(())
 }
@@ -97,10 +129,20 @@ pub(crate) fn follow_rename(db: &Db, key: &mut Key) -> Result<()> {
         return Ok(());
     }
     let line = KeyId::generate()?;
-    for record in db.uses(key.line())?.into_iter().filter(|record| record.holds.as_ref() == Some(&key.id)) {
+    for record in db
+        .uses(key.line())?
+        .into_iter()
+        .filter(|record| record.holds.as_ref() == Some(&key.id))
+    {
         db.delete_use(&record)?;
-        db.save_use(&Use { line: line.clone(), ..record })?;
+        db.save_use(&Use {
+            line: line.clone(),
+            ..record
+        })?;
     }
-    key.lineage = Lineage { line: Some(line), ..Lineage::default() };
+    key.lineage = Lineage {
+        line: Some(line),
+        ..Lineage::default()
+    };
     Ok(())
 }

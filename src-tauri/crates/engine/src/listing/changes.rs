@@ -40,6 +40,12 @@ pub struct Difference {
 
 impl SyncChange {
     pub(crate) fn new(kind: SyncChangeKind, name: &str, key: Option<KeyId>) -> Self {
-        Self { kind, name: name.to_owned(), key, placement: None, differences: Vec::new() }
+        Self {
+            kind,
+            name: name.to_owned(),
+            key,
+            placement: None,
+            differences: Vec::new(),
+        }
     }
 }

@@ -29,12 +29,17 @@ pub(super) enum Step<'a> {
 }
 
 pub(super) fn plan(here: &[Placement], listing: Vec<Listed>, now: DateTime<Utc>) -> Vec<Step<'_>> {
-    let mut unseen: HashMap<&str, &Placement> =
-        here.iter().filter_map(|placement| Some((placement.remote_id()?, placement))).collect();
+    let mut unseen: HashMap<&str, &Placement> = here
+        .iter()
+        .filter_map(|placement| Some((placement.remote_id()?, placement)))
+        .collect();
     let mut steps = Vec::new();
     let mut seen = HashSet::new();
     // A key can be listed twice when pages shift under the listing.
-    for listed in listing.into_iter().filter(|listed| seen.insert(listed.remote.id.clone())) {
+    for listed in listing
+        .into_iter()
+        .filter(|listed| seen.insert(listed.remote.id.clone()))
+    {
         let is_dead =
             listed.remote.state == RemoteState::Revoked || listed.remote.revokes_at.is_some_and(|date| date <= now);
         match unseen.remove(listed.remote.id.as_str()) {
@@ -44,7 +49,10 @@ pub(super) fn plan(here: &[Placement], listing: Vec<Listed>, now: DateTime<Utc>)
             Some(placement) => steps.extend(update(placement, listed)),
         }
     }
-    for placement in here.iter().filter(|placement| placement.remote_id().is_some_and(|id| unseen.contains_key(id))) {
+    for placement in here
+        .iter()
+        .filter(|placement| placement.remote_id().is_some_and(|id| unseen.contains_key(id)))
+    {
         if placement.key.is_none() {
             steps.push(Step::Drop(placement));
         } else if !placement.life().status(now).has_ended() {
@@ -61,12 +69,24 @@ fn update(placement: &Placement, listed: Listed) -> Option<Step<'_>> {
     if after == *before && placement.ended.is_none() && !newly_recognised {
         return None;
     }
-    let state_before = if placement.ended.is_some() { "gone".to_owned() } else { state_name(before.state) };
+    let state_before = if placement.ended.is_some() {
+        "gone".to_owned()
+    } else {
+        state_name(before.state)
+    };
     let list = |items: &Option<Vec<String>>| {
-        items.as_ref().map(|items| if items.is_empty() { "none".to_owned() } else { sorted(items) })
+        items.as_ref().map(|items| {
+            if items.is_empty() {
+                "none".to_owned()
+            } else {
+                sorted(items)
+            }
+        })
     };
     let date = |date: Option<DateTime<Utc>>| {
-        Some(date.map_or("never".to_owned(), |date| date.to_rfc3339_opts(SecondsFormat::AutoSi, true)))
+        Some(date.map_or("never".to_owned(), |date| {
+            date.to_rfc3339_opts(SecondsFormat::AutoSi, true)
+        }))
     };
     let compared = [
         ("state", Some(state_before), Some(state_name(after.state))),
@@ -77,10 +97,18 @@ fn update(placement: &Placement, listed: Listed) -> Option<Step<'_>> {
     ];
     // What was not told before has not changed; it has only become known.
     let differences = compared.into_iter().filter_map(|(field, before, after)| {
-        Some(Difference { field: field.to_owned(), before: before?, after: after? })
-            .filter(|pair| pair.before != pair.after)
+        Some(Difference {
+            field: field.to_owned(),
+            before: before?,
+            after: after?,
+        })
+        .filter(|pair| pair.before != pair.after)
     });
-    Some(Step::Update { placement, differences: differences.collect(), listed })
+    Some(Step::Update {
+        placement,
+        differences: differences.collect(),
+        listed,
+    })
 }
 
 fn state_name(state: RemoteState) -> String {

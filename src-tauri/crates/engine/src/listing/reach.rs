@@ -21,8 +21,9 @@ pub(crate) fn list_and_settle(
     placements: Vec<Placement>,
 ) -> Result<(Vec<Reported>, Vec<Placement>)> {
     let everywhere = link.connection.list(&live_ids(&placements), online.task);
-    let (doubted, mut settled): (Vec<_>, Vec<_>) =
-        placements.into_iter().partition(|placement| placement.made_by.is_some());
+    let (doubted, mut settled): (Vec<_>, Vec<_>) = placements
+        .into_iter()
+        .partition(|placement| placement.made_by.is_some());
     let listing = match everywhere {
         Ok(listing) if doubted.is_empty() => return Ok((listing, settled)),
         // The users or repositories of the earlier identity may be closed to this one.
@@ -33,16 +34,28 @@ pub(crate) fn list_and_settle(
         }
         listing => listing?,
     };
-    let listed: HashMap<_, _> = listing.iter().map(|reported| (reported.key.id.as_str(), &reported.key)).collect();
+    let listed: HashMap<_, _> = listing
+        .iter()
+        .map(|reported| (reported.key.id.as_str(), &reported.key))
+        .collect();
     let is_listed = |placement: &Placement| {
         let remote = placement.remote.as_ref();
-        remote.is_some_and(|ours| listed.get(ours.id.as_str()).is_some_and(|theirs| is_same_key(ours, theirs)))
+        remote.is_some_and(|ours| {
+            listed
+                .get(ours.id.as_str())
+                .is_some_and(|theirs| is_same_key(ours, theirs))
+        })
     };
-    let newly_missing: Vec<_> =
-        doubted.iter().filter(|placement| !placement.out_of_reach && !is_listed(placement)).cloned().collect();
+    let newly_missing: Vec<_> = doubted
+        .iter()
+        .filter(|placement| !placement.out_of_reach && !is_listed(placement))
+        .cloned()
+        .collect();
     let dead = known_dead(online, link, &newly_missing);
-    let reached: Vec<_> =
-        doubted.iter().map(|placement| is_listed(placement) || dead.contains(&placement.id)).collect();
+    let reached: Vec<_> = doubted
+        .iter()
+        .map(|placement| is_listed(placement) || dead.contains(&placement.id))
+        .collect();
     let present = link.account.identity();
     online.write(|db| {
         let is_current = db.account(&link.account.id)?.identity() == present;
@@ -61,8 +74,11 @@ pub(crate) fn list_and_settle(
 }
 
 fn live_ids(placements: &[Placement]) -> Vec<String> {
-    let live = placements.iter().filter(|placement| placement.key.is_some() && !placement.life().state.has_ended());
-    live.filter_map(|placement| placement.remote_id().map(str::to_owned)).collect()
+    let live = placements
+        .iter()
+        .filter(|placement| placement.key.is_some() && !placement.life().state.has_ended());
+    live.filter_map(|placement| placement.remote_id().map(str::to_owned))
+        .collect()
 }
 
 /// Two servers can give one id to different keys.
@@ -76,11 +92,21 @@ fn is_same_key(ours: &RemoteKey, theirs: &RemoteKey) -> bool {
 /// Where only the credential has changed, the earlier one can still be asked which of its keys are no more.
 fn known_dead(online: &Online, link: &Link, missing: &[Placement]) -> HashSet<PlacementId> {
     let place = link.account.identity().place;
-    let makers = missing.iter().filter_map(|placement| placement.made_by.as_ref()).filter(|maker| maker.place == place);
+    let makers = missing
+        .iter()
+        .filter_map(|placement| placement.made_by.as_ref())
+        .filter(|maker| maker.place == place);
     let mut dead = HashSet::new();
     for credential in makers.map(|maker| &maker.credential).collect::<HashSet<_>>() {
-        let maker = Some(Identity { place: place.clone(), credential: credential.clone() });
-        let mut its_own: Vec<_> = missing.iter().filter(|placement| placement.made_by == maker).cloned().collect();
+        let maker = Some(Identity {
+            place: place.clone(),
+            credential: credential.clone(),
+        });
+        let mut its_own: Vec<_> = missing
+            .iter()
+            .filter(|placement| placement.made_by == maker)
+            .cloned()
+            .collect();
         let signed_in = online.read(|db| db.credential(&db.key(credential)?));
         let earlier =
             signed_in.and_then(|signed_in| Link::with_credential(online.providers(), link.account.clone(), signed_in));

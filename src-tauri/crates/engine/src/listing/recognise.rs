@@ -35,5 +35,7 @@ fn seen_before(db: &Db, link: &Link, remote: &RemoteKey) -> Result<Option<Key>> 
 
 fn could_end_so(key: &Key, remote: &RemoteKey) -> bool {
     let told = remote.redacted.as_deref().and_then(redact_masked);
-    ending(&key.redacted).zip(told.as_deref().and_then(ending)).is_none_or(|(ours, theirs)| ours == theirs)
+    ending(&key.redacted)
+        .zip(told.as_deref().and_then(ending))
+        .is_none_or(|(ours, theirs)| ours == theirs)
 }

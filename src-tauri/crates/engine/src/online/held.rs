@@ -30,7 +30,12 @@ struct Waiting {
 
 impl NewToken {
     pub(crate) fn new(key: Key, placements: Vec<PlacementSummary>, warning: Option<Error>) -> Self {
-        Self { fields: key.fields.clone(), key, placements, warning }
+        Self {
+            fields: key.fields.clone(),
+            key,
+            placements,
+            warning,
+        }
     }
 }
 
@@ -48,8 +53,14 @@ impl Held {
         if !token.key.has_secret() {
             let values: Vec<_> = secrets.iter().map(|(_, value)| value.expose()).collect();
             let plaintext = Zeroizing::new(serde_json::to_vec(&values).map_err(Error::internal)?);
-            let envelope = vault.memory_sealer()?.seal(Address::of(draft.id.as_str(), "held"), &plaintext)?;
-            locked(&self.0).push(Waiting { token: token.clone(), draft: draft.clone(), envelope });
+            let envelope = vault
+                .memory_sealer()?
+                .seal(Address::of(draft.id.as_str(), "held"), &plaintext)?;
+            locked(&self.0).push(Waiting {
+                token: token.clone(),
+                draft: draft.clone(),
+                envelope,
+            });
         }
         Ok(token)
     }
@@ -62,7 +73,9 @@ impl Held {
         let Some(waiting) = locked(&self.0).iter().find(|waiting| waiting.draft.id == *id).cloned() else {
             return Ok(None);
         };
-        let plaintext = vault.memory_sealer()?.open(Address::of(id.as_str(), "held"), &waiting.envelope);
+        let plaintext = vault
+            .memory_sealer()?
+            .open(Address::of(id.as_str(), "held"), &waiting.envelope);
         let values = plaintext.and_then(|plaintext| serde_json::from_slice::<Vec<_>>(&plaintext).ok());
         let values = values.ok_or_else(|| Error::internal("a held secret does not open"))?;
         Ok(Secrets::from_fields(waiting.token.fields.into_iter().zip(values)).map(|secrets| (waiting.draft, secrets)))

@@ -22,7 +22,10 @@ pub struct Connections {
 
 impl Connections {
     pub fn new(providers: Registry) -> Self {
-        Self { providers, open: Mutex::default() }
+        Self {
+            providers,
+            open: Mutex::default(),
+        }
     }
 }
 
@@ -45,7 +48,10 @@ impl Link {
     pub fn open(online: &Online, id: &AccountId) -> Result<Self> {
         let account = online.read(|db| db.account(id))?;
         let made_for = (account.settings.clone(), account.credential.clone());
-        if let Some(cached) = locked(&online.connections.open).get(id).filter(|cached| cached.made_for == made_for) {
+        if let Some(cached) = locked(&online.connections.open)
+            .get(id)
+            .filter(|cached| cached.made_for == made_for)
+        {
             return Ok(Self {
                 provider: online.providers().get(&account.provider)?.clone(),
                 connection: cached.connection.clone(),
@@ -54,15 +60,29 @@ impl Link {
         }
         let credential = online.read(|db| db.credential(&db.key(&account.credential)?))?;
         let link = Self::with_credential(online.providers(), account, credential)?;
-        locked(&online.connections.open).insert(id.clone(), Cached { made_for, connection: link.connection.clone() });
+        locked(&online.connections.open).insert(
+            id.clone(),
+            Cached {
+                made_for,
+                connection: link.connection.clone(),
+            },
+        );
         Ok(link)
     }
 
     /// The account as it would be with another credential. Nothing is saved.
     pub fn with_credential(providers: &Registry, account: Account, credential: Credential) -> Result<Self> {
         let provider = providers.get(&account.provider)?.clone();
-        let config = AccountConfig { id: account.id.clone(), settings: account.settings.clone(), credential };
-        Ok(Self { connection: provider.connect(config)?.into(), provider, account })
+        let config = AccountConfig {
+            id: account.id.clone(),
+            settings: account.settings.clone(),
+            credential,
+        };
+        Ok(Self {
+            connection: provider.connect(config)?.into(),
+            provider,
+            account,
+        })
     }
 
     pub fn description(&self) -> &Description {

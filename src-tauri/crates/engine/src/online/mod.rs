@@ -44,10 +44,23 @@ impl Online<'_> {
 
     /// Works on every account at once, so that a slow one holds up no other. Results keep the order.
     pub fn on_each<T: Send>(&self, accounts: &[AccountId], work: impl Fn(&Online, &AccountId) -> T + Sync) -> Vec<T> {
-        let work = |account| wiping_stack(|| work(&Online { task: &self.task.for_account(account), ..*self }, account));
+        let work = |account| {
+            wiping_stack(|| {
+                work(
+                    &Online {
+                        task: &self.task.for_account(account),
+                        ..*self
+                    },
+                    account,
+                )
+            })
+        };
         thread::scope(|scope| {
             let threads: Vec<_> = accounts.iter().map(|account| scope.spawn(|| work(account))).collect();
-            threads.into_iter().map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))).collect()
+            threads
+                .into_iter()
+                .map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)))
+                .collect()
         })
     }
 

@@ -19,7 +19,9 @@ pub(crate) fn try_new_key(online: &Online, link: &Link, key: &KeyId) -> Result<(
     if at_most.is_zero() {
         return Ok(());
     }
-    let Ok(credential) = online.read(|db| db.credential(&db.key(key)?)) else { return Ok(()) };
+    let Ok(credential) = online.read(|db| db.credential(&db.key(key)?)) else {
+        return Ok(());
+    };
     for placement in online.read(|db| db.placements_of_at(key, &link.account.id))? {
         if !matches!(placement.life().state, Status::Active | Status::Pending) {
             continue;
@@ -27,10 +29,21 @@ pub(crate) fn try_new_key(online: &Online, link: &Link, key: &KeyId) -> Result<(
         let Some(remote) = &placement.remote else { continue };
         let is_accepted = link.connection.verify(remote, &credential, online.task).is_ok();
         let now = online.now();
-        let deadline = placement.refused_until.filter(|until| *until > now).unwrap_or(now + at_most);
+        let deadline = placement
+            .refused_until
+            .filter(|until| *until > now)
+            .unwrap_or(now + at_most);
         let refused_until = (!is_accepted).then_some(deadline);
         if refused_until != placement.refused_until {
-            online.write(|db| placed::save(db, &Placement { refused_until, ..db.placement(&placement.id)? }))?;
+            online.write(|db| {
+                placed::save(
+                    db,
+                    &Placement {
+                        refused_until,
+                        ..db.placement(&placement.id)?
+                    },
+                )
+            })?;
         }
     }
     Ok(())
@@ -39,8 +52,10 @@ pub(crate) fn try_new_key(online: &Online, link: &Link, key: &KeyId) -> Result<(
 /// Tries each key of an account that was refused a moment ago.
 pub(crate) fn try_again_at(online: &Online, link: &Link) -> Result<()> {
     let waiting = online.read(|db| db.placements_not_yet_valid(&link.account.id))?;
-    let mut keys =
-        waiting.iter().filter(|placement| placement.refused_until.is_some()).flat_map(|placement| &placement.key);
+    let mut keys = waiting
+        .iter()
+        .filter(|placement| placement.refused_until.is_some())
+        .flat_map(|placement| &placement.key);
     keys.try_for_each(|key| try_new_key(online, link, key))
 }
 

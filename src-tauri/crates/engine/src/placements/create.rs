@@ -26,31 +26,63 @@ pub struct Order {
 }
 
 pub fn issue_here(online: &Online, order: Order) -> Result<NewToken> {
-    let Order { name, values, mut labels, show_once, .. } = order;
+    let Order {
+        name,
+        values,
+        mut labels,
+        show_once,
+        ..
+    } = order;
     let name = names::check(&name)?;
     let values = forms::fill(online, None, online.read(issuer::form)?, values, &mut labels)?;
     let draft = Draft::new(&name, labels)?;
     let (key, secrets) = online.write(|db| issuer::issue(db, &draft, &values, !show_once))?;
-    online.held.take_in(online.store.vault, NewToken::new(key, Vec::new(), None), &draft, &secrets)
+    online.held.take_in(
+        online.store.vault,
+        NewToken::new(key, Vec::new(), None),
+        &draft,
+        &secrets,
+    )
 }
 
 pub fn create_at(online: &Online, account: &str, order: Order) -> Result<NewToken> {
-    let Order { name, mut values, mut labels, show_once, allow_lockout } = order;
+    let Order {
+        name,
+        mut values,
+        mut labels,
+        show_once,
+        allow_lockout,
+    } = order;
     let name = names::check(&name)?;
 
     let link = Link::find(online, account)?;
     if !link.description().capabilities.create {
         let message = format!("{} takes public keys, and issues no tokens.", link.description().name);
-        return Err(Error::new(ErrorCode::Unsupported, message, "Generate a key pair, and upload it."));
+        return Err(Error::new(
+            ErrorCode::Unsupported,
+            message,
+            "Generate a key pair, and upload it.",
+        ));
     }
     let remote_name = values.remove(NAME).unwrap_or_else(|| name.as_str().into());
-    let values = forms::fill(online, Some(&link), link.connection.form(FormKind::New), values, &mut labels)?;
+    let values = forms::fill(
+        online,
+        Some(&link),
+        link.connection.form(FormKind::New),
+        values,
+        &mut labels,
+    )?;
     let draft = Draft::new(&name, labels)?;
     if let Some(created) = journal::retry::earlier_result(online, &link, &draft, &values, show_once)? {
         return Ok(with_true_status(online, &link, created));
     }
     online.read(|db| db.require_free_name(&name, &draft.id))?;
-    let intent = Intent::making(draft, Change::Create { values: values.with(NAME, remote_name) });
+    let intent = Intent::making(
+        draft,
+        Change::Create {
+            values: values.with(NAME, remote_name),
+        },
+    );
     if !allow_lockout {
         revoke::guard_change(&link, &intent.change)?;
     }

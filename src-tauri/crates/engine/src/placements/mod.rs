@@ -24,11 +24,21 @@ fn only(db: &Db, key: &Key, account: Option<&str>) -> Result<Placement> {
 }
 
 fn in_several_places(key: &Key, hint: &str) -> Error {
-    Error::new(ErrorCode::Ambiguous, format!("“{}” is at several accounts.", key.name), hint)
+    Error::new(
+        ErrorCode::Ambiguous,
+        format!("“{}” is at several accounts.", key.name),
+        hint,
+    )
 }
 
 fn not_placed(key: &Key, account: Option<&str>) -> Error {
-    let place = account.map_or("any account that Keywright knows".to_owned(), |account| format!("“{account}”"));
+    let place = account.map_or("any account that Keywright knows".to_owned(), |account| {
+        format!("“{account}”")
+    });
     let hint = "If it should be, sync and look again. A key of another service is revoked in that service's console.";
-    Error::new(ErrorCode::NotFound, format!("“{}” is not live at {place}.", key.name), hint)
+    Error::new(
+        ErrorCode::NotFound,
+        format!("“{}” is not live at {place}.", key.name),
+        hint,
+    )
 }

@@ -54,7 +54,10 @@ pub fn list(store: Store) -> Result<Vec<OpenOperation>> {
         // One that is on its way this very moment needs nobody.
         let is_running = operation.problem.is_none()
             && operation.state != OperationState::Orphaned
-            && store.vault.claim(operation.id.as_str()).is_ok_and(|claim| claim.is_none());
+            && store
+                .vault
+                .claim(operation.id.as_str())
+                .is_ok_and(|claim| claim.is_none());
         if !is_running {
             shown.push(store.read(|db| describe(db, operation))?);
         }
@@ -68,7 +71,13 @@ fn describe(db: &Db, operation: Operation) -> Result<OpenOperation> {
         OperationState::Orphaned => vec![Remedy::PasteSecret, Remedy::Replace],
         _ => vec![Remedy::Check],
     };
-    if operation.intent.draft.is_some() && db.replies(&operation).unwrap_or_default().iter().any(RawReply::is_success) {
+    if operation.intent.draft.is_some()
+        && db
+            .replies(&operation)
+            .unwrap_or_default()
+            .iter()
+            .any(RawReply::is_success)
+    {
         remedies.insert(0, Remedy::RevealReply);
     }
     remedies.push(Remedy::Dismiss);
@@ -86,8 +95,13 @@ fn describe(db: &Db, operation: Operation) -> Result<OpenOperation> {
 }
 
 fn load(db: &Db, id: &OperationId) -> Result<Operation> {
-    db.get_operation(id)?
-        .ok_or_else(|| Error::new(ErrorCode::NotFound, "No such operation is open.", "It may have been settled."))
+    db.get_operation(id)?.ok_or_else(|| {
+        Error::new(
+            ErrorCode::NotFound,
+            "No such operation is open.",
+            "It may have been settled.",
+        )
+    })
 }
 
 pub fn resolve(online: &Online, id: &OperationId, remedy: Remedy) -> Result<Option<NewToken>> {
@@ -103,7 +117,14 @@ pub fn resolve(online: &Online, id: &OperationId, remedy: Remedy) -> Result<Opti
                 operation.state
             };
             let sends = operation.sends + u32::from(operation.paused);
-            online.write(|db| db.save_operation(&Operation { paused: false, state, sends, ..operation }))?;
+            online.write(|db| {
+                db.save_operation(&Operation {
+                    paused: false,
+                    state,
+                    sends,
+                    ..operation
+                })
+            })?;
             drop(claim);
             recovery::recover(online, id)?.into_result().unwrap_or_default()
         }
@@ -124,7 +145,12 @@ pub fn resolve(online: &Online, id: &OperationId, remedy: Remedy) -> Result<Opti
             claim.retire();
             None
         }
-        _ => return Err(Error::invalid("That remedy does not apply to this operation.", "Choose one that it lists.")),
+        _ => {
+            return Err(Error::invalid(
+                "That remedy does not apply to this operation.",
+                "Choose one that it lists.",
+            ));
+        }
     };
     Ok(created)
 }
@@ -134,11 +160,22 @@ fn replace(online: &Online, orphan: Operation) -> Result<Option<NewToken>> {
     let link = Link::open(online, &orphan.account)?;
     let key = online.read(|db| db.key(&orphan.intent.key))?;
     if key.forgotten_at.is_some() {
-        return Err(Error::new(ErrorCode::Conflict, format!("“{}” is in the bin.", key.name), "Restore it first."));
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            format!("“{}” is in the bin.", key.name),
+            "Restore it first.",
+        ));
     }
     let mut placements = online.read(|db| placed::live(db, &key, None))?;
-    let draft = orphan.intent.draft.map(|draft| Draft { name: key.name.clone(), ..draft });
-    let mut intent = Intent { draft, name: key.name.clone(), ..orphan.intent };
+    let draft = orphan.intent.draft.map(|draft| Draft {
+        name: key.name.clone(),
+        ..draft
+    });
+    let mut intent = Intent {
+        draft,
+        name: key.name.clone(),
+        ..orphan.intent
+    };
     match (&mut intent.change, placements.pop()) {
         (Change::Reissue { key: target, .. }, Some(placement)) => {
             intent.placement = Some(placement.id);
@@ -147,7 +184,10 @@ fn replace(online: &Online, orphan: Operation) -> Result<Option<NewToken>> {
         (_, placement) => revoke::kill(online, &key, placement.into_iter().collect(), false)?,
     }
     online.write(|db| {
-        db.save_key(&Key { redacted: redact(""), ..db.key(&key.id)? })?;
+        db.save_key(&Key {
+            redacted: redact(""),
+            ..db.key(&key.id)?
+        })?;
         db.close_operation(&orphan.id)
     })?;
     journal::perform(online, &link, intent, false)
@@ -161,10 +201,21 @@ pub fn get(db: &Db, id: &OperationId) -> Result<Option<OpenOperation>> {
 pub fn saved_replies(db: &Db, id: &OperationId) -> Result<(Key, Secret)> {
     let operation = load(db, id)?;
     let replies = db.replies(&operation)?;
-    let bodies: Vec<_> = replies.iter().filter(|reply| reply.is_success()).map(|reply| reply.body.as_str()).collect();
+    let bodies: Vec<_> = replies
+        .iter()
+        .filter(|reply| reply.is_success())
+        .map(|reply| reply.body.as_str())
+        .collect();
     let Some(draft) = operation.intent.draft.filter(|_| !bodies.is_empty()) else {
         let hint = "Check it again, or replace the key.";
-        return Err(Error::new(ErrorCode::NotFound, "No reply to this operation arrived.", hint));
+        return Err(Error::new(
+            ErrorCode::NotFound,
+            "No reply to this operation arrived.",
+            hint,
+        ));
     };
-    Ok((draft.record(KeyKind::Token, Origin::Created, db.now), bodies.join("\n").into()))
+    Ok((
+        draft.record(KeyKind::Token, Origin::Created, db.now),
+        bodies.join("\n").into(),
+    ))
 }

@@ -15,8 +15,15 @@ use crate::{
 
 pub fn revoke(online: &Online, key: &Key, account: Option<&str>, everywhere: bool, allow_lockout: bool) -> Result<()> {
     let placements = targets(online, key, account)?;
-    if !everywhere && placements.iter().any(|placement| placement.account != placements[0].account) {
-        return Err(super::in_several_places(key, "Choose one with --account, or all with --all."));
+    if !everywhere
+        && placements
+            .iter()
+            .any(|placement| placement.account != placements[0].account)
+    {
+        return Err(super::in_several_places(
+            key,
+            "Choose one with --account, or all with --all.",
+        ));
     }
     revoke_at(online, key, account, allow_lockout)
 }
@@ -25,15 +32,22 @@ pub fn revoke(online: &Online, key: &Key, account: Option<&str>, everywhere: boo
 pub(crate) fn revoke_at(online: &Online, key: &Key, account: Option<&str>, allow_lockout: bool) -> Result<()> {
     let only = online.read(|db| account.map(|reference| db.find_account(reference)).transpose())?;
     let unsettled = recovery::call_off(online, &key.id, only.as_ref())?;
-    kill(online, key, online.read(|db| placed::live(db, key, account))?, allow_lockout)?;
+    kill(
+        online,
+        key,
+        online.read(|db| placed::live(db, key, account))?,
+        allow_lockout,
+    )?;
     online.write(|db| carriers::end_with(db, &db.key(&key.id)?))?;
     unsettled.map_or(Ok(()), Err)
 }
 
 /// The live placements, after asking once more about those marked gone: a listing can lag behind a new key.
 pub(crate) fn still_there(online: &Online, key: &Key, account: Option<&str>) -> Result<Vec<Placement>> {
-    for doubted in
-        online.read(|db| placed::live(db, key, account))?.iter().filter(|placement| placement.made_by.is_some())
+    for doubted in online
+        .read(|db| placed::live(db, key, account))?
+        .iter()
+        .filter(|placement| placement.made_by.is_some())
     {
         // One that stays in doubt is refused when its turn comes.
         let _ = Link::open(online, &doubted.account).and_then(|link| pull::require_in_reach(online, &link, doubted));
@@ -66,7 +80,9 @@ pub(crate) fn targets(online: &Online, key: &Key, account: Option<&str>) -> Resu
 /// Tries every placement even if one fails: a stolen key should die wherever it can.
 pub(crate) fn kill(online: &Online, key: &Key, placements: Vec<Placement>, allow_lockout: bool) -> Result<()> {
     if !allow_lockout {
-        placements.iter().try_for_each(|placement| guard(online, key, placement))?;
+        placements
+            .iter()
+            .try_for_each(|placement| guard(online, key, placement))?;
     }
     if key.origin == Origin::Issued && key.life.state != Status::Revoked {
         online.write(|db| issuer::revoke(db, db.key(&key.id)?))?;
@@ -85,16 +101,20 @@ pub(crate) fn kill(online: &Online, key: &Key, placements: Vec<Placement>, allow
         }
     }
     // An unknown outcome leads, since it decides what the user must do next.
-    let Some(failure) = failures.into_iter().min_by_key(|error| error.code != ErrorCode::UnknownOutcome) else {
+    let Some(failure) = failures
+        .into_iter()
+        .min_by_key(|error| error.code != ErrorCode::UnknownOutcome)
+    else {
         return Ok(());
     };
     let (name, failed_at) = (&key.name, failed_at.join(", "));
     Err(match (placements.len(), dead_at.is_empty()) {
         (1, _) => failure,
         (_, true) => failure.after(format!("“{name}” may still work at {failed_at}.")),
-        (_, false) => {
-            failure.after(format!("“{name}” is dead at {}, but may still work at {failed_at}.", dead_at.join(", ")))
-        }
+        (_, false) => failure.after(format!(
+            "“{name}” is dead at {}, but may still work at {failed_at}.",
+            dead_at.join(", ")
+        )),
     })
 }
 
@@ -105,10 +125,15 @@ fn kill_placement(online: &Online, key: &Key, placement: &Placement) -> Result<(
     let link = Link::open(online, &placement.account)?;
     let placement = pull::require_in_reach(online, &link, placement)?;
     // It may just have died through another account that sees the same keys.
-    let Some(remote) = placement.remote.clone().filter(|_| !placement.life().state.has_ended()) else { return Ok(()) };
+    let Some(remote) = placement.remote.clone().filter(|_| !placement.life().state.has_ended()) else {
+        return Ok(());
+    };
     let change = match link.description().capabilities.revoke {
         true => Change::Revoke { key: remote },
-        false => Change::SetEnabled { key: remote, enabled: false },
+        false => Change::SetEnabled {
+            key: remote,
+            enabled: false,
+        },
     };
     journal::perform(online, &link, Intent::about(key, Some(&placement), change), false).map(drop)
 }
@@ -124,7 +149,13 @@ pub fn set_enabled(
     if !enabled && !allow_lockout {
         guard(online, key, &placement)?;
     }
-    switch(online, &Link::open(online, &placement.account)?, key, &placement, enabled)
+    switch(
+        online,
+        &Link::open(online, &placement.account)?,
+        key,
+        &placement,
+        enabled,
+    )
 }
 
 pub(crate) fn switch(online: &Online, link: &Link, key: &Key, placement: &Placement, enabled: bool) -> Result<()> {
@@ -151,19 +182,27 @@ pub(crate) fn guard(online: &Online, key: &Key, placement: &Placement) -> Result
             || (account.provider == here.provider
                 && Link::open(online, &account.id).is_ok_and(|link| link.connection.signs_in_with(remote)))
     };
-    accounts.into_iter().find(depends_on_it).map_or(Ok(()), |Account { name: account, .. }| {
-        let message = format!("The account “{account}” signs in with “{}”, and could be locked out.", key.name);
-        Err(Error::new(
-            ErrorCode::Lockout,
-            message,
-            "Rotate the key instead, or allow the lockout (--allow-lockout on the command line).",
-        ))
-    })
+    accounts
+        .into_iter()
+        .find(depends_on_it)
+        .map_or(Ok(()), |Account { name: account, .. }| {
+            let message = format!(
+                "The account “{account}” signs in with “{}”, and could be locked out.",
+                key.name
+            );
+            Err(Error::new(
+                ErrorCode::Lockout,
+                message,
+                "Rotate the key instead, or allow the lockout (--allow-lockout on the command line).",
+            ))
+        })
 }
 
 /// Fails if a change to some other key could shut the account's own credential out.
 pub(crate) fn guard_change(link: &Link, change: &Change) -> Result<()> {
     let hint =
         "Make sure that this computer keeps its way in, then allow the lockout (--allow-lockout on the command line).";
-    link.connection.lockout_risk(change).map_or(Ok(()), |risk| Err(Error::new(ErrorCode::Lockout, risk, hint)))
+    link.connection
+        .lockout_risk(change)
+        .map_or(Ok(()), |risk| Err(Error::new(ErrorCode::Lockout, risk, hint)))
 }

@@ -19,17 +19,36 @@ pub fn update(online: &Online, key: &Key, account: Option<&str>, values: &Values
     let link = Link::open(online, &placement.account)?;
     if !link.description().capabilities.update {
         let message = format!("{} can't change a key once it is made.", link.description().name);
-        return Err(Error::new(ErrorCode::Unsupported, message, "Rotate it, and give its successor the new settings."));
+        return Err(Error::new(
+            ErrorCode::Unsupported,
+            message,
+            "Rotate it, and give its successor the new settings.",
+        ));
     }
-    let shown = placement.remote.as_ref().map(|remote| remote.settings.clone()).unwrap_or_default();
+    let shown = placement
+        .remote
+        .as_ref()
+        .map(|remote| remote.settings.clone())
+        .unwrap_or_default();
     let remote =
         pull::refresh(online, &link, &placement)?.ok_or_else(|| super::not_placed(key, Some(&link.account.name)))?;
     let changed = changes(values, &shown, &remote.settings);
-    let optional_if_untouched =
-        |field: Field| Field { required: field.required && changed.get(&field.id).is_some(), ..field };
-    let form: Vec<_> = link.connection.form(FormKind::Update).into_iter().map(optional_if_untouched).collect();
+    let optional_if_untouched = |field: Field| Field {
+        required: field.required && changed.get(&field.id).is_some(),
+        ..field
+    };
+    let form: Vec<_> = link
+        .connection
+        .form(FormKind::Update)
+        .into_iter()
+        .map(optional_if_untouched)
+        .collect();
     let is_access = |field: &Field| matches!(field.meaning, Some(Meaning::Roles | Meaning::AllowedIps));
-    if !allow_lockout && form.iter().any(|field| is_access(field) && changed.get(&field.id).is_some()) {
+    if !allow_lockout
+        && form
+            .iter()
+            .any(|field| is_access(field) && changed.get(&field.id).is_some())
+    {
         let hint = "Make sure that it keeps the right to manage keys from this machine, then allow the lockout.";
         super::revoke::guard(online, key, &placement).map_err(|error| error.with_hint(hint))?;
     }
@@ -48,5 +67,8 @@ pub fn update(online: &Online, key: &Key, account: Option<&str>, values: &Values
 /// The values that differ from what the user was shown, so that a change made elsewhere since is not undone. A field
 /// that was not shown is compared with the present, and one that is still not told differs from anything, even empty.
 fn changes(wanted: &Values, shown: &Values, present: &Values) -> Values {
-    wanted.iter().filter(|&(id, value)| shown.get(id).or(present.get(id)) != Some(value)).collect()
+    wanted
+        .iter()
+        .filter(|&(id, value)| shown.get(id).or(present.get(id)) != Some(value))
+        .collect()
 }

@@ -53,7 +53,12 @@ fn upload_or_queue(online: &Online, account: &AccountId, key: &Key, typed: &Valu
     let values = typed.iter().filter(|(id, _)| is_its_own(id)).collect();
     require_accepted(online, &link, key)?;
     let values = forms::fill(online, Some(&link), form, values, &mut Labels::default())?;
-    send_or_queue(online, &link, key, values.with(NAME, typed.text(NAME).unwrap_or(&key.name)))
+    send_or_queue(
+        online,
+        &link,
+        key,
+        values.with(NAME, typed.text(NAME).unwrap_or(&key.name)),
+    )
 }
 
 fn send_or_queue(online: &Online, link: &Link, key: &Key, values: Values) -> Result<()> {
@@ -63,7 +68,14 @@ fn send_or_queue(online: &Online, link: &Link, key: &Key, values: Values) -> Res
         Err(error) if matches!(error.code, ErrorCode::Offline | ErrorCode::Timeout) => online.write(|db| {
             let here = db.queued_uploads_like(&key.id, account, &values)?.pop();
             let placement = here.map_or_else(|| Placement::new(account, Some(&key.id)), Ok)?;
-            placed::save(db, &Placement { queued: Some(values), paused: false, ..placement })?;
+            placed::save(
+                db,
+                &Placement {
+                    queued: Some(values),
+                    paused: false,
+                    ..placement
+                },
+            )?;
             db.log(Action::Upload, key, format!("Upload to {} queued", link.account.name))
         }),
         sent => sent,
@@ -75,9 +87,16 @@ fn require_accepted(online: &Online, link: &Link, key: &Key) -> Result<()> {
     let accepted = &provider.capabilities.upload;
     if accepted.is_empty() {
         let message = format!("{} issues its own tokens, and takes no public keys.", provider.name);
-        return Err(Error::new(ErrorCode::Unsupported, message, "Create a key there instead."));
+        return Err(Error::new(
+            ErrorCode::Unsupported,
+            message,
+            "Create a key there instead.",
+        ));
     }
-    if !accepted.iter().any(|algorithm| public.describe().to_lowercase().starts_with(algorithm)) {
+    if !accepted
+        .iter()
+        .any(|algorithm| public.describe().to_lowercase().starts_with(algorithm))
+    {
         let message = format!("{} does not take {} keys.", provider.name, public.describe());
         return Err(Error::new(
             ErrorCode::Unsupported,
@@ -96,12 +115,19 @@ pub(crate) fn send(online: &Online, link: &Link, key: &Key, values: Values) -> R
         }
     }
     let public_pem = online.read(|db| db.public_key(key))?.to_pem();
-    journal::perform(online, link, Intent::about(key, None, Change::Upload { public_pem, values }), false)?;
+    journal::perform(
+        online,
+        link,
+        Intent::about(key, None, Change::Upload { public_pem, values }),
+        false,
+    )?;
     activation::try_new_key(online, link, &key.id)
 }
 
 pub fn withdraw(db: &Db, placement: &PlacementId) -> Result<KeyId> {
-    let queued = db.get_placement(placement)?.filter(|placement| placement.remote.is_none());
+    let queued = db
+        .get_placement(placement)?
+        .filter(|placement| placement.remote.is_none());
     let Some((placement, key)) = queued.and_then(|placement| placement.key.clone().map(|key| (placement, key))) else {
         let hint = "If it went out meanwhile, revoke the key there.";
         return Err(Error::new(ErrorCode::NotFound, "No such upload is queued.", hint));

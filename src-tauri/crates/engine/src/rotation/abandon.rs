@@ -52,7 +52,10 @@ pub(super) fn require_way_back(online: &Online, rotation: &Rotation) -> Result<(
     if !is_mistyped && online.read(|db| has_live_successor(db, rotation))? {
         let placed = online.read(|db| placed::live(db, &db.key(&rotation.old)?, None))?;
         // The signers have shown it already, and their new key may be the reason for going back.
-        for placement in placed.iter().filter(|placement| signers.iter().all(|signer| signer.id != placement.account)) {
+        for placement in placed
+            .iter()
+            .filter(|placement| signers.iter().all(|signer| signer.id != placement.account))
+        {
             let link = Link::open(online, &placement.account)?;
             let checked = pull::pull(online, &link).and_then(|_| pull::require_in_reach(online, &link, placement));
             checked.map_err(|error| error.after("The old key could not be checked, so the new one stays."))?;
@@ -74,7 +77,10 @@ pub(super) fn undo(online: &Online, rotation: &mut Rotation) -> Result<()> {
     // An operation that stays unknown outlives the rotation, in the journal.
     recovery::call_off(online, &new, None)?;
     // A key that the user made in a console is not ours to kill.
-    if let Some(key) = online.read(|db| db.get_key(&new))?.filter(|key| key.origin != Origin::Stored) {
+    if let Some(key) = online
+        .read(|db| db.get_key(&new))?
+        .filter(|key| key.origin != Origin::Stored)
+    {
         revoke::kill(online, &key, revoke::still_there(online, &key, None)?, false)?;
     }
     run::enter(online, rotation, RotationStage::Abandoned, |db| {
@@ -88,12 +94,17 @@ pub(super) fn undo(online: &Online, rotation: &mut Rotation) -> Result<()> {
 /// A file that was given the new key by hand must get the old one back too.
 pub(super) fn note_files_with_new_key(online: &Online, rotation: &mut Rotation) -> Result<()> {
     online.read(|db| {
-        let Some(new) = db.get_key(&rotation.successor.id)? else { return Ok(()) };
+        let Some(new) = db.get_key(&rotation.successor.id)? else {
+            return Ok(());
+        };
         let old = db.key(&rotation.old)?;
         for check in &rotation.checklist {
             let is_noted = rotation.rewritten.iter().any(|file| file.place == check.place);
             if !is_noted && holding::holds(db, &check.place, &new, Some(&old)) {
-                rotation.rewritten.push(Rewritten { place: check.place.clone(), earlier_key_file: None });
+                rotation.rewritten.push(Rewritten {
+                    place: check.place.clone(),
+                    earlier_key_file: None,
+                });
             }
         }
         Ok(())
@@ -138,7 +149,11 @@ pub(super) fn describe(db: &Db, rotation: &Rotation, new: Option<&Key>) -> Resul
     let is_gained = |place: &String| uses.iter().any(|record| record.place == *place && has_new(record));
     let mut ticked = Vec::new();
     let mut added = Vec::new();
-    for check in rotation.checklist.iter().filter(|check| !check.is_file && !check.is_chore) {
+    for check in rotation
+        .checklist
+        .iter()
+        .filter(|check| !check.is_file && !check.is_chore)
+    {
         if check.done {
             ticked.push(check.place.as_str());
         } else if is_gained(&check.place) {
@@ -146,10 +161,16 @@ pub(super) fn describe(db: &Db, rotation: &Rotation, new: Option<&Key>) -> Resul
         }
     }
     if !ticked.is_empty() {
-        sentences.push(format!("Put the old key back where you ticked it off: {}.", ticked.join(", ")));
+        sentences.push(format!(
+            "Put the old key back where you ticked it off: {}.",
+            ticked.join(", ")
+        ));
     }
     if !added.is_empty() {
-        sentences.push(format!("Give the old key to the places that the new one gained: {}.", added.join(", ")));
+        sentences.push(format!(
+            "Give the old key to the places that the new one gained: {}.",
+            added.join(", ")
+        ));
     }
     Ok(sentences.join(" "))
 }
@@ -168,7 +189,10 @@ pub fn close(store: Store, id: &RotationId) -> Result<()> {
         // No rotation will ever give it the name now.
         let line = db.versions(old.line())?;
         let name = standings::line_name(&line).unwrap_or_else(|| old.name.clone());
-        for mut candidate in line.into_iter().filter(|key| key.lineage.standing == Standing::Candidate) {
+        for mut candidate in line
+            .into_iter()
+            .filter(|key| key.lineage.standing == Standing::Candidate)
+        {
             candidate.lineage.standing = Standing::Abandoned;
             versions::save_labelled(db, &mut candidate, &name)?;
         }
@@ -192,5 +216,7 @@ pub(super) fn can_abandon(db: &Db, rotation: &Rotation) -> Result<bool> {
 }
 
 pub(super) fn has_live_successor(db: &Db, rotation: &Rotation) -> Result<bool> {
-    Ok(db.get_key(&rotation.successor.id)?.is_some_and(|key| !key.life.status(db.now).has_ended()))
+    Ok(db
+        .get_key(&rotation.successor.id)?
+        .is_some_and(|key| !key.life.status(db.now).has_ended()))
 }

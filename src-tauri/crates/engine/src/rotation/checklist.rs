@@ -20,7 +20,11 @@ pub fn tick(store: Store, rotation: &RotationId, place: &str, done: bool) -> Res
             let new = db.get_key(&rotation.successor.id)?;
             if done && holds_earlier(db, place, &old, new.as_ref())? {
                 let message = format!("{place} still holds the old key.");
-                return Err(Error::new(ErrorCode::Conflict, message, "Update the file first, or finish anyway."));
+                return Err(Error::new(
+                    ErrorCode::Conflict,
+                    message,
+                    "Update the file first, or finish anyway.",
+                ));
             }
             match new.filter(|_| done) {
                 Some(new) => uses::record::note_seen(db, &new, place)?,
@@ -48,12 +52,21 @@ pub(super) fn entry<'a>(rotation: &'a mut Rotation, place: &str) -> Result<&'a m
             "Give it exactly as it is listed.",
         )
     };
-    rotation.checklist.iter_mut().find(|check| check.place == place).ok_or_else(missing)
+    rotation
+        .checklist
+        .iter_mut()
+        .find(|check| check.place == place)
+        .ok_or_else(missing)
 }
 
 /// A credential helper gives the new key from the moment that it has the name.
 pub(super) fn new_entry(place: String) -> UseCheck {
-    UseCheck { is_file: files::path_in(&place).is_some(), done: Login::at(&place).is_some(), place, is_chore: false }
+    UseCheck {
+        is_file: files::path_in(&place).is_some(),
+        done: Login::at(&place).is_some(),
+        place,
+        is_chore: false,
+    }
 }
 
 /// Adds the places that were recorded on either key since the start, and unticks a file that has the old key again.
@@ -65,12 +78,21 @@ pub(super) fn bring_up_to_date(db: &Db, rotation: &mut Rotation) -> Result<()> {
         let places = db.line_places(key)?.into_iter().chain(twins::shared_uses(db, key)?);
         for place in places.filter(|place| listed.insert(place.clone())) {
             // As when the new key has just been exported there.
-            let done = new.as_ref().is_some_and(|new| holding::holds(db, &place, new, Some(&old)));
+            let done = new
+                .as_ref()
+                .is_some_and(|new| holding::holds(db, &place, new, Some(&old)));
             let entry = new_entry(place);
-            rotation.checklist.push(UseCheck { done: done || entry.done, ..entry });
+            rotation.checklist.push(UseCheck {
+                done: done || entry.done,
+                ..entry
+            });
         }
     }
-    for check in rotation.checklist.iter_mut().filter(|check| check.done && check.is_file) {
+    for check in rotation
+        .checklist
+        .iter_mut()
+        .filter(|check| check.done && check.is_file)
+    {
         check.done = !holds_earlier(db, &check.place, &old, new.as_ref())?;
     }
     Ok(())

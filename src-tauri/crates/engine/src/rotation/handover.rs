@@ -19,15 +19,23 @@ pub(super) fn hand_over(online: &Online, rotation: &mut Rotation) -> Result<()> 
         pass_on(db, &before, old, new, Standing::Earlier)
     })?;
     // A pasted credential gets its placement from a listing. The next sync would do as well.
-    let _ = online.read(|db| db.key(new)).and_then(|new| pull::place_credential(online, &new));
+    let _ = online
+        .read(|db| db.key(new))
+        .and_then(|new| pull::place_credential(online, &new));
     Ok(())
 }
 
 /// A secret that was refreshed in the console belongs to the same remote key, which must then not be revoked.
 fn take_over_placements(db: &Db, old: &KeyId, new: &KeyId) -> Result<()> {
-    let Some(public_id) = db.key(new)?.public_id else { return Ok(()) };
+    let Some(public_id) = db.key(new)?.public_id else {
+        return Ok(());
+    };
     for placement in placed::live(db, &db.key(old)?, None)? {
-        if let Some(remote) = placement.remote.clone().filter(|remote| remote.public_id.as_ref() == Some(&public_id)) {
+        if let Some(remote) = placement
+            .remote
+            .clone()
+            .filter(|remote| remote.public_id.as_ref() == Some(&public_id))
+        {
             placed::supersede(db, placement, new, remote)?;
         }
     }
@@ -44,7 +52,11 @@ pub(super) fn pass_on(db: &Db, rotation: &Rotation, from: &KeyId, to: &KeyId, st
     carriers::switch(db, &giver, &taker, is_ours_to_kill)?;
     for account in db.accounts_signing_in_with(from)? {
         db.log(Action::Rotate, &taker, format!("Now signs in to {}", account.name))?;
-        let switched = Account { credential: to.clone(), problem: None, ..account.clone() };
+        let switched = Account {
+            credential: to.clone(),
+            problem: None,
+            ..account.clone()
+        };
         db.save_account(&switched)?;
         // A key that we made there is the account's own. One from a console could be anybody's.
         if rotation.method == RotationMethod::Paste {

@@ -15,7 +15,9 @@ pub(crate) struct Leftover {
 pub(crate) fn all(db: &Db) -> Result<Vec<Leftover>> {
     let mut found = Vec::new();
     for rotation in db.leftovers()? {
-        let Some(old) = db.get_key(&rotation.old)?.filter(|old| old.forgotten_at.is_none()) else { continue };
+        let Some(old) = db.get_key(&rotation.old)?.filter(|old| old.forgotten_at.is_none()) else {
+            continue;
+        };
         // A file can be seen to have been mended by hand, if the vault knows what to look for.
         let new = db.get_key(&rotation.successor.id)?;
         let mut places = Vec::new();
@@ -25,13 +27,21 @@ pub(crate) fn all(db: &Db) -> Result<Vec<Leftover>> {
                 .get_use(old.line(), &check.place)?
                 .is_some_and(|record| record.seen_at.is_some() && record.holds.as_ref() != Some(&old.id));
             let is_visible = check.is_file && old.has_secret();
-            let is_left = if is_visible { holding::holds(db, &check.place, &old, new.as_ref()) } else { !has_moved_on };
+            let is_left = if is_visible {
+                holding::holds(db, &check.place, &old, new.as_ref())
+            } else {
+                !has_moved_on
+            };
             if is_left {
                 places.push(check.place.clone());
             }
         }
         if !places.is_empty() {
-            found.push(Leftover { can_reopen: can_reopen(db, &rotation)?, old, places });
+            found.push(Leftover {
+                can_reopen: can_reopen(db, &rotation)?,
+                old,
+                places,
+            });
         }
     }
     Ok(found)
@@ -46,10 +56,17 @@ fn can_reopen(db: &Db, rotation: &Rotation) -> Result<bool> {
 
 pub fn reopen(db: &Db, key: &str) -> Result<Rotation> {
     let key = db.find_key(key)?;
-    let found = db.leftovers()?.into_iter().find(|ended| [&ended.old, &ended.successor.id].contains(&&key.id));
+    let found = db
+        .leftovers()?
+        .into_iter()
+        .find(|ended| [&ended.old, &ended.successor.id].contains(&&key.id));
     let Some(ended) = found else {
         let message = format!("No rotation of “{}” left a place on the old key.", key.name);
-        return Err(Error::new(ErrorCode::NotFound, message, "The audit lists those that did."));
+        return Err(Error::new(
+            ErrorCode::NotFound,
+            message,
+            "The audit lists those that did.",
+        ));
     };
     if !can_reopen(db, &ended)? {
         let message = "The key that took over is dead, in the bin, being rotated or replaced itself.";

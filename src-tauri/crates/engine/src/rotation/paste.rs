@@ -29,12 +29,19 @@ impl Pasted {
             let message = format!("{} is required: make the new key in the console first.", missing.label);
             return Err(Error::at_field(&missing.id, message));
         }
-        fields.sort_by_key(|field| form.iter().position(|wanted| wanted.id == field.name).unwrap_or(usize::MAX));
+        fields.sort_by_key(|field| {
+            form.iter()
+                .position(|wanted| wanted.id == field.name)
+                .unwrap_or(usize::MAX)
+        });
         let secrets = Secrets::checked(fields)?;
         online.read(|db| {
             let holders = db.keys_having_secret(secrets.main().expose())?;
             if holders.iter().any(|key| key.id == old.id) {
-                return Err(Error::at_field(&form[0].id, "That is the old secret. Make a new one in the console."));
+                return Err(Error::at_field(
+                    &form[0].id,
+                    "That is the old secret. Make a new one in the console.",
+                ));
             }
             for holder in holders {
                 if is_another_key(db, &holder, old)? {
@@ -42,8 +49,14 @@ impl Pasted {
                     return Err(Error::at_field(&form[0].id, message).with_hint("Paste the new key instead."));
                 }
             }
-            let signer = db.accounts_signing_in_with(&old.id)?.pop().map(|account| account.provider);
-            let provider = signer.or(db.placement_summaries(&old.id)?.pop().map(|placement| placement.provider));
+            let signer = db
+                .accounts_signing_in_with(&old.id)?
+                .pop()
+                .map(|account| account.provider);
+            let provider = signer.or(db
+                .placement_summaries(&old.id)?
+                .pop()
+                .map(|placement| placement.provider));
             let provider = provider.map(|id| online.providers().get(&id)).transpose()?;
             let public_id =
                 provider.and_then(|provider| provider.description().credential.public_id(&secrets).map(str::to_owned));
@@ -71,7 +84,10 @@ fn is_another_key(db: &Db, holder: &Key, old: &Key) -> Result<bool> {
 
 /// The form for another secret with the fields that this key has.
 pub(super) fn form_like(key: &Key) -> Form {
-    key.fields.iter().map(|name| Field::new(name, name, FieldKind::Secret).required()).collect()
+    key.fields
+        .iter()
+        .map(|name| Field::new(name, name, FieldKind::Secret).required())
+        .collect()
 }
 
 /// The old key is about to die at this account, so a key that the account does not have can't stand in for it.
@@ -89,7 +105,13 @@ pub(super) fn find_at(online: &Online, link: &Link, new: &Key) -> Result<()> {
         let mut alike = db.unknown_placements(Some(&link.account.id))?;
         alike.retain(|unknown| ends_alike(unknown, new));
         match (alike.pop(), alike.is_empty()) {
-            (Some(only), true) => placed::save(db, &Placement { key: Some(new.id.clone()), ..only }),
+            (Some(only), true) => placed::save(
+                db,
+                &Placement {
+                    key: Some(new.id.clone()),
+                    ..only
+                },
+            ),
             _ => Err(Error::new(
                 ErrorCode::WrongCredential,
                 format!("{} lists no such key.", link.account.name),
@@ -100,8 +122,13 @@ pub(super) fn find_at(online: &Online, link: &Link, new: &Key) -> Result<()> {
 }
 
 fn ends_alike(placement: &Placement, key: &Key) -> bool {
-    let told = placement.remote.as_ref().and_then(|remote| redact_masked(remote.redacted.as_ref()?));
-    told.as_deref().and_then(ending).is_some_and(|told| ending(&key.redacted) == Some(told))
+    let told = placement
+        .remote
+        .as_ref()
+        .and_then(|remote| redact_masked(remote.redacted.as_ref()?));
+    told.as_deref()
+        .and_then(ending)
+        .is_some_and(|told| ending(&key.redacted) == Some(told))
 }
 
 /// Starts over with what was pasted now, if that differs. The first paste stays in the vault as a key of its own.
@@ -112,12 +139,19 @@ pub(super) fn correct(online: &Online, rotation: &mut Rotation, fields: Vec<Secr
     }
     let (old, first) = online.read(|db| Ok((db.key(&rotation.old)?, db.key(&rotation.successor.id)?)))?;
     let pasted = Pasted::check(online, &old, &form_like(&first), fields)?;
-    if online.read(|db| db.secrets(&first)).is_ok_and(|secrets| secrets == pasted.secrets) {
+    if online
+        .read(|db| db.secrets(&first))
+        .is_ok_and(|secrets| secrets == pasted.secrets)
+    {
         return Ok(());
     }
     if rotation.stage == RotationStage::Retiring {
         let message = "The old key is being retired already, so the new one can't be changed.";
-        return Err(Error::new(ErrorCode::Conflict, message, "Finish this rotation, then rotate again."));
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            message,
+            "Finish this rotation, then rotate again.",
+        ));
     }
     abandon::note_files_with_new_key(online, rotation)?;
     rewrite::restore_files(online.store, rotation)?;
@@ -140,8 +174,17 @@ pub(super) fn correct(online: &Online, rotation: &mut Rotation, fields: Vec<Secr
         let second = pasted.save(db, &next.successor)?;
         for placement in db.placements_of(&first.id)? {
             let public_id = placement.remote.as_ref().and_then(|remote| remote.public_id.as_ref());
-            if public_id.map_or_else(|| ends_alike(&placement, &second), |id| Some(id) == second.public_id.as_ref()) {
-                placed::save(db, &Placement { key: Some(second.id.clone()), ..placement })?;
+            if public_id.map_or_else(
+                || ends_alike(&placement, &second),
+                |id| Some(id) == second.public_id.as_ref(),
+            ) {
+                placed::save(
+                    db,
+                    &Placement {
+                        key: Some(second.id.clone()),
+                        ..placement
+                    },
+                )?;
                 first.life.state = Status::Unknown;
             }
         }
@@ -149,7 +192,11 @@ pub(super) fn correct(online: &Online, rotation: &mut Rotation, fields: Vec<Secr
         for check in rotation.checklist.iter().filter(|check| check.done) {
             uses::record::note_presumed(db, &old, &check.place)?;
         }
-        db.log(Action::Create, &second, format!("Pasted again, to replace “{}”", rotation.name))?;
+        db.log(
+            Action::Create,
+            &second,
+            format!("Pasted again, to replace “{}”", rotation.name),
+        )?;
         db.delete_rotation(&next.id)?;
         db.save_rotation(&next)?;
         Ok(next)

@@ -73,10 +73,14 @@ pub(super) struct Place {
 
 /// The best one first.
 pub(super) fn options(situation: &Situation) -> Vec<RotationOption> {
-    let Situation { key, places, signers, .. } = situation;
+    let Situation {
+        key, places, signers, ..
+    } = situation;
     let is_ours_to_make = key.kind == KeyKind::KeyPair || key.origin == Origin::Issued;
-    let api_will_do =
-        !places.is_empty() && signers.iter().all(|(_, provider)| provider.capabilities.issues_own_credential);
+    let api_will_do = !places.is_empty()
+        && signers
+            .iter()
+            .all(|(_, provider)| provider.capabilities.issues_own_credential);
     let mut options = Vec::new();
     if is_ours_to_make || api_will_do {
         options.push(successor(situation));
@@ -100,7 +104,11 @@ impl Situation {
         if !self.signers.is_empty() || !self.places.is_empty() {
             steps.push("Sign in with it, where the provider allows, to prove that it works.".to_owned());
         }
-        steps.extend(self.signers.iter().map(|(account, _)| format!("Switch the account “{account}” over to it.")));
+        steps.extend(
+            self.signers
+                .iter()
+                .map(|(account, _)| format!("Switch the account “{account}” over to it.")),
+        );
         if self.key.origin == Origin::Issued && !self.uses.is_empty() {
             steps.push(
                 "Export the verifier file and load it in your service, which accepts the new key only then.".to_owned(),
@@ -183,7 +191,11 @@ impl Situation {
 
 fn successor(situation: &Situation) -> RotationOption {
     let Situation { key, places, .. } = situation;
-    let accounts = places.iter().map(|place| place.account.as_str()).collect::<Vec<_>>().join(", ");
+    let accounts = places
+        .iter()
+        .map(|place| place.account.as_str())
+        .collect::<Vec<_>>()
+        .join(", ");
     let pair = match &key.public_key {
         Some(half) if !half.weak => format!("{} pair", half.algorithm),
         _ => "RSA 2048 pair".to_owned(),
@@ -204,17 +216,25 @@ fn successor(situation: &Situation) -> RotationOption {
         first_step,
         situation.last_step(),
     );
-    for Place { provider, full, out_of_reach, .. } in places {
+    for Place {
+        provider,
+        full,
+        out_of_reach,
+        ..
+    } in places
+    {
         option.blocker = option.blocker.or(out_of_reach.clone()).or(full.clone());
         if provider.capabilities.unique_names {
-            option
-                .warnings
-                .push(format!("Names are unique at {}, so the new key gets a numbered name there.", provider.name));
+            option.warnings.push(format!(
+                "Names are unique at {}, so the new key gets a numbered name there.",
+                provider.name
+            ));
         }
         if provider.capabilities.activation_seconds > 0 {
-            option
-                .warnings
-                .push(format!("A new key can take a while to work at {}. The rotation waits for it.", provider.name));
+            option.warnings.push(format!(
+                "A new key can take a while to work at {}. The rotation waits for it.",
+                provider.name
+            ));
         }
     }
     if let (KeyKind::Token, Some(place)) = (key.kind, places.first()) {
@@ -227,7 +247,12 @@ fn successor(situation: &Situation) -> RotationOption {
                     format!("{provider} does not tell “{label}” of the old key. Give it for the new one."),
                 );
                 let required = field.meaning == Some(Meaning::Roles);
-                option.form.push(Field { default: None, advanced: false, required, ..field.clone() });
+                option.form.push(Field {
+                    default: None,
+                    advanced: false,
+                    required,
+                    ..field.clone()
+                });
             } else if field.meaning == Some(Meaning::Expiry) {
                 situation.offer(&mut option, field);
             }
@@ -239,7 +264,10 @@ fn successor(situation: &Situation) -> RotationOption {
 fn reissue(situation: &Situation, place: &Place) -> Option<RotationOption> {
     let call = place.provider.capabilities.reissue.as_ref().filter(|_| place.is_live)?;
     let last_step = match call.overlap {
-        true => format!("Revoke the old key at {}, if its grace period has not ended by then.", place.account),
+        true => format!(
+            "Revoke the old key at {}, if its grace period has not ended by then.",
+            place.account
+        ),
         false => "Nothing more: the old secret died in the first step.".to_owned(),
     };
     let mut option = situation.option(
@@ -248,31 +276,53 @@ fn reissue(situation: &Situation, place: &Place) -> Option<RotationOption> {
         format!("Have {} issue a new secret.", place.account),
         last_step,
     );
-    option.warnings.extend([call.consequence.clone(), "This can't be abandoned once it has started.".to_owned()]);
+    option.warnings.extend([
+        call.consequence.clone(),
+        "This can't be abandoned once it has started.".to_owned(),
+    ]);
     option.blocker = place.out_of_reach.clone();
-    place.reissue_form.iter().for_each(|field| situation.offer(&mut option, field));
+    place
+        .reissue_form
+        .iter()
+        .for_each(|field| situation.offer(&mut option, field));
     Some(option)
 }
 
 fn paste(situation: &Situation) -> RotationOption {
     let credential_fields = |provider: &Description| {
         let ids = provider.credential.fields().into_iter();
-        ids.filter_map(|id| provider.account_form.iter().find(|field| field.id == id).cloned()).collect()
+        ids.filter_map(|id| provider.account_form.iter().find(|field| field.id == id).cloned())
+            .collect()
     };
     let any_key = "Make a new key in the service's own console, and paste it here.".to_owned();
     let (first_step, form) = match (situation.signers.first(), situation.places.first()) {
         (Some((_, provider)), _) => {
-            let make_one =
-                || format!("Make a new credential in the console, and paste it here. {}", provider.credential_source);
-            (provider.credential_renewal.clone().unwrap_or_else(make_one), credential_fields(provider))
+            let make_one = || {
+                format!(
+                    "Make a new credential in the console, and paste it here. {}",
+                    provider.credential_source
+                )
+            };
+            (
+                provider.credential_renewal.clone().unwrap_or_else(make_one),
+                credential_fields(provider),
+            )
         }
         // The public half tells a new key from a new secret for the same key.
         (None, Some(place)) if situation.key.public_id.is_some() => (any_key, credential_fields(&place.provider)),
         (None, _) if situation.key.has_secret() => (any_key, paste::form_like(&situation.key)),
-        (None, _) => (any_key, vec![Field::new("secret", "secret", FieldKind::Secret).required()]),
+        (None, _) => (
+            any_key,
+            vec![Field::new("secret", "secret", FieldKind::Secret).required()],
+        ),
     };
     RotationOption {
         form,
-        ..situation.option(RotationMethod::Paste, "Paste a key made in the console", first_step, situation.last_step())
+        ..situation.option(
+            RotationMethod::Paste,
+            "Paste a key made in the console",
+            first_step,
+            situation.last_step(),
+        )
     }
 }

@@ -15,13 +15,20 @@ pub(super) fn verify(online: &Online, rotation: &mut Rotation) -> Result<()> {
     online.task.report("Proving that the new key works");
     let error = match prove(online, rotation) {
         Ok(was_tried) => {
-            rotation.verification = if was_tried { Verification::Passed } else { Verification::Impossible };
+            rotation.verification = if was_tried {
+                Verification::Passed
+            } else {
+                Verification::Impossible
+            };
             return note_on_pasted_key(online, rotation, Status::Active);
         }
         Err(error) => error,
     };
     use ErrorCode::{InvalidInput, MissingPermission, NoSecret, WrongCredential};
-    if !matches!(error.code, WrongCredential | MissingPermission | NoSecret | InvalidInput) {
+    if !matches!(
+        error.code,
+        WrongCredential | MissingPermission | NoSecret | InvalidInput
+    ) {
         // An outage says nothing about the key.
         return Err(error.after("The new key could not be tried."));
     }
@@ -47,7 +54,9 @@ fn note_on_pasted_key(online: &Online, rotation: &Rotation, state: Status) -> Re
     online.write(|db| {
         let mut new = db.key(&rotation.successor.id)?;
         let is_open_question = matches!(new.life.state, Status::Active | Status::Unknown)
-            && !placed::live(db, &new, None)?.iter().any(|placement| placement.out_of_reach);
+            && !placed::live(db, &new, None)?
+                .iter()
+                .any(|placement| placement.out_of_reach);
         if is_open_question && new.life.state != state {
             new.life.state = state;
             db.save_key(&new)?;
@@ -64,18 +73,26 @@ fn prove(online: &Online, rotation: &Rotation) -> Result<bool> {
     let mut proven = false;
     if rotation.method == RotationMethod::Paste && signers.is_empty() {
         for model in online.read(|db| placed::live(db, &old, None))? {
-            let (link, Some(remote)) = (Link::open(online, &model.account)?, model.remote) else { continue };
+            let (link, Some(remote)) = (Link::open(online, &model.account)?, model.remote) else {
+                continue;
+            };
             if remote.public_id.is_some() && remote.public_id == new.public_id {
-                proven |= once_active(online, &link, || link.connection.verify(&remote, &credential, online.task))?;
+                proven |= once_active(online, &link, || {
+                    link.connection.verify(&remote, &credential, online.task)
+                })?;
             } else {
                 once_active(online, &link, || paste::find_at(online, &link, &new))?;
             }
         }
     }
     for placement in online.read(|db| placed::live(db, &new, None))? {
-        let Some(remote) = placement.remote.filter(|_| !placement.out_of_reach) else { continue };
+        let Some(remote) = placement.remote.filter(|_| !placement.out_of_reach) else {
+            continue;
+        };
         let link = Link::open(online, &placement.account)?;
-        proven |= once_active(online, &link, || link.connection.verify(&remote, &credential, online.task))?;
+        proven |= once_active(online, &link, || {
+            link.connection.verify(&remote, &credential, online.task)
+        })?;
     }
     for account in signers {
         let link = Link::with_credential(online.providers(), account, credential.clone())?;

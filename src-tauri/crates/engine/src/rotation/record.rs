@@ -6,7 +6,13 @@ use keywright_store::{Store, vault::Claim};
 use super::checklist;
 
 pub(super) fn claim(store: Store, id: &RotationId) -> Result<Claim> {
-    let busy = || Error::new(ErrorCode::Conflict, "Keywright is working on this rotation right now.", "Wait for it.");
+    let busy = || {
+        Error::new(
+            ErrorCode::Conflict,
+            "Keywright is working on this rotation right now.",
+            "Wait for it.",
+        )
+    };
     store.vault.claim(id.as_str())?.ok_or_else(busy)
 }
 
@@ -23,5 +29,9 @@ pub(super) fn claimed<T>(store: Store, id: &RotationId, work: impl FnOnce(&mut R
 }
 
 pub(super) fn missing() -> Error {
-    Error::new(ErrorCode::NotFound, "No such rotation is under way.", "It may have ended.")
+    Error::new(
+        ErrorCode::NotFound,
+        "No such rotation is under way.",
+        "It may have ended.",
+    )
 }

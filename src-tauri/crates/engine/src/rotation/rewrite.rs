@@ -39,10 +39,16 @@ pub fn rewrite(
         if !should_write {
             return Ok(Rewrite::new(&file, file.preview(&from, &to)?, false));
         }
-        let done = file.put(&from, &to, &mut |way_back| store.write(|db| keep(db, rotation, place, way_back)))?;
+        let done = file.put(&from, &to, &mut |way_back| {
+            store.write(|db| keep(db, rotation, place, way_back))
+        })?;
         store.write(|db| {
             let reached = update::note_written(db, &new, place, &listed, &done)?;
-            for check in rotation.checklist.iter_mut().filter(|check| reached.contains(&check.place)) {
+            for check in rotation
+                .checklist
+                .iter_mut()
+                .filter(|check| reached.contains(&check.place))
+            {
                 check.done = done.remaining.is_none();
             }
             db.save_rotation(rotation)
@@ -58,7 +64,10 @@ fn changed_lines(rotation: &Rotation) -> Address<'_> {
 
 /// Abandoning must know of every file that may have changed.
 fn keep(db: &Db, rotation: &mut Rotation, place: &str, way_back: WayBack) -> Result<()> {
-    let rewritten = Rewritten { place: place.to_owned(), earlier_key_file: way_back.earlier_key_file };
+    let rewritten = Rewritten {
+        place: place.to_owned(),
+        earlier_key_file: way_back.earlier_key_file,
+    };
     if !rotation.rewritten.contains(&rewritten) {
         rotation.rewritten.push(rewritten);
     }
@@ -77,7 +86,11 @@ pub(super) fn restore_files(store: Store, rotation: &Rotation) -> Result<()> {
     store.read(|db| {
         let changed: Vec<ChangedLines> = db.open_json(changed_lines(rotation))?.unwrap_or_default();
         let mut files = Vec::new();
-        for Rewritten { place, earlier_key_file } in &rotation.rewritten {
+        for Rewritten {
+            place,
+            earlier_key_file,
+        } in &rotation.rewritten
+        {
             files.extend(holding::file_at(db, &old, place)?.map(|file| (file, earlier_key_file.clone())));
         }
         undo(&Undo {
@@ -99,7 +112,11 @@ pub(super) fn restore_files(store: Store, rotation: &Rotation) -> Result<()> {
 
 /// Removes the temporary files that a kill during one of this rotation's rewrites may have left.
 pub(super) fn remove_leftovers(rotation: &Rotation) {
-    for path in rotation.checklist.iter().filter_map(|check| files::path_in(&check.place)) {
+    for path in rotation
+        .checklist
+        .iter()
+        .filter_map(|check| files::path_in(&check.place))
+    {
         files::remove_leftovers_beside(&path);
     }
 }

@@ -95,7 +95,11 @@ pub(super) fn enter(
     stage: RotationStage,
     change: impl FnOnce(&Db) -> Result<()>,
 ) -> Result<()> {
-    let next = Rotation { stage, problem: None, ..rotation.clone() };
+    let next = Rotation {
+        stage,
+        problem: None,
+        ..rotation.clone()
+    };
     online.write(|db| change(db).and_then(|()| db.save_rotation(&next)))?;
     *rotation = next;
     Ok(())
@@ -112,9 +116,15 @@ pub fn finish(online: &Online, rotation: &RotationId, force: bool, named: Option
         }
 
         let was_named = |place: &&String| named.is_none_or(|named| named.contains(place));
-        let waived =
-            if force { rotation.unticked().filter(was_named).cloned().collect() } else { rotation.waived.clone() };
-        require_ready(&Rotation { waived: waived.clone(), ..rotation.clone() })?;
+        let waived = if force {
+            rotation.unticked().filter(was_named).cloned().collect()
+        } else {
+            rotation.waived.clone()
+        };
+        require_ready(&Rotation {
+            waived: waived.clone(),
+            ..rotation.clone()
+        })?;
         require_successor_works(online, rotation, force)?;
         if rotation.stage == RotationStage::Verifying {
             hand_over(online, rotation)?;
@@ -132,13 +142,19 @@ fn not_yet(message: impl Into<String>, hint: &str) -> Result<()> {
 }
 
 fn require_ready(rotation: &Rotation) -> Result<()> {
-    match rotation.checklist.iter().find(|check| !check.done && !rotation.waived.contains(&check.place)) {
-        _ if rotation.abandoning || rotation.stage == RotationStage::Creating => {
-            not_yet("The new key is not in place.", "Go on with the rotation, or abandon it.")
-        }
-        Some(unticked) if unticked.is_chore => {
-            not_yet(format!("This is still to do. {}", unticked.place), "Do it and tick it off, or finish anyway.")
-        }
+    match rotation
+        .checklist
+        .iter()
+        .find(|check| !check.done && !rotation.waived.contains(&check.place))
+    {
+        _ if rotation.abandoning || rotation.stage == RotationStage::Creating => not_yet(
+            "The new key is not in place.",
+            "Go on with the rotation, or abandon it.",
+        ),
+        Some(unticked) if unticked.is_chore => not_yet(
+            format!("This is still to do. {}", unticked.place),
+            "Do it and tick it off, or finish anyway.",
+        ),
         Some(unticked) => not_yet(
             format!("“{}” may still use the old key.", unticked.place),
             "Update it and tick it off, or finish anyway.",
@@ -150,16 +166,25 @@ fn require_ready(rotation: &Rotation) -> Result<()> {
 /// Asked before every attempt on the old key, since days may have passed.
 fn require_successor_works(online: &Online, rotation: &mut Rotation, force: bool) -> Result<()> {
     let (new, signs_in) = online.read(|db| {
-        let signers =
-            [db.accounts_signing_in_with(&rotation.old)?, db.accounts_signing_in_with(&rotation.successor.id)?];
+        let signers = [
+            db.accounts_signing_in_with(&rotation.old)?,
+            db.accounts_signing_in_with(&rotation.successor.id)?,
+        ];
         Ok((db.key(&rotation.successor.id)?, !signers.concat().is_empty()))
     })?;
-    for placement in online.read(|db| placed::live(db, &new, None))?.iter().filter(|placement| placement.out_of_reach) {
+    for placement in online
+        .read(|db| placed::live(db, &new, None))?
+        .iter()
+        .filter(|placement| placement.out_of_reach)
+    {
         pull::require_in_reach(online, &Link::open(online, &placement.account)?, placement)?;
     }
     let status = online.read(|db| db.key(&new.id))?.life.status(online.now());
     if status.has_stopped() {
-        return not_yet("The new key no longer works.", "Abandon or close the rotation, and start another.");
+        return not_yet(
+            "The new key no longer works.",
+            "Abandon or close the rotation, and start another.",
+        );
     }
     // No force hands an account to a key that does not work.
     if force && !signs_in {
@@ -190,7 +215,10 @@ fn retire(online: &Online, rotation: &mut Rotation) -> Result<()> {
     let ending = rotation.clone();
     enter(online, rotation, RotationStage::Done, |db| {
         let mut old = db.key(&old.id)?;
-        if matches!(old.life.status(db.now), Status::Active | Status::Pending | Status::Expired) {
+        if matches!(
+            old.life.status(db.now),
+            Status::Active | Status::Pending | Status::Expired
+        ) {
             old.life.state = Status::Retired;
             db.save_key(&old)?;
         }

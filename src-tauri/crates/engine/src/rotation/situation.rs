@@ -36,8 +36,12 @@ pub(super) fn of(online: &Online, key: &Key) -> Result<Situation> {
         }
         places.push(place(online, key, model)?);
     }
-    let described =
-        |account: Account| Ok((account.name, online.providers().get(&account.provider)?.description().clone()));
+    let described = |account: Account| {
+        Ok((
+            account.name,
+            online.providers().get(&account.provider)?.description().clone(),
+        ))
+    };
     let signers = signers.into_iter().map(described).collect::<Result<_>>()?;
     online.read(|db| {
         let key = db.key(&key.id)?;
@@ -51,7 +55,15 @@ pub(super) fn of(online: &Online, key: &Key) -> Result<Situation> {
             )
         });
         let renewal = Renewal::of(&key, models.first().and_then(|model| model.remote.as_ref()), db.now);
-        Ok(Situation { key, places, signers, uses, renewal, doubt, now: db.now })
+        Ok(Situation {
+            key,
+            places,
+            signers,
+            uses,
+            renewal,
+            doubt,
+            now: db.now,
+        })
     })
 }
 
@@ -63,7 +75,11 @@ fn place(online: &Online, key: &Key, model: &Placement) -> Result<Place> {
     Ok(Place {
         provider: link.description().clone(),
         is_live: !model.life().status(online.now()).has_ended(),
-        full: if can_ask { require_room(online, &link, key, &remote).err() } else { None },
+        full: if can_ask {
+            require_room(online, &link, key, &remote).err()
+        } else {
+            None
+        },
         untold: if can_ask && key.kind == KeyKind::Token {
             untold_limits(online, &link, key, model)
         } else {
@@ -84,7 +100,10 @@ fn require_room(online: &Online, link: &Link, key: &Key, remote: &RemoteKey) -> 
     let values = remote.settings.clone();
     let change = match key.kind {
         KeyKind::Token => Change::Create { values },
-        KeyKind::KeyPair => Change::Upload { public_pem: online.read(|db| db.public_key(key))?.to_pem(), values },
+        KeyKind::KeyPair => Change::Upload {
+            public_pem: online.read(|db| db.public_key(key))?.to_pem(),
+            values,
+        },
     };
     journal::require_room(link, &link.connection.list_beside(&change, online.task)?)
 }

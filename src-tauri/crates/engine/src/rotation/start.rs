@@ -39,12 +39,23 @@ fn plan_with_situation(online: &Online, reference: &str) -> Result<(Ways, Option
         situation = Some(situation::of(online, &key)?);
     }
     let options = situation.as_ref().map(plan::options).unwrap_or_default();
-    Ok((Ways { key: online.read(|db| db.key(&key.id))?, options, under_way }, situation))
+    Ok((
+        Ways {
+            key: online.read(|db| db.key(&key.id))?,
+            options,
+            under_way,
+        },
+        situation,
+    ))
 }
 
 fn already_under_way(name: &str) -> Error {
     let message = format!("“{name}” is being rotated already.");
-    Error::new(ErrorCode::Conflict, message, "Go on with that rotation, finish it or abandon it.")
+    Error::new(
+        ErrorCode::Conflict,
+        message,
+        "Go on with that rotation, finish it or abandon it.",
+    )
 }
 
 pub(crate) fn choose(plan: Ways, method: Option<RotationMethod>) -> Result<RotationOption> {
@@ -58,7 +69,11 @@ pub(crate) fn choose(plan: Ways, method: Option<RotationMethod>) -> Result<Rotat
         .find(|option| method.is_none_or(|method| option.method == method))
         .ok_or_else(|| {
             let message = format!("“{}” can't be rotated that way.", plan.key.name);
-            Error::new(ErrorCode::Unsupported, message, format!("The methods that fit it are: {}.", offered.join(", ")))
+            Error::new(
+                ErrorCode::Unsupported,
+                message,
+                format!("The methods that fit it are: {}.", offered.join(", ")),
+            )
         })?;
     option.blocker.clone().map_or(Ok(option), Err)
 }
@@ -73,7 +88,9 @@ pub fn start(
     fields: Vec<SecretField>,
 ) -> Result<Rotation> {
     let (plan, situation) = plan_with_situation(online, key)?;
-    let Some(situation) = situation else { return Err(already_under_way(&plan.key.name)) };
+    let Some(situation) = situation else {
+        return Err(already_under_way(&plan.key.name));
+    };
     let mut option = choose(plan, method)?;
     successor::require_given(&option.untold, &values)?;
     let expires_at = expiry(online, &option, situation.renewal, &values)?;
@@ -86,22 +103,38 @@ pub fn start(
             return Err(already_under_way(&old.name));
         }
         if old.forgotten_at.is_some() {
-            return Err(Error::new(ErrorCode::Conflict, format!("“{}” is in the bin.", old.name), "Restore it first."));
+            return Err(Error::new(
+                ErrorCode::Conflict,
+                format!("“{}” is in the bin.", old.name),
+                "Restore it first.",
+            ));
         }
 
         let mut chores: Vec<_> = situation.places.iter().flat_map(|place| place.chores.clone()).collect();
         chores.extend(ssh::chore_for_successor(db, &old, !situation.places.is_empty())?);
         chores.sort();
         chores.dedup();
-        let chores = chores.into_iter().map(|chore| UseCheck { is_chore: true, ..checklist::new_entry(chore) });
-        let checklist = situation.uses.iter().cloned().map(checklist::new_entry).chain(chores).collect();
+        let chores = chores.into_iter().map(|chore| UseCheck {
+            is_chore: true,
+            ..checklist::new_entry(chore)
+        });
+        let checklist = situation
+            .uses
+            .iter()
+            .cloned()
+            .map(checklist::new_entry)
+            .chain(chores)
+            .collect();
         let rotation = Rotation {
             id: RotationId::generate()?,
             name: old.name.clone(),
             method: option.method,
             stage: RotationStage::Creating,
             old: old.id.clone(),
-            successor: Draft { expires_at, ..versions::next_draft(db, &old)? },
+            successor: Draft {
+                expires_at,
+                ..versions::next_draft(db, &old)?
+            },
             values,
             verification: Verification::NotYet,
             checklist,
@@ -142,7 +175,9 @@ fn expiry(
         return Ok(renewal.date().filter(|_| option.method != RotationMethod::Paste));
     };
     // With no other form to take them, other values would be dropped unseen.
-    let typed: Values =
-        values.iter().filter(|(id, _)| *id == REMINDER || option.method == RotationMethod::Paste).collect();
+    let typed: Values = values
+        .iter()
+        .filter(|(id, _)| *id == REMINDER || option.method == RotationMethod::Paste)
+        .collect();
     Ok(form::check(std::slice::from_ref(field), &typed, online.now())?.date(REMINDER))
 }

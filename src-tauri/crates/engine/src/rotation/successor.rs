@@ -49,7 +49,11 @@ pub(super) fn material(
         return Pasted::check(online, old, &option.form, fields).map(Material::Pasted);
     }
     if old.kind == KeyKind::Token {
-        return Ok(if old.origin == Origin::Issued { Material::ToIssue } else { Material::FromProvider });
+        return Ok(if old.origin == Origin::Issued {
+            Material::ToIssue
+        } else {
+            Material::FromProvider
+        });
     }
     let spec = KeySpec::like(&online.read(|db| db.public_key(old))?);
     Ok(Material::Pair(Box::new(spares.make(online.task, spec)?)))
@@ -62,14 +66,25 @@ pub(super) fn store(db: &Db, old: &Key, rotation: &Rotation, material: Material)
         Material::FromProvider => return Ok(()),
         Material::ToIssue => {
             let form = issuer::form(db)?;
-            let values = form::check(&form, &twin_values(&form, &db.grant(&old.id)?.settings(), rotation, db), db.now)?;
+            let values = form::check(
+                &form,
+                &twin_values(&form, &db.grant(&old.id)?.settings(), rotation, db),
+                db.now,
+            )?;
             return issuer::issue(db, draft, &values, true).map(drop);
         }
         Material::Pasted(pasted) => pasted.save(db, draft)?,
         Material::Pair(private) => db.add_pair(draft, Origin::Generated, &private.public_key(), Some(&private))?,
     };
-    db.save_key(&Key { ssh: old.ssh, ..db.key(&key.id)? })?;
-    for queued in db.placements_of(&old.id)?.into_iter().filter(|placement| placement.remote.is_none()) {
+    db.save_key(&Key {
+        ssh: old.ssh,
+        ..db.key(&key.id)?
+    })?;
+    for queued in db
+        .placements_of(&old.id)?
+        .into_iter()
+        .filter(|placement| placement.remote.is_none())
+    {
         placed::save(
             db,
             &Placement {
@@ -95,9 +110,9 @@ pub(super) fn establish(online: &Online, rotation: &Rotation) -> Result<()> {
     let (old, new) = online.read(|db| Ok((db.key(&rotation.old)?, db.get_key(new_id)?)))?;
     let models = online.read(|db| models(db, &old))?;
     match new {
-        Some(new) if new.kind == KeyKind::KeyPair => {
-            models.iter().try_for_each(|model| upload_beside(online, rotation, &new, model))?
-        }
+        Some(new) if new.kind == KeyKind::KeyPair => models
+            .iter()
+            .try_for_each(|model| upload_beside(online, rotation, &new, model))?,
         Some(new) if new.has_secret() => {}
         Some(new) if !new.life.status(online.now()).has_ended() => {
             let message = format!("The secret of “{}” was not received.", new.name);
@@ -110,7 +125,9 @@ pub(super) fn establish(online: &Online, rotation: &Rotation) -> Result<()> {
         _ => create_beside(
             online,
             rotation,
-            models.first().ok_or_else(|| Error::internal("the old key has no account"))?,
+            models
+                .first()
+                .ok_or_else(|| Error::internal("the old key has no account"))?,
         )?,
     }
     if rotation.method == RotationMethod::Reissue {
@@ -135,7 +152,10 @@ fn twin_values(form: &Form, settings: &Values, rotation: &Rotation, db: &Db) -> 
             values.set(&field.id, value);
         }
     }
-    values.iter().chain(rotation.values.iter().filter(|(id, _)| *id != REMINDER)).collect()
+    values
+        .iter()
+        .chain(rotation.values.iter().filter(|(id, _)| *id != REMINDER))
+        .collect()
 }
 
 fn checked_twin(
@@ -155,31 +175,55 @@ fn upload_beside(online: &Online, rotation: &Rotation, new: &Key, model: &Placem
     let model = pull::require_in_reach(online, &link, model)?.remote.unwrap_or_default();
     online.task.report(format!("Uploading to {}", link.account.name));
     let values = checked_twin(online, &link, FormKind::New, &model, rotation)?;
-    upload::send(online, &link, new, values.with(NAME, model.name.unwrap_or_else(|| rotation.name.clone())))
+    upload::send(
+        online,
+        &link,
+        new,
+        values.with(NAME, model.name.unwrap_or_else(|| rotation.name.clone())),
+    )
 }
 
 fn create_beside(online: &Online, rotation: &Rotation, model: &Placement) -> Result<()> {
     let link = Link::open(online, &model.account)?;
-    online.task.report(format!("Creating the new key at {}", link.account.name));
+    online
+        .task
+        .report(format!("Creating the new key at {}", link.account.name));
     let model = &pull::require_in_reach(online, &link, model)?;
     // A listing can leave limits out, and a successor must not be more open than its predecessor.
-    let remote = pull::refresh(online, &link, model)?.or_else(|| model.remote.clone()).unwrap_or_default();
+    let remote = pull::refresh(online, &link, model)?
+        .or_else(|| model.remote.clone())
+        .unwrap_or_default();
     let name = online.read(|db| db.free_name(&rotation.successor.name, &rotation.successor.id))?;
-    let expires_at = rotation.successor.expires_at.filter(|_| !link.has_field(Meaning::Expiry));
-    let draft = Draft { name, expires_at, ..rotation.successor.clone() };
+    let expires_at = rotation
+        .successor
+        .expires_at
+        .filter(|_| !link.has_field(Meaning::Expiry));
+    let draft = Draft {
+        name,
+        expires_at,
+        ..rotation.successor.clone()
+    };
     let intent = if rotation.method == RotationMethod::Reissue {
         let values = checked_twin(online, &link, FormKind::Reissue, &remote, rotation)?;
-        Intent { placement: Some(model.id.clone()), ..Intent::making(draft, Change::Reissue { key: remote, values }) }
+        Intent {
+            placement: Some(model.id.clone()),
+            ..Intent::making(draft, Change::Reissue { key: remote, values })
+        }
     } else {
         let old = online.read(|db| db.key(&rotation.old))?;
         require_given(&untold_limits(online, &link, &old, &remote)?, &rotation.values)?;
         let values = checked_twin(online, &link, FormKind::New, &remote, rotation)?;
         // What is copied from the old key is in force already.
-        let wanted = values.iter().filter(|(id, _)| rotation.values.get(id).is_some()).collect();
+        let wanted = values
+            .iter()
+            .filter(|(id, _)| rotation.values.get(id).is_some())
+            .collect();
         revoke::guard_change(&link, &Change::Create { values: wanted })
             .map_err(|error| error.with_hint("Rotate without that, then edit the new key at its provider."))?;
         let name = remote_name(online, &link, remote.name.as_deref().unwrap_or(&rotation.name))?;
-        let mut change = Change::Create { values: values.clone().with(NAME, name) };
+        let mut change = Change::Create {
+            values: values.clone().with(NAME, name),
+        };
         // The console may have allowed a name that the API does not.
         if let Some(allowed) = link
             .connection
@@ -187,7 +231,9 @@ fn create_beside(online: &Online, rotation: &Rotation, model: &Placement) -> Res
             .into_iter()
             .find_map(|error| error.suggestion.filter(|_| error.field == NAME))
         {
-            change = Change::Create { values: values.with(NAME, allowed) };
+            change = Change::Create {
+                values: values.with(NAME, allowed),
+            };
         }
         Intent::making(draft, change)
     };
@@ -210,8 +256,9 @@ pub(super) fn untold_limits(online: &Online, link: &Link, key: &Key, remote: &Re
 /// An empty value is an answer too.
 pub(super) fn require_given(untold: &[String], values: &Values) -> Result<()> {
     let missing = untold.iter().filter(|id| values.get(id).is_none());
-    let missing: Vec<_> =
-        missing.map(|id| FieldError::new(id, "The old key's is not known, so it can't be copied.")).collect();
+    let missing: Vec<_> = missing
+        .map(|id| FieldError::new(id, "The old key's is not known, so it can't be copied."))
+        .collect();
     if missing.is_empty() {
         return Ok(());
     }
@@ -223,9 +270,15 @@ fn remote_name(online: &Online, link: &Link, predecessor: &str) -> Result<String
     if !link.description().capabilities.unique_names {
         return Ok(predecessor.to_owned());
     }
-    let taken: Vec<_> =
-        link.connection.list(&[], online.task)?.into_iter().filter_map(|listed| listed.key.name).collect();
-    let numbered = predecessor.rsplit_once("_v").and_then(|(stem, number)| Some((stem, number.parse::<u16>().ok()?)));
+    let taken: Vec<_> = link
+        .connection
+        .list(&[], online.task)?
+        .into_iter()
+        .filter_map(|listed| listed.key.name)
+        .collect();
+    let numbered = predecessor
+        .rsplit_once("_v")
+        .and_then(|(stem, number)| Some((stem, number.parse::<u16>().ok()?)));
     let (stem, number) = numbered.unwrap_or((predecessor, 1));
     let stem: String = stem.chars().take(240).collect();
     Ok((u32::from(number) + 1..)

@@ -44,7 +44,10 @@ impl UnknownKey {
 
 pub fn unknown_keys(db: &Db, account: Option<&str>) -> Result<Vec<UnknownKey>> {
     let account = account.map(|reference| db.find_account(reference)).transpose()?;
-    db.unknown_placements(account.as_ref())?.into_iter().map(|placement| UnknownKey::of(db, placement)).collect()
+    db.unknown_placements(account.as_ref())?
+        .into_iter()
+        .map(|placement| UnknownKey::of(db, placement))
+        .collect()
 }
 
 pub fn adopt(online: &Online, placements: &[PlacementId]) -> Result<Vec<KeyId>> {
@@ -66,7 +69,11 @@ pub fn adopt(online: &Online, placements: &[PlacementId]) -> Result<Vec<KeyId>> 
 fn unknown(db: &Db, id: &PlacementId) -> Result<Placement> {
     let found = db.get_placement(id)?.filter(|placement| placement.key.is_none());
     found.ok_or_else(|| {
-        Error::new(ErrorCode::NotFound, "That key is no longer among the unknown ones.", "Sync, and look again.")
+        Error::new(
+            ErrorCode::NotFound,
+            "That key is no longer among the unknown ones.",
+            "Sync, and look again.",
+        )
     })
 }
 
@@ -79,10 +86,16 @@ fn record(db: &Db, link: &Link, placement: Placement, fetched: Option<Reported>)
         Some(known) => db.key(&known)?,
         None => new_record(db, &link.account.name, &reported)?,
     };
-    key.created_at = reported.key.created_at.map_or(key.created_at, |date| date.min(key.created_at));
+    key.created_at = reported
+        .key
+        .created_at
+        .map_or(key.created_at, |date| date.min(key.created_at));
     db.save_key(&key)?;
     db.log(Action::Adopt, &key, format!("Adopted from {}", link.account.name))?;
-    let mut placement = Placement { key: Some(key.id.clone()), ..placement };
+    let mut placement = Placement {
+        key: Some(key.id.clone()),
+        ..placement
+    };
     placed::take_report(db, &mut placement, reported.key)?;
     if ended.is_some() {
         placed::save(db, &Placement { ended, ..placement })?;

@@ -32,18 +32,31 @@ pub fn sync(online: &Online, account: Option<&str>) -> Result<SyncReport> {
         Some(account) => Ok(vec![db.find_account(account)?]),
         None => db.account_ids(),
     })?;
-    Ok(SyncReport { accounts: online.on_each(&accounts, sync_account).into_iter().collect::<Result<_>>()? })
+    Ok(SyncReport {
+        accounts: online
+            .on_each(&accounts, sync_account)
+            .into_iter()
+            .collect::<Result<_>>()?,
+    })
 }
 
 fn sync_account(online: &Online, id: &AccountId) -> Result<AccountSync> {
     let account_name = online.read(|db| db.account_name(id))?;
-    let mut report = AccountSync { account: id.clone(), account_name, error: None, listed: 0, changes: Vec::new() };
+    let mut report = AccountSync {
+        account: id.clone(),
+        account_name,
+        error: None,
+        listed: 0,
+        changes: Vec::new(),
+    };
     online.task.report("Syncing");
     report.error = push_and_pull(online, id, &mut report).err();
     if let Some(error) = &report.error {
         accounts::note_outcome(online, id, Some(error));
     }
-    online.task.finish(if report.error.is_some() { "Failed" } else { "Up to date" });
+    online
+        .task
+        .finish(if report.error.is_some() { "Failed" } else { "Up to date" });
     Ok(report)
 }
 
@@ -66,13 +79,17 @@ fn push_and_pull(online: &Online, id: &AccountId, report: &mut AccountSync) -> R
     }
     let mut refusal: Option<Error> = None;
     for queued in online.read(|db| db.queued_uploads_at(id))? {
-        let (Some(key), Some(values), false) = (queued.key, queued.queued, queued.paused) else { continue };
+        let (Some(key), Some(values), false) = (queued.key, queued.queued, queued.paused) else {
+            continue;
+        };
         let key = online.read(|db| db.key(&key))?;
         if key.forgotten_at.is_none() {
             match upload::send(online, &link, &key, values) {
-                Ok(()) => {
-                    report.changes.push(SyncChange::new(SyncChangeKind::Uploaded, &key.name, Some(key.id.clone())))
-                }
+                Ok(()) => report.changes.push(SyncChange::new(
+                    SyncChangeKind::Uploaded,
+                    &key.name,
+                    Some(key.id.clone()),
+                )),
                 Err(error) => refusal = Some(error.after(format!("The upload of “{}” is still queued.", key.name))),
             }
         }

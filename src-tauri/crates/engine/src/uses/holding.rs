@@ -15,13 +15,22 @@ const MOST_SPARED: usize = 64;
 /// As a destination needs it.
 pub(crate) fn version_of(db: &Db, key: &Key) -> Result<Version> {
     if key.kind == KeyKind::KeyPair {
-        return Ok(Version::Pair(Box::new(PairVersion { public: db.public_key(key)?, private: db.private_key(key) })));
+        return Ok(Version::Pair(Box::new(PairVersion {
+            public: db.public_key(key)?,
+            private: db.private_key(key),
+        })));
     }
     let secrets = key.has_secret().then(|| db.secrets(key)).transpose()?;
     let in_field = secrets.as_ref().and_then(|secrets| secrets.get(AWS_ID_FIELD)).cloned();
-    let told = db.placements_of(&key.id)?.into_iter().rev().find_map(|placed| placed.remote?.public_id);
+    let told = db
+        .placements_of(&key.id)?
+        .into_iter()
+        .rev()
+        .find_map(|placed| placed.remote?.public_id);
     Ok(Version::Token(TokenVersion {
-        name: db.current_version(key.line())?.map_or_else(|| key.name.clone(), |current| current.name),
+        name: db
+            .current_version(key.line())?
+            .map_or_else(|| key.name.clone(), |current| current.name),
         redacted: key.redacted.clone(),
         sha256: db.main_sha256(key)?,
         id: in_field.or(told.or(key.public_id.clone()).map(Secret::from)),
@@ -31,8 +40,13 @@ pub(crate) fn version_of(db: &Db, key: &Key) -> Result<Version> {
 
 /// The file that `place` names, if it names one, with what is known of where `key` stands in it.
 pub(crate) fn file_at<'a>(db: &Db, key: &Key, place: &str) -> Result<Option<LocalFile<'a>>> {
-    let slots = db.get_use(key.line(), place)?.map(|record| record.slots).unwrap_or_default();
-    let Some(file) = LocalFile::at(place, slots) else { return Ok(None) };
+    let slots = db
+        .get_use(key.line(), place)?
+        .map(|record| record.slots)
+        .unwrap_or_default();
+    let Some(file) = LocalFile::at(place, slots) else {
+        return Ok(None);
+    };
     let mut others = slots_of_equal_keys(db, key, place)?;
     others.retain(|slot| !file.slots.contains(slot));
     Ok(Some(LocalFile { others, ..file }))
@@ -47,8 +61,15 @@ fn slots_of_equal_keys(db: &Db, key: &Key, place: &str) -> Result<Vec<String>> {
             return Ok(Vec::new());
         }
         let equal = db.keys_with_same_secret(&version)?;
-        for other in equal.iter().filter(|other| other.is_current() && other.line() != key.line()) {
-            slots.extend(db.get_use(other.line(), place)?.into_iter().flat_map(|record| record.slots));
+        for other in equal
+            .iter()
+            .filter(|other| other.is_current() && other.line() != key.line())
+        {
+            slots.extend(
+                db.get_use(other.line(), place)?
+                    .into_iter()
+                    .flat_map(|record| record.slots),
+            );
         }
     }
     Ok(if slots.len() > MOST_SPARED { Vec::new() } else { slots })

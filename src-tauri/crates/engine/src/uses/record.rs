@@ -16,10 +16,11 @@ pub(super) fn owner(db: &Db, key: &Key) -> Result<Key> {
 /// By its id or its place.
 pub fn find(db: &Db, key: &Key, reference: &str) -> Result<Use> {
     let mut uses = db.uses(key.line())?.into_iter();
-    uses.find(|record| record.place == reference || record.id() == reference).ok_or_else(|| {
-        let message = format!("“{}” has no such use.", key.name);
-        Error::new(ErrorCode::NotFound, message, "`keywright use list` shows their ids.")
-    })
+    uses.find(|record| record.place == reference || record.id() == reference)
+        .ok_or_else(|| {
+            let message = format!("“{}” has no such use.", key.name);
+            Error::new(ErrorCode::NotFound, message, "`keywright use list` shows their ids.")
+        })
 }
 
 /// Returns the place as it is recorded. One that is there already is only looked at again.
@@ -41,8 +42,12 @@ pub fn add(db: &Db, key: &Key, place: &str) -> Result<String> {
 
 /// For a file that the key has just been saved to. A pipe or a device keeps nothing, so it is no use.
 pub fn add_written_file(db: &Db, key: &Key, path: &Path) -> Result<()> {
-    let Some(file) = path.canonicalize().ok().filter(|file| file.is_file()) else { return Ok(()) };
-    let place = file.to_str().filter(|place| !place.contains(char::is_control) && place.trim() == *place);
+    let Some(file) = path.canonicalize().ok().filter(|file| file.is_file()) else {
+        return Ok(());
+    };
+    let place = file
+        .to_str()
+        .filter(|place| !place.contains(char::is_control) && place.trim() == *place);
     let place = place.ok_or_else(|| Error::invalid("Its path is not one line of text.", "Rename it."))?;
     let (place, _) = recorded_as(db, key, place.to_owned())?;
     db.add_places(key, [place.clone()])?;
@@ -53,13 +58,17 @@ pub fn add_written_file(db: &Db, key: &Key, path: &Path) -> Result<()> {
 fn recorded_as(db: &Db, key: &Key, place: String) -> Result<(String, bool)> {
     let known = db.line_places(key)?;
     let path = files::path_in(&place);
-    let is_same_file =
-        |other: &str| path.as_ref().zip(files::path_in(other)).is_some_and(|(one, other)| files::are_same(one, &other));
+    let is_same_file = |other: &str| {
+        path.as_ref()
+            .zip(files::path_in(other))
+            .is_some_and(|(one, other)| files::are_same(one, &other))
+    };
     match known.iter().find(|other| **other == place || is_same_file(other)) {
         Some(recorded) => Ok((recorded.clone(), false)),
-        None if known.len() >= MAX_ENTRIES => {
-            Err(Error::invalid(format!("The key has {MAX_ENTRIES} uses already."), "Remove some."))
-        }
+        None if known.len() >= MAX_ENTRIES => Err(Error::invalid(
+            format!("The key has {MAX_ENTRIES} uses already."),
+            "Remove some.",
+        )),
         None => Ok((place, true)),
     }
 }
@@ -83,16 +92,29 @@ pub fn confirm(db: &Db, key: &Key, place: &str) -> Result<()> {
 
 /// Notes that a place has this version now. One that is no use of its line is passed over.
 pub(crate) fn note_seen(db: &Db, version: &Key, place: &str) -> Result<()> {
-    let Some(record) = db.get_use(version.line(), place)? else { return Ok(()) };
+    let Some(record) = db.get_use(version.line(), place)? else {
+        return Ok(());
+    };
     let found = holding::slots_of(db, place, version, None).filter(|slots| !slots.is_empty());
     let slots = found.unwrap_or_else(|| record.slots.clone());
-    db.save_use(&Use { slots, holds: Some(version.id.clone()), seen_at: Some(db.now), ..record })
+    db.save_use(&Use {
+        slots,
+        holds: Some(version.id.clone()),
+        seen_at: Some(db.now),
+        ..record
+    })
 }
 
 /// Notes that nothing shows a place to have left this version.
 pub(crate) fn note_presumed(db: &Db, version: &Key, place: &str) -> Result<()> {
-    let Some(record) = db.get_use(version.line(), place)? else { return Ok(()) };
-    db.save_use(&Use { holds: Some(version.id.clone()), seen_at: None, ..record })
+    let Some(record) = db.get_use(version.line(), place)? else {
+        return Ok(());
+    };
+    db.save_use(&Use {
+        holds: Some(version.id.clone()),
+        seen_at: None,
+        ..record
+    })
 }
 
 /// Gives one key the uses of another that is the same key, with what is known of them.
@@ -102,7 +124,12 @@ pub(crate) fn inherit(db: &Db, from: &Key, to: &Key) -> Result<()> {
         if (holds_it || from.is_current()) && db.get_use(to.line(), &record.place)?.is_none() {
             let holds = if holds_it { Some(to.id.clone()) } else { None };
             let seen_at = record.seen_at.filter(|_| holds_it);
-            db.save_use(&Use { line: to.line().clone(), holds, seen_at, ..record })?;
+            db.save_use(&Use {
+                line: to.line().clone(),
+                holds,
+                seen_at,
+                ..record
+            })?;
         }
     }
     Ok(())

@@ -36,33 +36,63 @@ pub struct UseReport {
 /// The uses of the key's line. Changes nothing.
 pub fn of(db: &Db, key: &Key) -> Result<Vec<UseReport>> {
     let current = record::owner(db, key)?;
-    db.uses(key.line())?.into_iter().map(|record| examine(db, &current, record)).collect()
+    db.uses(key.line())?
+        .into_iter()
+        .map(|record| examine(db, &current, record))
+        .collect()
 }
 
 pub(crate) fn examine(db: &Db, current: &Key, record: Use) -> Result<UseReport> {
     let path = files::path_in(&record.place);
     let recorded = as_recorded(db, current, &record, path.is_some())?;
     if Login::at(&record.place).is_some() {
-        return Ok(UseReport { state: UseState::Current, version: Some(current.lineage.version), ..recorded });
+        return Ok(UseReport {
+            state: UseState::Current,
+            version: Some(current.lineage.version),
+            ..recorded
+        });
     }
     let Some(path) = path else { return Ok(recorded) };
 
     let other = holding::other_version_in(db, &record.place, current)?;
     let held = other.as_ref().unwrap_or(current);
     if let Some(slots) = holding::slots_of(db, &record.place, held, None) {
-        let state = if other.is_some() { UseState::Stale } else { UseState::Current };
-        return Ok(UseReport { state, slots, version: Some(held.lineage.version), seen_at: Some(db.now), ..recorded });
+        let state = if other.is_some() {
+            UseState::Stale
+        } else {
+            UseState::Current
+        };
+        return Ok(UseReport {
+            state,
+            slots,
+            version: Some(held.lineage.version),
+            seen_at: Some(db.now),
+            ..recorded
+        });
     }
     let remark = match holding::file_at(db, current, &record.place)?.and_then(|file| file.why_unreadable()) {
         _ if !path.exists() => "The file is not there.".to_owned(),
         // Nothing speaks against the record.
-        Some(reason) => return Ok(UseReport { remark: Some(reason), ..recorded }),
+        Some(reason) => {
+            return Ok(UseReport {
+                remark: Some(reason),
+                ..recorded
+            });
+        }
         None if !current.has_secret() => {
-            return Ok(UseReport { remark: Some("The vault has no secret to look for.".to_owned()), ..recorded });
+            return Ok(UseReport {
+                remark: Some("The vault has no secret to look for.".to_owned()),
+                ..recorded
+            });
         }
         None => "No version of the key was found in it.".to_owned(),
     };
-    Ok(UseReport { state: UseState::Unchecked, version: None, remark: Some(remark), ..recorded })
+    Ok(UseReport {
+        state: UseState::Unchecked,
+        version: None,
+        remark: Some(remark),
+        ..recorded
+    })
 }
 
 fn as_recorded(db: &Db, current: &Key, record: &Use, is_file: bool) -> Result<UseReport> {
@@ -78,7 +108,11 @@ fn as_recorded(db: &Db, current: &Key, record: &Use, is_file: bool) -> Result<Us
         is_file,
         slots: record.slots.clone(),
         state,
-        version: held.map(|id| db.get_key(id)).transpose()?.flatten().map(|version| version.lineage.version),
+        version: held
+            .map(|id| db.get_key(id))
+            .transpose()?
+            .flatten()
+            .map(|version| version.lineage.version),
         seen_at: record.seen_at,
         remark: None,
     })

@@ -26,7 +26,12 @@ pub struct Rewrite {
 
 impl Rewrite {
     pub(crate) fn new(file: &LocalFile, preview: Preview, applied: bool) -> Self {
-        Self { path: file.path.display().to_string(), changes: preview.changes, remaining: preview.remaining, applied }
+        Self {
+            path: file.path.display().to_string(),
+            changes: preview.changes,
+            remaining: preview.remaining,
+            applied,
+        }
     }
 }
 
@@ -40,7 +45,11 @@ pub(crate) fn writable_file<'a>(
 ) -> Result<LocalFile<'a>> {
     let not_a_file = || Error::invalid(format!("“{place}” is not the full path of a file."), BY_HAND);
     let file = holding::file_at(db, key, place)?.ok_or_else(not_a_file)?;
-    Ok(LocalFile { passphrase, listed: listed.iter().filter_map(|place| files::path_in(place)).collect(), ..file })
+    Ok(LocalFile {
+        passphrase,
+        listed: listed.iter().filter_map(|place| files::path_in(place)).collect(),
+        ..file
+    })
 }
 
 /// The version to take out of a file: the one that is seen there, or else the one that is recorded for it.
@@ -48,8 +57,13 @@ pub(crate) fn version_to_replace(db: &Db, place: &str, wanted: &Key) -> Result<O
     if let Some(seen) = holding::other_version_in(db, place, wanted)? {
         return Ok(Some(seen));
     }
-    let recorded = db.get_use(wanted.line(), place)?.and_then(|record| record.holds).filter(|id| *id != wanted.id);
-    recorded.or(wanted.lineage.predecessor.clone()).map_or(Ok(None), |id| db.get_key(&id))
+    let recorded = db
+        .get_use(wanted.line(), place)?
+        .and_then(|record| record.holds)
+        .filter(|id| *id != wanted.id);
+    recorded
+        .or(wanted.lineage.predecessor.clone())
+        .map_or(Ok(None), |id| db.get_key(&id))
 }
 
 pub fn update(
@@ -62,15 +76,30 @@ pub fn update(
     let (current, listed) = store.read(|db| Ok((record::owner(db, key)?, db.line_places(key)?)))?;
     if current.life.status(store.now()).has_stopped() || current.forgotten_at.is_some() {
         let message = format!("“{}” no longer works, or is in the bin.", current.name);
-        return Err(Error::new(ErrorCode::Conflict, message, "Give it a version that works first."));
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            message,
+            "Give it a version that works first.",
+        ));
     }
     let (file, from, to) = store.read(|db| {
         let file = writable_file(db, &current, place, passphrase, &listed)?;
         let replaced = version_to_replace(db, place, &current)?.ok_or_else(|| {
-            let message = format!("“{}” has no other version that could be replaced in {place}.", current.name);
-            Error::new(ErrorCode::NotFound, message, "Put the key there by hand, or export it there.")
+            let message = format!(
+                "“{}” has no other version that could be replaced in {place}.",
+                current.name
+            );
+            Error::new(
+                ErrorCode::NotFound,
+                message,
+                "Put the key there by hand, or export it there.",
+            )
         })?;
-        Ok((file, holding::version_of(db, &replaced)?, holding::version_of(db, &current)?))
+        Ok((
+            file,
+            holding::version_of(db, &replaced)?,
+            holding::version_of(db, &current)?,
+        ))
     })?;
     if !should_write {
         return Ok(Rewrite::new(&file, file.preview(&from, &to)?, false));
@@ -86,7 +115,11 @@ pub(crate) fn note_written(db: &Db, key: &Key, place: &str, listed: &[String], d
     let is_changed = |other: &str| {
         files::path_in(other).is_some_and(|path| done.files.iter().any(|file| files::are_same(file, &path)))
     };
-    let reached: Vec<_> = listed.iter().filter(|other| *other == place || is_changed(other)).cloned().collect();
+    let reached: Vec<_> = listed
+        .iter()
+        .filter(|other| *other == place || is_changed(other))
+        .cloned()
+        .collect();
     if done.remaining.is_none() {
         reached.iter().try_for_each(|place| record::note_seen(db, key, place))?;
     }

@@ -52,9 +52,14 @@ impl Written {
                 return Err(not_a_date());
             }
             let written = spelling::read(&text.to_ascii_uppercase(), order);
-            return written.filter(|written| (1..=9999).contains(&written.day.year())).ok_or_else(not_a_date);
+            return written
+                .filter(|written| (1..=9999).contains(&written.day.year()))
+                .ok_or_else(not_a_date);
         }
-        let mut readings = vec![Self::read(text, Some(Order::DayFirst)), Self::read(text, Some(Order::MonthFirst))];
+        let mut readings = vec![
+            Self::read(text, Some(Order::DayFirst)),
+            Self::read(text, Some(Order::MonthFirst)),
+        ];
         // 27-01-31 may be year-month-day with the century left off.
         if matches!(text.as_bytes(), [b'0'..=b'9', b'0'..=b'9', b'-', b'0'..=b'9', ..]) {
             readings.push(Self::read(&format!("20{text}"), Some(Order::DayFirst)));
@@ -137,7 +142,10 @@ pub fn local_day(moment: DateTime<Utc>) -> NaiveDate {
 
 /// A moment as the user's clock shows it, as in `2027-01-31 23:59:59 -08:00`.
 pub fn local_moment(moment: DateTime<Utc>) -> String {
-    moment.with_timezone(&UserZone).format("%Y-%m-%d %H:%M:%S %:z").to_string()
+    moment
+        .with_timezone(&UserZone)
+        .format("%Y-%m-%d %H:%M:%S %:z")
+        .to_string()
 }
 
 /// A change of the clocks repeats an hour or skips one, in some zones at midnight. The moment stays within its day.
@@ -149,7 +157,9 @@ fn when_clocks_show(clock: NaiveDateTime, zone: &impl TimeZone, edge: Edge) -> D
         (MappedLocalTime::None, _) => None,
     };
     let inwards = TimeDelta::hours(if edge == Edge::Start { 1 } else { -1 });
-    exactly(clock).or_else(|| exactly(clock + inwards)).unwrap_or_else(|| clock.and_utc())
+    exactly(clock)
+        .or_else(|| exactly(clock + inwards))
+        .unwrap_or_else(|| clock.and_utc())
 }
 
 /// The text is not quoted, since a wrongly mapped column could put a secret here.

@@ -20,12 +20,19 @@ const ZONES: [(&str, i32); 10] = [
 
 pub(super) fn read(text: &str, order: Order) -> Option<Written> {
     if let Some(moment) = unix_time(text) {
-        return Some(Written { day: moment.date_naive(), time: Some(moment.time()), zone: Some(Utc.fix()) });
+        return Some(Written {
+            day: moment.date_naive(),
+            time: Some(moment.time()),
+            zone: Some(Utc.fix()),
+        });
     }
     let written = compact(text).or_else(|| spelled_out(text, order))?;
     // These two may stand anywhere, as after the year in what `openssl x509` prints.
     let names_utc = text.contains("UTC") || text.contains("GMT");
-    Some(Written { zone: written.zone.or(names_utc.then(|| Utc.fix())), ..written })
+    Some(Written {
+        zone: written.zone.or(names_utc.then(|| Utc.fix())),
+        ..written
+    })
 }
 
 pub(super) enum Span {
@@ -49,14 +56,25 @@ pub(super) fn span(text: &str) -> Option<Span> {
 
 fn spelled_out(text: &str, order: Order) -> Option<Written> {
     let Some(colon) = text.find(':') else {
-        return Some(Written { day: day(text, order)?, time: None, zone: None });
+        return Some(Written {
+            day: day(text, order)?,
+            time: None,
+            zone: None,
+        });
     };
     let before = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit());
     let (time, rest) = time_of_day(&text[before.len()..])?;
     let (zone, after) = zone(rest)?;
     // ISO 8601's separator follows a digit, unlike the last letter of AUGUST.
-    let date = before.strip_suffix('T').filter(|date| date.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(before);
-    Some(Written { day: day(&format!("{date} {after}"), order)?, time: Some(time), zone })
+    let date = before
+        .strip_suffix('T')
+        .filter(|date| date.ends_with(|c: char| c.is_ascii_digit()))
+        .unwrap_or(before);
+    Some(Written {
+        day: day(&format!("{date} {after}"), order)?,
+        time: Some(time),
+        zone,
+    })
 }
 
 fn is_number(text: &str) -> bool {
@@ -64,7 +82,10 @@ fn is_number(text: &str) -> bool {
 }
 
 fn split_number(text: &str) -> (&str, &str) {
-    text.split_at(text.find(|c: char| !c.is_ascii_digit() && c != ':' && c != '.').unwrap_or(text.len()))
+    text.split_at(
+        text.find(|c: char| !c.is_ascii_digit() && c != ':' && c != '.')
+            .unwrap_or(text.len()),
+    )
 }
 
 fn unix_time(text: &str) -> Option<DateTime<Utc>> {
@@ -82,11 +103,19 @@ fn compact(text: &str) -> Option<Written> {
     let (date, rest) = text.split_at_checked(8).filter(|(date, _)| is_number(date))?;
     let day = NaiveDate::parse_from_str(date, "%Y%m%d").ok()?;
     if rest.is_empty() {
-        return Some(Written { day, time: None, zone: None });
+        return Some(Written {
+            day,
+            time: None,
+            zone: None,
+        });
     }
     let (time, rest) = NaiveTime::parse_and_remainder(rest.trim_start_matches('T'), "%H%M%S%.f").ok()?;
     let (zone, _) = zone(rest).filter(|(_, after)| after.is_empty())?;
-    Some(Written { day, time: Some(time), zone })
+    Some(Written {
+        day,
+        time: Some(time),
+        zone,
+    })
 }
 
 fn time_of_day(text: &str) -> Option<(NaiveTime, &str)> {
@@ -99,7 +128,12 @@ fn time_of_day(text: &str) -> Option<(NaiveTime, &str)> {
         Some((half, rest)) => (format!("{clock} {half}"), ["%I:%M:%S%.f %p", "%I:%M %p"], rest),
         None => (clock.to_owned(), ["%H:%M:%S%.f", "%H:%M"], rest),
     };
-    Some((layouts.iter().find_map(|layout| NaiveTime::parse_from_str(&clock, layout).ok())?, rest))
+    Some((
+        layouts
+            .iter()
+            .find_map(|layout| NaiveTime::parse_from_str(&clock, layout).ok())?,
+        rest,
+    ))
 }
 
 /// The offset at the start of `text` if it has one, and what follows it (the year, in the output of `date`).
@@ -133,8 +167,14 @@ fn zone(text: &str) -> Option<(Option<FixedOffset>, &str)> {
 fn day(text: &str, order: Order) -> Option<NaiveDate> {
     let mut numbers = Vec::new();
     let mut named_month = None;
-    for word in text.split(|c: char| c.is_whitespace() || "-/.,年月日".contains(c)).filter(|word| !word.is_empty()) {
-        let number = ["ST", "ND", "RD", "TH"].iter().find_map(|ending| word.strip_suffix(ending)).unwrap_or(word);
+    for word in text
+        .split(|c: char| c.is_whitespace() || "-/.,年月日".contains(c))
+        .filter(|word| !word.is_empty())
+    {
+        let number = ["ST", "ND", "RD", "TH"]
+            .iter()
+            .find_map(|ending| word.strip_suffix(ending))
+            .unwrap_or(word);
         if is_number(number) {
             numbers.push(number);
         } else if let Ok(month) = word.replace("SEPTEMBER", "SEP").replace("SEPT", "SEP").parse::<Month>() {

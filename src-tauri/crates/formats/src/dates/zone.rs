@@ -22,7 +22,10 @@ fn named(variable: Option<&str>) -> Option<tz::TimeZone> {
     let systems = || tz::TimeZone::tzif("localtime", &fs::read("/etc/localtime").ok()?).ok();
     match variable.map(|name| name.trim_start_matches(':')) {
         Some("") => Some(tz::TimeZone::UTC),
-        Some(name) => tz::TimeZone::get(name).or_else(|_| tz::TimeZone::posix(name)).ok().or_else(systems),
+        Some(name) => tz::TimeZone::get(name)
+            .or_else(|_| tz::TimeZone::posix(name))
+            .ok()
+            .or_else(systems),
         None => systems().or(Some(tz::TimeZone::UTC)),
     }
 }
@@ -44,7 +47,11 @@ impl TimeZone for UserZone {
 
     fn offset_from_local_datetime(&self, clock: &NaiveDateTime) -> MappedLocalTime<FixedOffset> {
         let callers = CALLERS_ZONE.with_borrow(|zone| {
-            Some(zone.as_ref()?.to_ambiguous_timestamp(tz::Offset::UTC.to_datetime(timestamp(clock)?)).offset())
+            Some(
+                zone.as_ref()?
+                    .to_ambiguous_timestamp(tz::Offset::UTC.to_datetime(timestamp(clock)?))
+                    .offset(),
+            )
         });
         match callers {
             Some(tz::AmbiguousOffset::Unambiguous { offset }) => MappedLocalTime::Single(fixed(offset)),

@@ -43,8 +43,14 @@ impl Quotes {
 pub(super) fn portable(value: &str, preferred: Quotes) -> Result<Zeroizing<String>, Error> {
     refuse_nul(value)?;
     // Which `$` is harmless in double quotes differs between versions, so those are the last resort.
-    let first = if preferred == Quotes::Double && value.contains('$') { Quotes::Single } else { preferred };
-    let quotes = [first, Quotes::None, Quotes::Single, Quotes::Double].into_iter().find(|it| it.can_hold(value));
+    let first = if preferred == Quotes::Double && value.contains('$') {
+        Quotes::Single
+    } else {
+        preferred
+    };
+    let quotes = [first, Quotes::None, Quotes::Single, Quotes::Double]
+        .into_iter()
+        .find(|it| it.can_hold(value));
     let mark = quotes.ok_or_else(|| no_form(value))?.mark();
     Ok(Zeroizing::new([mark, value, mark].concat()))
 }
@@ -52,7 +58,11 @@ pub(super) fn portable(value: &str, preferred: Quotes) -> Result<Zeroizing<Strin
 pub(super) fn refuse_nul(value: &str) -> Result<(), Error> {
     if value.contains('\0') {
         let message = "This value has a NUL character, which no environment variable can hold.";
-        return Err(Error::new(ErrorKind::Unsupported, message, "Export it in another format."));
+        return Err(Error::new(
+            ErrorKind::Unsupported,
+            message,
+            "Export it in another format.",
+        ));
     }
     Ok(())
 }
@@ -77,8 +87,9 @@ fn fits_double(value: &str) -> bool {
     let after = |mark| value.split(mark).skip(1);
     let keeps_backslashes = after('\\').all(|rest: &str| rest.starts_with(|next| !"'$\nabcfnrtv0".contains(next)));
     let keeps_dollars = after('$').all(|rest| rest.starts_with(|next| " \t\n'%&),./:;<>]|}".contains(next)));
-    let keeps_last_dollar =
-        value.strip_suffix('$').is_some_and(|rest| !rest.ends_with(['$', '\\']) && fits_double(rest));
+    let keeps_last_dollar = value
+        .strip_suffix('$')
+        .is_some_and(|rest| !rest.ends_with(['$', '\\']) && fits_double(rest));
     !value.contains(['"', '`', '\r']) && keeps_backslashes && (keeps_dollars || keeps_last_dollar)
 }
 

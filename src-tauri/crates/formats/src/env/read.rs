@@ -34,8 +34,9 @@ enum Backslashes {
 impl Variable {
     /// Where another program would read the value otherwise than we did.
     pub(crate) fn remark(&self) -> Option<String> {
-        let reference =
-            self.has_reference.then_some("Its $NAME, ${…}, $(…) or $$ was kept as written, and not filled in.");
+        let reference = self
+            .has_reference
+            .then_some("Its $NAME, ${…}, $(…) or $$ was kept as written, and not filled in.");
         let backslashes = self.backslashes.map(|backslashes| match backslashes {
             Backslashes::Kept => "Its backslashes were kept as written, though some programs read them as escapes.",
             Backslashes::ReadAsEscapes => {
@@ -60,12 +61,19 @@ pub fn assigned_name(line: &str) -> Option<&str> {
 }
 
 fn after_export(text: &str) -> Option<&str> {
-    ["export", "declare -x"].iter().find_map(|word| text.strip_prefix(word)?.strip_prefix([' ', '\t'])).map(str::trim)
+    ["export", "declare -x"]
+        .iter()
+        .find_map(|word| text.strip_prefix(word)?.strip_prefix([' ', '\t']))
+        .map(str::trim)
 }
 
 pub(super) fn variables(file: &TextFile) -> Result<Vec<Variable>, Error> {
     let content = file.content();
-    let mut cursor = Cursor { text: &file.text[..content.end], at: content.start, line_break: file.line_break() };
+    let mut cursor = Cursor {
+        text: &file.text[..content.end],
+        at: content.start,
+        line_break: file.line_break(),
+    };
     let mut variables = Vec::new();
     let mut line = 1;
     let mut statements = 0;
@@ -108,16 +116,27 @@ impl<'a> Cursor<'a> {
     /// `None` for a line that assigns nothing, or nothing that can be known without running it.
     fn assignment(&mut self, line: usize) -> Result<Option<Variable>, Error> {
         let text = self.rest_of_line();
-        let Some((name, (_, after))) = assigned_name(text).zip(text.split_once('=')) else { return Ok(None) };
+        let Some((name, (_, after))) = assigned_name(text).zip(text.split_once('=')) else {
+            return Ok(None);
+        };
         // A bare base64 token reads as a name with padding for its value, and names are stored in clear.
         if after.trim_end() == "=" {
             return Ok(None);
         }
         // A # starts a comment only after a space.
         let is_empty = after.starts_with(char::is_whitespace) && is_blank(after);
-        self.at += text.len() - if is_empty { after.len() } else { after.trim_start().len() };
+        self.at += text.len()
+            - if is_empty {
+                after.len()
+            } else {
+                after.trim_start().len()
+            };
         let start = self.at;
-        let value = if self.rest().starts_with(['\'', '"', '`']) { self.quoted()? } else { Some(self.unquoted()?) };
+        let value = if self.rest().starts_with(['\'', '"', '`']) {
+            self.quoted()?
+        } else {
+            Some(self.unquoted()?)
+        };
         let Some(value) = value else { return Ok(None) };
         Error::check_size(value.text.len(), MAX_KEY_FILE, "a secret")?;
         Ok(Some(Variable {
@@ -133,17 +152,30 @@ impl<'a> Cursor<'a> {
 
     fn unquoted(&mut self) -> Result<Value, Error> {
         let line = self.rest_of_line();
-        let mut length = [" #", "\t#"].iter().filter_map(|comment| line.find(comment)).min().unwrap_or(line.len());
+        let mut length = [" #", "\t#"]
+            .iter()
+            .filter_map(|comment| line.find(comment))
+            .min()
+            .unwrap_or(line.len());
         // People paste a PEM key without quotes, and its last line says where it ends.
         if line.starts_with("-----BEGIN ") && !line.contains("-----END ") {
-            length = self.rest().find("-----END ").ok_or_else(|| cut_off("This key has no END line."))?;
+            length = self
+                .rest()
+                .find("-----END ")
+                .ok_or_else(|| cut_off("This key has no END line."))?;
             length += self.rest()[length..].split(self.line_break).next().map_or(0, str::len);
         }
         let written = self.rest()[..length].trim_end();
         Error::check_size(written.len(), LONGEST_WRITTEN, "a value")?;
         self.at += written.len();
-        let has_reference = written.match_indices('$').any(|(at, _)| is_expanded(&written[at + 1..]));
-        Ok(Value { text: self.with_unix_line_ends(written), has_reference, backslashes: None })
+        let has_reference = written
+            .match_indices('$')
+            .any(|(at, _)| is_expanded(&written[at + 1..]));
+        Ok(Value {
+            text: self.with_unix_line_ends(written),
+            has_reference,
+            backslashes: None,
+        })
     }
 
     /// `None` when more text follows the closing quote on the same line, as in `"$PWD/bin":$PATH`.
@@ -154,7 +186,10 @@ impl<'a> Cursor<'a> {
             return pieces.map(Some);
         }
         let mut again = start;
-        if let Some(value) = again.with_escaped_single_quotes().filter(|_| again.is_at_end_of_statement()) {
+        if let Some(value) = again
+            .with_escaped_single_quotes()
+            .filter(|_| again.is_at_end_of_statement())
+        {
             *self = again;
             return Ok(Some(value));
         }
@@ -205,7 +240,10 @@ impl<'a> Cursor<'a> {
         self.at += inside.len() + 2;
         let inside = self.with_unix_line_ends(inside);
         let pieces: Vec<_> = inside.split(r"\\").map(|piece| piece.replace(r"\'", "'")).collect();
-        Some(Value { text: pieces.join(r"\").into(), ..Value::default() })
+        Some(Value {
+            text: pieces.join(r"\").into(),
+            ..Value::default()
+        })
     }
 
     fn with_unix_line_ends(&self, text: &str) -> Zeroizing<String> {
@@ -259,7 +297,11 @@ impl Value {
                 _ => None,
             };
             if control.is_some() && !is_pem {
-                self.backslashes = Some(if is_path { Backslashes::Kept } else { Backslashes::ReadAsEscapes });
+                self.backslashes = Some(if is_path {
+                    Backslashes::Kept
+                } else {
+                    Backslashes::ReadAsEscapes
+                });
             }
             self.has_reference |= character == '$' && is_expanded(characters.as_str());
             match (escaped, control) {
@@ -278,5 +320,9 @@ fn unclosed() -> Error {
 }
 
 fn cut_off(message: &str) -> Error {
-    Error::new(ErrorKind::Truncated, message, "Check that the file is complete, and that the value has its ending.")
+    Error::new(
+        ErrorKind::Truncated,
+        message,
+        "Check that the file is complete, and that the value has its ending.",
+    )
 }

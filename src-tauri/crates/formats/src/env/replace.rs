@@ -30,7 +30,11 @@ pub fn replace_value_sparing(bytes: &[u8], old: &Secret, new: &Secret, spared: &
     }
     if is_distinctive {
         let elsewhere = rewrite::edits_in_place(&file, old, new, &edits)?;
-        let is_spared = |edit: &Edit| spared.iter().any(|variable| variable.written.contains(&edit.range.start));
+        let is_spared = |edit: &Edit| {
+            spared
+                .iter()
+                .any(|variable| variable.written.contains(&edit.range.start))
+        };
         edits.extend(elsewhere.into_iter().filter(|edit| !is_spared(edit)));
     }
     file.rewrite(edits)
@@ -52,12 +56,28 @@ pub fn replace_in_variable(bytes: &[u8], name: &str, old: &Secret, new: &Secret)
 pub fn remove_variable(bytes: &[u8], name: &str) -> Result<Rewrite, Error> {
     let file = TextFile::read(bytes)?;
     let line_break = file.line_break();
-    let removal = |Variable { name, line, written, .. }| {
-        let start = file.text[..written.start].rfind(line_break).map_or(file.content().start, |at| at + 1);
-        let end = file.text[written.end..].find(line_break).map_or(file.text.len(), |at| written.end + at + 1);
-        Edit { range: start..end, text: Zeroizing::default(), change: Change { name, line } }
+    let removal = |Variable {
+                       name, line, written, ..
+                   }| {
+        let start = file.text[..written.start]
+            .rfind(line_break)
+            .map_or(file.content().start, |at| at + 1);
+        let end = file.text[written.end..]
+            .find(line_break)
+            .map_or(file.text.len(), |at| written.end + at + 1);
+        Edit {
+            range: start..end,
+            text: Zeroizing::default(),
+            change: Change { name, line },
+        }
     };
-    file.rewrite(variables(&file)?.into_iter().filter(|variable| variable.name == name).map(removal).collect())
+    file.rewrite(
+        variables(&file)?
+            .into_iter()
+            .filter(|variable| variable.name == name)
+            .map(removal)
+            .collect(),
+    )
 }
 
 fn whole_value<'a>(variable: &Variable, old: &Secret, new: &'a Secret) -> Option<&'a str> {
@@ -111,6 +131,13 @@ fn assign(file: &TextFile, variable: &Variable, value: &str) -> Result<Edit, Err
         let line_end = if has_carriage_returns { file.line_end() } else { "\n" };
         Zeroizing::new(quotes::portable(value, quotes)?.replace('\n', line_end))
     };
-    let change = Change { name: variable.name.clone(), line: variable.line };
-    Ok(Edit { range: variable.written.clone(), text, change })
+    let change = Change {
+        name: variable.name.clone(),
+        line: variable.line,
+    };
+    Ok(Edit {
+        range: variable.written.clone(),
+        text,
+        change,
+    })
 }

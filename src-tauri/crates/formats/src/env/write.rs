@@ -10,7 +10,10 @@ pub fn variable_name(key_name: &str) -> String {
     if is_portable(key_name) && (key_name.contains('_') || !key_name.contains(char::is_lowercase)) {
         return key_name.to_owned();
     }
-    let words: Vec<_> = key_name.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let words: Vec<_> = key_name
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect();
     match words.join("_").to_ascii_uppercase() {
         name if name.is_empty() => "KEY".to_owned(),
         name if is_portable(&name) => name,

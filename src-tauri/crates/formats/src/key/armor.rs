@@ -53,9 +53,16 @@ fn boundaries(text: &str) -> Vec<Boundary<'_>> {
         let in_label = |byte: &u8| byte.is_ascii_uppercase() || byte.is_ascii_digit() || *byte == b' ';
         let (label, after) = rest.split_at(rest.bytes().take(LONGEST_LABEL).take_while(in_label).count());
         if before.ends_with(DASHES) && after.starts_with(DASHES) {
-            let (start, end) =
-                (before.trim_end_matches(DASHES).len(), text.len() - after.trim_start_matches(DASHES).len());
-            found.push(Boundary { begins: word == "BEGIN ", label: label.trim(), start, end });
+            let (start, end) = (
+                before.trim_end_matches(DASHES).len(),
+                text.len() - after.trim_start_matches(DASHES).len(),
+            );
+            found.push(Boundary {
+                begins: word == "BEGIN ",
+                label: label.trim(),
+                start,
+                end,
+            });
         }
     }
     found.sort_by_key(|boundary| boundary.start);
@@ -72,8 +79,14 @@ pub fn all_blocks(text: &str) -> Vec<Block<'_>> {
     let mut boundaries = boundaries(text).into_iter().peekable();
     while let Some(first) = boundaries.next() {
         let last = boundaries.next_if(|next| first.begins && !next.begins);
-        let body = last.as_ref().map(|last| text.get(first.end..last.start).unwrap_or_default());
-        blocks.push(Block { label: first.label, body, range: first.start..last.map_or(first.end, |last| last.end) });
+        let body = last
+            .as_ref()
+            .map(|last| text.get(first.end..last.start).unwrap_or_default());
+        blocks.push(Block {
+            label: first.label,
+            body,
+            range: first.start..last.map_or(first.end, |last| last.end),
+        });
     }
     blocks
 }
@@ -105,8 +118,10 @@ impl Block<'_> {
                 let (cipher, rest) = rest.split_once(',').ok_or_else(faults::damaged)?;
                 let cipher = Cipher::named(cipher.trim())?;
                 // Split by length, since a key squeezed onto one line has nothing between the IV and the body.
-                let (iv, rest) =
-                    rest.trim_start().split_at_checked(cipher.iv_length * 2).ok_or_else(faults::truncated)?;
+                let (iv, rest) = rest
+                    .trim_start()
+                    .split_at_checked(cipher.iv_length * 2)
+                    .ok_or_else(faults::truncated)?;
                 let iv = hex::decode(iv).map_err(|_| faults::damaged())?;
                 der::read_decrypted(&cipher.open_pem(&iv, &decode_base64(rest)?, passphrase)?)
             }
@@ -144,9 +159,15 @@ fn unescape(body: &str) -> Zeroizing<String> {
 /// Decodes base64, passing over spacing and the marks that quoting and commenting add.
 pub fn decode_base64(text: &str) -> Result<Der, Error> {
     let mut bare = Zeroizing::new(String::with_capacity(text.len()));
-    bare.extend(text.chars().filter(|c| !c.is_whitespace() && !"\"'`>#,\u{200b}\u{feff}".contains(*c)));
-    BASE64.decode(bare.trim_end_matches('=')).map(Der::new).map_err(|error| match error {
-        base64::DecodeError::InvalidLength(_) => faults::truncated(),
-        _ => faults::damaged(),
-    })
+    bare.extend(
+        text.chars()
+            .filter(|c| !c.is_whitespace() && !"\"'`>#,\u{200b}\u{feff}".contains(*c)),
+    );
+    BASE64
+        .decode(bare.trim_end_matches('='))
+        .map(Der::new)
+        .map_err(|error| match error {
+            base64::DecodeError::InvalidLength(_) => faults::truncated(),
+            _ => faults::damaged(),
+        })
 }

@@ -67,7 +67,13 @@ pub fn name(oid: ObjectIdentifier) -> String {
 pub fn value(der: &[u8]) -> Result<AnyRef<'_>, Error> {
     let mut reader = SliceReader::new(der).map_err(|_| faults::damaged())?;
     let is_sequence = Header::peek(&reader).is_ok_and(|header| header.tag() == Tag::Sequence);
-    AnyRef::decode(&mut reader).map_err(|_| if is_sequence { faults::truncated() } else { faults::damaged() })
+    AnyRef::decode(&mut reader).map_err(|_| {
+        if is_sequence {
+            faults::truncated()
+        } else {
+            faults::damaged()
+        }
+    })
 }
 
 /// The members of a SEQUENCE.
@@ -81,7 +87,11 @@ pub fn members(sequence: AnyRef<'_>) -> Result<Vec<AnyRef<'_>>, Error> {
 }
 
 pub fn contents(value: AnyRef<'_>, tag: Tag) -> Result<&[u8], Error> {
-    if value.tag() == tag { Ok(value.value()) } else { Err(faults::damaged()) }
+    if value.tag() == tag {
+        Ok(value.value())
+    } else {
+        Err(faults::damaged())
+    }
 }
 
 /// An INTEGER's big-endian magnitude.
@@ -94,7 +104,9 @@ pub fn without_leading_zeros(number: &[u8]) -> &[u8] {
 }
 
 pub fn bit_string(value: AnyRef<'_>) -> Result<&[u8], Error> {
-    contents(value, Tag::BitString)?.strip_prefix(&[0]).ok_or_else(faults::damaged)
+    contents(value, Tag::BitString)?
+        .strip_prefix(&[0])
+        .ok_or_else(faults::damaged)
 }
 
 pub fn oid(value: AnyRef<'_>) -> Result<ObjectIdentifier, Error> {

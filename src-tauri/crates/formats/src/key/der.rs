@@ -39,7 +39,10 @@ pub fn read(der: &[u8], passphrase: Option<&Secret>) -> Result<KeyFile, Error> {
 /// These ciphers have no checksum: a wrong passphrase can pass the padding check, and then yields noise.
 pub fn read_decrypted(der: &[u8]) -> Result<KeyFile, Error> {
     match read(der, None) {
-        Ok(file) => Ok(KeyFile { encrypted: true, ..file }),
+        Ok(file) => Ok(KeyFile {
+            encrypted: true,
+            ..file
+        }),
         Err(error) if error.kind == ErrorKind::Unsupported => Err(error),
         Err(_) => Err(faults::wrong_passphrase()),
     }
@@ -63,7 +66,9 @@ fn pkcs1(key: AnyRef<'_>) -> Result<PrivateKey, Error> {
     let mut primes = vec![asn1::unsigned(p)?, asn1::unsigned(q)?];
     if let Some(other_primes) = more.first() {
         for other in asn1::members(*other_primes)? {
-            let &[prime, ..] = asn1::members(other)?.as_slice() else { return Err(faults::damaged()) };
+            let &[prime, ..] = asn1::members(other)?.as_slice() else {
+                return Err(faults::damaged());
+            };
             primes.push(asn1::unsigned(prime)?);
         }
     }
@@ -80,15 +85,24 @@ fn pkcs1(key: AnyRef<'_>) -> Result<PrivateKey, Error> {
 }
 
 fn pkcs1_public(key: AnyRef<'_>) -> Result<PublicKey, Error> {
-    let &[modulus, exponent] = asn1::members(key)?.as_slice() else { return Err(faults::damaged()) };
+    let &[modulus, exponent] = asn1::members(key)?.as_slice() else {
+        return Err(faults::damaged());
+    };
     PublicKey::rsa(asn1::unsigned(modulus)?, asn1::unsigned(exponent)?)
 }
 
 fn sec1(key: AnyRef<'_>, outer_parameters: Option<AnyRef<'_>>) -> Result<PrivateKey, Error> {
     let members = asn1::members(key)?;
     let optional = |number| {
-        let tag = Tag::ContextSpecific { constructed: true, number: TagNumber(number) };
-        members.iter().find(|member| member.tag() == tag).map(|member| asn1::value(member.value())).transpose()
+        let tag = Tag::ContextSpecific {
+            constructed: true,
+            number: TagNumber(number),
+        };
+        members
+            .iter()
+            .find(|member| member.tag() == tag)
+            .map(|member| asn1::value(member.value()))
+            .transpose()
     };
     let outer = outer_parameters.map(Curve::from_parameters).transpose()?;
     let inner = optional(0)?.map(Curve::from_parameters).transpose()?;
@@ -97,7 +111,9 @@ fn sec1(key: AnyRef<'_>, outer_parameters: Option<AnyRef<'_>>) -> Result<Private
         (Some(curve), None) | (None, Some(curve)) => curve,
         _ => return Err(faults::damaged()),
     };
-    let &[_version, scalar, ..] = members.as_slice() else { return Err(faults::damaged()) };
+    let &[_version, scalar, ..] = members.as_slice() else {
+        return Err(faults::damaged());
+    };
     let key = PrivateKey::ecdsa(curve, asn1::contents(scalar, Tag::OctetString)?)?;
     match optional(1)? {
         Some(point) => key.matching(&PublicKey::ecdsa(curve, asn1::bit_string(point)?)?),

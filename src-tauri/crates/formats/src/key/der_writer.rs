@@ -17,14 +17,18 @@ use crate::Error;
 /// SubjectPublicKeyInfo.
 pub fn spki(parts: &PublicParts) -> Result<Der, Error> {
     let key = match parts {
-        PublicParts::Rsa { modulus, exponent } => {
-            asn1::encode(&RsaPublicKeyRef { modulus: integer(modulus)?, public_exponent: integer(exponent)? })?
-        }
+        PublicParts::Rsa { modulus, exponent } => asn1::encode(&RsaPublicKeyRef {
+            modulus: integer(modulus)?,
+            public_exponent: integer(exponent)?,
+        })?,
         PublicParts::Ed25519(point) => Der::new(point.to_vec()),
         PublicParts::Ecdsa { point, .. } => Der::new(point.clone()),
     };
     let subject_public_key = BitStringRef::from_bytes(&key).map_err(|_| faults::damaged())?;
-    asn1::encode(&SubjectPublicKeyInfo { algorithm: algorithm(parts), subject_public_key })
+    asn1::encode(&SubjectPublicKeyInfo {
+        algorithm: algorithm(parts),
+        subject_public_key,
+    })
 }
 
 pub fn pkcs8(key: &PrivateKey) -> Result<Der, Error> {
@@ -46,14 +50,24 @@ pub fn encrypted_pkcs8(scheme: pbes2::Parameters, ciphertext: &[u8]) -> Result<D
 /// `curve` is left out inside PKCS#8, which names it already.
 pub fn sec1(scalar: &[u8], point: &[u8], curve: Option<Curve>) -> Result<Der, Error> {
     let parameters = curve.map(|curve| EcParameters::NamedCurve(*curve.oid()));
-    asn1::encode(&EcPrivateKey { private_key: scalar, parameters, public_key: Some(point) })
+    asn1::encode(&EcPrivateKey {
+        private_key: scalar,
+        parameters,
+        public_key: Some(point),
+    })
 }
 
 fn algorithm(parts: &PublicParts) -> AlgorithmIdentifier<AnyRef<'static>> {
     match parts {
         PublicParts::Rsa { .. } => rsa::pkcs1::ALGORITHM_ID,
-        PublicParts::Ed25519(_) => AlgorithmIdentifier { oid: asn1::ED25519, parameters: None },
-        PublicParts::Ecdsa { curve, .. } => AlgorithmIdentifier { oid: asn1::EC, parameters: Some(curve.oid().into()) },
+        PublicParts::Ed25519(_) => AlgorithmIdentifier {
+            oid: asn1::ED25519,
+            parameters: None,
+        },
+        PublicParts::Ecdsa { curve, .. } => AlgorithmIdentifier {
+            oid: asn1::EC,
+            parameters: Some(curve.oid().into()),
+        },
     }
 }
 

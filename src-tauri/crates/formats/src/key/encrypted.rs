@@ -36,16 +36,48 @@ pub struct Cipher {
 
 type Decrypt = fn(key: &[u8], iv: &[u8], ciphertext: &[u8]) -> Result<Der, Error>;
 
-const DES: Cipher = Cipher { name: "DES-CBC", key_length: 8, iv_length: 8, decrypt: cbc::<des::Des> };
-const DES2: Cipher = Cipher { name: "DES-EDE-CBC", key_length: 16, iv_length: 8, decrypt: cbc::<des::TdesEde2> };
-const DES3: Cipher = Cipher { name: "DES-EDE3-CBC", key_length: 24, iv_length: 8, decrypt: cbc::<des::TdesEde3> };
-const AES128: Cipher = Cipher { name: "AES-128-CBC", key_length: 16, iv_length: 16, decrypt: cbc::<aes::Aes128> };
-const AES192: Cipher = Cipher { name: "AES-192-CBC", key_length: 24, iv_length: 16, decrypt: cbc::<aes::Aes192> };
-const AES256: Cipher = Cipher { name: "AES-256-CBC", key_length: 32, iv_length: 16, decrypt: cbc::<aes::Aes256> };
+const DES: Cipher = Cipher {
+    name: "DES-CBC",
+    key_length: 8,
+    iv_length: 8,
+    decrypt: cbc::<des::Des>,
+};
+const DES2: Cipher = Cipher {
+    name: "DES-EDE-CBC",
+    key_length: 16,
+    iv_length: 8,
+    decrypt: cbc::<des::TdesEde2>,
+};
+const DES3: Cipher = Cipher {
+    name: "DES-EDE3-CBC",
+    key_length: 24,
+    iv_length: 8,
+    decrypt: cbc::<des::TdesEde3>,
+};
+const AES128: Cipher = Cipher {
+    name: "AES-128-CBC",
+    key_length: 16,
+    iv_length: 16,
+    decrypt: cbc::<aes::Aes128>,
+};
+const AES192: Cipher = Cipher {
+    name: "AES-192-CBC",
+    key_length: 24,
+    iv_length: 16,
+    decrypt: cbc::<aes::Aes192>,
+};
+const AES256: Cipher = Cipher {
+    name: "AES-256-CBC",
+    key_length: 32,
+    iv_length: 16,
+    decrypt: cbc::<aes::Aes256>,
+};
 
 impl Cipher {
     pub fn named(name: &str) -> Result<Self, Error> {
-        let known = [DES, DES2, DES3, AES128, AES192, AES256].into_iter().find(|c| c.name.eq_ignore_ascii_case(name));
+        let known = [DES, DES2, DES3, AES128, AES192, AES256]
+            .into_iter()
+            .find(|c| c.name.eq_ignore_ascii_case(name));
         known.ok_or_else(|| faults::unsupported_cipher(faults::printable(name)))
     }
 
@@ -64,7 +96,11 @@ impl Cipher {
 pub fn traditional_pem_key(passphrase: &str, salt: &[u8], length: usize) -> Der {
     let mut key = Zeroizing::new(Vec::with_capacity(32));
     while key.len() < length {
-        let block = Md5::new().chain_update(&*key).chain_update(passphrase).chain_update(salt).finalize();
+        let block = Md5::new()
+            .chain_update(&*key)
+            .chain_update(passphrase)
+            .chain_update(salt)
+            .finalize();
         key.extend_from_slice(&block);
     }
     key.truncate(length);
@@ -73,7 +109,9 @@ pub fn traditional_pem_key(passphrase: &str, salt: &[u8], length: usize) -> Der 
 
 fn cbc<C: BlockCipherDecrypt + KeyInit>(key: &[u8], iv: &[u8], ciphertext: &[u8]) -> Result<Der, Error> {
     let mode = cbc::Decryptor::<C>::new_from_slices(key, iv).map_err(|_| faults::damaged())?;
-    mode.decrypt_padded_vec::<Pkcs7>(ciphertext).map(Der::new).map_err(|_| faults::wrong_passphrase())
+    mode.decrypt_padded_vec::<Pkcs7>(ciphertext)
+        .map(Der::new)
+        .map_err(|_| faults::wrong_passphrase())
 }
 
 /// Called only once the file is known to be one that a passphrase could open, so that nobody is asked in vain.
@@ -83,7 +121,9 @@ fn required(passphrase: Option<&Secret>) -> Result<&str, Error> {
 
 pub fn seal_pkcs8(der: &[u8], passphrase: &Secret) -> Result<Der, Error> {
     let scheme = pbes2::Parameters::generate_pbkdf2(&mut SysRng).map_err(|_| faults::no_randomness())?;
-    let ciphertext = scheme.encrypt(passphrase.expose(), der).map_err(|_| faults::damaged())?;
+    let ciphertext = scheme
+        .encrypt(passphrase.expose(), der)
+        .map_err(|_| faults::damaged())?;
     der_writer::encrypted_pkcs8(scheme, &ciphertext)
 }
 
@@ -97,7 +137,9 @@ pub fn open_pkcs8(scheme: AnyRef<'_>, ciphertext: &[u8], passphrase: Option<&Sec
         PKCS12_3DES => DES3,
         other => return Err(faults::unsupported_cipher(asn1::name(other))),
     };
-    let &[salt, iterations] = asn1::members(parameters)?.as_slice() else { return Err(faults::damaged()) };
+    let &[salt, iterations] = asn1::members(parameters)?.as_slice() else {
+        return Err(faults::damaged());
+    };
     let (salt, iterations) = (asn1::contents(salt, Tag::OctetString)?, capped_iterations(iterations)?);
     let passphrase = required(passphrase)?;
     let (key, iv) = match oid {
@@ -109,7 +151,9 @@ pub fn open_pkcs8(scheme: AnyRef<'_>, ciphertext: &[u8], passphrase: Option<&Sec
 }
 
 fn open_pbes2(parameters: AnyRef<'_>, ciphertext: &[u8], passphrase: Option<&Secret>) -> Result<Der, Error> {
-    let &[kdf, cipher] = asn1::members(parameters)?.as_slice() else { return Err(faults::damaged()) };
+    let &[kdf, cipher] = asn1::members(parameters)?.as_slice() else {
+        return Err(faults::damaged());
+    };
     let (kdf, settings) = asn1::algorithm(kdf)?;
     let settings = asn1::members(settings.ok_or_else(faults::damaged)?)?;
     match (kdf, settings.as_slice()) {
@@ -138,23 +182,31 @@ fn open_pbes2(parameters: AnyRef<'_>, ciphertext: &[u8], passphrase: Option<&Sec
     }
     let scheme = pbes2::Parameters::try_from(parameters).map_err(|_| faults::damaged())?;
     let passphrase = required(passphrase)?;
-    scheme.decrypt(passphrase, ciphertext).map(Der::new).map_err(|error| match error {
-        pkcs5::Error::DecryptFailed | pkcs5::Error::EncryptFailed => faults::wrong_passphrase(),
-        _ => faults::damaged(),
-    })
+    scheme
+        .decrypt(passphrase, ciphertext)
+        .map(Der::new)
+        .map_err(|error| match error {
+            pkcs5::Error::DecryptFailed | pkcs5::Error::EncryptFailed => faults::wrong_passphrase(),
+            _ => faults::damaged(),
+        })
 }
 
 /// A positive INTEGER, saturating.
 fn count(value: AnyRef<'_>) -> Result<u64, Error> {
     let digits = asn1::unsigned(value)?.iter();
-    let count = digits.fold(0u64, |count, byte| count.saturating_mul(256).saturating_add(u64::from(*byte)));
+    let count = digits.fold(0u64, |count, byte| {
+        count.saturating_mul(256).saturating_add(u64::from(*byte))
+    });
     if count == 0 { Err(faults::damaged()) } else { Ok(count) }
 }
 
 fn capped_iterations(value: AnyRef<'_>) -> Result<u64, Error> {
     match count(value)? {
         iterations @ ..=MAX_ITERATIONS => Ok(iterations),
-        iterations => Err(faults::too_much_work(format_args!("{iterations} hash iterations"), MAX_ITERATIONS)),
+        iterations => Err(faults::too_much_work(
+            format_args!("{iterations} hash iterations"),
+            MAX_ITERATIONS,
+        )),
     }
 }
 
@@ -167,8 +219,22 @@ fn pbkdf1<H: Digest>(passphrase: &str, salt: &[u8], iterations: u64) -> (Der, De
 /// The key and IV of RFC 7292, appendix B.2, with SHA-1.
 fn pkcs12_kdf(passphrase: &str, salt: &[u8], iterations: u64, cipher: &Cipher) -> (Der, Der) {
     const BLOCK: usize = 64;
-    let fill = |part: &[u8]| Der::new(part.iter().copied().cycle().take(part.len().next_multiple_of(BLOCK)).collect());
-    let passphrase = Der::new(passphrase.encode_utf16().chain([0]).flat_map(u16::to_be_bytes).collect());
+    let fill = |part: &[u8]| {
+        Der::new(
+            part.iter()
+                .copied()
+                .cycle()
+                .take(part.len().next_multiple_of(BLOCK))
+                .collect(),
+        )
+    };
+    let passphrase = Der::new(
+        passphrase
+            .encode_utf16()
+            .chain([0])
+            .flat_map(u16::to_be_bytes)
+            .collect(),
+    );
     let derive = |purpose: u8, length: usize| {
         let mut input = Der::new([fill(salt).as_slice(), &fill(&passphrase)].concat());
         let mut output = Der::new(Vec::with_capacity(BLOCK));

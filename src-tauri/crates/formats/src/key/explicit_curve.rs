@@ -17,12 +17,25 @@ pub fn identify(parameters: AnyRef<'_>) -> Result<Curve, Error> {
     let &[_version, field, equation, base, order, ref optional @ ..] = members.as_slice() else {
         return Err(faults::damaged());
     };
-    let (PRIME_FIELD, Some(prime)) = asn1::algorithm(field)? else { return Err(custom()) };
+    let (PRIME_FIELD, Some(prime)) = asn1::algorithm(field)? else {
+        return Err(custom());
+    };
     // A seed may follow. It only tells how the coefficients were chosen.
-    let &[a, b, ..] = asn1::members(equation)?.as_slice() else { return Err(faults::damaged()) };
+    let &[a, b, ..] = asn1::members(equation)?.as_slice() else {
+        return Err(faults::damaged());
+    };
     let coefficient = |value| asn1::contents(value, Tag::OctetString).map(asn1::without_leading_zeros);
-    let stated = [asn1::unsigned(prime)?, coefficient(a)?, coefficient(b)?, asn1::unsigned(order)?].map(hex::encode);
-    let curve = Curve::ALL.into_iter().find(|curve| stated == numbers(*curve)).ok_or_else(custom)?;
+    let stated = [
+        asn1::unsigned(prime)?,
+        coefficient(a)?,
+        coefficient(b)?,
+        asn1::unsigned(order)?,
+    ]
+    .map(hex::encode);
+    let curve = Curve::ALL
+        .into_iter()
+        .find(|curve| stated == numbers(*curve))
+        .ok_or_else(custom)?;
 
     let cofactor = optional.first().map(|cofactor| asn1::unsigned(*cofactor)).transpose()?;
     let base = curve.checked_point(asn1::contents(base, Tag::OctetString)?);

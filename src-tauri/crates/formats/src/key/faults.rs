@@ -29,7 +29,11 @@ pub fn no_key() -> Error {
 }
 
 pub fn passphrase_needed() -> Error {
-    Error::new(ErrorKind::PassphraseNeeded, "This key is protected by a passphrase.", "Give its passphrase to open it.")
+    Error::new(
+        ErrorKind::PassphraseNeeded,
+        "This key is protected by a passphrase.",
+        "Give its passphrase to open it.",
+    )
 }
 
 pub fn wrong_passphrase() -> Error {
@@ -73,10 +77,17 @@ pub fn cannot_write(key: impl Display, form: &str) -> Error {
 }
 
 pub fn no_randomness() -> Error {
-    Error::new(ErrorKind::Unreadable, "The system's random number source failed.", "Try again.")
+    Error::new(
+        ErrorKind::Unreadable,
+        "The system's random number source failed.",
+        "Try again.",
+    )
 }
 
 /// A name taken from the file, made safe to show.
 pub fn printable(name: &str) -> String {
-    name.chars().filter(|c| c.is_ascii_graphic() || *c == ' ').take(64).collect()
+    name.chars()
+        .filter(|c| c.is_ascii_graphic() || *c == ' ')
+        .take(64)
+        .collect()
 }

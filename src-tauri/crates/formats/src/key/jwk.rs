@@ -18,8 +18,16 @@ const FORMAT: &str = "JWK";
 
 pub fn parse(text: &str) -> Result<Value, Error> {
     let fault = |error: serde_json::Error| {
-        let message = format!("This is not valid JSON at line {}, column {}.", error.line(), error.column());
-        let invalid = Error::new(ErrorKind::Unreadable, message, "Look there for a comment or a stray comma.");
+        let message = format!(
+            "This is not valid JSON at line {}, column {}.",
+            error.line(),
+            error.column()
+        );
+        let invalid = Error::new(
+            ErrorKind::Unreadable,
+            message,
+            "Look there for a comment or a stray comma.",
+        );
         if error.is_eof() { faults::truncated() } else { invalid }
     };
     serde_json::from_str(text).map_err(fault)
@@ -44,20 +52,38 @@ pub fn read(jwk: &Value) -> Result<KeyFile, Error> {
         ("RSA", _) => {
             let (n, e) = (number("n")?, number("e")?);
             // The primes are optional. They can be worked out, unless there are more than two.
-            let primes = if text("p").is_some() { vec![number("p")?, number("q")?] } else { Vec::new() };
+            let primes = if text("p").is_some() {
+                vec![number("p")?, number("q")?]
+            } else {
+                Vec::new()
+            };
             let private = |d: Der| {
                 if jwk.get("oth").is_some() {
                     return Err(faults::unsupported_algorithm("RSA with more than two primes in a JWK"));
                 }
                 let primes = primes.iter().map(|prime| prime.as_slice()).collect();
-                PrivateKey::rsa(RsaNumbers { modulus: &n, public_exponent: &e, private_exponent: &d, primes }.check()?)
+                PrivateKey::rsa(
+                    RsaNumbers {
+                        modulus: &n,
+                        public_exponent: &e,
+                        private_exponent: &d,
+                        primes,
+                    }
+                    .check()?,
+                )
             };
             (PublicKey::rsa(&n, &e)?, secret.map(private))
         }
-        ("OKP", Some("Ed25519")) => (PublicKey::ed25519(&number("x")?)?, secret.map(|d| PrivateKey::ed25519(&d))),
+        ("OKP", Some("Ed25519")) => (
+            PublicKey::ed25519(&number("x")?)?,
+            secret.map(|d| PrivateKey::ed25519(&d)),
+        ),
         ("EC", Some(name)) if let Some(curve) = Curve::ALL.into_iter().find(|curve| curve.name() == name) => {
             let point = [&[4][..], &curve.padded(&number("x")?)?, &curve.padded(&number("y")?)?].concat();
-            (PublicKey::ecdsa(curve, &point)?, secret.map(|d| PrivateKey::ecdsa(curve, &d)))
+            (
+                PublicKey::ecdsa(curve, &point)?,
+                secret.map(|d| PrivateKey::ecdsa(curve, &d)),
+            )
         }
         ("oct", _) => return Err(faults::unsupported_algorithm("a symmetric secret (kty oct)")),
         ("EC" | "OKP", None) => return Err(faults::damaged()),
@@ -83,10 +109,18 @@ fn public_members(key: &PublicKey) -> Map<String, Value> {
         PublicParts::Ed25519(point) => vec![("crv", "Ed25519".into()), ("kty", "OKP".into()), ("x", encode(point))],
         PublicParts::Ecdsa { curve, point } => {
             let (x, y) = point[1..].split_at(curve.width());
-            vec![("crv", curve.name().into()), ("kty", "EC".into()), ("x", encode(x)), ("y", encode(y))]
+            vec![
+                ("crv", curve.name().into()),
+                ("kty", "EC".into()),
+                ("x", encode(x)),
+                ("y", encode(y)),
+            ]
         }
     };
-    let mut members: Map<_, _> = members.into_iter().map(|(name, value)| (name.to_owned(), value)).collect();
+    let mut members: Map<_, _> = members
+        .into_iter()
+        .map(|(name, value)| (name.to_owned(), value))
+        .collect();
     let thumbprint = Sha256::digest(json!(members).to_string());
     members.insert("kid".to_owned(), encode(&thumbprint));
     members
@@ -98,7 +132,10 @@ pub fn write_public(key: &PublicKey) -> String {
 
 /// A JWK set of public keys.
 pub fn to_jwks(keys: &[PublicKey]) -> String {
-    format!("{:#}\n", json!({ "keys": keys.iter().map(public_members).collect::<Vec<_>>() }))
+    format!(
+        "{:#}\n",
+        json!({ "keys": keys.iter().map(public_members).collect::<Vec<_>>() })
+    )
 }
 
 pub fn write_private(key: &PrivateKey) -> Result<Secret, Error> {
@@ -110,7 +147,12 @@ pub fn write_private(key: &PrivateKey) -> Result<Secret, Error> {
         PrivateParts::Ed25519 { seed } => add("d", &**seed),
         PrivateParts::Ecdsa { scalar, .. } => add("d", scalar),
         PrivateParts::Rsa { pkcs1, .. } => {
-            let Ok(numbers @ RsaPrivateKeyRef { other_prime_infos: None, .. }) = RsaPrivateKeyRef::from_der(pkcs1)
+            let Ok(
+                numbers @ RsaPrivateKeyRef {
+                    other_prime_infos: None,
+                    ..
+                },
+            ) = RsaPrivateKeyRef::from_der(pkcs1)
             else {
                 return Err(faults::cannot_write("multi-prime RSA", "a private JWK"));
             };

@@ -14,7 +14,9 @@ const JWK_MEMBERS: [&str; 22] = [
 
 /// The text around PEM blocks, as in a JSON or YAML file that has other values too.
 pub fn around_blocks(text: &str) -> Option<String> {
-    let blocks = armor::all_blocks(text).into_iter().filter(|block| block.holds_key() || block.repeats_curve());
+    let blocks = armor::all_blocks(text)
+        .into_iter()
+        .filter(|block| block.holds_key() || block.repeats_curve());
     let mut lines = Vec::new();
     let mut line = 1;
     let mut start = 0;
@@ -42,10 +44,15 @@ fn without_label(before: &str) -> &str {
 /// The lines that have more than punctuation, written line ends and Oracle's label.
 fn filled_lines(text: &str, first_line: usize) -> impl Iterator<Item = usize> {
     let is_filled = |line: &str| {
-        let rest = [r"\n", r"\r", "OCI_API_KEY"].iter().fold(line.to_owned(), |rest, mark| rest.replace(mark, ""));
+        let rest = [r"\n", r"\r", "OCI_API_KEY"]
+            .iter()
+            .fold(line.to_owned(), |rest, mark| rest.replace(mark, ""));
         rest.contains(char::is_alphanumeric)
     };
-    text.split('\n').zip(first_line..).filter(move |(line, _)| is_filled(line)).map(|(_, number)| number)
+    text.split('\n')
+        .zip(first_line..)
+        .filter(move |(line, _)| is_filled(line))
+        .map(|(_, number)| number)
 }
 
 /// The lines of an `authorized_keys` file that are neither keys nor comments.
@@ -55,14 +62,21 @@ pub fn between_lines(text: &str) -> Option<String> {
             && !line.trim_start().starts_with('#')
             && openssh::split_line(line).is_none()
     };
-    let lines: Vec<_> = text.lines().zip(1..).filter(|(line, _)| is_other(line)).map(|(_, number)| number).collect();
+    let lines: Vec<_> = text
+        .lines()
+        .zip(1..)
+        .filter(|(line, _)| is_other(line))
+        .map(|(_, number)| number)
+        .collect();
     on_lines(&lines)
 }
 
 /// The members of a JWK, or of a set, that are no part of a key.
 pub fn in_json(document: &Value, keys: &[Value]) -> Option<String> {
     let has_other = |value: &Value, known: &[&str]| {
-        value.as_object().is_some_and(|members| members.keys().any(|name| !known.contains(&name.as_str())))
+        value
+            .as_object()
+            .is_some_and(|members| members.keys().any(|name| !known.contains(&name.as_str())))
     };
     let set_has_other = document.get("keys").is_some() && has_other(document, &["keys"]);
     let key_has_other = keys.iter().any(|key| has_other(key, &JWK_MEMBERS));
@@ -79,5 +93,7 @@ fn on_lines(lines: &[usize]) -> Option<String> {
         count if count <= LISTED_LINES => format!("lines {}", listed.join(", ")),
         count => format!("lines {} and {} more", listed.join(", "), count - LISTED_LINES),
     };
-    Some(format!("The text on {place} that is no part of a key was left out. {KEEP_WHOLE}"))
+    Some(format!(
+        "The text on {place} that is no part of a key was left out. {KEEP_WHOLE}"
+    ))
 }

@@ -61,7 +61,10 @@ pub fn read_private(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyFile
     if let Kdf::Bcrypt { rounds, .. } = file.kdf()
         && *rounds > MAX_BCRYPT_ROUNDS
     {
-        return Err(faults::too_much_work(format_args!("{rounds} bcrypt rounds"), MAX_BCRYPT_ROUNDS));
+        return Err(faults::too_much_work(
+            format_args!("{rounds} bcrypt rounds"),
+            MAX_BCRYPT_ROUNDS,
+        ));
     }
     if encrypted {
         let passphrase = passphrase.ok_or_else(faults::passphrase_needed)?;
@@ -81,7 +84,10 @@ pub fn read_private(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyFile
         KeypairData::Ecdsa(pair) => PrivateKey::ecdsa(curve(pair.curve()), pair.private_key_bytes()),
         _ => Err(faults::damaged()),
     };
-    let found = KeyFile { encrypted, ..KeyFile::private(key?.matching(&stated)?, FORMAT) };
+    let found = KeyFile {
+        encrypted,
+        ..KeyFile::private(key?.matching(&stated)?, FORMAT)
+    };
     Ok(found.with_comment(&String::from_utf8_lossy(file.comment().as_bytes())))
 }
 
@@ -89,11 +95,18 @@ pub fn read_private(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyFile
 /// the decrypted part is handed to it as one.
 fn decrypt(file: &ssh_key::PrivateKey, bytes: &[u8], passphrase: &Secret) -> Result<ssh_key::PrivateKey, Error> {
     let cipher = file.cipher();
-    let (key, iv) =
-        file.kdf().derive_key_and_iv(cipher, passphrase.expose()).map_err(|_| faults::wrong_passphrase())?;
-    let tag = bytes.last_chunk::<16>().filter(|_| cipher.has_tag()).map(|tag| Tag::from(*tag));
+    let (key, iv) = file
+        .kdf()
+        .derive_key_and_iv(cipher, passphrase.expose())
+        .map_err(|_| faults::wrong_passphrase())?;
+    let tag = bytes
+        .last_chunk::<16>()
+        .filter(|_| cipher.has_tag())
+        .map(|tag| Tag::from(*tag));
     let mut private = Der::new(file.key_data().encrypted().ok_or_else(faults::damaged)?.to_vec());
-    cipher.decrypt(&key, &iv, &mut private, tag).map_err(|_| faults::wrong_passphrase())?;
+    cipher
+        .decrypt(&key, &iv, &mut private, tag)
+        .map_err(|_| faults::wrong_passphrase())?;
     // It starts with one random number twice, which is how a wrong passphrase is told from damage.
     if private.get(..4) != private.get(4..8) {
         return Err(faults::wrong_passphrase());
@@ -117,7 +130,11 @@ pub fn split_line(line: &str) -> Option<(&str, &str)> {
     loop {
         let (word, after) = rest.split_once(char::is_whitespace)?;
         rest = after.trim_start();
-        if ["ssh-", "ecdsa-sha2-", "sk-"].iter().any(|family| word.starts_with(family)) && rest.starts_with("AAAA") {
+        if ["ssh-", "ecdsa-sha2-", "sk-"]
+            .iter()
+            .any(|family| word.starts_with(family))
+            && rest.starts_with("AAAA")
+        {
             return Some(rest.split_once(char::is_whitespace).unwrap_or((rest, "")));
         }
     }
@@ -127,9 +144,10 @@ pub fn read_public(base64: &str, comment: &str) -> Result<KeyFile, Error> {
     let blob = armor::decode_base64(base64)?;
     let file = match Certificate::from_bytes(&blob) {
         Ok(certificate) => KeyFile::public(public_key(certificate.public_key())?, "OpenSSH certificate"),
-        Err(_) => {
-            KeyFile::public(public_key(ssh_key::PublicKey::from_bytes(&blob).map_err(fault)?.key_data())?, FORMAT)
-        }
+        Err(_) => KeyFile::public(
+            public_key(ssh_key::PublicKey::from_bytes(&blob).map_err(fault)?.key_data())?,
+            FORMAT,
+        ),
     };
     Ok(file.with_comment(comment))
 }
@@ -138,8 +156,14 @@ pub fn read_public(base64: &str, comment: &str) -> Result<KeyFile, Error> {
 pub fn read_rfc4716(body: &str) -> Result<KeyFile, Error> {
     let body = body.replace("\\\n", "");
     let (headers, base64): (Vec<_>, Vec<_>) = body.lines().map(str::trim).partition(|line| line.contains(':'));
-    let comment = headers.iter().find_map(|header| header.strip_prefix("Comment:")).unwrap_or_default();
-    Ok(KeyFile { format: "RFC 4716", ..read_public(&base64.concat(), comment.trim().trim_matches('"'))? })
+    let comment = headers
+        .iter()
+        .find_map(|header| header.strip_prefix("Comment:"))
+        .unwrap_or_default();
+    Ok(KeyFile {
+        format: "RFC 4716",
+        ..read_public(&base64.concat(), comment.trim().trim_matches('"'))?
+    })
 }
 
 pub fn cannot_write(key: &PublicKey) -> Error {
@@ -149,11 +173,14 @@ pub fn cannot_write(key: &PublicKey) -> Error {
 fn key_data(key: &PublicKey) -> Option<KeyData> {
     let mpint = |magnitude| Mpint::try_from(&number(magnitude).ok()?).ok();
     match &key.parts {
-        PublicParts::Rsa { modulus, exponent } => {
-            RsaPublicKey::new(mpint(exponent)?, mpint(modulus)?).ok().map(Into::into)
-        }
+        PublicParts::Rsa { modulus, exponent } => RsaPublicKey::new(mpint(exponent)?, mpint(modulus)?)
+            .ok()
+            .map(Into::into),
         PublicParts::Ed25519(point) => Some(Ed25519PublicKey(*point).into()),
-        PublicParts::Ecdsa { curve: Curve::Secp256k1, .. } => None,
+        PublicParts::Ecdsa {
+            curve: Curve::Secp256k1,
+            ..
+        } => None,
         PublicParts::Ecdsa { point, .. } => EcdsaPublicKey::from_sec1_bytes(point).ok().map(Into::into),
     }
 }
@@ -180,9 +207,18 @@ pub fn keypair(key: &PrivateKey) -> Option<KeypairData> {
         PrivateParts::Rsa { key, .. } => RsaKeypair::try_from(&**key).ok()?.into(),
         PrivateParts::Ed25519 { seed } => Ed25519Keypair::from_seed(seed).into(),
         PrivateParts::Ecdsa { scalar, .. } => KeypairData::Ecdsa(match *key_data(&key.public)?.ecdsa()? {
-            EcdsaPublicKey::NistP256(public) => EcdsaKeypair::NistP256 { public, private: fixed(scalar)? },
-            EcdsaPublicKey::NistP384(public) => EcdsaKeypair::NistP384 { public, private: fixed(scalar)? },
-            EcdsaPublicKey::NistP521(public) => EcdsaKeypair::NistP521 { public, private: fixed(scalar)? },
+            EcdsaPublicKey::NistP256(public) => EcdsaKeypair::NistP256 {
+                public,
+                private: fixed(scalar)?,
+            },
+            EcdsaPublicKey::NistP384(public) => EcdsaKeypair::NistP384 {
+                public,
+                private: fixed(scalar)?,
+            },
+            EcdsaPublicKey::NistP521(public) => EcdsaKeypair::NistP521 {
+                public,
+                private: fixed(scalar)?,
+            },
         }),
     })
 }
@@ -191,7 +227,13 @@ pub fn write_private(key: &PrivateKey, comment: &str, passphrase: Option<&Secret
     let file = keypair(key).and_then(|pair| ssh_key::PrivateKey::new(pair, one_line(comment)).ok());
     let mut file = file.ok_or_else(|| cannot_write(&key.public))?;
     if let Some(passphrase) = passphrase {
-        file = file.encrypt(&mut SysRng, passphrase.expose()).map_err(|_| cannot_write(&key.public))?;
+        file = file
+            .encrypt(&mut SysRng, passphrase.expose())
+            .map_err(|_| cannot_write(&key.public))?;
     }
-    Ok(file.to_openssh(LineEnding::LF).map_err(|_| cannot_write(&key.public))?.as_str().into())
+    Ok(file
+        .to_openssh(LineEnding::LF)
+        .map_err(|_| cannot_write(&key.public))?
+        .as_str()
+        .into())
 }

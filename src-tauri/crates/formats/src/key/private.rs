@@ -68,8 +68,16 @@ impl RsaNumbers<'_> {
         if self.primes.len() > MAX_PRIMES || oversized(&self.private_exponent) || self.primes.iter().any(oversized) {
             return Err(faults::damaged());
         }
-        let primes = self.primes.iter().map(|prime| number(prime)).collect::<Result<_, _>>()?;
-        let (n, e, d) = (number(self.modulus)?, number(self.public_exponent)?, number(self.private_exponent)?);
+        let primes = self
+            .primes
+            .iter()
+            .map(|prime| number(prime))
+            .collect::<Result<_, _>>()?;
+        let (n, e, d) = (
+            number(self.modulus)?,
+            number(self.public_exponent)?,
+            number(self.private_exponent)?,
+        );
         // Primes of equal size, as nearly all are, allow faster arithmetic.
         let key = rsa::PrivateKey::from_components(n.clone(), e.clone(), d.clone(), Vec::clone(&primes))
             .or_else(|_| rsa::PrivateKey::from_components_with_wide_primes(n, e, d, primes));
@@ -115,25 +123,41 @@ impl PrivateKey {
     /// For a key with more than two primes, which the `rsa` crate can use but not encode.
     pub(super) fn rsa_encoded(key: rsa::PrivateKey, pkcs1: Der) -> Result<Self, Error> {
         let public = PublicKey::rsa(&key.n_bytes(), &key.e_bytes())?;
-        Ok(Self { parts: Arc::new(PrivateParts::Rsa { key: Box::new(key), pkcs1 }), public })
+        Ok(Self {
+            parts: Arc::new(PrivateParts::Rsa {
+                key: Box::new(key),
+                pkcs1,
+            }),
+            public,
+        })
     }
 
     pub(super) fn ed25519(seed: &[u8]) -> Result<Self, Error> {
         let seed = Zeroizing::new(seed.try_into().map_err(|_| faults::damaged())?);
         let public = PublicKey::ed25519(ed25519_dalek::SigningKey::from_bytes(&seed).verifying_key().as_bytes())?;
-        Ok(Self { parts: Arc::new(PrivateParts::Ed25519 { seed }), public })
+        Ok(Self {
+            parts: Arc::new(PrivateParts::Ed25519 { seed }),
+            public,
+        })
     }
 
     pub(super) fn ecdsa(curve: Curve, scalar: &[u8]) -> Result<Self, Error> {
         let scalar = curve.padded(scalar)?;
         let point = curve.public_point(&scalar)?;
         let public = PublicKey::ecdsa(curve, &point)?;
-        Ok(Self { parts: Arc::new(PrivateParts::Ecdsa { scalar, point }), public })
+        Ok(Self {
+            parts: Arc::new(PrivateParts::Ecdsa { scalar, point }),
+            public,
+        })
     }
 
     /// Refuses a key whose file states a public half that is not its own.
     pub(super) fn matching(self, stated: &PublicKey) -> Result<Self, Error> {
-        if self.public == *stated { Ok(self) } else { Err(faults::damaged()) }
+        if self.public == *stated {
+            Ok(self)
+        } else {
+            Err(faults::damaged())
+        }
     }
 
     pub fn public_key(&self) -> PublicKey {
@@ -146,8 +170,11 @@ impl PrivateKey {
             let message = format!("This {} key cannot make an RSA signature.", self.public.describe());
             Error::new(ErrorKind::Unsupported, message, "Use an RSA key of 2048 bits or more.")
         };
-        let PrivateParts::Rsa { key, .. } = &*self.parts else { return Err(refuse()) };
-        key.sign_with_rng(&mut SysRng, Pkcs1v15Sign::new::<Sha256>(), &Sha256::digest(message)).map_err(|_| refuse())
+        let PrivateParts::Rsa { key, .. } = &*self.parts else {
+            return Err(refuse());
+        };
+        key.sign_with_rng(&mut SysRng, Pkcs1v15Sign::new::<Sha256>(), &Sha256::digest(message))
+            .map_err(|_| refuse())
     }
 
     /// PKCS#8.
@@ -161,13 +188,20 @@ impl PrivateKey {
 
     /// PBES2, with PBKDF2-HMAC-SHA-256 and AES-256-CBC: the strong form that nearly every tool reads.
     pub fn to_encrypted_pkcs8_pem(&self, passphrase: &Secret) -> Result<Secret, Error> {
-        Ok(armor::write("ENCRYPTED PRIVATE KEY", &encrypted::seal_pkcs8(&self.to_der()?, passphrase)?).into())
+        Ok(armor::write(
+            "ENCRYPTED PRIVATE KEY",
+            &encrypted::seal_pkcs8(&self.to_der()?, passphrase)?,
+        )
+        .into())
     }
 
     pub fn to_pkcs1_pem(&self) -> Result<Secret, Error> {
         match &*self.parts {
             PrivateParts::Rsa { pkcs1, .. } => Ok(armor::write("RSA PRIVATE KEY", pkcs1).into()),
-            _ => Err(faults::cannot_write(self.public.describe(), "PKCS#1, which is for RSA only")),
+            _ => Err(faults::cannot_write(
+                self.public.describe(),
+                "PKCS#1, which is for RSA only",
+            )),
         }
     }
 

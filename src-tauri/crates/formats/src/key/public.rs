@@ -46,15 +46,23 @@ pub(super) enum PublicParts {
 
 impl PublicKey {
     pub(super) fn rsa(modulus: &[u8], exponent: &[u8]) -> Result<Self, Error> {
-        let (modulus, exponent) = (asn1::without_leading_zeros(modulus), asn1::without_leading_zeros(exponent));
+        let (modulus, exponent) = (
+            asn1::without_leading_zeros(modulus),
+            asn1::without_leading_zeros(exponent),
+        );
         if bit_length(modulus) > MAX_RSA_BITS {
-            return Err(faults::unsupported_algorithm(format_args!("RSA with more than {MAX_RSA_BITS} bits")));
+            return Err(faults::unsupported_algorithm(format_args!(
+                "RSA with more than {MAX_RSA_BITS} bits"
+            )));
         }
         let is_odd = |number: &[u8]| number.last().is_some_and(|byte| byte % 2 == 1);
         if !is_odd(modulus) || !is_odd(exponent) || exponent == [1] || exponent.len() > modulus.len() {
             return Err(faults::damaged());
         }
-        Self::new(PublicParts::Rsa { modulus: modulus.to_vec(), exponent: exponent.to_vec() })
+        Self::new(PublicParts::Rsa {
+            modulus: modulus.to_vec(),
+            exponent: exponent.to_vec(),
+        })
     }
 
     pub(super) fn ed25519(point: &[u8]) -> Result<Self, Error> {
@@ -121,7 +129,10 @@ impl PublicKey {
     }
 
     pub fn fingerprints(&self) -> Fingerprints {
-        let md5: Vec<_> = Md5::digest(&self.spki).iter().map(|byte| format!("{byte:02x}")).collect();
+        let md5: Vec<_> = Md5::digest(&self.spki)
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect();
         Fingerprints {
             oci: md5.join(":"),
             sha256: hex::encode(Sha256::digest(&self.spki)),

@@ -36,16 +36,28 @@ impl KeyFile {
         self.format == openssh::FORMAT
     }
     pub(super) fn private(key: PrivateKey, format: &'static str) -> Self {
-        Self { private: Some(key.clone()), ..Self::public(key.public, format) }
+        Self {
+            private: Some(key.clone()),
+            ..Self::public(key.public, format)
+        }
     }
 
     pub(super) fn public(public: PublicKey, format: &'static str) -> Self {
-        Self { private: None, public, format, encrypted: false, comment: None }
+        Self {
+            private: None,
+            public,
+            format,
+            encrypted: false,
+            comment: None,
+        }
     }
 
     pub(super) fn with_comment(self, comment: &str) -> Self {
         let comment = comment.replace(char::is_control, " ").trim().to_owned();
-        Self { comment: (!comment.is_empty()).then_some(comment), ..self }
+        Self {
+            comment: (!comment.is_empty()).then_some(comment),
+            ..self
+        }
     }
 }
 
@@ -56,11 +68,19 @@ pub fn read_keys(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyBundle,
     if is_binary(bytes) {
         return gather([armor::read_binary(bytes, passphrase)], None);
     }
-    let text =
-        text::decode(bytes).map_err(|e| if e.kind == ErrorKind::WrongEncoding { e } else { faults::no_key() })?;
+    let text = text::decode(bytes).map_err(|e| {
+        if e.kind == ErrorKind::WrongEncoding {
+            e
+        } else {
+            faults::no_key()
+        }
+    })?;
     let blocks = armor::blocks(&text);
     if !blocks.is_empty() {
-        return gather(blocks.iter().map(|block| block.read(passphrase)), leftovers::around_blocks(&text));
+        return gather(
+            blocks.iter().map(|block| block.read(passphrase)),
+            leftovers::around_blocks(&text),
+        );
     }
     if is_json(&text) {
         let document = jwk::parse(&text)?;
@@ -69,12 +89,19 @@ pub fn read_keys(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyBundle,
     }
     if text.trim_start().starts_with(PUTTY) {
         let message = "This is a PuTTY (.ppk) key, which is not supported.";
-        return Err(Error::new(ErrorKind::Unsupported, message, "Export it from PuTTYgen as an OpenSSH key first."));
+        return Err(Error::new(
+            ErrorKind::Unsupported,
+            message,
+            "Export it from PuTTYgen as an OpenSSH key first.",
+        ));
     }
     if let Some(inner) = bare_base64(&text) {
         return read_keys(&inner, passphrase);
     }
-    let lines = text.lines().zip(1..).filter_map(|(line, number)| Some((openssh::split_line(line)?, number)));
+    let lines = text
+        .lines()
+        .zip(1..)
+        .filter_map(|(line, number)| Some((openssh::split_line(line)?, number)));
     let several = text.trim().contains('\n');
     let found = lines.map(|((base64, comment), number)| {
         openssh::read_public(base64, comment).map_err(|error| if several { error.on_line(number) } else { error })
@@ -84,7 +111,9 @@ pub fn read_keys(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyBundle,
 
 /// Reads the one key of a file.
 pub fn read_key(bytes: &[u8], passphrase: Option<&Secret>) -> Result<KeyFile, Error> {
-    let KeyBundle { mut keys, unsupported, .. } = read_keys(bytes, passphrase)?;
+    let KeyBundle {
+        mut keys, unsupported, ..
+    } = read_keys(bytes, passphrase)?;
     if keys.iter().any(|key| key.private.is_some()) {
         keys.retain(|key| key.private.is_some());
     } else if let Some(error) = unsupported.into_iter().next() {
@@ -112,8 +141,10 @@ pub fn read_private_key(bytes: &[u8], passphrase: Option<&Secret>) -> Result<Pri
 
 /// DER starts with the digit 0, as text may, but then has a long length or a tag that text does not.
 pub fn is_binary(bytes: &[u8]) -> bool {
-    matches!(bytes, [0x30, 0x81..=0x83, ..] | [0x30, 1..=0x7f, 0x02, ..] | [0x30, _, 0x30, _, 0x06, ..])
-        || bytes.starts_with(openssh::MAGIC)
+    matches!(
+        bytes,
+        [0x30, 0x81..=0x83, ..] | [0x30, 1..=0x7f, 0x02, ..] | [0x30, _, 0x30, _, 0x06, ..]
+    ) || bytes.starts_with(openssh::MAGIC)
 }
 
 pub fn is_key_line(line: &str) -> bool {
@@ -151,7 +182,10 @@ fn gather(
     for result in found {
         encrypted += usize::from(result.as_ref().is_ok_and(|key| key.encrypted));
         if encrypted > MAX_ENCRYPTED_KEYS {
-            return Err(faults::too_much_work("more encrypted keys to be opened at once", MAX_ENCRYPTED_KEYS));
+            return Err(faults::too_much_work(
+                "more encrypted keys to be opened at once",
+                MAX_ENCRYPTED_KEYS,
+            ));
         }
         match result {
             Ok(key) => keys.push(key),
@@ -163,7 +197,11 @@ fn gather(
     if keys.len() > 1 && keys.iter().any(|key| key.format == der::CERTIFICATE) {
         left_out.push("Only keys are stored. The certificates in this file were left out.".to_owned());
     }
-    let private: HashSet<_> = keys.iter().filter(|key| key.private.is_some()).map(|key| key.public.to_der()).collect();
+    let private: HashSet<_> = keys
+        .iter()
+        .filter(|key| key.private.is_some())
+        .map(|key| key.public.to_der())
+        .collect();
     let mut subject_known = !private.is_empty();
     let mut seen = HashSet::new();
     keys.retain(|key| {
@@ -176,5 +214,9 @@ fn gather(
     if keys.is_empty() {
         return Err(unsupported.into_iter().next().unwrap_or_else(faults::no_key));
     }
-    Ok(KeyBundle { keys, unsupported, left_out })
+    Ok(KeyBundle {
+        keys,
+        unsupported,
+        left_out,
+    })
 }

@@ -41,7 +41,9 @@ impl SshSigner {
                 Ok(pair) => Method::Rsa(Box::new(pair)),
                 Err(_) => Method::UnusualRsa(key.clone()),
             },
-            _ => Method::Curve(Box::new(openssh::keypair(key).ok_or_else(|| openssh::cannot_write(&key.public))?)),
+            _ => Method::Curve(Box::new(
+                openssh::keypair(key).ok_or_else(|| openssh::cannot_write(&key.public))?,
+            )),
         }))
     }
 
@@ -51,20 +53,30 @@ impl SshSigner {
             (Method::Curve(pair), _) => {
                 let signature: ssh_key::Signature = pair.try_sign(message).map_err(|_| faults::damaged())?;
                 let algorithm = signature.algorithm().as_str().to_owned();
-                return Ok(SshSignature { algorithm, bytes: signature.as_bytes().to_vec() });
+                return Ok(SshSignature {
+                    algorithm,
+                    bytes: signature.as_bytes().to_vec(),
+                });
             }
             (Method::Rsa(pair), Some(hash)) => (hash, sign_rsa(pair, message, hash)),
             (Method::UnusualRsa(key), Some(hash)) => (hash, sign_unusual_rsa(key, message, hash)),
             (_, None) => {
                 let hint = "Use an SSH client and server that know rsa-sha2-256.";
-                return Err(Error::new(ErrorKind::Unsupported, "Keywright does not sign with SHA-1.", hint));
+                return Err(Error::new(
+                    ErrorKind::Unsupported,
+                    "Keywright does not sign with SHA-1.",
+                    hint,
+                ));
             }
         };
         let algorithm = match hash {
             RsaHash::Sha256 => "rsa-sha2-256",
             RsaHash::Sha512 => "rsa-sha2-512",
         };
-        Ok(SshSignature { algorithm: algorithm.to_owned(), bytes: bytes.ok_or_else(faults::damaged)? })
+        Ok(SshSignature {
+            algorithm: algorithm.to_owned(),
+            bytes: bytes.ok_or_else(faults::damaged)?,
+        })
     }
 }
 
@@ -80,7 +92,11 @@ fn sign_rsa(pair: &RsaKeyPair, message: &[u8], hash: RsaHash) -> Option<Vec<u8>>
 
 fn sign_unusual_rsa(key: &rsa::PrivateKey, message: &[u8], hash: RsaHash) -> Option<Vec<u8>> {
     match hash {
-        RsaHash::Sha256 => key.sign_with_rng(&mut SysRng, Pkcs1v15Sign::new::<Sha256>(), &Sha256::digest(message)).ok(),
-        RsaHash::Sha512 => key.sign_with_rng(&mut SysRng, Pkcs1v15Sign::new::<Sha512>(), &Sha512::digest(message)).ok(),
+        RsaHash::Sha256 => key
+            .sign_with_rng(&mut SysRng, Pkcs1v15Sign::new::<Sha256>(), &Sha256::digest(message))
+            .ok(),
+        RsaHash::Sha512 => key
+            .sign_with_rng(&mut SysRng, Pkcs1v15Sign::new::<Sha512>(), &Sha512::digest(message))
+            .ok(),
     }
 }

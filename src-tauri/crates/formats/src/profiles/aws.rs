@@ -23,24 +23,35 @@ pub fn read_aws(bytes: &[u8]) -> Result<Vec<AwsProfile>, Error> {
     let file = TextFile::read(bytes)?;
     let sections = ini::sections(&file)?;
     let is_profile = |name: &str| !name.starts_with("sso-session ") && !name.starts_with("services ");
-    let profiles = sections.iter().filter(|section| is_profile(section.name)).map(|section| AwsProfile {
-        name: profile_name(section.name).to_owned(),
-        access_key_id: section.get("aws_access_key_id").map(str::to_owned),
-        secret_access_key: section.get("aws_secret_access_key").map(Secret::from),
-        region: section.get("region").map(str::to_owned),
-        session_token: section.get("aws_session_token").or(section.get("aws_security_token")).map(Secret::from),
-        endpoint_url: section.get("endpoint_url").map(str::to_owned),
-        // A `services` section holds nothing but endpoints.
-        has_service_endpoints: section.get("services").is_some()
-            || section.nested.iter().any(|name| name.eq_ignore_ascii_case("endpoint_url")),
-    });
+    let profiles = sections
+        .iter()
+        .filter(|section| is_profile(section.name))
+        .map(|section| AwsProfile {
+            name: profile_name(section.name).to_owned(),
+            access_key_id: section.get("aws_access_key_id").map(str::to_owned),
+            secret_access_key: section.get("aws_secret_access_key").map(Secret::from),
+            region: section.get("region").map(str::to_owned),
+            session_token: section
+                .get("aws_session_token")
+                .or(section.get("aws_security_token"))
+                .map(Secret::from),
+            endpoint_url: section.get("endpoint_url").map(str::to_owned),
+            // A `services` section holds nothing but endpoints.
+            has_service_endpoints: section.get("services").is_some()
+                || section
+                    .nested
+                    .iter()
+                    .any(|name| name.eq_ignore_ascii_case("endpoint_url")),
+        });
     Ok(profiles.collect())
 }
 
 /// AWS's tools quote a name that has spaces, as a shell would.
 fn profile_name(section: &str) -> &str {
     let name = section.strip_prefix("profile ").unwrap_or(section).trim();
-    let unquoted = ['"', '\''].into_iter().find_map(|quote| name.strip_prefix(quote)?.strip_suffix(quote));
+    let unquoted = ['"', '\'']
+        .into_iter()
+        .find_map(|quote| name.strip_prefix(quote)?.strip_suffix(quote));
     unquoted.unwrap_or(name)
 }
 
@@ -48,7 +59,10 @@ fn profile_name(section: &str) -> &str {
 pub fn write_aws(profile: &AwsProfile) -> Result<Secret, Error> {
     let settings = [
         ("aws_access_key_id", profile.access_key_id.as_deref()),
-        ("aws_secret_access_key", profile.secret_access_key.as_ref().map(Secret::expose)),
+        (
+            "aws_secret_access_key",
+            profile.secret_access_key.as_ref().map(Secret::expose),
+        ),
         ("aws_session_token", profile.session_token.as_ref().map(Secret::expose)),
         ("region", profile.region.as_deref()),
         ("endpoint_url", profile.endpoint_url.as_deref()),

@@ -33,13 +33,21 @@ struct Setting<'a> {
 
 impl<'a> Section<'a> {
     fn new(name: &'a str, line: usize) -> Self {
-        Self { name, line, settings: BTreeMap::new(), nested: Vec::new() }
+        Self {
+            name,
+            line,
+            settings: BTreeMap::new(),
+            nested: Vec::new(),
+        }
     }
 
     /// A setting's value. An empty one, or a `<placeholder>` still to be filled in, counts as missing.
     pub fn get(&self, name: &str) -> Option<&'a str> {
         let is_placeholder = |value: &str| name != PASS_PHRASE && value.starts_with('<') && value.ends_with('>');
-        self.settings.get(name).map(|setting| setting.value).filter(|value| !value.is_empty() && !is_placeholder(value))
+        self.settings
+            .get(name)
+            .map(|setting| setting.value)
+            .filter(|value| !value.is_empty() && !is_placeholder(value))
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -49,7 +57,12 @@ impl<'a> Section<'a> {
 
 pub fn section_name(line: &str) -> Option<&str> {
     let (name, after) = line.strip_prefix('[')?.split_once(']')?;
-    after.trim_start().chars().next().is_none_or(|next| "#;".contains(next)).then(|| name.trim())
+    after
+        .trim_start()
+        .chars()
+        .next()
+        .is_none_or(|next| "#;".contains(next))
+        .then(|| name.trim())
 }
 
 /// Settings above the first header, as in a pasted snippet, make a section named `DEFAULT`.
@@ -95,22 +108,43 @@ pub fn sections(file: &TextFile) -> Result<Vec<Section<'_>>, Error> {
 }
 
 fn setting(text: &str, at: usize, line: usize, line_end: usize) -> Result<(String, Setting<'_>), Error> {
-    let (name, after) = text.split_once(['=', ':']).filter(|_| !text.starts_with('[')).ok_or_else(|| {
-        let message = "This line is neither [PROFILE] nor name=value.";
-        Error::new(ErrorKind::Unreadable, message, "Check that the file is complete, and put # before a comment.")
-    })?;
+    let (name, after) = text
+        .split_once(['=', ':'])
+        .filter(|_| !text.starts_with('['))
+        .ok_or_else(|| {
+            let message = "This line is neither [PROFILE] nor name=value.";
+            Error::new(
+                ErrorKind::Unreadable,
+                message,
+                "Check that the file is complete, and put # before a comment.",
+            )
+        })?;
     let (name, mut value) = (name.trim_end(), after.trim_start());
     let mut start = text.len() - value.len();
     let separator = &text[name.len()..start];
     let name = name.to_ascii_lowercase();
     if name != PASS_PHRASE {
-        let quoted = ['"', '\''].into_iter().find_map(|quote| Some(value.strip_prefix(quote)?.split_once(quote)?.0));
-        let comment = [" #", "\t#", " ;", "\t;"].iter().filter_map(|mark| value.find(mark)).min();
+        let quoted = ['"', '\'']
+            .into_iter()
+            .find_map(|quote| Some(value.strip_prefix(quote)?.split_once(quote)?.0));
+        let comment = [" #", "\t#", " ;", "\t;"]
+            .iter()
+            .filter_map(|mark| value.find(mark))
+            .min();
         start += usize::from(quoted.is_some());
         value = quoted.unwrap_or(value[..comment.unwrap_or(value.len())].trim_end());
     }
     Error::check_size(value.len(), MAX_KEY_FILE, "a secret")?;
-    Ok((name, Setting { value, range: at + start..at + start + value.len(), line, separator, line_end }))
+    Ok((
+        name,
+        Setting {
+            value,
+            range: at + start..at + start + value.len(),
+            line,
+            separator,
+            line_end,
+        },
+    ))
 }
 
 /// INI has no escapes, so what would be read back as something else is refused.
@@ -150,10 +184,20 @@ pub fn write(name: &str, separator: &str, settings: &[(&str, Option<&str>)]) -> 
 pub fn set_where(bytes: &[u8], when: (&str, &str), settings: &[(&str, &Secret)]) -> Result<Rewrite, Error> {
     let file = TextFile::read(bytes)?;
     let (sections, line_end) = (sections(&file)?, file.line_end());
-    let matches = |section: &Section<'_>| section.get(when.0).is_some_and(|value| value.eq_ignore_ascii_case(when.1));
-    let default_matches = sections.iter().find(|section| section.name == DEFAULT).is_some_and(matches);
+    let matches = |section: &Section<'_>| {
+        section
+            .get(when.0)
+            .is_some_and(|value| value.eq_ignore_ascii_case(when.1))
+    };
+    let default_matches = sections
+        .iter()
+        .find(|section| section.name == DEFAULT)
+        .is_some_and(matches);
     let mut edits = Vec::new();
-    for section in sections.iter().filter(|section| matches(section) || default_matches && !section.has(when.0)) {
+    for section in sections
+        .iter()
+        .filter(|section| matches(section) || default_matches && !section.has(when.0))
+    {
         for (name, value) in settings {
             check(name, value.expose())?;
             let (range, text, line) = match (section.settings.get(*name), section.settings.get(when.0)) {
@@ -164,8 +208,15 @@ pub fn set_where(bytes: &[u8], when: (&str, &str), settings: &[(&str, &Secret)])
                 }
                 (None, None) => continue,
             };
-            let change = Change { name: format!("[{}] {name}", section.name), line };
-            edits.push(Edit { range, text: Zeroizing::new(text), change });
+            let change = Change {
+                name: format!("[{}] {name}", section.name),
+                line,
+            };
+            edits.push(Edit {
+                range,
+                text: Zeroizing::new(text),
+                change,
+            });
         }
     }
     // Where a value ends its line, it must be replaced before a line is added after it.

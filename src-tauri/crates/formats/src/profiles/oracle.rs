@@ -26,7 +26,11 @@ pub fn read_oracle(bytes: &[u8]) -> Result<Vec<OracleProfile>, Error> {
     let mut size = 0;
     let profiles = sections.iter().map(|section| {
         let mut get = |name| {
-            let value = if section.has(name) { section.get(name) } else { default?.get(name) }?;
+            let value = if section.has(name) {
+                section.get(name)
+            } else {
+                default?.get(name)
+            }?;
             size += value.len();
             Some(value.to_owned())
         };

@@ -43,7 +43,10 @@ pub(crate) fn of_old(text: &str, old: &Secret, new: Option<&Secret>) -> Vec<Rang
         let started = of_new.partition_point(|new| new.start <= range.start);
         of_new[..started].last().is_some_and(|new| range.end <= new.end)
     };
-    find(text, old.expose().trim()).into_iter().filter(|range| !is_inside_new(range)).collect()
+    find(text, old.expose().trim())
+        .into_iter()
+        .filter(|range| !is_inside_new(range))
+        .collect()
 }
 
 fn find(text: &str, secret: &str) -> Vec<Range<usize>> {
@@ -83,7 +86,9 @@ fn find_encoded(text: &str, secret: &str) -> Vec<Range<usize>> {
     }
     origins.push(text.len());
     let wanted = Zeroizing::new(secret.bytes().map(widen).collect::<String>());
-    let found = find_in(&decoded, &wanted).into_iter().map(|range| origins[range.start]..origins[range.end]);
+    let found = find_in(&decoded, &wanted)
+        .into_iter()
+        .map(|range| origins[range.start]..origins[range.end]);
     found.filter(|range| text.get(range.clone()).is_some()).collect()
 }
 
@@ -101,7 +106,10 @@ pub(crate) fn replacement(text: &str, range: &Range<usize>, old: &Secret, new: &
 
 /// What follows a `;`, as in JDBC's `://host;password=…`, is not percent-decoded.
 fn is_in_url(before: &str) -> bool {
-    let word = before.rsplit(|c: char| c.is_whitespace() || "\"';".contains(c)).next().unwrap_or_default();
+    let word = before
+        .rsplit(|c: char| c.is_whitespace() || "\"';".contains(c))
+        .next()
+        .unwrap_or_default();
     word.contains("://")
 }
 

@@ -25,7 +25,11 @@ pub fn remove_session_token(bytes: &[u8], secret_access_key: &Secret) -> Result<
             let name = name.trim().to_ascii_lowercase();
             has_key |= name == "aws_secret_access_key" && value.contains(secret_access_key.expose());
             if NAMES.contains(&name.as_str()) {
-                in_profile.push(Edit { range, text: Zeroizing::default(), change: Change { name, line } });
+                in_profile.push(Edit {
+                    range,
+                    text: Zeroizing::default(),
+                    change: Change { name, line },
+                });
             }
         }
     }

@@ -25,18 +25,33 @@ pub enum Column {
 
 /// Header names, reduced to lower-case letters and digits. Earlier ones win.
 const NAMES: [(Column, &str); 11] = [
-    (Column::Name, "name title keyname tokenname secretname label variable service account item nom nombre titel"),
+    (
+        Column::Name,
+        "name title keyname tokenname secretname label variable service account item nom nombre titel",
+    ),
     (
         Column::Secret,
         "secret password loginpassword secretaccesskey awssecretaccesskey secretkey clientsecret secretvalue apisecret token apikey \
          apitoken accesstoken privatekey value credential key passwort motdepasse contraseña",
     ),
-    (Column::Username, "username loginusername loginname accesskeyid clientid user login email benutzername"),
+    (
+        Column::Username,
+        "username loginusername loginname accesskeyid clientid user login email benutzername",
+    ),
     (Column::Url, "url loginuri website uri urls endpoint"),
-    (Column::Note, "note notes notesplain comment comments description extra notizen"),
-    (Column::Tags, "tags tag labels folder group grouping collections category"),
+    (
+        Column::Note,
+        "note notes notesplain comment comments description extra notizen",
+    ),
+    (
+        Column::Tags,
+        "tags tag labels folder group grouping collections category",
+    ),
     (Column::Roles, "roles role scopes scope permissions"),
-    (Column::Expiry, "expiresat expires expiry expiration expirydate expirationdate expireson validuntil"),
+    (
+        Column::Expiry,
+        "expiresat expires expiry expiration expirydate expirationdate expireson validuntil",
+    ),
     (Column::PublicKey, "publickey"),
     (Column::Totp, "totp logintotp otpauth onetimepassword"),
     (Column::Extra, "fields customfields"),
@@ -75,18 +90,29 @@ pub enum Source {
 }
 
 fn reduce(header: &str) -> String {
-    header.chars().take(64).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    header
+        .chars()
+        .take(64)
+        .filter(|c| c.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 pub(super) fn known_names<'a>(cells: impl Iterator<Item = &'a str>) -> usize {
     let headers: Vec<_> = cells.map(reduce).collect();
     let mapping = Mapping::guess(&headers, true);
-    mapping.columns.len() + mapping.unused(&headers).filter(|(_, header)| names_a_secret(header)).count()
+    mapping.columns.len()
+        + mapping
+            .unused(&headers)
+            .filter(|(_, header)| names_a_secret(header))
+            .count()
 }
 
 pub(super) fn names_a_secret(header: &str) -> bool {
     let header = reduce(header);
-    NAMES.iter().any(|(column, names)| *column == Column::Secret && names.split(' ').any(|name| name == header))
+    NAMES
+        .iter()
+        .any(|(column, names)| *column == Column::Secret && names.split(' ').any(|name| name == header))
 }
 
 pub(super) fn is_bookkeeping(header: &str) -> bool {
@@ -97,13 +123,18 @@ pub(super) fn is_bookkeeping(header: &str) -> bool {
 impl Mapping {
     /// The columns that are given no meaning, each with its header.
     pub(super) fn unused<'a>(&'a self, headers: &'a [String]) -> impl Iterator<Item = (usize, &'a String)> {
-        headers.iter().enumerate().filter(|(index, _)| self.columns.values().all(|used| used != index))
+        headers
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| self.columns.values().all(|used| used != index))
     }
 
     pub(super) fn guess(headers: &[String], has_header: bool) -> Self {
         let headers: Vec<_> = headers.iter().map(|header| reduce(header)).collect();
         let position = |name: &str| headers.iter().position(|header| header == name);
-        let found = NAMES.iter().filter_map(|(column, names)| Some((*column, names.split(' ').find_map(position)?)));
+        let found = NAMES
+            .iter()
+            .filter_map(|(column, names)| Some((*column, names.split(' ').find_map(position)?)));
         let mut columns: BTreeMap<_, _> = found.collect();
         // In `key,value` the key is the name. Beside any other secret it may be one itself, and names are in clear.
         if let Some(key) = position("key").filter(|_| columns.get(&Column::Secret).copied() == position("value")) {
@@ -120,7 +151,11 @@ impl Mapping {
         if position("cardnumber").is_some() {
             columns.remove(&Column::Expiry);
         }
-        Self { columns, has_header, date_order: None }
+        Self {
+            columns,
+            has_header,
+            date_order: None,
+        }
     }
 }
 
@@ -137,12 +172,18 @@ impl Source {
             (Self::Bitwarden, &["name", "loginpassword"]),
             (Self::KeePassXc, &["group", "title", "password"]),
             (Self::OnePassword, &["title", "password", "otpauth"]),
-            (Self::KeePass, &["account", "loginname", "password", "website", "comments"]),
+            (
+                Self::KeePass,
+                &["account", "loginname", "password", "website", "comments"],
+            ),
             (Self::LastPass, &["url", "password", "extra", "grouping"]),
             (Self::NordPass, &["name", "password", "cardholdername", "cardnumber"]),
             (Self::Firefox, &["password", "httprealm", "formactionorigin"]),
         ];
-        signatures.into_iter().find(|(_, names)| has(names)).map_or(Self::Sheet, |(source, _)| source)
+        signatures
+            .into_iter()
+            .find(|(_, names)| has(names))
+            .map_or(Self::Sheet, |(source, _)| source)
     }
 
     /// Whether a password manager or a browser wrote it, and not a person.

@@ -12,7 +12,18 @@ use super::{Column, Mapping, Source, Table};
 use crate::dates::{self, Edge, Order, Written};
 use crate::{Error, ErrorKind, MAX_KEY_FILE, Secret, stand_in};
 
-const NO_DATE: [&str; 10] = ["never", "none", "no expiry", "n/a", "#n/a", "na", "null", "nan", "-", "—"];
+const NO_DATE: [&str; 10] = [
+    "never",
+    "none",
+    "no expiry",
+    "n/a",
+    "#n/a",
+    "na",
+    "null",
+    "nan",
+    "-",
+    "—",
+];
 
 /// What LastPass writes as the URL of a secure note.
 const NO_URL: &str = "http://sn";
@@ -46,7 +57,10 @@ impl Table {
     /// Each row in order, or what is wrong with it.
     pub fn entries<'a>(&'a self, mapping: &'a Mapping) -> impl Iterator<Item = Result<Entry, Error>> + 'a {
         let order = mapping.date_order.or_else(|| self.evident_order(mapping));
-        let further: Vec<_> = mapping.unused(&self.headers).filter(|(_, header)| names_a_secret(header)).collect();
+        let further: Vec<_> = mapping
+            .unused(&self.headers)
+            .filter(|(_, header)| names_a_secret(header))
+            .collect();
         self.data_rows(mapping).map(move |row| {
             let row = row?;
             self.check(&row)
@@ -57,8 +71,10 @@ impl Table {
 
     /// A sentence for each part of the sheet that holds something and is not read.
     pub fn left_out(&self, mapping: &Mapping) -> Vec<String> {
-        let above =
-            self.layout.rows_above(&self.text).map(|line| format!("Line {line} is above the table, and was left out."));
+        let above = self
+            .layout
+            .rows_above(&self.text)
+            .map(|line| format!("Line {line} is above the table, and was left out."));
         let is_known = |header: &str| match self.source {
             Source::Keywright => true,
             source => names_a_secret(header) || source.is_export() && is_bookkeeping(header),
@@ -73,7 +89,13 @@ impl Table {
             let cells = row.cells.iter().enumerate().filter(|(_, cell)| !cell.trim().is_empty());
             filled.extend(cells.filter_map(|(index, _)| empty.take(&index)));
         }
-        above.chain(filled.iter().map(|index| format!("The column “{}” was left out.", self.headers[*index]))).collect()
+        above
+            .chain(
+                filled
+                    .iter()
+                    .map(|index| format!("The column “{}” was left out.", self.headers[*index])),
+            )
+            .collect()
     }
 
     fn data_rows(&self, mapping: &Mapping) -> impl Iterator<Item = Result<Row<'_>, Error>> {
@@ -98,14 +120,25 @@ impl Table {
 
     fn check(&self, row: &Row) -> Result<(), Error> {
         // The likely cause is a separator inside a secret, and reading on would store only part of it.
-        if row.cells.iter().skip(self.headers.len()).any(|cell| !cell.trim().is_empty()) {
+        if row
+            .cells
+            .iter()
+            .skip(self.headers.len())
+            .any(|cell| !cell.trim().is_empty())
+        {
             return Err(Error::new(
                 ErrorKind::Ambiguous,
-                format!("This row has {} cells, but the table has {} columns.", row.cells.len(), self.headers.len()),
+                format!(
+                    "This row has {} cells, but the table has {} columns.",
+                    row.cells.len(),
+                    self.headers.len()
+                ),
                 "Put double quotes around each value that contains the separator.",
             ));
         }
-        row.cells.iter().try_for_each(|cell| Error::check_size(cell.len(), MAX_KEY_FILE, "a secret"))
+        row.cells
+            .iter()
+            .try_for_each(|cell| Error::check_size(cell.len(), MAX_KEY_FILE, "a secret"))
     }
 
     fn entry(
@@ -123,8 +156,16 @@ impl Table {
         };
         let owned = |column| text(column).map(str::to_owned);
         let list = |column| {
-            let separators: &[char] = if source == Source::Keywright { &[';'] } else { &[';', ',', '|', '\n'] };
-            text(column).unwrap_or_default().split(separators).map(str::trim).filter(|item| !item.is_empty())
+            let separators: &[char] = if source == Source::Keywright {
+                &[';']
+            } else {
+                &[';', ',', '|', '\n']
+            };
+            text(column)
+                .unwrap_or_default()
+                .split(separators)
+                .map(str::trim)
+                .filter(|item| !item.is_empty())
         };
         // KeePassXC's groups are paths from the root group, which says nothing.
         let tag = |tag: &str| match source {
@@ -142,7 +183,9 @@ impl Table {
         let written = secret_column.and_then(|index| row.cells.get(index));
         let stand_in = secret.filter(|_| !source.is_export()).and_then(stand_in::describe);
         let field_name = |header: &str| header.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "_");
-        let further = further.iter().filter_map(|(index, header)| Some((field_name(header), secret_at(*index)?)));
+        let further = further
+            .iter()
+            .filter_map(|(index, header)| Some((field_name(header), secret_at(*index)?)));
         let others = further.chain(text(Column::Extra).map(|cell| ("custom_fields".to_owned(), cell)));
         let mut entry = Entry {
             line: row.line,
@@ -159,7 +202,9 @@ impl Table {
             roles: list(Column::Roles).map(str::to_owned).collect(),
             expiry: None,
             stand_in,
-            remark: secret.zip(written).and_then(|(secret, written)| self.remark(secret, written)),
+            remark: secret
+                .zip(written)
+                .and_then(|(secret, written)| self.remark(secret, written)),
         };
         // A row that brings no key must not stop the others with its date.
         let has_key = entry.secret.is_some() || entry.public_key.is_some() || !entry.other_secrets.is_empty();
@@ -190,10 +235,15 @@ impl Table {
 /// A day alone lasts until its end, in the user's zone.
 fn date(cell: &str, order: Option<Order>) -> Result<DateTime<Utc>, Error> {
     let written = Written::read(cell, order).or_else(|error| serial_date(cell).ok_or(error));
-    written.map(|written| written.local(Edge::End)).map_err(|error| match error.kind {
-        ErrorKind::Unreadable => Error { message: "The expiry is not a date.".to_owned(), ..error },
-        _ => error,
-    })
+    written
+        .map(|written| written.local(Edge::End))
+        .map_err(|error| match error.kind {
+            ErrorKind::Unreadable => Error {
+                message: "The expiry is not a date.".to_owned(),
+                ..error
+            },
+            _ => error,
+        })
 }
 
 /// A spreadsheet's count of days, which is what a date cell saves as once it has lost its format.

@@ -24,7 +24,9 @@ pub struct Layout {
 
 /// Whether a line has more separators of one kind than a row may, which keeps its table from being found.
 pub fn is_too_wide(line: &str) -> bool {
-    SEPARATORS.iter().any(|separator| line.bytes().filter(|byte| byte == separator).count() >= MAX_COLUMNS)
+    SEPARATORS
+        .iter()
+        .any(|separator| line.bytes().filter(|byte| byte == separator).count() >= MAX_COLUMNS)
 }
 
 /// The separator of Excel's `sep=;` line.
@@ -51,11 +53,22 @@ impl Layout {
         let declared = text.lines().next().and_then(declared_separator);
         let separators = declared.as_ref().map_or(SEPARATORS, std::slice::from_ref);
         let first_line = 1 + usize::from(declared.is_some());
-        let candidates = separators.iter().filter(|separator| text.as_bytes().contains(separator));
+        let candidates = separators
+            .iter()
+            .filter(|separator| text.as_bytes().contains(separator));
         let has_escapes = text.lines().take(SAMPLE_ROWS).any(|line| line.trim() == KEEPASS_HEADER);
         let dialects = candidates.map(|&separator| Dialect { separator, has_escapes });
-        let fits = dialects.filter_map(|dialect| Self { dialect, first_line, known_names: 0, width: 0 }.fit(text));
-        fits.min_by_key(|(layout, even_rows)| Reverse((layout.known_names, *even_rows))).map(|(layout, _)| layout)
+        let fits = dialects.filter_map(|dialect| {
+            Self {
+                dialect,
+                first_line,
+                known_names: 0,
+                width: 0,
+            }
+            .fit(text)
+        });
+        fits.min_by_key(|(layout, even_rows)| Reverse((layout.known_names, *even_rows)))
+            .map(|(layout, _)| layout)
     }
 
     /// The best start for this separator, and how many of the first rows are as wide as that one.
@@ -74,7 +87,15 @@ impl Layout {
             let row = rows.iter().filter(filled).min_by_key(|row| Reverse(as_wide(row)))?;
             (b"\t;,|".contains(&self.dialect.separator) && as_wide(row) * 2 > rows.len()).then_some((row, 0))
         })?;
-        Some((Self { first_line: row.line, known_names, width: row.cells.len(), ..self }, as_wide(row)))
+        Some((
+            Self {
+                first_line: row.line,
+                known_names,
+                width: row.cells.len(),
+                ..self
+            },
+            as_wide(row),
+        ))
     }
 
     pub fn has_escapes(self) -> bool {
@@ -91,7 +112,9 @@ impl Layout {
             .rows(text)
             .map_while(Result::ok)
             .take_while(move |row| row.line < self.first_line);
-        above.filter(|row| row.cells.iter().filter(|cell| !cell.trim().is_empty()).count() > 1).map(|row| row.line)
+        above
+            .filter(|row| row.cells.iter().filter(|cell| !cell.trim().is_empty()).count() > 1)
+            .map(|row| row.line)
     }
 
     /// The rows from the first one on, without the empty ones.

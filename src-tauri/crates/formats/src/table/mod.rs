@@ -47,9 +47,16 @@ impl Table {
             // An unknown first row may be data, and so hold a secret.
             None => {
                 let sample: Vec<_> = layout.rows(&text).map_while(Result::ok).take(20).collect();
-                let cells =
-                    |index| sample.iter().filter_map(move |row| row.cells.get(index)).map(layout::tidy).collect();
-                (0..layout.width).map(|index| format!("Column {} ({})", index + 1, shape(cells(index)))).collect()
+                let cells = |index| {
+                    sample
+                        .iter()
+                        .filter_map(move |row| row.cells.get(index))
+                        .map(layout::tidy)
+                        .collect()
+                };
+                (0..layout.width)
+                    .map(|index| format!("Column {} ({})", index + 1, shape(cells(index))))
+                    .collect()
             }
         };
         if headers.iter().filter(|header| columns::names_a_secret(header)).count() > MAX_SECRET_COLUMNS {
@@ -58,9 +65,20 @@ impl Table {
         // No program pads its header, so a person typed this one.
         let is_padded = header.is_some_and(|row| row.cells.iter().any(|cell| cell.trim() != cell));
         let likeness = Source::of(&headers);
-        let source = if is_padded && likeness.is_export() { Source::Sheet } else { likeness };
+        let source = if is_padded && likeness.is_export() {
+            Source::Sheet
+        } else {
+            likeness
+        };
         let may_have_escapes = likeness == Source::KeePass && !layout.has_escapes();
-        Ok(Self { text, layout, headers, source, is_padded, may_have_escapes })
+        Ok(Self {
+            text,
+            layout,
+            headers,
+            source,
+            is_padded,
+            may_have_escapes,
+        })
     }
 
     /// The names of the columns, which are safe to show: like "Column 2 (40 characters)" unless a header was recognised.
@@ -97,7 +115,12 @@ fn shape(mut cells: Vec<&str>) -> String {
     match lengths().min().zip(lengths().max()) {
         None => "empty".to_owned(),
         _ if mostly(|cell| cell.contains("://")) => "URLs".to_owned(),
-        _ if mostly(|cell| dates::parse(cell).err().is_none_or(|error| error.kind == ErrorKind::Ambiguous)) => {
+        _ if mostly(|cell| {
+            dates::parse(cell)
+                .err()
+                .is_none_or(|error| error.kind == ErrorKind::Ambiguous)
+        }) =>
+        {
             "dates".to_owned()
         }
         Some((_, 1)) => "1 character".to_owned(),

@@ -35,7 +35,11 @@ impl Dialect {
         let skipped: usize = text.split_inclusive('\n').take(first_line - 1).map(str::len).sum();
         let text = &text.as_bytes()[skipped..];
         let mut builder = ReaderBuilder::new();
-        builder.has_headers(false).flexible(true).delimiter(self.separator).escape(self.has_escapes.then_some(b'\\'));
+        builder
+            .has_headers(false)
+            .flexible(true)
+            .delimiter(self.separator)
+            .escape(self.has_escapes.then_some(b'\\'));
         let mut reader = builder.from_reader(text.chain(END_MARK.as_bytes()).take(0));
         let mut cells = StringRecord::new();
         let mut empty_rows = 0;
@@ -46,7 +50,9 @@ impl Dialect {
             let blank_lines = rest.iter().take_while(|byte| **byte == b'\n').count();
             let line = first_line - 1 + start.line() as usize + blank_lines;
             // The parser keeps several bytes for each separator, so it is given no more than a row may have.
-            reader.get_mut().set_limit((blank_lines + LONGEST_ROW + END_MARK.len()) as u64);
+            reader
+                .get_mut()
+                .set_limit((blank_lines + LONGEST_ROW + END_MARK.len()) as u64);
             let outcome = reader.read_record(&mut cells);
             let length = (reader.position().byte() - start.byte()) as usize;
             if let Err(error) = check(&cells, length.saturating_sub(blank_lines)) {
@@ -57,7 +63,12 @@ impl Dialect {
             }
             if !cells.as_slice().trim().is_empty() {
                 let written = &rest[blank_lines..length.min(rest.len())];
-                return Some(Ok(Row { line, cells: cells.clone(), written, dialect: self }));
+                return Some(Ok(Row {
+                    line,
+                    cells: cells.clone(),
+                    written,
+                    dialect: self,
+                }));
             }
             empty_rows += 1;
             if empty_rows > MAX_EMPTY_ROWS {
@@ -78,7 +89,10 @@ fn check(cells: &StringRecord, length: usize) -> Result<(), Error> {
         return Err(Error::too_many(MAX_COLUMNS, "columns"));
     }
     let hint = "Look for a quote that is never closed, and check that it is the right file.";
-    Error::check_size(length, LONGEST_ROW, "a row").map_err(|error| Error { hint: hint.to_owned(), ..error })?;
+    Error::check_size(length, LONGEST_ROW, "a row").map_err(|error| Error {
+        hint: hint.to_owned(),
+        ..error
+    })?;
     if cells.as_slice() != "\0" && cells.as_slice().ends_with('\0') {
         return Err(Error::new(
             ErrorKind::Truncated,

@@ -10,13 +10,21 @@ pub fn write<Cell: AsRef<str>>(
     rows: impl IntoIterator<Item = impl IntoIterator<Item = Cell>>,
 ) -> Result<String, Error> {
     fn failed<E>(_: E) -> Error {
-        Error::new(ErrorKind::Unsupported, "A row does not fit the sheet's columns.", "Export as JSON instead.")
+        Error::new(
+            ErrorKind::Unsupported,
+            "A row does not fit the sheet's columns.",
+            "Export as JSON instead.",
+        )
     }
-    let mut writer =
-        WriterBuilder::new().quote_style(QuoteStyle::Always).terminator(Terminator::CRLF).from_writer(Vec::new());
+    let mut writer = WriterBuilder::new()
+        .quote_style(QuoteStyle::Always)
+        .terminator(Terminator::CRLF)
+        .from_writer(Vec::new());
     writer.write_record(headers).map_err(failed)?;
     for row in rows {
-        writer.write_record(row.into_iter().map(|cell| guard(cell.as_ref()))).map_err(failed)?;
+        writer
+            .write_record(row.into_iter().map(|cell| guard(cell.as_ref())))
+            .map_err(failed)?;
     }
     String::from_utf8(writer.into_inner().map_err(failed)?).map_err(failed)
 }
@@ -25,11 +33,17 @@ pub fn write<Cell: AsRef<str>>(
 fn needs_guard(cell: &str) -> bool {
     let start = cell.trim_start_matches('\'');
     start.starts_with(['\t', '\r', '\n'])
-        || start.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+        || start
+            .trim_start()
+            .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
 }
 
 fn guard(cell: &str) -> String {
-    if needs_guard(cell) { format!("'{cell}") } else { cell.to_owned() }
+    if needs_guard(cell) {
+        format!("'{cell}")
+    } else {
+        cell.to_owned()
+    }
 }
 
 pub(super) fn unguard(cell: &str) -> &str {

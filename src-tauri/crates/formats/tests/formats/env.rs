@@ -41,9 +41,16 @@ fn every_syntax_is_read_however_the_file_was_saved() {
     ];
     for (way, bytes) in every_way(FILE) {
         let variables = env::read(&bytes).unwrap();
-        let found: Vec<_> = variables.iter().map(|v| (v.line, v.name.as_str(), v.value.expose())).collect();
+        let found: Vec<_> = variables
+            .iter()
+            .map(|v| (v.line, v.name.as_str(), v.value.expose()))
+            .collect();
         assert_eq!(found, expected, "{way}");
-        assert!(variables.iter().all(|variable| variable.has_reference == (variable.name == "URL")));
+        assert!(
+            variables
+                .iter()
+                .all(|variable| variable.has_reference == (variable.name == "URL"))
+        );
     }
 }
 
@@ -67,9 +74,17 @@ fn a_bad_line_is_named_and_not_quoted() {
 #[test]
 fn a_shell_gets_exactly_the_value_and_runs_nothing() {
     let bench = Workbench::new();
-    for value in
-        ["", "plain==", "a b", "it's", "$(echo ran) `echo ran` $HOME", "'; echo ran; '$", "~", "a\\\r\nb\n", "#é*"]
-    {
+    for value in [
+        "",
+        "plain==",
+        "a b",
+        "it's",
+        "$(echo ran) `echo ran` $HOME",
+        "'; echo ran; '$",
+        "~",
+        "a\\\r\nb\n",
+        "#é*",
+    ] {
         bench.write("env", env::line("VALUE", &value.into()).unwrap().expose());
         assert_eq!(bench.text(". ./env; printf %s \"$VALUE\""), value);
     }
@@ -78,8 +93,12 @@ fn a_shell_gets_exactly_the_value_and_runs_nothing() {
 
 #[test]
 fn key_names_become_variable_names() {
-    let cases =
-        [("Stripe (live)", "STRIPE_LIVE"), ("npm_config_token", "npm_config_token"), ("2fa", "KEY_2FA"), ("鍵", "KEY")];
+    let cases = [
+        ("Stripe (live)", "STRIPE_LIVE"),
+        ("npm_config_token", "npm_config_token"),
+        ("2fa", "KEY_2FA"),
+        ("鍵", "KEY"),
+    ];
     for (key, variable) in cases {
         assert_eq!(env::variable_name(key), variable);
     }
@@ -93,7 +112,11 @@ fn replacing_a_value_changes_nothing_else() {
     for ((way, before), (_, after)) in every_way(&file("old")).into_iter().zip(every_way(&file("brand-new"))) {
         let rewrite = env::replace_value(&before, &"old".into(), &"brand-new".into()).unwrap();
         assert_eq!(*rewrite.bytes, after, "{way}");
-        let changes: Vec<_> = rewrite.changes.iter().map(|change| (change.name.as_str(), change.line)).collect();
+        let changes: Vec<_> = rewrite
+            .changes
+            .iter()
+            .map(|change| (change.name.as_str(), change.line))
+            .collect();
         assert_eq!(changes, [("A", 2), ("B", 3), ("C", 4), ("E", 7)]);
     }
 }
@@ -102,7 +125,9 @@ fn replacing_a_value_changes_nothing_else() {
 fn a_replaced_key_keeps_the_way_its_lines_were_written() {
     let rewrite = env::replace_value(b"A=\"a\\nb\"\r\nB='a\r\nb'\r\n", &"a\nb\n".into(), &"c\nd\n".into()).unwrap();
     assert_eq!(*rewrite.bytes, b"A=\"c\\nd\"\r\nB='c\r\nd'\r\n");
-    let error = env::replace_value(b"# caf\xe9\nA=old", &"old".into(), &"new".into()).err().unwrap();
+    let error = env::replace_value(b"# caf\xe9\nA=old", &"old".into(), &"new".into())
+        .err()
+        .unwrap();
     assert_eq!(error.kind, ErrorKind::WrongEncoding);
 }
 
@@ -112,7 +137,10 @@ fn a_secret_inside_a_url_is_found_however_it_is_encoded_and_written_encoded() {
         ("U=a://u:0ld%20p%C3%A4ss%2F@h", "U=a://u:n%C3%A9w%20%2B1@h"),
         ("U='a://h?p=0ld+p%c3%a4ss/&q=1'", "U='a://h?p=n%C3%A9w%20%2B1&q=1'"),
         ("U=a://h?p=x0ld%20p%C3%A4ss%2F", "U=a://h?p=x0ld%20p%C3%A4ss%2F"),
-        ("U='jdbc:a://h;password=0ld päss/;x'", "U='jdbc:a://h;password=néw +1;x'"),
+        (
+            "U='jdbc:a://h;password=0ld päss/;x'",
+            "U='jdbc:a://h;password=néw +1;x'",
+        ),
     ];
     for (before, after) in cases {
         let rewrite = env::replace_value(before.as_bytes(), &"0ld päss/".into(), &"néw +1".into()).unwrap();

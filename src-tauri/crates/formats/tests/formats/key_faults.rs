@@ -23,11 +23,24 @@ fn a_file_cut_anywhere_says_so() {
     for (file, optional_end) in files {
         for length in 30..file.len() - optional_end {
             let error = read_key(&file[..length], None).unwrap_err();
-            assert_eq!(error.kind, ErrorKind::Truncated, "{}", String::from_utf8_lossy(&file[..length]));
+            assert_eq!(
+                error.kind,
+                ErrorKind::Truncated,
+                "{}",
+                String::from_utf8_lossy(&file[..length])
+            );
         }
     }
-    for missing_line in ["sed 1d key", "sed 3d key", "ssh-keygen -p -N '' -f key >&2; sed 7,8d key"] {
-        assert_eq!(bench.read(missing_line).unwrap_err().kind, ErrorKind::Truncated, "{missing_line}");
+    for missing_line in [
+        "sed 1d key",
+        "sed 3d key",
+        "ssh-keygen -p -N '' -f key >&2; sed 7,8d key",
+    ] {
+        assert_eq!(
+            bench.read(missing_line).unwrap_err().kind,
+            ErrorKind::Truncated,
+            "{missing_line}"
+        );
     }
 }
 
@@ -46,48 +59,87 @@ fn what_is_not_supported_is_named() {
         ("openssl genpkey -paramfile dsa | openssl dsa", "DSA"),
         ("openssl genpkey -algorithm ED448", "Ed448"),
         ("openssl genpkey -algorithm X25519 -aes128 -pass env:PASS", "X25519"),
-        ("openssl genpkey -algorithm RSA-PSS -pkeyopt rsa_keygen_bits:512", "RSA-PSS"),
+        (
+            "openssl genpkey -algorithm RSA-PSS -pkeyopt rsa_keygen_bits:512",
+            "RSA-PSS",
+        ),
         ("openssl ecparam -genkey -name brainpoolP256r1", "brainpoolP256r1"),
-        ("openssl ecparam -genkey -name secp224r1 | openssl pkey -pubout", "P-224"),
+        (
+            "openssl ecparam -genkey -name secp224r1 | openssl pkey -pubout",
+            "P-224",
+        ),
         ("openssl pkey -in key -camellia128 -passout env:PASS", "Camellia"),
         ("openssl ec -in key -camellia128 -passout env:PASS", "CAMELLIA-128-CBC"),
-        ("openssl pkcs12 -export -nocerts -inkey key -passout env:PASS", "PKCS#12"),
+        (
+            "openssl pkcs12 -export -nocerts -inkey key -passout env:PASS",
+            "PKCS#12",
+        ),
         (r#"echo '{"kty": "oct", "k": "AAAA"}'"#, "symmetric"),
         ("echo PuTTY-User-Key-File-3: ssh-ed25519", "PuTTY"),
     ];
     for (script, name) in cases {
         let error = bench.read(script).unwrap_err();
-        assert!(error.kind == ErrorKind::Unsupported && error.message.contains(name), "{script}: {error}");
+        assert!(
+            error.kind == ErrorKind::Unsupported && error.message.contains(name),
+            "{script}: {error}"
+        );
     }
 }
 
 #[test]
 fn a_key_whose_halves_differ_is_damaged() {
-    let jwk = || Workbench::with_key(ED25519).read("cat key").unwrap().private.unwrap().to_jwk().unwrap();
+    let jwk = || {
+        Workbench::with_key(ED25519)
+            .read("cat key")
+            .unwrap()
+            .private
+            .unwrap()
+            .to_jwk()
+            .unwrap()
+    };
     let [mut one, other] = [jwk(), jwk()].map(|jwk| serde_json::from_str::<serde_json::Value>(jwk.expose()).unwrap());
     one["x"] = other["x"].clone();
-    assert!(read_key(one.to_string().as_bytes(), None).unwrap_err().message.contains("damaged"));
+    assert!(
+        read_key(one.to_string().as_bytes(), None)
+            .unwrap_err()
+            .message
+            .contains("damaged")
+    );
 }
 
 #[test]
 fn a_file_that_asks_for_too_much_work_is_refused_before_any_is_done() {
     let bench = Workbench::with_key(P256);
-    let pkcs8 = |options| bench.run(&format!("openssl pkcs8 -topk8 -in key -passout env:PASS -outform DER {options}"));
+    let pkcs8 = |options| {
+        bench.run(&format!(
+            "openssl pkcs8 -topk8 -in key -passout env:PASS -outform DER {options}"
+        ))
+    };
     let ssh = "cp key id; ssh-keygen -p -a 3 -N \"$PASS\" -f id >&2; grep -v -e ----- id | openssl base64 -d";
     // Each file is made with little work, and then its count is raised.
     let cases: [(_, &[u8], &[u8]); 4] = [
         (pkcs8("-iter 65537"), &[2, 3, 1, 0, 1], &[2, 3, 0x7f, 0, 1]),
-        (pkcs8("-iter 65537 -v1 PBE-SHA1-3DES"), &[2, 3, 1, 0, 1], &[2, 3, 0x7f, 0, 1]),
+        (
+            pkcs8("-iter 65537 -v1 PBE-SHA1-3DES"),
+            &[2, 3, 1, 0, 1],
+            &[2, 3, 0x7f, 0, 1],
+        ),
         (pkcs8("-scrypt"), &[2, 1, 8, 2, 1, 1], &[2, 1, 8, 2, 1, 0x7f]),
         (bench.run(ssh), &[0, 0, 0, 3, 0, 0, 0, 1], &[0, 1, 0, 3, 0, 0, 0, 1]),
     ];
     for (mut file, count, raised) in cases {
         let at = file.windows(count.len()).position(|window| window == count).unwrap();
         file[at..at + count.len()].copy_from_slice(raised);
-        assert_eq!(read_key(&file, Some(&passphrase())).unwrap_err().kind, ErrorKind::TooLarge);
+        assert_eq!(
+            read_key(&file, Some(&passphrase())).unwrap_err().kind,
+            ErrorKind::TooLarge
+        );
     }
     let many = bench.run("openssl pkey -in key -aes128 -passout env:PASS").repeat(9);
-    assert_eq!(read_key(&many, Some(&passphrase())).unwrap_err().kind, ErrorKind::TooLarge);
+    assert_eq!(
+        read_key(&many, Some(&passphrase())).unwrap_err().kind,
+        ErrorKind::TooLarge
+    );
 }
 
 #[test]
@@ -113,13 +165,22 @@ fn a_curve_that_differs_from_a_standard_one_in_any_parameter_is_not_taken_for_it
         assert_eq!(ends.len(), 6);
         for half in ["", "-pubout"] {
             let file = bench.run(&format!("openssl ec -in key -param_enc explicit -outform DER {half}"));
-            assert_eq!(read_key(&file, None).unwrap().public.describe(), format!("ECDSA {curve}"));
-            let start = file.windows(parameters.len()).position(|window| window == parameters).unwrap();
+            assert_eq!(
+                read_key(&file, None).unwrap().public.describe(),
+                format!("ECDSA {curve}")
+            );
+            let start = file
+                .windows(parameters.len())
+                .position(|window| window == parameters)
+                .unwrap();
             for end in &ends {
                 let mut changed = file.clone();
                 changed[start + end] ^= 2;
                 let error = read_key(&changed, None).unwrap_err();
-                assert!(error.message.contains("a custom elliptic curve"), "{curve}, byte {end}: {error}");
+                assert!(
+                    error.message.contains("a custom elliptic curve"),
+                    "{curve}, byte {end}: {error}"
+                );
             }
         }
     }

@@ -24,14 +24,24 @@ fn a_key_file_keeps_its_container_and_its_encryption() {
             "! openssl asn1parse -inform DER -in file | grep OBJECT",
         ),
         (ec, "openssl ec -in key", "cat", "grep 'BEGIN EC PRIVATE' file"),
-        (ec, "openssl ec -in key -aes128 -passout pass:sesame", "cat", "grep DEK-Info file; grep 'BEGIN EC' file"),
+        (
+            ec,
+            "openssl ec -in key -aes128 -passout pass:sesame",
+            "cat",
+            "grep DEK-Info file; grep 'BEGIN EC' file",
+        ),
         (
             ec,
             "openssl pkcs8 -topk8 -in key -passout pass:sesame -outform DER",
             "cat",
             "grep -c BEGIN file | grep 0; openssl asn1parse -inform DER -in file | grep PBES2",
         ),
-        (ec, "openssl pkey -in key | sed 's/$/\\r/'", "cat", "! grep -v \"$(printf '\\r')\" file"),
+        (
+            ec,
+            "openssl pkey -in key | sed 's/$/\\r/'",
+            "cat",
+            "! grep -v \"$(printf '\\r')\" file",
+        ),
         (
             ec,
             "echo 'tls: |'; sed 's/^/  /' key; echo 'port: 1'",
@@ -52,7 +62,9 @@ fn a_key_file_keeps_its_container_and_its_encryption() {
         let old = bench.read(&format!("{generate}; cat key")).unwrap().public;
         let replaced = rewrite::replace_private_key(&bench.run(save), &old, &new, Some(&"sesame".into())).unwrap();
         bench.write("file", &replaced.rewrite.bytes);
-        let public = bench.text(&format!("{open} file > opened; openssl pkey -in opened -passin pass:sesame -pubout"));
+        let public = bench.text(&format!(
+            "{open} file > opened; openssl pkey -in opened -passin pass:sesame -pubout"
+        ));
         assert_eq!(public, new.public_key().to_pem(), "{save}");
         bench.run(check);
     }

@@ -27,9 +27,16 @@ fn oracle_profiles_inherit_the_default_however_the_file_was_saved() {
         ..default.clone()
     };
     for (way, bytes) in every_way(file) {
-        assert_eq!(profiles::read_oracle(&bytes).unwrap(), [default.clone(), work.clone()], "{way}");
+        assert_eq!(
+            profiles::read_oracle(&bytes).unwrap(),
+            [default.clone(), work.clone()],
+            "{way}"
+        );
     }
-    assert_eq!(profiles::read_oracle(profiles::write_oracle(&work).unwrap().expose().as_bytes()).unwrap(), [work]);
+    assert_eq!(
+        profiles::read_oracle(profiles::write_oracle(&work).unwrap().expose().as_bytes()).unwrap(),
+        [work]
+    );
 }
 
 #[test]
@@ -48,26 +55,50 @@ fn aws_profiles_inherit_nothing_and_nested_settings_are_not_theirs() {
         session_token: Some("t".into()),
         ..AwsProfile::default()
     };
-    assert_eq!(profiles::read_aws(file.as_bytes()).unwrap(), [default.clone(), temporary]);
+    assert_eq!(
+        profiles::read_aws(file.as_bytes()).unwrap(),
+        [default.clone(), temporary]
+    );
     assert!(file.starts_with(profiles::write_aws(&default).unwrap().expose()));
 }
 
 #[test]
 fn no_name_or_value_can_add_a_setting() {
     for text in ["a\ncredential_process=x", "a\rb", " a", ""] {
-        assert!(profiles::write_aws(&AwsProfile { name: text.into(), ..AwsProfile::default() }).is_err());
         assert!(
-            profiles::write_aws(&AwsProfile { name: "a".into(), region: Some(text.into()), ..AwsProfile::default() })
-                .is_err()
+            profiles::write_aws(&AwsProfile {
+                name: text.into(),
+                ..AwsProfile::default()
+            })
+            .is_err()
+        );
+        assert!(
+            profiles::write_aws(&AwsProfile {
+                name: "a".into(),
+                region: Some(text.into()),
+                ..AwsProfile::default()
+            })
+            .is_err()
         );
         assert!(profiles::set_where(b"[a]\nid=1\n", ("id", "1"), &[("id", &text.into())]).is_err());
     }
-    assert!(profiles::write_oracle(&OracleProfile { name: "a] [b".into(), ..OracleProfile::default() }).is_err());
+    assert!(
+        profiles::write_oracle(&OracleProfile {
+            name: "a] [b".into(),
+            ..OracleProfile::default()
+        })
+        .is_err()
+    );
 }
 
 #[test]
 fn a_bad_line_is_named() {
-    assert!(profiles::read_aws(b"[a]\nregion=r\n[cut").unwrap_err().message.starts_with("Line 3: "));
+    assert!(
+        profiles::read_aws(b"[a]\nregion=r\n[cut")
+            .unwrap_err()
+            .message
+            .starts_with("Line 3: ")
+    );
 }
 
 #[test]
@@ -80,6 +111,9 @@ fn rotation_changes_only_the_profiles_that_use_the_key() {
     for ((way, before), (_, after)) in every_way(before).into_iter().zip(every_way(after)) {
         let rewrite = profiles::set_where(&before, ("fingerprint", "aa"), &settings).unwrap();
         assert_eq!(*rewrite.bytes, after, "{way}");
-        assert_eq!(rewrite.changes.iter().map(|change| change.line).collect::<Vec<_>>(), [3, 4, 8, 13, 13]);
+        assert_eq!(
+            rewrite.changes.iter().map(|change| change.line).collect::<Vec<_>>(),
+            [3, 4, 8, 13, 13]
+        );
     }
 }

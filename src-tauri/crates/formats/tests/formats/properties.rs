@@ -13,7 +13,10 @@ use crate::table::entries;
 use crate::workbench::{P256, Workbench, passphrase};
 
 pub fn seeded() -> ProptestConfig {
-    let mut config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
+    let mut config = ProptestConfig {
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    };
     if std::env::var_os("PROPTEST_RNG_SEED").is_none() {
         config.rng_seed = RngSeed::Fixed(1);
     }
@@ -38,8 +41,18 @@ static SAMPLES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
         r"printf '[DEFAULT]\nuser=a\nfingerprint=b # c\n[x]\naws_access_key_id = d\n'",
         r#"printf 'Title\nname;secret;expires\na;"b\nc";31/01/2027 10:00 +01:00\n'"#,
     ];
-    let jwk = bench.read("openssl genrsa 512").expect("a key").private.expect("private").to_jwk().expect("a JWK");
-    scripts.iter().map(|script| bench.run(script)).chain([jwk.expose().into()]).collect()
+    let jwk = bench
+        .read("openssl genrsa 512")
+        .expect("a key")
+        .private
+        .expect("private")
+        .to_jwk()
+        .expect("a JWK");
+    scripts
+        .iter()
+        .map(|script| bench.run(script))
+        .chain([jwk.expose().into()])
+        .collect()
 });
 
 fn read_every_way(bytes: &[u8]) {
@@ -48,7 +61,11 @@ fn read_every_way(bytes: &[u8]) {
     drop((env::read(bytes), env::replace_value(bytes, &"b".into(), &new)));
     drop((EnvFile::read(bytes), ServiceAccount::read(bytes)));
     drop((profiles::read_oracle(bytes), profiles::read_aws(bytes)));
-    drop(profiles::set_where(bytes, ("fingerprint", "b"), &[("fingerprint", &new), ("key_file", &new)]));
+    drop(profiles::set_where(
+        bytes,
+        ("fingerprint", "b"),
+        &[("fingerprint", &new), ("key_file", &new)],
+    ));
     drop(dates::parse(&String::from_utf8_lossy(bytes)));
 }
 

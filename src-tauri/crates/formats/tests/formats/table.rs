@@ -12,7 +12,10 @@ pub fn entries(file: impl AsRef<[u8]>) -> Result<Vec<Entry>, Error> {
 }
 
 fn pairs(entries: &[Entry]) -> Vec<(&str, &str)> {
-    entries.iter().filter_map(|entry| Some((entry.name.as_deref()?, entry.secret.as_ref()?.expose()))).collect()
+    entries
+        .iter()
+        .filter_map(|entry| Some((entry.name.as_deref()?, entry.secret.as_ref()?.expose())))
+        .collect()
 }
 
 #[test]
@@ -26,7 +29,11 @@ fn a_messy_sheet_reads_like_a_clean_one() {
     ];
     for sheet in sheets {
         for (way, bytes) in every_way(sheet) {
-            assert_eq!(pairs(&entries(bytes).unwrap()), [("café", "a;b|c"), ("z", "1,\"2\n3")], "{way}: {sheet}");
+            assert_eq!(
+                pairs(&entries(bytes).unwrap()),
+                [("café", "a;b|c"), ("z", "1,\"2\n3")],
+                "{way}: {sheet}"
+            );
         }
     }
 }
@@ -68,7 +75,14 @@ fn password_managers_exports_map_themselves() {
 #[test]
 fn an_unknown_first_row_is_never_shown_and_can_be_mapped() {
     let table = Table::read(b"hunter2;one;1/2/2027\nhunter33;two;2027-01-31\n").unwrap();
-    assert_eq!(table.headers(), ["Column 1 (7 to 8 characters)", "Column 2 (3 characters)", "Column 3 (dates)"]);
+    assert_eq!(
+        table.headers(),
+        [
+            "Column 1 (7 to 8 characters)",
+            "Column 2 (3 characters)",
+            "Column 3 (dates)"
+        ]
+    );
     let mut mapping = table.guess();
     assert!(mapping.columns.is_empty());
     mapping.columns.extend([(Column::Secret, 0), (Column::Name, 1)]);
@@ -78,11 +92,18 @@ fn an_unknown_first_row_is_never_shown_and_can_be_mapped() {
 
 #[test]
 fn the_column_or_the_user_settles_an_ambiguous_date() {
-    let days =
-        |entries: Vec<Entry>| entries.iter().map(|e| e.expiry.map(|at| local_day(at).to_string())).collect::<Vec<_>>();
+    let days = |entries: Vec<Entry>| {
+        entries
+            .iter()
+            .map(|e| e.expiry.map(|at| local_day(at).to_string()))
+            .collect::<Vec<_>>()
+    };
     let sheet = "name,secret,expires\n\na,1,01/02/2027\n";
     let error = entries(sheet).unwrap_err();
-    assert!(error.kind == ErrorKind::Ambiguous && error.message.starts_with("Line 3: The date 01/02/2027"), "{error}");
+    assert!(
+        error.kind == ErrorKind::Ambiguous && error.message.starts_with("Line 3: The date 01/02/2027"),
+        "{error}"
+    );
 
     let settled = days(entries(format!("{sheet}b,2,13/02/2027\nc,3,Never\nd,4,46418")).unwrap());
     assert_eq!(
@@ -91,13 +112,22 @@ fn the_column_or_the_user_settles_an_ambiguous_date() {
     );
 
     let table = Table::read(sheet.as_bytes()).unwrap();
-    let mapping = table::Mapping { date_order: Some(Order::MonthFirst), ..table.guess() };
-    assert_eq!(days(table.entries(&mapping).map(Result::unwrap).collect()), [Some("2027-01-02".into())]);
+    let mapping = table::Mapping {
+        date_order: Some(Order::MonthFirst),
+        ..table.guess()
+    };
+    assert_eq!(
+        days(table.entries(&mapping).map(Result::unwrap).collect()),
+        [Some("2027-01-02".into())]
+    );
 }
 
 #[test]
 fn a_row_that_would_lose_part_of_a_secret_is_refused() {
-    for (row, kind) in [("b,hunter,2", ErrorKind::Ambiguous), ("b,\"hunter2\nc,3\n", ErrorKind::Truncated)] {
+    for (row, kind) in [
+        ("b,hunter,2", ErrorKind::Ambiguous),
+        ("b,\"hunter2\nc,3\n", ErrorKind::Truncated),
+    ] {
         let error = entries(format!("name,secret\na,1\n{row}")).unwrap_err();
         assert!(
             error.kind == kind && error.message.starts_with("Line 3: ") && !error.message.contains("hunter"),
@@ -109,5 +139,8 @@ fn a_row_that_would_lose_part_of_a_secret_is_refused() {
 #[test]
 fn no_written_cell_starts_a_formula() {
     let written = table::write(&["a", "b"], [["=1+1", "@x"], [" -2", "\t+3"], ["'=x", "a;=b\""]]).unwrap();
-    assert_eq!(written, "\"a\",\"b\"\r\n\"'=1+1\",\"'@x\"\r\n\"' -2\",\"'\t+3\"\r\n\"''=x\",\"a;=b\"\"\"\r\n");
+    assert_eq!(
+        written,
+        "\"a\",\"b\"\r\n\"'=1+1\",\"'@x\"\r\n\"' -2\",\"'\t+3\"\r\n\"''=x\",\"a;=b\"\"\"\r\n"
+    );
 }

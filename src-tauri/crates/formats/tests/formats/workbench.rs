@@ -31,9 +31,17 @@ impl Workbench {
     /// The output of a shell script, which must succeed.
     pub fn run(&self, script: &str) -> Vec<u8> {
         let mut shell = Command::new("sh");
-        shell.args(["-ec", script]).env("PASS", PASSPHRASE).current_dir(self.0.path()).stdin(Stdio::null());
+        shell
+            .args(["-ec", script])
+            .env("PASS", PASSPHRASE)
+            .current_dir(self.0.path())
+            .stdin(Stdio::null());
         let output = shell.output().expect("sh runs");
-        assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.status.success(),
+            "{script}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         output.stdout
     }
 
@@ -53,7 +61,9 @@ impl Workbench {
     }
 
     pub fn ssh_fingerprint(&self, file: &str) -> String {
-        self.text(&format!("ssh-keygen -l -f {file} | cut -d' ' -f2")).trim().to_owned()
+        self.text(&format!("ssh-keygen -l -f {file} | cut -d' ' -f2"))
+            .trim()
+            .to_owned()
     }
 }
 

@@ -15,11 +15,19 @@ pub fn check(form: &[Field], typed: &Values, now: DateTime<Utc>) -> Result<Value
     let mut errors = Vec::new();
     for (id, _) in typed.iter().filter(|(id, _)| form.iter().all(|field| field.id != *id)) {
         let known: Vec<_> = form.iter().map(|field| field.id.as_str()).collect();
-        errors.push(FieldError::new(id, format!("There is no such field. The fields are: {}.", known.join(", "))));
+        errors.push(FieldError::new(
+            id,
+            format!("There is no such field. The fields are: {}.", known.join(", ")),
+        ));
     }
     let mut checked = Values::default();
     for field in form {
-        match typed.get(&field.id).or(field.default.as_ref()).map(|value| normalise(field, value, now)).transpose() {
+        match typed
+            .get(&field.id)
+            .or(field.default.as_ref())
+            .map(|value| normalise(field, value, now))
+            .transpose()
+        {
             Ok(value) if field.required && value.as_ref().is_none_or(Value::is_empty) => {
                 errors.push(FieldError::new(&field.id, format!("{} is required.", field.label)));
             }
@@ -28,7 +36,11 @@ pub fn check(form: &[Field], typed: &Values, now: DateTime<Utc>) -> Result<Value
             Err(message) => errors.push(FieldError::new(&field.id, message)),
         }
     }
-    if errors.is_empty() { Ok(checked) } else { Err(Error::at_fields(errors)) }
+    if errors.is_empty() {
+        Ok(checked)
+    } else {
+        Err(Error::at_fields(errors))
+    }
 }
 
 fn normalise(field: &Field, value: &Value, now: DateTime<Utc>) -> Result<Value, String> {
@@ -61,7 +73,11 @@ fn normalise(field: &Field, value: &Value, now: DateTime<Utc>) -> Result<Value, 
 }
 
 fn coming_date(field: &Field, text: &str, now: DateTime<Utc>) -> Result<DateTime<Utc>, String> {
-    let edge = if field.meaning == Some(Meaning::Expiry) { Edge::End } else { Edge::Start };
+    let edge = if field.meaning == Some(Meaning::Expiry) {
+        Edge::End
+    } else {
+        Edge::Start
+    };
     match dates::parse_typed(text, edge, now) {
         Ok(date) if date > now => Ok(date),
         Ok(date) if dates::local_day(date) == dates::local_day(now) => {
@@ -86,7 +102,11 @@ fn entries(value: &Value) -> Result<Vec<&str>, String> {
         Value::List(items) => items.iter().map(String::as_str).collect(),
         Value::Flag(_) => return Err("This field takes a list.".to_owned()),
     };
-    Ok(entries.into_iter().map(str::trim).filter(|entry| !entry.is_empty()).collect())
+    Ok(entries
+        .into_iter()
+        .map(str::trim)
+        .filter(|entry| !entry.is_empty())
+        .collect())
 }
 
 fn flag(value: &Value) -> Result<bool, String> {
@@ -109,7 +129,9 @@ fn one_line<'a>(field: &Field, text: &'a str) -> Result<&'a str, String> {
 }
 
 fn within_length<'a>(field: &Field, text: &'a str) -> Result<&'a str, String> {
-    let limit = field.max_length.map_or(crate::MAX_SECRET_BYTES, |characters| characters as usize);
+    let limit = field
+        .max_length
+        .map_or(crate::MAX_SECRET_BYTES, |characters| characters as usize);
     match text.chars().count() {
         length if length > limit => Err(format!("This has {length} characters; the most is {limit}.")),
         _ => Ok(text),
@@ -123,7 +145,11 @@ fn choose(choices: &Choices, text: &str) -> Result<String, String> {
         return Ok(text.to_owned());
     }
     let named = |name: &str| name.to_lowercase() == text.to_lowercase();
-    match options.iter().filter(|option| named(&option.label) || named(&option.value)).collect::<Vec<_>>()[..] {
+    match options
+        .iter()
+        .filter(|option| named(&option.label) || named(&option.value))
+        .collect::<Vec<_>>()[..]
+    {
         [only] => Ok(only.value.clone()),
         [] if choices.free_text || choices.fetched => Ok(text.to_owned()),
         [] => {
@@ -132,7 +158,10 @@ fn choose(choices: &Choices, text: &str) -> Result<String, String> {
         }
         ref several => {
             let ids: Vec<_> = several.iter().map(|option| option.value.as_str()).collect();
-            Err(format!("Several options are called “{text}”. Use one of their ids: {}.", ids.join(", ")))
+            Err(format!(
+                "Several options are called “{text}”. Use one of their ids: {}.",
+                ids.join(", ")
+            ))
         }
     }
 }
@@ -142,11 +171,15 @@ pub fn ip_entry(entry: &str, ranges: bool) -> Result<String, String> {
     if entry.parse::<IpAddr>().is_ok() || entry.parse::<IpNet>().is_ok() {
         return Ok(entry.to_owned());
     }
-    let ends = entry.split_once('-').map(|(first, last)| (first.trim().parse::<IpAddr>(), last.trim().parse()));
+    let ends = entry
+        .split_once('-')
+        .map(|(first, last)| (first.trim().parse::<IpAddr>(), last.trim().parse()));
     match ends {
         Some((Ok(first), Ok::<IpAddr, _>(last))) if ranges && first.is_ipv4() == last.is_ipv4() && first <= last => {
             Ok(format!("{first}-{last}"))
         }
-        _ => Err(format!("“{entry}” is not an IP address or a CIDR block such as 203.0.113.0/24.")),
+        _ => Err(format!(
+            "“{entry}” is not an IP address or a CIDR block such as 203.0.113.0/24."
+        )),
     }
 }

@@ -82,11 +82,18 @@ pub enum Meaning {
 
 impl Choice {
     pub fn new(value: impl Into<String>, label: impl Into<String>) -> Self {
-        Self { value: value.into(), label: label.into(), detail: None }
+        Self {
+            value: value.into(),
+            label: label.into(),
+            detail: None,
+        }
     }
 
     pub fn detail(self, detail: impl Into<String>) -> Self {
-        Self { detail: Some(detail.into()), ..self }
+        Self {
+            detail: Some(detail.into()),
+            ..self
+        }
     }
 }
 
@@ -116,27 +123,45 @@ impl Field {
     }
 
     pub fn means(self, meaning: Meaning) -> Self {
-        Self { meaning: Some(meaning), ..self }
+        Self {
+            meaning: Some(meaning),
+            ..self
+        }
     }
 
     pub fn help(self, text: &str) -> Self {
-        Self { help: Some(text.to_owned()), ..self }
+        Self {
+            help: Some(text.to_owned()),
+            ..self
+        }
     }
 
     pub fn placeholder(self, text: &str) -> Self {
-        Self { placeholder: Some(text.to_owned()), ..self }
+        Self {
+            placeholder: Some(text.to_owned()),
+            ..self
+        }
     }
 
     pub fn default(self, value: impl Into<Value>) -> Self {
-        Self { default: Some(value.into()), ..self }
+        Self {
+            default: Some(value.into()),
+            ..self
+        }
     }
 
     pub fn max_length(self, characters: u32) -> Self {
-        Self { max_length: Some(characters), ..self }
+        Self {
+            max_length: Some(characters),
+            ..self
+        }
     }
 
     pub fn warn_if_empty(self, text: &str) -> Self {
-        Self { empty_warning: Some(text.to_owned()), ..self }
+        Self {
+            empty_warning: Some(text.to_owned()),
+            ..self
+        }
     }
 
     pub fn choices(&self) -> Option<&Choices> {

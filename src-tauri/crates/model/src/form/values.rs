@@ -84,7 +84,12 @@ impl Values {
 
 impl<'a> FromIterator<(&'a str, &'a Value)> for Values {
     fn from_iter<I: IntoIterator<Item = (&'a str, &'a Value)>>(pairs: I) -> Self {
-        Self(pairs.into_iter().map(|(field, value)| (field.to_owned(), value.clone())).collect())
+        Self(
+            pairs
+                .into_iter()
+                .map(|(field, value)| (field.to_owned(), value.clone()))
+                .collect(),
+        )
     }
 }
 

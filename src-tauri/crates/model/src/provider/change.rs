@@ -87,13 +87,17 @@ impl RawReply {
     }
 
     pub fn header(&self, name: &str) -> Option<&str> {
-        self.headers.iter().find_map(|(header, value)| (header == name).then_some(value.as_str()))
+        self.headers
+            .iter()
+            .find_map(|(header, value)| (header == name).then_some(value.as_str()))
     }
 }
 
 impl fmt::Debug for RawReply {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("RawReply").field("status", &self.status).finish_non_exhaustive()
+        f.debug_struct("RawReply")
+            .field("status", &self.status)
+            .finish_non_exhaustive()
     }
 }
 

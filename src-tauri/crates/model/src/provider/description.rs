@@ -87,7 +87,9 @@ pub struct Reissue {
 impl CredentialShape {
     pub fn public_id<'a>(&self, secrets: &'a Secrets) -> Option<&'a str> {
         match self {
-            Self::Token { public: Some(field), .. } => secrets.get(field).map(Secret::expose),
+            Self::Token {
+                public: Some(field), ..
+            } => secrets.get(field).map(Secret::expose),
             _ => None,
         }
     }
@@ -95,9 +97,11 @@ impl CredentialShape {
     /// The main field first.
     pub fn fields(&self) -> Vec<&str> {
         match self {
-            Self::Token { main, public, others } => {
-                std::iter::once(main).chain(public).chain(others).map(String::as_str).collect()
-            }
+            Self::Token { main, public, others } => std::iter::once(main)
+                .chain(public)
+                .chain(others)
+                .map(String::as_str)
+                .collect(),
             Self::KeyPair { field } => vec![field],
         }
     }

@@ -30,10 +30,16 @@ pub struct Registry(pub Vec<Arc<dyn Provider>>);
 
 impl Registry {
     pub fn get(&self, id: &str) -> Result<&Arc<dyn Provider>> {
-        self.0.iter().find(|provider| provider.description().id == id).ok_or_else(|| {
-            let ids: Vec<_> = self.descriptions().map(|provider| provider.id.as_str()).collect();
-            Error::invalid(format!("There is no provider “{id}”."), format!("The providers are: {}.", ids.join(", ")))
-        })
+        self.0
+            .iter()
+            .find(|provider| provider.description().id == id)
+            .ok_or_else(|| {
+                let ids: Vec<_> = self.descriptions().map(|provider| provider.id.as_str()).collect();
+                Error::invalid(
+                    format!("There is no provider “{id}”."),
+                    format!("The providers are: {}.", ids.join(", ")),
+                )
+            })
     }
 
     pub fn descriptions(&self) -> impl Iterator<Item = &Description> {
@@ -55,7 +61,11 @@ pub trait Provider: Send + Sync {
 
     /// Turns text from the vendor's console into account fields, for a provider with a [`Guide`].
     fn read_pasted(&self, _text: &str) -> Result<Values> {
-        Err(Error::new(ErrorCode::Unsupported, "This provider has nothing to paste.", "Fill in the form."))
+        Err(Error::new(
+            ErrorCode::Unsupported,
+            "This provider has nothing to paste.",
+            "Fill in the form.",
+        ))
     }
 }
 
@@ -113,7 +123,10 @@ pub trait Connection: Send + Sync {
 
     /// One key with all that the provider tells of it, which can be more than a listing has.
     fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
-        Ok(self.list(&[id.to_owned()], task)?.into_iter().find(|reported| reported.key.id == id))
+        Ok(self
+            .list(&[id.to_owned()], task)?
+            .into_iter()
+            .find(|reported| reported.key.id == id))
     }
 
     /// Builds the exact request, changing nothing. `token` is the idempotency token, where the provider has them.

@@ -87,7 +87,10 @@ struct StoredFact {
 impl From<StoredFact> for Fact {
     fn from(StoredFact { id, label, value }: StoredFact) -> Self {
         let fact = Self::new(label, value);
-        Self { id: id.unwrap_or(fact.id), ..fact }
+        Self {
+            id: id.unwrap_or(fact.id),
+            ..fact
+        }
     }
 }
 
@@ -125,7 +128,11 @@ impl RemoteKey {
             allowed_ips: newer.allowed_ips.or(older.allowed_ips),
             // A refreshed key is as old as its secret, though the provider goes on telling its first date.
             created_at: older.created_at.max(newer.created_at),
-            last_use: if newer.last_use == LastUse::Untold { older.last_use } else { newer.last_use },
+            last_use: if newer.last_use == LastUse::Untold {
+                older.last_use
+            } else {
+                newer.last_use
+            },
             facts,
             hidden: older.hidden.into_iter().chain(newer.hidden).collect(),
             settings: older.settings.iter().chain(newer.settings.iter()).collect(),
@@ -134,16 +141,26 @@ impl RemoteKey {
     }
 
     pub fn fact(&self, id: &str) -> Option<&str> {
-        self.facts.iter().find(|fact| fact.id == id).map(|fact| fact.value.as_str())
+        self.facts
+            .iter()
+            .find(|fact| fact.id == id)
+            .map(|fact| fact.value.as_str())
     }
 
     pub fn label(&self) -> &str {
-        self.name.as_deref().filter(|name| !name.trim().is_empty()).or(self.public_id.as_deref()).unwrap_or(&self.id)
+        self.name
+            .as_deref()
+            .filter(|name| !name.trim().is_empty())
+            .or(self.public_id.as_deref())
+            .unwrap_or(&self.id)
     }
 
     /// By the key's text, or where a reply leaves that out, by its MD5 fingerprint.
     pub fn is(&self, key: &PublicKey) -> bool {
-        self.public().map_or_else(|| self.public_id.as_ref() == Some(&key.fingerprints().oci), |own| own == *key)
+        self.public().map_or_else(
+            || self.public_id.as_ref() == Some(&key.fingerprints().oci),
+            |own| own == *key,
+        )
     }
 
     pub fn public(&self) -> Option<PublicKey> {
@@ -164,7 +181,11 @@ impl Fact {
     /// With an id that is made from the label.
     pub fn new(label: impl Into<String>, value: impl Into<String>) -> Self {
         let label = label.into();
-        Self { id: label.to_lowercase().replace(' ', "_"), label, value: value.into() }
+        Self {
+            id: label.to_lowercase().replace(' ', "_"),
+            label,
+            value: value.into(),
+        }
     }
 }
 
@@ -176,7 +197,10 @@ impl From<RemoteKey> for Reported {
 
 impl std::fmt::Debug for RemoteKey {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("RemoteKey").field("id", &self.id).field("state", &self.state).finish_non_exhaustive()
+        f.debug_struct("RemoteKey")
+            .field("id", &self.id)
+            .field("state", &self.state)
+            .finish_non_exhaustive()
     }
 }
 
@@ -189,7 +213,10 @@ mod tests {
     #[test]
     fn a_key_listed_by_its_fingerprint_alone_is_recognised() {
         let [ours, other] = [(); 2].map(|()| PrivateKey::generate(KeySpec::Ed25519).unwrap().public_key());
-        let listed = RemoteKey { public_id: Some(ours.fingerprints().oci), ..RemoteKey::default() };
+        let listed = RemoteKey {
+            public_id: Some(ours.fingerprints().oci),
+            ..RemoteKey::default()
+        };
         assert!(listed.is(&ours) && !listed.is(&other));
     }
 }

@@ -19,9 +19,15 @@ pub fn partition(name: Option<&str>) -> (&'static str, &'static str) {
 }
 
 pub fn description() -> Description {
-    let partitions = account::one_of(&[("aws", "Commercial"), ("aws-us-gov", "GovCloud (US)"), ("aws-cn", "China")]);
+    let partitions = account::one_of(&[
+        ("aws", "Commercial"),
+        ("aws-us-gov", "GovCloud (US)"),
+        ("aws-cn", "China"),
+    ]);
     let fields = vec![
-        Field::new("access_key_id", "Access key id", FieldKind::Text).required().placeholder("AKIA…"),
+        Field::new("access_key_id", "Access key id", FieldKind::Text)
+            .required()
+            .placeholder("AKIA…"),
         Field::new("secret_access_key", "Secret access key", FieldKind::Secret).required(),
         Field::new("user", "IAM user", FieldKind::Text)
             .max_length(128)
@@ -30,7 +36,9 @@ pub fn description() -> Description {
         Field::new("session_token", "Session token", FieldKind::Secret)
             .advanced()
             .help("For temporary credentials, which also need the IAM user."),
-        Field::new("partition", "Partition", partitions).advanced().default("aws"),
+        Field::new("partition", "Partition", partitions)
+            .advanced()
+            .default("aws"),
     ];
     Description {
         id: "aws".into(),

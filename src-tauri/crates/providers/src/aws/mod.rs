@@ -23,7 +23,10 @@ use crate::{
 use sign::Signer;
 
 pub fn provider() -> Registered {
-    Registered { lend: sts::lend, ..Registered::new(form::description(), connect) }
+    Registered {
+        lend: sts::lend,
+        ..Registered::new(form::description(), connect)
+    }
 }
 
 struct Aws {
@@ -42,11 +45,17 @@ fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
             "With a session token, AWS needs the name of the user whose keys to manage.",
         ));
     }
-    Ok(Box::new(Aws { client: Client::new(&account, Some(usual), signer)?, user }))
+    Ok(Box::new(Aws {
+        client: Client::new(&account, Some(usual), signer)?,
+        user,
+    }))
 }
 
 fn action(name: &str, parameters: &[(&str, &str)]) -> Request {
-    form_body(Method::Post.to("/"), &[&[("Action", name), ("Version", "2010-05-08")], parameters].concat())
+    form_body(
+        Method::Post.to("/"),
+        &[&[("Action", name), ("Version", "2010-05-08")], parameters].concat(),
+    )
 }
 
 impl Aws {
@@ -56,10 +65,14 @@ impl Aws {
     }
 
     fn keys(&self, task: &Task) -> Result<Vec<Reported>> {
-        self.client.pages(self.for_user("ListAccessKeys", &[]), task, |_, reply| {
-            let (items, marker) = wire::page(reply)?;
-            Ok(Page { items, next: marker.map(|marker| self.for_user("ListAccessKeys", &[("Marker", &marker)])) })
-        })
+        self.client
+            .pages(self.for_user("ListAccessKeys", &[]), task, |_, reply| {
+                let (items, marker) = wire::page(reply)?;
+                Ok(Page {
+                    items,
+                    next: marker.map(|marker| self.for_user("ListAccessKeys", &[("Marker", &marker)])),
+                })
+            })
     }
 }
 
@@ -69,14 +82,20 @@ impl Connection for Aws {
     }
 
     fn test(&self, task: &Task) -> Result<String> {
-        Ok(format!("Signed in. The user has {} of {}.", count(self.keys(task)?.len(), "access key"), form::KEY_LIMIT))
+        Ok(format!(
+            "Signed in. The user has {} of {}.",
+            count(self.keys(task)?.len(), "access key"),
+            form::KEY_LIMIT
+        ))
     }
 
     fn list(&self, _known: &[String], task: &Task) -> Result<Vec<Reported>> {
         let mut keys = self.keys(task)?;
         for Reported { key, .. } in &mut keys {
             // It needs a permission of its own, and the listing is whole without it.
-            let reply = self.client.ask(&action("GetAccessKeyLastUsed", &[("AccessKeyId", &key.id)]), task);
+            let reply = self
+                .client
+                .ask(&action("GetAccessKeyLastUsed", &[("AccessKeyId", &key.id)]), task);
             if_told(reply.and_then(|reply| wire::add_last_use(key, &reply)))?;
         }
         Ok(keys)
@@ -94,7 +113,10 @@ impl Connection for Aws {
                 Ok(self.for_user("UpdateAccessKey", &[("AccessKeyId", &key.id), ("Status", status)]))
             }
             Change::Revoke { key } => Ok(self.for_user("DeleteAccessKey", &[("AccessKeyId", &key.id)])),
-            _ => Err(unsupported("AWS", "A key has the rights of its user. Change those in the IAM console.")),
+            _ => Err(unsupported(
+                "AWS",
+                "A key has the rights of its user. Change those in the IAM console.",
+            )),
         }
     }
 
@@ -103,7 +125,11 @@ impl Connection for Aws {
     }
 
     fn read(&self, change: &Change, reply: &RawReply) -> Verdict {
-        let read = if change.target().is_none() { wire::created } else { wire::acknowledged };
+        let read = if change.target().is_none() {
+            wire::created
+        } else {
+            wire::acknowledged
+        };
         self.client.verdict(change, reply, || read(reply))
     }
 
@@ -122,13 +148,23 @@ impl Connection for Aws {
 
     fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
         let signer = Signer::new(credential, Some(&key.id), &self.client.dialect.region)?;
-        self.client.signed_by(signer).signs_in(&self.for_user("ListAccessKeys", &[]), task)
+        self.client
+            .signed_by(signer)
+            .signs_in(&self.for_user("ListAccessKeys", &[]), task)
     }
 
     fn curl(&self, key: &RemoteKey, variable: &str) -> Option<String> {
-        let sign_in = curl::SignIn { option: "--user", prefix: &format!("{}:", key.id), variable };
+        let sign_in = curl::SignIn {
+            option: "--user",
+            prefix: &format!("{}:", key.id),
+            variable,
+        };
         let service = format!("aws:amz:{}:iam", self.client.dialect.region);
         let body = self.for_user("ListAccessKeys", &[]).body?;
-        curl::command(&sign_in, &["--aws-sigv4", &service, "--data", &body], &format!("{}/", self.client.origin()))
+        curl::command(
+            &sign_in,
+            &["--aws-sigv4", &service, "--data", &body],
+            &format!("{}/", self.client.origin()),
+        )
     }
 }

@@ -57,14 +57,21 @@ impl Dialect for Signer {
             .settings(SigningSettings::default())
             .build()
             .map_err(Error::internal)?;
-        let headers = request.headers.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        let headers = request
+            .headers
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.as_str()));
         let body = SignableBody::Bytes(request.body.as_deref().unwrap_or_default().as_bytes());
         let signable = SignableRequest::new(&request.method, url.as_str(), headers, body).map_err(Error::internal)?;
         // The signer's own trace events quote the session token.
         let silent = tracing::subscriber::NoSubscriber::new();
         let signed = tracing::subscriber::with_default(silent, || sign(signable, &parameters.into()));
         let (instructions, _) = signed.map_err(Error::internal)?.into_parts();
-        Ok(instructions.headers().chain([("accept", "text/xml")]).map(|(name, value)| header(name, value)).collect())
+        Ok(instructions
+            .headers()
+            .chain([("accept", "text/xml")])
+            .map(|(name, value)| header(name, value))
+            .collect())
     }
 
     fn secrets(&self) -> Vec<Secret> {

@@ -24,11 +24,20 @@ pub fn lend(mut account: AccountConfig, terms: &LoanTerms, mfa_code: Option<&Sec
     let own = account.settings.text(ENDPOINT).map(Origin::parse).transpose()?;
     let stand_in = own.filter(|own| own.host() != iam.host() && !own.host().contains(".amazonaws.com"));
     let endpoint = terms.endpoint.clone().or(stand_in.map(|origin| origin.to_string()));
-    account.settings.set(ENDPOINT, endpoint.unwrap_or_else(|| regional_endpoint(region)));
+    account
+        .settings
+        .set(ENDPOINT, endpoint.unwrap_or_else(|| regional_endpoint(region)));
 
     let seconds = terms.seconds.unwrap_or(USUAL_SECONDS).to_string();
     let parameters = [
-        ("Action", Some(if terms.role.is_some() { "AssumeRole" } else { "GetSessionToken" })),
+        (
+            "Action",
+            Some(if terms.role.is_some() {
+                "AssumeRole"
+            } else {
+                "GetSessionToken"
+            }),
+        ),
         ("Version", Some("2011-06-15")),
         ("DurationSeconds", Some(seconds.as_str())),
         ("RoleArn", terms.role.as_deref()),
@@ -37,12 +46,21 @@ pub fn lend(mut account: AccountConfig, terms: &LoanTerms, mfa_code: Option<&Sec
         ("SerialNumber", terms.mfa_device.as_deref()),
         ("TokenCode", mfa_code.map(Secret::expose)),
     ];
-    let given: Vec<_> = parameters.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
-    let signer = Signer { service: "sts", ..Signer::new(&account.credential, None, region)? };
+    let given: Vec<_> = parameters
+        .into_iter()
+        .filter_map(|(name, value)| Some((name, value?)))
+        .collect();
+    let signer = Signer {
+        service: "sts",
+        ..Signer::new(&account.credential, None, region)?
+    };
     let reply = Client::new(&account, None, signer)?.ask(&form_body(Method::Post.to("/"), &given), task)?;
     wire::loan(&reply)
 }
 
 fn regional_endpoint(region: &str) -> String {
-    format!("https://sts.{region}.amazonaws.com{}", if region.starts_with("cn-") { ".cn" } else { "" })
+    format!(
+        "https://sts.{region}.amazonaws.com{}",
+        if region.starts_with("cn-") { ".cn" } else { "" }
+    )
 }

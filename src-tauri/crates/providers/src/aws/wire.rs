@@ -29,10 +29,19 @@ fn text(document: &Document, name: &str) -> Option<String> {
 
 /// An element's children as an object, so that XML is read as tolerantly as JSON.
 fn fields(node: Node) -> Result<Fields> {
-    let content =
-        |child: Node| child.descendants().filter(Node::is_text).filter_map(|it| it.text()).collect::<String>();
+    let content = |child: Node| {
+        child
+            .descendants()
+            .filter(Node::is_text)
+            .filter_map(|it| it.text())
+            .collect::<String>()
+    };
     let children = node.children().filter(Node::is_element);
-    Fields::of(children.map(|child| (child.tag_name().name(), content(child).trim().to_owned())).collect::<Value>())
+    Fields::of(
+        children
+            .map(|child| (child.tag_name().name(), content(child).trim().to_owned()))
+            .collect::<Value>(),
+    )
 }
 
 fn key(node: Node) -> Result<Reported> {
@@ -51,7 +60,13 @@ fn key(node: Node) -> Result<Reported> {
         }
     };
     let created_at = fields.date("CreateDate");
-    let key = RemoteKey { public_id: Some(id.clone()), id, state, created_at, ..RemoteKey::default() };
+    let key = RemoteKey {
+        public_id: Some(id.clone()),
+        id,
+        state,
+        created_at,
+        ..RemoteKey::default()
+    };
     json::with_secrets(fields.finish(key), secrets)
 }
 
@@ -75,14 +90,22 @@ pub fn loan(reply: &RawReply) -> Result<Loan> {
         .with("access_key_id", fields.required("AccessKeyId")?)
         .with("session_token", fields.required("SessionToken")?);
     // Without one, an SDK would never ask again.
-    let expires_at = fields.date("Expiration").ok_or_else(|| json::unreadable("it has no “Expiration”"))?;
-    Ok(Loan { secrets, expires_at: Some(expires_at) })
+    let expires_at = fields
+        .date("Expiration")
+        .ok_or_else(|| json::unreadable("it has no “Expiration”"))?;
+    Ok(Loan {
+        secrets,
+        expires_at: Some(expires_at),
+    })
 }
 
 /// One page of keys, and the marker of the next.
 pub fn page(reply: &RawReply) -> Result<(Vec<Reported>, Option<String>)> {
     let document = parse(reply)?;
-    let keys = element(&document, "AccessKeyMetadata")?.children().filter(Node::is_element).map(key);
+    let keys = element(&document, "AccessKeyMetadata")?
+        .children()
+        .filter(Node::is_element)
+        .map(key);
     let marker = (text(&document, "IsTruncated").as_deref() == Some("true"))
         .then(|| text(&document, "Marker").ok_or_else(|| json::unreadable("it has more pages and no marker")));
     Ok((keys.collect::<Result<_>>()?, marker.transpose()?))
@@ -92,37 +115,60 @@ pub fn add_last_use(key: &mut RemoteKey, reply: &RawReply) -> Result<()> {
     let document = parse(reply)?;
     let mut fields = fields(element(&document, "AccessKeyLastUsed")?)?;
     let dated = text(&document, "LastUsedDate").is_some();
-    key.last_use = if dated { fields.last_use("LastUsedDate") } else { LastUse::Never };
+    key.last_use = if dated {
+        fields.last_use("LastUsedDate")
+    } else {
+        LastUse::Never
+    };
     for (name, label) in [("ServiceName", "Last service"), ("Region", "Last region")] {
-        key.facts.extend(fields.text(name).filter(|value| value != "N/A").map(|value| Fact::new(label, value)));
+        key.facts.extend(
+            fields
+                .text(name)
+                .filter(|value| value != "N/A")
+                .map(|value| Fact::new(label, value)),
+        );
     }
     Ok(())
 }
 
 pub fn complaint(reply: &RawReply) -> Complaint {
-    let Ok(document) = parse(reply) else { return Complaint::default() };
+    let Ok(document) = parse(reply) else {
+        return Complaint::default();
+    };
     let code = text(&document, "Code");
     let wrong = |hint| Diagnosis::new(ErrorCode::WrongCredential, "AWS did not accept the access key.", hint);
     let diagnosis = match code.as_deref().unwrap_or_default() {
-        "InvalidClientTokenId" | "AuthFailure" => {
-            Some(wrong("Check the id, and that the key is active. A new key takes some seconds to work."))
-        }
+        "InvalidClientTokenId" | "AuthFailure" => Some(wrong(
+            "Check the id, and that the key is active. A new key takes some seconds to work.",
+        )),
         "SignatureDoesNotMatch" | "RequestExpired" | "IncompleteSignature" => {
             clock_skew("AWS", reply).or(Some(wrong("Check the secret access key, and the account's partition.")))
         }
         "ExpiredToken" => Some(wrong("The session token has expired. Enter new credentials.")),
-        "Throttling" => Some(Diagnosis::new(ErrorCode::RateLimited, "AWS is limiting calls.", "Try again later.")),
+        "Throttling" => Some(Diagnosis::new(
+            ErrorCode::RateLimited,
+            "AWS is limiting calls.",
+            "Try again later.",
+        )),
         "LimitExceeded" => Some(Diagnosis::new(
             ErrorCode::LimitReached,
             format!("This IAM user already has {KEY_LIMIT} access keys, which is the limit. Inactive keys count."),
             "Revoke one, then try again.",
         )),
-        "NoSuchEntity" => {
-            Some(Diagnosis::new(ErrorCode::NotFound, "AWS has no such user or key.", "Check the account's IAM user."))
-        }
+        "NoSuchEntity" => Some(Diagnosis::new(
+            ErrorCode::NotFound,
+            "AWS has no such user or key.",
+            "Check the account's IAM user.",
+        )),
         _ => None,
     };
     let request_id = text(&document, "RequestId");
     let text = text(&document, "Message");
-    Complaint { code, text, request_id, diagnosis, fields: Vec::new() }
+    Complaint {
+        code,
+        text,
+        request_id,
+        diagnosis,
+        fields: Vec::new(),
+    }
 }

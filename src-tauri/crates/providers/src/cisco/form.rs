@@ -24,7 +24,10 @@ pub fn description() -> Description {
         summary: "Secure Access and Umbrella API keys, with scopes".into(),
         letter: "C".into(),
         colour: "#0369a1".into(),
-        account_form: account::form(fields, account::endpoint_field(Product::SecureAccess.usual_endpoint()).advanced()),
+        account_form: account::form(
+            fields,
+            account::endpoint_field(Product::SecureAccess.usual_endpoint()).advanced(),
+        ),
         credential: account::token_shape("client_secret", Some("client_id")),
         credential_source: "In the dashboard: Admin → API Keys → KeyAdmin Keys → Add.".into(),
         credential_renewal: None,
@@ -70,7 +73,12 @@ pub fn new_key(product: Product) -> Form {
 }
 
 pub fn update(product: Product) -> Form {
-    vec![Field::new(NAME, "Name at Cisco", FieldKind::Text), scopes(product), allowed_ips(), purpose()]
+    vec![
+        Field::new(NAME, "Name at Cisco", FieldKind::Text),
+        scopes(product),
+        allowed_ips(),
+        purpose(),
+    ]
 }
 
 /// Cisco's pattern is `[a-zA-Z0-9:.-_+=\s]`, in which `.-_` is a range that the hyphen is not part of.
@@ -79,8 +87,12 @@ fn fits_in_name(character: char) -> bool {
 }
 
 pub fn check(values: &Values) -> Vec<FieldError> {
-    let emptied = [NAME, "scopes"].into_iter().filter(|field| values.get(field).is_some_and(Value::is_empty));
-    let mut errors: Vec<_> = emptied.map(|field| FieldError::new(field, "Cisco does not let this be empty.")).collect();
+    let emptied = [NAME, "scopes"]
+        .into_iter()
+        .filter(|field| values.get(field).is_some_and(Value::is_empty));
+    let mut errors: Vec<_> = emptied
+        .map(|field| FieldError::new(field, "Cisco does not let this be empty."))
+        .collect();
     let name = values.text(NAME).unwrap_or_default();
     let problem = match name.chars().find(|character| !fits_in_name(*character)) {
         Some('-') => Some("Cisco allows no hyphen in a name.".to_owned()),
@@ -89,7 +101,10 @@ pub fn check(values: &Values) -> Vec<FieldError> {
             (name.len() > LONGEST_TEXT as usize).then(|| format!("Cisco allows {LONGEST_TEXT} characters at most."))
         }
     };
-    let mended = name.chars().map(|it| if fits_in_name(it) { it } else { '_' }).take(LONGEST_TEXT as usize);
+    let mended = name
+        .chars()
+        .map(|it| if fits_in_name(it) { it } else { '_' })
+        .take(LONGEST_TEXT as usize);
     errors.extend(problem.map(|problem| FieldError::new(NAME, problem).suggest(mended.collect::<String>())));
     errors
 }

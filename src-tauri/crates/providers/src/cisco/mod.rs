@@ -39,14 +39,24 @@ struct Cisco {
 
 fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
     let product = Product::named(account.settings.text("product"));
-    let issuer = Client::new(&account, Some(product.usual_endpoint()), client_secret(&account.credential, None)?)?;
+    let issuer = Client::new(
+        &account,
+        Some(product.usual_endpoint()),
+        client_secret(&account.credential, None)?,
+    )?;
     let for_tokens = issuer.signed_by(client_secret(&account.credential, None)?);
-    Ok(Box::new(Cisco { client: issuer.signed_by(AccessToken::new(for_tokens)), product }))
+    Ok(Box::new(Cisco {
+        client: issuer.signed_by(AccessToken::new(for_tokens)),
+        product,
+    }))
 }
 
 fn client_secret(credential: &Credential, listed_id: Option<&str>) -> Result<ClientSecret> {
     let id = public_half(credential, "client_id", listed_id)?;
-    Ok(ClientSecret { id, secret: main_secret(credential, "client_secret")? })
+    Ok(ClientSecret {
+        id,
+        secret: main_secret(credential, "client_secret")?,
+    })
 }
 
 fn key_path(id: &str) -> String {
@@ -70,22 +80,42 @@ impl Connection for Cisco {
     }
 
     fn test(&self, task: &Task) -> Result<String> {
-        Ok(format!("Signed in. The organization has {}.", count(self.list(&[], task)?.len(), "key")))
+        Ok(format!(
+            "Signed in. The organization has {}.",
+            count(self.list(&[], task)?.len(), "key")
+        ))
     }
 
     /// Asks for all keys at once, which is Cisco's default: it allows only 14 calls a minute.
     fn list(&self, _known: &[String], task: &Task) -> Result<Vec<Reported>> {
-        let path = |_, seen| if seen == 0 { KEYS.to_owned() } else { format!("{KEYS}?offset={seen}") };
+        let path = |_, seen| {
+            if seen == 0 {
+                KEYS.to_owned()
+            } else {
+                format!("{KEYS}?offset={seen}")
+            }
+        };
         self.client.counted_pages(usize::MAX, path, task, |reply| {
             let body = json::parse(reply)?;
             let total = body["total"].as_u64();
             let none = body["keys"].is_null() && total == Some(0);
-            Ok((if none { Vec::new() } else { json::each(&body["keys"], wire::key)? }, total))
+            Ok((
+                if none {
+                    Vec::new()
+                } else {
+                    json::each(&body["keys"], wire::key)?
+                },
+                total,
+            ))
         })
     }
 
     fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
-        self.client.find(&key_path(id), task)?.as_ref().map(wire::wrapped_key).transpose()
+        self.client
+            .find(&key_path(id), task)?
+            .as_ref()
+            .map(wire::wrapped_key)
+            .transpose()
     }
 
     fn prepare(&self, change: &Change, _token: &str, _: &Task) -> Result<Request> {
@@ -104,7 +134,10 @@ impl Connection for Cisco {
                 // Cisco wants the name and the scopes again, and does not say that it keeps what is left out.
                 let after = |field| values.get(field).or(key.settings.get(field));
                 let body = [NAME, "scopes", "description", "allowedIPs"].map(|field| (field, json!(after(field))));
-                Ok(with_json(Method::Patch.to(key_path(&key.id)), body.into_iter().collect()))
+                Ok(with_json(
+                    Method::Patch.to(key_path(&key.id)),
+                    body.into_iter().collect(),
+                ))
             }
             Change::Reissue { key, .. } => Ok(Method::Post.to(format!("{}/refresh", key_path(&key.id)))),
             Change::Revoke { key } => Ok(Method::Delete.to(key_path(&key.id))),
@@ -146,7 +179,9 @@ impl Connection for Cisco {
     }
 
     fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
-        let issuer = self.client.signed_by(client_secret(credential, key.public_id.as_deref())?);
+        let issuer = self
+            .client
+            .signed_by(client_secret(credential, key.public_id.as_deref())?);
         let refusal = match issuer.new_token(task) {
             Err(error) if error.code == ErrorCode::WrongCredential => error,
             tried => return tried.map(|_| true),
@@ -162,7 +197,11 @@ impl Connection for Cisco {
     }
 
     fn curl(&self, key: &RemoteKey, variable: &str) -> Option<String> {
-        let sign_in = curl::SignIn { option: "--user", prefix: &format!("{}:", key.public_id.as_ref()?), variable };
+        let sign_in = curl::SignIn {
+            option: "--user",
+            prefix: &format!("{}:", key.public_id.as_ref()?),
+            variable,
+        };
         let url = format!("{}{}", self.client.origin(), sign::TOKEN_PATH);
         curl::command(&sign_in, &["--data", "grant_type=client_credentials"], &url)
     }

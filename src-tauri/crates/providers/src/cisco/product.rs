@@ -45,7 +45,11 @@ pub enum Product {
 
 impl Product {
     pub fn named(setting: Option<&str>) -> Self {
-        if setting == Some("umbrella") { Self::Umbrella } else { Self::SecureAccess }
+        if setting == Some("umbrella") {
+            Self::Umbrella
+        } else {
+            Self::SecureAccess
+        }
     }
 
     pub fn usual_endpoint(self) -> &'static str {

@@ -38,7 +38,10 @@ impl Client<ClientSecret> {
         let request = form_body(Method::Post.to(TOKEN_PATH), &[("grant_type", "client_credentials")]);
         let body = json::parse(&self.ask(&request, task)?)?;
         let token = json::text(&body["access_token"]).ok_or_else(|| json::unreadable("it has no access token"))?;
-        let seconds = body["expires_in"].as_u64().unwrap_or(LONGEST_LIFE_SECONDS).min(LONGEST_LIFE_SECONDS);
+        let seconds = body["expires_in"]
+            .as_u64()
+            .unwrap_or(LONGEST_LIFE_SECONDS)
+            .min(LONGEST_LIFE_SECONDS);
         Ok((token.into(), Instant::now() + Duration::from_secs(seconds) * 9 / 10))
     }
 }
@@ -47,7 +50,10 @@ impl Dialect for ClientSecret {
     const NAME: &'static str = "Cisco";
 
     fn sign(&self, _: &Request, _: &Url, _: &Task) -> Result<Vec<Header>> {
-        Ok(vec![header("authorization", format!("Basic {}", basic(&self.id, &self.secret).expose()))])
+        Ok(vec![header(
+            "authorization",
+            format!("Basic {}", basic(&self.id, &self.secret).expose()),
+        )])
     }
 
     fn secrets(&self) -> Vec<Secret> {
@@ -56,14 +62,24 @@ impl Dialect for ClientSecret {
 
     fn complaint(&self, reply: &RawReply) -> Complaint {
         let hint = "Check the key and its secret, its expiry, and its allowed IPs.";
-        let refused = Diagnosis::new(ErrorCode::WrongCredential, "Cisco did not accept the key and secret.", hint);
-        Complaint { diagnosis: matches!(reply.status, 400 | 401 | 403).then_some(refused), ..wire::complaint(reply) }
+        let refused = Diagnosis::new(
+            ErrorCode::WrongCredential,
+            "Cisco did not accept the key and secret.",
+            hint,
+        );
+        Complaint {
+            diagnosis: matches!(reply.status, 400 | 401 | 403).then_some(refused),
+            ..wire::complaint(reply)
+        }
     }
 }
 
 impl AccessToken {
     pub fn new(issuer: Client<ClientSecret>) -> Self {
-        Self { issuer, token: Mutex::default() }
+        Self {
+            issuer,
+            token: Mutex::default(),
+        }
     }
 
     fn cached(&self) -> MutexGuard<'_, Option<(Secret, Instant)>> {
@@ -73,8 +89,14 @@ impl AccessToken {
 
 impl Dialect for AccessToken {
     const NAME: &'static str = "Cisco";
-    const LIMITS: &'static [Limit] =
-        &[Limit { calls: 5, seconds: 1 }, Limit { calls: 14, seconds: 60 }, Limit { calls: 350, seconds: 1800 }];
+    const LIMITS: &'static [Limit] = &[
+        Limit { calls: 5, seconds: 1 },
+        Limit { calls: 14, seconds: 60 },
+        Limit {
+            calls: 350,
+            seconds: 1800,
+        },
+    ];
 
     fn sign(&self, _: &Request, _: &Url, task: &Task) -> Result<Vec<Header>> {
         let fresh = self.cached().clone().filter(|(_, due)| Instant::now() < *due);
@@ -86,7 +108,12 @@ impl Dialect for AccessToken {
     }
 
     fn secrets(&self) -> Vec<Secret> {
-        self.issuer.dialect.secrets().into_iter().chain(self.cached().clone().map(|(token, _)| token)).collect()
+        self.issuer
+            .dialect
+            .secrets()
+            .into_iter()
+            .chain(self.cached().clone().map(|(token, _)| token))
+            .collect()
     }
 
     fn complaint(&self, reply: &RawReply) -> Complaint {

@@ -17,7 +17,9 @@ const LAST_REFRESHED: &str = "last_refreshed";
 pub fn wrapped_key(reply: &RawReply) -> Result<Reported> {
     let mut envelope = Fields::of_reply(reply)?;
     envelope.tag("message", "success");
-    let mut fields = envelope.object("key").ok_or_else(|| json::unreadable("it has no “key”"))?;
+    let mut fields = envelope
+        .object("key")
+        .ok_or_else(|| json::unreadable("it has no “key”"))?;
     fields.absorb("reply", envelope);
     key(fields)
 }
@@ -27,14 +29,21 @@ pub fn key(mut fields: Fields) -> Result<Reported> {
     let (client_id, allowed_ips) = (fields.text("clientId"), fields.texts("allowedIPs"));
     // An empty one is told too, or the description from before an edit would stay.
     let description = fields.take("description", |value| value.as_str().map(str::to_owned));
-    fields.note("Description", description.as_deref().map_or("", |text| if text.is_empty() { "none" } else { text }));
+    fields.note(
+        "Description",
+        description
+            .as_deref()
+            .map_or("", |text| if text.is_empty() { "none" } else { text }),
+    );
     fields.fact("creatorName", "Creator");
     fields.fact("creatorEmail", "Creator's email");
     fields.fact("creatorKeyId", "Created with key");
     fields.date_fact("modifiedAt", "Modified");
     let refreshed = fields.date("lastRefreshedAt");
     fields.note_as(LAST_REFRESHED, "Last refreshed", refreshed.map(json::timestamp));
-    let secrets = fields.text("clientSecret").map(|secret| Secrets::new("client_secret", secret));
+    let secrets = fields
+        .text("clientSecret")
+        .map(|secret| Secrets::new("client_secret", secret));
     let secrets = secrets.map(|secrets| match &client_id {
         Some(id) => secrets.with("client_id", id.clone()),
         None => secrets,
@@ -50,7 +59,10 @@ pub fn key(mut fields: Fields) -> Result<Reported> {
         ]),
         name,
         public_id: client_id,
-        admin: scopes.iter().flatten().any(|scope| scope.starts_with("admin") && !scope.ends_with(":read")),
+        admin: scopes
+            .iter()
+            .flatten()
+            .any(|scope| scope.starts_with("admin") && !scope.ends_with(":read")),
         roles: scopes,
         allowed_ips,
         created_at: fields.date("createdAt"),
@@ -72,9 +84,22 @@ pub fn complaint(reply: &RawReply) -> Complaint {
     let taken = "Another Cisco key has this name.";
     let diagnosis = match reply.status {
         403 => Some(Diagnosis::of_status("Cisco", 403).with_hint("Use a KeyAdmin key with this admin.apikeys scope.")),
-        409 => Some(Diagnosis::new(ErrorCode::NameTaken, taken, "Choose another name, or revoke that key first.")),
+        409 => Some(Diagnosis::new(
+            ErrorCode::NameTaken,
+            taken,
+            "Choose another name, or revoke that key first.",
+        )),
         _ => None,
     };
-    let fields = (reply.status == 409).then(|| (NAME.to_owned(), taken.to_owned())).into_iter().collect();
-    Complaint { code: first(&["/error", "/code"]), text, fields, request_id: first(&["/txId"]), diagnosis }
+    let fields = (reply.status == 409)
+        .then(|| (NAME.to_owned(), taken.to_owned()))
+        .into_iter()
+        .collect();
+    Complaint {
+        code: first(&["/error", "/code"]),
+        text,
+        fields,
+        request_id: first(&["/txId"]),
+        diagnosis,
+    }
 }

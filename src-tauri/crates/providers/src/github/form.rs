@@ -12,7 +12,10 @@ pub const AUTHORIZE_FOR_SSO: &str = "SSO: if the old key is authorized for an or
                                      the new one too, at GitHub under Settings → SSH and GPG keys → Configure SSO.";
 
 pub fn description() -> Description {
-    let products = account::one_of(&[("github", "GitHub.com or GHE.com"), ("enterprise_server", "Enterprise Server")]);
+    let products = account::one_of(&[
+        ("github", "GitHub.com or GHE.com"),
+        ("enterprise_server", "Enterprise Server"),
+    ]);
     let fields = vec![
         Field::new("token", "Personal access token", FieldKind::Secret).required(),
         Field::new("repositories", "Repositories to watch", FieldKind::TextList)
@@ -53,13 +56,21 @@ pub fn description() -> Description {
 }
 
 pub fn new_key() -> Form {
-    let kinds = [("authentication", "Authentication"), ("signing", "Signing"), ("deploy", "Deploy")];
+    let kinds = [
+        ("authentication", "Authentication"),
+        ("signing", "Signing"),
+        ("deploy", "Deploy"),
+    ];
     vec![
         Field::new("kind", "Kind", account::one_of(&kinds)).default("authentication"),
-        Field::new("repository", "Repository", FieldKind::Text).placeholder("owner/name").help("For a deploy key."),
+        Field::new("repository", "Repository", FieldKind::Text)
+            .placeholder("owner/name")
+            .help("For a deploy key."),
         Field::new("read_only", "Read-only", FieldKind::Flag)
             .default(true)
             .help("For a deploy key. Without this, it can push."),
-        Field::new("title", "Title", FieldKind::Text).advanced().placeholder("The key's name"),
+        Field::new("title", "Title", FieldKind::Text)
+            .advanced()
+            .placeholder("The key's name"),
     ]
 }

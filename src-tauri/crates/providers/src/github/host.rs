@@ -26,7 +26,12 @@ mod tests {
 
     #[test]
     fn no_other_host_is_taken_for_githubs() {
-        for host in ["github.example.com", "api.example.com", "octocorp.ghe.com.example", "notghe.com"] {
+        for host in [
+            "github.example.com",
+            "api.example.com",
+            "octocorp.ghe.com.example",
+            "notghe.com",
+        ] {
             assert_eq!(of_hosted_api(host), None, "{host}");
         }
     }

@@ -51,11 +51,21 @@ fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
     if let Some(api_host) = api_host.filter(|api_host| api_host != client.origin().host()) {
         client = client.at(Origin::parse(&api_host)?);
     }
-    let is_enterprise_server =
-        account.settings.text("product").map_or(!hosted, |product| product == "enterprise_server");
-    let watched = account.settings.list("repositories").iter().map(|name| Place::repository("repositories", name));
+    let is_enterprise_server = account
+        .settings
+        .text("product")
+        .map_or(!hosted, |product| product == "enterprise_server");
+    let watched = account
+        .settings
+        .list("repositories")
+        .iter()
+        .map(|name| Place::repository("repositories", name));
     let watched = watched.collect::<Result<_>>()?;
-    Ok(Box::new(GitHub { client, is_enterprise_server, watched }))
+    Ok(Box::new(GitHub {
+        client,
+        is_enterprise_server,
+        watched,
+    }))
 }
 
 impl Dialect for Token {
@@ -64,7 +74,11 @@ impl Dialect for Token {
 
     fn sign(&self, _: &Request, _: &Url, _: &Task) -> Result<Vec<Header>> {
         let accept = header("accept", "application/vnd.github+json");
-        Ok(vec![bearer(&self.0), accept, header("x-github-api-version", "2022-11-28")])
+        Ok(vec![
+            bearer(&self.0),
+            accept,
+            header("x-github-api-version", "2022-11-28"),
+        ])
     }
 
     fn secrets(&self) -> Vec<Secret> {
@@ -92,23 +106,35 @@ impl GitHub {
     }
 
     fn all<T>(&self, path: &str, task: &Task, read: impl Fn(Fields) -> Result<T>) -> Result<Vec<T>> {
-        self.client.pages(Method::Get.to(format!("{path}?per_page=100")), task, |request, reply| {
-            let items = json::each(&json::parse(reply)?, &read)?;
-            Ok(Page { items, next: self.client.follow(request, wire::next_link(reply))? })
-        })
+        self.client.pages(
+            Method::Get.to(format!("{path}?per_page=100")),
+            task,
+            |request, reply| {
+                let items = json::each(&json::parse(reply)?, &read)?;
+                Ok(Page {
+                    items,
+                    next: self.client.follow(request, wire::next_link(reply))?,
+                })
+            },
+        )
     }
 
     fn keys_in(&self, place: &Place, task: &Task) -> Result<Vec<Reported>> {
-        self.all(&self.path(place), task, |fields| wire::key(fields, place)).map_err(|error| match place {
-            Place::Deploy(repository) => error.after(format!("Could not list the deploy keys of {repository}.")),
-            _ => error,
-        })
+        self.all(&self.path(place), task, |fields| wire::key(fields, place))
+            .map_err(|error| match place {
+                Place::Deploy(repository) => error.after(format!("Could not list the deploy keys of {repository}.")),
+                _ => error,
+            })
     }
 }
 
 impl Connection for GitHub {
     fn form(&self, kind: FormKind) -> Form {
-        if kind == FormKind::New { form::new_key() } else { Form::new() }
+        if kind == FormKind::New {
+            form::new_key()
+        } else {
+            Form::new()
+        }
     }
 
     fn check(&self, change: &Change) -> Vec<FieldError> {
@@ -117,12 +143,18 @@ impl Connection for GitHub {
     }
 
     fn test(&self, task: &Task) -> Result<String> {
-        Ok(format!("Signed in, and found {}.", count(self.list(&[], task)?.len(), "key")))
+        Ok(format!(
+            "Signed in, and found {}.",
+            count(self.list(&[], task)?.len(), "key")
+        ))
     }
 
     /// A token need not reach every kind of key. A kind that it can't see is left out, unless the vault has one.
     fn list(&self, known: &[String], task: &Task) -> Result<Vec<Reported>> {
-        let with_known_keys = known.iter().filter_map(|id| Place::of_id(id).ok()).map(|(place, _)| place);
+        let with_known_keys = known
+            .iter()
+            .filter_map(|id| Place::of_id(id).ok())
+            .map(|(place, _)| place);
         let needed: BTreeSet<_> = with_known_keys.chain(self.watched.clone()).collect();
         let places = &needed | &BTreeSet::from([Place::Authentication, Place::Signing]);
         let (mut keys, mut unseen) = (Vec::new(), 0);
@@ -149,12 +181,18 @@ impl Connection for GitHub {
     }
 
     fn list_beside(&self, change: &Change, task: &Task) -> Result<Vec<Reported>> {
-        self.keys_in(&change.values().map_or(Ok(Place::Authentication), Place::of_values)?, task)
+        self.keys_in(
+            &change.values().map_or(Ok(Place::Authentication), Place::of_values)?,
+            task,
+        )
     }
 
     /// From the listing, since a 404 for one key can also mean "not allowed".
     fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
-        Ok(self.keys_in(&Place::of_id(id)?.0, task)?.into_iter().find(|reported| reported.key.id == id))
+        Ok(self
+            .keys_in(&Place::of_id(id)?.0, task)?
+            .into_iter()
+            .find(|reported| reported.key.id == id))
     }
 
     fn prepare(&self, change: &Change, _token: &str, _: &Task) -> Result<Request> {
@@ -179,19 +217,26 @@ impl Connection for GitHub {
     fn send(&self, request: &Request, task: &Task) -> Outcome {
         self.client.send_doubting_404(request, task, || {
             let (keys, number) = request.path.rsplit_once('/').unwrap_or_default();
-            Ok(self.all(keys, task, |mut key| key.required("id"))?.iter().any(|id| id == number))
+            Ok(self
+                .all(keys, task, |mut key| key.required("id"))?
+                .iter()
+                .any(|id| id == number))
         })
     }
 
     fn read(&self, change: &Change, reply: &RawReply) -> Verdict {
         self.client.verdict(change, reply, || {
-            let Change::Upload { values, .. } = change else { return Ok(None) };
+            let Change::Upload { values, .. } = change else {
+                return Ok(None);
+            };
             wire::key(Fields::of_reply(reply)?, &Place::of_values(values)?).map(Some)
         })
     }
 
     fn could_be_result(&self, change: &Change, key: &RemoteKey) -> bool {
-        let (Change::Upload { public_pem, .. }, Some(listed)) = (change, &key.public_key) else { return false };
+        let (Change::Upload { public_pem, .. }, Some(listed)) = (change, &key.public_key) else {
+            return false;
+        };
         matches!((public_key(public_pem), public_key(listed)), (Ok(sent), Ok(listed)) if sent == listed)
     }
 

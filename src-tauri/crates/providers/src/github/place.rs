@@ -32,7 +32,10 @@ impl Place {
     pub fn of_values(values: &Values) -> Result<Self> {
         match (values.text("kind"), values.text("repository")) {
             (Some("deploy"), repository) => Self::repository("repository", repository.unwrap_or_default()),
-            (_, Some(_)) => Err(Error::at_field("kind", "Only a deploy key has a repository. Set the kind to deploy.")),
+            (_, Some(_)) => Err(Error::at_field(
+                "kind",
+                "Only a deploy key has a repository. Set the kind to deploy.",
+            )),
             (Some("signing"), None) => Ok(Self::Signing),
             _ => Ok(Self::Authentication),
         }
@@ -43,7 +46,10 @@ impl Place {
         match id.rsplit_once('/').unwrap_or_default() {
             ("authentication", number) => Ok((Self::Authentication, number)),
             ("signing", number) => Ok((Self::Signing, number)),
-            (place, number) => Ok((Self::repository("id", place.strip_prefix("deploy/").unwrap_or_default())?, number)),
+            (place, number) => Ok((
+                Self::repository("id", place.strip_prefix("deploy/").unwrap_or_default())?,
+                number,
+            )),
         }
     }
 

@@ -31,7 +31,11 @@ pub fn key(mut fields: Fields, place: &Place) -> Result<Reported> {
     let key = RemoteKey {
         id: place.id(&fields.required("id")?),
         name: title,
-        state: if fields.flag("enabled") == Some(false) { RemoteState::Disabled } else { RemoteState::Active },
+        state: if fields.flag("enabled") == Some(false) {
+            RemoteState::Disabled
+        } else {
+            RemoteState::Active
+        },
         public_key: Some(fields.required("key")?),
         is_for_ssh: true,
         roles: role.map(|role| vec![role]),
@@ -46,7 +50,9 @@ pub fn key(mut fields: Fields, place: &Place) -> Result<Reported> {
 /// From a header such as `<https://…&page=2>; rel="next", <https://…&page=5>; rel="last"`.
 pub fn next_link(reply: &RawReply) -> Option<&str> {
     let mut links = reply.header("link")?.split('<').filter_map(|link| link.split_once('>'));
-    links.find(|(_, about)| about.replace('"', "").contains("rel=next")).map(|(target, _)| target)
+    links
+        .find(|(_, about)| about.replace('"', "").contains("rel=next"))
+        .map(|(target, _)| target)
 }
 
 /// GitHub also says this with a 403.
@@ -57,14 +63,22 @@ pub fn is_rate_limited(reply: &RawReply) -> bool {
 
 pub fn complaint(reply: &RawReply) -> Complaint {
     let body = json::parse_or_null(reply);
-    let details = [json::column(&body["errors"], ""), json::column(&body["errors"], "/message")].concat();
+    let details = [
+        json::column(&body["errors"], ""),
+        json::column(&body["errors"], "/message"),
+    ]
+    .concat();
     let text = json::text(&body["message"]).map(|summary| [vec![summary], details].concat().join(": "));
     let errors = body["errors"].as_array().into_iter().flatten();
-    let fields = errors.filter_map(|error| json::text(&error["field"]).zip(json::text(&error["message"]))).collect();
+    let fields = errors
+        .filter_map(|error| json::text(&error["field"]).zip(json::text(&error["message"])))
+        .collect();
     let diagnosis = match reply.status {
-        _ if is_rate_limited(reply) => {
-            Some(Diagnosis::new(ErrorCode::RateLimited, "GitHub is limiting the rate of calls.", "Try again later."))
-        }
+        _ if is_rate_limited(reply) => Some(Diagnosis::new(
+            ErrorCode::RateLimited,
+            "GitHub is limiting the rate of calls.",
+            "Try again later.",
+        )),
         404 => Some(Diagnosis::new(
             ErrorCode::NotFound,
             "GitHub has no such key or repository, or does not let this token see it.",
@@ -77,5 +91,11 @@ pub fn complaint(reply: &RawReply) -> Complaint {
         )),
         _ => None,
     };
-    Complaint { code: json::text(&body["errors"][0]["code"]), text, fields, diagnosis, request_id: None }
+    Complaint {
+        code: json::text(&body["errors"][0]["code"]),
+        text,
+        fields,
+        diagnosis,
+        request_id: None,
+    }
 }

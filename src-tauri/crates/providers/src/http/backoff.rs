@@ -12,7 +12,13 @@ pub struct Backoff(ExponentialBackoff);
 
 impl Backoff {
     pub fn new(repeats: usize) -> Self {
-        Self(ExponentialBuilder::new().with_min_delay(FIRST_PAUSE).with_jitter().with_max_times(repeats).build())
+        Self(
+            ExponentialBuilder::new()
+                .with_min_delay(FIRST_PAUSE)
+                .with_jitter()
+                .with_max_times(repeats)
+                .build(),
+        )
     }
 
     /// What the provider `asked` for, or else a pause that doubles each time. `None` when it is time to give up.

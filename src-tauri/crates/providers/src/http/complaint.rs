@@ -9,8 +9,13 @@ use keywright_model::{
 use super::{Client, Dialect, asked_wait, scrub, server_time, transport::MAX_REPLY_BYTES};
 use crate::{count, json};
 
-const REQUEST_ID_HEADERS: [&str; 5] =
-    ["opc-request-id", "x-request-id", "request-id", "x-amzn-requestid", "x-github-request-id"];
+const REQUEST_ID_HEADERS: [&str; 5] = [
+    "opc-request-id",
+    "x-request-id",
+    "request-id",
+    "x-amzn-requestid",
+    "x-github-request-id",
+];
 const MOST_FIELDS: usize = 10;
 /// Oracle's tolerance. That of AWS is wider.
 const TOLERATED_SKEW_SECONDS: u64 = 300;
@@ -36,7 +41,11 @@ pub struct Diagnosis {
 
 impl Diagnosis {
     pub fn new(code: ErrorCode, cause: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { code, cause: cause.into(), hint: hint.into() }
+        Self {
+            code,
+            cause: cause.into(),
+            hint: hint.into(),
+        }
     }
 
     /// What a status usually means. Also for providers that send the wrong one.
@@ -52,17 +61,40 @@ impl Diagnosis {
                 "does not allow the credential to do this",
                 "Give it the permission that the account's form names.",
             ),
-            404 | 410 => (ErrorCode::NotFound, "found no such thing", "Check the account's settings, then sync."),
-            409 => (ErrorCode::Conflict, "refused, because of the state that things are in", "Sync, then try again."),
-            429 => (ErrorCode::RateLimited, "is limiting the rate of calls", "Try again later."),
-            408 | 500.. => (ErrorCode::ProviderFailed, "failed to handle the request", "Try again later."),
-            _ => (ErrorCode::Refused, "refused the request", "Correct what it names, and try again."),
+            404 | 410 => (
+                ErrorCode::NotFound,
+                "found no such thing",
+                "Check the account's settings, then sync.",
+            ),
+            409 => (
+                ErrorCode::Conflict,
+                "refused, because of the state that things are in",
+                "Sync, then try again.",
+            ),
+            429 => (
+                ErrorCode::RateLimited,
+                "is limiting the rate of calls",
+                "Try again later.",
+            ),
+            408 | 500.. => (
+                ErrorCode::ProviderFailed,
+                "failed to handle the request",
+                "Try again later.",
+            ),
+            _ => (
+                ErrorCode::Refused,
+                "refused the request",
+                "Correct what it names, and try again.",
+            ),
         };
         Self::new(code, format!("{provider} {cause} (HTTP {status})."), hint)
     }
 
     pub fn with_hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: hint.into(), ..self }
+        Self {
+            hint: hint.into(),
+            ..self
+        }
     }
 }
 
@@ -111,22 +143,40 @@ impl<D: Dialect> Client<D> {
         let secrets = self.dialect.secrets();
         let clean = |text: &str| scrub::sentence(text, &secrets);
         // A successful reply holds no complaint, and may hold a secret.
-        let mut complaint = if reply.status < 400 { Complaint::default() } else { self.dialect.complaint(reply) };
+        let mut complaint = if reply.status < 400 {
+            Complaint::default()
+        } else {
+            self.dialect.complaint(reply)
+        };
         let understood = complaint.code.is_some() || complaint.text.is_some();
-        let stray_reply = if understood { None } else { not_the_api(self.origin.host(), reply) };
+        let stray_reply = if understood {
+            None
+        } else {
+            not_the_api(self.origin.host(), reply)
+        };
         let diagnosis = stray_reply.or(complaint.diagnosis.take());
-        let Diagnosis { code, mut cause, mut hint } =
-            diagnosis.unwrap_or_else(|| Diagnosis::of_status(D::NAME, reply.status));
+        let Diagnosis {
+            code,
+            mut cause,
+            mut hint,
+        } = diagnosis.unwrap_or_else(|| Diagnosis::of_status(D::NAME, reply.status));
         if let Some(text) = &complaint.text {
             cause = format!("{cause} {} said: “{}”", D::NAME, clean(text));
         }
         if let Some(wait) = asked_wait(reply).filter(|wait| code == ErrorCode::RateLimited && !wait.is_zero()) {
-            hint = format!("Try again in {}.", count(wait.as_secs().div_ceil(60).max(1) as usize, "minute"));
+            hint = format!(
+                "Try again in {}.",
+                count(wait.as_secs().div_ceil(60).max(1) as usize, "minute")
+            );
         }
         let fields = complaint.fields.iter().take(MOST_FIELDS);
-        let fields = fields.map(|(field, text)| FieldError::new(clean(field), clean(text))).collect();
+        let fields = fields
+            .map(|(field, text)| FieldError::new(clean(field), clean(text)))
+            .collect();
         let in_header = REQUEST_ID_HEADERS.iter().find_map(|name| reply.header(name));
-        let request_id = in_header.or(complaint.request_id.as_deref()).map(|id| scrub::id(id, &secrets));
+        let request_id = in_header
+            .or(complaint.request_id.as_deref())
+            .map(|id| scrub::id(id, &secrets));
         Error::new(code, cause, hint)
             .with_fields(fields)
             .with_provider_ids(complaint.code.as_deref().map(clean), request_id)
@@ -143,24 +193,47 @@ fn not_the_api(host: &str, reply: &RawReply) -> Option<Diagnosis> {
             format!("{host} answered with a redirect (HTTP {status}), which was not followed."),
             "Set the account's endpoint to the API's own address.",
         ),
-        407 => ("The proxy wants a user name and password.".to_owned(), "Put them into the account's proxy address."),
-        _ if is_web_page(reply) => {
-            (format!("{host} answered with an HTML page (HTTP {status}), not as an API."), check)
-        }
+        407 => (
+            "The proxy wants a user name and password.".to_owned(),
+            "Put them into the account's proxy address.",
+        ),
+        _ if is_web_page(reply) => (
+            format!("{host} answered with an HTML page (HTTP {status}), not as an API."),
+            check,
+        ),
         500.. => return None,
-        _ if !reply.complete && reply.body.len() >= MAX_REPLY_BYTES => {
-            (format!("The reply from {host} is larger than the limit of {} MiB.", MAX_REPLY_BYTES >> 20), check)
-        }
-        _ if !reply.complete => (format!("The reply from {host} was cut off."), "Check the network and try again."),
+        _ if !reply.complete && reply.body.len() >= MAX_REPLY_BYTES => (
+            format!(
+                "The reply from {host} is larger than the limit of {} MiB.",
+                MAX_REPLY_BYTES >> 20
+            ),
+            check,
+        ),
+        _ if !reply.complete => (
+            format!("The reply from {host} was cut off."),
+            "Check the network and try again.",
+        ),
         _ if reply.body.trim().is_empty() || json::parse(reply).is_ok() => return None,
-        _ => (format!("{host} answered HTTP {status}, and not as the provider's API does."), check),
+        _ => (
+            format!("{host} answered HTTP {status}, and not as the provider's API does."),
+            check,
+        ),
     };
     Some(Diagnosis::new(ErrorCode::BadReply, cause, hint))
 }
 
 /// By the body, since servers label XML and JSON as HTML and the other way round.
 fn is_web_page(reply: &RawReply) -> bool {
-    let start: String = reply.body.trim_start_matches('\u{feff}').trim_start().chars().take(512).collect();
+    let start: String = reply
+        .body
+        .trim_start_matches('\u{feff}')
+        .trim_start()
+        .chars()
+        .take(512)
+        .collect();
     let start = start.to_ascii_lowercase();
-    start.starts_with('<') && ["<!doctype html", "<html", "<body", "<h1"].iter().any(|tag| start.contains(tag))
+    start.starts_with('<')
+        && ["<!doctype html", "<html", "<body", "<h1"]
+            .iter()
+            .any(|tag| start.contains(tag))
 }

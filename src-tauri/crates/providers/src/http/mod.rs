@@ -81,7 +81,13 @@ impl<D: Dialect> Client<D> {
     pub fn new(account: &AccountConfig, usual_endpoint: Option<&str>, dialect: D) -> Result<Self> {
         let origin = Origin::of_account(&account.settings, usual_endpoint)?;
         let transport = Arc::new(Transport::new(&origin, &account.settings)?);
-        Ok(Self { account: account.id.clone(), origin, transport, clock: Arc::default(), dialect })
+        Ok(Self {
+            account: account.id.clone(),
+            origin,
+            transport,
+            clock: Arc::default(),
+            dialect,
+        })
     }
 
     /// The same account and server, signed in another way.
@@ -112,8 +118,13 @@ impl<D: Dialect> Client<D> {
     /// Sends a change. It goes out again only after a reply which proves that nothing was done.
     pub fn send(&self, request: &Request, task: &Task) -> Outcome {
         // The reply to a POST may be the only showing of a secret, so once it is on its way only the timeout ends it.
-        let in_flight = if request.method == Method::Post.as_str() { &Task::default() } else { task };
-        self.exchange_following_redirects(request, task, in_flight).unwrap_or_else(Outcome::NotSent)
+        let in_flight = if request.method == Method::Post.as_str() {
+            &Task::default()
+        } else {
+            task
+        };
+        self.exchange_following_redirects(request, task, in_flight)
+            .unwrap_or_else(Outcome::NotSent)
     }
 
     /// Sends a request that changes nothing, or that is safe to repeat. Only a whole, successful reply is `Ok`.
@@ -210,7 +221,9 @@ impl<D: Dialect> Client<D> {
             }
             let signature = self.dialect.sign(request, &url, task)?;
             let outcome = self.transport.exchange(request, &url, &signature, in_flight)?;
-            let Outcome::Replied(reply) = &outcome else { return Ok(outcome) };
+            let Outcome::Replied(reply) = &outcome else {
+                return Ok(outcome);
+            };
             tracing::debug!(method = request.method, path = url.path(), status = reply.status);
             self.clock.set_by(reply);
             if self.dialect.renew(reply, renewals) {

@@ -19,8 +19,14 @@ impl Origin {
     /// Errors never repeat the text, which may have a password in it.
     pub fn parse(text: &str) -> Result<Self> {
         let refuse = |message: &str| Error::at_field(ENDPOINT, message);
-        let with_scheme = if text.contains("://") { text.to_owned() } else { format!("https://{text}") };
-        let url = Url::parse(&with_scheme).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let with_scheme = if text.contains("://") {
+            text.to_owned()
+        } else {
+            format!("https://{text}")
+        };
+        let url = Url::parse(&with_scheme)
+            .ok()
+            .filter(|url| matches!(url.scheme(), "http" | "https"));
         let origin = Self(url.ok_or_else(|| refuse("Enter an address such as https://api.example.com."))?);
         let url = &origin.0;
         if !url.username().is_empty() || url.password().is_some() {
@@ -28,10 +34,12 @@ impl Origin {
         }
         if url.scheme() == "http" && !origin.is_loopback() {
             let (host, port) = (origin.host(), url.port().unwrap_or(80));
-            return Err(refuse("Plain HTTP would show the credential to the network.").with_hint(format!(
-                "Use https://, or open an SSH tunnel with `ssh -L 8080:localhost:{port} {host}` and enter \
+            return Err(
+                refuse("Plain HTTP would show the credential to the network.").with_hint(format!(
+                    "Use https://, or open an SSH tunnel with `ssh -L 8080:localhost:{port} {host}` and enter \
                  http://127.0.0.1:8080."
-            )));
+                )),
+            );
         }
         if &url[Position::BeforePath..] != "/" {
             let error = FieldError::new(ENDPOINT, "Give the scheme, host and port alone, with no path.");

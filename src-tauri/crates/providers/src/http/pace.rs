@@ -28,7 +28,11 @@ pub fn take_turn(account: &AccountId, provider: &str, limits: &[Limit], task: &T
     }
     loop {
         let mut accounts = locked(&ACCOUNTS);
-        let Err(wait) = accounts.entry(account.clone()).or_default().admit(limits, Instant::now()) else {
+        let Err(wait) = accounts
+            .entry(account.clone())
+            .or_default()
+            .admit(limits, Instant::now())
+        else {
             return Ok(());
         };
         drop(accounts);
@@ -62,8 +66,14 @@ mod tests {
 
     #[test]
     fn no_window_ever_holds_more_calls_than_its_limit() {
-        let limits =
-            [Limit { calls: 5, seconds: 1 }, Limit { calls: 14, seconds: 60 }, Limit { calls: 350, seconds: 1800 }];
+        let limits = [
+            Limit { calls: 5, seconds: 1 },
+            Limit { calls: 14, seconds: 60 },
+            Limit {
+                calls: 350,
+                seconds: 1800,
+            },
+        ];
         let (mut calls, start) = (Calls::default(), Instant::now());
         let (mut now, mut sent) = (start, Vec::new());
         while sent.len() < 800 {
@@ -75,13 +85,19 @@ mod tests {
         assert_eq!(sent[..15], [0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 2, 2, 2, 2, 60]);
         assert_eq!(sent[350], 1800);
         for limit in &limits {
-            assert!(sent.windows(limit.calls + 1).all(|run| run[limit.calls] - run[0] >= limit.seconds));
+            assert!(
+                sent.windows(limit.calls + 1)
+                    .all(|run| run[limit.calls] - run[0] >= limit.seconds)
+            );
         }
     }
 
     #[test]
     fn a_used_up_account_waits_in_sight_and_holds_up_no_other() {
-        let limits = [Limit { calls: 1, seconds: 3600 }];
+        let limits = [Limit {
+            calls: 1,
+            seconds: 3600,
+        }];
         let (busy, other) = (AccountId::from("busy"), AccountId::from("other"));
         let handle = Arc::new(OnceLock::<Task>::new());
         let seen = handle.clone();
@@ -93,6 +109,9 @@ mod tests {
         });
         take_turn(&busy, "Cisco", &limits, task).unwrap();
         take_turn(&other, "Cisco", &limits, task).unwrap();
-        assert_eq!(take_turn(&busy, "Cisco", &limits, task).unwrap_err().code, ErrorCode::Cancelled);
+        assert_eq!(
+            take_turn(&busy, "Cisco", &limits, task).unwrap_err().code,
+            ErrorCode::Cancelled
+        );
     }
 }

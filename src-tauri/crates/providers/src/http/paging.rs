@@ -67,12 +67,16 @@ impl<D: Dialect> Client<D> {
                 let message = format!("{}'s listing changed while it was being read.", D::NAME);
                 return Err(Error::new(ErrorCode::Conflict, message, "Try again."));
             }
-            Ok(Page { items, next: more.then(|| Method::Get.to(path(pages, seen))) })
+            Ok(Page {
+                items,
+                next: more.then(|| Method::Get.to(path(pages, seen))),
+            })
         })
     }
 
     /// The request for a link to the next page, which must stay on this server.
     pub fn follow(&self, from: &Request, link: Option<&str>) -> Result<Option<Request>> {
-        link.map(|link| Ok(Method::Get.to(self.origin.path_of(&from.path, link)?))).transpose()
+        link.map(|link| Ok(Method::Get.to(self.origin.path_of(&from.path, link)?)))
+            .transpose()
     }
 }

@@ -31,7 +31,12 @@ impl Method {
     }
 
     pub fn to(self, path: impl Into<String>) -> Request {
-        Request { method: self.as_str().to_owned(), path: path.into(), headers: Vec::new(), body: None }
+        Request {
+            method: self.as_str().to_owned(),
+            path: path.into(),
+            headers: Vec::new(),
+            body: None,
+        }
     }
 }
 
@@ -50,12 +55,21 @@ pub fn with_json(request: Request, mut body: Value) -> Request {
     if let Value::Object(fields) = &mut body {
         fields.retain(|_, value| !value.is_null());
     }
-    Request { body: Some(body.to_string()), ..with_header(request, "content-type", "application/json") }
+    Request {
+        body: Some(body.to_string()),
+        ..with_header(request, "content-type", "application/json")
+    }
 }
 
 pub fn form_body(request: Request, fields: &[(&str, &str)]) -> Request {
-    let pairs: Vec<_> = fields.iter().map(|(name, value)| format!("{name}={}", encode(value))).collect();
-    Request { body: Some(pairs.join("&")), ..with_header(request, "content-type", "application/x-www-form-urlencoded") }
+    let pairs: Vec<_> = fields
+        .iter()
+        .map(|(name, value)| format!("{name}={}", encode(value)))
+        .collect();
+    Request {
+        body: Some(pairs.join("&")),
+        ..with_header(request, "content-type", "application/x-www-form-urlencoded")
+    }
 }
 
 pub fn header(name: &str, value: impl Into<Secret>) -> Header {

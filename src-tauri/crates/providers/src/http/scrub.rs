@@ -27,9 +27,13 @@ pub fn sentence(text: &str, secrets: &[Secret]) -> String {
 }
 
 fn without(text: &str, secrets: &[Secret]) -> String {
-    let secrets = secrets.iter().map(Secret::expose).filter(|secret| secret.len() >= SHORTEST_MASKED);
+    let secrets = secrets
+        .iter()
+        .map(Secret::expose)
+        .filter(|secret| secret.len() >= SHORTEST_MASKED);
     secrets.fold(text.to_owned(), |text, secret| {
-        text.replace(secret, MASK).replace(Secret::from(encode(secret)).expose(), MASK)
+        text.replace(secret, MASK)
+            .replace(Secret::from(encode(secret)).expose(), MASK)
     })
 }
 
@@ -40,7 +44,10 @@ fn looks_secret(word: &str) -> bool {
 }
 
 fn shorten(text: &str) -> String {
-    let mut characters = text.trim().chars().map(|character| if character.is_control() { ' ' } else { character });
+    let mut characters = text
+        .trim()
+        .chars()
+        .map(|character| if character.is_control() { ' ' } else { character });
     let mut short: String = characters.by_ref().take(LONGEST_TEXT).collect();
     if characters.next().is_some() {
         short.push('…');

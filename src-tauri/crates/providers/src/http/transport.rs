@@ -31,8 +31,13 @@ const LONGEST_CONNECT: Duration = Duration::from_secs(10);
 const KEEP_IDLE: Duration = Duration::from_secs(1);
 const CANCEL_POLL: Duration = Duration::from_millis(25);
 
-static RUNTIME: LazyLock<io::Result<Runtime>> =
-    LazyLock::new(|| Builder::new_multi_thread().worker_threads(1).thread_name("http").enable_all().build());
+static RUNTIME: LazyLock<io::Result<Runtime>> = LazyLock::new(|| {
+    Builder::new_multi_thread()
+        .worker_threads(1)
+        .thread_name("http")
+        .enable_all()
+        .build()
+});
 
 pub struct Transport {
     loopback: bool,
@@ -47,7 +52,10 @@ pub struct Transport {
 
 impl Transport {
     pub fn new(origin: &Origin, settings: &Values) -> Result<Self> {
-        let seconds = settings.text(TIMEOUT).and_then(|text| text.parse().ok()).unwrap_or(USUAL_TIMEOUT_SECONDS);
+        let seconds = settings
+            .text(TIMEOUT)
+            .and_then(|text| text.parse().ok())
+            .unwrap_or(USUAL_TIMEOUT_SECONDS);
         Ok(Self {
             loopback: origin.is_loopback(),
             https: origin.is_https(),
@@ -70,12 +78,17 @@ impl Transport {
         let (sender, receiver) = mpsc::channel();
         let (timeout, task) = (self.timeout, task.clone());
         runtime.spawn(async move { sender.send(run(client, outgoing, timeout, task).await).is_ok() });
-        Ok(receiver.recv().unwrap_or_else(|stopped| Outcome::Unknown(Error::internal(stopped))))
+        Ok(receiver
+            .recv()
+            .unwrap_or_else(|stopped| Outcome::Unknown(Error::internal(stopped))))
     }
 
     fn build(&self) -> Result<reqwest::Client> {
         trust::cryptography();
-        let localhost = [SocketAddr::from((Ipv4Addr::LOCALHOST, 0)), SocketAddr::from((Ipv6Addr::LOCALHOST, 0))];
+        let localhost = [
+            SocketAddr::from((Ipv4Addr::LOCALHOST, 0)),
+            SocketAddr::from((Ipv6Addr::LOCALHOST, 0)),
+        ];
         let mut builder = reqwest::Client::builder()
             .user_agent(concat!("Keywright/", env!("CARGO_PKG_VERSION")))
             .redirect(reqwest::redirect::Policy::none())
@@ -97,13 +110,21 @@ impl Transport {
         };
         builder.build().map_err(|error| {
             let hint = "Install the system's CA certificates, or give the account its own.";
-            Error::new(ErrorCode::Tls, format!("TLS could not be set up: {}.", root_cause(&error)), hint)
+            Error::new(
+                ErrorCode::Tls,
+                format!("TLS could not be set up: {}.", root_cause(&error)),
+                hint,
+            )
         })
     }
 }
 
 fn proxy(text: &str) -> Result<Proxy> {
-    let with_scheme = if text.contains("://") { text.to_owned() } else { format!("http://{text}") };
+    let with_scheme = if text.contains("://") {
+        text.to_owned()
+    } else {
+        format!("http://{text}")
+    };
     let invalid = || Error::at_field(PROXY, "Enter an address such as http://proxy.example.com:3128.");
     let url = Url::parse(&with_scheme).map_err(|_| invalid())?;
     if !matches!(url.scheme(), "http" | "https" | "socks5" | "socks5h") {
@@ -159,8 +180,17 @@ async fn run(client: reqwest::Client, request: reqwest::Request, timeout: Durati
         }
     };
     let lossy = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    let headers = response.headers().iter().map(|(name, value)| (name.to_string(), lossy(value.as_bytes()))).collect();
-    Outcome::Replied(RawReply { status: response.status().as_u16(), headers, body: lossy(&body), complete })
+    let headers = response
+        .headers()
+        .iter()
+        .map(|(name, value)| (name.to_string(), lossy(value.as_bytes())))
+        .collect();
+    Outcome::Replied(RawReply {
+        status: response.status().as_u16(),
+        headers,
+        body: lossy(&body),
+        complete,
+    })
 }
 
 /// Ends when the task is cancelled or the time is up.
@@ -174,7 +204,10 @@ async fn stopped(task: &Task, timeout: Duration, host: &str) -> Error {
         Ok(()) => Error::cancelled(),
         Err(_) => Error::new(
             ErrorCode::Timeout,
-            format!("{host} did not answer within {}.", crate::count(timeout.as_secs() as usize, "second")),
+            format!(
+                "{host} did not answer within {}.",
+                crate::count(timeout.as_secs() as usize, "second")
+            ),
             "Try again later, or raise the account's timeout.",
         ),
     }
@@ -199,16 +232,25 @@ fn failure(host: &str, error: &reqwest::Error) -> Outcome {
             format!("No secure connection to {host} could be made: {cause}."),
             "Check that this port speaks HTTPS.",
         ),
-        None if error.is_timeout() => {
-            Error::new(ErrorCode::Offline, format!("Could not reach {host}: connecting took too long."), check_network)
-        }
-        None => Error::new(ErrorCode::Offline, format!("Could not reach {host}: {cause}."), check_network),
+        None if error.is_timeout() => Error::new(
+            ErrorCode::Offline,
+            format!("Could not reach {host}: connecting took too long."),
+            check_network,
+        ),
+        None => Error::new(
+            ErrorCode::Offline,
+            format!("Could not reach {host}: {cause}."),
+            check_network,
+        ),
     })
 }
 
 /// The innermost error. The outer ones repeat the address and say little.
 fn root_cause<'a>(error: &'a (dyn StdError + 'static)) -> &'a (dyn StdError + 'static) {
     // An `io::Error` skips the error that it wraps when asked for its source.
-    let wrapped = error.downcast_ref::<io::Error>().and_then(io::Error::get_ref).map(|inner| inner as &dyn StdError);
+    let wrapped = error
+        .downcast_ref::<io::Error>()
+        .and_then(io::Error::get_ref)
+        .map(|inner| inner as &dyn StdError);
     wrapped.or_else(|| error.source()).map_or(error, root_cause)
 }

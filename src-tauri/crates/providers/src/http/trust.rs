@@ -19,7 +19,10 @@ use crate::account::CA_PEM;
 
 /// The process's cryptography for TLS, which is also where reqwest looks for it.
 pub fn cryptography() -> Arc<CryptoProvider> {
-    #[allow(deprecated, reason = "rustls would rather have post-quantum key exchange, which ring lacks")]
+    #[allow(
+        deprecated,
+        reason = "rustls would rather have post-quantum key exchange, which ring lacks"
+    )]
     let ring = rustls::crypto::ring::default_provider();
     // Fails only when one is installed already.
     let _ = ring.clone().install_default();
@@ -28,17 +31,36 @@ pub fn cryptography() -> Arc<CryptoProvider> {
 
 /// Trusts the certificates in `pem`, and no others.
 pub fn only(pem: &str) -> Result<ClientConfig> {
-    let unusable = || Error::at_field(CA_PEM, "Paste the whole text of a certificate, from BEGIN CERTIFICATE on.");
-    let tidy = pem.trim_start_matches('\u{feff}').lines().map(str::trim).collect::<Vec<_>>().join("\n");
-    let given =
-        CertificateDer::pem_slice_iter(tidy.as_bytes()).collect::<Result<Vec<_>, _>>().map_err(|_| unusable())?;
+    let unusable = || {
+        Error::at_field(
+            CA_PEM,
+            "Paste the whole text of a certificate, from BEGIN CERTIFICATE on.",
+        )
+    };
+    let tidy = pem
+        .trim_start_matches('\u{feff}')
+        .lines()
+        .map(str::trim)
+        .collect::<Vec<_>>()
+        .join("\n");
+    let given = CertificateDer::pem_slice_iter(tidy.as_bytes())
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(|_| unusable())?;
     let mut roots = RootCertStore::empty();
-    given.iter().try_for_each(|certificate| roots.add(certificate.clone())).map_err(|_| unusable())?;
-    let usual =
-        WebPkiServerVerifier::builder_with_provider(Arc::new(roots), cryptography()).build().map_err(|_| unusable())?;
+    given
+        .iter()
+        .try_for_each(|certificate| roots.add(certificate.clone()))
+        .map_err(|_| unusable())?;
+    let usual = WebPkiServerVerifier::builder_with_provider(Arc::new(roots), cryptography())
+        .build()
+        .map_err(|_| unusable())?;
     let verifier = Arc::new(OwnAuthority { usual, given });
     let builder = ClientConfig::builder_with_provider(cryptography()).with_safe_default_protocol_versions();
-    Ok(builder.map_err(Error::internal)?.dangerous().with_custom_certificate_verifier(verifier).with_no_client_auth())
+    Ok(builder
+        .map_err(Error::internal)?
+        .dangerous()
+        .with_custom_certificate_verifier(verifier)
+        .with_no_client_auth())
 }
 
 /// The usual checks, with one allowance. `openssl req -x509` marks a self-signed certificate as an authority, and
@@ -58,7 +80,10 @@ impl ServerCertVerifier for OwnAuthority {
         ocsp: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, rustls::Error> {
-        match self.usual.verify_server_cert(certificate, intermediates, name, ocsp, now) {
+        match self
+            .usual
+            .verify_server_cert(certificate, intermediates, name, ocsp, now)
+        {
             // webpki has checked the dates before it comes to this, and has not yet checked the name.
             Err(rustls::Error::InvalidCertificate(CertificateError::Other(other)))
                 if matches!(other.0.downcast_ref(), Some(webpki::Error::CaUsedAsEndEntity))

@@ -12,8 +12,11 @@ use crate::{account, scopes};
 
 pub const SCOPES: &str = "scopeGuids";
 
-const PERMISSIONS: [(&str, &str); 3] =
-    [("PUBLIC_API", "The API; the default"), ("2FA_CLIENT", "Two-factor clients"), ("WEB_SDK", "The web SDK")];
+const PERMISSIONS: [(&str, &str); 3] = [
+    ("PUBLIC_API", "The API; the default"),
+    ("2FA_CLIENT", "Two-factor clients"),
+    ("WEB_SDK", "The web SDK"),
+];
 
 /// No call lists the scopes. Any other can be typed.
 const USUAL_SCOPES: [(&str, &str); 5] = [
@@ -27,7 +30,9 @@ const USUAL_SCOPES: [(&str, &str); 5] = [
 pub fn description() -> Description {
     let fields = vec![
         Field::new("username", "User name", FieldKind::Text).required(),
-        Field::new("password", "Password", FieldKind::Secret).required().help("An API key can't manage keys here."),
+        Field::new("password", "Password", FieldKind::Secret)
+            .required()
+            .help("An API key can't manage keys here."),
     ];
     let endpoint = account::endpoint_field("https://xxxxx.api.infobip.com")
         .required()
@@ -44,7 +49,12 @@ pub fn description() -> Description {
         credential_renewal: None,
         least_permission: "The Account Manager or the Integrations Manager role.".into(),
         guide: None,
-        capabilities: Capabilities { create: true, update: true, disable: true, ..Capabilities::default() },
+        capabilities: Capabilities {
+            create: true,
+            update: true,
+            disable: true,
+            ..Capabilities::default()
+        },
     }
 }
 
@@ -53,13 +63,18 @@ fn scopes_field(options: &[(&str, &str)]) -> Field {
 }
 
 fn changeable() -> [Field; 5] {
-    let permissions = Choices { free_text: false, ..account::suggestions(&PERMISSIONS) };
+    let permissions = Choices {
+        free_text: false,
+        ..account::suggestions(&PERMISSIONS)
+    };
     [
         Field::new("validTo", "Valid until", FieldKind::Date).means(Meaning::Expiry),
         Field::new("allowedIPs", "Allowed IPs", FieldKind::IpList { ranges: true })
             .means(Meaning::AllowedIps)
             .warn_if_empty("Left empty, the key works from any address."),
-        Field::new("permissions", "Permissions", FieldKind::MultiChoice(permissions)).means(Meaning::Roles).advanced(),
+        Field::new("permissions", "Permissions", FieldKind::MultiChoice(permissions))
+            .means(Meaning::Roles)
+            .advanced(),
         Field::new("validFrom", "Valid from", FieldKind::Date).advanced(),
         Field::new("platform", "Applications and entities", FieldKind::TextList)
             .advanced()
@@ -73,22 +88,31 @@ pub fn new_key() -> Form {
     let [valid_to, addresses, permissions, valid_from, platform] = changeable();
     vec![
         scopes_field(&[USUAL_SCOPES.as_slice(), &[all]].concat()).required(),
-        valid_to.placeholder("In one year").warn_if_empty("An Infobip key always expires: by default, in one year."),
+        valid_to
+            .placeholder("In one year")
+            .warn_if_empty("An Infobip key always expires: by default, in one year."),
         addresses,
         permissions.placeholder("PUBLIC_API"),
         valid_from.placeholder("Now"),
         platform,
-        Field::new("accountId", "Account id", FieldKind::Text).advanced().help("For a key of a sub-account."),
+        Field::new("accountId", "Account id", FieldKind::Text)
+            .advanced()
+            .help("For a key of a sub-account."),
     ]
 }
 
 pub fn update() -> Form {
     let scopes = scopes_field(&USUAL_SCOPES).warn_if_empty("Emptying this takes all access from the key.");
-    [Field::new(NAME, "Name at Infobip", FieldKind::Text), scopes].into_iter().chain(changeable()).collect()
+    [Field::new(NAME, "Name at Infobip", FieldKind::Text), scopes]
+        .into_iter()
+        .chain(changeable())
+        .collect()
 }
 
 pub fn check(change: &Change) -> Vec<FieldError> {
-    let Some(values) = change.values() else { return Vec::new() };
+    let Some(values) = change.values() else {
+        return Vec::new();
+    };
     let old = change.target();
     let mut errors = if old.is_none() { check_new(values) } else { Vec::new() };
     let mut refuse = |field: &str, message: &str| errors.push(FieldError::new(field, message));
@@ -97,17 +121,30 @@ pub fn check(change: &Change) -> Vec<FieldError> {
         refuse("permissions", "A key can't have both PUBLIC_API and WEB_SDK.");
     }
     if !values.list("permissions").is_empty() && !values.list("platform").is_empty() {
-        refuse("platform", "A key can't have both permissions and applications. Empty one of the two.");
+        refuse(
+            "platform",
+            "A key can't have both permissions and applications. Empty one of the two.",
+        );
     }
-    if values.list("platform").iter().any(|link| wire::platform_link(link).is_none()) {
-        refuse("platform", "Write each as APPLICATION, APPLICATION:ENTITY, or APPLICATION:ENTITY:FILL or FORCE.");
+    if values
+        .list("platform")
+        .iter()
+        .any(|link| wire::platform_link(link).is_none())
+    {
+        refuse(
+            "platform",
+            "Write each as APPLICATION, APPLICATION:ENTITY, or APPLICATION:ENTITY:FILL or FORCE.",
+        );
     }
     let start = values.date("validFrom").or(old.and_then(|key| key.valid_from));
     let usual_end = old.map_or(Utc::now().checked_add_months(Months::new(12)), |key| key.expires_at);
     match (start, values.date("validTo"), usual_end) {
         (Some(start), Some(end), _) if end < start => refuse("validTo", "This is before the key becomes valid."),
         (Some(start), None, Some(end)) if end < start && has(values, "validFrom") => {
-            refuse("validFrom", "The key would expire before this. Give it a later end too.");
+            refuse(
+                "validFrom",
+                "The key would expire before this. Give it a later end too.",
+            );
         }
         _ => {}
     }
@@ -116,7 +153,10 @@ pub fn check(change: &Change) -> Vec<FieldError> {
             refuse(SCOPES, "Only a new key can ask for “all”. Name the scopes instead.");
         }
         if has(values, SCOPES) && has(values, "platform") {
-            refuse("platform", "Infobip can't change scopes and applications at once. Change one, then the other.");
+            refuse(
+                "platform",
+                "Infobip can't change scopes and applications at once. Change one, then the other.",
+            );
         }
         for field in [NAME, "validFrom", "validTo"] {
             if values.get(field).is_some_and(Value::is_empty) {

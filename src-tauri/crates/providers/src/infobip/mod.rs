@@ -45,7 +45,15 @@ struct Authorization {
 fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
     let secret = main_secret(&account.credential, "password")?;
     let value = basic(&public_half(&account.credential, "username", None)?, &secret);
-    Ok(Box::new(Infobip(Client::new(&account, None, Authorization { scheme: "Basic", value, secret })?)))
+    Ok(Box::new(Infobip(Client::new(
+        &account,
+        None,
+        Authorization {
+            scheme: "Basic",
+            value,
+            secret,
+        },
+    )?)))
 }
 
 impl Dialect for Authorization {
@@ -53,7 +61,10 @@ impl Dialect for Authorization {
     const LIMITS: &'static [Limit] = &[Limit { calls: 10, seconds: 1 }];
 
     fn sign(&self, _: &Request, _: &Url, _: &Task) -> Result<Vec<Header>> {
-        Ok(vec![header("authorization", format!("{} {}", self.scheme, self.value.expose()))])
+        Ok(vec![header(
+            "authorization",
+            format!("{} {}", self.scheme, self.value.expose()),
+        )])
     }
 
     fn secrets(&self) -> Vec<Secret> {
@@ -76,7 +87,9 @@ fn key_path(id: &str) -> String {
 
 impl Infobip {
     fn keys(&self, account: Option<&str>, task: &Task) -> Result<Vec<Reported>> {
-        let filter = account.map(|id| format!("&accountId={}", encode(id))).unwrap_or_default();
+        let filter = account
+            .map(|id| format!("&accountId={}", encode(id)))
+            .unwrap_or_default();
         let path = |pages, _| format!("{KEYS}?page={pages}&size={PAGE_SIZE}{filter}");
         self.0.counted_pages(PAGE_SIZE, path, task, wire::page)
     }
@@ -85,7 +98,11 @@ impl Infobip {
     fn update(&self, key: &RemoteKey, mut body: Value, task: &Task) -> Result<Request> {
         let account = key.settings.text("accountId");
         let own = self.keys(None, task)?;
-        if own.is_empty() || own.iter().any(|reported| reported.key.settings.text("accountId") != account) {
+        if own.is_empty()
+            || own
+                .iter()
+                .any(|reported| reported.key.settings.text("accountId") != account)
+        {
             body["accountId"] = json!(account);
         }
         Ok(with_json(Method::Put.to(key_path(&key.id)), body))
@@ -106,7 +123,10 @@ impl Connection for Infobip {
     }
 
     fn test(&self, task: &Task) -> Result<String> {
-        Ok(format!("Signed in. The account has {}.", count(self.keys(None, task)?.len(), "key")))
+        Ok(format!(
+            "Signed in. The account has {}.",
+            count(self.keys(None, task)?.len(), "key")
+        ))
     }
 
     fn list(&self, known: &[String], task: &Task) -> Result<Vec<Reported>> {
@@ -125,7 +145,10 @@ impl Connection for Infobip {
     }
 
     fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
-        self.0.find(&key_path(id), task)?.map(|reply| wire::key(Fields::of_reply(&reply)?)).transpose()
+        self.0
+            .find(&key_path(id), task)?
+            .map(|reply| wire::key(Fields::of_reply(&reply)?))
+            .transpose()
     }
 
     fn prepare(&self, change: &Change, _token: &str, task: &Task) -> Result<Request> {
@@ -150,11 +173,17 @@ impl Connection for Infobip {
             {
                 reported.key.settings.set(form::SCOPES, asked.clone());
             }
-            if change.target().is_some() { Ok(Some(reported)) } else { json::needs_secret(reported) }
+            if change.target().is_some() {
+                Ok(Some(reported))
+            } else {
+                json::needs_secret(reported)
+            }
         });
         match verdict {
             Verdict::Rejected(error) if error.code == ErrorCode::RateLimited => Verdict::Rejected(
-                error.after("Infobip allows 40 new keys and 40 edits a day.").with_hint("Try again tomorrow."),
+                error
+                    .after("Infobip allows 40 new keys and 40 edits a day.")
+                    .with_hint("Try again tomorrow."),
             ),
             verdict => verdict,
         }
@@ -169,8 +198,10 @@ impl Connection for Infobip {
         // Infobip leaves out an empty list, so a key that shows no scopes can have all or none. And scopes that were
         // listed once stay in the settings when they are no longer shown.
         let scopes = key.settings.list(form::SCOPES);
-        let are_shown =
-            !scopes.is_empty() && scopes.iter().all(|scope| key.roles.iter().flatten().any(|it| it == scope));
+        let are_shown = !scopes.is_empty()
+            && scopes
+                .iter()
+                .all(|scope| key.roles.iter().flatten().any(|it| it == scope));
         if !are_shown && !scopes::asks_for_all(&key.settings, form::SCOPES) {
             fields.push(form::SCOPES.to_owned());
         }
@@ -179,15 +210,18 @@ impl Connection for Infobip {
 
     fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
         let secret = main_secret(credential, "api_key")?;
-        let client = self.0.signed_by(Authorization { scheme: "App", value: secret.clone(), secret: secret.clone() });
+        let client = self.0.signed_by(Authorization {
+            scheme: "App",
+            value: secret.clone(),
+            secret: secret.clone(),
+        });
         match unless_out_of_reach(key, client.signs_in(&Method::Get.to(BALANCE), task)) {
             // Not every key may read the balance. One that Infobip lists as enabled, with this secret, is not wrong.
             Err(error) if error.code == ErrorCode::WrongCredential => match self.fetch(&key.id, task)? {
-                Some(Reported { key, secrets: Some(listed) })
-                    if key.state == RemoteState::Active && *listed.main() == secret =>
-                {
-                    Ok(false)
-                }
+                Some(Reported {
+                    key,
+                    secrets: Some(listed),
+                }) if key.state == RemoteState::Active && *listed.main() == secret => Ok(false),
                 _ => Err(error),
             },
             tried => tried,
@@ -195,7 +229,11 @@ impl Connection for Infobip {
     }
 
     fn curl(&self, _: &RemoteKey, variable: &str) -> Option<String> {
-        let sign_in = curl::SignIn { option: "--header", prefix: "Authorization: App ", variable };
+        let sign_in = curl::SignIn {
+            option: "--header",
+            prefix: "Authorization: App ",
+            variable,
+        };
         curl::command(&sign_in, &[], &format!("{}{BALANCE}", self.0.origin()))
     }
 }

@@ -13,7 +13,11 @@ use crate::http::{Method, encode, unless, with_json};
 impl MongoDb {
     /// Global keys share one list.
     pub(super) fn access_list_path(&self, id: &str) -> String {
-        let owner = if self.is_global() { format!("{}/admin", self.api) } else { self.key_path(id) };
+        let owner = if self.is_global() {
+            format!("{}/admin", self.api)
+        } else {
+            self.key_path(id)
+        };
         format!("{owner}/accessList")
     }
 
@@ -42,7 +46,8 @@ impl MongoDb {
         let entry = |address: &str| json!({ if address.contains('/') { "cidrBlock" } else { "ipAddress" }: address });
         let additions: Vec<_> = missing(wanted, &present).map(entry).collect();
         if !additions.is_empty() {
-            self.client.ask(&with_json(Method::Post.to(&path), additions.into()), task)?;
+            self.client
+                .ask(&with_json(Method::Post.to(&path), additions.into()), task)?;
         }
         for address in missing(&present, wanted) {
             self.remove(format!("{path}/{}", encode(address)), task)?;
@@ -53,8 +58,14 @@ impl MongoDb {
     fn set_project_roles(&self, key: &RemoteKey, values: &Values, task: &Task) -> Result<()> {
         let (present, wanted) = (form::project_roles(&key.settings), form::project_roles(values));
         let path = |project| format!("{}/groups/{}/apiKeys/{}", self.api, encode(project), encode(&key.id));
-        for (project, roles) in wanted.iter().filter(|(project, roles)| present.get(*project) != Some(roles)) {
-            self.client.ask(&with_json(Method::Patch.to(path(project)), json!({ "roles": roles })), task)?;
+        for (project, roles) in wanted
+            .iter()
+            .filter(|(project, roles)| present.get(*project) != Some(roles))
+        {
+            self.client.ask(
+                &with_json(Method::Patch.to(path(project)), json!({ "roles": roles })),
+                task,
+            )?;
         }
         for project in present.keys().filter(|project| !wanted.contains_key(*project)) {
             self.remove(path(project), task)?;
@@ -70,6 +81,12 @@ impl MongoDb {
 
 /// The addresses that `list` lacks.
 pub(super) fn missing<'a>(addresses: &'a [String], list: &'a [String]) -> impl Iterator<Item = &'a str> {
-    let listed = |address: &str| list.iter().any(|entry| wire::without_full_mask(entry).eq_ignore_ascii_case(address));
-    addresses.iter().map(|address| wire::without_full_mask(address)).filter(move |address| !listed(address))
+    let listed = |address: &str| {
+        list.iter()
+            .any(|entry| wire::without_full_mask(entry).eq_ignore_ascii_case(address))
+    };
+    addresses
+        .iter()
+        .map(|address| wire::without_full_mask(address))
+        .filter(move |address| !listed(address))
 }

@@ -33,7 +33,11 @@ const ORGANIZATION_ROLES: [(&str, &str); 5] = [
 ];
 
 pub fn description() -> Description {
-    let products = [("ops_manager", "Ops Manager"), ("cloud_manager", "Cloud Manager"), ("atlas", "Atlas")];
+    let products = [
+        ("ops_manager", "Ops Manager"),
+        ("cloud_manager", "Cloud Manager"),
+        ("atlas", "Atlas"),
+    ];
     let fields = vec![
         Field::new("product", "Product", account::one_of(&products)).default("ops_manager"),
         Field::new("public_key", "Public key", FieldKind::Text).required(),
@@ -68,10 +72,20 @@ pub fn description() -> Description {
 
 pub fn key(global: bool, is_new: bool) -> Form {
     let known = account::suggestions(if global { &GLOBAL_ROLES } else { &ORGANIZATION_ROLES });
-    let roles = Field::new("roles", "Roles", FieldKind::MultiChoice(Choices { fetched: global, ..known }));
+    let roles = Field::new(
+        "roles",
+        "Roles",
+        FieldKind::MultiChoice(Choices {
+            fetched: global,
+            ..known
+        }),
+    );
     let addresses = FieldKind::IpList { ranges: false };
     let mut form = vec![
-        Field { required: is_new, ..roles.means(Meaning::Roles) },
+        Field {
+            required: is_new,
+            ..roles.means(Meaning::Roles)
+        },
         Field::new("desc", "Description", FieldKind::Text)
             .max_length(LONGEST_DESCRIPTION)
             .placeholder("The key's name")
@@ -100,14 +114,20 @@ pub fn desc(values: &Values) -> Option<&str> {
 }
 
 fn project_role(entry: &str) -> Option<(&str, &str)> {
-    let (project, role) = entry.split_once(':').map(|(project, role)| (project.trim(), role.trim()))?;
+    let (project, role) = entry
+        .split_once(':')
+        .map(|(project, role)| (project.trim(), role.trim()))?;
     (!project.is_empty() && !role.is_empty()).then_some((project, role))
 }
 
 /// The roles in each project.
 pub fn project_roles(values: &Values) -> BTreeMap<&str, Vec<&str>> {
     let mut projects = BTreeMap::<_, Vec<_>>::new();
-    for (project, role) in values.list(PROJECT_ROLES).iter().filter_map(|entry| project_role(entry)) {
+    for (project, role) in values
+        .list(PROJECT_ROLES)
+        .iter()
+        .filter_map(|entry| project_role(entry))
+    {
         projects.entry(project).or_default().push(role);
     }
     projects.values_mut().for_each(|roles| roles.sort_unstable());
@@ -117,17 +137,34 @@ pub fn project_roles(values: &Values) -> BTreeMap<&str, Vec<&str>> {
 pub fn check(values: &Values, global: bool) -> Vec<FieldError> {
     let mut errors = Vec::new();
     if desc(values).is_some_and(|desc| desc.chars().count() > LONGEST_DESCRIPTION as usize) {
-        errors.push(FieldError::new("desc", format!("MongoDB allows {LONGEST_DESCRIPTION} characters at most.")));
+        errors.push(FieldError::new(
+            "desc",
+            format!("MongoDB allows {LONGEST_DESCRIPTION} characters at most."),
+        ));
     }
     if values.get("roles").is_some_and(Value::is_empty) {
         errors.push(FieldError::new("roles", "A key needs at least one role."));
     }
-    let (prefix, kind) = if global { ("GLOBAL_", "a global") } else { ("ORG_", "an organization") };
+    let (prefix, kind) = if global {
+        ("GLOBAL_", "a global")
+    } else {
+        ("ORG_", "an organization")
+    };
     for role in values.list("roles").iter().filter(|role| !role.starts_with(prefix)) {
-        errors.push(FieldError::new("roles", format!("“{role}” is not {kind} role. Those start with {prefix}.")));
+        errors.push(FieldError::new(
+            "roles",
+            format!("“{role}” is not {kind} role. Those start with {prefix}."),
+        ));
     }
-    for entry in values.list(PROJECT_ROLES).iter().filter(|entry| project_role(entry).is_none()) {
-        errors.push(FieldError::new(PROJECT_ROLES, format!("Write “{entry}” as PROJECT_ID:ROLE.")));
+    for entry in values
+        .list(PROJECT_ROLES)
+        .iter()
+        .filter(|entry| project_role(entry).is_none())
+    {
+        errors.push(FieldError::new(
+            PROJECT_ROLES,
+            format!("Write “{entry}” as PROJECT_ID:ROLE."),
+        ));
     }
     errors
 }

@@ -26,7 +26,11 @@ impl Entry {
     fn read(mut fields: Fields) -> Result<Self> {
         let id = fields.text("id");
         let is_temporary = fields.text("description").as_deref() == Some(TEMPORARY);
-        Ok(Self { id, is_temporary, address: wire::address(fields)? })
+        Ok(Self {
+            id,
+            is_temporary,
+            address: wire::address(fields)?,
+        })
     }
 }
 
@@ -37,7 +41,11 @@ impl MongoDb {
         let mut entries = self.all(&path, task, Entry::read)?;
         if entries.is_empty() && wanted.len() > 1 {
             let everyone = self.every_address(wanted);
-            let description = if wanted.iter().any(|address| address == everyone) { ADDED } else { TEMPORARY };
+            let description = if wanted.iter().any(|address| address == everyone) {
+                ADDED
+            } else {
+                TEMPORARY
+            };
             self.add_entry(everyone, description, task)?;
             entries = self.all(&path, task, Entry::read)?;
         }
@@ -45,7 +53,11 @@ impl MongoDb {
         for address in missing(wanted, &present) {
             self.add_entry(address, ADDED, task)?;
         }
-        for id in entries.iter().filter(|entry| entry.is_temporary).filter_map(|entry| entry.id.as_ref()) {
+        for id in entries
+            .iter()
+            .filter(|entry| entry.is_temporary)
+            .filter_map(|entry| entry.id.as_ref())
+        {
             self.remove(format!("{path}/{}", encode(id)), task)?;
         }
         Ok(())
@@ -60,9 +72,14 @@ impl MongoDb {
 
     fn add_entry(&self, address: &str, description: &str, task: &Task) -> Result<()> {
         let full_mask = if address.contains(':') { 128 } else { 32 };
-        let block = if address.contains('/') { address.to_owned() } else { format!("{address}/{full_mask}") };
+        let block = if address.contains('/') {
+            address.to_owned()
+        } else {
+            format!("{address}/{full_mask}")
+        };
         let entry = json!({ "cidrBlock": block, "description": description });
-        self.client.ask(&with_json(Method::Post.to(self.access_list_path("")), entry), task)?;
+        self.client
+            .ask(&with_json(Method::Post.to(self.access_list_path("")), entry), task)?;
         Ok(())
     }
 }

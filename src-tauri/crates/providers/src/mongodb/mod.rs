@@ -48,10 +48,17 @@ fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
     };
     let organization = account.settings.text("org_id").map(str::to_owned);
     if usual.is_some() && organization.is_none() {
-        return Err(Error::at_field("org_id", "Only Ops Manager has global keys. Enter the organization's id."));
+        return Err(Error::at_field(
+            "org_id",
+            "Only Ops Manager has global keys. Enter the organization's id.",
+        ));
     }
     let client = Client::new(&account, usual, Digest::new(&account.credential, None, media_type)?)?;
-    Ok(Box::new(MongoDb { client, api, organization }))
+    Ok(Box::new(MongoDb {
+        client,
+        api,
+        organization,
+    }))
 }
 
 impl MongoDb {
@@ -90,25 +97,46 @@ impl MongoDb {
 
 impl Connection for MongoDb {
     fn form(&self, kind: FormKind) -> Form {
-        if kind == FormKind::Reissue { Form::new() } else { form::key(self.is_global(), kind == FormKind::New) }
+        if kind == FormKind::Reissue {
+            Form::new()
+        } else {
+            form::key(self.is_global(), kind == FormKind::New)
+        }
     }
 
     fn check(&self, change: &Change) -> Vec<FieldError> {
-        change.values().map(|values| form::check(values, self.is_global())).unwrap_or_default()
+        change
+            .values()
+            .map(|values| form::check(values, self.is_global()))
+            .unwrap_or_default()
     }
 
     fn choices(&self, _field: &str, task: &Task) -> Result<Vec<Choice>> {
         // The form has the usual roles already.
         let reply = self.client.get(&format!("{}/admin/apiKeys/roles", self.api), task);
         let names = if_told(reply.and_then(|reply| wire::role_names(&reply)))?;
-        Ok(names.into_iter().flatten().map(|name| Choice::new(&name, &name)).collect())
+        Ok(names
+            .into_iter()
+            .flatten()
+            .map(|name| Choice::new(&name, &name))
+            .collect())
     }
 
     fn test(&self, task: &Task) -> Result<String> {
         let keys = self.keys(task)?;
-        let reads_only = keys.iter().any(|reported| self.signs_in_with(&reported.key) && !reported.key.admin);
-        let warning = if reads_only { " This key is no owner, so it may be unable to change them." } else { "" };
-        let noun = if self.is_global() { "global key" } else { "organization key" };
+        let reads_only = keys
+            .iter()
+            .any(|reported| self.signs_in_with(&reported.key) && !reported.key.admin);
+        let warning = if reads_only {
+            " This key is no owner, so it may be unable to change them."
+        } else {
+            ""
+        };
+        let noun = if self.is_global() {
+            "global key"
+        } else {
+            "organization key"
+        };
         Ok(format!("Signed in, and found {}.{warning}", count(keys.len(), noun)))
     }
 
@@ -117,7 +145,8 @@ impl Connection for MongoDb {
         let mut keys = self.keys(task)?;
         if self.is_global() {
             let shared = if_told(self.access_list("", task))?;
-            keys.iter_mut().for_each(|reported| reported.key.allowed_ips.clone_from(&shared));
+            keys.iter_mut()
+                .for_each(|reported| reported.key.allowed_ips.clone_from(&shared));
         }
         Ok(keys)
     }
@@ -127,7 +156,9 @@ impl Connection for MongoDb {
     }
 
     fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
-        let Some(reply) = self.client.find(&self.key_path(id), task)? else { return Ok(None) };
+        let Some(reply) = self.client.find(&self.key_path(id), task)? else {
+            return Ok(None);
+        };
         let mut reported = self.key(&reply)?;
         let addresses = self.access_list(id, task);
         if self.is_global() {
@@ -217,7 +248,11 @@ impl Connection for MongoDb {
     }
 
     fn curl(&self, key: &RemoteKey, variable: &str) -> Option<String> {
-        let sign_in = curl::SignIn { option: "--user", prefix: &format!("{}:", key.public_id.as_ref()?), variable };
+        let sign_in = curl::SignIn {
+            option: "--user",
+            prefix: &format!("{}:", key.public_id.as_ref()?),
+            variable,
+        };
         let accept = format!("Accept: {}", self.client.dialect.media_type);
         let url = format!("{}{}", self.client.origin(), self.keys_path());
         curl::command(&sign_in, &["--digest", "--header", &accept], &url)

@@ -42,7 +42,10 @@ impl Digest {
 
 impl Dialect for Digest {
     const NAME: &'static str = "MongoDB";
-    const LIMITS: &'static [Limit] = &[Limit { calls: 100, seconds: 60 }];
+    const LIMITS: &'static [Limit] = &[Limit {
+        calls: 100,
+        seconds: 60,
+    }];
 
     fn sign(&self, request: &Request, url: &Url, _: &Task) -> Result<Vec<Header>> {
         let mut headers = vec![header("accept", self.media_type)];
@@ -54,8 +57,9 @@ impl Dialect for Digest {
                 request.body.as_deref().map(str::as_bytes),
                 HttpMethod::from(request.method.as_str()),
             );
-            let answer =
-                challenge.respond(&context).map_err(|_| json::unreadable("its challenge can't be answered"))?;
+            let answer = challenge
+                .respond(&context)
+                .map_err(|_| json::unreadable("its challenge can't be answered"))?;
             headers.push(header("authorization", answer.to_header_string()));
         }
         Ok(headers)
@@ -71,9 +75,14 @@ impl Dialect for Digest {
 
     /// A challenge means that nothing was done. After the first, only a stale nonce is worth another answer.
     fn renew(&self, reply: &RawReply, earlier: u32) -> bool {
-        let offers = reply.headers.iter().filter(|(name, _)| reply.status == 401 && name == "www-authenticate");
+        let offers = reply
+            .headers
+            .iter()
+            .filter(|(name, _)| reply.status == 401 && name == "www-authenticate");
         let mut digests = offers.filter(|(_, offer)| offer.starts_with("Digest"));
-        let Some(challenge) = digests.find_map(|(_, offer)| digest_auth::parse(offer).ok()) else { return false };
+        let Some(challenge) = digests.find_map(|(_, offer)| digest_auth::parse(offer).ok()) else {
+            return false;
+        };
         let again = earlier == 0 || (challenge.stale && earlier < MOST_CHALLENGES);
         *self.challenge() = Some(challenge);
         again

@@ -39,8 +39,13 @@ pub fn key(mut fields: Fields, global: bool) -> Result<Reported> {
         name: desc,
         public_id: public_key,
         redacted,
-        admin: own_roles.iter().flatten().any(|role| role == "GLOBAL_OWNER" || role == "ORG_OWNER"),
-        roles: own_roles.zip(project_roles).map(|(own, in_projects)| [own, in_projects].concat()),
+        admin: own_roles
+            .iter()
+            .flatten()
+            .any(|role| role == "GLOBAL_OWNER" || role == "ORG_OWNER"),
+        roles: own_roles
+            .zip(project_roles)
+            .map(|(own, in_projects)| [own, in_projects].concat()),
         ..RemoteKey::default()
     };
     json::with_secrets(fields.finish(key), secrets)
@@ -66,13 +71,17 @@ fn roles(fields: &mut Fields) -> Option<(Vec<String>, Vec<String>)> {
 }
 
 pub fn address(mut entry: Fields) -> Result<String> {
-    let address = entry.text("ipAddress").map_or_else(|| entry.required("cidrBlock"), Ok)?;
+    let address = entry
+        .text("ipAddress")
+        .map_or_else(|| entry.required("cidrBlock"), Ok)?;
     Ok(without_full_mask(&address).to_owned())
 }
 
 /// MongoDB spells one address both as itself and as a block of one.
 pub fn without_full_mask(address: &str) -> &str {
-    address.strip_suffix(if address.contains(':') { "/128" } else { "/32" }).unwrap_or(address)
+    address
+        .strip_suffix(if address.contains(':') { "/128" } else { "/32" })
+        .unwrap_or(address)
 }
 
 /// The documentation shows a bare list of names; other listings are wrapped, and other roles are objects.
@@ -89,26 +98,43 @@ pub fn complaint(reply: &RawReply) -> Complaint {
     let name = code.as_deref().unwrap_or_default();
     let owner = "Managing keys needs GLOBAL_OWNER, or ORG_OWNER in the account's organization.";
     let diagnosis = match reply.status {
-        400 if name == "API_KEY_NOT_FOUND" => {
-            Some(Diagnosis::new(ErrorCode::NotFound, "MongoDB has no such key.", "Sync the account."))
-        }
-        400 | 401 if matches!(name, "USER_UNAUTHORIZED" | "API_KEY_ACCESS_LIST_ACCESS_DENIED") => {
-            Some(Diagnosis::new(ErrorCode::MissingPermission, "The key signed in to MongoDB, but lacks a role.", owner))
-        }
+        400 if name == "API_KEY_NOT_FOUND" => Some(Diagnosis::new(
+            ErrorCode::NotFound,
+            "MongoDB has no such key.",
+            "Sync the account.",
+        )),
+        400 | 401 if matches!(name, "USER_UNAUTHORIZED" | "API_KEY_ACCESS_LIST_ACCESS_DENIED") => Some(Diagnosis::new(
+            ErrorCode::MissingPermission,
+            "The key signed in to MongoDB, but lacks a role.",
+            owner,
+        )),
         401 => Some(Diagnosis::of_status("MongoDB", 401).with_hint(format!("Check both halves of the key. {owner}"))),
         403 if name.contains("ACCESS_LIST") || name.contains("WHITELIST") => Some(Diagnosis::new(
             ErrorCode::MissingPermission,
             "This computer's address is not on the key's access list.",
             "Add it in MongoDB's console.",
         )),
-        400 | 409 if name.contains("MAX_") || name.contains("LIMIT") => {
-            Some(Diagnosis::new(ErrorCode::LimitReached, "A limit at MongoDB is reached.", "Revoke a key first."))
-        }
+        400 | 409 if name.contains("MAX_") || name.contains("LIMIT") => Some(Diagnosis::new(
+            ErrorCode::LimitReached,
+            "A limit at MongoDB is reached.",
+            "Revoke a key first.",
+        )),
         _ => None,
     };
     let named = json::column(&body["parameters"], "");
     let at_fault = |field: &&str| named.iter().any(|it| it == field) || (*field == "roles" && name.contains("ROLE"));
-    let fields = ["desc", "roles"].into_iter().filter(|_| reply.status == 400).filter(at_fault);
-    let fields = fields.filter_map(|field| Some((field.to_owned(), text.clone()?))).collect();
-    Complaint { code, text, fields, diagnosis, request_id: None }
+    let fields = ["desc", "roles"]
+        .into_iter()
+        .filter(|_| reply.status == 400)
+        .filter(at_fault);
+    let fields = fields
+        .filter_map(|field| Some((field.to_owned(), text.clone()?)))
+        .collect();
+    Complaint {
+        code,
+        text,
+        fields,
+        diagnosis,
+        request_id: None,
+    }
 }

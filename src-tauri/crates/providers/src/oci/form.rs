@@ -34,7 +34,9 @@ pub fn description() -> Description {
         letter: "O".into(),
         colour: "#c74634".into(),
         account_form: account::form(fields, endpoint),
-        credential: CredentialShape::KeyPair { field: "private_key".into() },
+        credential: CredentialShape::KeyPair {
+            field: "private_key".into(),
+        },
         credential_source: "In Oracle's console: Profile → User settings → Tokens and keys → API keys.".into(),
         credential_renewal: None,
         least_permission: "None for the user's own keys. For other users' keys, a policy to manage users.".into(),
@@ -60,7 +62,11 @@ pub fn description() -> Description {
 }
 
 pub fn new_key() -> Form {
-    let users = Choices { fetched: true, free_text: true, ..Choices::default() };
+    let users = Choices {
+        fetched: true,
+        free_text: true,
+        ..Choices::default()
+    };
     vec![
         Field::new(USER_ID, "User", FieldKind::Choice(users))
             .advanced()
@@ -73,16 +79,26 @@ pub fn check_upload(public_pem: &str, values: &Values) -> Vec<FieldError> {
     let mut errors = Vec::new();
     match crate::public_key(public_pem) {
         Ok(key) if key.algorithm() != keywright_formats::Algorithm::Rsa => {
-            errors.push(FieldError::new("key", "Oracle takes only RSA keys. Generate an RSA pair."));
+            errors.push(FieldError::new(
+                "key",
+                "Oracle takes only RSA keys. Generate an RSA pair.",
+            ));
         }
         Ok(key) if key.bits() < SHORTEST_KEY_BITS => {
-            let message = format!("This key has {} bits, and Oracle needs {SHORTEST_KEY_BITS} or more.", key.bits());
+            let message = format!(
+                "This key has {} bits, and Oracle needs {SHORTEST_KEY_BITS} or more.",
+                key.bits()
+            );
             errors.push(FieldError::new("key", message));
         }
         Ok(_) => {}
         Err(error) => errors.push(FieldError::new("key", &error.message)),
     }
-    errors.extend(values.text(USER_ID).and_then(|user| realm::check_ocid(USER_ID, "user", user)));
+    errors.extend(
+        values
+            .text(USER_ID)
+            .and_then(|user| realm::check_ocid(USER_ID, "user", user)),
+    );
     errors
 }
 
@@ -96,11 +112,21 @@ pub fn read_pasted(text: &str) -> Result<Values> {
     let mut with_user = found.iter().filter(|profile| profile.user.is_some());
     let profile = with_user.next().or(found.last()).cloned().unwrap_or_default();
     if with_user.next().is_some() {
-        return Err(Error::invalid("This text holds several profiles.", "Paste one, or import the whole file."));
+        return Err(Error::invalid(
+            "This text holds several profiles.",
+            "Paste one, or import the whole file.",
+        ));
     }
     let mut values = Values::default();
-    for (field, value) in [("tenancy", profile.tenancy), ("user", profile.user), ("region", profile.region)] {
-        values.set(field, value.ok_or_else(|| Error::invalid(format!("This text has no “{field}=” line."), hint))?);
+    for (field, value) in [
+        ("tenancy", profile.tenancy),
+        ("user", profile.user),
+        ("region", profile.region),
+    ] {
+        values.set(
+            field,
+            value.ok_or_else(|| Error::invalid(format!("This text has no “{field}=” line."), hint))?,
+        );
     }
     Ok(values)
 }

@@ -32,7 +32,10 @@ use sign::Signer;
 const API: &str = "/20160918";
 
 pub fn provider() -> Registered {
-    Registered { read_pasted: form::read_pasted, ..Registered::new(form::description(), connect) }
+    Registered {
+        read_pasted: form::read_pasted,
+        ..Registered::new(form::description(), connect)
+    }
 }
 
 struct Oracle {
@@ -47,16 +50,30 @@ struct Oracle {
 fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
     let settings = &account.settings;
     let (tenancy, user) = (required(settings, "tenancy")?, required(settings, "user")?);
-    let errors = [realm::check_ocid("tenancy", "tenancy", tenancy), realm::check_ocid("user", "user", user)];
+    let errors = [
+        realm::check_ocid("tenancy", "tenancy", tenancy),
+        realm::check_ocid("user", "user", user),
+    ];
     if errors.iter().any(Option::is_some) {
         return Err(Error::at_fields(errors.into_iter().flatten().collect()));
     }
     let has_endpoint = settings.text(ENDPOINT).is_some();
-    let usual =
-        (!has_endpoint).then(|| realm::identity_endpoint(tenancy, required(settings, "region")?)).transpose()?;
-    let configured = Client::new(&account, usual.as_deref(), Signer::new(tenancy, user, &account.credential)?)?;
+    let usual = (!has_endpoint)
+        .then(|| realm::identity_endpoint(tenancy, required(settings, "region")?))
+        .transpose()?;
+    let configured = Client::new(
+        &account,
+        usual.as_deref(),
+        Signer::new(tenancy, user, &account.credential)?,
+    )?;
     let (tenancy, user) = (tenancy.to_owned(), user.to_owned());
-    Ok(Box::new(Oracle { tenancy, user, configured, has_endpoint, home: OnceLock::new() }))
+    Ok(Box::new(Oracle {
+        tenancy,
+        user,
+        configured,
+        has_endpoint,
+        home: OnceLock::new(),
+    }))
 }
 
 fn keys_path(user: &str) -> String {
@@ -74,7 +91,8 @@ impl Oracle {
                 found => Some(found?),
             };
             let signer = self.configured.dialect.clone();
-            self.home.get_or_init(|| origin.map(|origin| self.configured.signed_by(signer).at(origin)));
+            self.home
+                .get_or_init(|| origin.map(|origin| self.configured.signed_by(signer).at(origin)));
         }
         Ok(self.home.get().and_then(Option::as_ref).unwrap_or(&self.configured))
     }
@@ -89,7 +107,10 @@ impl Oracle {
         self.client(task)?.pages(Method::Get.to(path), task, |_, reply| {
             let page = reply.header("opc-next-page").filter(|page| !page.is_empty());
             let next = page.map(|page| Method::Get.to(format!("{path}{separator}page={}", encode(page))));
-            Ok(Page { items: json::each(&json::parse(reply)?, &read)?, next })
+            Ok(Page {
+                items: json::each(&json::parse(reply)?, &read)?,
+                next,
+            })
         })
     }
 
@@ -98,13 +119,20 @@ impl Oracle {
     }
 
     fn user_of<'a>(&'a self, change: &'a Change) -> &'a str {
-        change.values().and_then(|values| values.text(form::USER_ID)).unwrap_or(&self.user)
+        change
+            .values()
+            .and_then(|values| values.text(form::USER_ID))
+            .unwrap_or(&self.user)
     }
 }
 
 impl Connection for Oracle {
     fn form(&self, kind: FormKind) -> Form {
-        if kind == FormKind::New { form::new_key() } else { Form::new() }
+        if kind == FormKind::New {
+            form::new_key()
+        } else {
+            Form::new()
+        }
     }
 
     fn check(&self, change: &Change) -> Vec<FieldError> {
@@ -116,13 +144,20 @@ impl Connection for Oracle {
 
     fn choices(&self, _field: &str, task: &Task) -> Result<Vec<Choice>> {
         // Most users may not list the others, and can still upload for themselves.
-        let users = self.all(&format!("{API}/users?compartmentId={}", encode(&self.tenancy)), task, wire::user);
+        let users = self.all(
+            &format!("{API}/users?compartmentId={}", encode(&self.tenancy)),
+            task,
+            wire::user,
+        );
         Ok(if_told(users)?.unwrap_or_else(|| vec![Choice::new(&self.user, "The account's own user")]))
     }
 
     fn test(&self, task: &Task) -> Result<String> {
         let keys = self.keys_of(&self.user, task)?;
-        let held = keys.iter().filter(|reported| reported.key.state != RemoteState::Revoked).count();
+        let held = keys
+            .iter()
+            .filter(|reported| reported.key.state != RemoteState::Revoked)
+            .count();
         let home = if_told(self.home_region(task))?.map(|region| format!(" The home region is {region}."));
         Ok(format!(
             "Signed in. The user has {} of {}.{}",
@@ -133,7 +168,10 @@ impl Connection for Oracle {
     }
 
     fn list(&self, known: &[String], task: &Task) -> Result<Vec<Reported>> {
-        let users = known.iter().filter_map(|id| wire::split_id(id).ok()).map(|(user, _)| user);
+        let users = known
+            .iter()
+            .filter_map(|id| wire::split_id(id).ok())
+            .map(|(user, _)| user);
         let mut keys = Vec::new();
         for user in users.chain([self.user.as_str()]).collect::<BTreeSet<_>>() {
             keys.extend(self.keys_of(user, task).map_err(|error| match error.code {
@@ -154,13 +192,19 @@ impl Connection for Oracle {
     }
 
     fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
-        Ok(self.keys_of(wire::split_id(id)?.0, task)?.into_iter().find(|reported| reported.key.id == id))
+        Ok(self
+            .keys_of(wire::split_id(id)?.0, task)?
+            .into_iter()
+            .find(|reported| reported.key.id == id))
     }
 
     fn prepare(&self, change: &Change, token: &str, _: &Task) -> Result<Request> {
         match change {
             Change::Upload { public_pem, .. } => {
-                let request = with_json(Method::Post.to(keys_path(self.user_of(change))), json!({ "key": public_pem }));
+                let request = with_json(
+                    Method::Post.to(keys_path(self.user_of(change))),
+                    json!({ "key": public_pem }),
+                );
                 Ok(with_header(request, "opc-retry-token", token))
             }
             Change::Revoke { key } => {
@@ -174,7 +218,10 @@ impl Connection for Oracle {
     fn send(&self, request: &Request, task: &Task) -> Outcome {
         let listed = || {
             let (keys, fingerprint) = request.path.rsplit_once('/').unwrap_or_default();
-            Ok(self.all(keys, task, |mut key| key.required("fingerprint"))?.iter().any(|it| encode(it) == fingerprint))
+            Ok(self
+                .all(keys, task, |mut key| key.required("fingerprint"))?
+                .iter()
+                .any(|it| encode(it) == fingerprint))
         };
         match self.client(task) {
             Ok(client) => client.send_doubting_404(request, task, listed),
@@ -184,7 +231,9 @@ impl Connection for Oracle {
 
     fn read(&self, change: &Change, reply: &RawReply) -> Verdict {
         self.configured.verdict(change, reply, || {
-            let Change::Upload { public_pem, .. } = change else { return Ok(None) };
+            let Change::Upload { public_pem, .. } = change else {
+                return Ok(None);
+            };
             let mut reported = wire::key(Fields::of_reply(reply)?, &self.tenancy, self.user_of(change))?;
             reported.key.public_key.get_or_insert_with(|| public_pem.clone());
             Ok(Some(reported))
@@ -192,7 +241,9 @@ impl Connection for Oracle {
     }
 
     fn could_be_result(&self, change: &Change, key: &RemoteKey) -> bool {
-        let Change::Upload { public_pem, .. } = change else { return false };
+        let Change::Upload { public_pem, .. } = change else {
+            return false;
+        };
         crate::public_key(public_pem)
             .is_ok_and(|sent| key.id == wire::key_id(&self.tenancy, self.user_of(change), &sent.fingerprints().oci))
     }
@@ -207,7 +258,9 @@ impl Connection for Oracle {
 
     fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
         let (user, _) = wire::split_id(&key.id)?;
-        let client = self.client(task)?.signed_by(Signer::new(&self.tenancy, user, credential)?);
+        let client = self
+            .client(task)?
+            .signed_by(Signer::new(&self.tenancy, user, credential)?);
         client.signs_in(&Method::Get.to(keys_path(user)), task)
     }
 }

@@ -23,10 +23,14 @@ pub struct Signer {
 impl Signer {
     pub fn new(tenancy: &str, user: &str, credential: &Credential) -> Result<Self> {
         match credential {
-            Credential::KeyPair(key) if key.public_key().algorithm() == Algorithm::Rsa => {
-                Ok(Self { key_id: wire::key_id(tenancy, user, &key.public_key().fingerprints().oci), key: key.clone() })
-            }
-            _ => Err(Error::at_field("private_key", "Oracle signs in with an RSA key pair only.")),
+            Credential::KeyPair(key) if key.public_key().algorithm() == Algorithm::Rsa => Ok(Self {
+                key_id: wire::key_id(tenancy, user, &key.public_key().fingerprints().oci),
+                key: key.clone(),
+            }),
+            _ => Err(Error::at_field(
+                "private_key",
+                "Oracle signs in with an RSA key pair only.",
+            )),
         }
     }
 }

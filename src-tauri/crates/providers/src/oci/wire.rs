@@ -51,13 +51,21 @@ pub fn key(mut fields: Fields, tenancy: &str, user: &str) -> Result<Reported> {
 pub fn user(mut fields: Fields) -> Result<Choice> {
     let id = fields.required("id")?;
     let label = fields.text("name").unwrap_or_else(|| id.clone());
-    Ok(Choice { detail: fields.text("description"), ..Choice::new(id, label) })
+    Ok(Choice {
+        detail: fields.text("description"),
+        ..Choice::new(id, label)
+    })
 }
 
 pub fn home_region(reply: &RawReply) -> Result<String> {
     let regions = json::parse(reply)?;
-    let home = regions.as_array().into_iter().flatten().find(|region| region["isHomeRegion"] == true);
-    home.and_then(|region| json::text(&region["regionName"])).ok_or_else(|| json::unreadable("it has no home region"))
+    let home = regions
+        .as_array()
+        .into_iter()
+        .flatten()
+        .find(|region| region["isHomeRegion"] == true);
+    home.and_then(|region| json::text(&region["regionName"]))
+        .ok_or_else(|| json::unreadable("it has no home region"))
 }
 
 pub fn complaint(reply: &RawReply) -> Complaint {
@@ -94,5 +102,10 @@ pub fn complaint(reply: &RawReply) -> Complaint {
         )),
         _ => None,
     };
-    Complaint { code, text, diagnosis, ..Complaint::default() }
+    Complaint {
+        code,
+        text,
+        diagnosis,
+        ..Complaint::default()
+    }
 }

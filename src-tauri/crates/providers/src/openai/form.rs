@@ -25,7 +25,11 @@ const USUAL_SCOPES: [(&str, &str); 4] = [
 ];
 
 pub fn description() -> Description {
-    let fields = vec![Field::new("token", "Admin key", FieldKind::Secret).required().placeholder("sk-admin-…")];
+    let fields = vec![
+        Field::new("token", "Admin key", FieldKind::Secret)
+            .required()
+            .placeholder("sk-admin-…"),
+    ];
     Description {
         id: "openai".into(),
         name: "OpenAI".into(),
@@ -39,32 +43,58 @@ pub fn description() -> Description {
         least_permission: "An admin key that may read and write projects. A project's own key can't manage keys."
             .into(),
         guide: None,
-        capabilities: Capabilities { create: true, revoke: true, ..Capabilities::default() },
+        capabilities: Capabilities {
+            create: true,
+            revoke: true,
+            ..Capabilities::default()
+        },
     }
 }
 
 pub fn new_key() -> Form {
-    let projects = Choices { fetched: true, free_text: true, ..Choices::default() };
+    let projects = Choices {
+        fetched: true,
+        free_text: true,
+        ..Choices::default()
+    };
     vec![
         Field::new(PROJECT, "Project", FieldKind::Choice(projects)).help("With only one project, this can stay empty."),
-        Field::new(SCOPES, "Scopes", FieldKind::MultiChoice(account::suggestions(&USUAL_SCOPES)))
-            .means(Meaning::Roles)
-            .help("“all” is no restriction, and is what a new key gets by default. OpenAI never tells a key's scopes."),
-        Field::new("expires_at", "Expires", FieldKind::Date).means(Meaning::Expiry).placeholder("Never"),
-        Field::new("spend_limit", "Monthly spend limit in US cents", FieldKind::Number { min: 1, max: u32::MAX })
-            .advanced()
-            .placeholder("No limit"),
+        Field::new(
+            SCOPES,
+            "Scopes",
+            FieldKind::MultiChoice(account::suggestions(&USUAL_SCOPES)),
+        )
+        .means(Meaning::Roles)
+        .help("“all” is no restriction, and is what a new key gets by default. OpenAI never tells a key's scopes."),
+        Field::new("expires_at", "Expires", FieldKind::Date)
+            .means(Meaning::Expiry)
+            .placeholder("Never"),
+        Field::new(
+            "spend_limit",
+            "Monthly spend limit in US cents",
+            FieldKind::Number { min: 1, max: u32::MAX },
+        )
+        .advanced()
+        .placeholder("No limit"),
         Field::new(SERVICE_ACCOUNT, "Service account id", FieldKind::Text)
             .advanced()
             .placeholder("A new one, named after the key"),
-        Field::new(DISPOSABLE, "Service account to delete with its last key", FieldKind::Text)
-            .advanced()
-            .help("Repeat the id from above to allow that. One that Keywright makes always goes with its last key."),
+        Field::new(
+            DISPOSABLE,
+            "Service account to delete with its last key",
+            FieldKind::Text,
+        )
+        .advanced()
+        .help("Repeat the id from above to allow that. One that Keywright makes always goes with its last key."),
     ]
 }
 
 pub fn check(values: &Values) -> Vec<FieldError> {
-    values.get(SCOPES).and_then(|_| scopes::check(values, SCOPES)).into_iter().collect()
+    values
+        .get(SCOPES)
+        .and_then(|_| scopes::check(values, SCOPES))
+        .into_iter()
+        .collect()
 }
 
 /// The scopes to send. `None` for a key with no restriction.

@@ -43,7 +43,11 @@ struct Token(Secret);
 
 fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
     let token = Token(main_secret(&account.credential, "token")?);
-    Ok(Box::new(OpenAi(Client::new(&account, Some(form::USUAL_ENDPOINT), token)?)))
+    Ok(Box::new(OpenAi(Client::new(
+        &account,
+        Some(form::USUAL_ENDPOINT),
+        token,
+    )?)))
 }
 
 impl Dialect for Token {
@@ -84,12 +88,19 @@ impl OpenAi {
                 .then(|| last.ok_or_else(|| json::unreadable("it has more pages and no cursor")))
                 .transpose()?;
             let next = after.map(|id| Method::Get.to(format!("{first}&after={}", encode(&id))));
-            Ok(Page { items: json::each(&body["data"], &read)?, next })
+            Ok(Page {
+                items: json::each(&body["data"], &read)?,
+                next,
+            })
         })
     }
 
     fn projects(&self, task: &Task) -> Result<Vec<Choice>> {
-        Ok(self.all(&format!("{PROJECTS}?limit=100"), task, wire::project)?.into_iter().flatten().collect())
+        Ok(self
+            .all(&format!("{PROJECTS}?limit=100"), task, wire::project)?
+            .into_iter()
+            .flatten()
+            .collect())
     }
 
     fn keys_in(&self, project: &str, filter: &str, task: &Task) -> Result<Vec<Reported>> {
@@ -103,17 +114,25 @@ impl OpenAi {
         }
         match &self.projects(task)?[..] {
             [only] => Ok(only.value.clone()),
-            [] => Err(Error::at_field(form::PROJECT, "The organization has no project. Create one at OpenAI.")),
+            [] => Err(Error::at_field(
+                form::PROJECT,
+                "The organization has no project. Create one at OpenAI.",
+            )),
             several => {
                 let names: Vec<_> = several.iter().take(20).map(|project| project.label.as_str()).collect();
-                Err(Error::at_field(form::PROJECT, format!("Choose a project: {}.", names.join(", "))))
+                Err(Error::at_field(
+                    form::PROJECT,
+                    format!("Choose a project: {}.", names.join(", ")),
+                ))
             }
         }
     }
 
     /// The service account that a new key joins. `None` when it gets a new one.
     fn service_account_to_join<'a>(&self, project: &str, values: &'a Values, task: &Task) -> Result<Option<&'a str>> {
-        let Some(id) = values.text(form::SERVICE_ACCOUNT) else { return Ok(None) };
+        let Some(id) = values.text(form::SERVICE_ACCOUNT) else {
+            return Ok(None);
+        };
         if self.0.find(&service_account_path(project, id), task)?.is_some() {
             return Ok(Some(id));
         }
@@ -165,7 +184,11 @@ impl OpenAi {
                 && wire::service_account(other) == wire::service_account(key)
         };
         for filter in ["", ANY_STATUS] {
-            if self.keys_in(project, filter, task)?.iter().any(|listed| is_sibling(&listed.key)) {
+            if self
+                .keys_in(project, filter, task)?
+                .iter()
+                .any(|listed| is_sibling(&listed.key))
+            {
                 return Ok(true);
             }
         }
@@ -175,7 +198,11 @@ impl OpenAi {
 
 impl Connection for OpenAi {
     fn form(&self, kind: FormKind) -> Form {
-        if kind == FormKind::New { form::new_key() } else { Form::new() }
+        if kind == FormKind::New {
+            form::new_key()
+        } else {
+            Form::new()
+        }
     }
 
     fn check(&self, change: &Change) -> Vec<FieldError> {
@@ -187,7 +214,10 @@ impl Connection for OpenAi {
     }
 
     fn test(&self, task: &Task) -> Result<String> {
-        Ok(format!("Signed in as an admin. The organization has {}.", count(self.projects(task)?.len(), "project")))
+        Ok(format!(
+            "Signed in as an admin. The organization has {}.",
+            count(self.projects(task)?.len(), "project")
+        ))
     }
 
     fn list(&self, _known: &[String], task: &Task) -> Result<Vec<Reported>> {
@@ -210,7 +240,10 @@ impl Connection for OpenAi {
         match self.0.find(&format!("{}?include_disabled=true", key_path(id)?), task)? {
             Some(reply) => wire::listed(Fields::of_reply(&reply)?, project).map(Some),
             // It may be the project that was not found, which says nothing of the key. Its listing then fails.
-            None => Ok(self.keys_in(project, "", task)?.into_iter().find(|reported| reported.key.id == id)),
+            None => Ok(self
+                .keys_in(project, "", task)?
+                .into_iter()
+                .find(|reported| reported.key.id == id)),
         }
     }
 
@@ -224,7 +257,10 @@ impl Connection for OpenAi {
 
     fn send(&self, request: &Request, task: &Task) -> Outcome {
         let mut outcome = self.0.send(request, task);
-        let project = request.path.strip_prefix(PROJECTS).and_then(|rest| rest.split('/').nth(1));
+        let project = request
+            .path
+            .strip_prefix(PROJECTS)
+            .and_then(|rest| rest.split('/').nth(1));
         if let (Outcome::Replied(reply), Some(project)) = (&mut outcome, project) {
             reply.headers.insert(0, (PROJECT_HEADER.to_owned(), project.to_owned()));
         }
@@ -235,7 +271,11 @@ impl Connection for OpenAi {
         self.0.verdict(change, reply, || match change {
             Change::Create { values } => {
                 let project = values.text(form::PROJECT).or(reply.header(PROJECT_HEADER));
-                wire::created(reply, project.ok_or_else(|| json::unreadable("its project is not known"))?, values)
+                wire::created(
+                    reply,
+                    project.ok_or_else(|| json::unreadable("its project is not known"))?,
+                    values,
+                )
             }
             _ if json::parse(reply)?["deleted"] == true => Ok(None),
             _ => Err(json::unreadable("it does not confirm the change")),
@@ -243,16 +283,25 @@ impl Connection for OpenAi {
     }
 
     fn complete(&self, change: &Change, key: &RemoteKey, task: &Task) -> Result<Option<RemoteKey>> {
-        let Change::Create { values } = change else { return Ok(None) };
+        let Change::Create { values } = change else {
+            return Ok(None);
+        };
         if let Some(scopes) = form::restriction(values).filter(|_| wire::has_new_service_account(key, values)) {
-            self.0.ask(&with_json(Method::Post.to(key_path(&key.id)?), json!({ "scopes": scopes })), task)?;
+            self.0.ask(
+                &with_json(Method::Post.to(key_path(&key.id)?), json!({ "scopes": scopes })),
+                task,
+            )?;
         }
         Ok(Some(wire::with_what_was_asked(key.clone(), values)))
     }
 
     fn could_be_result(&self, change: &Change, key: &RemoteKey) -> bool {
         let Some(values) = change.values() else { return false };
-        let name = if wire::has_new_service_account(key, values) { key.name.as_deref() } else { wire::own_name(key) };
+        let name = if wire::has_new_service_account(key, values) {
+            key.name.as_deref()
+        } else {
+            wire::own_name(key)
+        };
         wire::service_account(key).is_some() && name == values.text(NAME)
     }
 
@@ -292,6 +341,10 @@ impl Connection for OpenAi {
     }
 
     fn curl(&self, _: &RemoteKey, variable: &str) -> Option<String> {
-        curl::command(&curl::SignIn::bearer(variable), &[], &format!("{}{MODELS}", self.0.origin()))
+        curl::command(
+            &curl::SignIn::bearer(variable),
+            &[],
+            &format!("{}{MODELS}", self.0.origin()),
+        )
     }
 }

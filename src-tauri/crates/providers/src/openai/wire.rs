@@ -19,7 +19,8 @@ const OWN_NAME: &str = "key_name";
 
 /// The project and OpenAI's own id, in a key's id.
 pub fn split_id(id: &str) -> Result<(&str, &str)> {
-    id.split_once('/').ok_or_else(|| Error::invalid("This is not the id of an OpenAI key.", "Sync the account."))
+    id.split_once('/')
+        .ok_or_else(|| Error::invalid("This is not the id of an OpenAI key.", "Sync the account."))
 }
 
 pub fn service_account(key: &RemoteKey) -> Option<&str> {
@@ -38,8 +39,11 @@ pub fn has_new_service_account(key: &RemoteKey, values: &Values) -> bool {
 
 /// Adds what no reply tells of a key that was made with these values.
 pub fn with_what_was_asked(mut key: RemoteKey, values: &Values) -> RemoteKey {
-    let disposable =
-        if has_new_service_account(&key, values) { service_account(&key) } else { values.text(DISPOSABLE) };
+    let disposable = if has_new_service_account(&key, values) {
+        service_account(&key)
+    } else {
+        values.text(DISPOSABLE)
+    };
     if let Some(id) = disposable.map(str::to_owned) {
         key.settings.set(DISPOSABLE, id);
     }
@@ -103,7 +107,10 @@ fn key(mut fields: Fields, account: Option<Fields>, user: Option<Fields>, projec
     let (spend_limit, expires_at) = (spend_limit(&mut fields), fields.date("expires_at"));
     fields.fact("owner_project_access", "Owner's access");
     let expired = expires_at.is_some_and(|end| end <= Utc::now());
-    let state = match (fields.date_fact("deleted_at", "Revoked"), fields.fact("status", "Status").as_deref()) {
+    let state = match (
+        fields.date_fact("deleted_at", "Revoked"),
+        fields.fact("status", "Status").as_deref(),
+    ) {
         (Some(_), _) => RemoteState::Revoked,
         (_, Some("inactive")) if !expired => RemoteState::Disabled,
         (_, Some("active" | "inactive") | None) => RemoteState::Active,
@@ -151,13 +158,27 @@ pub fn complaint(reply: &RawReply) -> Complaint {
     let lacks_scope = reply.status == 401 && text.as_ref().is_some_and(|text| text.contains("Missing scopes"));
     let diagnosis = (reply.status == 403 || lacks_scope).then(|| {
         let hint = "Use an admin key that may read and write projects. A project's own key can't manage keys.";
-        Diagnosis::new(ErrorCode::MissingPermission, "OpenAI does not allow this key to do this.", hint)
+        Diagnosis::new(
+            ErrorCode::MissingPermission,
+            "OpenAI does not allow this key to do this.",
+            hint,
+        )
     });
     let code = json::text(&error["code"]).or_else(|| json::text(&error["type"]));
     let from_elsewhere = (code.as_deref() == Some(ADDRESS_REFUSED)).then(|| {
         let hint = "Add it to the IP allowlist of the organization or the project.";
-        Diagnosis::new(ErrorCode::Refused, "OpenAI takes no calls with this key from this computer's address.", hint)
+        Diagnosis::new(
+            ErrorCode::Refused,
+            "OpenAI takes no calls with this key from this computer's address.",
+            hint,
+        )
     });
     let diagnosis = from_elsewhere.or(diagnosis);
-    Complaint { code, fields: field.zip(text.clone()).into_iter().collect(), text, diagnosis, request_id: None }
+    Complaint {
+        code,
+        fields: field.zip(text.clone()).into_iter().collect(),
+        text,
+        diagnosis,
+        request_id: None,
+    }
 }

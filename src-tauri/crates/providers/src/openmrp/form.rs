@@ -16,7 +16,9 @@ const USUAL_GRACE_DAYS: u32 = 7;
 
 pub fn description() -> Description {
     let fields = vec![
-        Field::new("api_key", "API key", FieldKind::Secret).required().placeholder("mrp_sk_…"),
+        Field::new("api_key", "API key", FieldKind::Secret)
+            .required()
+            .placeholder("mrp_sk_…"),
         Field::new("api_version", "API version", FieldKind::Text)
             .advanced()
             .placeholder(USUAL_VERSION)
@@ -55,7 +57,11 @@ fn expiry() -> Field {
 }
 
 pub fn new_key() -> Form {
-    let roles = Choices { fetched: true, free_text: true, ..Choices::default() };
+    let roles = Choices {
+        fetched: true,
+        free_text: true,
+        ..Choices::default()
+    };
     vec![
         Field::new("role_id", "Role", FieldKind::Choice(roles))
             .required()
@@ -67,9 +73,16 @@ pub fn new_key() -> Form {
 
 pub fn reissue() -> Form {
     vec![
-        Field::new("grace_days", "Grace period in days", FieldKind::Number { min: 0, max: LONGEST_GRACE_DAYS })
-            .default(USUAL_GRACE_DAYS.to_string())
-            .help("How long the old key keeps working. 0 stops it at once."),
+        Field::new(
+            "grace_days",
+            "Grace period in days",
+            FieldKind::Number {
+                min: 0,
+                max: LONGEST_GRACE_DAYS,
+            },
+        )
+        .default(USUAL_GRACE_DAYS.to_string())
+        .help("How long the old key keeps working. 0 stops it at once."),
         expiry().warn_if_empty("Left empty, the new key expires when the old one would have."),
         Field::new("revoke_at", "Old key stops at", FieldKind::Date)
             .advanced()
@@ -84,12 +97,18 @@ fn longest_grace() -> DateTime<Utc> {
 pub fn check(values: &Values) -> Vec<FieldError> {
     let too_late = values.date("revoke_at").filter(|date| *date > longest_grace());
     let message = format!("OpenMRP allows a grace period of at most {LONGEST_GRACE_DAYS} days.");
-    too_late.map(|_| FieldError::new("revoke_at", message)).into_iter().collect()
+    too_late
+        .map(|_| FieldError::new("revoke_at", message))
+        .into_iter()
+        .collect()
 }
 
 /// When a reissued key's predecessor stops. `None` is at once, which only an explicit 0 asks for.
 pub fn revoke_at(values: &Values) -> Option<DateTime<Utc>> {
-    let days = values.text("grace_days").and_then(|days| days.parse().ok()).unwrap_or(USUAL_GRACE_DAYS);
+    let days = values
+        .text("grace_days")
+        .and_then(|days| days.parse().ok())
+        .unwrap_or(USUAL_GRACE_DAYS);
     // A little under the most, in case OpenMRP's clock is behind.
     let after_grace = || (Utc::now() + TimeDelta::days(days.into())).min(longest_grace() - TimeDelta::minutes(5));
     values.date("revoke_at").or_else(|| (days > 0).then(after_grace))

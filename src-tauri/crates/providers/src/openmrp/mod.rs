@@ -41,9 +41,20 @@ struct VersionedBearer {
 }
 
 fn connect(account: AccountConfig) -> Result<Box<dyn Connection>> {
-    let version = account.settings.text("api_version").unwrap_or(form::USUAL_VERSION).to_owned();
-    let dialect = VersionedBearer { key: main_secret(&account.credential, "api_key")?, version };
-    Ok(Box::new(OpenMrp(Client::new(&account, Some(form::USUAL_ENDPOINT), dialect)?)))
+    let version = account
+        .settings
+        .text("api_version")
+        .unwrap_or(form::USUAL_VERSION)
+        .to_owned();
+    let dialect = VersionedBearer {
+        key: main_secret(&account.credential, "api_key")?,
+        version,
+    };
+    Ok(Box::new(OpenMrp(Client::new(
+        &account,
+        Some(form::USUAL_ENDPOINT),
+        dialect,
+    )?)))
 }
 
 fn in_progress(reply: &RawReply) -> bool {
@@ -80,7 +91,10 @@ impl OpenMrp {
                 return Err(json::unreadable("it has more pages and no link to them"));
             }
             let items = json::each(&body["data"], |fields| read(fields, reply))?;
-            Ok(Page { items, next: self.0.follow(request, link.as_deref())? })
+            Ok(Page {
+                items,
+                next: self.0.follow(request, link.as_deref())?,
+            })
         })
     }
 
@@ -109,12 +123,23 @@ impl Connection for OpenMrp {
     }
 
     fn choices(&self, _field: &str, task: &Task) -> Result<Vec<Choice>> {
-        self.all(format!("{ROLES}?limit=100&include%5B%5D=permissions"), task, |fields, _| wire::role(fields))
+        self.all(
+            format!("{ROLES}?limit=100&include%5B%5D=permissions"),
+            task,
+            |fields, _| wire::role(fields),
+        )
     }
 
     fn test(&self, task: &Task) -> Result<String> {
-        let live = self.list(&[], task)?.iter().filter(|reported| reported.key.state == RemoteState::Active).count();
-        Ok(format!("Signed in as an admin. The account has {}.", count(live, "key")))
+        let live = self
+            .list(&[], task)?
+            .iter()
+            .filter(|reported| reported.key.state == RemoteState::Active)
+            .count();
+        Ok(format!(
+            "Signed in as an admin. The account has {}.",
+            count(live, "key")
+        ))
     }
 
     fn list(&self, _known: &[String], task: &Task) -> Result<Vec<Reported>> {
@@ -123,14 +148,19 @@ impl Connection for OpenMrp {
 
     fn fetch(&self, id: &str, task: &Task) -> Result<Option<Reported>> {
         let reply = self.0.find(&format!("{KEYS}/{}?{WITH_ROLE}", encode(id)), task)?;
-        reply.map(|reply| wire::key(Fields::of_reply(&reply)?, &reply)).transpose()
+        reply
+            .map(|reply| wire::key(Fields::of_reply(&reply)?, &reply))
+            .transpose()
     }
 
     fn prepare(&self, change: &Change, token: &str, _: &Task) -> Result<Request> {
         let (path, body) = match change {
             Change::Create { values } => {
                 let (name, role) = (required(values, NAME)?, required(values, "role_id")?);
-                (KEYS.to_owned(), json!({ "name": name, "role_id": role, "expires_at": values.text("expires_at") }))
+                (
+                    KEYS.to_owned(),
+                    json!({ "name": name, "role_id": role, "expires_at": values.text("expires_at") }),
+                )
             }
             Change::Reissue { key, values } => {
                 let revoke_at = form::revoke_at(values).map(|at| at.to_rfc3339_opts(SecondsFormat::Secs, true));
@@ -140,7 +170,11 @@ impl Connection for OpenMrp {
             Change::Revoke { key } => return Ok(self.revocation(&key.id)),
             _ => return Err(unsupported("OpenMRP", "Create a new key, and revoke this one.")),
         };
-        Ok(with_header(with_json(Method::Post.to(format!("{path}?{WITH_ROLE}")), body), "idempotency-key", token))
+        Ok(with_header(
+            with_json(Method::Post.to(format!("{path}?{WITH_ROLE}")), body),
+            "idempotency-key",
+            token,
+        ))
     }
 
     fn send(&self, request: &Request, task: &Task) -> Outcome {
@@ -150,7 +184,10 @@ impl Connection for OpenMrp {
     fn read(&self, change: &Change, reply: &RawReply) -> Verdict {
         // A revoked key stays at OpenMRP, so this is about another account's key, or about a call that has moved.
         if matches!(change, Change::Revoke { .. }) && matches!(reply.status, 404 | 410) {
-            let error = self.0.refusal(reply).after("The key was not revoked, and may still work.");
+            let error = self
+                .0
+                .refusal(reply)
+                .after("The key was not revoked, and may still work.");
             let hint = "Check the account's endpoint, key and API version, or revoke it in OpenMRP's dashboard.";
             return Verdict::Rejected(error.with_hint(hint));
         }
@@ -163,9 +200,14 @@ impl Connection for OpenMrp {
             // Here a 401 can be about the key that is being rotated.
             Verdict::Rejected(error)
                 if matches!(change, Change::Reissue { key, .. } if !self.signs_in_with(key))
-                    && matches!(error.provider_code.as_deref(), Some("api_key_revoked" | "api_key_expired")) =>
+                    && matches!(
+                        error.provider_code.as_deref(),
+                        Some("api_key_revoked" | "api_key_expired")
+                    ) =>
             {
-                let error = error.with_code(ErrorCode::Conflict).after("A revoked or expired key can't be rotated.");
+                let error = error
+                    .with_code(ErrorCode::Conflict)
+                    .after("A revoked or expired key can't be rotated.");
                 Verdict::Rejected(error.with_hint("Create a new key. If that fails too, test the account."))
             }
             verdict => verdict,
@@ -193,7 +235,10 @@ impl Connection for OpenMrp {
 
     fn verify(&self, key: &RemoteKey, credential: &Credential, task: &Task) -> Result<bool> {
         let (version, secret) = (self.0.dialect.version.clone(), main_secret(credential, "api_key")?);
-        let client = self.0.signed_by(VersionedBearer { key: secret.clone(), version });
+        let client = self.0.signed_by(VersionedBearer {
+            key: secret.clone(),
+            version,
+        });
         match client.signs_in(&Method::Get.to(format!("{KEYS}?limit=1")), task) {
             // Only an admin key may list keys, and OpenMRP also answers 401 where the credential is not at fault.
             Err(error) if error.code == ErrorCode::WrongCredential && !key.admin => match self.fetch(&key.id, task)? {
@@ -210,7 +255,11 @@ impl Connection for OpenMrp {
 
     fn curl(&self, _: &RemoteKey, variable: &str) -> Option<String> {
         let version = format!("OpenMRP-Version: {}", self.0.dialect.version);
-        curl::command(&curl::SignIn::bearer(variable), &["--header", &version], &format!("{}{ROLES}", self.0.origin()))
+        curl::command(
+            &curl::SignIn::bearer(variable),
+            &["--header", &version],
+            &format!("{}{ROLES}", self.0.origin()),
+        )
     }
 }
 

@@ -56,7 +56,10 @@ pub fn key(mut fields: Fields, reply: &RawReply) -> Result<Reported> {
     fields.date_fact("updated_at", "Updated");
     let revoked_at = fields.date_fact("revoked_at", "Revocation");
     // By OpenMRP's clock where that is ahead, or a key that was revoked just now would seem to be in its grace period.
-    let now = server_time(reply).map(|second| second + TimeDelta::seconds(1)).unwrap_or_default().max(Utc::now());
+    let now = server_time(reply)
+        .map(|second| second + TimeDelta::seconds(1))
+        .unwrap_or_default()
+        .max(Utc::now());
     let status = fields.take("status", |status| match status.as_str()? {
         "active" => Some(RemoteState::Active),
         "expired" => Some(RemoteState::Expired),
@@ -64,12 +67,20 @@ pub fn key(mut fields: Fields, reply: &RawReply) -> Result<Reported> {
         _ => None,
     });
     // The previews tell no status.
-    let by_date = if revoked_at.is_some_and(|at| at <= now) { RemoteState::Revoked } else { RemoteState::Active };
+    let by_date = if revoked_at.is_some_and(|at| at <= now) {
+        RemoteState::Revoked
+    } else {
+        RemoteState::Active
+    };
     let state = status.unwrap_or(by_date);
     let (name, expires_at) = (fields.text("name"), fields.date("expires_at"));
     let key = RemoteKey {
         id: fields.required("id")?,
-        settings: json::settings([(NAME, told(&name)), ("role_id", told(&role_id)), ("expires_at", told(&expires_at))]),
+        settings: json::settings([
+            (NAME, told(&name)),
+            ("role_id", told(&role_id)),
+            ("expires_at", told(&expires_at)),
+        ]),
         name,
         state,
         redacted: fields.text("redacted_value"),
@@ -87,7 +98,10 @@ pub fn key(mut fields: Fields, reply: &RawReply) -> Result<Reported> {
 pub fn role(mut fields: Fields) -> Result<Choice> {
     let id = fields.required("id")?;
     let label = fields.text("name").unwrap_or_else(|| id.clone());
-    let permissions = fields.texts("permissions").filter(|all| !all.is_empty()).map(|all| all.join(", "));
+    let permissions = fields
+        .texts("permissions")
+        .filter(|all| !all.is_empty())
+        .map(|all| all.join(", "));
     let detail: Vec<_> = fields.text("type").into_iter().chain(permissions).collect();
     Ok(Choice::new(id, label).detail(detail.join(" · ")))
 }
@@ -100,21 +114,39 @@ pub fn complaint(reply: &RawReply) -> Complaint {
         "api_version_required" | "api_version_invalid" | "api_version_too_old" => {
             field = Some("api_version".to_owned());
             let hint = "Set the account's API version to one that OpenMRP's documentation names.";
-            Some(Diagnosis::new(ErrorCode::Refused, "OpenMRP does not accept this API version.", hint))
+            Some(Diagnosis::new(
+                ErrorCode::Refused,
+                "OpenMRP does not accept this API version.",
+                hint,
+            ))
         }
         "insufficient_permissions" => {
             Some(Diagnosis::of_status("OpenMRP", 403).with_hint("Sign in with a key whose role has the type admin."))
         }
         "limit_exceeded" => {
             let hint = "Revoke a key that is not needed, or change the plan.";
-            Some(Diagnosis::new(ErrorCode::LimitReached, "A limit of the OpenMRP plan is reached.", hint))
+            Some(Diagnosis::new(
+                ErrorCode::LimitReached,
+                "A limit of the OpenMRP plan is reached.",
+                hint,
+            ))
         }
         IN_PROGRESS => {
             let cause = "OpenMRP is still working on the first attempt.";
-            Some(Diagnosis::new(ErrorCode::Conflict, cause, "Sync in a moment to get its result."))
+            Some(Diagnosis::new(
+                ErrorCode::Conflict,
+                cause,
+                "Sync in a moment to get its result.",
+            ))
         }
         _ => None,
     };
     let fields = field.zip(text.clone()).into_iter().collect();
-    Complaint { code, text, fields, diagnosis, request_id: None }
+    Complaint {
+        code,
+        text,
+        fields,
+        diagnosis,
+        request_id: None,
+    }
 }

@@ -67,7 +67,10 @@ pub fn values(fields: Value) -> Values {
 }
 
 pub fn merged(mut fields: Value, more: Value) -> Value {
-    fields.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    fields
+        .as_object_mut()
+        .unwrap()
+        .extend(more.as_object().unwrap().clone());
     fields
 }
 
@@ -80,15 +83,27 @@ pub fn fields_of(error: &Error) -> Vec<&str> {
 }
 
 pub fn fact<'a>(key: &'a RemoteKey, label: &str) -> &'a str {
-    &key.facts.iter().find(|fact| fact.label == label).unwrap_or_else(|| panic!("no {label} in {:?}", key.facts)).value
+    &key.facts
+        .iter()
+        .find(|fact| fact.label == label)
+        .unwrap_or_else(|| panic!("no {label} in {:?}", key.facts))
+        .value
 }
 
 pub fn reply(status: u16, body: impl ToString) -> RawReply {
-    RawReply { status, headers: Vec::new(), body: body.to_string(), complete: true }
+    RawReply {
+        status,
+        headers: Vec::new(),
+        body: body.to_string(),
+        complete: true,
+    }
 }
 
 pub fn provider(id: &str) -> Arc<dyn Provider> {
-    keywright_providers::registry().into_iter().find(|provider| provider.description().id == id).unwrap()
+    keywright_providers::registry()
+        .into_iter()
+        .find(|provider| provider.description().id == id)
+        .unwrap()
 }
 
 pub fn simulated(id: &str) -> (Simulator, Account) {
@@ -96,7 +111,14 @@ pub fn simulated(id: &str) -> (Simulator, Account) {
 }
 
 pub fn simulated_variant(id: &str, mongodb: MongoDb) -> (Simulator, Account) {
-    let simulator = Simulator::start_with(id, Options { mongodb, ..Options::default() }).unwrap();
+    let simulator = Simulator::start_with(
+        id,
+        Options {
+            mongodb,
+            ..Options::default()
+        },
+    )
+    .unwrap();
     let account = Account::open(id, simulator.account()).unwrap();
     (simulator, account)
 }
@@ -104,7 +126,9 @@ pub fn simulated_variant(id: &str, mongodb: MongoDb) -> (Simulator, Account) {
 /// Runs `promise` on a fresh simulator of each registered provider, and of each kind of MongoDB account.
 pub fn for_every_provider(promise: impl Fn(&Simulator, &Account)) {
     let registered = keywright_providers::registry();
-    let usual = registered.iter().map(|provider| (provider.description().id.as_str(), MongoDb::Global));
+    let usual = registered
+        .iter()
+        .map(|provider| (provider.description().id.as_str(), MongoDb::Global));
     let organizations = [MongoDb::Organization, MongoDb::CloudManager, MongoDb::Atlas].map(|kind| ("mongodb", kind));
     for (id, mongodb) in usual.chain(organizations) {
         eprintln!("{id} ({mongodb:?})");
@@ -119,7 +143,9 @@ impl Account {
         let description = provider.description().clone();
         let mut settings = form::check(&description.account_form, &values(fields), Utc::now())?;
         let names = description.credential.fields();
-        let parts = names.iter().filter_map(|name| Some((name.to_string(), settings.text(name)?.into())));
+        let parts = names
+            .iter()
+            .filter_map(|name| Some((name.to_string(), settings.text(name)?.into())));
         let secrets = Secrets::from_fields(parts).unwrap();
         names.iter().for_each(|name| drop(settings.remove(name)));
         let credential = match description.credential {
@@ -128,8 +154,15 @@ impl Account {
                 Credential::KeyPair(read_private_key(secrets.main().expose().as_bytes(), None)?.into())
             }
         };
-        let connection = provider.connect(AccountConfig { id: id.into(), settings, credential })?;
-        Ok(Self { description, connection })
+        let connection = provider.connect(AccountConfig {
+            id: id.into(),
+            settings,
+            credential,
+        })?;
+        Ok(Self {
+            description,
+            connection,
+        })
     }
 
     /// With made-up credentials, for a server that accepts anything or is never called.
@@ -139,11 +172,24 @@ impl Account {
                 "tenancy": "ocid1.tenancy.oc1..t", "user": "ocid1.user.oc1..u", "region": "us-ashburn-1",
                 "private_key": ANY_RSA_KEY.to_pkcs8_pem()?.expose(),
             }),
-            _ => provider(id).description().credential.fields().into_iter().map(|name| (name, "plain-words")).collect(),
+            _ => provider(id)
+                .description()
+                .credential
+                .fields()
+                .into_iter()
+                .map(|name| (name, "plain-words"))
+                .collect(),
         };
         // A session token is among AWS's fields, and needs a user.
-        let credential = if id == "aws" { merged(credential, json!({ "user": "deploy" })) } else { credential };
-        Self::open(id, merged(merged(credential, json!({ "endpoint": "http://127.0.0.1:1" })), fields))
+        let credential = if id == "aws" {
+            merged(credential, json!({ "user": "deploy" }))
+        } else {
+            credential
+        };
+        Self::open(
+            id,
+            merged(merged(credential, json!({ "endpoint": "http://127.0.0.1:1" })), fields),
+        )
     }
 
     pub fn offline(id: &str) -> Self {
@@ -160,7 +206,10 @@ impl Account {
 
     /// The first option of each required field: the least that makes a key.
     pub fn least_fields(&self) -> Value {
-        let required = self.form(FormKind::New).into_iter().filter(|field| field.required || field.id == "project_id");
+        let required = self
+            .form(FormKind::New)
+            .into_iter()
+            .filter(|field| field.required || field.id == "project_id");
         let first = |field: &form::Field| match field.choices().unwrap().options.first() {
             Some(option) => option.value.clone(),
             None => self.choices(&field.id, &task()).unwrap().pop().unwrap().value,
@@ -174,8 +223,18 @@ impl Account {
         let Some(algorithm) = self.description.capabilities.upload.first() else {
             return Ok((Change::Create { values }, None));
         };
-        let pair = PrivateKey::generate(if algorithm == "rsa" { KeySpec::Rsa(2048) } else { KeySpec::Ed25519 })?;
-        Ok((Change::Upload { public_pem: pair.public_key().to_pem(), values }, Some(pair)))
+        let pair = PrivateKey::generate(if algorithm == "rsa" {
+            KeySpec::Rsa(2048)
+        } else {
+            KeySpec::Ed25519
+        })?;
+        Ok((
+            Change::Upload {
+                public_pem: pair.public_key().to_pem(),
+                values,
+            },
+            Some(pair),
+        ))
     }
 
     pub fn least_change(&self) -> Change {
@@ -188,11 +247,17 @@ impl Account {
         let key = self.complete(&change, &key, &task())?.unwrap_or(key);
         let (proof, credential) = match (pair, secrets) {
             (Some(pair), _) => (pair.public_key().to_pem(), Credential::KeyPair(pair.into())),
-            (None, secrets) => {
-                (secrets.as_ref().unwrap().main().expose().to_owned(), Credential::Token(secrets.unwrap()))
-            }
+            (None, secrets) => (
+                secrets.as_ref().unwrap().main().expose().to_owned(),
+                Credential::Token(secrets.unwrap()),
+            ),
         };
-        Ok(Made { key, credential, proof, change })
+        Ok(Made {
+            key,
+            credential,
+            proof,
+            change,
+        })
     }
 
     pub fn make_least(&self) -> Made {
@@ -234,7 +299,10 @@ impl Account {
         let values = Values::default().with(NAME, "example").with("project_id", "proj_1");
         let change = match self.description.capabilities.create {
             true => Change::Create { values },
-            false => Change::Upload { public_pem: String::new(), values },
+            false => Change::Upload {
+                public_pem: String::new(),
+                values,
+            },
         };
         match self.read(&change, &reply(200, body)) {
             Verdict::Done(Some(reported)) => *reported,
@@ -247,11 +315,18 @@ impl Account {
     }
 
     pub fn keys(&self) -> Vec<RemoteKey> {
-        self.list(&[], &task()).unwrap().into_iter().map(|reported| reported.key).collect()
+        self.list(&[], &task())
+            .unwrap()
+            .into_iter()
+            .map(|reported| reported.key)
+            .collect()
     }
 
     pub fn update(&self, id: &str, fields: Value) -> Result<RemoteKey> {
-        let change = Change::Update { key: self.fetched(id), values: self.checked(FormKind::Update, fields)? };
+        let change = Change::Update {
+            key: self.fetched(id),
+            values: self.checked(FormKind::Update, fields)?,
+        };
         let key = self.apply(&change)?.unwrap().key;
         Ok(self.complete(&change, &key, &task())?.unwrap_or(key))
     }

@@ -25,7 +25,9 @@ fn listing_error(id: &str, server: &Server) -> Error {
 }
 
 fn create() -> Change {
-    Change::Create { values: values(json!({ "name": "ci", "role_id": "rl_1" })) }
+    Change::Create {
+        values: values(json!({ "name": "ci", "role_id": "rl_1" })),
+    }
 }
 
 fn authority(names: &[&str]) -> CertificateParams {
@@ -39,13 +41,19 @@ fn authority(names: &[&str]) -> CertificateParams {
 fn tls_server(name: &str) -> (Server, String) {
     let issuer = CertifiedIssuer::self_signed(authority(&[]), KeyPair::generate().unwrap()).unwrap();
     let key = KeyPair::generate().unwrap();
-    let certificate = CertificateParams::new([name.to_owned()]).unwrap().signed_by(&key, &issuer).unwrap();
+    let certificate = CertificateParams::new([name.to_owned()])
+        .unwrap()
+        .signed_by(&key, &issuer)
+        .unwrap();
     (Server::with_tls(&certificate, &key), issuer.pem())
 }
 
 fn test_over_tls(server: &Server, fields: Value) -> Result<String, ErrorCode> {
     let endpoint = json!({ "endpoint": format!("https://127.0.0.1:{}", server.port) });
-    Account::made_up("github", merged(endpoint, fields)).unwrap().test(&task()).map_err(|error| error.code)
+    Account::made_up("github", merged(endpoint, fields))
+        .unwrap()
+        .test(&task())
+        .map_err(|error| error.code)
 }
 
 #[test]
@@ -64,7 +72,10 @@ fn a_redirect_is_never_followed() {
 #[test]
 fn a_paging_link_to_another_origin_gets_no_request() {
     let elsewhere = Server::always(response(200, &[], "[]"));
-    for link in [format!("{}/page/2", elsewhere.url()), format!("//127.0.0.1:{}/page/2", elsewhere.port)] {
+    for link in [
+        format!("{}/page/2", elsewhere.url()),
+        format!("//127.0.0.1:{}/page/2", elsewhere.port),
+    ] {
         for id in ["openmrp", "github"] {
             let (simulator, account) = simulated(id);
             simulator.inject(Target::Read, Fault::ForeignPagingLink(link.clone()));
@@ -73,7 +84,10 @@ fn a_paging_link_to_another_origin_gets_no_request() {
     }
     // On the same origin, with a path that reads as another host once it stands alone.
     let header = format!("link: </.//127.0.0.1:{}/page/2>; rel=\"next\"", elsewhere.port);
-    assert_eq!(listing_error("github", &Server::always(response(200, &[&header], "[]"))).code, ErrorCode::InvalidInput);
+    assert_eq!(
+        listing_error("github", &Server::always(response(200, &[&header], "[]"))).code,
+        ErrorCode::InvalidInput
+    );
     assert_eq!(elsewhere.requests(), [""; 0]);
 }
 
@@ -89,7 +103,11 @@ fn pages_that_repeat_end_in_an_error() {
 fn a_listing_that_shrinks_between_pages_is_not_taken_as_whole() {
     let server = Server::start(|head| {
         let (id, total) = if head.contains("pageNum=1") { ("a", 3) } else { ("c", 2) };
-        response(200, &[], &json!({ "results": [{ "id": id }], "totalCount": total }).to_string())
+        response(
+            200,
+            &[],
+            &json!({ "results": [{ "id": id }], "totalCount": total }).to_string(),
+        )
     });
     assert_eq!(listing_error("mongodb", &server).code, ErrorCode::Conflict);
 }
@@ -99,7 +117,10 @@ fn an_untrusted_certificate_fails_and_works_once_its_authority_is_set() {
     let ((server, own), (misnamed, other)) = (tls_server("127.0.0.1"), tls_server("other.test"));
     assert_eq!(test_over_tls(&server, json!({})), Err(ErrorCode::Tls));
     assert_eq!(test_over_tls(&server, json!({ "ca_pem": other })), Err(ErrorCode::Tls));
-    assert_eq!(test_over_tls(&misnamed, json!({ "ca_pem": other })), Err(ErrorCode::Tls));
+    assert_eq!(
+        test_over_tls(&misnamed, json!({ "ca_pem": other })),
+        Err(ErrorCode::Tls)
+    );
     assert!(server.requests().is_empty() && misnamed.requests().is_empty());
     let as_pasted = format!("\u{feff}{other}  {}", own.replace('\n', "\r\n  "));
     test_over_tls(&server, json!({ "ca_pem": as_pasted })).unwrap();
@@ -136,14 +157,26 @@ fn a_proxy_carries_the_tunnel_and_never_sees_the_credential() {
 fn a_proxy_that_refuses_means_not_sent_and_its_password_stays_out_of_the_error() {
     let proxy = Server::always(response(407, &[], ""));
     let address = format!("http://me:proxy-password@127.0.0.1:{}", proxy.port);
-    let account = Account::made_up("openmrp", json!({ "endpoint": "https://openmrp.test", "proxy": address })).unwrap();
-    let Outcome::NotSent(error) = account.attempt(&create(), &task()) else { panic!() };
-    assert!(error.message.contains("proxy") && !format!("{error:?}").contains("proxy-password"), "{error}");
+    let account = Account::made_up(
+        "openmrp",
+        json!({ "endpoint": "https://openmrp.test", "proxy": address }),
+    )
+    .unwrap();
+    let Outcome::NotSent(error) = account.attempt(&create(), &task()) else {
+        panic!()
+    };
+    assert!(
+        error.message.contains("proxy") && !format!("{error:?}").contains("proxy-password"),
+        "{error}"
+    );
 }
 
 #[test]
 fn loopback_never_goes_through_a_proxy() {
-    let (server, proxy) = (Server::always(response(200, &[], "[]")), Server::always(response(502, &[], "")));
+    let (server, proxy) = (
+        Server::always(response(200, &[], "[]")),
+        Server::always(response(502, &[], "")),
+    );
     for endpoint in [server.url(), format!("http://localhost:{}", server.port)] {
         Account::made_up("github", json!({ "endpoint": endpoint, "proxy": proxy.url() }))
             .unwrap()
@@ -156,11 +189,22 @@ fn loopback_never_goes_through_a_proxy() {
 #[test]
 fn an_endpoint_is_an_origin_and_plain_http_is_for_loopback_alone() {
     let refusal = |endpoint: &str| Account::made_up("openmrp", json!({ "endpoint": endpoint })).unwrap_err();
-    assert!(refusal("http://ops.test:8080").hint.contains("ssh -L 8080:localhost:8080 ops.test"));
-    assert_eq!(refusal("https://ops.test/api/v1").fields[0].suggestion.as_deref(), Some("https://ops.test"));
-    for endpoint in
-        ["http://127.0.0.1.test", "ftp://ops.test", "https://me:hunter2@ops.test", "https://ops.test?a", "://"]
-    {
+    assert!(
+        refusal("http://ops.test:8080")
+            .hint
+            .contains("ssh -L 8080:localhost:8080 ops.test")
+    );
+    assert_eq!(
+        refusal("https://ops.test/api/v1").fields[0].suggestion.as_deref(),
+        Some("https://ops.test")
+    );
+    for endpoint in [
+        "http://127.0.0.1.test",
+        "ftp://ops.test",
+        "https://me:hunter2@ops.test",
+        "https://ops.test?a",
+        "://",
+    ] {
         assert_eq!(fields_of(&refusal(endpoint)), ["endpoint"]);
         assert!(!format!("{:?}", refusal(endpoint)).contains("hunter2"));
     }
@@ -173,22 +217,37 @@ fn an_endpoint_is_an_origin_and_plain_http_is_for_loopback_alone() {
 fn a_line_break_reaches_no_header_even_past_the_forms() {
     let server = Server::always(response(200, &[], "{}"));
     let connect = |key: &str, version: &str| {
-        let settings = Values::default().with("endpoint", server.url()).with("api_version", version);
+        let settings = Values::default()
+            .with("endpoint", server.url())
+            .with("api_version", version);
         let credential = Credential::Token(keywright_model::Secrets::new("api_key", key));
-        provider("openmrp").connect(AccountConfig { id: "account".into(), settings, credential })
+        provider("openmrp").connect(AccountConfig {
+            id: "account".into(),
+            settings,
+            credential,
+        })
     };
     let broken = "a\r\nx-extra: 1";
     assert_eq!(fields_of(&connect(broken, "1").err().unwrap()), ["api_key"]);
-    assert_eq!(connect("key", broken).unwrap().test(&task()).unwrap_err().code, ErrorCode::InvalidInput);
+    assert_eq!(
+        connect("key", broken).unwrap().test(&task()).unwrap_err().code,
+        ErrorCode::InvalidInput
+    );
     let sound = connect("key", "1").unwrap();
-    assert!(matches!(sound.send(&sound.prepare(&create(), broken, &task()).unwrap(), &task()), Outcome::NotSent(_)));
+    assert!(matches!(
+        sound.send(&sound.prepare(&create(), broken, &task()).unwrap(), &task()),
+        Outcome::NotSent(_)
+    ));
     assert_eq!(server.requests(), [""; 0]);
 }
 
 #[test]
 fn an_id_stays_one_segment_of_a_path() {
     let server = Server::always(response(404, &[], "{}"));
-    assert_eq!(at("openmrp", &server).fetch("..", &task()).unwrap_err().code, ErrorCode::InvalidInput);
+    assert_eq!(
+        at("openmrp", &server).fetch("..", &task()).unwrap_err().code,
+        ErrorCode::InvalidInput
+    );
     assert!(at("openmrp", &server).fetch("../a b?c#d", &task()).unwrap().is_none());
     assert!(server.requests()[0].starts_with("GET /v1/auth/api-keys/..%2Fa%20b%3Fc%23d?"));
 }
@@ -209,7 +268,9 @@ fn an_oversized_reply_is_cut_at_the_limit_and_its_start_is_kept() {
     let start = r#"{"api_key_secret": "the-only-copy", "padding": ""#;
     let server = Server::always(response(201, &[], &format!("{start}{}\"}}", "x".repeat(9 << 20))));
     let account = at("openmrp", &server);
-    let Outcome::Replied(reply) = account.attempt(&create(), &task()) else { panic!() };
+    let Outcome::Replied(reply) = account.attempt(&create(), &task()) else {
+        panic!()
+    };
     assert!(!reply.complete && reply.body.starts_with(start) && reply.body.len() == 8 << 20);
     assert!(matches!(account.read(&create(), &reply), Verdict::Unsure(error) if error.message.contains("8 MiB")));
 }
@@ -239,7 +300,10 @@ fn cancelling_ends_a_read_in_flight_and_sends_no_more() {
 
 #[test]
 fn a_wait_that_is_too_long_or_never_ends_becomes_an_error() {
-    let in_an_hour = ["date: Fri, 01 Jan 2027 10:00:00 GMT", "retry-after: Fri, 01 Jan 2027 11:00:00 GMT"];
+    let in_an_hour = [
+        "date: Fri, 01 Jan 2027 10:00:00 GMT",
+        "retry-after: Fri, 01 Jan 2027 11:00:00 GMT",
+    ];
     assert_eq!(
         listing_error("openai", &Server::always(response(429, &in_an_hour, ""))).hint,
         "Try again in 60 minutes."
@@ -261,11 +325,21 @@ fn a_dropped_read_is_repeated() {
 
 #[test]
 fn an_error_has_the_providers_code_field_and_request_id_and_no_secret() {
-    let said = format!("plain-words or sk_live_0123456789abcdefghij\u{1b}[2J is wrong. {}", "Very. ".repeat(500));
+    let said = format!(
+        "plain-words or sk_live_0123456789abcdefghij\u{1b}[2J is wrong. {}",
+        "Very. ".repeat(500)
+    );
     let body = json!({ "error": { "code": "parameter_invalid", "param": "role_id", "message": said } });
-    let server = Server::always(response(400, &["x-request-id: req_0123456789abcdef0123456789"], &body.to_string()));
+    let server = Server::always(response(
+        400,
+        &["x-request-id: req_0123456789abcdef0123456789"],
+        &body.to_string(),
+    ));
     let error = at("openmrp", &server).apply(&create()).unwrap_err();
-    assert!(error.message.contains("“[hidden] or [hidden] [2J is wrong.") && error.message.len() < 400, "{error}");
+    assert!(
+        error.message.contains("“[hidden] or [hidden] [2J is wrong.") && error.message.len() < 400,
+        "{error}"
+    );
     assert_eq!(error.provider_code.as_deref(), Some("parameter_invalid"));
     assert_eq!(error.request_id.as_deref(), Some("req_0123456789abcdef0123456789"));
     assert_eq!(fields_of(&error), ["role_id"]);

@@ -15,11 +15,23 @@ use crate::account::{ANY_RSA_KEY, Account, for_every_provider, in_days, merged, 
 #[test]
 fn every_provider_has_a_simulator_and_a_whole_description() {
     let registry = keywright_providers::registry();
-    let ids: Vec<_> = registry.iter().map(|provider| provider.description().id.as_str()).collect();
+    let ids: Vec<_> = registry
+        .iter()
+        .map(|provider| provider.description().id.as_str())
+        .collect();
     assert_eq!(ids, keywright_sim::PROVIDERS);
     for description in registry.iter().map(|provider| provider.description()) {
-        for field in description.credential.fields().into_iter().chain(["endpoint", "ca_pem", "proxy"]) {
-            assert!(description.account_form.iter().any(|it| it.id == field), "{} lacks {field}", description.id);
+        for field in description
+            .credential
+            .fields()
+            .into_iter()
+            .chain(["endpoint", "ca_pem", "proxy"])
+        {
+            assert!(
+                description.account_form.iter().any(|it| it.id == field),
+                "{} lacks {field}",
+                description.id
+            );
         }
         let can = &description.capabilities;
         assert!(can.create == can.upload.is_empty() && (can.revoke || can.disable));
@@ -44,15 +56,29 @@ fn a_new_key_works_and_is_listed_and_fetched_under_one_id() {
     for_every_provider(|simulator, account| {
         let made = account.make_least();
         assert!(simulator.authenticates(&made.proof));
-        assert_eq!(account.verify(&made.key, &made.credential, &task()).unwrap(), account.id() != "github");
+        assert_eq!(
+            account.verify(&made.key, &made.credential, &task()).unwrap(),
+            account.id() != "github"
+        );
         let listed = account.keys().into_iter().find(|key| key.id == made.key.id).unwrap();
-        assert_eq!((listed.state, &listed.name, &listed.roles), (RemoteState::Active, &made.key.name, &made.key.roles));
+        assert_eq!(
+            (listed.state, &listed.name, &listed.roles),
+            (RemoteState::Active, &made.key.name, &made.key.roles)
+        );
         assert!(listed.name.as_deref().is_none_or(|name| name == "build_server"));
-        assert!(listed.hidden.is_empty() && made.key.hidden.is_empty(), "{:?}", (&listed.hidden, &made.key.hidden));
+        assert!(
+            listed.hidden.is_empty() && made.key.hidden.is_empty(),
+            "{:?}",
+            (&listed.hidden, &made.key.hidden)
+        );
         assert_eq!(account.fetched(&made.key.id).name, listed.name);
         assert!(!account.signs_in_with(&listed));
         if let Credential::Token(_) = made.credential {
-            assert!(!serde_json::to_string(&[made.key, listed]).unwrap().contains(&made.proof));
+            assert!(
+                !serde_json::to_string(&[made.key, listed])
+                    .unwrap()
+                    .contains(&made.proof)
+            );
         }
     });
 }
@@ -67,9 +93,19 @@ fn a_listing_has_every_page_and_knows_the_accounts_own_key() {
         let (listed, held) = (account.keys(), simulator.keys());
         // These lie where no listing of the account reaches unless the vault knows of them.
         let owner = &held.last().unwrap().owner;
-        let in_reach: Vec<_> = held.iter().filter(|key| key.owner == *owner || account.id() == "openai").collect();
+        let in_reach: Vec<_> = held
+            .iter()
+            .filter(|key| key.owner == *owner || account.id() == "openai")
+            .collect();
         for key in &in_reach {
-            assert_eq!(listed.iter().filter(|it| it.id.rsplit('/').next() == Some(&key.id)).count(), 1, "{key:?}");
+            assert_eq!(
+                listed
+                    .iter()
+                    .filter(|it| it.id.rsplit('/').next() == Some(&key.id))
+                    .count(),
+                1,
+                "{key:?}"
+            );
         }
         assert!(
             listed.iter().all(|key| key.hidden.is_empty()),
@@ -79,7 +115,11 @@ fn a_listing_has_every_page_and_knows_the_accounts_own_key() {
         let own: Vec<_> = listed.iter().filter(|key| account.signs_in_with(key)).collect();
         let credential: Vec<_> = held.iter().filter(|key| key.is_credential).collect();
         assert_eq!(own.len(), credential.len());
-        assert!(own.iter().zip(credential).all(|(own, credential)| own.id.ends_with(&credential.id)));
+        assert!(
+            own.iter()
+                .zip(credential)
+                .all(|(own, credential)| own.id.ends_with(&credential.id))
+        );
     });
 }
 
@@ -89,7 +129,13 @@ fn a_key_removed_in_the_console_is_neither_listed_nor_fetched() {
         let id = account.make_least().key.id;
         assert!(simulator.remove(id.rsplit('/').next().unwrap()));
         assert!(account.fetch(&id, &task()).unwrap().is_none());
-        assert!(account.list(std::slice::from_ref(&id), &task()).unwrap().iter().all(|listed| listed.key.id != id));
+        assert!(
+            account
+                .list(std::slice::from_ref(&id), &task())
+                .unwrap()
+                .iter()
+                .all(|listed| listed.key.id != id)
+        );
     });
 }
 
@@ -108,7 +154,10 @@ fn a_keys_settings_make_a_twin_with_its_roles_and_limits() {
         let first = account.fetched(&account.make("first", fields).unwrap().key.id);
         let means = |meaning| form.iter().any(|field| field.meaning == Some(meaning));
         assert_eq!(first.expires_at.is_some(), means(Meaning::Expiry));
-        assert_eq!(first.allowed_ips.as_ref().is_some_and(|all| all.len() == 2), means(Meaning::AllowedIps));
+        assert_eq!(
+            first.allowed_ips.as_ref().is_some_and(|all| all.len() == 2),
+            means(Meaning::AllowedIps)
+        );
         if account.description.capabilities.key_limit.is_some() {
             account.apply(&Change::Revoke { key: first.clone() }).unwrap();
         }
@@ -119,7 +168,11 @@ fn a_keys_settings_make_a_twin_with_its_roles_and_limits() {
         let twin = account.fetched(&account.make("second", json!(settings)).unwrap().key.id);
         let limits = |key: RemoteKey| (key.roles, key.allowed_ips, key.admin);
         // OpenAI takes a duration, so its expiry can slip by the time that a call takes.
-        assert!(twin.expires_at.zip(first.expires_at).is_none_or(|(one, other)| (one - other).num_minutes() == 0));
+        assert!(
+            twin.expires_at
+                .zip(first.expires_at)
+                .is_none_or(|(one, other)| (one - other).num_minutes() == 0)
+        );
         assert_eq!(limits(twin), limits(first));
     });
 }
@@ -132,10 +185,19 @@ fn the_limits_of_a_key_made_here_are_known_and_those_never_told_are_named_by_the
         key.settings = made.settings.iter().chain(key.settings.iter()).collect();
         assert_eq!(account.untold_limits(&key), [""; 0]);
 
-        let untold = account.untold_limits(&RemoteKey { id: made.id, ..RemoteKey::default() });
+        let untold = account.untold_limits(&RemoteKey {
+            id: made.id,
+            ..RemoteKey::default()
+        });
         let form = account.form(FormKind::New);
-        assert!(untold.iter().all(|id| form.iter().any(|field| field.id == *id)), "{untold:?}");
-        for field in form.iter().filter(|field| matches!(field.meaning, Some(Meaning::Roles | Meaning::AllowedIps))) {
+        assert!(
+            untold.iter().all(|id| form.iter().any(|field| field.id == *id)),
+            "{untold:?}"
+        );
+        for field in form
+            .iter()
+            .filter(|field| matches!(field.meaning, Some(Meaning::Roles | Meaning::AllowedIps)))
+        {
             assert!(untold.contains(&field.id), "{} is not among {untold:?}", field.id);
         }
     });
@@ -179,7 +241,10 @@ fn a_disabled_key_stops_working_until_it_is_enabled() {
     for_every_provider(|simulator, account| {
         let made = account.make_least();
         for (enabled, state) in [(false, RemoteState::Disabled), (true, RemoteState::Active)] {
-            let result = account.apply(&Change::SetEnabled { key: made.key.clone(), enabled });
+            let result = account.apply(&Change::SetEnabled {
+                key: made.key.clone(),
+                enabled,
+            });
             if !account.description.capabilities.disable {
                 return assert_eq!(result.unwrap_err().code, ErrorCode::Unsupported);
             }
@@ -197,7 +262,9 @@ fn an_update_changes_the_roles_and_leaves_the_rest() {
         let form = account.form(FormKind::Update);
         assert_eq!(!form.is_empty(), account.description.capabilities.update);
         assert!(form.iter().all(|field| field.default.is_none() && !field.required));
-        let Some(roles) = form.iter().find(|field| field.meaning == Some(Meaning::Roles)) else { return };
+        let Some(roles) = form.iter().find(|field| field.meaning == Some(Meaning::Roles)) else {
+            return;
+        };
         let (made, role) = (account.make_least(), &roles.choices().unwrap().options[1].value);
         let key = account.update(&made.key.id, json!({ &roles.id: [role] })).unwrap();
         assert!(key.roles.unwrap().contains(role));
@@ -209,16 +276,25 @@ fn an_update_changes_the_roles_and_leaves_the_rest() {
 #[test]
 fn a_reissue_gives_a_working_secret_and_overlaps_as_declared() {
     for_every_provider(|simulator, account| {
-        let Some(reissue) = &account.description.capabilities.reissue else { return };
+        let Some(reissue) = &account.description.capabilities.reissue else {
+            return;
+        };
         let made = account.make_least();
         let values = account.checked(FormKind::Reissue, json!({})).unwrap();
-        let change = Change::Reissue { key: account.fetched(&made.key.id), values };
+        let change = Change::Reissue {
+            key: account.fetched(&made.key.id),
+            values,
+        };
         assert!(!account.keys().iter().any(|key| account.could_be_result(&change, key)));
         simulator.advance(std::time::Duration::from_secs(5));
         let new = account.apply(&change).unwrap().unwrap();
         assert!(simulator.authenticates(new.secrets.unwrap().main().expose()));
         assert_eq!(simulator.authenticates(&made.proof), reissue.overlap);
-        let results: Vec<_> = account.keys().into_iter().filter(|key| account.could_be_result(&change, key)).collect();
+        let results: Vec<_> = account
+            .keys()
+            .into_iter()
+            .filter(|key| account.could_be_result(&change, key))
+            .collect();
         assert_eq!(results.iter().map(|key| &key.id).collect::<Vec<_>>(), [&new.key.id]);
     });
 }
@@ -243,7 +319,9 @@ fn a_request_sent_twice_makes_one_key_where_that_is_declared() {
 #[test]
 fn a_declared_key_limit_is_the_providers_and_is_explained() {
     for_every_provider(|simulator, account| {
-        let Some(limit) = account.description.capabilities.key_limit else { return };
+        let Some(limit) = account.description.capabilities.key_limit else {
+            return;
+        };
         (1..limit).for_each(|_| drop(account.make_least()));
         for quirks in [false, true] {
             simulator.set_quirks(quirks);
@@ -260,7 +338,12 @@ fn a_key_made_through_the_api_signs_in_as_the_account_where_that_is_declared() {
         if !account.description.capabilities.issues_own_credential {
             return;
         }
-        let mut settings = account.keys().into_iter().find(|key| account.signs_in_with(key)).unwrap().settings;
+        let mut settings = account
+            .keys()
+            .into_iter()
+            .find(|key| account.signs_in_with(key))
+            .unwrap()
+            .settings;
         settings.remove(NAME);
         let made = account.make("successor", json!(settings)).unwrap();
         let fields: Value = match &made.credential {
@@ -268,7 +351,11 @@ fn a_key_made_through_the_api_signs_in_as_the_account_where_that_is_declared() {
             Credential::KeyPair(pair) => json!({ "private_key": pair.to_pkcs8_pem().unwrap().expose() }),
         };
         let successor = Account::open(account.id(), merged(simulator.account(), fields)).unwrap();
-        let own: Vec<_> = successor.keys().into_iter().filter(|key| successor.signs_in_with(key)).collect();
+        let own: Vec<_> = successor
+            .keys()
+            .into_iter()
+            .filter(|key| successor.signs_in_with(key))
+            .collect();
         assert_eq!(own.iter().map(|key| &key.id).collect::<Vec<_>>(), [&made.key.id]);
     });
 }
@@ -284,11 +371,19 @@ fn the_curl_line_of_a_token_signs_in() {
         assert!(line.contains(simulator.endpoint()) && !line.contains(&made.proof));
         let status_with = |secret: &str| {
             let line = format!("{line} --noproxy '*' --silent --output /dev/null --write-out '%{{http_code}}'");
-            Command::new("sh").args(["-c", &line]).env("THE_KEY", secret).output().unwrap().stdout
+            Command::new("sh")
+                .args(["-c", &line])
+                .env("THE_KEY", secret)
+                .output()
+                .unwrap()
+                .stdout
         };
         // The example call can need a role that the key lacks, which is another refusal than a wrong secret gets.
         let (right, wrong) = (status_with(&made.proof), status_with("wrong"));
-        assert!(right == b"200" || (right == b"403" && wrong == b"401"), "{line}: {right:?}");
+        assert!(
+            right == b"200" || (right == b"403" && wrong == b"401"),
+            "{line}: {right:?}"
+        );
         assert_ne!(right, wrong);
     });
 }

@@ -14,7 +14,12 @@ use serde_json::{Value, json};
 use crate::account::{Account, in_days, merged, simulated, task};
 
 fn page(name: &str) -> String {
-    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../../shared/providers").join(name)).unwrap()
+    fs::read_to_string(
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("../../../../shared/providers")
+            .join(name),
+    )
+    .unwrap()
 }
 
 fn parsed(name: &str) -> Value {
@@ -23,7 +28,11 @@ fn parsed(name: &str) -> Value {
 
 /// The JSON value that starts with `start`.
 fn example(text: &str, start: &str) -> Value {
-    serde_json::Deserializer::from_str(&text[text.find(start).unwrap()..]).into_iter().next().unwrap().unwrap()
+    serde_json::Deserializer::from_str(&text[text.find(start).unwrap()..])
+        .into_iter()
+        .next()
+        .unwrap()
+        .unwrap()
 }
 
 fn leaves(value: &Value) -> Vec<&str> {
@@ -55,12 +64,18 @@ fn misfits(spec: &Value, calls: &[Exchange]) -> String {
     let mut input = tempfile::tempfile().unwrap();
     input
         .write_all(
-            json!({ "spec": spec, "calls": calls.iter().map(as_json).collect::<Value>() }).to_string().as_bytes(),
+            json!({ "spec": spec, "calls": calls.iter().map(as_json).collect::<Value>() })
+                .to_string()
+                .as_bytes(),
         )
         .unwrap();
     input.rewind().unwrap();
     let script = include_str!("validate.py");
-    let output = Command::new(keywright_tests::judge("python")).args(["-c", script]).stdin(input).output().unwrap();
+    let output = Command::new(keywright_tests::judge("python"))
+        .args(["-c", script])
+        .stdin(input)
+        .output()
+        .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8(output.stdout).unwrap()
 }
@@ -68,7 +83,9 @@ fn misfits(spec: &Value, calls: &[Exchange]) -> String {
 /// Also proves that the check can fail, with a field that the spec does not have.
 fn assert_fits(spec: &Value, mut calls: Vec<Exchange>) {
     assert_eq!(misfits(spec, &calls), "");
-    calls.iter_mut().for_each(|call| call.body = call.body.replace("\"name\"", "\"title\""));
+    calls
+        .iter_mut()
+        .for_each(|call| call.body = call.body.replace("\"name\"", "\"title\""));
     assert!(misfits(spec, &calls).contains("'title' was unexpected"));
 }
 
@@ -76,12 +93,21 @@ fn assert_fits(spec: &Value, mut calls: Vec<Exchange>) {
 #[ignore = "needs ../shared"]
 fn shared_example_replies_parse_with_no_field_lost() {
     // As printed, Oracle's example has an escape that JSON does not know.
-    assert_nothing_is_lost("oci", &example(&page("create-pages/oracle.txt").replace("\\c", "\\nc"), "{ \"keyId\""));
+    assert_nothing_is_lost(
+        "oci",
+        &example(&page("create-pages/oracle.txt").replace("\\c", "\\nc"), "{ \"keyId\""),
+    );
     assert_nothing_is_lost("infobip", &example(&page("create-pages/infobip.txt"), "{ \"id\""));
-    assert_nothing_is_lost("mongodb", &example(&page("create-pages/mongodb.rst"), "{\n     \"desc\""));
+    assert_nothing_is_lost(
+        "mongodb",
+        &example(&page("create-pages/mongodb.rst"), "{\n     \"desc\""),
+    );
     let cisco = &parsed("create-pages/cisco.json")["spec"]["responses"]["201"]["content"]["application/json"];
     assert_nothing_is_lost("cisco", &cisco["example"]);
-    assert_nothing_is_lost("cisco", &json!({ "key": cisco["schema"]["properties"]["key"]["example"] }));
+    assert_nothing_is_lost(
+        "cisco",
+        &json!({ "key": cisco["schema"]["properties"]["key"]["example"] }),
+    );
     // OpenMRP's page has no example, and its spec has.
     assert_nothing_is_lost(
         "openmrp",
@@ -98,10 +124,19 @@ fn shared_openmrp_calls_fit_its_spec() {
     let account = Account::open("openmrp", fields).unwrap();
     simulator.set_page_size(2);
     let role = account.choices("role_id", &task()).unwrap().remove(0).value;
-    let key = account.make("ci", json!({ "role_id": role, "expires_at": in_days(9) })).unwrap().key;
-    let values = account.checked(FormKind::Reissue, json!({ "expires_at": in_days(20) })).unwrap();
+    let key = account
+        .make("ci", json!({ "role_id": role, "expires_at": in_days(9) }))
+        .unwrap()
+        .key;
+    let values = account
+        .checked(FormKind::Reissue, json!({ "expires_at": in_days(20) }))
+        .unwrap();
     let new = account.apply(&Change::Reissue { key, values }).unwrap().unwrap().key;
-    account.apply(&Change::Revoke { key: account.fetched(&new.id) }).unwrap();
+    account
+        .apply(&Change::Revoke {
+            key: account.fetched(&new.id),
+        })
+        .unwrap();
     assert_eq!(account.keys().len(), 3);
     assert_fits(&parsed("specs/openmrp.json"), simulator.requests());
 }
@@ -110,14 +145,27 @@ fn shared_openmrp_calls_fit_its_spec() {
 #[ignore = "needs ../shared"]
 fn shared_infobip_calls_fit_its_spec() {
     let (simulator, account) = simulated("infobip");
-    let linked = account.make("linked", json!({ "platform": "app:entity:FILL", "scopeGuids": "all" })).unwrap().key;
+    let linked = account
+        .make("linked", json!({ "platform": "app:entity:FILL", "scopeGuids": "all" }))
+        .unwrap()
+        .key;
     let fields = json!({
         "accountId": linked.settings.text("accountId"), "allowedIPs": "127.0.0.1", "validFrom": in_days(1),
         "validTo": in_days(9), "permissions": "PUBLIC_API", "scopeGuids": "2fa:manage",
     });
     let made = account.make("ci", fields).unwrap();
-    account.update(&made.key.id, json!({ "name": "renamed", "validTo": in_days(20), "scopeGuids": [] })).unwrap();
-    account.apply(&Change::SetEnabled { key: linked, enabled: false }).unwrap();
+    account
+        .update(
+            &made.key.id,
+            json!({ "name": "renamed", "validTo": in_days(20), "scopeGuids": [] }),
+        )
+        .unwrap();
+    account
+        .apply(&Change::SetEnabled {
+            key: linked,
+            enabled: false,
+        })
+        .unwrap();
     account.list_beside(&made.change, &task()).unwrap();
     assert_fits(&parsed("specs/infobip.json"), simulator.requests());
 }
@@ -130,5 +178,8 @@ fn shared_cisco_creates_fit_its_page() {
     let fields = json!({ "scopes": "reports:read", "description": "All", "expireAt": in_days(9), "allowedIPs": "::1" });
     account.make("ci", fields).unwrap();
     let spec = json!({ "paths": { "/admin/v2/apiKeys": { "post": parsed("create-pages/cisco.json")["spec"] } } });
-    assert_fits(&spec, simulator.requests().into_iter().filter(|call| call.is_change).collect());
+    assert_fits(
+        &spec,
+        simulator.requests().into_iter().filter(|call| call.is_change).collect(),
+    );
 }

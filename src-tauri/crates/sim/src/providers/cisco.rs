@@ -36,7 +36,9 @@ struct Body {
 impl Cisco {
     fn issue_token(&mut self, world: &mut World, request: &Request) -> Reply {
         let (id, secret) = request.basic_credentials().ok_or_else(unauthorized)?;
-        let key = world.with_public_id(&id).filter(|key| key.secret() == secret && key.is_live(world.now));
+        let key = world
+            .with_public_id(&id)
+            .filter(|key| key.secret() == secret && key.is_live(world.now));
         let key = key.cloned().ok_or_else(unauthorized)?;
         if request.form("grant_type").as_deref() != Some("client_credentials") {
             return Err(Response::json(400, json!({ "error": "unsupported_grant_type" })));
@@ -48,7 +50,10 @@ impl Cisco {
         let token = random::base62(96);
         self.tokens.insert(token.clone(), (world.now + TOKEN_LIFETIME, secret));
         let lifetime = TOKEN_LIFETIME.num_seconds();
-        Ok(Response::json(200, json!({ "token_type": "bearer", "access_token": token, "expires_in": lifetime })))
+        Ok(Response::json(
+            200,
+            json!({ "token_type": "bearer", "access_token": token, "expires_in": lifetime }),
+        ))
     }
 }
 
@@ -62,12 +67,18 @@ impl Provider for Cisco {
         if *expiry <= world.now {
             return Err(Response::json(400, json!({ "error": "invalid_request" })));
         }
-        world.with_secret(secret).filter(|key| key.is_live(world.now)).cloned().ok_or_else(unauthorized)
+        world
+            .with_secret(secret)
+            .filter(|key| key.is_live(world.now))
+            .cloned()
+            .ok_or_else(unauthorized)
     }
 
     fn serve(&mut self, world: &mut World, request: &Request, caller: &Key) -> Reply {
         let segments = request.segments();
-        let ["admin", "v2", "apiKeys", rest @ ..] = segments.as_slice() else { return Err(not_found()) };
+        let ["admin", "v2", "apiKeys", rest @ ..] = segments.as_slice() else {
+            return Err(not_found());
+        };
         let action = match (request.method.as_str(), rest) {
             ("GET", [] | [_]) => "read",
             ("POST", []) => "create",
@@ -81,9 +92,15 @@ impl Provider for Cisco {
         }
         let (now, quirks) = (world.now, world.knobs.quirks);
         let Some(id) = rest.first() else {
-            return if action == "read" { list(world, request) } else { create(world, request, caller) };
+            return if action == "read" {
+                list(world, request)
+            } else {
+                create(world, request, caller)
+            };
         };
-        let body = (action == "update").then(|| read_body(world, request, id)).transpose()?;
+        let body = (action == "update")
+            .then(|| read_body(world, request, id))
+            .transpose()?;
         let key = world.key_mut(id).ok_or_else(not_found)?;
         if let Some(body) = body {
             apply(key, body);
@@ -111,13 +128,20 @@ impl Provider for Cisco {
     }
 
     fn rate_limits(&self) -> &'static [Window] {
-        const { &[(5, Duration::from_secs(1)), (14, Duration::from_secs(60)), (350, Duration::from_secs(1800))] }
+        const {
+            &[
+                (5, Duration::from_secs(1)),
+                (14, Duration::from_secs(60)),
+                (350, Duration::from_secs(1800)),
+            ]
+        }
     }
 
     fn issue_credential(&mut self, world: &mut World) -> Value {
         let key = self.plant(world, &format!("KeyAdmin {}", random::hex(4)));
-        key.roles =
-            ["create", "read", "update", "refresh", "delete"].map(|verb| format!("admin.apikeys:{verb}")).into();
+        key.roles = ["create", "read", "update", "refresh", "delete"]
+            .map(|verb| format!("admin.apikeys:{verb}"))
+            .into();
         json!({ "client_id": key.public_id, "client_secret": key.secret })
     }
 
@@ -132,18 +156,29 @@ impl Provider for Cisco {
     }
 
     fn seed_demo(&mut self, world: &mut World) {
-        self.plant(world, "SIEM export").with_history(160, Some(0), Some(20)).allowed_ips =
-            strings(&["203.0.113.0/24"]);
+        self.plant(world, "SIEM export")
+            .with_history(160, Some(0), Some(20))
+            .allowed_ips = strings(&["203.0.113.0/24"]);
         let networks = ["deployments.networks:read", "deployments.networks:write"];
-        self.plant(world, "Branch networks").with_roles(&networks).with_history(45, Some(3), Some(320));
+        self.plant(world, "Branch networks")
+            .with_roles(&networks)
+            .with_history(45, Some(3), Some(320));
         let lists = ["policies.destinationLists:write"];
-        self.plant(world, "Blocklist feed").with_roles(&lists).with_history(371, Some(7), Some(-6));
+        self.plant(world, "Blocklist feed")
+            .with_roles(&lists)
+            .with_history(371, Some(7), Some(-6));
     }
 }
 
 fn issue<'w>(world: &'w mut World, name: &str) -> &'w mut Key {
     let (public_id, secret) = (Some(random::hex(32)), Some(random::hex(32)));
-    world.add(Key { id: random::uuid(), name: name.into(), public_id, secret, ..Key::default() })
+    world.add(Key {
+        id: random::uuid(),
+        name: name.into(),
+        public_id,
+        secret,
+        ..Key::default()
+    })
 }
 
 /// Reads and checks a create or update. `own_id` is the key that may hold the name already.
@@ -175,7 +210,8 @@ fn read_body(world: &World, request: &Request, own_id: &str) -> Reply<Body> {
 fn apply(key: &mut Key, body: Body) {
     key.name = body.name;
     key.roles = body.scopes;
-    key.extra.extend(body.description.map(|text| ("description", text.into())));
+    key.extra
+        .extend(body.description.map(|text| ("description", text.into())));
     if let Some(list) = body.allowed_ips {
         key.allowed_ips = list;
     }
@@ -184,9 +220,17 @@ fn apply(key: &mut Key, body: Body) {
 fn create(world: &mut World, request: &Request, caller: &Key) -> Reply {
     let body = read_body(world, request, "")?;
     let in_future = |text: &str| {
-        text.parse().ok().filter(|time| *time > world.now).ok_or_else(|| refusal(400, "expireAt is not valid"))
+        text.parse()
+            .ok()
+            .filter(|time| *time > world.now)
+            .ok_or_else(|| refusal(400, "expireAt is not valid"))
     };
-    let expires = body.expire_at.as_deref().filter(|text| !text.is_empty()).map(in_future).transpose()?;
+    let expires = body
+        .expire_at
+        .as_deref()
+        .filter(|text| !text.is_empty())
+        .map(in_future)
+        .transpose()?;
     let quirks = world.knobs.quirks;
     let key = issue(world, &body.name);
     apply(key, body);

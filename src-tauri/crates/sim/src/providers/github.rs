@@ -18,8 +18,11 @@ use crate::world::World;
 const LOGIN: &str = "example-dev";
 const API_VERSIONS: [&str; 2] = ["2022-11-28", "2026-03-10"];
 /// Each repository, and whether the user administers it.
-const REPOSITORIES: [(&str, bool); 3] =
-    [("example-org/api", true), ("example-org/website", true), ("example-org/handbook", false)];
+const REPOSITORIES: [(&str, bool); 3] = [
+    ("example-org/api", true),
+    ("example-org/website", true),
+    ("example-org/handbook", false),
+];
 
 // A key's owner is one of these two, or a repository.
 const AUTHENTICATION: &str = "authentication";
@@ -55,7 +58,9 @@ impl GitHub {
     }
 
     fn upload(&mut self, world: &mut World, request: &Request, owner: &str) -> Reply {
-        let body: Body = request.json().map_err(|problem| refusal(422, &format!("Invalid request. {problem}")))?;
+        let body: Body = request
+            .json()
+            .map_err(|problem| refusal(422, &format!("Invalid request. {problem}")))?;
         let key = PublicKey::from_openssh(body.key.trim())
             .map_err(|_| invalid_key("key is invalid. You must supply a key in OpenSSH public key format"))?;
         if key.key_data().rsa().is_some_and(|rsa| rsa.key_size() < 2048) {
@@ -69,7 +74,11 @@ impl GitHub {
         {
             return Err(invalid_key("key is already in use"));
         }
-        let title = if body.title.is_empty() { key.comment().to_string() } else { body.title };
+        let title = if body.title.is_empty() {
+            key.comment().to_string()
+        } else {
+            body.title
+        };
         let key = self.add(world, owner, &title, key.key_data().clone());
         if is_deploy_key(key) {
             key.with_roles(&[if body.read_only { "read" } else { "write" }]);
@@ -78,7 +87,11 @@ impl GitHub {
     }
 
     fn serve_repository(&mut self, world: &mut World, request: &Request, index: usize, rest: &[&str]) -> Reply {
-        match (request.method.as_str(), rest, *REPOSITORIES.get(index).ok_or_else(not_found)?) {
+        match (
+            request.method.as_str(),
+            rest,
+            *REPOSITORIES.get(index).ok_or_else(not_found)?,
+        ) {
             ("GET", [], _) => Ok(Response::json(200, self.repository(index, request))),
             (_, ["keys", rest @ ..], (first_name, true)) => self.serve_keys(world, request, first_name, rest),
             // A missing permission looks like a missing repository.
@@ -108,12 +121,15 @@ impl GitHub {
     fn serve_keys(&mut self, world: &mut World, request: &Request, owner: &str, rest: &[&str]) -> Reply {
         match (request.method.as_str(), rest) {
             ("POST", []) => self.upload(world, request, owner),
-            ("GET", []) => {
-                Ok(list(world, request, world.owned_by(owner).iter().map(|key| describe(key, request)).collect()))
-            }
-            ("GET", [id]) => {
-                Ok(Response::json(200, describe(world.owned_key_mut(owner, id).ok_or_else(not_found)?, request)))
-            }
+            ("GET", []) => Ok(list(
+                world,
+                request,
+                world.owned_by(owner).iter().map(|key| describe(key, request)).collect(),
+            )),
+            ("GET", [id]) => Ok(Response::json(
+                200,
+                describe(world.owned_key_mut(owner, id).ok_or_else(not_found)?, request),
+            )),
             ("DELETE", [id]) => {
                 world.owned_key_mut(owner, id).ok_or_else(not_found)?;
                 world.remove(id);
@@ -127,25 +143,47 @@ impl GitHub {
 impl Provider for GitHub {
     fn sign_in(&mut self, world: &mut World, request: &Request) -> Reply<Key> {
         if request.header("user-agent").is_none_or(str::is_empty) {
-            return Err(Response::text(403, "text/plain", "Request forbidden: send a User-Agent header.".into()));
+            return Err(Response::text(
+                403,
+                "text/plain",
+                "Request forbidden: send a User-Agent header.".into(),
+            ));
         }
-        if request.header("x-github-api-version").is_some_and(|version| !API_VERSIONS.contains(&version)) {
+        if request
+            .header("x-github-api-version")
+            .is_some_and(|version| !API_VERSIONS.contains(&version))
+        {
             return Err(refusal(400, "The API version is not supported."));
         }
-        let token = request.authorization("Bearer").or_else(|| request.authorization("token"));
-        token.and_then(|token| world.with_secret(token)).cloned().ok_or_else(|| refusal(401, "Bad credentials"))
+        let token = request
+            .authorization("Bearer")
+            .or_else(|| request.authorization("token"));
+        token
+            .and_then(|token| world.with_secret(token))
+            .cloned()
+            .ok_or_else(|| refusal(401, "Bad credentials"))
     }
 
     fn serve(&mut self, world: &mut World, request: &Request, _caller: &Key) -> Reply {
         let segments = request.segments();
-        match (request.method.as_str(), segments.strip_prefix(&["api", "v3"]).unwrap_or(&segments)) {
+        match (
+            request.method.as_str(),
+            segments.strip_prefix(&["api", "v3"]).unwrap_or(&segments),
+        ) {
             ("GET", ["user"]) => {
                 let url = format!("{}/users/{LOGIN}", base_url(request));
-                Ok(Response::json(200, json!({ "login": LOGIN, "id": 1, "type": "User", "name": null, "url": url })))
+                Ok(Response::json(
+                    200,
+                    json!({ "login": LOGIN, "id": 1, "type": "User", "name": null, "url": url }),
+                ))
             }
-            ("GET", ["user", "repos"]) => {
-                Ok(list(world, request, (0..REPOSITORIES.len()).map(|index| self.repository(index, request)).collect()))
-            }
+            ("GET", ["user", "repos"]) => Ok(list(
+                world,
+                request,
+                (0..REPOSITORIES.len())
+                    .map(|index| self.repository(index, request))
+                    .collect(),
+            )),
             (_, ["user", "keys", rest @ ..]) => self.serve_keys(world, request, AUTHENTICATION, rest),
             (_, ["user", "ssh_signing_keys", rest @ ..]) => self.serve_keys(world, request, SIGNING, rest),
             (_, ["repos", owner, name, rest @ ..]) => {
@@ -156,7 +194,11 @@ impl Provider for GitHub {
                 }
             }
             (_, ["repositories", id, rest @ ..]) => {
-                let index = id.parse::<usize>().ok().and_then(|id| id.checked_sub(1)).ok_or_else(not_found)?;
+                let index = id
+                    .parse::<usize>()
+                    .ok()
+                    .and_then(|id| id.checked_sub(1))
+                    .ok_or_else(not_found)?;
                 self.serve_repository(world, request, index, rest)
             }
             _ => Err(not_found()),
@@ -179,11 +221,16 @@ impl Provider for GitHub {
             return refusal(429, "You have exceeded a secondary rate limit.").with("retry-after", seconds);
         }
         let reset = world.now.timestamp().saturating_add_unsigned(seconds) + 1;
-        refusal(403, "API rate limit exceeded.").with("x-ratelimit-remaining", 0).with("x-ratelimit-reset", reset)
+        refusal(403, "API rate limit exceeded.")
+            .with("x-ratelimit-remaining", 0)
+            .with("x-ratelimit-reset", reset)
     }
 
     fn finish(&self, _request: &Request, response: Response) -> Response {
-        response.with("x-github-request-id", [4, 6, 7, 8].map(random::hex).join(":").to_uppercase())
+        response.with(
+            "x-github-request-id",
+            [4, 6, 7, 8].map(random::hex).join(":").to_uppercase(),
+        )
     }
 
     fn link_next_page(&self, response: &mut Response, url: &str) -> bool {
@@ -200,7 +247,12 @@ impl Provider for GitHub {
     }
 
     fn plant<'w>(&mut self, world: &'w mut World, name: &str) -> &'w mut Key {
-        self.add(world, AUTHENTICATION, name, KeyData::Ed25519(Ed25519PublicKey(rand::random())))
+        self.add(
+            world,
+            AUTHENTICATION,
+            name,
+            KeyData::Ed25519(Ed25519PublicKey(rand::random())),
+        )
     }
 
     fn alter(&self, _key: &mut Key, _now: Time) -> bool {
@@ -208,7 +260,9 @@ impl Provider for GitHub {
     }
 
     fn rename_repository(&mut self, old: &str, new: &str) -> bool {
-        let Some(index) = self.repository_named(old) else { return false };
+        let Some(index) = self.repository_named(old) else {
+            return false;
+        };
         self.renamed.insert(index, new.into());
         true
     }
@@ -223,7 +277,12 @@ impl Provider for GitHub {
 }
 
 fn base_url(request: &Request) -> String {
-    request.origin() + if request.path().starts_with("/api/v3/") { "/api/v3" } else { "" }
+    request.origin()
+        + if request.path().starts_with("/api/v3/") {
+            "/api/v3"
+        } else {
+            ""
+        }
 }
 
 fn is_deploy_key(key: &Key) -> bool {
@@ -236,7 +295,11 @@ fn describe(key: &Key, request: &Request) -> Value {
     if key.owner == SIGNING {
         return body;
     }
-    let parent = if is_deploy_key(key) { format!("repos/{}", key.owner) } else { "user".into() };
+    let parent = if is_deploy_key(key) {
+        format!("repos/{}", key.owner)
+    } else {
+        "user".into()
+    };
     body["url"] = format!("{}/{parent}/keys/{}", base_url(request), key.id).into();
     body["verified"] = true.into();
     body["read_only"] = key.has_role("read").into();
@@ -250,7 +313,9 @@ fn describe(key: &Key, request: &Request) -> Value {
 
 /// A repository's former name leads to its id: a read with 301, and a change with 307.
 fn redirect(request: &Request, former_name: &str, rest: &[&str]) -> Reply {
-    let index = REPOSITORIES.iter().position(|(name, _)| name.eq_ignore_ascii_case(former_name));
+    let index = REPOSITORIES
+        .iter()
+        .position(|(name, _)| name.eq_ignore_ascii_case(former_name));
     let id = index.ok_or_else(not_found)? + 1;
     let query = &request.target[request.path().len()..];
     let url = format!("{}/repositories/{id}/{}{query}", base_url(request), rest.join("/"));
@@ -261,14 +326,24 @@ fn redirect(request: &Request, former_name: &str, rest: &[&str]) -> Reply {
 /// GitHub corrects paging parameters instead of refusing them.
 fn list(world: &World, request: &Request, items: Vec<Value>) -> Response {
     let number = request.number("page", 1, 1..).unwrap_or(1);
-    let page = world.page_number(items, number - 1, request.number("per_page", 30, 1..).unwrap_or(30).min(100));
+    let page = world.page_number(
+        items,
+        number - 1,
+        request.number("per_page", 30, 1..).unwrap_or(30).min(100),
+    );
     let response = Response::json(200, Value::Array(page.items));
-    let link =
-        |number, relation| format!("<{}{}>; rel=\"{relation}\"", request.origin(), request.target_with("page", number));
+    let link = |number, relation| {
+        format!(
+            "<{}{}>; rel=\"{relation}\"",
+            request.origin(),
+            request.target_with("page", number)
+        )
+    };
     match page.next {
-        Some(_) => {
-            response.with("link", link(number + 1, "next") + ", " + &link(page.total.div_ceil(page.size), "last"))
-        }
+        Some(_) => response.with(
+            "link",
+            link(number + 1, "next") + ", " + &link(page.total.div_ceil(page.size), "last"),
+        ),
         None if number > 1 => response.with("link", link(number - 1, "prev") + ", " + &link(1, "first")),
         None => response,
     }
@@ -276,7 +351,10 @@ fn list(world: &World, request: &Request, items: Vec<Value>) -> Response {
 
 fn invalid_key(message: &str) -> Response {
     let error = json!({ "resource": "PublicKey", "code": "custom", "field": "key", "message": message });
-    Response::json(422, json!({ "message": "Validation Failed", "errors": [error], "status": "422" }))
+    Response::json(
+        422,
+        json!({ "message": "Validation Failed", "errors": [error], "status": "422" }),
+    )
 }
 
 fn not_found() -> Response {

@@ -44,7 +44,10 @@ struct Body {
 
 impl Infobip {
     pub fn new() -> Self {
-        Self { main_account: new_id(), changes: Vec::new() }
+        Self {
+            main_account: new_id(),
+            changes: Vec::new(),
+        }
     }
 
     fn new_key(&self, name: &str, now: Time) -> Key {
@@ -62,7 +65,13 @@ impl Infobip {
     /// Returns the key as a create or an update would leave it.
     fn edit(&mut self, world: &World, request: &Request, mut key: Key) -> Reply<Key> {
         self.changes.retain(|(_, time)| world.now - *time < TimeDelta::days(1));
-        if self.changes.iter().filter(|(method, _)| *method == request.method).count() >= world.knobs.daily_limit {
+        if self
+            .changes
+            .iter()
+            .filter(|(method, _)| *method == request.method)
+            .count()
+            >= world.knobs.daily_limit
+        {
             return Err(refusal(429, "The daily limit for this call has been reached."));
         }
         let body: Body = request.json().map_err(|problem| violation("body", &problem))?;
@@ -74,18 +83,24 @@ impl Infobip {
         key.name = body.name.unwrap_or(key.name);
         key.owner = body.account_id.unwrap_or(key.owner);
         key.allowed_ips = body.allowed_ips.unwrap_or(key.allowed_ips);
-        key.disabled = body.enabled.map_or(key.disabled, |enabled| !enabled && request.method == "PUT");
+        key.disabled = body
+            .enabled
+            .map_or(key.disabled, |enabled| !enabled && request.method == "PUT");
         if let Some(scopes) = body.scope_guids {
             key.extra.insert("isScoped", true.into());
             key.roles = scopes;
         }
-        key.extra.extend(body.permissions.map(|permissions| ("permissions", permissions.into())));
+        key.extra
+            .extend(body.permissions.map(|permissions| ("permissions", permissions.into())));
         key.extra.extend(body.platform.map(|links| ("platform", links.into())));
 
         if key.name.trim().is_empty() {
             return Err(violation("name", "must not be blank"));
         } else if key.owner != self.main_account && key.owner != SUB_ACCOUNT {
-            return Err(refusal(403, "The account is neither yours nor one of your sub-accounts."));
+            return Err(refusal(
+                403,
+                "The account is neither yours nor one of your sub-accounts.",
+            ));
         } else if key.owner != self.main_account && is_linked(&key) {
             return Err(violation("platform", "is only for keys of your own main account"));
         } else if key.usable_from > key.expires {
@@ -98,8 +113,12 @@ impl Infobip {
     }
 
     fn list(&self, world: &World, request: &Request) -> Reply {
-        let index = request.number("page", 0, ..).ok_or_else(|| violation("page", "must be 0 or more"))?;
-        let size = request.number("size", 10, 1..=100).ok_or_else(|| violation("size", "must be from 1 to 100"))?;
+        let index = request
+            .number("page", 0, ..)
+            .ok_or_else(|| violation("page", "must be 0 or more"))?;
+        let size = request
+            .number("size", 10, 1..=100)
+            .ok_or_else(|| violation("size", "must be from 1 to 100"))?;
         let mut keys = world.owned_by(request.param("accountId").unwrap_or(&self.main_account));
         let passes = |filter, value: &str| request.param(filter).is_none_or(|wanted| wanted == value);
         keys.retain(|key| passes("name", &key.name) && passes("enabled", &(!key.disabled).to_string()));
@@ -120,16 +139,20 @@ impl Provider for Infobip {
         let caller = match request.basic_credentials() {
             Some((user, password)) => world.with_public_id(&user).filter(|user| user.secret() == password),
             None if manages_keys => None,
-            None => {
-                request.authorization("App").and_then(|secret| world.with_secret(secret)).filter(|key| !key.unlisted)
-            }
+            None => request
+                .authorization("App")
+                .and_then(|secret| world.with_secret(secret))
+                .filter(|key| !key.unlisted),
         };
         match caller.filter(|key| key.is_live(world.now) && admits_caller(&key.allowed_ips)) {
             Some(caller) => Ok(caller.clone()),
             None if manages_keys && !world.knobs.quirks => Err(refusal(401, "The request lacks valid credentials.")),
             None => {
                 let exception = json!({ "messageId": "UNAUTHORIZED", "text": "Invalid login details" });
-                Err(Response::json(401, json!({ "requestError": { "serviceException": exception } })))
+                Err(Response::json(
+                    401,
+                    json!({ "requestError": { "serviceException": exception } }),
+                ))
             }
         }
     }
@@ -167,13 +190,24 @@ impl Provider for Infobip {
     }
 
     fn issue_credential(&mut self, world: &mut World) -> Value {
-        let (public_id, secret) = (Some(format!("integrations-{}", random::hex(4))), Some(random::base62(24)));
-        let user = world.add(Key { id: new_id(), public_id, secret, unlisted: true, ..Key::default() });
+        let (public_id, secret) = (
+            Some(format!("integrations-{}", random::hex(4))),
+            Some(random::base62(24)),
+        );
+        let user = world.add(Key {
+            id: new_id(),
+            public_id,
+            secret,
+            unlisted: true,
+            ..Key::default()
+        });
         json!({ "username": user.public_id, "password": user.secret })
     }
 
     fn plant<'w>(&mut self, world: &'w mut World, name: &str) -> &'w mut Key {
-        world.add(self.new_key(name, world.now)).with_roles(&["sms:message:send"])
+        world
+            .add(self.new_key(name, world.now))
+            .with_roles(&["sms:message:send"])
     }
 
     fn alter(&self, key: &mut Key, _now: Time) -> bool {
@@ -182,10 +216,13 @@ impl Provider for Infobip {
     }
 
     fn seed_demo(&mut self, world: &mut World) {
-        self.plant(world, "Order updates by SMS").with_history(120, None, Some(245));
+        self.plant(world, "Order updates by SMS")
+            .with_history(120, None, Some(245));
         let sign_in_codes = self.plant(world, "Sign-in codes").with_roles(&["2fa:manage"]);
         sign_in_codes.with_history(338, None, Some(27)).allowed_ips = strings(&["198.51.100.24"]);
-        self.plant(world, "Spring campaign").with_history(290, None, Some(75)).disabled = true;
+        self.plant(world, "Spring campaign")
+            .with_history(290, None, Some(75))
+            .disabled = true;
     }
 }
 
@@ -197,13 +234,19 @@ fn check_rights(body: &Body, is_update: bool) -> Reply<()> {
     let permissions = body.permissions.as_deref().unwrap_or_default();
     let links = body.platform.as_deref().unwrap_or_default();
     let has = |wanted| permissions.iter().any(|permission| permission == wanted);
-    if !permissions.iter().all(|permission| ["PUBLIC_API", "2FA_CLIENT", "WEB_SDK"].contains(&permission.as_str())) {
+    if !permissions
+        .iter()
+        .all(|permission| ["PUBLIC_API", "2FA_CLIENT", "WEB_SDK"].contains(&permission.as_str()))
+    {
         Err(violation("permissions", "must be PUBLIC_API, 2FA_CLIENT or WEB_SDK"))
     } else if has("PUBLIC_API") && has("WEB_SDK") {
         Err(violation("permissions", "cannot have both PUBLIC_API and WEB_SDK"))
     } else if !permissions.is_empty() && !links.is_empty() {
         Err(violation("platform", "cannot be combined with permissions"))
-    } else if links.iter().any(|link| link["applicationId"].as_str().is_none_or(str::is_empty)) {
+    } else if links
+        .iter()
+        .any(|link| link["applicationId"].as_str().is_none_or(str::is_empty))
+    {
         Err(violation("platform", "needs an applicationId"))
     } else if is_update && body.platform.is_some() && body.scope_guids.is_some() {
         Err(violation("scopeGuids", "cannot be updated together with platform"))
@@ -214,7 +257,10 @@ fn check_rights(body: &Body, is_update: bool) -> Reply<()> {
 
 fn is_address_or_range(entry: &str) -> bool {
     let is_address = |text: &str| text.trim().parse::<IpAddr>().is_ok();
-    network(entry).is_some() || entry.split_once('-').is_some_and(|(from, to)| is_address(from) && is_address(to))
+    network(entry).is_some()
+        || entry
+            .split_once('-')
+            .is_some_and(|(from, to)| is_address(from) && is_address(to))
 }
 
 fn is_linked(key: &Key) -> bool {
@@ -222,7 +268,11 @@ fn is_linked(key: &Key) -> bool {
 }
 
 fn read_date(text: &str, field: &str, now: Time) -> Reply<Time> {
-    match text.parse::<NaiveDateTime>().map(|time| time.and_utc()).or_else(|_| text.parse()) {
+    match text
+        .parse::<NaiveDateTime>()
+        .map(|time| time.and_utc())
+        .or_else(|_| text.parse())
+    {
         Ok(time) if time >= now - CLOCK_TOLERANCE => Ok(time),
         Ok(_) => Err(violation(field, "must not be in the past")),
         Err(_) => Err(violation(field, "must be a date and time")),
@@ -230,7 +280,11 @@ fn read_date(text: &str, field: &str, now: Time) -> Reply<Time> {
 }
 
 fn describe(key: &Key, world: &World) -> Value {
-    let format = if world.knobs.quirks { "%Y-%m-%dT%H:%M:%S%.3f+0000" } else { "%Y-%m-%dT%H:%M:%S" };
+    let format = if world.knobs.quirks {
+        "%Y-%m-%dT%H:%M:%S%.3f+0000"
+    } else {
+        "%Y-%m-%dT%H:%M:%S"
+    };
     let date = |time: Time| time.format(format).to_string();
     let mut body = json!({
         "id": key.id,

@@ -52,7 +52,9 @@ impl ServiceAccount {
             secret: Some(format!("sk-svcacct-{}", random::base62(120))),
             owner: self.project.clone(),
             roles: body.scopes.unwrap_or_default(),
-            expires: body.expires_in_seconds.map(|seconds| world.now + TimeDelta::seconds(seconds.into())),
+            expires: body
+                .expires_in_seconds
+                .map(|seconds| world.now + TimeDelta::seconds(seconds.into())),
             ..Key::default()
         };
         key.extra.insert("title", title.unwrap_or("Secret Key".into()).into());
@@ -68,7 +70,10 @@ impl ServiceAccount {
 impl OpenAi {
     pub fn new() -> Self {
         let projects = ["Production", "Staging"].map(|name| (format!("proj_{}", random::base62(24)), name));
-        Self { projects, service_accounts: Vec::new() }
+        Self {
+            projects,
+            service_accounts: Vec::new(),
+        }
     }
 
     fn add_service_account(
@@ -79,7 +84,13 @@ impl OpenAi {
         created: Time,
     ) -> &ServiceAccount {
         let id = format!("svc_acct_{}", random::base62(24));
-        self.service_accounts.push_mut(ServiceAccount { id, project, name: name.into(), role, created })
+        self.service_accounts.push_mut(ServiceAccount {
+            id,
+            project,
+            name: name.into(),
+            role,
+            created,
+        })
     }
 
     fn create_service_account(&mut self, world: &mut World, project: &str, body: Body) -> Reply {
@@ -94,15 +105,30 @@ impl OpenAi {
         let role = if without_key { "none" } else { "member" };
         let account = self.add_service_account(project.into(), name, role, world.now);
         let mut reply = account.describe();
-        reply["api_key"] = if without_key { Value::Null } else { reveal(account.issue(world, None, body)) };
+        reply["api_key"] = if without_key {
+            Value::Null
+        } else {
+            reveal(account.issue(world, None, body))
+        };
         Ok(Response::json(200, reply))
     }
 
     fn serve_project(&mut self, world: &mut World, request: &Request, project: &str, rest: &[&str]) -> Reply {
         let now = world.now;
-        let profile = self.projects.iter().find(|(id, _)| id == project).ok_or_else(not_found)?;
-        let mut accounts = self.service_accounts.iter().filter(|account| account.project == project);
-        let body = || request.json::<Body>().map_err(|problem| refusal(400, &problem, None, None));
+        let profile = self
+            .projects
+            .iter()
+            .find(|(id, _)| id == project)
+            .ok_or_else(not_found)?;
+        let mut accounts = self
+            .service_accounts
+            .iter()
+            .filter(|account| account.project == project);
+        let body = || {
+            request
+                .json::<Body>()
+                .map_err(|problem| refusal(400, &problem, None, None))
+        };
         let reply = match (request.method.as_str(), rest) {
             ("GET", []) => describe_project(profile),
             ("GET", ["service_accounts"]) => list(world, request, accounts.map(ServiceAccount::describe).collect())?,
@@ -133,15 +159,22 @@ impl OpenAi {
             }
             ("GET", ["api_keys", id]) => {
                 let with_disabled = request.param("include_disabled") == Some("true");
-                let key = world.owned_key_mut(project, id).filter(|key| with_disabled || is_shown_unasked(key));
+                let key = world
+                    .owned_key_mut(project, id)
+                    .filter(|key| with_disabled || is_shown_unasked(key));
                 describe(key.ok_or_else(not_found)?, now)
             }
             ("POST", ["api_keys", id]) => {
-                let key = world.owned_key_mut(project, id).filter(|key| is_shown_unasked(key)).ok_or_else(not_found)?;
+                let key = world
+                    .owned_key_mut(project, id)
+                    .filter(|key| is_shown_unasked(key))
+                    .ok_or_else(not_found)?;
                 if key.is_expired(now) {
                     return Err(refusal(400, "Expired keys cannot be updated.", None, None));
                 }
-                key.roles = body()?.scopes.ok_or_else(|| invalid("scopes", "Provide a field to update."))?;
+                key.roles = body()?
+                    .scopes
+                    .ok_or_else(|| invalid("scopes", "Provide a field to update."))?;
                 describe(key, now)
             }
             ("DELETE", ["api_keys", id]) => {
@@ -157,7 +190,9 @@ impl OpenAi {
 
 impl Provider for OpenAi {
     fn sign_in(&mut self, world: &mut World, request: &Request) -> Reply<Key> {
-        let key = request.authorization("Bearer").and_then(|secret| world.with_secret(secret));
+        let key = request
+            .authorization("Bearer")
+            .and_then(|secret| world.with_secret(secret));
         let incorrect = || refusal(401, "Incorrect API key provided.", None, Some("invalid_api_key"));
         let key = key.filter(|key| key.is_live(world.now)).ok_or_else(incorrect)?;
         if !admits_caller(&key.allowed_ips) {
@@ -172,8 +207,14 @@ impl Provider for OpenAi {
         // An empty list of scopes grants all.
         let may = |scope| !is_admin && (caller.roles.is_empty() || caller.has_role(scope));
         let reads_models = may("api.model.read") || may("api.all.read");
-        let lacks =
-            |scope| refusal(403, &format!("You have insufficient permissions. Missing scopes: {scope}."), None, None);
+        let lacks = |scope| {
+            refusal(
+                403,
+                &format!("You have insufficient permissions. Missing scopes: {scope}."),
+                None,
+                None,
+            )
+        };
         match (request.method.as_str(), request.segments().as_slice()) {
             ("GET", ["v1", "models"]) if reads_models => {
                 let model = json!({ "id": "gpt-4o-mini", "object": "model", "created": FOUNDED, "owned_by": "system" });
@@ -186,9 +227,10 @@ impl Provider for OpenAi {
             }
             ("POST", ["v1", "responses"]) => Err(lacks("api.responses.write")),
             (_, ["v1", "organization", ..]) if !is_admin => Err(lacks("api.management.read")),
-            ("GET", ["v1", "organization", "projects"]) => {
-                Ok(Response::json(200, list(world, request, self.projects.iter().map(describe_project).collect())?))
-            }
+            ("GET", ["v1", "organization", "projects"]) => Ok(Response::json(
+                200,
+                list(world, request, self.projects.iter().map(describe_project).collect())?,
+            )),
             (_, ["v1", "organization", "projects", id, rest @ ..]) => self.serve_project(world, request, id, rest),
             _ => Err(not_found()),
         }
@@ -213,7 +255,8 @@ impl Provider for OpenAi {
 
     fn plant<'w>(&mut self, world: &'w mut World, name: &str) -> &'w mut Key {
         let project = self.projects[0].0.clone();
-        self.add_service_account(project, name, "member", world.now).issue(world, None, Body::default())
+        self.add_service_account(project, name, "member", world.now)
+            .issue(world, None, Body::default())
     }
 
     fn alter(&self, key: &mut Key, now: Time) -> bool {
@@ -222,7 +265,8 @@ impl Provider for OpenAi {
     }
 
     fn seed_demo(&mut self, world: &mut World) {
-        self.plant(world, "support-assistant").with_history(64, Some(0), Some(116));
+        self.plant(world, "support-assistant")
+            .with_history(64, Some(0), Some(116));
         self.plant(world, "search-embeddings").with_history(201, Some(1), None);
         let personal = Key {
             id: format!("key_{}", random::base62(16)),
@@ -286,11 +330,19 @@ fn describe(key: &Key, now: Time) -> Value {
 }
 
 fn list(world: &World, request: &Request, items: Vec<Value>) -> Reply<Value> {
-    let limit = request.number("limit", 20, 1..=100).ok_or_else(|| invalid("limit", "limit must be from 1 to 100."))?;
+    let limit = request
+        .number("limit", 20, 1..=100)
+        .ok_or_else(|| invalid("limit", "limit must be from 1 to 100."))?;
     let after = |id| items.iter().position(|item| item["id"] == id).map(|index| index + 1);
-    let offset = request.param("after").map_or(Some(0), after).ok_or_else(|| invalid("after", "No such object."))?;
+    let offset = request
+        .param("after")
+        .map_or(Some(0), after)
+        .ok_or_else(|| invalid("after", "No such object."))?;
     let page = world.page_from(items, offset, limit);
-    let (first, last) = (page.items.first().map(|item| &item["id"]), page.items.last().map(|item| &item["id"]));
+    let (first, last) = (
+        page.items.first().map(|item| &item["id"]),
+        page.items.last().map(|item| &item["id"]),
+    );
     Ok(
         json!({ "object": "list", "data": page.items, "first_id": first, "last_id": last, "has_more": page.next.is_some() }),
     )
@@ -305,6 +357,13 @@ fn not_found() -> Response {
 }
 
 fn refusal(status: u16, message: &str, param: Option<&str>, code: Option<&str>) -> Response {
-    let kind = if status >= 500 { "server_error" } else { "invalid_request_error" };
-    Response::json(status, json!({ "error": { "message": message, "type": kind, "param": param, "code": code } }))
+    let kind = if status >= 500 {
+        "server_error"
+    } else {
+        "invalid_request_error"
+    };
+    Response::json(
+        status,
+        json!({ "error": { "message": message, "type": kind, "param": param, "code": code } }),
+    )
 }

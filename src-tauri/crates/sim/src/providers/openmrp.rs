@@ -19,10 +19,30 @@ const SECRET_PREFIX: &str = "mrp_sk_prod_";
 
 /// Id, name, type and permissions.
 type Role = (&'static str, &'static str, &'static str, &'static [&'static str]);
-const ADMIN: Role = ("rl_01admin", "Admin", "admin", &["api_keys:create", "api_keys:delete", "roles:read"]);
-const USER: Role = ("rl_02user", "User", "user", &["customers:read", "orders:create", "orders:read"]);
-const SCANNER: Role = ("rl_03scanner", "Scanner", "scanner", &["inventory:read", "inventory:update"]);
-const ROLES: [Role; 4] = [ADMIN, USER, SCANNER, ("rl_04sales", "Sales rep", "sales_rep", &["customers:read"])];
+const ADMIN: Role = (
+    "rl_01admin",
+    "Admin",
+    "admin",
+    &["api_keys:create", "api_keys:delete", "roles:read"],
+);
+const USER: Role = (
+    "rl_02user",
+    "User",
+    "user",
+    &["customers:read", "orders:create", "orders:read"],
+);
+const SCANNER: Role = (
+    "rl_03scanner",
+    "Scanner",
+    "scanner",
+    &["inventory:read", "inventory:update"],
+);
+const ROLES: [Role; 4] = [
+    ADMIN,
+    USER,
+    SCANNER,
+    ("rl_04sales", "Sales rep", "sales_rep", &["customers:read"]),
+];
 
 #[derive(Default)]
 pub(super) struct OpenMrp {
@@ -55,7 +75,9 @@ impl OpenMrp {
         act: impl FnOnce(&mut World, Body) -> Reply,
     ) -> Reply {
         let now = world.now;
-        let token = request.header("idempotency-key").map(|token| (caller.id.clone(), token.to_owned()));
+        let token = request
+            .header("idempotency-key")
+            .map(|token| (caller.id.clone(), token.to_owned()));
         let sent = (request.path().to_owned(), request.body.clone());
         self.replays.retain(|_, replay| now - replay.time < THIRTY_DAYS);
         match token.as_ref().and_then(|token| self.replays.get(token)) {
@@ -75,9 +97,21 @@ impl OpenMrp {
             }
             None => {}
         }
-        let reply = act(world, request.json().map_err(|problem| refusal(400, "invalid_format", &problem, None))?)?;
+        let reply = act(
+            world,
+            request
+                .json()
+                .map_err(|problem| refusal(400, "invalid_format", &problem, None))?,
+        )?;
         if let Some(token) = token {
-            self.replays.insert(token, Replay { time: now, request: sent, reply: reply.clone() });
+            self.replays.insert(
+                token,
+                Replay {
+                    time: now,
+                    request: sent,
+                    reply: reply.clone(),
+                },
+            );
         }
         Ok(reply)
     }
@@ -86,7 +120,10 @@ impl OpenMrp {
 impl Provider for OpenMrp {
     fn sign_in(&mut self, world: &mut World, request: &Request) -> Reply<Key> {
         check_version(request)?;
-        let (code, message) = match request.authorization("Bearer").and_then(|secret| world.with_secret(secret)) {
+        let (code, message) = match request
+            .authorization("Bearer")
+            .and_then(|secret| world.with_secret(secret))
+        {
             Some(key) if key.is_revoked(world.now) => ("api_key_revoked", "This API key has been revoked."),
             Some(key) if key.is_expired(world.now) => ("api_key_expired", "This API key has expired."),
             Some(key) => return Ok(key.clone()),
@@ -97,7 +134,12 @@ impl Provider for OpenMrp {
 
     fn serve(&mut self, world: &mut World, request: &Request, caller: &Key) -> Reply {
         if !caller.has_role(ADMIN.0) {
-            return Err(refusal(403, "insufficient_permissions", "Only an admin may do this.", None));
+            return Err(refusal(
+                403,
+                "insufficient_permissions",
+                "Only an admin may do this.",
+                None,
+            ));
         }
         let now = world.now;
         let with_permissions = request.params("include[]").contains(&"permissions");
@@ -115,11 +157,14 @@ impl Provider for OpenMrp {
                     let has_status = statuses.is_empty() || statuses.contains(&status(key, now));
                     !key.unlisted && has_status && is_named(&key.name)
                 };
-                list(world, request, &world.keys, is_wanted, |key| describe(key, request, now))
+                list(world, request, &world.keys, is_wanted, |key| {
+                    describe(key, request, now)
+                })
             }
-            ("GET", ["v1", "auth", "api-keys", id]) => {
-                Ok(Response::json(200, describe(world.key_mut(id).ok_or_else(not_found)?, request, now)))
-            }
+            ("GET", ["v1", "auth", "api-keys", id]) => Ok(Response::json(
+                200,
+                describe(world.key_mut(id).ok_or_else(not_found)?, request, now),
+            )),
             ("POST", ["v1", "auth", "api-keys", id, "actions", "revoke"]) if is_forge(request) => {
                 let key = world.key_mut(id).ok_or_else(not_found)?;
                 revoke(key, now, now);
@@ -134,11 +179,14 @@ impl Provider for OpenMrp {
                 let is_named = name_search(request);
                 let is_wanted =
                     |(_, name, kind, _): &Role| (types.is_empty() || types.contains(kind)) && is_named(name);
-                list(world, request, &ROLES, is_wanted, |role| describe_role(role, with_permissions))
+                list(world, request, &ROLES, is_wanted, |role| {
+                    describe_role(role, with_permissions)
+                })
             }
-            ("GET", ["v1", "identity", "roles", id]) => {
-                Ok(Response::json(200, describe_role(role(id).ok_or_else(not_found)?, with_permissions)))
-            }
+            ("GET", ["v1", "identity", "roles", id]) => Ok(Response::json(
+                200,
+                describe_role(role(id).ok_or_else(not_found)?, with_permissions),
+            )),
             _ => Err(not_found()),
         }
     }
@@ -158,7 +206,11 @@ impl Provider for OpenMrp {
     }
 
     fn finish(&self, request: &Request, response: Response) -> Response {
-        let response = if is_forge(request) { in_forge_shape(response) } else { response };
+        let response = if is_forge(request) {
+            in_forge_shape(response)
+        } else {
+            response
+        };
         response.with("request-id", format!("req_{}", random::hex(24)))
     }
 
@@ -181,9 +233,14 @@ impl Provider for OpenMrp {
     }
 
     fn seed_demo(&mut self, world: &mut World) {
-        self.plant(world, "Storefront orders").with_history(84, Some(0), Some(281));
-        self.plant(world, "Warehouse scanner, dock 2").with_roles(&[SCANNER.0]).with_history(356, Some(1), Some(9));
-        self.plant(world, "ERP migration").with_roles(&[ADMIN.0]).with_history(430, Some(212), None);
+        self.plant(world, "Storefront orders")
+            .with_history(84, Some(0), Some(281));
+        self.plant(world, "Warehouse scanner, dock 2")
+            .with_roles(&[SCANNER.0])
+            .with_history(356, Some(1), Some(9));
+        self.plant(world, "ERP migration")
+            .with_roles(&[ADMIN.0])
+            .with_history(430, Some(212), None);
     }
 }
 
@@ -216,7 +273,10 @@ fn check_version(request: &Request) -> Reply<()> {
     let (code, message) = match request.header("openmrp-version") {
         None => ("api_version_required", "The OpenMRP-Version header is required."),
         Some("1.0.forge") => return Ok(()),
-        Some(version) => match version.strip_prefix("1.0.forge-preview.").and_then(|number| number.parse().ok()) {
+        Some(version) => match version
+            .strip_prefix("1.0.forge-preview.")
+            .and_then(|number| number.parse().ok())
+        {
             Some(3..=9) => return Ok(()),
             Some(1..=2) => ("api_version_too_old", "This API version is no longer supported."),
             _ => ("api_version_invalid", "This API version does not exist."),
@@ -228,7 +288,14 @@ fn check_version(request: &Request) -> Reply<()> {
 fn issue<'w>(world: &'w mut World, name: &str, role: &str, expires: Option<Time>) -> &'w mut Key {
     let id = format!("apke_{}", random::hex(26));
     let secret = Some(format!("{SECRET_PREFIX}{}_{}", random::base62(22), random::base62(50)));
-    world.add(Key { id, name: name.into(), secret, roles: vec![role.into()], expires, ..Key::default() })
+    world.add(Key {
+        id,
+        name: name.into(),
+        secret,
+        roles: vec![role.into()],
+        expires,
+        ..Key::default()
+    })
 }
 
 fn create(world: &mut World, request: &Request, body: Body) -> Reply {
@@ -250,11 +317,19 @@ fn rotate(world: &mut World, request: &Request, id: &str, body: Body) -> Reply {
     }
     let revoke_at = body.revoke_at.unwrap_or(now).max(now);
     if revoke_at - now > THIRTY_DAYS {
-        return Err(refusal(400, "validation_failed", "revoke_at is more than 30 days away.", Some("revoke_at")));
+        return Err(refusal(
+            400,
+            "validation_failed",
+            "revoke_at is more than 30 days away.",
+            Some("revoke_at"),
+        ));
     }
     revoke(old, revoke_at, now);
     let old = old.clone();
-    Ok(created(issue(world, &old.name, &old.roles.concat(), body.expires_at.or(old.expires)), request))
+    Ok(created(
+        issue(world, &old.name, &old.roles.concat(), body.expires_at.or(old.expires)),
+        request,
+    ))
 }
 
 fn revoke(key: &mut Key, at: Time, now: Time) {
@@ -275,7 +350,11 @@ fn role(id: &str) -> Option<&'static Role> {
 }
 
 fn created(key: &Key, request: &Request) -> Response {
-    let (secret, info) = if is_forge(request) { ("secret", "api_key") } else { ("api_key_secret", "api_key_info") };
+    let (secret, info) = if is_forge(request) {
+        ("secret", "api_key")
+    } else {
+        ("api_key_secret", "api_key_info")
+    };
     Response::json(
         201,
         json!({ "object": "created_api_key", secret: key.secret, info: describe(key, request, key.created) }),
@@ -327,14 +406,23 @@ fn list<T>(
     describe: impl Fn(&T) -> Value,
 ) -> Reply {
     let invalid = |name| refusal(400, "parameter_invalid", &format!("{name} is not valid."), Some(name));
-    let cursor = request.number("cursor", 0, ..).ok_or_else(|| invalid("cursor"))?.min(items.len());
+    let cursor = request
+        .number("cursor", 0, ..)
+        .ok_or_else(|| invalid("cursor"))?
+        .min(items.len());
     let (usual, most) = if is_forge(request) { (25, 100) } else { (100, 1000) };
-    let limit = request.number("limit", usual, 1..=most).ok_or_else(|| invalid("limit"))?;
+    let limit = request
+        .number("limit", usual, 1..=most)
+        .ok_or_else(|| invalid("limit"))?;
     let size = limit.min(world.knobs.page_size);
 
     let is_wanted_at = |position: &usize| is_wanted(&items[*position]);
     let mut ahead = (cursor..items.len()).filter(is_wanted_at);
-    let data: Vec<_> = ahead.by_ref().take(size).map(|position| describe(&items[position])).collect();
+    let data: Vec<_> = ahead
+        .by_ref()
+        .take(size)
+        .map(|position| describe(&items[position]))
+        .collect();
     let next = ahead.next();
     let previous = (0..cursor).rev().filter(is_wanted_at).take(size).last();
     let page_info = json!({
@@ -343,7 +431,10 @@ fn list<T>(
         "has_next_page": next.is_some(),
         "has_prev_page": previous.is_some(),
     });
-    Ok(Response::json(200, json!({ "object": "list", "page_info": page_info, "data": data })))
+    Ok(Response::json(
+        200,
+        json!({ "object": "list", "page_info": page_info, "data": data }),
+    ))
 }
 
 fn not_found() -> Response {

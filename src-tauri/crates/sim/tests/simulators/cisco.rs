@@ -50,7 +50,14 @@ fn a_key_that_breaks_a_rule_is_not_made() {
 fn a_token_serves_fourteen_calls_a_minute_for_an_hour() {
     let simulator = start("cisco");
     let token = sign_in(&simulator);
-    let list = || curl(&simulator, &["--oauth2-bearer", &token], "GET /admin/v2/apiKeys", Value::Null);
+    let list = || {
+        curl(
+            &simulator,
+            &["--oauth2-bearer", &token],
+            "GET /admin/v2/apiKeys",
+            Value::Null,
+        )
+    };
     simulator.set_rate_limit(RateLimit::Real);
     for _ in 0..14 {
         simulator.advance(Duration::from_secs(1));
@@ -69,9 +76,17 @@ fn a_listing_has_no_addresses_and_may_have_odd_dates() {
     let simulator = start("cisco");
     simulator.plant("unused");
     simulator.set_quirks(true);
-    let listing = curl(&simulator, &["--oauth2-bearer", &sign_in(&simulator)], "GET /admin/v2/apiKeys", Value::Null);
+    let listing = curl(
+        &simulator,
+        &["--oauth2-bearer", &sign_in(&simulator)],
+        "GET /admin/v2/apiKeys",
+        Value::Null,
+    );
     let key = &listing.json()["keys"][1];
-    assert_eq!((key.get("allowedIPs"), key.get("clientSecret"), text(&key["lastUsedAt"])), (None, None, ""));
+    assert_eq!(
+        (key.get("allowedIPs"), key.get("clientSecret"), text(&key["lastUsedAt"])),
+        (None, None, "")
+    );
     assert!(text(&key["modifiedAt"]).ends_with("Z00:00"));
 }
 

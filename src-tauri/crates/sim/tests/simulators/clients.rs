@@ -47,12 +47,30 @@ impl Reply {
 pub fn curl(simulator: &Simulator, options: &[&str], call: &str, body: Value) -> Reply {
     let (method, path) = call.split_once(' ').expect("a method and a path");
     let mut command = Command::new("curl");
-    command.args(["--disable", "--silent", "--globoff", "--noproxy", "*", "--request", method]).args(options);
+    command
+        .args([
+            "--disable",
+            "--silent",
+            "--globoff",
+            "--noproxy",
+            "*",
+            "--request",
+            method,
+        ])
+        .args(options);
     command.args(["--write-out", "%{stderr}%{http_code} %{header_json}"]);
     if !body.is_null() {
-        command.args(["--header", "content-type: application/json", "--data-binary", &body.to_string()]);
+        command.args([
+            "--header",
+            "content-type: application/json",
+            "--data-binary",
+            &body.to_string(),
+        ]);
     }
-    let output = command.arg(format!("{}{path}", simulator.endpoint())).output().expect("curl is installed");
+    let output = command
+        .arg(format!("{}{path}", simulator.endpoint()))
+        .output()
+        .expect("curl is installed");
     let summary = String::from_utf8_lossy(&output.stderr);
     let (status, headers) = summary.split_once(' ').expect("curl wrote its summary");
     Reply {
@@ -66,10 +84,17 @@ pub fn curl(simulator: &Simulator, options: &[&str], call: &str, body: Value) ->
 /// A program from the judges' virtual environment, with `home` as its only surroundings.
 pub fn judge(program: &str, home: &Path) -> Command {
     let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../target/judges");
-    let path = std::env::var_os("KEYWRIGHT_JUDGES").map_or_else(default, PathBuf::from).join("bin").join(program);
+    let path = std::env::var_os("KEYWRIGHT_JUDGES")
+        .map_or_else(default, PathBuf::from)
+        .join("bin")
+        .join(program);
     assert!(path.exists(), "{} is missing; scripts/test installs it", path.display());
     let mut command = Command::new(path);
-    command.env_clear().env("HOME", home).env("LANG", "C.UTF-8").env("AWS_EC2_METADATA_DISABLED", "true");
+    command
+        .env_clear()
+        .env("HOME", home)
+        .env("LANG", "C.UTF-8")
+        .env("AWS_EC2_METADATA_DISABLED", "true");
     command
 }
 
@@ -77,7 +102,11 @@ pub fn judge(program: &str, home: &Path) -> Command {
 pub fn python(simulator: &Simulator, script: &str) -> Value {
     let home = tempfile::tempdir().expect("a temporary directory");
     let mut command = judge("python", home.path());
-    command.args(["-c", script]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(["-c", script])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let mut child = command.spawn().expect("python starts");
     write!(child.stdin.take().expect("a pipe"), "{}", simulator.account()).expect("python reads the account");
     printed_json(&child.wait_with_output().expect("python ends"))

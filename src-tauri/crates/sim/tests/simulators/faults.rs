@@ -21,7 +21,10 @@ fn spoiled_create(fault: Fault) -> (Reply, Option<String>) {
     let reply = create(&simulator, "first", "spoiled");
     let secret = simulator.keys().get(1).and_then(|key| key.secret.clone());
     assert_eq!(simulator.requests()[1].fault, Some(fault));
-    assert_eq!(create(&simulator, "second", "clean").json()["object"], "created_api_key");
+    assert_eq!(
+        create(&simulator, "second", "clean").json()["object"],
+        "created_api_key"
+    );
     (reply, secret)
 }
 
@@ -33,11 +36,22 @@ fn each_fault_spoils_one_change_and_acts_or_not_as_it_says() {
         (Fault::HtmlBody, 0, 200, true),
         (Fault::ServerErrorAfter, 0, 500, true),
         (Fault::ServerErrorBefore, 0, 503, false),
-        (Fault::TooManyRequests { retry_after: Duration::from_secs(3) }, 0, 429, false),
+        (
+            Fault::TooManyRequests {
+                retry_after: Duration::from_secs(3),
+            },
+            0,
+            429,
+            false,
+        ),
         (Fault::Redirect("http://127.0.0.1:9/".into()), 0, 307, false),
     ] {
         let (reply, secret) = spoiled_create(fault.clone());
-        assert_eq!((reply.exit, reply.status, secret.is_some()), (exit, status, acts), "{fault:?}");
+        assert_eq!(
+            (reply.exit, reply.status, secret.is_some()),
+            (exit, status, acts),
+            "{fault:?}"
+        );
     }
 }
 
@@ -50,7 +64,10 @@ fn a_garbled_reply_still_holds_the_secret() {
     };
     assert!(serde_json::from_str::<Value>(&body(Fault::MalformedBody)).is_err());
     assert!(
-        !serde_json::from_str::<Value>(&body(Fault::UnknownShape)).unwrap().to_string().contains("\"api_key_secret")
+        !serde_json::from_str::<Value>(&body(Fault::UnknownShape))
+            .unwrap()
+            .to_string()
+            .contains("\"api_key_secret")
     );
     assert!(body(Fault::OversizedBody).len() > 8 << 20);
 }
@@ -67,7 +84,10 @@ fn an_echo_repeats_the_credential() {
 fn a_fault_can_wait_for_a_later_read_and_repeat() {
     let simulator = start("openmrp");
     simulator.inject_times(Target::NthRead(2), Fault::ServerErrorBefore, 2);
-    assert_eq!([(); 4].map(|()| call(&simulator, LIST, Value::Null).status), [200, 503, 503, 200]);
+    assert_eq!(
+        [(); 4].map(|()| call(&simulator, LIST, Value::Null).status),
+        [200, 503, 503, 200]
+    );
 }
 
 #[test]
@@ -75,7 +95,10 @@ fn a_foreign_link_waits_for_a_listing() {
     let simulator = start("openmrp");
     simulator.inject(Target::Read, Fault::ForeignPagingLink("http://127.0.0.1:9/next".into()));
     call(&simulator, &format!("{LIST}/{}", simulator.keys()[0].id), Value::Null);
-    assert_eq!(call(&simulator, LIST, Value::Null).json()["page_info"]["next_page_url"], "http://127.0.0.1:9/next");
+    assert_eq!(
+        call(&simulator, LIST, Value::Null).json()["page_info"]["next_page_url"],
+        "http://127.0.0.1:9/next"
+    );
 }
 
 #[test]
@@ -96,6 +119,12 @@ fn going_offline_cuts_a_delayed_reply_and_keeps_the_state() {
 #[test]
 fn a_custom_rate_limit_counts_calls_in_its_window() {
     let simulator = start("openmrp");
-    simulator.set_rate_limit(RateLimit::Custom { calls: 2, per: Duration::from_secs(3600) });
-    assert_eq!([(); 3].map(|()| call(&simulator, LIST, Value::Null).status), [200, 200, 429]);
+    simulator.set_rate_limit(RateLimit::Custom {
+        calls: 2,
+        per: Duration::from_secs(3600),
+    });
+    assert_eq!(
+        [(); 3].map(|()| call(&simulator, LIST, Value::Null).status),
+        [200, 200, 429]
+    );
 }

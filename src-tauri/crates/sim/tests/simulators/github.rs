@@ -19,9 +19,19 @@ fn a_key_may_also_sign_but_only_once() {
     let simulator = start("github");
     let (account, line) = (simulator.account(), simulator.plant("laptop").public_key);
     let options = ["--oauth2-bearer", text(&account["token"])];
-    let upload = |key: Value| curl(&simulator, &options, "POST /user/ssh_signing_keys", json!({ "key": key }));
+    let upload = |key: Value| {
+        curl(
+            &simulator,
+            &options,
+            "POST /user/ssh_signing_keys",
+            json!({ "key": key }),
+        )
+    };
     assert_eq!(upload(json!(line)).status, 201);
-    assert_eq!(upload(json!(line)).json()["errors"][0]["message"], "key is already in use");
+    assert_eq!(
+        upload(json!(line)).json()["errors"][0]["message"],
+        "key is already in use"
+    );
     assert_eq!(upload(json!("ssh-ed25519 nonsense")).status, 422);
 }
 

@@ -12,7 +12,12 @@ pub const LIST: &str = "GET /v1/auth/api-keys";
 const VERSION: &str = "openmrp-version: 1.0.forge-preview.9";
 
 fn call_with(simulator: &Simulator, secret: &Value, header: &str, call: &str, body: Value) -> Reply {
-    curl(simulator, &["--oauth2-bearer", text(secret), "--header", VERSION, "--header", header], call, body)
+    curl(
+        simulator,
+        &["--oauth2-bearer", text(secret), "--header", VERSION, "--header", header],
+        call,
+        body,
+    )
 }
 
 pub fn call(simulator: &Simulator, call: &str, body: Value) -> Reply {
@@ -22,15 +27,27 @@ pub fn call(simulator: &Simulator, call: &str, body: Value) -> Reply {
 pub fn create(simulator: &Simulator, idempotency_key: &str, name: &str) -> Reply {
     let body = json!({ "name": name, "role_id": "rl_02user", "expires_at": "2999-01-01T00:00:00Z" });
     let header = format!("idempotency-key: {idempotency_key}");
-    call_with(simulator, &simulator.account()["api_key"], &header, "POST /v1/auth/api-keys", body)
+    call_with(
+        simulator,
+        &simulator.account()["api_key"],
+        &header,
+        "POST /v1/auth/api-keys",
+        body,
+    )
 }
 
 #[test]
 fn managing_keys_needs_the_version_header_and_an_admin() {
     let simulator = start("openmrp");
-    assert_eq!(curl(&simulator, &[], LIST, Value::Null).json()["error"]["code"], "api_version_required");
+    assert_eq!(
+        curl(&simulator, &[], LIST, Value::Null).json()["error"]["code"],
+        "api_version_required"
+    );
     let user = json!(simulator.plant("user").secret);
-    assert_eq!(call_with(&simulator, &user, "accept: */*", LIST, Value::Null).status, 403);
+    assert_eq!(
+        call_with(&simulator, &user, "accept: */*", LIST, Value::Null).status,
+        403
+    );
 }
 
 #[test]
@@ -38,10 +55,19 @@ fn an_idempotency_key_replays_the_secret_for_thirty_days() {
     let simulator = start("openmrp");
     simulator.set_activation_delay(Duration::from_secs(600));
     let first = create(&simulator, "once", "orders");
-    assert_eq!(create(&simulator, "once", "orders").json()["error"]["code"], "idempotency_in_progress");
+    assert_eq!(
+        create(&simulator, "once", "orders").json()["error"]["code"],
+        "idempotency_in_progress"
+    );
     simulator.advance(Duration::from_secs(600));
-    assert_eq!((first.status, &create(&simulator, "once", "orders").body), (201, &first.body));
-    assert_eq!(create(&simulator, "once", "other").json()["error"]["type"], "idempotency_error");
+    assert_eq!(
+        (first.status, &create(&simulator, "once", "orders").body),
+        (201, &first.body)
+    );
+    assert_eq!(
+        create(&simulator, "once", "other").json()["error"]["type"],
+        "idempotency_error"
+    );
     assert_eq!(simulator.keys().len(), 2);
     simulator.advance(Duration::from_secs(30 * 86_400));
     create(&simulator, "once", "orders");
@@ -53,9 +79,17 @@ fn a_relative_link_pages_and_keeps_the_expansions() {
     let simulator = start("openmrp");
     simulator.plant("second");
     simulator.set_page_size(1);
-    assert_eq!(call(&simulator, LIST, Value::Null).json()["data"][0]["role"], Value::Null);
+    assert_eq!(
+        call(&simulator, LIST, Value::Null).json()["data"][0]["role"],
+        Value::Null
+    );
     let first = call(&simulator, &format!("{LIST}?include[]=role"), Value::Null).json();
-    let second = call(&simulator, &format!("GET {}", text(&first["page_info"]["next_page_url"])), Value::Null).json();
+    let second = call(
+        &simulator,
+        &format!("GET {}", text(&first["page_info"]["next_page_url"])),
+        Value::Null,
+    )
+    .json();
     let role = &second["data"][0]["role"];
     assert_eq!((text(&role["type"]), &role["permissions"]), ("user", &Value::Null));
     assert_eq!(second["page_info"]["has_next_page"], false);
@@ -67,10 +101,23 @@ fn a_filtered_listing_pages_both_ways_and_resumes_where_it_stopped() {
     for name in ["shop a", "other", "shop b", "other", "other", "shop c"] {
         simulator.plant(name);
     }
-    let names =
-        |page: &Value| json!(page["data"].as_array().unwrap().iter().map(|key| &key["name"]).collect::<Vec<_>>());
+    let names = |page: &Value| {
+        json!(
+            page["data"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|key| &key["name"])
+                .collect::<Vec<_>>()
+        )
+    };
     let follow = |page: &Value, link: &str| {
-        call(&simulator, &format!("GET {}", text(&page["page_info"][link])), Value::Null).json()
+        call(
+            &simulator,
+            &format!("GET {}", text(&page["page_info"][link])),
+            Value::Null,
+        )
+        .json()
     };
 
     let first = call(&simulator, &format!("{LIST}?q=SHOP&limit=2"), Value::Null).json();
@@ -88,7 +135,14 @@ fn a_filtered_listing_pages_both_ways_and_resumes_where_it_stopped() {
 fn rotation_kills_the_old_key_at_once_unless_given_grace() {
     let simulator = start("openmrp");
     let rotate = |key: &Value, body| {
-        call(&simulator, &format!("POST /v1/auth/api-keys/{}/actions/rotate", text(&key["api_key_info"]["id"])), body)
+        call(
+            &simulator,
+            &format!(
+                "POST /v1/auth/api-keys/{}/actions/rotate",
+                text(&key["api_key_info"]["id"])
+            ),
+            body,
+        )
     };
     let works = |key: &Value| simulator.authenticates(text(&key["api_key_secret"]));
     let in_days = |days| json!({ "revoke_at": Utc::now() + TimeDelta::days(days) });
@@ -112,7 +166,13 @@ fn an_idempotency_key_replays_nothing_for_another_credential() {
     let other_admin = simulator.console_credential();
     let secret_for = |credential: &Value| {
         let body = json!({ "name": "orders", "role_id": "rl_02user" });
-        let reply = call_with(&simulator, credential, "idempotency-key: once", "POST /v1/auth/api-keys", body);
+        let reply = call_with(
+            &simulator,
+            credential,
+            "idempotency-key: once",
+            "POST /v1/auth/api-keys",
+            body,
+        );
         text(&reply.json()["api_key_secret"]).to_owned()
     };
     let first = secret_for(&simulator.account()["api_key"]);

@@ -37,14 +37,24 @@ impl Pair {
     fn oci(&self, simulator: &Simulator, arguments: &[&str]) -> Output {
         let (account, home) = (simulator.account(), tempfile::tempdir().expect("a directory"));
         let (key_file, config_file) = (home.path().join("key.pem"), home.path().join("config"));
-        let fields = ["tenancy", "user", "region"].map(|name| format!("{name}={}\n", text(&account[name]))).concat();
-        let config =
-            format!("[DEFAULT]\n{fields}fingerprint={}\nkey_file={}\n", self.fingerprint(), key_file.display());
+        let fields = ["tenancy", "user", "region"]
+            .map(|name| format!("{name}={}\n", text(&account[name])))
+            .concat();
+        let config = format!(
+            "[DEFAULT]\n{fields}fingerprint={}\nkey_file={}\n",
+            self.fingerprint(),
+            key_file.display()
+        );
         fs::write(&key_file, self.0.to_pkcs8_pem(LineEnding::LF).expect("PEM")).expect("the key is written");
         fs::write(&config_file, config).expect("the profile is written");
         let mut command = judge("oci", home.path());
-        command.args(["--endpoint", simulator.endpoint(), "--no-retry", "--config-file"]).arg(config_file);
-        command.args(["iam", "user", "api-key"]).args(arguments).args(["--user-id", text(&account["user"])]);
+        command
+            .args(["--endpoint", simulator.endpoint(), "--no-retry", "--config-file"])
+            .arg(config_file);
+        command
+            .args(["iam", "user", "api-key"])
+            .args(arguments)
+            .args(["--user-id", text(&account["user"])]);
         command.output().expect("oci runs")
     }
 
@@ -59,13 +69,19 @@ impl Pair {
         ];
         let mut headers = vec![lines[2].clone(), format!("opc-retry-token: {token}")];
         if !body.is_null() {
-            let hash = format!("x-content-sha256: {}", BASE64_STANDARD.encode(Sha256::digest(signed_body.to_string())));
+            let hash = format!(
+                "x-content-sha256: {}",
+                BASE64_STANDARD.encode(Sha256::digest(signed_body.to_string()))
+            );
             let length = format!("content-length: {}", body.to_string().len());
             lines.extend([length, "content-type: application/json".into(), hash.clone()]);
             headers.push(hash);
         }
         let names: Vec<_> = lines.iter().filter_map(|line| line.split(':').next()).collect();
-        let signature = self.0.pkcs1v15_sign::<Sha256>(lines.join("\n").as_bytes()).expect("a signature");
+        let signature = self
+            .0
+            .pkcs1v15_sign::<Sha256>(lines.join("\n").as_bytes())
+            .expect("a signature");
         headers.push(format!(
             r#"authorization: Signature version="1",keyId="{}/{}/{}",algorithm="rsa-sha256",headers="{}",signature="{}""#,
             text(&account["tenancy"]),
@@ -92,11 +108,22 @@ fn oci_signs_in_only_with_a_key_that_is_uploaded() {
     let simulator = start("oci");
     let (first, second) = (Pair::of(&simulator), Pair::new());
     let refused = second.oci(&simulator, &["list"]);
-    assert!(String::from_utf8_lossy(&refused.stderr).contains(r#""status": 401"#), "{refused:?}");
+    assert!(
+        String::from_utf8_lossy(&refused.stderr).contains(r#""status": 401"#),
+        "{refused:?}"
+    );
 
     let uploaded = printed_json(&first.oci(&simulator, &["upload", "--key", &second.public_pem()]));
     assert_eq!(uploaded["data"]["lifecycle-state"], "CREATING");
-    assert!(second.oci(&simulator, &["delete", "--force", "--fingerprint", &first.fingerprint()]).status.success());
+    assert!(
+        second
+            .oci(
+                &simulator,
+                &["delete", "--force", "--fingerprint", &first.fingerprint()]
+            )
+            .status
+            .success()
+    );
 
     let listed = printed_json(&second.oci(&simulator, &["list"]));
     assert_eq!(listed["data"].as_array().unwrap().len(), 1);
@@ -108,13 +135,27 @@ fn oci_signs_in_only_with_a_key_that_is_uploaded() {
 fn a_changed_body_path_or_clock_is_refused() {
     let simulator = start("oci");
     let own = Pair::of(&simulator);
-    assert_eq!(own.send(&simulator, "POST", "t", &json!({ "key": "a" }), json!({ "key": "b" })).status, 401);
+    assert_eq!(
+        own.send(&simulator, "POST", "t", &json!({ "key": "a" }), json!({ "key": "b" }))
+            .status,
+        401
+    );
 
     assert_eq!(own.list(&simulator).status, 200);
     let sent = simulator.requests().pop().unwrap();
     let headers = ["authorization", "date"].map(|name| format!("{name}: {}", sent.headers[name]));
-    let resend = |path| curl(&simulator, &["-H", &headers[0], "-H", &headers[1]], &format!("GET {path}"), Value::Null);
-    assert_eq!((resend(sent.path.clone()).status, resend(sent.path + "?page=2").status), (200, 401));
+    let resend = |path| {
+        curl(
+            &simulator,
+            &["-H", &headers[0], "-H", &headers[1]],
+            &format!("GET {path}"),
+            Value::Null,
+        )
+    };
+    assert_eq!(
+        (resend(sent.path.clone()).status, resend(sent.path + "?page=2").status),
+        (200, 401)
+    );
 
     simulator.set_clock_offset(TimeDelta::minutes(-6));
     assert_eq!(own.list(&simulator).status, 401);
@@ -133,12 +174,20 @@ fn a_short_repeated_or_fourth_key_is_refused_but_a_retry_is_replayed() {
     }
 
     let first = own.upload(&simulator, "b", &pem);
-    assert_eq!((first.status, own.upload(&simulator, "b", &pem).body), (200, first.body));
+    assert_eq!(
+        (first.status, own.upload(&simulator, "b", &pem).body),
+        (200, first.body)
+    );
     simulator.advance(Duration::from_secs(86_400));
     assert_eq!(code("b", &pem), "KeyAlreadyExists");
 
     let (third, fourth) = (Pair::new(), Pair::new().public_pem());
-    assert!(simulator.console_upload(&third.public_pem()).unwrap().contains(&third.fingerprint()));
+    assert!(
+        simulator
+            .console_upload(&third.public_pem())
+            .unwrap()
+            .contains(&third.fingerprint())
+    );
     assert_eq!(code("c", &fourth), "ApiKeyLimitExceeded");
     simulator.set_quirks(true);
     assert_eq!(code("d", &fourth), "IdcsConversionError");

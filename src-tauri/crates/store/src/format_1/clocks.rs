@@ -41,8 +41,11 @@ pub fn count_changes(
             tick(&mut clocks, id, Part::State, false);
         }
         // A successor's clock goes on from its predecessor's.
-        let inherited =
-            key.lineage.predecessor.as_ref().map_or(0, |old| ticks(&clocks, old.as_str(), Part::Tags).count);
+        let inherited = key
+            .lineage
+            .predecessor
+            .as_ref()
+            .map_or(0, |old| ticks(&clocks, old.as_str(), Part::Tags).count);
         for _ in 0..inherited {
             tick(&mut clocks, id, Part::Tags, false);
         }
@@ -60,8 +63,14 @@ fn count_key_event(clocks: &mut Clocks, event: &Event, key: &KeyId, line: Option
             tick(clocks, id, Part::Revoked, true);
         }
         Action::Destroy if line.is_none() => {
-            let deleted_at = Ticks { set: true, ..ticks(clocks, id, Part::Bin) };
-            clocks.entry(id.to_owned()).or_default().insert(Part::DeletedHere, deleted_at);
+            let deleted_at = Ticks {
+                set: true,
+                ..ticks(clocks, id, Part::Bin)
+            };
+            clocks
+                .entry(id.to_owned())
+                .or_default()
+                .insert(Part::DeletedHere, deleted_at);
         }
         _ => {}
     }
@@ -77,7 +86,10 @@ fn count_account_event(clocks: &mut Clocks, event: &Event, accounts: &[Account])
         (Action::Account, "Account edited, with a new credential") => {
             (&event.name, &[Part::Name, Part::Settings, Part::Credential])
         }
-        (Action::Rotate, detail) => (detail.strip_prefix("Now signs in to ").unwrap_or_default(), &[Part::Credential]),
+        (Action::Rotate, detail) => (
+            detail.strip_prefix("Now signs in to ").unwrap_or_default(),
+            &[Part::Credential],
+        ),
         _ => return,
     };
     if let Some(account) = accounts.iter().find(|account| account.name == name) {
@@ -90,7 +102,11 @@ fn count_account_event(clocks: &mut Clocks, event: &Event, accounts: &[Account])
 /// The event does not say whose role it was. One that is there no more is taken for the local issuer's.
 fn count_role_event(clocks: &mut Clocks, event: &Event, roles: &[Role]) {
     let found = roles.iter().find(|role| role.name == event.name);
-    let removed = Role { name: event.name.clone(), provider: None, permissions: Vec::new() };
+    let removed = Role {
+        name: event.name.clone(),
+        provider: None,
+        permissions: Vec::new(),
+    };
     match found {
         Some(role) => tick(clocks, &role.clock_name(), Part::Whole, false),
         None => tick(clocks, &removed.clock_name(), Part::Removed, true),
@@ -98,7 +114,11 @@ fn count_role_event(clocks: &mut Clocks, event: &Event, roles: &[Role]) {
 }
 
 fn ticks(clocks: &Clocks, record: &str, part: Part) -> Ticks {
-    clocks.get(record).and_then(|parts| parts.get(&part)).copied().unwrap_or_default()
+    clocks
+        .get(record)
+        .and_then(|parts| parts.get(&part))
+        .copied()
+        .unwrap_or_default()
 }
 
 fn tick(clocks: &mut Clocks, record: &str, part: Part, set: bool) {

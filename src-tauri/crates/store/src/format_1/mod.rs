@@ -34,20 +34,39 @@ pub struct Linked {
 
 /// Gives each key, and each that is still being made, its place in a line.
 pub fn link(records: Records) -> Linked {
-    let Records { mut keys, places, history, rotations, mut operations } = records;
+    let Records {
+        mut keys,
+        places,
+        history,
+        rotations,
+        mut operations,
+    } = records;
     let mut lineages: HashMap<KeyId, Lineage> = HashMap::new();
     for (old, new) in finished_rotations(history) {
         succeed(&mut lineages, old, new, true);
     }
-    let replaced: HashSet<KeyId> =
-        lineages.iter().filter(|(_, it)| it.standing == Standing::Earlier).map(|(id, _)| id.clone()).collect();
+    let replaced: HashSet<KeyId> = lineages
+        .iter()
+        .filter(|(_, it)| it.standing == Standing::Earlier)
+        .map(|(id, _)| id.clone())
+        .collect();
     for rotation in rotations.iter_mut() {
-        succeed(&mut lineages, &rotation.old, &rotation.successor.id, has_handed_over(rotation));
-        rotation.successor.lineage =
-            Lineage { standing: Standing::Candidate, ..lineages[&rotation.successor.id].clone() };
+        succeed(
+            &mut lineages,
+            &rotation.old,
+            &rotation.successor.id,
+            has_handed_over(rotation),
+        );
+        rotation.successor.lineage = Lineage {
+            standing: Standing::Candidate,
+            ..lineages[&rotation.successor.id].clone()
+        };
         rotation.successor.uses.clear();
     }
-    for draft in operations.iter_mut().filter_map(|operation| operation.intent.draft.as_mut()) {
+    for draft in operations
+        .iter_mut()
+        .filter_map(|operation| operation.intent.draft.as_mut())
+    {
         if let Some(lineage) = lineages.get(&draft.id) {
             draft.lineage = lineage.clone();
             draft.uses.clear();
@@ -57,13 +76,17 @@ pub fn link(records: Records) -> Linked {
         key.lineage = lineages.remove(&key.id).unwrap_or_default();
     }
 
-    let (earlier, in_use): (Vec<&Key>, Vec<&Key>) =
-        keys.iter().map(|key| &**key).partition(|key| replaced.contains(&key.id));
+    let (earlier, in_use): (Vec<&Key>, Vec<&Key>) = keys
+        .iter()
+        .map(|key| &**key)
+        .partition(|key| replaced.contains(&key.id));
     let places_of = |key: &Key| places.get(&key.id).into_iter().flatten();
     let mut known = HashSet::new();
     let mut uses = Vec::new();
     for key in in_use {
-        let rotation = rotations.iter().find(|rotation| [&rotation.old, &rotation.successor.id].contains(&&key.id));
+        let rotation = rotations
+            .iter()
+            .find(|rotation| [&rotation.old, &rotation.successor.id].contains(&&key.id));
         for place in places_of(key).filter(|place| known.insert((key.line(), *place))) {
             uses.push(Use {
                 holds: rotation.and_then(|rotation| holder(rotation, place)),
@@ -73,7 +96,10 @@ pub fn link(records: Records) -> Linked {
     }
     let mut remarks = BTreeMap::new();
     for key in earlier {
-        let dropped: Vec<_> = places_of(key).filter(|place| !known.contains(&(key.line(), *place))).cloned().collect();
+        let dropped: Vec<_> = places_of(key)
+            .filter(|place| !known.contains(&(key.line(), *place)))
+            .cloned()
+            .collect();
         if !dropped.is_empty() {
             remarks.insert(key.id.clone(), format!("Was used at:\n{}", dropped.join("\n")));
         }
@@ -97,22 +123,42 @@ fn has_handed_over(rotation: &Rotation) -> bool {
 
 fn succeed(lineages: &mut HashMap<KeyId, Lineage>, old: &KeyId, new: &KeyId, has_taken_over: bool) {
     let before = lineages.entry(old.clone()).or_default();
-    let standing = if has_taken_over { Standing::Current } else { Standing::Candidate };
+    let standing = if has_taken_over {
+        Standing::Current
+    } else {
+        Standing::Candidate
+    };
     // Format 1 could rotate a replaced key again. That successor kept a name of its own, so it starts a line.
     if before.standing == Standing::Earlier {
-        lineages.insert(new.clone(), Lineage { predecessor: Some(old.clone()), standing, ..Lineage::default() });
+        lineages.insert(
+            new.clone(),
+            Lineage {
+                predecessor: Some(old.clone()),
+                standing,
+                ..Lineage::default()
+            },
+        );
         return;
     }
     if has_taken_over {
         before.standing = Standing::Earlier;
     }
     let line = Some(before.line.clone().unwrap_or_else(|| old.clone()));
-    let after = Lineage { line, version: before.version + 1, predecessor: Some(old.clone()), standing };
+    let after = Lineage {
+        line,
+        version: before.version + 1,
+        predecessor: Some(old.clone()),
+        standing,
+    };
     lineages.insert(new.clone(), after);
 }
 
 fn holder(rotation: &Rotation, place: &str) -> Option<KeyId> {
-    if rotation.checklist.iter().any(|check| check.done && check.place == place) {
+    if rotation
+        .checklist
+        .iter()
+        .any(|check| check.done && check.place == place)
+    {
         return Some(rotation.successor.id.clone());
     }
     has_handed_over(rotation).then(|| rotation.old.clone())
@@ -124,7 +170,11 @@ pub fn with_remark(note: &str, remark: &str) -> String {
 
 /// What an edit of a key changed, as in `Edited: name (was “a”), tags`.
 fn edited_parts(event: &Event) -> Vec<Part> {
-    let Some(list) = event.detail.strip_prefix("Edited: ").filter(|_| event.action == Action::Change) else {
+    let Some(list) = event
+        .detail
+        .strip_prefix("Edited: ")
+        .filter(|_| event.action == Action::Change)
+    else {
         return Vec::new();
     };
     let after_name = list.rsplit_once("”)").map(|(_, rest)| rest);
@@ -172,12 +222,16 @@ pub(crate) fn upgrade_vault(db: &Db) -> Result<()> {
     }
     uses.iter().try_for_each(|record| db.save_use(record))?;
     rotations.iter().try_for_each(|rotation| db.save_rotation(rotation))?;
-    operations.iter().try_for_each(|operation| db.save_operation(operation))?;
+    operations
+        .iter()
+        .try_for_each(|operation| db.save_operation(operation))?;
 
     let keys: Vec<_> = keys.iter().collect();
     let roles = db.roles().unwrap_or_default();
     for (record, parts) in count_changes(&history, &keys, &db.accounts()?, &roles, &rotations) {
-        parts.into_iter().try_for_each(|(part, ticks)| db.save_ticks(&record, part, ticks))?;
+        parts
+            .into_iter()
+            .try_for_each(|(part, ticks)| db.save_ticks(&record, part, ticks))?;
     }
     last_verifier_export(&history, &keys, &roles).map_or(Ok(()), |export| db.save_verifier_export(&export))
 }
@@ -190,7 +244,9 @@ mod tests {
     use super::*;
 
     fn key(name: &str) -> Key {
-        Draft::new(name, Labels::default()).unwrap().record(KeyKind::Token, Origin::Issued, Utc::now())
+        Draft::new(name, Labels::default())
+            .unwrap()
+            .record(KeyKind::Token, Origin::Issued, Utc::now())
     }
 
     fn end_of_rotation(old: &Key, new: &Key) -> [Event; 2] {
@@ -198,14 +254,22 @@ mod tests {
             let event = serde_json::json!({"at": Utc::now(), "action": "rotate", "key": key.id, "name": key.name, "detail": detail});
             serde_json::from_value(event).unwrap()
         };
-        [event(old, "Replaced"), event(new, &format!("Took over from “{}”", old.name))]
+        [
+            event(old, "Replaced"),
+            event(new, &format!("Took over from “{}”", old.name)),
+        ]
     }
 
     #[test]
     fn finished_rotations_become_one_line_and_no_place_is_dropped() {
         let mut keys = ["ci (old)", "ci (old)-2", "ci", "unrelated"].map(key);
         let history = [end_of_rotation(&keys[0], &keys[1]), end_of_rotation(&keys[1], &keys[2])].concat();
-        let lists = [vec!["pipeline", "old laptop"], vec!["pipeline"], vec!["pipeline", "server"], vec!["pipeline"]];
+        let lists = [
+            vec!["pipeline", "old laptop"],
+            vec!["pipeline"],
+            vec!["pipeline", "server"],
+            vec!["pipeline"],
+        ];
         let owned = |list: Vec<&str>| list.into_iter().map(str::to_owned).collect();
         let places = keys.iter().map(|key| key.id.clone()).zip(lists.map(owned)).collect();
 
@@ -219,14 +283,34 @@ mod tests {
         let Linked { uses, remarks } = link(records);
 
         let [first, second, third, unrelated] = &keys;
-        let found = keys.each_ref().map(|key| (key.line(), key.lineage.version, key.is_current()));
+        let found = keys
+            .each_ref()
+            .map(|key| (key.line(), key.lineage.version, key.is_current()));
         assert_eq!(
             found,
-            [(&first.id, 1, false), (&first.id, 2, false), (&first.id, 3, true), (&unrelated.id, 1, true)]
+            [
+                (&first.id, 1, false),
+                (&first.id, 2, false),
+                (&first.id, 3, true),
+                (&unrelated.id, 1, true)
+            ]
         );
         assert_eq!(third.lineage.predecessor.as_ref(), Some(&second.id));
-        let uses: Vec<_> = uses.iter().map(|record| (&record.line, record.place.as_str())).collect();
-        assert_eq!(uses, [(&first.id, "pipeline"), (&first.id, "server"), (&unrelated.id, "pipeline")]);
-        assert_eq!(Vec::from_iter(remarks), [(first.id.clone(), "Was used at:\nold laptop".to_owned())]);
+        let uses: Vec<_> = uses
+            .iter()
+            .map(|record| (&record.line, record.place.as_str()))
+            .collect();
+        assert_eq!(
+            uses,
+            [
+                (&first.id, "pipeline"),
+                (&first.id, "server"),
+                (&unrelated.id, "pipeline")
+            ]
+        );
+        assert_eq!(
+            Vec::from_iter(remarks),
+            [(first.id.clone(), "Was used at:\nold laptop".to_owned())]
+        );
     }
 }

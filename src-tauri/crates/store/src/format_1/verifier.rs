@@ -16,16 +16,31 @@ pub fn last_verifier_export(history: &[Event], keys: &[&Key], roles: &[Role]) ->
         let Some(id) = &event.key else { continue };
         if event.action == Action::Create && event.detail.starts_with("Issued here") {
             let limits = records.get(id).map(|key| Limits::of(key));
-            exported.insert(id.clone(), ExportedKey { name: event.name.clone(), limits });
+            exported.insert(
+                id.clone(),
+                ExportedKey {
+                    name: event.name.clone(),
+                    limits,
+                },
+            );
         } else if matches!(event.action, Action::Revoke | Action::Destroy) {
             exported.remove(id);
         }
     }
     let local_roles = roles.iter().filter(|role| role.provider.is_none());
-    let mut roles: BTreeMap<_, _> = local_roles.map(|role| (role.name.clone(), role.permissions.clone())).collect();
+    let mut roles: BTreeMap<_, _> = local_roles
+        .map(|role| (role.name.clone(), role.permissions.clone()))
+        .collect();
     for event in since {
-        let has_new_limits = edited_parts(event).iter().any(|part| !matches!(part, Part::Name | Part::Tags));
-        if let Some(entry) = event.key.as_ref().filter(|_| has_new_limits).and_then(|id| exported.get_mut(id)) {
+        let has_new_limits = edited_parts(event)
+            .iter()
+            .any(|part| !matches!(part, Part::Name | Part::Tags));
+        if let Some(entry) = event
+            .key
+            .as_ref()
+            .filter(|_| has_new_limits)
+            .and_then(|id| exported.get_mut(id))
+        {
             entry.limits = None;
         }
         if is_role_event(event) {
@@ -33,5 +48,10 @@ pub fn last_verifier_export(history: &[Event], keys: &[&Key], roles: &[Role]) ->
         }
     }
     let number = history.iter().filter(|event| is_export(event)).count() as u32;
-    Some(VerifierExport { number, is_restored: false, keys: exported, roles })
+    Some(VerifierExport {
+        number,
+        is_restored: false,
+        keys: exported,
+        roles,
+    })
 }

@@ -23,8 +23,9 @@ impl Claim {
         let locks = directory.join("locks");
         // An id can come from a backup, so it is never used as a path itself.
         let path = locks.join(hex::encode(&Sha256::digest(record)[..12]));
-        let file =
-            files::create_private_directory(&locks).and_then(|()| files::open_private(&path)).map_err(unwritable)?;
+        let file = files::create_private_directory(&locks)
+            .and_then(|()| files::open_private(&path))
+            .map_err(unwritable)?;
         match file.try_lock() {
             Ok(()) => Ok(Some(Self { path, _locked: file })),
             Err(TryLockError::WouldBlock) => Ok(None),

@@ -19,7 +19,9 @@ impl<T: Serialize> ToSql for Json<T> {
 
 impl<T: DeserializeOwned> FromSql for Json<T> {
     fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
-        serde_json::from_slice(value.as_bytes()?).map(Self).map_err(|_| FromSqlError::InvalidType)
+        serde_json::from_slice(value.as_bytes()?)
+            .map(Self)
+            .map_err(|_| FromSqlError::InvalidType)
     }
 }
 
@@ -29,13 +31,16 @@ pub(crate) struct Plain<T>(pub T);
 impl<T: Serialize> ToSql for Plain<T> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
         let text = serde_plain::to_string(&self.0);
-        text.map(Into::into).map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))
+        text.map(Into::into)
+            .map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))
     }
 }
 
 impl<T: DeserializeOwned> FromSql for Plain<T> {
     fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
-        serde_plain::from_str(value.as_str()?).map(Self).map_err(|_| FromSqlError::InvalidType)
+        serde_plain::from_str(value.as_str()?)
+            .map(Self)
+            .map_err(|_| FromSqlError::InvalidType)
     }
 }
 

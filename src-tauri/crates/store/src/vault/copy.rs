@@ -29,7 +29,10 @@ struct Table {
 
 impl Layout {
     pub fn of(source: &Connection) -> Result<Self> {
-        let mut layout = Self { tables: Vec::new(), others: Vec::new() };
+        let mut layout = Self {
+            tables: Vec::new(),
+            others: Vec::new(),
+        };
         let query = "SELECT type, name, sql FROM sqlite_schema WHERE name NOT LIKE 'sqlite_%' ORDER BY rowid";
         for entry in source
             .prepare(query)
@@ -101,19 +104,28 @@ impl Table {
             names.collect::<Result<_, _>>().map_err(from_sql)
         };
         let mut columns = quoted("SELECT name FROM pragma_table_info(?)")?;
-        let lacks_row_ids: bool =
-            source.query_row("SELECT wr FROM pragma_table_list(?)", [&name], |row| row.get(0)).map_err(from_sql)?;
+        let lacks_row_ids: bool = source
+            .query_row("SELECT wr FROM pragma_table_list(?)", [&name], |row| row.get(0))
+            .map_err(from_sql)?;
         let mut order = None;
         if lacks_row_ids {
-            order = Some(quoted("SELECT name FROM pragma_table_info(?) WHERE pk > 0 ORDER BY pk")?);
+            order = Some(quoted(
+                "SELECT name FROM pragma_table_info(?) WHERE pk > 0 ORDER BY pk",
+            )?);
         } else {
             columns.insert(0, "rowid".to_owned());
         }
-        Ok(Self { name, definition, columns: columns.join(", "), order })
+        Ok(Self {
+            name,
+            definition,
+            columns: columns.join(", "),
+            order,
+        })
     }
 
     fn count(&self, sql: &Connection) -> Result<i64> {
-        sql.query_row(&format!("SELECT count(*) FROM \"{}\"", self.name), [], |row| row.get(0)).map_err(from_sql)
+        sql.query_row(&format!("SELECT count(*) FROM \"{}\"", self.name), [], |row| row.get(0))
+            .map_err(from_sql)
     }
 
     /// `accept` sees each row once it has been read, and before it is written.
@@ -126,19 +138,24 @@ impl Table {
         mut accept: impl FnMut(&rusqlite::Row) -> Result<()>,
     ) -> Result<()> {
         let Self { name, columns, .. } = self;
-        let mut select =
-            source.prepare(&format!("SELECT {columns} FROM \"{name}\" NOT INDEXED {clause}")).map_err(from_sql)?;
+        let mut select = source
+            .prepare(&format!("SELECT {columns} FROM \"{name}\" NOT INDEXED {clause}"))
+            .map_err(from_sql)?;
         let width = select.column_count();
         let marks = vec!["?"; width].join(", ");
         let mut insert = target
-            .prepare(&format!("INSERT OR IGNORE INTO \"{name}\" ({columns}) VALUES ({marks})"))
+            .prepare(&format!(
+                "INSERT OR IGNORE INTO \"{name}\" ({columns}) VALUES ({marks})"
+            ))
             .map_err(from_sql)?;
         let mut rows = select.query(values).map_err(from_sql)?;
         while let Some(row) = rows.next().map_err(from_sql)? {
             accept(row)?;
             let cells = (0..width).map(|column| row.get_ref(column).map(ToSqlOutput::Borrowed));
             insert
-                .execute(params_from_iter(cells.collect::<Result<Vec<_>, _>>().map_err(from_sql)?))
+                .execute(params_from_iter(
+                    cells.collect::<Result<Vec<_>, _>>().map_err(from_sql)?,
+                ))
                 .map_err(from_sql)?;
         }
         Ok(())
@@ -153,7 +170,13 @@ impl Table {
         mut note: impl FnMut(&rusqlite::Row) -> Result<()>,
     ) -> Result<bool> {
         let sql = (source.connect)()?;
-        let require_sound = || if source.is_encrypted { file::require_unaltered(&sql) } else { Ok(()) };
+        let require_sound = || {
+            if source.is_encrypted {
+                file::require_unaltered(&sql)
+            } else {
+                Ok(())
+            }
+        };
         let copied = self.copy_rows(&sql, target, clause, [], |row| require_sound().and_then(|()| note(row)));
         match require_sound().and(copied) {
             Ok(()) => Ok(true),

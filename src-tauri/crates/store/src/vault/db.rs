@@ -50,7 +50,11 @@ impl<'a> Db<'a> {
     }
 
     pub(crate) fn execute(&self, statement: &str, values: impl Params) -> Result<usize> {
-        self.sql.prepare_cached(statement).map_err(from_sql)?.execute(values).map_err(from_sql)
+        self.sql
+            .prepare_cached(statement)
+            .map_err(from_sql)?
+            .execute(values)
+            .map_err(from_sql)
     }
 
     pub(crate) fn rows<T>(
@@ -94,9 +98,14 @@ impl<'a> Db<'a> {
 
     /// For work on many records. Ids are random, so with the usual cache each would cost index pages read and written.
     pub fn in_bulk<T>(&self, work: impl FnOnce(&Self) -> Result<T>) -> Result<T> {
-        let usual: i64 = self.sql.pragma_query_value(None, "cache_size", |row| row.get(0)).map_err(from_sql)?;
+        let usual: i64 = self
+            .sql
+            .pragma_query_value(None, "cache_size", |row| row.get(0))
+            .map_err(from_sql)?;
         // Negative means KiB.
-        self.sql.pragma_update(None, "cache_size", -64 * 1024).map_err(from_sql)?;
+        self.sql
+            .pragma_update(None, "cache_size", -64 * 1024)
+            .map_err(from_sql)?;
         let outcome = work(self);
         let restored = self.sql.pragma_update(None, "cache_size", usual);
         outcome.and_then(|done| restored.map(|()| done).map_err(from_sql))
@@ -144,17 +153,25 @@ impl<'a> Db<'a> {
     }
 
     pub fn open_text(&self, address: Address) -> Result<Option<Secret>> {
-        let text =
-            |bytes: Zeroizing<Vec<u8>>| str::from_utf8(&bytes).map(Secret::from).map_err(|_| unopenable(address));
+        let text = |bytes: Zeroizing<Vec<u8>>| {
+            str::from_utf8(&bytes)
+                .map(Secret::from)
+                .map_err(|_| unopenable(address))
+        };
         self.open(address)?.map(text).transpose()
     }
 
     pub fn seal_json(&self, address: Address, document: &impl Serialize) -> Result<()> {
-        self.seal(address, &Zeroizing::new(serde_json::to_vec(document).map_err(Error::internal)?))
+        self.seal(
+            address,
+            &Zeroizing::new(serde_json::to_vec(document).map_err(Error::internal)?),
+        )
     }
 
     pub fn open_json<T: DeserializeOwned>(&self, address: Address) -> Result<Option<T>> {
-        self.open(address)?.map(|bytes| serde_json::from_slice(&bytes).map_err(|_| unopenable(address))).transpose()
+        self.open(address)?
+            .map(|bytes| serde_json::from_slice(&bytes).map_err(|_| unopenable(address)))
+            .transpose()
     }
 
     /// A document that a row in clear says must be there.
@@ -163,8 +180,11 @@ impl<'a> Db<'a> {
     }
 
     pub fn erase(&self, Address { record, purpose, field }: Address) -> Result<()> {
-        self.execute("DELETE FROM sealed WHERE record = ? AND purpose = ? AND field = ?", [record, purpose, field])
-            .map(drop)
+        self.execute(
+            "DELETE FROM sealed WHERE record = ? AND purpose = ? AND field = ?",
+            [record, purpose, field],
+        )
+        .map(drop)
     }
 
     /// Erases every sealed value of a record.
@@ -182,8 +202,18 @@ impl<'a> Db<'a> {
                 .map_err(from_sql)?;
             let (record, purpose, field, envelope): (String, String, String, Vec<u8>) =
                 query.query_row([rowid], |row| row.try_into()).map_err(from_sql)?;
-            let address = Address { record: &record, purpose: &purpose, field: &field };
-            visit(address, self.sealer.open(address, &envelope).as_ref().map(|plaintext| plaintext.as_slice()))?;
+            let address = Address {
+                record: &record,
+                purpose: &purpose,
+                field: &field,
+            };
+            visit(
+                address,
+                self.sealer
+                    .open(address, &envelope)
+                    .as_ref()
+                    .map(|plaintext| plaintext.as_slice()),
+            )?;
         }
         Ok(())
     }
@@ -213,7 +243,9 @@ pub(super) fn set_meta(sql: &Connection, name: &str, value: impl ToSql) -> Resul
 
 pub(super) fn copy_into_header(sql: &Connection, header: &mut Header) -> Result<()> {
     header.theme = meta(sql, THEME)?.map(|Plain(theme)| theme).unwrap_or_default();
-    header.quick_shortcut = meta(sql, QUICK_SHORTCUT)?.map(|Plain(shortcut)| shortcut).unwrap_or_default();
+    header.quick_shortcut = meta(sql, QUICK_SHORTCUT)?
+        .map(|Plain(shortcut)| shortcut)
+        .unwrap_or_default();
     header.tray_icon = meta(sql, TRAY_ICON)?.unwrap_or_default();
     header.last_backup_at = meta(sql, LAST_BACKUP_AT)?;
     Ok(())
@@ -221,8 +253,16 @@ pub(super) fn copy_into_header(sql: &Connection, header: &mut Header) -> Result<
 
 pub(super) fn put(sql: &Connection, sealer: &Sealer, address: Address, plaintext: &[u8]) -> Result<()> {
     let statement = "INSERT INTO sealed VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET envelope = excluded.envelope";
-    let row = params![address.record, address.purpose, address.field, sealer.seal(address, plaintext)?];
-    sql.prepare_cached(statement).map_err(from_sql)?.execute(row).map_err(from_sql)?;
+    let row = params![
+        address.record,
+        address.purpose,
+        address.field,
+        sealer.seal(address, plaintext)?
+    ];
+    sql.prepare_cached(statement)
+        .map_err(from_sql)?
+        .execute(row)
+        .map_err(from_sql)?;
     Ok(())
 }
 
@@ -234,7 +274,9 @@ pub(super) fn get(sql: &Connection, sealer: &Sealer, address: Address) -> Result
         .query_row([address.record, address.purpose, address.field], |row| row.get(0))
         .optional()
         .map_err(from_sql)?;
-    envelope.map(|envelope| sealer.open(address, &envelope).ok_or_else(|| unopenable(address))).transpose()
+    envelope
+        .map(|envelope| sealer.open(address, &envelope).ok_or_else(|| unopenable(address)))
+        .transpose()
 }
 
 pub fn unopenable(Address { record, purpose, .. }: Address) -> Error {

@@ -26,7 +26,11 @@ pub(super) struct Draft {
 impl Draft {
     /// Waits for any other program's draft.
     pub fn begin(directory: &Path, number: u32) -> Result<Self> {
-        Ok(Self { directory: directory.to_owned(), number, _alone: folder::lock_drafts(directory)? })
+        Ok(Self {
+            directory: directory.to_owned(),
+            number,
+            _alone: folder::lock_drafts(directory)?,
+        })
     }
 
     pub fn path(&self) -> PathBuf {
@@ -42,7 +46,9 @@ impl Draft {
         let written = write_file(&path, sealer, fill).map_err(|error| find_cause(&path, error))?;
         crash_point("draft-written");
         verify(&path, sealer)?;
-        files::open_private(&path).and_then(|file| file.sync_all()).map_err(unwritable)?;
+        files::open_private(&path)
+            .and_then(|file| file.sync_all())
+            .map_err(unwritable)?;
         files::sync_directory(&self.directory).map_err(unwritable)?;
         crash_point("draft-verified");
         Ok(written)
@@ -51,16 +57,24 @@ impl Draft {
     /// A database with this number is one that another program has just made, or that an older header has lost sight of.
     fn require_unchosen(&self) -> Result<()> {
         if folder::database(&self.directory, self.number).exists() || self.is_chosen() {
-            let message = format!("{} is in the way.", folder::database(&self.directory, self.number).display());
-            return Err(Error::new(ErrorCode::Conflict, message, "Try again. If it is still there, move it away."));
+            let message = format!(
+                "{} is in the way.",
+                folder::database(&self.directory, self.number).display()
+            );
+            return Err(Error::new(
+                ErrorCode::Conflict,
+                message,
+                "Try again. If it is still there, move it away.",
+            ));
         }
         Ok(())
     }
 
     /// In doubt it is, so that the draft stays.
     fn is_chosen(&self) -> bool {
-        Header::stored(&self.directory)
-            .map_or(true, |header| header.is_some_and(|header| header.database == self.number))
+        Header::stored(&self.directory).map_or(true, |header| {
+            header.is_some_and(|header| header.database == self.number)
+        })
     }
 
     fn remove_files(&self) {
@@ -89,7 +103,9 @@ fn write_file<T>(path: &Path, sealer: &Sealer, fill: impl FnOnce(&Connection) ->
     )
     .map_err(from_sql)?;
     let transaction = sql.transaction().map_err(from_sql)?;
-    transaction.pragma_update(None, "application_id", file::APPLICATION_ID).map_err(from_sql)?;
+    transaction
+        .pragma_update(None, "application_id", file::APPLICATION_ID)
+        .map_err(from_sql)?;
     let filled = fill(&transaction)?;
     crash_point("draft-filled");
     transaction.commit().map_err(from_sql)?;

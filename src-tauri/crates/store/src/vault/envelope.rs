@@ -24,7 +24,11 @@ pub struct Address<'a> {
 
 impl<'a> Address<'a> {
     pub fn of(record: &'a str, purpose: &'a str) -> Self {
-        Self { record, purpose, field: "" }
+        Self {
+            record,
+            purpose,
+            field: "",
+        }
     }
 
     /// A value that belongs to the vault as a whole.
@@ -51,8 +55,14 @@ pub fn key_from(bytes: &[u8]) -> Option<KeyBytes> {
 impl Sealer {
     pub fn seal(&self, address: Address, plaintext: &[u8]) -> Result<Vec<u8>> {
         let nonce = random::<24>()?;
-        let payload = Payload { msg: plaintext, aad: &self.associated_data(address) };
-        let ciphertext = self.cipher().encrypt(&XNonce::from(nonce), payload).map_err(Error::internal)?;
+        let payload = Payload {
+            msg: plaintext,
+            aad: &self.associated_data(address),
+        };
+        let ciphertext = self
+            .cipher()
+            .encrypt(&XNonce::from(nonce), payload)
+            .map_err(Error::internal)?;
         Ok([&[VERSION][..], &self.generation.to_be_bytes(), &nonce, &ciphertext].concat())
     }
 
@@ -63,14 +73,22 @@ impl Sealer {
         if u32::from_be_bytes(*generation) != self.generation {
             return None;
         }
-        let payload = Payload { msg: ciphertext, aad: &self.associated_data(address) };
-        self.cipher().decrypt(&XNonce::from(*nonce), payload).ok().map(Zeroizing::new)
+        let payload = Payload {
+            msg: ciphertext,
+            aad: &self.associated_data(address),
+        };
+        self.cipher()
+            .decrypt(&XNonce::from(*nonce), payload)
+            .ok()
+            .map(Zeroizing::new)
     }
 
     /// SQLCipher's key. It is derived, so that no key serves two ciphers.
     pub(super) fn database_key(&self) -> Result<KeyBytes> {
         let mut key = Box::new(Zeroizing::new([0; 32]));
-        Hkdf::<Sha256>::new(None, &**self.key).expand(b"keywright database", &mut **key).map_err(Error::internal)?;
+        Hkdf::<Sha256>::new(None, &**self.key)
+            .expand(b"keywright database", &mut **key)
+            .map_err(Error::internal)?;
         Ok(key)
     }
 
@@ -80,7 +98,13 @@ impl Sealer {
 
     fn associated_data(&self, Address { record, purpose, field }: Address) -> Vec<u8> {
         let mut data = Vec::new();
-        for part in [&[VERSION], self.vault_id.as_bytes(), purpose.as_bytes(), record.as_bytes(), field.as_bytes()] {
+        for part in [
+            &[VERSION],
+            self.vault_id.as_bytes(),
+            purpose.as_bytes(),
+            record.as_bytes(),
+            field.as_bytes(),
+        ] {
             data.extend((part.len() as u64).to_be_bytes());
             data.extend(part);
         }
@@ -92,10 +116,18 @@ impl Sealer {
 mod tests {
     use super::*;
 
-    const HOME: Address = Address { record: "ab", purpose: "secret", field: "c" };
+    const HOME: Address = Address {
+        record: "ab",
+        purpose: "secret",
+        field: "c",
+    };
 
     fn sealer(vault_id: &str, generation: u32) -> Sealer {
-        Sealer { vault_id: vault_id.to_owned(), generation, key: key_from(&[7; 32]).unwrap() }
+        Sealer {
+            vault_id: vault_id.to_owned(),
+            generation,
+            key: key_from(&[7; 32]).unwrap(),
+        }
     }
 
     #[test]
@@ -106,9 +138,16 @@ mod tests {
         assert!(sealer("v", 2).open(HOME, &envelope).is_none());
         for elsewhere in [
             Address { record: "xy", ..HOME },
-            Address { purpose: "note", ..HOME },
+            Address {
+                purpose: "note",
+                ..HOME
+            },
             Address { field: "d", ..HOME },
-            Address { record: "a", field: "bc", ..HOME },
+            Address {
+                record: "a",
+                field: "bc",
+                ..HOME
+            },
         ] {
             assert!(sealer("v", 1).open(elsewhere, &envelope).is_none(), "{elsewhere:?}");
         }

@@ -15,7 +15,11 @@ use super::schema;
 const TRY_REPAIR: &str = "Nothing was changed. `keywright doctor --repair` saves what still reads, and takes the rest from the newest backup. If that fails, `keywright restore` puts a backup into a new vault.";
 
 pub fn damaged(cause: impl Display) -> Error {
-    Error::new(ErrorCode::VaultDamaged, format!("The vault is damaged: {cause}."), TRY_REPAIR)
+    Error::new(
+        ErrorCode::VaultDamaged,
+        format!("The vault is damaged: {cause}."),
+        TRY_REPAIR,
+    )
 }
 
 /// The header has the only copy of the database's key.
@@ -42,12 +46,20 @@ pub(super) fn too_new(format: u32) -> Error {
         "A newer Keywright wrote this vault, in format {format}; this one reads up to format {}.",
         schema::VERSION
     );
-    Error::new(ErrorCode::VaultTooNew, message, "Update Keywright. The vault was not changed.")
+    Error::new(
+        ErrorCode::VaultTooNew,
+        message,
+        "Update Keywright. The vault was not changed.",
+    )
 }
 
 /// The header names another database than the one that this program has open.
 pub(super) fn superseded() -> Error {
-    Error::new(ErrorCode::VaultLocked, "Another program has re-keyed or rewritten the vault.", "Unlock it again.")
+    Error::new(
+        ErrorCode::VaultLocked,
+        "Another program has re-keyed or rewritten the vault.",
+        "Unlock it again.",
+    )
 }
 
 pub(super) fn unwritable(cause: impl Display) -> Error {

@@ -49,8 +49,10 @@ pub(super) fn connect(path: &Path, key: Option<&Sealer>) -> Result<Connection> {
     match connect_to(path, OpenFlags::SQLITE_OPEN_READ_WRITE) {
         // With a log, the main file alone could be out of date.
         Err(error) if error.code == ErrorCode::VaultUnwritable && !has_log(path) => {
-            let url =
-                std::path::absolute(path).ok().and_then(|path| url::Url::from_file_path(path).ok()).ok_or(error)?;
+            let url = std::path::absolute(path)
+                .ok()
+                .and_then(|path| url::Url::from_file_path(path).ok())
+                .ok_or(error)?;
             let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
             connect_to(Path::new(&format!("{url}?immutable=1")), flags)
         }
@@ -71,14 +73,18 @@ pub(super) fn open(name: &Path, flags: OpenFlags, key: Option<&Sealer>) -> Resul
         // In this form it is a raw key, which SQLCipher does not put through its slow hash.
         let raw_key = Zeroizing::new(format!("x'{}'", hex::encode(&sealer.database_key()?[..])));
         // The library's own message could quote the statement.
-        sql.pragma_update(None, "key", raw_key.as_str()).map_err(|_| Error::internal("SQLCipher took no key"))?;
+        sql.pragma_update(None, "key", raw_key.as_str())
+            .map_err(|_| Error::internal("SQLCipher took no key"))?;
     }
     sql.busy_timeout(LONGEST_WAIT).map_err(from_sql)?;
     Ok(sql)
 }
 
 fn require_ours(sql: &Connection) -> Result<()> {
-    match sql.pragma_query_value(None, "application_id", |row| row.get(0)).map_err(from_sql)? {
+    match sql
+        .pragma_query_value(None, "application_id", |row| row.get(0))
+        .map_err(from_sql)?
+    {
         APPLICATION_ID => Ok(()),
         _ => Err(damaged("its file is empty, or is not a Keywright vault")),
     }
@@ -94,7 +100,8 @@ pub(super) fn configure(sql: &Connection) -> Result<()> {
     .map_err(from_sql)?;
     // SQLite's own `lower` knows ASCII only.
     let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DETERMINISTIC;
-    sql.create_scalar_function("fold", 1, flags, |call| Ok(call.get::<String>(0)?.to_lowercase())).map_err(from_sql)?;
+    sql.create_scalar_function("fold", 1, flags, |call| Ok(call.get::<String>(0)?.to_lowercase()))
+        .map_err(from_sql)?;
     Ok(())
 }
 

@@ -37,14 +37,18 @@ fn database_number(file_name: &str) -> Option<u32> {
 }
 
 pub fn is_part_of_vault(file_name: &str) -> bool {
-    matches!(file_name, HEADER | SPARE_HEADER | FORMAT_1 | "vault.db-wal" | "vault.db-shm")
-        || file_name.starts_with("vault-format-")
+    matches!(
+        file_name,
+        HEADER | SPARE_HEADER | FORMAT_1 | "vault.db-wal" | "vault.db-shm"
+    ) || file_name.starts_with("vault-format-")
         || database_number(file_name).is_some()
 }
 
 pub(super) fn names(directory: &Path) -> Vec<String> {
     let entries = fs::read_dir(directory).into_iter().flatten().flatten();
-    entries.filter_map(|entry| entry.file_name().into_string().ok()).collect()
+    entries
+        .filter_map(|entry| entry.file_name().into_string().ok())
+        .collect()
 }
 
 /// Any part counts: a new vault beside it would be mixed up with it, or destroy it.
@@ -54,7 +58,11 @@ pub fn exists(directory: &Path) -> bool {
 
 pub fn already_exists(directory: &Path) -> Error {
     let message = format!("There is already a vault in {}.", directory.display());
-    Error::new(ErrorCode::VaultExists, message, "Open it, or choose another folder with --vault.")
+    Error::new(
+        ErrorCode::VaultExists,
+        message,
+        "Open it, or choose another folder with --vault.",
+    )
 }
 
 pub(super) fn missing_header(directory: &Path) -> Error {
@@ -79,7 +87,11 @@ pub(super) fn prepare(directory: &Path) -> Result<()> {
 
 /// Makes a new folder inside the vault's, with the prefix and four random characters as its name.
 pub(super) fn new_subfolder(directory: &Path, prefix: &str) -> io::Result<PathBuf> {
-    let folder = tempfile::Builder::new().prefix(prefix).rand_bytes(4).tempdir_in(directory)?.keep();
+    let folder = tempfile::Builder::new()
+        .prefix(prefix)
+        .rand_bytes(4)
+        .tempdir_in(directory)?
+        .keep();
     #[cfg(unix)]
     fs::set_permissions(&folder, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
     Ok(folder)
@@ -115,7 +127,9 @@ pub(super) struct SoleUse {
 /// `None` while another program has the vault open.
 pub(super) fn sole_use(directory: &Path) -> Option<SoleUse> {
     let folder = File::open(directory).ok();
-    let is_taken = folder.as_ref().is_some_and(|folder| matches!(folder.try_lock(), Err(TryLockError::WouldBlock)));
+    let is_taken = folder
+        .as_ref()
+        .is_some_and(|folder| matches!(folder.try_lock(), Err(TryLockError::WouldBlock)));
     (!is_taken).then_some(SoleUse { _folder: folder })
 }
 

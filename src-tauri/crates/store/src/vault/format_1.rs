@@ -37,7 +37,11 @@ pub(super) fn header(directory: &Path) -> Result<Option<Header>> {
     }
     let mut sql = connect(directory)?;
     let snapshot = sql.transaction().map_err(from_sql)?;
-    if schema::version(&snapshot)? == 1 { header_in(&snapshot).map(Some) } else { Ok(None) }
+    if schema::version(&snapshot)? == 1 {
+        header_in(&snapshot).map(Some)
+    } else {
+        Ok(None)
+    }
 }
 
 fn header_in(sql: &Connection) -> Result<Header> {
@@ -74,8 +78,12 @@ fn header_in(sql: &Connection) -> Result<Header> {
 pub(super) fn record_lock(directory: &Path) -> Result<()> {
     let record = || -> Result<()> {
         let mut sql = connect(directory)?;
-        let transaction = sql.transaction_with_behavior(TransactionBehavior::Immediate).map_err(from_sql)?;
-        transaction.execute("DELETE FROM slots WHERE kind = 'keyring'", []).map_err(from_sql)?;
+        let transaction = sql
+            .transaction_with_behavior(TransactionBehavior::Immediate)
+            .map_err(from_sql)?;
+        transaction
+            .execute("DELETE FROM slots WHERE kind = 'keyring'", [])
+            .map_err(from_sql)?;
         let locks: i64 = db::meta(&transaction, "locks")?.unwrap_or(0);
         db::set_meta(&transaction, "locks", locks.wrapping_add(1))?;
         transaction.commit().map_err(from_sql)?;
@@ -113,8 +121,15 @@ fn migrate_alone(directory: &Path, sealer: &Sealer, clock: &Clock) -> Result<()>
         return Ok(());
     }
     let mut sql = connect(directory)?;
-    let old = sql.transaction_with_behavior(TransactionBehavior::Immediate).map_err(from_sql)?;
-    let header = Header { format: FORMAT, database: 1, migrating: true, ..header_in(&old)? };
+    let old = sql
+        .transaction_with_behavior(TransactionBehavior::Immediate)
+        .map_err(from_sql)?;
+    let header = Header {
+        format: FORMAT,
+        database: 1,
+        migrating: true,
+        ..header_in(&old)?
+    };
     if header.generation != sealer.generation {
         return Err(super::errors::superseded());
     }
@@ -132,7 +147,8 @@ fn migrate_alone(directory: &Path, sealer: &Sealer, clock: &Clock) -> Result<()>
     crash_point("both-formats");
 
     // The moment of the change. With no generation, an older program that has just connected writes nothing more.
-    old.execute("DELETE FROM meta WHERE name = 'generation'", []).map_err(from_sql)?;
+    old.execute("DELETE FROM meta WHERE name = 'generation'", [])
+        .map_err(from_sql)?;
     old.pragma_update(None, "user_version", FORMAT).map_err(from_sql)?;
     old.commit().map_err(from_sql)?;
     crash_point("format-1-given-up");
@@ -150,7 +166,10 @@ pub(super) fn copy_into_memory(directory: &Path, sealer: &Sealer, clock: &Clock)
     memory.pragma_update(None, "foreign_keys", false).map_err(from_sql)?;
     let transaction = memory.transaction().map_err(from_sql)?;
     let _no_migration = folder::mark_in_use(directory);
-    let source = Damaged { connect: &|| connect(directory), is_encrypted: false };
+    let source = Damaged {
+        connect: &|| connect(directory),
+        is_encrypted: false,
+    };
     Layout::of(&connect(directory)?)?.salvage(&source, &transaction)?;
     upgrade(&transaction, sealer, clock)?;
     transaction.commit().map_err(from_sql)?;
@@ -162,8 +181,9 @@ pub(super) fn leave_only_marker(directory: &Path) -> Result<()> {
     let path = directory.join(FORMAT_1);
     // The log may be all that says that format 1 was given up, so it is written back before it goes.
     if file::has_log(&path) && path.exists() {
-        let is_held_up: bool =
-            connect(directory)?.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0)).map_err(from_sql)?;
+        let is_held_up: bool = connect(directory)?
+            .query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))
+            .map_err(from_sql)?;
         if is_held_up {
             return Err(unwritable("another program is reading the file of format 1"));
         }
@@ -180,11 +200,15 @@ pub(super) fn leave_only_marker(directory: &Path) -> Result<()> {
 }
 
 fn marker(directory: &Path) -> Result<Vec<u8>> {
-    let scratch = tempfile::Builder::new().prefix(".marker-").tempfile_in(directory).map_err(unwritable)?;
+    let scratch = tempfile::Builder::new()
+        .prefix(".marker-")
+        .tempfile_in(directory)
+        .map_err(unwritable)?;
     let sql = Connection::open(scratch.path()).map_err(from_sql)?;
     sql.execute_batch("PRAGMA page_size = 512; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
         .map_err(from_sql)?;
-    sql.pragma_update(None, "application_id", file::APPLICATION_ID).map_err(from_sql)?;
+    sql.pragma_update(None, "application_id", file::APPLICATION_ID)
+        .map_err(from_sql)?;
     sql.pragma_update(None, "user_version", FORMAT).map_err(from_sql)?;
     sql.close().map_err(|(_, error)| error).map_err(from_sql)?;
     fs::read(scratch.path()).map_err(unwritable)

@@ -53,7 +53,13 @@ pub struct Header {
 impl Header {
     pub(super) fn first(sealer: &Sealer) -> Self {
         let vault_id = sealer.vault_id.clone();
-        Self { format: FORMAT, vault_id, generation: sealer.generation, database: 1, ..Self::default() }
+        Self {
+            format: FORMAT,
+            vault_id,
+            generation: sealer.generation,
+            database: 1,
+            ..Self::default()
+        }
     }
 
     /// Changes nothing. For a vault of format 1, this is what its tables say.
@@ -122,7 +128,9 @@ impl Header {
 
     pub(super) fn is_in_both_files(&self, directory: &Path) -> bool {
         let Ok(content) = self.content() else { return false };
-        [HEADER, SPARE_HEADER].iter().all(|name| fs::read(directory.join(name)).is_ok_and(|found| found == content))
+        [HEADER, SPARE_HEADER]
+            .iter()
+            .all(|name| fs::read(directory.join(name)).is_ok_and(|found| found == content))
     }
 
     pub(super) fn content(&self) -> Result<Vec<u8>> {

@@ -38,7 +38,10 @@ impl Vault {
             if header.database != current.number {
                 return Err(superseded());
             }
-            change(&mut HeaderEdit { header, sealer: &current.sealer })
+            change(&mut HeaderEdit {
+                header,
+                sealer: &current.sealer,
+            })
         })
     }
 }
@@ -77,14 +80,26 @@ impl HeaderEdit<'_> {
     }
 
     pub fn require_passphrase_as(&self, earlier: &Header) -> Result<()> {
-        if self.header.passphrase_digest() == earlier.passphrase_digest() { Ok(()) } else { Err(changed_meanwhile()) }
+        if self.header.passphrase_digest() == earlier.passphrase_digest() {
+            Ok(())
+        } else {
+            Err(changed_meanwhile())
+        }
     }
 }
 
 pub(super) fn require_same_ways_in(header: &Header, earlier: &Header) -> Result<()> {
-    if header.slots == earlier.slots { Ok(()) } else { Err(changed_meanwhile()) }
+    if header.slots == earlier.slots {
+        Ok(())
+    } else {
+        Err(changed_meanwhile())
+    }
 }
 
 fn changed_meanwhile() -> Error {
-    Error::new(ErrorCode::Conflict, "What opens the vault changed meanwhile.", "Try again.")
+    Error::new(
+        ErrorCode::Conflict,
+        "What opens the vault changed meanwhile.",
+        "Try again.",
+    )
 }

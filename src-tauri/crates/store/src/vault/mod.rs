@@ -115,7 +115,9 @@ impl Vault {
 
     /// Fails, with what kept it from being migrated, for a vault that is still in format 1.
     pub fn require_migrated(&self) -> Result<()> {
-        self.unmigrated.as_ref().map_or(Ok(()), |unmigrated| Err(unmigrated.obstacle.clone()))
+        self.unmigrated
+            .as_ref()
+            .map_or(Ok(()), |unmigrated| Err(unmigrated.obstacle.clone()))
     }
 
     pub fn read<T>(&self, work: impl FnOnce(&Db) -> Result<T>) -> Result<T> {
@@ -187,7 +189,11 @@ impl Vault {
     }
 
     fn connect(&self, current: &Current) -> Result<Connection> {
-        file::connect(&folder::database(&self.directory, current.number), Some(&current.sealer)).map_err(|error| {
+        file::connect(
+            &folder::database(&self.directory, current.number),
+            Some(&current.sealer),
+        )
+        .map_err(|error| {
             let is_superseded = self.header().is_ok_and(|header| !current.is_named_by(&header));
             if is_superseded { errors::superseded() } else { error }
         })
@@ -245,8 +251,14 @@ impl Vault {
     /// Its key outlasts a re-key, which another process may make meanwhile.
     fn lasting_sealer(&self, info: &[u8]) -> Result<Sealer> {
         let mut key = Box::new(Zeroizing::new([0; 32]));
-        Hkdf::<Sha256>::new(None, &**self.lookup_key).expand(info, &mut **key).map_err(Error::internal)?;
-        Ok(Sealer { vault_id: String::new(), generation: 0, key })
+        Hkdf::<Sha256>::new(None, &**self.lookup_key)
+            .expand(info, &mut **key)
+            .map_err(Error::internal)?;
+        Ok(Sealer {
+            vault_id: String::new(),
+            generation: 0,
+            key,
+        })
     }
 }
 

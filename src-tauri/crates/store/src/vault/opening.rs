@@ -30,7 +30,11 @@ impl Vault {
         recovery: Option<&Recovery>,
         clock: Clock,
     ) -> Result<Self> {
-        let sealer = Sealer { vault_id, generation: 1, key: random_key()? };
+        let sealer = Sealer {
+            vault_id,
+            generation: 1,
+            key: random_key()?,
+        };
         let mut header = Header::first(&sealer);
         for slot in slots {
             header.set_slot(slot, &sealer)?;
@@ -94,7 +98,13 @@ impl Vault {
         let copy = format_1::copy_into_memory(directory, &sealer, &clock)?;
         let lookup_key = lookup_key_in(&copy, &sealer)?;
         let vault = Self::unconnected(directory, &header, sealer, lookup_key, clock);
-        Ok(Self { unmigrated: Some(Unmigrated { copy: Mutex::new(copy), obstacle }), ..vault })
+        Ok(Self {
+            unmigrated: Some(Unmigrated {
+                copy: Mutex::new(copy),
+                obstacle,
+            }),
+            ..vault
+        })
     }
 
     pub(super) fn with_key(directory: &Path, header: &Header, sealer: Sealer, clock: Clock) -> Result<Self> {
@@ -137,7 +147,10 @@ impl Vault {
         Self {
             directory: directory.to_owned(),
             clock,
-            current: RwLock::new(Current { number: header.database, sealer }),
+            current: RwLock::new(Current {
+                number: header.database,
+                sealer,
+            }),
             lookup_key,
             idle: Mutex::default(),
             watcher: Mutex::default(),

@@ -65,7 +65,13 @@ impl Vault {
             let hint = "`keywright restore FILE` puts a backup into a new vault, and keeps this one.";
             return Err(damaged("it is in format 1, which can't be repaired").with_hint(hint));
         }
-        let mut vault = Self::unconnected(directory, header, header.unwrap_vault_key(opener)?, random_key()?, clock);
+        let mut vault = Self::unconnected(
+            directory,
+            header,
+            header.unwrap_vault_key(opener)?,
+            random_key()?,
+            clock,
+        );
         vault._in_use = folder::mark_in_use(directory);
         Ok(vault)
     }
@@ -76,7 +82,10 @@ impl Vault {
         self.require_migrated()?;
         let mut current = self.current.write().unwrap_or_else(PoisonError::into_inner);
         let sealer = &current.sealer;
-        let next = Current { number: current.number + 1, sealer: sealer.clone() };
+        let next = Current {
+            number: current.number + 1,
+            sealer: sealer.clone(),
+        };
         let old_file = folder::database(&self.directory, current.number);
         let draft = Draft::begin(&self.directory, next.number)?;
         let write_lock = self.shut_out_writers(&current)?;
@@ -90,15 +99,22 @@ impl Vault {
             discard_unreadable(&db, &mut losses)?;
             if self.is_at_work(&db)? {
                 let message = "A change at a provider is under way, and its reply could not be stored after a repair.";
-                return Err(Error::new(ErrorCode::VaultBusy, message, "Let it finish, and try again."));
+                return Err(Error::new(
+                    ErrorCode::VaultBusy,
+                    message,
+                    "Let it finish, and try again.",
+                ));
             }
             restore_own_values(&db, &header, &losses)?;
             mend(&db, &losses)
         })?;
 
         let name = format!("damaged-{}-", self.now().format("%Y%m%d-%H%M%S"));
-        let kept_in =
-            old_file.exists().then(|| keep(&self.directory, &name, &old_file)).transpose().map_err(unwritable)?;
+        let kept_in = old_file
+            .exists()
+            .then(|| keep(&self.directory, &name, &old_file))
+            .transpose()
+            .map_err(unwritable)?;
         let header = Header::update(&self.directory, |header| {
             if header.database != current.number {
                 return Err(superseded());
@@ -142,7 +158,13 @@ fn salvage(old_file: &Path, sealer: &Sealer, new: &Connection) -> Result<(Losses
     };
     match read_layout() {
         Ok((layout, version)) => {
-            let tables = layout.salvage(&Damaged { connect: &connect, is_encrypted: true }, new)?;
+            let tables = layout.salvage(
+                &Damaged {
+                    connect: &connect,
+                    is_encrypted: true,
+                },
+                new,
+            )?;
             Ok((Losses::new(false, tables), version))
         }
         Err(error) if is_damage(&error) => Ok((Losses::new(true, Vec::new()), 0)),

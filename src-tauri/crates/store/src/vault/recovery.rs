@@ -37,10 +37,14 @@ struct Stored<'a> {
 
 impl Header {
     pub(super) fn open_recovery(&self, sealer: &Sealer) -> Result<Option<Recovery>> {
-        let Some(envelope) = &self.recovery else { return Ok(None) };
+        let Some(envelope) = &self.recovery else {
+            return Ok(None);
+        };
         let unopenable = || damaged("its copy of the recovery key does not open");
         let envelope = hex::decode(envelope).map_err(|_| unopenable())?;
-        let plaintext = sealer.open(Address::of_vault(PURPOSE), &envelope).ok_or_else(unopenable)?;
+        let plaintext = sealer
+            .open(Address::of_vault(PURPOSE), &envelope)
+            .ok_or_else(unopenable)?;
         let stored: Stored = serde_json::from_slice(&plaintext).map_err(|_| unopenable())?;
         Ok(Some(Recovery {
             key: stored.key.into(),

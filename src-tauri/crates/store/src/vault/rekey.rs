@@ -50,13 +50,21 @@ impl Vault {
             }
             draft.write(&next.sealer, |new| {
                 Layout::of(db.sql)?.copy(db.sql, new)?;
-                new.pragma_update(None, "user_version", super::schema::VERSION).map_err(from_sql)?;
+                new.pragma_update(None, "user_version", super::schema::VERSION)
+                    .map_err(from_sql)?;
                 db.each_sealed(|address, plaintext| {
-                    db::put(new, &next.sealer, address, plaintext.ok_or_else(|| db::unopenable(address))?)
+                    db::put(
+                        new,
+                        &next.sealer,
+                        address,
+                        plaintext.ok_or_else(|| db::unopenable(address))?,
+                    )
                 })
             })?;
             file::require_unaltered(db.sql)?;
-            header = Some(Header::update(&self.directory, |header| ways_in.write_into(header, &next))?);
+            header = Some(Header::update(&self.directory, |header| {
+                ways_in.write_into(header, &next)
+            })?);
             Ok(())
         });
         match header {

@@ -15,7 +15,10 @@ use super::{Current, Vault, draft::Draft, errors::unwritable, file, folder};
 /// Where a vault is built until it is whole. It is inside the vault's folder, so that moving it in is a rename.
 pub fn workshop(directory: &Path) -> Result<TempDir> {
     folder::prepare(directory)?;
-    tempfile::Builder::new().prefix(".new-vault-").tempdir_in(directory).map_err(unwritable)
+    tempfile::Builder::new()
+        .prefix(".new-vault-")
+        .tempdir_in(directory)
+        .map_err(unwritable)
 }
 
 impl Vault {
@@ -33,8 +36,13 @@ impl Vault {
         let draft = Draft::begin(directory, header.database)?;
         let header_lock = folder::lock_header(directory)?;
         let name = format!("set-aside-{}-", clock().format("%Y%m%d-%H%M%S"));
-        let aside = folder::exists(directory).then(|| set_aside(directory, &name)).transpose().map_err(unwritable)?;
-        let moved_in = fs::rename(built, draft.path()).map_err(unwritable).and_then(|()| header.write(directory));
+        let aside = folder::exists(directory)
+            .then(|| set_aside(directory, &name))
+            .transpose()
+            .map_err(unwritable)?;
+        let moved_in = fs::rename(built, draft.path())
+            .map_err(unwritable)
+            .and_then(|()| header.write(directory));
         moved_in.map_err(|error| match &aside {
             Some(folder) => error.after(format!("The old vault is now in {}.", folder.display())),
             None => error,
@@ -64,7 +72,9 @@ fn set_aside(directory: &Path, name: &str) -> io::Result<PathBuf> {
     let aside = folder::new_subfolder(directory, name)?;
     for (moved, name) in names.iter().enumerate() {
         if let Err(cause) = fs::rename(directory.join(name), aside.join(name)) {
-            names[..moved].iter().try_for_each(|name| fs::rename(aside.join(name), directory.join(name)))?;
+            names[..moved]
+                .iter()
+                .try_for_each(|name| fs::rename(aside.join(name), directory.join(name)))?;
             return Err(cause);
         }
     }

@@ -15,7 +15,10 @@ pub(super) const VERSION: u32 = STEPS.len() as u32;
 
 /// Fails for a version that this program does not know.
 pub(super) fn version(sql: &Connection) -> Result<u32> {
-    match sql.pragma_query_value(None, "user_version", |row| row.get(0)).map_err(from_sql)? {
+    match sql
+        .pragma_query_value(None, "user_version", |row| row.get(0))
+        .map_err(from_sql)?
+    {
         0 => Err(damaged("its file has no format number")),
         newer if newer > VERSION => Err(too_new(newer)),
         known => Ok(known),

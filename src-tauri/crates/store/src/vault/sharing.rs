@@ -22,7 +22,11 @@ impl Db<'_> {
     pub fn set_asks_first(&self, is_on: bool) -> Result<()> {
         let address = Address::of_vault(ASKS_FIRST);
         self.header_is_behind.set(true);
-        if is_on { self.seal(address, b"") } else { self.erase(address) }
+        if is_on {
+            self.seal(address, b"")
+        } else {
+            self.erase(address)
+        }
     }
 }
 
@@ -30,7 +34,9 @@ impl Db<'_> {
 pub(super) fn copy_into_header(sql: &Connection, header: &mut Header) -> Result<()> {
     let flag = Address::of_vault(ASKS_FIRST);
     let query = "SELECT EXISTS (SELECT 1 FROM sealed WHERE record = ? AND purpose = ?)";
-    header.needs_approval = sql.query_row(query, [flag.record, flag.purpose], |row| row.get(0)).map_err(from_sql)?;
+    header.needs_approval = sql
+        .query_row(query, [flag.record, flag.purpose], |row| row.get(0))
+        .map_err(from_sql)?;
     // A damaged page can read as an empty one.
     file::require_unaltered(sql)
 }

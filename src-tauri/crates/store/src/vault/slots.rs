@@ -50,7 +50,10 @@ pub struct Opener {
 impl Opener {
     pub fn passphrase(passphrase: &Secret) -> Self {
         let composed: String = passphrase.expose().nfc().collect();
-        Self { kind: SlotKind::Passphrase, material: Zeroizing::new(composed.into_bytes()) }
+        Self {
+            kind: SlotKind::Passphrase,
+            material: Zeroizing::new(composed.into_bytes()),
+        }
     }
 
     pub fn key_file(path: &Path) -> Result<Self> {
@@ -62,18 +65,30 @@ impl Opener {
             let message = format!("The key file has {} bytes, and needs at least 32.", material.len());
             return Err(Error::invalid(message, "Make one with: head -c 32 /dev/urandom > FILE"));
         }
-        Ok(Self { kind: SlotKind::KeyFile, material })
+        Ok(Self {
+            kind: SlotKind::KeyFile,
+            material,
+        })
     }
 
     /// `key` is an `age` identity, as that writes it.
     pub fn recovery_key(key: &Secret) -> Self {
-        Self { kind: SlotKind::Recovery, material: Zeroizing::new(key.expose().into()) }
+        Self {
+            kind: SlotKind::Recovery,
+            material: Zeroizing::new(key.expose().into()),
+        }
     }
 
     /// Anything but a key of our own making is refused, since a short item would make a weak slot.
     pub fn keyring_item(item: &Secret) -> Result<Self> {
-        let bytes = hex::decode(item.expose()).ok().filter(|bytes| bytes.len() == 32).ok_or_else(wrong_item)?;
-        Ok(Self { kind: SlotKind::Keyring, material: Zeroizing::new(bytes) })
+        let bytes = hex::decode(item.expose())
+            .ok()
+            .filter(|bytes| bytes.len() == 32)
+            .ok_or_else(wrong_item)?;
+        Ok(Self {
+            kind: SlotKind::Keyring,
+            material: Zeroizing::new(bytes),
+        })
     }
 
     fn refusal(&self) -> Error {
@@ -102,15 +117,27 @@ impl Opener {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kdf", rename_all = "kebab-case")]
 pub(super) enum Derivation {
-    Argon2id { salt: String, memory_kib: u32, passes: u32, lanes: u32 },
-    HkdfSha256 { salt: String },
+    Argon2id {
+        salt: String,
+        memory_kib: u32,
+        passes: u32,
+        lanes: u32,
+    },
+    HkdfSha256 {
+        salt: String,
+    },
 }
 
 impl Derivation {
     fn fresh(kind: SlotKind) -> Result<Self> {
         let salt = hex::encode(random::<16>()?);
         Ok(match kind {
-            SlotKind::Passphrase => Self::Argon2id { salt, memory_kib: MEMORY_KIB, passes: PASSES, lanes: LANES },
+            SlotKind::Passphrase => Self::Argon2id {
+                salt,
+                memory_kib: MEMORY_KIB,
+                passes: PASSES,
+                lanes: LANES,
+            },
             SlotKind::Keyring | SlotKind::KeyFile | SlotKind::Recovery => Self::HkdfSha256 { salt },
         })
     }
@@ -130,9 +157,14 @@ impl Derivation {
                 passes: passes @ PASSES..=16,
                 lanes: lanes @ 1..=16,
             } => {
-                let argon2 =
-                    Argon2::new(Algorithm::Argon2id, Version::V0x13, Params::new(*memory, *passes, *lanes, None).ok()?);
-                argon2.hash_password_into(material, &hex::decode(salt).ok()?, &mut **key).ok()?;
+                let argon2 = Argon2::new(
+                    Algorithm::Argon2id,
+                    Version::V0x13,
+                    Params::new(*memory, *passes, *lanes, None).ok()?,
+                );
+                argon2
+                    .hash_password_into(material, &hex::decode(salt).ok()?, &mut **key)
+                    .ok()?;
             }
             Self::Argon2id { .. } => return None,
         }
@@ -150,16 +182,29 @@ pub struct NewSlot {
 impl NewSlot {
     pub fn for_opener(opener: &Opener) -> Result<Self> {
         let derivation = Derivation::fresh(opener.kind)?;
-        let wrapping_key =
-            derivation.derive(&opener.material).ok_or_else(|| Error::internal("key derivation failed"))?;
-        Ok(Self { kind: opener.kind, derivation, wrapping_key })
+        let wrapping_key = derivation
+            .derive(&opener.material)
+            .ok_or_else(|| Error::internal("key derivation failed"))?;
+        Ok(Self {
+            kind: opener.kind,
+            derivation,
+            wrapping_key,
+        })
     }
 
     pub(super) fn wrap(&self, vault: &Sealer) -> Result<Slot> {
         let key = self.wrapping_key.clone();
-        let wrapper = Sealer { vault_id: vault.vault_id.clone(), generation: vault.generation, key };
+        let wrapper = Sealer {
+            vault_id: vault.vault_id.clone(),
+            generation: vault.generation,
+            key,
+        };
         let wrapped = wrapper.seal(Address::of(self.kind.name(), "slot"), &**vault.key)?;
-        Ok(Slot { kind: self.kind, derivation: self.derivation.clone(), wrapped_key: hex::encode(wrapped) })
+        Ok(Slot {
+            kind: self.kind,
+            derivation: self.derivation.clone(),
+            wrapped_key: hex::encode(wrapped),
+        })
     }
 }
 
@@ -181,9 +226,16 @@ impl Slot {
         let impossible = || damaged("a key slot has impossible parameters");
         let key = self.derivation.derive(&opener.material).ok_or_else(impossible)?;
         let wrapped = hex::decode(&self.wrapped_key).map_err(|_| impossible())?;
-        let wrapper = Sealer { vault_id: vault_id.to_owned(), generation, key };
+        let wrapper = Sealer {
+            vault_id: vault_id.to_owned(),
+            generation,
+            key,
+        };
         let opened = wrapper.open(Address::of(self.kind.name(), "slot"), &wrapped);
-        Ok(Sealer { key: opened.and_then(|key| key_from(&key)).ok_or_else(|| opener.refusal())?, ..wrapper })
+        Ok(Sealer {
+            key: opened.and_then(|key| key_from(&key)).ok_or_else(|| opener.refusal())?,
+            ..wrapper
+        })
     }
 }
 
@@ -194,5 +246,9 @@ pub(super) fn no_such_slot(kind: SlotKind) -> Error {
         SlotKind::KeyFile => (ErrorCode::WrongKeyFile, "key file"),
         SlotKind::Recovery => (ErrorCode::WrongPassphrase, "recovery key"),
     };
-    Error::new(code, format!("This vault has no {what}."), "Open it with what it was made with.")
+    Error::new(
+        code,
+        format!("This vault has no {what}."),
+        "Open it with what it was made with.",
+    )
 }

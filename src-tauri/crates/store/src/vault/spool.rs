@@ -20,7 +20,10 @@ pub(crate) struct Spool {
 
 impl Vault {
     pub(crate) fn spool(&self) -> Result<Spool> {
-        Ok(Spool { folder: self.directory.join(FOLDER), sealer: self.lasting_sealer(b"keywright reads")? })
+        Ok(Spool {
+            folder: self.directory.join(FOLDER),
+            sealer: self.lasting_sealer(b"keywright reads")?,
+        })
     }
 }
 
@@ -38,7 +41,9 @@ impl Spool {
     pub fn ids(&self) -> Vec<String> {
         let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
         let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
-        names.filter(|name| hex::decode(name).is_ok_and(|id| id.len() == ID_BYTES)).collect()
+        names
+            .filter(|name| hex::decode(name).is_ok_and(|id| id.len() == ID_BYTES))
+            .collect()
     }
 
     /// `None` for an entry that is damaged, or is of a vault that was in this folder before.

@@ -67,8 +67,13 @@ impl Aws {
                 .or_else(|| variable("AWS_ENDPOINT_URL")),
         };
         let terms = (!self.long_lived).then_some(terms);
-        let attempt =
-            |mfa_code| session.watch(GetAwsCredentials { key: self.key.clone(), terms: terms.clone(), mfa_code });
+        let attempt = |mfa_code| {
+            session.watch(GetAwsCredentials {
+                key: self.key.clone(),
+                terms: terms.clone(),
+                mfa_code,
+            })
+        };
         let credentials = match attempt(None) {
             Err(error) if error.fields.iter().any(|at| at.field == "mfa_code") => {
                 attempt(Some(mfa_code(self.mfa_command.as_deref())?))
@@ -87,10 +92,16 @@ fn mfa_code(command: Option<&str>) -> Result<Secret> {
             prompt::hidden("AWS MFA code").map_err(|error| error.after("AWS needs an MFA code.").with_hint(hint))?;
         return Ok(typed.expose().trim().into());
     };
-    let failed =
-        |cause: String| Error::invalid(format!("The MFA command gave no code: {cause}."), "Try it in a terminal.");
+    let failed = |cause: String| {
+        Error::invalid(
+            format!("The MFA command gave no code: {cause}."),
+            "Try it in a terminal.",
+        )
+    };
     let words = shlex::split(command).unwrap_or_default();
-    let (program, arguments) = words.split_first().ok_or_else(|| failed("it names no program".to_owned()))?;
+    let (program, arguments) = words
+        .split_first()
+        .ok_or_else(|| failed("it names no program".to_owned()))?;
     let ran = Command::new(program).args(arguments).stderr(Stdio::inherit()).output();
     match ran.map_err(|cause| failed(cause.to_string()))? {
         ran if ran.status.success() => Ok(process::saved_text(&ran.stdout, None)?.expose().trim().into()),

@@ -33,8 +33,14 @@ pub fn run(session: &Session, action: &str) -> Result<ExitCode> {
         "erase" => asked_login().and_then(|login| session.run(EraseLogin { login, secret: None })),
         _ => list(session),
     };
-    let Err(error) = outcome else { return Ok(ExitCode::SUCCESS) };
-    let words = if error.code == ErrorCode::NotFound { NOT_FOUND.to_owned() } else { error.to_string() };
+    let Err(error) = outcome else {
+        return Ok(ExitCode::SUCCESS);
+    };
+    let words = if error.code == ErrorCode::NotFound {
+        NOT_FOUND.to_owned()
+    } else {
+        error.to_string()
+    };
     output::print_content(format!("{words}\n").as_bytes()).map(|()| ExitCode::FAILURE)
 }
 
@@ -46,18 +52,32 @@ fn get(session: &Session) -> Result<()> {
         let hint = format!("Record the key's use as docker-credential:USER@{}.", login.site);
         Error::invalid("Docker needs a user's name with this key.", hint)
     })?;
-    output::print(&output::json(&json!({ "ServerURL": login.server(), "Username": user, "Secret": found.secret }))?)
+    output::print(&output::json(
+        &json!({ "ServerURL": login.server(), "Username": user, "Secret": found.secret }),
+    )?)
 }
 
 fn store(session: &Session) -> Result<()> {
     let given: Given = serde_json::from_str(input::secret("Docker's request")?.expose()).map_err(|_| not_dockers())?;
     let login = Login::new(Helper::Docker, &given.server, Some(&given.username)).ok_or_else(not_dockers)?;
-    session.run(StoreLogin { login, secret: given.secret })
+    session.run(StoreLogin {
+        login,
+        secret: given.secret,
+    })
 }
 
 fn list(session: &Session) -> Result<()> {
-    let entry = |login: &Login| (login.server().to_owned(), Value::from(login.user.clone().unwrap_or_default()));
-    let logins: Map<_, _> = session.run(ListLogins { helper: Helper::Docker })?.iter().map(entry).collect();
+    let entry = |login: &Login| {
+        (
+            login.server().to_owned(),
+            Value::from(login.user.clone().unwrap_or_default()),
+        )
+    };
+    let logins: Map<_, _> = session
+        .run(ListLogins { helper: Helper::Docker })?
+        .iter()
+        .map(entry)
+        .collect();
     output::print(&output::json(&logins)?)
 }
 

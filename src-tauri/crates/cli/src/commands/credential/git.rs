@@ -16,8 +16,14 @@ const ANY_USER: &str = "x-access-token";
 pub fn run(session: &Session, action: &str) -> Result<()> {
     let request = input::secret("Git's request")?;
     let lines = || request.expose().lines().take_while(|line| !line.is_empty());
-    let value = |name: &str| lines().filter_map(|line| line.strip_prefix(name)?.strip_prefix('=')).last();
-    let address = value("protocol").zip(value("host")).map(|(protocol, host)| format!("{protocol}://{host}"));
+    let value = |name: &str| {
+        lines()
+            .filter_map(|line| line.strip_prefix(name)?.strip_prefix('='))
+            .last()
+    };
+    let address = value("protocol")
+        .zip(value("host"))
+        .map(|(protocol, host)| format!("{protocol}://{host}"));
     // With no host, git wants the passphrase of a certificate.
     let Some(login) = address.and_then(|address| Login::new(Helper::Git, &address, value("username"))) else {
         return Ok(());
@@ -34,7 +40,9 @@ pub fn run(session: &Session, action: &str) -> Result<()> {
 }
 
 fn get(session: &Session, login: Login) -> Result<()> {
-    let Some(found) = session.run(GetLogin { login })? else { return Ok(()) };
+    let Some(found) = session.run(GetLogin { login })? else {
+        return Ok(());
+    };
     let (user, secret) = (found.user.as_deref().unwrap_or(ANY_USER), found.secret.text());
     if [user, &secret].iter().any(|value| value.contains(['\n', '\r', '\0'])) {
         return Err(Error::invalid(

@@ -18,13 +18,16 @@ pub struct Rewriter<'a> {
 
 impl Rewriter<'_> {
     pub fn preview(&self, places: &[String]) -> Result<()> {
-        let previews = places.iter().map(|place| self.unlocking(place, false).map(|(preview, _)| preview));
-        self.session.show(&previews.collect::<Result<Vec<_>>>()?, |page, previews| {
-            for preview in previews {
-                page.heading(&preview.path);
-                page.lines(sentences(preview));
-            }
-        })
+        let previews = places
+            .iter()
+            .map(|place| self.unlocking(place, false).map(|(preview, _)| preview));
+        self.session
+            .show(&previews.collect::<Result<Vec<_>>>()?, |page, previews| {
+                for preview in previews {
+                    page.heading(&preview.path);
+                    page.lines(sentences(preview));
+                }
+            })
     }
 
     pub fn write(&self, place: &str) -> Result<()> {
@@ -48,15 +51,23 @@ impl Rewriter<'_> {
 
     /// Asks for a passphrase if the file needs one, and returns it too.
     fn unlocking(&self, place: &str, apply: bool) -> Result<(Rewrite, Option<Secret>)> {
-        self.passphrase.unlocking(|passphrase| Ok((self.run(place, passphrase.clone(), apply)?, passphrase)))
+        self.passphrase
+            .unlocking(|passphrase| Ok((self.run(place, passphrase.clone(), apply)?, passphrase)))
     }
 
     fn run(&self, place: &str, passphrase: Option<Secret>, apply: bool) -> Result<Rewrite> {
-        self.session.run(RewriteUse { rotation: self.rotation.clone(), place: place.to_owned(), passphrase, apply })
+        self.session.run(RewriteUse {
+            rotation: self.rotation.clone(),
+            place: place.to_owned(),
+            passphrase,
+            apply,
+        })
     }
 
     fn tell(&self, rewrite: &Rewrite) {
-        sentences(rewrite).iter().for_each(|sentence| self.session.note(format!("{}: {sentence}", rewrite.path)));
+        sentences(rewrite)
+            .iter()
+            .for_each(|sentence| self.session.note(format!("{}: {sentence}", rewrite.path)));
     }
 }
 
@@ -65,6 +76,11 @@ fn sentences(rewrite: &Rewrite) -> Vec<String> {
     if sentences.is_empty() {
         sentences.push(NOTHING_TO_CHANGE.to_owned());
     }
-    sentences.extend(rewrite.remaining.iter().map(|remaining| format!("It stays unticked. {remaining}")));
+    sentences.extend(
+        rewrite
+            .remaining
+            .iter()
+            .map(|remaining| format!("It stays unticked. {remaining}")),
+    );
     sentences
 }

@@ -29,12 +29,18 @@ impl Secrets {
         for secret in secrets {
             let lines = secret.lines().map(str::trim).filter(|line| line.len() >= SHORTEST_LINE);
             texts.extend(
-                lines.chain([secret.trim()]).filter(|text| !text.is_empty()).map(|text| text.as_bytes().to_vec()),
+                lines
+                    .chain([secret.trim()])
+                    .filter(|text| !text.is_empty())
+                    .map(|text| text.as_bytes().to_vec()),
             );
         }
         texts.sort();
         texts.dedup();
-        Ok(Self { finder: AhoCorasick::new(&texts).map_err(Error::internal)?, texts })
+        Ok(Self {
+            finder: AhoCorasick::new(&texts).map_err(Error::internal)?,
+            texts,
+        })
     }
 
     pub fn copy(&self, mut from: impl Read, mut to: impl Write) -> io::Result<()> {
@@ -60,7 +66,9 @@ impl Secrets {
     /// How many of the last bytes could go on to be a secret.
     fn longest_beginning(&self, bytes: &[u8]) -> usize {
         let begun = |text: &Vec<u8>| {
-            (1..text.len().min(bytes.len() + 1)).rev().find(|length| bytes.ends_with(&text[..*length]))
+            (1..text.len().min(bytes.len() + 1))
+                .rev()
+                .find(|length| bytes.ends_with(&text[..*length]))
         };
         self.texts.iter().filter_map(begun).max().unwrap_or(0)
     }
@@ -95,9 +103,14 @@ mod tests {
         for first in 0..=printed.len() {
             for second in first..=printed.len() {
                 let mut shown = Vec::new();
-                let writes = printed[..first].chain(&printed[first..second]).chain(&printed[second..]);
+                let writes = printed[..first]
+                    .chain(&printed[first..second])
+                    .chain(&printed[second..]);
                 secrets.copy(writes, &mut shown).unwrap();
-                assert_eq!(String::from_utf8(shown).unwrap(), "abc[hidden], [hidden], 12:00 [hidden]\r\nabca");
+                assert_eq!(
+                    String::from_utf8(shown).unwrap(),
+                    "abc[hidden], [hidden], 12:00 [hidden]\r\nabca"
+                );
             }
         }
     }

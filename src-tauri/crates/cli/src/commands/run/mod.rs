@@ -40,7 +40,10 @@ pub struct Run {
 
 impl Run {
     pub fn run(self, session: Session) -> Result<ExitCode> {
-        let (program, arguments) = self.command.split_first().ok_or_else(|| Error::internal("no program to run"))?;
+        let (program, arguments) = self
+            .command
+            .split_first()
+            .ok_or_else(|| Error::internal("no program to run"))?;
         let given = self.fetch(&session, &program.to_string_lossy())?;
         session.announce_run();
         // Closes the vault and wipes its key.
@@ -50,31 +53,54 @@ impl Run {
         child.args(arguments);
         // With these, the program could open the whole vault.
         for (name, _) in env::vars_os() {
-            if name.to_str().is_some_and(|name| name.starts_with("KEYWRIGHT_") && name.ends_with("_FILE")) {
+            if name
+                .to_str()
+                .is_some_and(|name| name.starts_with("KEYWRIGHT_") && name.ends_with("_FILE"))
+            {
                 child.env_remove(name);
             }
         }
         let (in_variables, in_files) = given.split_at(self.variables.len());
-        child.envs(in_variables.iter().map(|variable| (&variable.name, variable.value.text())));
-        let files = (!in_files.is_empty()).then(|| SecretFiles::write(in_files, &mut child)).transpose()?;
-        let hidden = self.mask.then(|| Secrets::new(given.iter().map(|variable| variable.value.text()))).transpose()?;
-        let started =
-            if files.is_none() && hidden.is_none() { replace_this(child) } else { parent::run(child, files, hidden) };
+        child.envs(
+            in_variables
+                .iter()
+                .map(|variable| (&variable.name, variable.value.text())),
+        );
+        let files = (!in_files.is_empty())
+            .then(|| SecretFiles::write(in_files, &mut child))
+            .transpose()?;
+        let hidden = self
+            .mask
+            .then(|| Secrets::new(given.iter().map(|variable| variable.value.text())))
+            .transpose()?;
+        let started = if files.is_none() && hidden.is_none() {
+            replace_this(child)
+        } else {
+            parent::run(child, files, hidden)
+        };
         started.map_err(|cause| Error::io("run", Path::new(program), &cause))
     }
 
     /// Those for variables, then those for files.
     fn fetch(&self, session: &Session, program: &str) -> Result<Vec<VariableValue>> {
         let variable = |(name, reference): &(String, String)| {
-            let (key, field) =
-                reference.split_once('#').map_or((&reference[..], None), |(key, field)| (key, Some(field)));
-            Variable { name: name.clone(), key: key.to_owned(), field: field.map(str::to_owned) }
+            let (key, field) = reference
+                .split_once('#')
+                .map_or((&reference[..], None), |(key, field)| (key, Some(field)));
+            Variable {
+                name: name.clone(),
+                key: key.to_owned(),
+                field: field.map(str::to_owned),
+            }
         };
         let variables: Vec<_> = self.variables.iter().chain(&self.files).map(variable).collect();
         if variables.is_empty() {
             return Ok(Vec::new());
         }
-        let given = session.run(GetVariables { program: program.to_owned(), variables })?;
+        let given = session.run(GetVariables {
+            program: program.to_owned(),
+            variables,
+        })?;
         given.iter().for_each(|variable| remark_if_dead(session, &variable.key));
         Ok(given)
     }

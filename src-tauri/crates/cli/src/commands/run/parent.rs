@@ -70,7 +70,11 @@ mod system {
     /// What the program has left running may keep its output open.
     fn end_at_next_signal(mut signals: Signals, status: ExitStatus) -> ExitStatus {
         signals.pending().for_each(drop);
-        thread::spawn(move || signals.forever().try_for_each(|caught| emulate_default_handler(caught.si_signo)));
+        thread::spawn(move || {
+            signals
+                .forever()
+                .try_for_each(|caught| emulate_default_handler(caught.si_signo))
+        });
         status
     }
 

@@ -39,18 +39,27 @@ impl SecretFiles {
         in_use.as_file().lock()?;
         let in_use = in_use.persist(folder.path().join(LOCK))?;
         for variable in variables {
-            let (mut file, path) = tempfile::Builder::new().prefix("secret-").tempfile_in(&folder)?.keep()?;
+            let (mut file, path) = tempfile::Builder::new()
+                .prefix("secret-")
+                .tempfile_in(&folder)?
+                .keep()?;
             io::Write::write_all(&mut file, variable.value.bytes())?;
             program.env(&variable.name, path);
         }
-        Ok(Self { _in_use: in_use, _folder: folder })
+        Ok(Self {
+            _in_use: in_use,
+            _folder: folder,
+        })
     }
 }
 
 /// In memory, where the system has such a place.
 fn place() -> PathBuf {
     let in_memory = dirs::runtime_dir().into_iter().chain([PathBuf::from("/dev/shm")]);
-    in_memory.into_iter().find(|folder| folder.is_dir()).unwrap_or_else(env::temp_dir)
+    in_memory
+        .into_iter()
+        .find(|folder| folder.is_dir())
+        .unwrap_or_else(env::temp_dir)
 }
 
 /// Those of a run that was killed outright.

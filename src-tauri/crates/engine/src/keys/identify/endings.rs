@@ -22,7 +22,11 @@ const LONGEST_TOKEN: usize = 512;
 pub(super) fn find_unheld(db: &Db, paste: &Paste, tokens: &[Token], seen: &mut Sightings) -> Result<()> {
     let mut digests = HashSet::new();
     let mut wanted = Vec::new();
-    for key in tokens.iter().filter(|token| token.secrets.is_none()).map(|token| token.key) {
+    for key in tokens
+        .iter()
+        .filter(|token| token.secrets.is_none())
+        .map(|token| token.key)
+    {
         let own = db.digests_of(&key.id)?;
         wanted.extend(visible_parts(&key.redacted).map(|(prefix, ending)| (&key.id, prefix, ending, !own.is_empty())));
         digests.extend(own);
@@ -67,8 +71,14 @@ pub(super) fn find_masked(paste: &Paste, tokens: &[Token], seen: &mut Sightings)
         let alone = Some(text.trim()).filter(|text| text.split_whitespace().nth(4).is_none());
         let words = text.split(is_gap).map(|word| word.trim_end_matches('.'));
         for redacted in words.chain(alone).filter_map(redact_masked) {
-            let Some((shown_prefix, ending)) = visible_parts(&redacted) else { continue };
-            for (key, _) in by_ending.get(ending).into_iter().flatten().filter(|(_, own)| own.starts_with(shown_prefix))
+            let Some((shown_prefix, ending)) = visible_parts(&redacted) else {
+                continue;
+            };
+            for (key, _) in by_ending
+                .get(ending)
+                .into_iter()
+                .flatten()
+                .filter(|(_, own)| own.starts_with(shown_prefix))
             {
                 seen.add(key, MatchedBy::Redacted);
             }
@@ -79,10 +89,18 @@ pub(super) fn find_masked(paste: &Paste, tokens: &[Token], seen: &mut Sightings)
 /// Where a token begins is not known: `key=`, `/bot` or `%3D` may stand right before it.
 fn tokens_ending_at<'a>(found: &Occurrence<'a>) -> impl Iterator<Item = &'a str> + use<'a> {
     let is_in_token = |byte: &u8| byte.is_ascii_alphanumeric() || b"-_+/=.~".contains(byte);
-    let reach = found.before().bytes().rev().take(LONGEST_TOKEN).take_while(is_in_token).count();
+    let reach = found
+        .before()
+        .bytes()
+        .rev()
+        .take(LONGEST_TOKEN)
+        .take_while(is_in_token)
+        .count();
     let upto_end = &found.text[..found.range.end];
     let starts = found.range.start - reach..found.range.start;
-    starts.map(move |start| &upto_end[start..]).filter(|token| token.len() >= SHORTEST_WITH_ENDING)
+    starts
+        .map(move |start| &upto_end[start..])
+        .filter(|token| token.len() >= SHORTEST_WITH_ENDING)
 }
 
 fn is_in_word(character: char) -> bool {

@@ -65,7 +65,10 @@ pub fn identify(db: &Db, text: &str) -> Result<Vec<(Key, MatchedBy)>> {
             Paste its public key or its fingerprint.";
         return Err(Error::at_field("text", message));
     }
-    let mut found: Vec<_> = keys.into_iter().filter_map(|key| seen.0.remove(&key.id).map(|by| (key, by))).collect();
+    let mut found: Vec<_> = keys
+        .into_iter()
+        .filter_map(|key| seen.0.remove(&key.id).map(|by| (key, by)))
+        .collect();
     found.sort_by_key(|(_, by)| *by);
     Ok(found)
 }

@@ -18,7 +18,12 @@ pub(super) fn read(paste: &Paste) -> Vec<KeyFile> {
     let pieces: HashSet<_> = paste.readings().flat_map(pieces).collect();
     // The text itself may be a key's bare base64.
     let whole = paste.readings().take(1).filter(|text| !text.contains(BEGIN));
-    pieces.iter().map(String::as_str).chain(whole).flat_map(keys_of).collect()
+    pieces
+        .iter()
+        .map(String::as_str)
+        .chain(whole)
+        .flat_map(keys_of)
+        .collect()
 }
 
 pub(super) fn find(pasted: &[KeyFile], keys: &[Key], tokens: &[Token], seen: &mut Sightings) {
@@ -27,7 +32,11 @@ pub(super) fn find(pasted: &[KeyFile], keys: &[Key], tokens: &[Token], seen: &mu
     }
     let pasted: HashSet<_> = pasted.iter().map(|file| file.public.fingerprints().sha256).collect();
     for key in keys {
-        if key.public_key.as_ref().is_some_and(|half| pasted.contains(&half.fingerprints.sha256)) {
+        if key
+            .public_key
+            .as_ref()
+            .is_some_and(|half| pasted.contains(&half.fingerprints.sha256))
+        {
             seen.add(&key.id, MatchedBy::PublicKey);
         }
     }
@@ -50,11 +59,15 @@ pub(super) fn find_fingerprints(paste: &Paste, keys: &[Key], seen: &mut Sighting
         wanted.extend(prints.map(|print| (key, bare(print.trim_start_matches("SHA256:")))));
     }
     let prints: Vec<_> = wanted.iter().map(|(_, print)| print.as_str()).collect();
-    paste.map(bare).search(&prints, |found| seen.add(&wanted[found.needle].0.id, MatchedBy::Fingerprint))
+    paste.map(bare).search(&prints, |found| {
+        seen.add(&wanted[found.needle].0.id, MatchedBy::Fingerprint)
+    })
 }
 
 fn keys_of(text: &str) -> Vec<KeyFile> {
-    read_keys(text.as_bytes(), None).map(|bundle| bundle.keys).unwrap_or_default()
+    read_keys(text.as_bytes(), None)
+        .map(|bundle| bundle.keys)
+        .unwrap_or_default()
 }
 
 /// Each part of a text that may be a key, as a file of its own, so that one broken key hides no other.
@@ -69,7 +82,11 @@ fn pieces(text: &str) -> Vec<String> {
     let ssh_keys = base64_runs(text).filter(|run| run.starts_with("AAAA"));
     pieces.extend(ssh_keys.map(|run| format!("ssh-key {run}")));
     let objects = text.split('{').filter_map(|rest| Some(rest.split_once('}')?.0));
-    pieces.extend(objects.filter(|members| members.contains("\"kty\"")).map(|members| format!("{{{members}}}")));
+    pieces.extend(
+        objects
+            .filter(|members| members.contains("\"kty\""))
+            .map(|members| format!("{{{members}}}")),
+    );
     pieces
 }
 

@@ -51,14 +51,17 @@ impl Paste {
     }
 
     pub fn map(&self, change: impl Fn(&str) -> String) -> Self {
-        Self { readings: self.readings().map(change).collect() }
+        Self {
+            readings: self.readings().map(change).collect(),
+        }
     }
 
     /// Visits every occurrence of every needle, in one pass over each reading.
     pub fn search<'a>(&'a self, needles: &[&str], mut visit: impl FnMut(Occurrence<'a>)) -> Result<()> {
         let longest = self.readings().map(str::len).max().unwrap_or(0);
-        let possible: Vec<_> =
-            (0..needles.len()).filter(|index| (1..=longest).contains(&needles[*index].len())).collect();
+        let possible: Vec<_> = (0..needles.len())
+            .filter(|index| (1..=longest).contains(&needles[*index].len()))
+            .collect();
         if possible.is_empty() {
             return Ok(());
         }
@@ -71,7 +74,11 @@ impl Paste {
             for hit in finder.find_overlapping_iter(text) {
                 let needle = possible[hit.pattern().as_usize()];
                 if text.as_bytes()[..hit.end()].ends_with(needles[needle].as_bytes()) {
-                    visit(Occurrence { needle, text, range: hit.end() - needles[needle].len()..hit.end() });
+                    visit(Occurrence {
+                        needle,
+                        text,
+                        range: hit.end() - needles[needle].len()..hit.end(),
+                    });
                 }
             }
         }
@@ -102,11 +109,16 @@ pub(super) fn base64_runs(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn from_url(line: &str) -> Option<String> {
-    line.contains('%').then(|| percent_decode_str(line).decode_utf8_lossy().into_owned())
+    line.contains('%')
+        .then(|| percent_decode_str(line).decode_utf8_lossy().into_owned())
 }
 
 fn from_form(line: &str) -> Option<String> {
-    line.contains('+').then(|| percent_decode_str(&line.replace('+', " ")).decode_utf8_lossy().into_owned())
+    line.contains('+').then(|| {
+        percent_decode_str(&line.replace('+', " "))
+            .decode_utf8_lossy()
+            .into_owned()
+    })
 }
 
 /// Lenient, since a line of a log is seldom one valid JSON string.
@@ -116,7 +128,9 @@ fn from_json(line: &str) -> Option<String> {
     loop {
         let (character, after) = escaped_character(rest).unwrap_or(('\\', rest));
         plain.push(character);
-        let Some((between, next)) = after.split_once('\\') else { return Some(plain + after) };
+        let Some((between, next)) = after.split_once('\\') else {
+            return Some(plain + after);
+        };
         plain.push_str(between);
         rest = next;
     }
@@ -139,15 +153,30 @@ fn escaped_character(text: &str) -> Option<(char, &str)> {
 }
 
 fn from_html(line: &str) -> Option<String> {
-    let entities = [("&quot;", "\""), ("&#39;", "'"), ("&#x27;", "'"), ("&lt;", "<"), ("&gt;", ">"), ("&amp;", "&")];
+    let entities = [
+        ("&quot;", "\""),
+        ("&#39;", "'"),
+        ("&#x27;", "'"),
+        ("&lt;", "<"),
+        ("&gt;", ">"),
+        ("&amp;", "&"),
+    ];
     let has_entity = line.contains('&') && entities.iter().any(|(entity, _)| line.contains(entity));
-    has_entity.then(|| entities.iter().fold(line.to_owned(), |line, (entity, plain)| line.replace(entity, plain)))
+    has_entity.then(|| {
+        entities
+            .iter()
+            .fold(line.to_owned(), |line, (entity, plain)| line.replace(entity, plain))
+    })
 }
 
 /// As in a Basic header, a Docker configuration or a Kubernetes secret.
 fn from_base64(line: &str) -> Option<String> {
-    let bytes =
-        base64_runs(line).filter_map(|run| STANDARD_NO_PAD.decode(run).or_else(|_| URL_SAFE_NO_PAD.decode(run)).ok());
+    let bytes = base64_runs(line).filter_map(|run| {
+        STANDARD_NO_PAD
+            .decode(run)
+            .or_else(|_| URL_SAFE_NO_PAD.decode(run))
+            .ok()
+    });
     let texts: Vec<_> = bytes.filter_map(|bytes| String::from_utf8(bytes).ok()).collect();
     (!texts.is_empty()).then(|| texts.join("\n"))
 }

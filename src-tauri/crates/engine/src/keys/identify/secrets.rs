@@ -12,7 +12,12 @@ pub struct Token<'a> {
 }
 
 pub(super) fn open<'a>(db: &Db, tokens: impl Iterator<Item = &'a Key>) -> Vec<Token<'a>> {
-    tokens.map(|key| Token { key, secrets: db.secrets(key).ok() }).collect()
+    tokens
+        .map(|key| Token {
+            key,
+            secrets: db.secrets(key).ok(),
+        })
+        .collect()
 }
 
 /// A value that is pasted alone is meant, however short or common.
@@ -27,7 +32,14 @@ pub(super) fn find_alone(db: &Db, text: &str, seen: &mut Sightings) -> Result<()
 
 pub(super) fn find_by_digest(db: &Db, value: &str, seen: &mut Sightings) -> Result<()> {
     for key in db.keys_having_secret(value)? {
-        seen.add(&key.id, if is_public_id(&key, value) { MatchedBy::PublicId } else { MatchedBy::Secret });
+        seen.add(
+            &key.id,
+            if is_public_id(&key, value) {
+                MatchedBy::PublicId
+            } else {
+                MatchedBy::Secret
+            },
+        );
     }
     Ok(())
 }
@@ -39,7 +51,11 @@ pub(super) fn find_held(paste: &Paste, tokens: &[Token], seen: &mut Sightings) -
             let value = value.expose().trim();
             let is_label = position > 0 && evidence::is_label(field);
             if value.len() >= evidence::SHORTEST && !is_label && !is_public_id(key, value) {
-                let by = if field == "public_key" { MatchedBy::PublicKey } else { MatchedBy::Secret };
+                let by = if field == "public_key" {
+                    MatchedBy::PublicKey
+                } else {
+                    MatchedBy::Secret
+                };
                 wanted.push((key, by, Secret::from(value.replace("\r\n", "\n"))));
             }
         }

@@ -96,7 +96,13 @@ impl Last {
 
 impl Default for Schedule {
     fn default() -> Self {
-        Self { folder: None, keep: USUALLY_KEPT, readers: None, last: None, problem: None }
+        Self {
+            folder: None,
+            keep: USUALLY_KEPT,
+            readers: None,
+            last: None,
+            problem: None,
+        }
     }
 }
 
@@ -105,7 +111,13 @@ impl Schedule {
         log(db, &format!("Set to go to {}", place_in_words(folder.as_deref())))?;
         // Backups stay in the folder that is left.
         Trail::of(db).record(db)?;
-        Self { folder, keep, readers, ..Self::default() }.save(db)
+        Self {
+            folder,
+            keep,
+            readers,
+            ..Self::default()
+        }
+        .save(db)
     }
 
     pub fn stored(db: &Db) -> Result<Option<Self>> {
@@ -130,14 +142,22 @@ impl Schedule {
 
     /// What the vault itself has that opens them.
     pub fn keys(&self, recovery: Option<&Recovery>) -> BackupKeys {
-        BackupKeys::new(self.readers.as_ref().and_then(Readers::passphrase).cloned(), None, recovery)
+        BackupKeys::new(
+            self.readers.as_ref().and_then(Readers::passphrase).cloned(),
+            None,
+            recovery,
+        )
     }
 
     fn view(self, vault: &Path, recovery: Option<&Recovery>) -> AutoBackup {
         AutoBackup {
             folder: self.folder(vault).display().to_string(),
             keep: self.keep,
-            recipients: self.readers.as_ref().map(|readers| readers.recipients().to_vec()).unwrap_or_default(),
+            recipients: self
+                .readers
+                .as_ref()
+                .map(|readers| readers.recipients().to_vec())
+                .unwrap_or_default(),
             for_recovery_key: self.readers.is_none(),
             passphrase_opens: self.readers.is_none() && recovery.is_some_and(|recovery| recovery.wrapped.is_some()),
             problem: self.problem,
@@ -157,7 +177,11 @@ impl Schedule {
             return Ok(is_daily || db.has_more_records_than(Table::Keys, 0)?);
         };
         let is_too_soon = self.problem.is_none() && (last.at..last.at + pause).contains(&db.now);
-        let is_lost = if occasion == Occasion::AfterChange { !last.path.is_file() } else { !last.is_sound() };
+        let is_lost = if occasion == Occasion::AfterChange {
+            !last.path.is_file()
+        } else {
+            !last.is_sound()
+        };
         Ok(is_lost || (!is_too_soon && last.changes != Some(db.changes()?)))
     }
 
@@ -192,21 +216,39 @@ impl Schedule {
 
         // The names give the order, so each is later than any before it, of whichever vault and however the clock goes.
         let neighbours = folder::backups_in(&[folder.to_owned(), folder::beside(store.vault.directory())]);
-        let stamps = neighbours.iter().map(|backup| backup.stamp).chain(document.trail.vaults.values().copied());
-        let stamp = stamps.map(|stamp| stamp + Duration::seconds(1)).fold(document.made_at, DateTime::max);
+        let stamps = neighbours
+            .iter()
+            .map(|backup| backup.stamp)
+            .chain(document.trail.vaults.values().copied());
+        let stamp = stamps
+            .map(|stamp| stamp + Duration::seconds(1))
+            .fold(document.made_at, DateTime::max);
         let BackupFile { path, vault_tag, stamp } = BackupFile::new(folder, &vault_tag(store)?, stamp);
         document.trail.add_vault(vault_tag.clone(), stamp);
 
         let content = readers.encrypt(&document)?;
         files::write(&path, &content, true)?;
         let (sha256, modified) = (Some(digest(&content)), folder::modified(&path));
-        self.last = Some(Last { at: document.made_at, path, changes: Some(changes), sha256, modified });
+        self.last = Some(Last {
+            at: document.made_at,
+            path,
+            changes: Some(changes),
+            sha256,
+            modified,
+        });
         if let Some(recovery) = recovery {
-            let signpost = Signpost { vault: vault_tag, folder: folder.to_owned(), last: stamp };
+            let signpost = Signpost {
+                vault: vault_tag,
+                folder: folder.to_owned(),
+                last: stamp,
+            };
             put_up(&signpost, &document.trail, store.vault.directory(), recovery)?;
         }
         // Older backups may hold what is damaged now.
-        require_whole(&document, "The backup was saved with everything else, and no older one was removed.")
+        require_whole(
+            &document,
+            "The backup was saved with everything else, and no older one was removed.",
+        )
     }
 
     /// Keeps the newest few. Where they follow each change, it also keeps the last of as many days.
@@ -256,7 +298,10 @@ fn digest(content: &[u8]) -> String {
 }
 
 pub(super) fn place_in_words(folder: Option<&Path>) -> String {
-    folder.map_or_else(|| "the folder beside the vault".to_owned(), |folder| folder.display().to_string())
+    folder.map_or_else(
+        || "the folder beside the vault".to_owned(),
+        |folder| folder.display().to_string(),
+    )
 }
 
 fn log(db: &Db, detail: &str) -> Result<()> {
@@ -267,14 +312,21 @@ fn log(db: &Db, detail: &str) -> Result<()> {
 pub fn get(store: Store) -> Result<Option<AutoBackup>> {
     let schedule = store.read(Schedule::stored)?.unwrap_or_default();
     let recovery = store.vault.recovery()?;
-    Ok(schedule.is_on(recovery.as_ref()).then(|| schedule.view(store.vault.directory(), recovery.as_ref())))
+    Ok(schedule
+        .is_on(recovery.as_ref())
+        .then(|| schedule.view(store.vault.directory(), recovery.as_ref())))
 }
 
 pub fn stop(db: &Db) -> Result<()> {
     Trail::of(db).record(db)?;
     // The folder is remembered, since backups and the wrapped recovery key stay there.
     let folder = Schedule::stored(db).ok().flatten().and_then(|schedule| schedule.folder);
-    Schedule { folder, keep: 0, ..Schedule::default() }.save(db)?;
+    Schedule {
+        folder,
+        keep: 0,
+        ..Schedule::default()
+    }
+    .save(db)?;
     log(db, "Switched off")
 }
 
@@ -287,7 +339,10 @@ pub fn start(
     folder: impl FnOnce() -> Result<Option<PathBuf>>,
 ) -> Result<Option<AutoBackup>> {
     if keep > MOST_KEPT {
-        return Err(Error::at_field("keep", format!("Enter a number from 1 to {MOST_KEPT}.")));
+        return Err(Error::at_field(
+            "keep",
+            format!("Enter a number from 1 to {MOST_KEPT}."),
+        ));
     }
     let make = |folder: PathBuf| {
         let made = files::create_private_directory(&folder).and_then(|()| absolute(&folder));
@@ -311,16 +366,29 @@ pub fn run(store: Store, occasion: Occasion) -> Result<Option<AutoBackup>> {
     if !schedule.is_on(recovery.as_ref()) {
         return Ok(None);
     }
-    let as_json = |schedule: &Schedule| serde_json::to_vec(schedule).map(Zeroizing::new).map_err(Error::internal);
+    let as_json = |schedule: &Schedule| {
+        serde_json::to_vec(schedule)
+            .map(Zeroizing::new)
+            .map_err(Error::internal)
+    };
     let unchanged = as_json(&schedule)?;
     schedule.problem = schedule.run(store, recovery.as_ref(), occasion).err();
     if as_json(&schedule)? != unchanged {
         store.write(|db| {
-            if let Some(Last { at, changes: Some(changes), .. }) = schedule.last.as_ref() {
+            if let Some(Last {
+                at,
+                changes: Some(changes),
+                ..
+            }) = schedule.last.as_ref()
+            {
                 db.note_backup_of(*at, *changes)?;
             }
             // The user may have changed the schedule, or switched it off, while the backup was being made.
-            if db.open(Address::of_vault(PURPOSE))? == before { schedule.save(db) } else { Ok(()) }
+            if db.open(Address::of_vault(PURPOSE))? == before {
+                schedule.save(db)
+            } else {
+                Ok(())
+            }
         })?;
     }
     Ok(Some(schedule.view(store.vault.directory(), recovery.as_ref())))
@@ -328,21 +396,34 @@ pub fn run(store: Store, occasion: Occasion) -> Result<Option<AutoBackup>> {
 
 /// Quick enough for every look at the status: the file is read only if its date has changed.
 pub fn last_was_altered(db: &Db) -> Result<bool> {
-    let Some(last) = Schedule::stored(db)?.and_then(|schedule| schedule.last) else { return Ok(false) };
+    let Some(last) = Schedule::stored(db)?.and_then(|schedule| schedule.last) else {
+        return Ok(false);
+    };
     Ok(folder::modified(&last.path).is_some_and(|modified| Some(modified) != last.modified) && !last.is_sound())
 }
 
 /// Reads the newest backup, and replaces a bad one if the vault is whole. Returns what there is to say of that.
 pub fn check_newest(store: Store, vault_is_whole: bool) -> Vec<String> {
-    let last = store.read(Schedule::stored).ok().flatten().and_then(|schedule| schedule.last);
-    let Some(bad) = last.filter(|last| !last.is_sound()) else { return Vec::new() };
+    let last = store
+        .read(Schedule::stored)
+        .ok()
+        .flatten()
+        .and_then(|schedule| schedule.last);
+    let Some(bad) = last.filter(|last| !last.is_sound()) else {
+        return Vec::new();
+    };
     let fault = if bad.path.exists() { "damaged" } else { "missing" };
-    let mut findings = vec![format!("The newest automatic backup is {fault}: {}.", bad.path.display())];
+    let mut findings = vec![format!(
+        "The newest automatic backup is {fault}: {}.",
+        bad.path.display()
+    )];
     if vault_is_whole {
-        findings.push(match run(store, Occasion::Replacement).map(|schedule| schedule.and_then(|it| it.problem)) {
-            Ok(None) => "A sound one has been made.".to_owned(),
-            Ok(Some(problem)) | Err(problem) => format!("The new one failed. {problem}"),
-        });
+        findings.push(
+            match run(store, Occasion::Replacement).map(|schedule| schedule.and_then(|it| it.problem)) {
+                Ok(None) => "A sound one has been made.".to_owned(),
+                Ok(Some(problem)) | Err(problem) => format!("The new one failed. {problem}"),
+            },
+        );
     }
     findings
 }
@@ -354,12 +435,18 @@ fn wait_for_other_backup(store: Store) -> Result<Claim> {
         }
         thread::sleep(PAUSE);
     }
-    Err(Error::new(ErrorCode::VaultBusy, "Another program is making the backup.", "Let it finish."))
+    Err(Error::new(
+        ErrorCode::VaultBusy,
+        "Another program is making the backup.",
+        "Let it finish.",
+    ))
 }
 
 /// For when the passphrase or the recovery key has changed: no copy under the old one may stay, even with backups off.
 pub fn renew_wrapped_keys(store: Store) -> Result<()> {
-    let Some(recovery) = store.vault.recovery()? else { return Ok(()) };
+    let Some(recovery) = store.vault.recovery()? else {
+        return Ok(());
+    };
     for folder in store.read(|db| Ok(Trail::of(db)))?.places(store.vault.directory()) {
         if folder::has_wrapped_key(&folder, &recovery) {
             folder::place_wrapped_key(&folder, &recovery)?;

@@ -30,7 +30,11 @@ pub struct Chosen {
 
 impl From<Opened> for Chosen {
     fn from(opened: Opened) -> Self {
-        Self { documents: vec![opened.document], recovery: opened.recovery, remarks: Vec::new() }
+        Self {
+            documents: vec![opened.document],
+            recovery: opened.recovery,
+            remarks: Vec::new(),
+        }
     }
 }
 
@@ -54,7 +58,9 @@ pub fn for_vault(keys: &BackupKeys, vault: &Path, open: Option<Store>) -> Result
         && let Some(schedule) = automatic::get(store)?
     {
         search.folder = schedule.folder.into();
-        search.backups.extend(folder::backups_in(slice::from_ref(&search.folder)));
+        search
+            .backups
+            .extend(folder::backups_in(slice::from_ref(&search.folder)));
         search.wanted.insert(automatic::vault_tag(store)?);
     }
     search.choose()
@@ -101,14 +107,16 @@ impl<'a> Search<'a> {
     }
 
     fn want_all(&mut self) {
-        self.wanted.extend(self.backups.iter().map(|backup| backup.vault_tag.clone()));
+        self.wanted
+            .extend(self.backups.iter().map(|backup| backup.vault_tag.clone()));
     }
 
     fn choose(mut self) -> Result<Chosen> {
         let mut backups = std::mem::take(&mut self.backups);
         folder::sort(&mut backups);
         backups.dedup_by(|one, other| one.path == other.path);
-        self.wanted.retain(|vault_tag| backups.iter().any(|backup| backup.vault_tag == *vault_tag));
+        self.wanted
+            .retain(|vault_tag| backups.iter().any(|backup| backup.vault_tag == *vault_tag));
 
         let mut settled = HashSet::new();
         for backup in &backups {
@@ -118,7 +126,9 @@ impl<'a> Search<'a> {
             let takes_any = self.wanted.is_empty() && self.chosen.documents.is_empty();
             if !takes_any && !self.wanted.contains(&backup.vault_tag) {
                 let path = backup.path.display();
-                self.chosen.remarks.push(format!("Another vault's backups were left out. Its newest is {path}."));
+                self.chosen
+                    .remarks
+                    .push(format!("Another vault's backups were left out. Its newest is {path}."));
             } else if let Err(error) = self.take(backup) {
                 self.failures.push((backup.path.clone(), error));
                 continue;
@@ -131,7 +141,10 @@ impl<'a> Search<'a> {
 
     fn take(&mut self, backup: &BackupFile) -> Result<()> {
         let opened = self.keys.open_file(&backup.path)?;
-        let is_last_of_its_vault = !self.failures.iter().any(|(path, _)| folder::is_of_vault(path, &backup.vault_tag));
+        let is_last_of_its_vault = !self
+            .failures
+            .iter()
+            .any(|(path, _)| folder::is_of_vault(path, &backup.vault_tag));
         // An older one's key may have been replaced because it had leaked.
         if self.chosen.documents.is_empty() && is_last_of_its_vault {
             self.chosen.recovery = opened.recovery;
@@ -158,21 +171,44 @@ impl<'a> Search<'a> {
             if signpost.backups().is_empty() {
                 return Err(signpost.out_of_reach());
             }
-            self.chosen.remarks.push(format!("A newer backup is missing: {}.", target.path.display()));
+            self.chosen
+                .remarks
+                .push(format!("A newer backup is missing: {}.", target.path.display()));
         }
         Ok(())
     }
 
     fn account_for_failures(mut self) -> Result<Chosen> {
         if self.chosen.documents.is_empty() {
-            return Err(self.failures.into_iter().next().map_or_else(|| no_backups(&self.folder), |(_, error)| error));
+            return Err(self
+                .failures
+                .into_iter()
+                .next()
+                .map_or_else(|| no_backups(&self.folder), |(_, error)| error));
         }
         // The signpost of a vault that has gone into a chosen one was not needed.
-        let is_known = |path: &Path| self.covered.vaults.keys().any(|vault_tag| folder::is_of_vault(path, vault_tag));
-        self.failures.retain(|(path, _)| !(folder::is_signpost(path) && is_known(path)));
-        if let Some((path, _)) = self.failures.iter().find(|(_, error)| error.code == ErrorCode::PassphraseNeeded) {
-            let message = format!("{} needs the passphrase or the recovery key that it was made for.", path.display());
-            return Err(Error::new(ErrorCode::PassphraseNeeded, message, "Give either, or name one backup."));
+        let is_known = |path: &Path| {
+            self.covered
+                .vaults
+                .keys()
+                .any(|vault_tag| folder::is_of_vault(path, vault_tag))
+        };
+        self.failures
+            .retain(|(path, _)| !(folder::is_signpost(path) && is_known(path)));
+        if let Some((path, _)) = self
+            .failures
+            .iter()
+            .find(|(_, error)| error.code == ErrorCode::PassphraseNeeded)
+        {
+            let message = format!(
+                "{} needs the passphrase or the recovery key that it was made for.",
+                path.display()
+            );
+            return Err(Error::new(
+                ErrorCode::PassphraseNeeded,
+                message,
+                "Give either, or name one backup.",
+            ));
         }
         if let Some((first, _)) = self.failures.first() {
             self.chosen.remarks.push(format!(
@@ -187,5 +223,9 @@ impl<'a> Search<'a> {
 
 fn no_backups(folder: &Path) -> Error {
     let message = format!("There is no automatic backup in {}.", folder.display());
-    Error::new(ErrorCode::NotFound, message, "Name the backup, or the folder that has it.")
+    Error::new(
+        ErrorCode::NotFound,
+        message,
+        "Name the backup, or the folder that has it.",
+    )
 }

@@ -28,13 +28,22 @@ pub enum Readers {
 
 impl Readers {
     pub fn new(passphrase: Option<Secret>, recipients: Vec<String>) -> Result<Self> {
-        let recipients: Vec<_> =
-            recipients.iter().map(|text| text.trim().to_owned()).filter(|text| !text.is_empty()).collect();
+        let recipients: Vec<_> = recipients
+            .iter()
+            .map(|text| text.trim().to_owned())
+            .filter(|text| !text.is_empty())
+            .collect();
         recipients.iter().try_for_each(|text| recipient(text).map(drop))?;
-        match (passphrase.filter(|passphrase| !passphrase.expose().is_empty()), recipients.is_empty()) {
+        match (
+            passphrase.filter(|passphrase| !passphrase.expose().is_empty()),
+            recipients.is_empty(),
+        ) {
             (Some(passphrase), true) => Ok(Self::Passphrase(InClear(passphrase))),
             (None, false) => Ok(Self::Recipients(recipients)),
-            _ => Err(Error::at_field("passphrase", "A backup needs either a passphrase or age recipients.")),
+            _ => Err(Error::at_field(
+                "passphrase",
+                "A backup needs either a passphrase or age recipients.",
+            )),
         }
     }
 
@@ -100,7 +109,10 @@ pub(super) fn unwrap(file: &[u8], passphrase: &Secret) -> Result<Secret> {
 
 #[expect(deprecated, reason = "X25519 is what most installed copies of age-keygen make")]
 fn recipient(text: &str) -> Result<Box<dyn Recipient>> {
-    match (text.parse::<age::x25519::Recipient>(), text.parse::<age::pq::Recipient>()) {
+    match (
+        text.parse::<age::x25519::Recipient>(),
+        text.parse::<age::pq::Recipient>(),
+    ) {
         (Ok(classic), _) => Ok(Box::new(classic)),
         (_, Ok(post_quantum)) => Ok(Box::new(post_quantum)),
         // Not quoted: it could be the secret half.
@@ -125,9 +137,16 @@ pub(super) fn decrypt(
     };
     // `age` reads a header a line at a time, however long the line. So it is first shown the start alone.
     let mut start = Vec::new();
-    file.by_ref().take(MAX_HEADER).read_to_end(&mut start).map_err(|cause| {
-        Error::new(ErrorCode::Io, format!("Could not read the backup: {cause}."), "Check the path and its permissions.")
-    })?;
+    file.by_ref()
+        .take(MAX_HEADER)
+        .read_to_end(&mut start)
+        .map_err(|cause| {
+            Error::new(
+                ErrorCode::Io,
+                format!("Could not read the backup: {cause}."),
+                "Check the path and its permissions.",
+            )
+        })?;
     Decryptor::new_buffered(ArmoredReader::new(start.as_slice())).map_err(|_| not_age())?;
 
     let whole = Cursor::new(start).chain(file);
@@ -136,34 +155,42 @@ pub(super) fn decrypt(
     let identities: Vec<Box<dyn Identity + Send + Sync>> = match (has_passphrase, passphrase) {
         (true, Some(passphrase)) => vec![Box::new(scrypt_identity(passphrase))],
         (true, None) => {
-            return Err(Error::new(ErrorCode::PassphraseNeeded, "This backup has a passphrase.", "Give it."));
+            return Err(Error::new(
+                ErrorCode::PassphraseNeeded,
+                "This backup has a passphrase.",
+                "Give it.",
+            ));
         }
         (false, _) => identities(&identity()?)?,
     };
-    decryptor.decrypt(identities.iter().map(|identity| &**identity as &dyn Identity)).map_err(|error| match error {
-        DecryptError::ExcessiveWork { .. } => Error::new(
-            ErrorCode::TooLarge,
-            "Opening this file asks for more than the limit of 1 GiB of scrypt work.",
-            "If you trust it, decrypt it with the age program and encrypt it again.",
-        ),
-        DecryptError::DecryptionFailed | DecryptError::NoMatchingKeys if has_passphrase => Error::new(
-            ErrorCode::WrongPassphrase,
-            "The passphrase is wrong for this backup.",
-            "Give the one that the backup was made with.",
-        ),
-        DecryptError::NoMatchingKeys => refusal(),
-        _ => damaged(),
-    })
+    decryptor
+        .decrypt(identities.iter().map(|identity| &**identity as &dyn Identity))
+        .map_err(|error| match error {
+            DecryptError::ExcessiveWork { .. } => Error::new(
+                ErrorCode::TooLarge,
+                "Opening this file asks for more than the limit of 1 GiB of scrypt work.",
+                "If you trust it, decrypt it with the age program and encrypt it again.",
+            ),
+            DecryptError::DecryptionFailed | DecryptError::NoMatchingKeys if has_passphrase => Error::new(
+                ErrorCode::WrongPassphrase,
+                "The passphrase is wrong for this backup.",
+                "Give the one that the backup was made with.",
+            ),
+            DecryptError::NoMatchingKeys => refusal(),
+            _ => damaged(),
+        })
 }
 
 fn identities(text: &Secret) -> Result<Vec<Box<dyn Identity + Send + Sync>>> {
     let file = IdentityFile::from_buffer(text.expose().trim().as_bytes()).ok();
-    file.and_then(|file| file.into_identities().ok()).filter(|identities| !identities.is_empty()).ok_or_else(|| {
-        Error::at_field(
-            "identity",
-            "An identity is a file from age-keygen, with a line that starts with AGE-SECRET-KEY.",
-        )
-    })
+    file.and_then(|file| file.into_identities().ok())
+        .filter(|identities| !identities.is_empty())
+        .ok_or_else(|| {
+            Error::at_field(
+                "identity",
+                "An identity is a file from age-keygen, with a line that starts with AGE-SECRET-KEY.",
+            )
+        })
 }
 
 pub(super) fn damaged() -> Error {

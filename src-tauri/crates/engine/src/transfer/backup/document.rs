@@ -140,14 +140,23 @@ impl Salvage<'_> {
         let (db, mut record) = (self.db, self.db.key(&KeyId::from(id))?);
         let mut secrets = BTreeMap::new();
         for field in &record.fields {
-            secrets
-                .extend(self.part(id, db.secret(&record, Some(field)))?.map(|value| (field.clone(), InClear(value))));
+            secrets.extend(
+                self.part(id, db.secret(&record, Some(field)))?
+                    .map(|value| (field.clone(), InClear(value))),
+            );
         }
-        let public = (record.kind == KeyKind::KeyPair).then(|| db.public_key(&record)).transpose();
-        let grant = (record.origin == Origin::Issued).then(|| db.grant(&record.id)).transpose();
+        let public = (record.kind == KeyKind::KeyPair)
+            .then(|| db.public_key(&record))
+            .transpose();
+        let grant = (record.origin == Origin::Issued)
+            .then(|| db.grant(&record.id))
+            .transpose();
         record.fields.retain(|field| secrets.contains_key(field));
         Ok(WholeKey {
-            unkept_sha256: self.part(id, db.open_json(Address::of(id, "sha256")))?.flatten().unwrap_or_default(),
+            unkept_sha256: self
+                .part(id, db.open_json(Address::of(id, "sha256")))?
+                .flatten()
+                .unwrap_or_default(),
             public_pem: self.part(id, public)?.flatten().map(|public| public.to_pem()),
             note: self.part(id, db.note(&record))?.unwrap_or_default(),
             note_edits: self.part(id, db.note_edits(&record))?.flatten(),
@@ -160,13 +169,19 @@ impl Salvage<'_> {
 
     fn operation(&mut self, id: &str) -> Result<WholeOperation> {
         let record = self.db.operation(&id.into())?;
-        Ok(WholeOperation { replies: self.part(id, self.db.replies(&record))?.unwrap_or_default(), record })
+        Ok(WholeOperation {
+            replies: self.part(id, self.db.replies(&record))?.unwrap_or_default(),
+            record,
+        })
     }
 }
 
 impl Document {
     pub fn of(db: &Db, readers: &Readers) -> Result<Self> {
-        let mut salvage = Salvage { db, damaged: Vec::new() };
+        let mut salvage = Salvage {
+            db,
+            damaged: Vec::new(),
+        };
         let events = salvage.part("history", db.whole_history())?;
         Ok(Self {
             format: FORMAT.to_owned(),
@@ -195,7 +210,11 @@ impl Document {
 
     pub fn read(mut plaintext: impl Read) -> Result<Self> {
         let mut json = Zeroizing::new(Vec::new());
-        plaintext.by_ref().take(FIRST_LOOK).read_to_end(&mut json).map_err(|_| cipher::damaged())?;
+        plaintext
+            .by_ref()
+            .take(FIRST_LOOK)
+            .read_to_end(&mut json)
+            .map_err(|_| cipher::damaged())?;
         let starts_an_object = json.trim_ascii_start().starts_with(b"{");
         if !starts_an_object || serde_json::from_slice::<Heading>(&json).is_err_and(|error| !error.is_eof()) {
             return Err(not_a_backup());
@@ -241,13 +260,21 @@ impl Document {
     }
 
     fn link_versions(&mut self) {
-        let places = self.keys.iter().map(|key| (key.record.id.clone(), key.places.clone())).collect();
+        let places = self
+            .keys
+            .iter()
+            .map(|key| (key.record.id.clone(), key.places.clone()))
+            .collect();
         let Linked { uses, remarks } = format_1::link(Records {
             keys: self.keys.iter_mut().map(|key| &mut key.record).collect(),
             places,
             history: &self.history,
             rotations: &mut self.rotations,
-            operations: self.operations.iter_mut().map(|operation| &mut operation.record).collect(),
+            operations: self
+                .operations
+                .iter_mut()
+                .map(|operation| &mut operation.record)
+                .collect(),
         });
         self.uses = uses;
         for key in &mut self.keys {
@@ -265,16 +292,31 @@ impl Document {
 
     /// Sealed values are filed by id, so a record with another kind's id could replace or erase that one's.
     fn has_sound_ids(&self) -> bool {
-        let drafts = self.operations.iter().filter_map(|operation| operation.record.intent.draft.as_ref());
+        let drafts = self
+            .operations
+            .iter()
+            .filter_map(|operation| operation.record.intent.draft.as_ref());
         self.keys
             .iter()
             .map(|key| &key.record.id)
             .chain(drafts.map(|draft| &draft.id))
             .all(|id| id.as_str().starts_with("key_"))
-            && self.accounts.iter().all(|account| account.id.as_str().starts_with("acct_"))
-            && self.placements.iter().all(|placement| placement.id.as_str().starts_with("plc_"))
-            && self.operations.iter().all(|operation| operation.record.id.as_str().starts_with("op_"))
-            && self.rotations.iter().all(|rotation| rotation.id.as_str().starts_with("rot_"))
+            && self
+                .accounts
+                .iter()
+                .all(|account| account.id.as_str().starts_with("acct_"))
+            && self
+                .placements
+                .iter()
+                .all(|placement| placement.id.as_str().starts_with("plc_"))
+            && self
+                .operations
+                .iter()
+                .all(|operation| operation.record.id.as_str().starts_with("op_"))
+            && self
+                .rotations
+                .iter()
+                .all(|rotation| rotation.id.as_str().starts_with("rot_"))
     }
 }
 
@@ -291,5 +333,9 @@ fn not_a_backup() -> Error {
 }
 
 pub(super) fn unreadable(message: String) -> Error {
-    Error::new(ErrorCode::UnreadableFile, message, "Use another backup. Nothing was restored.")
+    Error::new(
+        ErrorCode::UnreadableFile,
+        message,
+        "Use another backup. Nothing was restored.",
+    )
 }

@@ -18,7 +18,11 @@ const STAMP: &str = "%Y%m%d-%H%M%S";
 /// Where backups go unless the user chooses: beside the vault's folder, so that they outlast it.
 pub fn beside(vault: &Path) -> PathBuf {
     // A name such as `..` has no sibling until it is resolved. A link is not followed: it may be gone when this counts.
-    let resolved = if vault.file_name().is_some() { absolute(vault) } else { fs::canonicalize(vault) };
+    let resolved = if vault.file_name().is_some() {
+        absolute(vault)
+    } else {
+        fs::canonicalize(vault)
+    };
     let vault = resolved.unwrap_or_else(|_| vault.to_owned());
     let mut name = vault.file_name().unwrap_or_default().to_owned();
     name.push("-backups");
@@ -41,14 +45,26 @@ pub(super) fn vault_tag(vault_id: &str) -> String {
 impl BackupFile {
     pub fn new(folder: &Path, vault_tag: &str, stamp: DateTime<Utc>) -> Self {
         let path = folder.join(format!("keywright-{vault_tag}-{}.age", stamp.format(STAMP)));
-        Self { path, vault_tag: vault_tag.to_owned(), stamp: stamp.trunc_subsecs(0) }
+        Self {
+            path,
+            vault_tag: vault_tag.to_owned(),
+            stamp: stamp.trunc_subsecs(0),
+        }
     }
 
     pub fn at(path: PathBuf) -> Option<Self> {
-        let name = path.file_name()?.to_str()?.strip_prefix("keywright-")?.strip_suffix(".age")?;
+        let name = path
+            .file_name()?
+            .to_str()?
+            .strip_prefix("keywright-")?
+            .strip_suffix(".age")?;
         let (vault_tag, stamp) = name.split_once('-').filter(|(vault_tag, _)| vault_tag.len() == 8)?;
         let stamp = NaiveDateTime::parse_from_str(stamp, STAMP).ok()?.and_utc();
-        Some(Self { vault_tag: vault_tag.to_owned(), stamp, path })
+        Some(Self {
+            vault_tag: vault_tag.to_owned(),
+            stamp,
+            path,
+        })
     }
 
     /// After a clock that was far ahead, all stamps are of one day, and the file's own date tells more.
@@ -59,16 +75,27 @@ impl BackupFile {
 }
 
 pub(super) fn modified(path: &Path) -> Option<DateTime<Utc>> {
-    fs::metadata(path).and_then(|file| file.modified()).ok().map(DateTime::from)
+    fs::metadata(path)
+        .and_then(|file| file.modified())
+        .ok()
+        .map(DateTime::from)
 }
 
 fn paths_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
-    fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+    fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
 }
 
 /// Those of every vault, newest first.
 pub(super) fn backups_in(folders: &[PathBuf]) -> Vec<BackupFile> {
-    let mut backups: Vec<_> = folders.iter().flat_map(|folder| paths_in(folder)).filter_map(BackupFile::at).collect();
+    let mut backups: Vec<_> = folders
+        .iter()
+        .flat_map(|folder| paths_in(folder))
+        .filter_map(BackupFile::at)
+        .collect();
     sort(&mut backups);
     backups
 }
@@ -104,7 +131,10 @@ pub(super) fn is_signpost(path: &Path) -> bool {
 
 /// For a backup or a signpost.
 pub(super) fn is_of_vault(path: &Path, vault_tag: &str) -> bool {
-    path.file_name().unwrap_or_default().to_string_lossy().starts_with(&format!("keywright-{vault_tag}"))
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .starts_with(&format!("keywright-{vault_tag}"))
 }
 
 pub(super) fn remove(path: &Path) -> Result<()> {
@@ -124,21 +154,30 @@ pub(super) fn wrapped_keys_in(folder: &Path) -> Vec<Vec<u8>> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         name.starts_with("recovery-") && name.ends_with(".key")
     };
-    let contents = paths_in(folder).filter(is_wrapped_key).filter_map(|path| files::read(&path, MAX_SECRET_BYTES).ok());
+    let contents = paths_in(folder)
+        .filter(is_wrapped_key)
+        .filter_map(|path| files::read(&path, MAX_SECRET_BYTES).ok());
     contents.map(|content| content.to_vec()).collect()
 }
 
 pub(super) fn has_wrapped_key(folder: &Path, recovery: &Recovery) -> bool {
-    kit::all_keys(recovery).iter().any(|key| wrapped_path(folder, key).is_ok_and(|path| path.exists()))
+    kit::all_keys(recovery)
+        .iter()
+        .any(|key| wrapped_path(folder, key).is_ok_and(|path| path.exists()))
 }
 
 /// Brings the folder's copy up to date, so that the present passphrase opens it and no earlier one does.
 pub(super) fn place_wrapped_key(folder: &Path, recovery: &Recovery) -> Result<()> {
-    let Some(wrapped) = &recovery.wrapped else { return Ok(()) };
+    let Some(wrapped) = &recovery.wrapped else {
+        return Ok(());
+    };
     let path = wrapped_path(folder, &recovery.key)?;
     if fs::read(&path).ok().as_ref() != Some(wrapped) {
         files::write(&path, wrapped, true)?;
     }
     // The new file has these keys too.
-    recovery.earlier_keys.iter().try_for_each(|key| remove(&wrapped_path(folder, key)?))
+    recovery
+        .earlier_keys
+        .iter()
+        .try_for_each(|key| remove(&wrapped_path(folder, key)?))
 }

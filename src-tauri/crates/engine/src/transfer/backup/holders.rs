@@ -18,7 +18,9 @@ use super::{
 /// not older than the keys.
 pub fn holding(store: Store, task: &Task, keys: &[Key]) -> Result<Vec<PathBuf>> {
     let with_secrets: Vec<_> = keys.iter().filter(|key| key.has_secret()).collect();
-    let Some(first_made) = with_secrets.iter().map(|key| key.created_at).min() else { return Ok(Vec::new()) };
+    let Some(first_made) = with_secrets.iter().map(|key| key.created_at).min() else {
+        return Ok(Vec::new());
+    };
     let ids: HashSet<_> = with_secrets.iter().map(|key| &key.id).collect();
     let schedule = store.read(Schedule::stored)?.unwrap_or_default();
     let trail = store.read(|db| Ok(Trail::of(db)))?;
@@ -29,9 +31,11 @@ pub fn holding(store: Store, task: &Task, keys: &[Key]) -> Result<Vec<PathBuf>> 
     for (done, backup) in backups.iter().enumerate() {
         task.step("Looking through the backups", done, backups.len());
         let holds_one = match backup_keys.open_file(&backup.path) {
-            Ok(opened) => {
-                opened.document.keys.iter().any(|key| ids.contains(&key.record.id) && !key.secrets.is_empty())
-            }
+            Ok(opened) => opened
+                .document
+                .keys
+                .iter()
+                .any(|key| ids.contains(&key.record.id) && !key.secrets.is_empty()),
             Err(_) => {
                 trail.vaults.contains_key(&backup.vault_tag) && backup.stamp.timestamp() >= first_made.timestamp()
             }
@@ -49,14 +53,22 @@ pub fn replace(store: Store, paths: &[String]) -> Result<u32> {
     let own_tag = automatic::vault_tag(store)?;
     let mut named = folder::backups_in(&trail.places(store.vault.directory()));
     named.retain(|backup| paths.iter().any(|path| Path::new(path) == backup.path));
-    let (doomed, spared): (Vec<_>, Vec<_>) =
-        named.into_iter().partition(|backup| backup.vault_tag == own_tag || trail.includes(backup));
+    let (doomed, spared): (Vec<_>, Vec<_>) = named
+        .into_iter()
+        .partition(|backup| backup.vault_tag == own_tag || trail.includes(backup));
 
     let is_off = || {
         let message = "Automatic backups are off, so nothing would take the place of these.";
-        Error::new(ErrorCode::Conflict, message, "Switch them on, or delete the files yourself.")
+        Error::new(
+            ErrorCode::Conflict,
+            message,
+            "Switch them on, or delete the files yourself.",
+        )
     };
-    if let Some(problem) = automatic::run(store, Occasion::Replacement)?.ok_or_else(is_off)?.problem {
+    if let Some(problem) = automatic::run(store, Occasion::Replacement)?
+        .ok_or_else(is_off)?
+        .problem
+    {
         return Err(problem);
     }
     doomed.iter().try_for_each(|backup| folder::remove(&backup.path))?;
@@ -64,9 +76,15 @@ pub fn replace(store: Store, paths: &[String]) -> Result<u32> {
     store.write(|db| db.log_other(Action::Export, "Automatic backups", detail))?;
     if !spared.is_empty() {
         let spared: Vec<_> = spared.iter().map(|backup| backup.path.display().to_string()).collect();
-        let message =
-            format!("These were kept, since they may hold keys that this vault never had: {}.", spared.join(", "));
-        return Err(Error::new(ErrorCode::Conflict, message, "Restore them first, or delete the files yourself."));
+        let message = format!(
+            "These were kept, since they may hold keys that this vault never had: {}.",
+            spared.join(", ")
+        );
+        return Err(Error::new(
+            ErrorCode::Conflict,
+            message,
+            "Restore them first, or delete the files yourself.",
+        ));
     }
     Ok(doomed.len() as u32)
 }

@@ -16,7 +16,10 @@ const PREFIX: &str = "AGE-SECRET-KEY-1";
 const LENGTH: usize = 74;
 
 /// With the passphrase that opens the vault, where that is at hand.
-#[expect(deprecated, reason = "every installed copy of age opens X25519, and such a key is short enough to type")]
+#[expect(
+    deprecated,
+    reason = "every installed copy of age opens X25519, and such a key is short enough to type"
+)]
 pub fn generate(earlier: Option<Recovery>, passphrase: Option<&Secret>) -> Result<Recovery> {
     let key = Secret::from(Identity::generate().to_string().expose_secret());
     let recovery = Recovery {
@@ -32,7 +35,10 @@ pub fn generate(earlier: Option<Recovery>, passphrase: Option<&Secret>) -> Resul
 pub fn wrap(recovery: Recovery, passphrase: Option<&Secret>) -> Result<Recovery> {
     let lines = key_lines(&all_keys(&recovery));
     let wrapped = passphrase.map(|passphrase| cipher::wrap(lines.expose().as_bytes(), &composed(passphrase)));
-    Ok(Recovery { wrapped: wrapped.transpose()?, ..recovery })
+    Ok(Recovery {
+        wrapped: wrapped.transpose()?,
+        ..recovery
+    })
 }
 
 /// The keys in a file that [`wrap`] made.
@@ -47,19 +53,31 @@ fn composed(passphrase: &Secret) -> Secret {
 
 /// The present one first.
 pub(super) fn all_keys(recovery: &Recovery) -> Vec<Secret> {
-    [&recovery.key].into_iter().chain(&recovery.earlier_keys).cloned().collect()
+    [&recovery.key]
+        .into_iter()
+        .chain(&recovery.earlier_keys)
+        .cloned()
+        .collect()
 }
 
 /// An identity file.
 pub(super) fn key_lines(keys: &[Secret]) -> Secret {
-    keys.iter().map(|key| format!("{}\n", key.expose())).collect::<String>().into()
+    keys.iter()
+        .map(|key| format!("{}\n", key.expose()))
+        .collect::<String>()
+        .into()
 }
 
 /// The keys in a whole kit, or the one that was typed from it, in either case and with any spaces.
 pub fn keys_in(text: &Secret) -> Vec<Secret> {
     let compact = compact(text);
-    let candidates = compact.match_indices(PREFIX).filter_map(|(start, _)| compact.get(start..start + LENGTH));
-    candidates.filter(|candidate| candidate.parse::<Identity>().is_ok()).map(Secret::from).collect()
+    let candidates = compact
+        .match_indices(PREFIX)
+        .filter_map(|(start, _)| compact.get(start..start + LENGTH));
+    candidates
+        .filter(|candidate| candidate.parse::<Identity>().is_ok())
+        .map(Secret::from)
+        .collect()
 }
 
 /// Whether the text is meant as a recovery key, and its checksum says that it is none.
@@ -68,12 +86,20 @@ pub fn is_mistyped(text: &Secret) -> bool {
 }
 
 fn compact(text: &Secret) -> String {
-    text.expose().split_whitespace().collect::<String>().to_ascii_uppercase()
+    text.expose()
+        .split_whitespace()
+        .collect::<String>()
+        .to_ascii_uppercase()
 }
 
 /// The public half. It is shown nowhere, since whoever has it can make up a backup that the vault takes for its own.
 pub(super) fn recipient(key: &Secret) -> Result<String> {
-    Ok(key.expose().parse::<Identity>().map_err(Error::internal)?.to_public().to_string())
+    Ok(key
+        .expose()
+        .parse::<Identity>()
+        .map_err(Error::internal)?
+        .to_public()
+        .to_string())
 }
 
 /// Eight hex digits that tell one recovery key from another.

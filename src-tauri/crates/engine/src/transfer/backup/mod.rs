@@ -25,9 +25,13 @@ pub use opening::{BackupKeys, Opened};
 pub const MAX_BACKUP: usize = 1 << 30;
 
 pub fn require_whole(document: &Document, outcome: &str) -> Result<()> {
-    let Some(first) = document.damaged.first() else { return Ok(()) };
-    let message =
-        format!("Parts of the vault are damaged ({} in all, the first in {first}). {outcome}", document.damaged.len());
+    let Some(first) = document.damaged.first() else {
+        return Ok(());
+    };
+    let message = format!(
+        "Parts of the vault are damaged ({} in all, the first in {first}). {outcome}",
+        document.damaged.len()
+    );
     Err(Error::new(
         ErrorCode::VaultDamaged,
         message,

@@ -32,7 +32,12 @@ pub struct Opened {
 
 impl BackupKeys {
     pub fn new(passphrase: Option<Secret>, identity: Option<Secret>, own: Option<&Recovery>) -> Self {
-        Self { passphrase, identity, own: own.map(kit::all_keys).unwrap_or_default(), ..Self::default() }
+        Self {
+            passphrase,
+            identity,
+            own: own.map(kit::all_keys).unwrap_or_default(),
+            ..Self::default()
+        }
     }
 
     /// As a stream, so that a file that is no backup is refused from its first bytes.
@@ -40,10 +45,21 @@ impl BackupKeys {
         let failed = |cause| Error::io("read", path, &cause);
         let file = File::open(path).map_err(failed)?;
         if file.metadata().map_err(failed)?.len() > MAX_BACKUP as u64 {
-            let message = format!("{} is larger than the limit of {} MiB.", path.display(), MAX_BACKUP >> 20);
-            return Err(Error::new(ErrorCode::TooLarge, message, "Check that it is the right file."));
+            let message = format!(
+                "{} is larger than the limit of {} MiB.",
+                path.display(),
+                MAX_BACKUP >> 20
+            );
+            return Err(Error::new(
+                ErrorCode::TooLarge,
+                message,
+                "Check that it is the right file.",
+            ));
         }
-        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = path
+            .parent()
+            .filter(|parent| !parent.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
         // A pipe or a device has no size to check beforehand.
         self.open(file.take(MAX_BACKUP as u64), Some(folder))
     }
@@ -67,7 +83,12 @@ impl BackupKeys {
     pub(super) fn open_signpost(&self, path: &Path) -> Result<Signpost> {
         let folder = path.parent();
         let file = keywright_files::read(path, MAX_SECRET_BYTES)?;
-        let plaintext = cipher::decrypt(file.as_slice(), None, || self.identities(folder), || self.refusal(folder))?;
+        let plaintext = cipher::decrypt(
+            file.as_slice(),
+            None,
+            || self.identities(folder),
+            || self.refusal(folder),
+        )?;
         serde_json::from_reader(plaintext).map_err(|_| cipher::damaged())
     }
 
@@ -81,20 +102,31 @@ impl BackupKeys {
             keys = self.unwrap_keys_in(folder);
         }
         keys.extend_from_slice(&self.own);
-        if keys.is_empty() { Err(self.refusal(folder)) } else { Ok(kit::key_lines(&keys)) }
+        if keys.is_empty() {
+            Err(self.refusal(folder))
+        } else {
+            Ok(kit::key_lines(&keys))
+        }
     }
 
     fn typed_keys(&self) -> Vec<Secret> {
-        self.identity.as_ref().or(self.passphrase.as_ref()).map(kit::keys_in).unwrap_or_default()
+        self.identity
+            .as_ref()
+            .or(self.passphrase.as_ref())
+            .map(kit::keys_in)
+            .unwrap_or_default()
     }
 
     fn unwrap_keys_in(&self, folder: Option<&Path>) -> Vec<Secret> {
-        let (Some(passphrase), Some(folder)) = (&self.passphrase, folder) else { return Vec::new() };
+        let (Some(passphrase), Some(folder)) = (&self.passphrase, folder) else {
+            return Vec::new();
+        };
         let mut unwrapped = self.unwrapped.borrow_mut();
         let mut keys = Vec::new();
         for file in folder::wrapped_keys_in(folder) {
-            let in_file =
-                unwrapped.entry(file).or_insert_with_key(|file| kit::unwrap(file, passphrase).unwrap_or_default());
+            let in_file = unwrapped
+                .entry(file)
+                .or_insert_with_key(|file| kit::unwrap(file, passphrase).unwrap_or_default());
             keys.extend_from_slice(in_file);
         }
         keys
@@ -103,7 +135,13 @@ impl BackupKeys {
     /// Why a backup that was made for a recipient does not open.
     fn refusal(&self, folder: Option<&Path>) -> Error {
         let has_wrapped_keys = folder.is_some_and(|folder| !folder::wrapped_keys_in(folder).is_empty());
-        let wrong = |message| Error::new(ErrorCode::WrongPassphrase, message, "Try again, or use the recovery kit.");
+        let wrong = |message| {
+            Error::new(
+                ErrorCode::WrongPassphrase,
+                message,
+                "Try again, or use the recovery kit.",
+            )
+        };
         match &self.passphrase {
             _ if self.identity.is_some() => {
                 Error::at_field("identity", "This identity is not one that the backup was made for.")
@@ -124,7 +162,10 @@ impl BackupKeys {
     }
 
     fn recovery_for(&self, document: &Document) -> Option<Recovery> {
-        let Some(SavedSchedule::RecoveryKey { made_for: Some(wanted), .. }) = &document.auto_backup else {
+        let Some(SavedSchedule::RecoveryKey {
+            made_for: Some(wanted), ..
+        }) = &document.auto_backup
+        else {
             return None;
         };
         let fits = |keys: &[Secret]| keys.iter().any(|key| kit::tag(key).is_ok_and(|tag| tag == *wanted));
@@ -132,9 +173,17 @@ impl BackupKeys {
         let has_kit = fits(&typed);
         let unwrapped = self.unwrapped.borrow();
         // A folder that was out of reach at a re-key still has the older file, which has fewer keys.
-        let fitting = unwrapped.values().filter(|keys| fits(keys)).max_by_key(|keys| keys.len());
+        let fitting = unwrapped
+            .values()
+            .filter(|keys| fits(keys))
+            .max_by_key(|keys| keys.len());
         let keys = if has_kit { &typed } else { fitting? };
         let (key, earlier_keys) = keys.split_first()?;
-        Some(Recovery { key: key.clone(), earlier_keys: earlier_keys.to_vec(), is_confirmed: has_kit, wrapped: None })
+        Some(Recovery {
+            key: key.clone(),
+            earlier_keys: earlier_keys.to_vec(),
+            is_confirmed: has_kit,
+            wrapped: None,
+        })
     }
 }

@@ -37,7 +37,12 @@ pub(super) enum SavedSchedule {
 impl SavedSchedule {
     /// For a backup that `readers` can open.
     pub fn of(db: &Db, readers: &Readers) -> Result<Self> {
-        let Schedule { folder, keep, readers: scheduled, .. } = Schedule::stored(db)?.unwrap_or_default();
+        let Schedule {
+            folder,
+            keep,
+            readers: scheduled,
+            ..
+        } = Schedule::stored(db)?.unwrap_or_default();
         Ok(match scheduled {
             _ if keep == 0 => Self::Off,
             Some(scheduled) => Self::On {
@@ -64,13 +69,23 @@ pub(super) fn restore_settings(db: &Db, theirs: &Settings) -> Result<Option<Stri
         return Ok(None);
     }
     if db.settings_were_saved()? {
-        let kept = differences.iter().map(|one| format!("{} is {} here and {} there", one.name, one.before, one.after));
+        let kept = differences
+            .iter()
+            .map(|one| format!("{} is {} here and {} there", one.name, one.before, one.after));
         let kept = kept.collect::<Vec<_>>().join("; ");
-        return Ok(Some(format!("The backup's settings differ, and this vault keeps its own: {kept}.")));
+        return Ok(Some(format!(
+            "The backup's settings differ, and this vault keeps its own: {kept}."
+        )));
     }
     db.save_settings(theirs)?;
-    let taken: Vec<_> = differences.iter().map(|one| format!("{} is {}", one.name, one.after)).collect();
-    Ok(Some(format!("The settings come from the backup: {}.", taken.join("; "))))
+    let taken: Vec<_> = differences
+        .iter()
+        .map(|one| format!("{} is {}", one.name, one.after))
+        .collect();
+    Ok(Some(format!(
+        "The settings come from the backup: {}.",
+        taken.join("; ")
+    )))
 }
 
 /// Only an empty vault takes the schedule, or a made-up backup could have the keys here encrypted to someone else.
@@ -82,13 +97,28 @@ pub(super) fn restore_schedule(
 ) -> Result<Option<String>> {
     let (folder, keep, readers) = match theirs {
         // The default needs no restoring.
-        None | Some(SavedSchedule::Off | SavedSchedule::RecoveryKey { folder: None, keep: USUALLY_KEPT, .. }) => {
+        None
+        | Some(
+            SavedSchedule::Off
+            | SavedSchedule::RecoveryKey {
+                folder: None,
+                keep: USUALLY_KEPT,
+                ..
+            },
+        ) => {
             return Ok(None);
         }
         Some(SavedSchedule::RecoveryKey { folder, keep, .. }) => (folder, keep, Ok(None)),
-        Some(SavedSchedule::On { folder, keep, recipients, same_passphrase }) => {
-            (Some(folder), keep, Readers::new(passphrase.filter(|_| same_passphrase), recipients).map(Some))
-        }
+        Some(SavedSchedule::On {
+            folder,
+            keep,
+            recipients,
+            same_passphrase,
+        }) => (
+            Some(folder),
+            keep,
+            Readers::new(passphrase.filter(|_| same_passphrase), recipients).map(Some),
+        ),
     };
     let there = place_in_words(folder.as_deref());
     // One that no longer opens is as good as none.
@@ -111,5 +141,7 @@ pub(super) fn restore_schedule(
         Some(recipients) => format!("for {}", recipients.join(", ")),
     };
     Schedule::start(db, folder, keep, readers)?;
-    Ok(Some(format!("Automatic backups go on: to {there}, {for_whom}, keeping {keep}.")))
+    Ok(Some(format!(
+        "Automatic backups go on: to {there}, {for_whom}, keeping {keep}."
+    )))
 }

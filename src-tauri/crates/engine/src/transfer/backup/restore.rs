@@ -10,17 +10,28 @@ use super::{Document, RestoreReport, choosing::Chosen, document, merge::merge};
 pub fn restore(store: Store, task: &Task, chosen: Chosen, apply: bool) -> Result<RestoreReport> {
     let merge_all = |db: &Db| {
         let reports = chosen.documents.into_iter().map(|document| take_in(db, task, document));
-        Ok(reports.collect::<Result<Vec<_>>>()?.into_iter().reduce(together).unwrap_or_default())
+        Ok(reports
+            .collect::<Result<Vec<_>>>()?
+            .into_iter()
+            .reduce(together)
+            .unwrap_or_default())
     };
     let report = store.rehearse_or_apply(apply, merge_all).map_err(blame_backup)?;
-    Ok(RestoreReport { applied: apply, renamed: [chosen.remarks, report.renamed].concat(), ..report })
+    Ok(RestoreReport {
+        applied: apply,
+        renamed: [chosen.remarks, report.renamed].concat(),
+        ..report
+    })
 }
 
 fn take_in(db: &Db, task: &Task, document: Document) -> Result<RestoreReport> {
     let mut trail = document.trail.clone();
     if !document.damaged.is_empty() {
         // Older backups may hold what this one lacks, so it stands for none of them.
-        trail.vaults.values_mut().for_each(|stamp| *stamp = DateTime::UNIX_EPOCH);
+        trail
+            .vaults
+            .values_mut()
+            .for_each(|stamp| *stamp = DateTime::UNIX_EPOCH);
     }
     trail.record(db)?;
     merge(db, task, document)

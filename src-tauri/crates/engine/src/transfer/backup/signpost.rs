@@ -28,7 +28,11 @@ impl Signpost {
         files::create_private_directory(place).map_err(|cause| Error::io("create", place, &cause))?;
         folder::place_wrapped_key(place, recovery)?;
         let readers = Readers::RecoveryKey(kit::recipient(&recovery.key)?);
-        files::write(&folder::signpost_path(place, &self.vault), &readers.encrypt(self)?, true)
+        files::write(
+            &folder::signpost_path(place, &self.vault),
+            &readers.encrypt(self)?,
+            true,
+        )
     }
 
     /// The backup that it leads to, whether or not that is there.
@@ -42,7 +46,10 @@ impl Signpost {
     }
 
     pub fn out_of_reach(&self) -> Error {
-        let message = format!("The newest backups went to {}, and can't be found there.", self.folder.display());
+        let message = format!(
+            "The newest backups went to {}, and can't be found there.",
+            self.folder.display()
+        );
         let hint =
             "Nothing was changed. Connect that folder and try again, or restore a backup or a folder by its name.";
         Error::new(ErrorCode::NotFound, message, hint)

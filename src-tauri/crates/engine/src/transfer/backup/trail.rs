@@ -31,13 +31,19 @@ impl Trail {
     pub fn of(db: &Db) -> Self {
         let mut trail = Self::stored(db);
         let schedule = Schedule::stored(db).ok().flatten().unwrap_or_default();
-        trail.add_vault(folder::vault_tag(db.vault_id()), schedule.last_stamp().unwrap_or_default());
+        trail.add_vault(
+            folder::vault_tag(db.vault_id()),
+            schedule.last_stamp().unwrap_or_default(),
+        );
         trail.folders.extend(schedule.folder);
         trail
     }
 
     fn stored(db: &Db) -> Self {
-        db.open_json(Address::of_vault(PURPOSE)).ok().flatten().unwrap_or_default()
+        db.open_json(Address::of_vault(PURPOSE))
+            .ok()
+            .flatten()
+            .unwrap_or_default()
     }
 
     /// Adds this to what the vault has.
@@ -51,7 +57,8 @@ impl Trail {
         for (vault_tag, stamp) in &other.vaults {
             self.add_vault(vault_tag.clone(), *stamp);
         }
-        self.folders.extend(other.folders.iter().filter(|folder| folder.is_absolute()).cloned());
+        self.folders
+            .extend(other.folders.iter().filter(|folder| folder.is_absolute()).cloned());
     }
 
     pub fn add_vault(&mut self, vault_tag: String, stamp: DateTime<Utc>) {
@@ -61,14 +68,19 @@ impl Trail {
 
     /// Whether the backup, or a later one of its vault, has gone into this one.
     pub fn includes(&self, backup: &BackupFile) -> bool {
-        self.vaults.get(&backup.vault_tag).is_some_and(|last| backup.stamp <= *last)
+        self.vaults
+            .get(&backup.vault_tag)
+            .is_some_and(|last| backup.stamp <= *last)
     }
 
     /// Where the backups may be, each folder once.
     pub fn places(&self, vault: &Path) -> Vec<PathBuf> {
         let mut places = vec![folder::beside(vault)];
         for folder in &self.folders {
-            if !places.iter().any(|place| place == folder || files::are_same(place, folder)) {
+            if !places
+                .iter()
+                .any(|place| place == folder || files::are_same(place, folder))
+            {
                 places.push(folder.clone());
             }
         }

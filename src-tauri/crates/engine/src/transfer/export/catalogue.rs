@@ -93,29 +93,45 @@ impl Facts {
             Curl => ("curl command", ".sh"),
         };
         let secret = !matches!(format, PublicPem | PublicDer | Openssh | Jwk | Jwks | OciConfig | Curl);
-        Self { label, ending, secret, takes_passphrase: matches!(format, PrivatePem | PrivateOpenssh | OciConfig) }
+        Self {
+            label,
+            ending,
+            secret,
+            takes_passphrase: matches!(format, PrivatePem | PrivateOpenssh | OciConfig),
+        }
     }
 }
 
 pub fn formats_of(online: &Online, key: &str) -> Result<Vec<ExportOption>> {
     let key = online.read(|db| db.find_key(key))?;
-    let public = (key.kind == KeyKind::KeyPair).then(|| online.read(|db| db.public_key(&key))).transpose()?;
+    let public = (key.kind == KeyKind::KeyPair)
+        .then(|| online.read(|db| db.public_key(&key)))
+        .transpose()?;
     let mut options = Vec::new();
     for format in ALL.into_iter().filter(|format| fits(*format, &key, public.as_ref())) {
         let accounts: Vec<_> = match format {
-            OciConfig => {
-                online.read(|db| profiles::oracle_accounts(db, &key))?.into_iter().map(|account| account.name).collect()
-            }
+            OciConfig => online
+                .read(|db| profiles::oracle_accounts(db, &key))?
+                .into_iter()
+                .map(|account| account.name)
+                .collect(),
             // An account that can't connect must not keep the other formats from the user.
-            Curl => {
-                curl_lines(online, &key, None).unwrap_or_default().into_iter().map(|(account, _)| account).collect()
-            }
+            Curl => curl_lines(online, &key, None)
+                .unwrap_or_default()
+                .into_iter()
+                .map(|(account, _)| account)
+                .collect(),
             _ => Vec::new(),
         };
         if matches!(format, OciConfig | Curl) && accounts.is_empty() {
             continue;
         }
-        let Facts { label, secret, takes_passphrase, .. } = Facts::of(format);
+        let Facts {
+            label,
+            secret,
+            takes_passphrase,
+            ..
+        } = Facts::of(format);
         let takes_key_file = format == OciConfig && key.has_secret();
         options.push(ExportOption {
             format,

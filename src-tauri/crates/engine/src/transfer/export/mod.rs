@@ -51,7 +51,9 @@ fn curl_lines(online: &Online, key: &Key, account: Option<&str>) -> Result<Vec<(
     let mut lines = Vec::new();
     for placement in online.read(|db| placed::live(db, key, account))? {
         let link = Link::open(online, &placement.account)?;
-        let line = placement.remote.and_then(|remote| link.connection.curl(&remote, &variable));
+        let line = placement
+            .remote
+            .and_then(|remote| link.connection.curl(&remote, &variable));
         lines.extend(line.map(|line| (link.account.name, line)));
     }
     Ok(lines)

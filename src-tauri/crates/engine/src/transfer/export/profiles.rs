@@ -24,7 +24,11 @@ pub(super) fn oracle_accounts(db: &Db, key: &Key) -> Result<Vec<Account>> {
 pub fn oracle(db: &Db, key: &Key, account: Option<&str>, profile: Option<&str>) -> Result<OracleProfile> {
     let public = db.public_key(key)?;
     if public.algorithm() != Algorithm::Rsa {
-        let message = format!("Oracle takes only RSA keys, and “{}” is {}.", key.name, public.describe());
+        let message = format!(
+            "Oracle takes only RSA keys, and “{}” is {}.",
+            key.name,
+            public.describe()
+        );
         return Err(Error::new(ErrorCode::Unsupported, message, "Generate an RSA pair."));
     }
     let account = match account {
@@ -39,11 +43,15 @@ pub fn oracle(db: &Db, key: &Key, account: Option<&str>, profile: Option<&str>) 
         )
     })?;
     // The key may have been uploaded for another user than the account's own.
-    let remote = placed::live(db, key, Some(account.id.as_str()))?.into_iter().find_map(|placement| placement.remote);
+    let remote = placed::live(db, key, Some(account.id.as_str()))?
+        .into_iter()
+        .find_map(|placement| placement.remote);
     let setting = |field| account.settings.text(field).map(str::to_owned);
     Ok(OracleProfile {
         name: profile.unwrap_or("DEFAULT").to_owned(),
-        user: remote.and_then(|remote| remote.settings.text("userId").map(str::to_owned)).or_else(|| setting("user")),
+        user: remote
+            .and_then(|remote| remote.settings.text("userId").map(str::to_owned))
+            .or_else(|| setting("user")),
         tenancy: setting("tenancy"),
         region: setting("region"),
         fingerprint: Some(public.fingerprints().oci),
@@ -68,7 +76,11 @@ pub(super) fn with_aws_id(key: &Key, secrets: &Secrets) -> Option<Secrets> {
 pub(crate) fn aws_secrets(db: &Db, key: &Key) -> Result<Secrets> {
     with_aws_id(key, &db.secrets(key)?).ok_or_else(|| {
         let hint = "An AWS key has the fields secret_access_key and access_key_id. Import one from ~/.aws/credentials.";
-        Error::new(ErrorCode::Unsupported, format!("“{}” is not an AWS access key.", key.name), hint)
+        Error::new(
+            ErrorCode::Unsupported,
+            format!("“{}” is not an AWS access key.", key.name),
+            hint,
+        )
     })
 }
 

@@ -6,7 +6,11 @@ use keywright_model::{Key, Result, Secrets};
 use super::profiles::{is_aws_key, with_aws_id};
 
 pub(super) fn main_variable(key: &Key) -> String {
-    if is_aws_key(key) { "AWS_SECRET_ACCESS_KEY".to_owned() } else { env::variable_name(&key.name) }
+    if is_aws_key(key) {
+        "AWS_SECRET_ACCESS_KEY".to_owned()
+    } else {
+        env::variable_name(&key.name)
+    }
 }
 
 /// The main secret under the key's name, and each other field under `NAME_FIELD`. An AWS key has `AWS_FIELD` for each,
@@ -31,5 +35,9 @@ pub fn env_lines(key: &Key, secrets: &Secrets) -> Result<Vec<u8>> {
         lines.push(env::line(&name, value)?);
         names.push(name);
     }
-    Ok(lines.iter().map(|line| line.expose().as_bytes()).collect::<Vec<_>>().concat())
+    Ok(lines
+        .iter()
+        .map(|line| line.expose().as_bytes())
+        .collect::<Vec<_>>()
+        .concat())
 }

@@ -30,17 +30,33 @@ pub(super) enum Verdict {
 impl KnownSlots {
     pub fn in_file(db: &Db, place: Option<String>, keeps_separate: bool) -> Result<Self> {
         let mut lines = HashMap::new();
-        for record in place.as_deref().map(|place| db.uses_at(place)).transpose()?.unwrap_or_default() {
-            let Some(current) = db.current_version(&record.line)?.filter(|key| key.forgotten_at.is_none()) else {
+        for record in place
+            .as_deref()
+            .map(|place| db.uses_at(place))
+            .transpose()?
+            .unwrap_or_default()
+        {
+            let Some(current) = db
+                .current_version(&record.line)?
+                .filter(|key| key.forgotten_at.is_none())
+            else {
                 continue;
             };
             // A use from format 1 has no slots. The key was named after its variable then.
-            let by_name = record.slots.is_empty().then(|| names::without_number(&current.name).to_owned());
+            let by_name = record
+                .slots
+                .is_empty()
+                .then(|| names::without_number(&current.name).to_owned());
             for slot in record.slots.into_iter().chain(by_name) {
                 lines.insert(slot, record.line.clone());
             }
         }
-        Ok(Self { place, all_lines: lines.values().cloned().collect(), lines, keeps_separate })
+        Ok(Self {
+            place,
+            all_lines: lines.values().cloned().collect(),
+            lines,
+            keeps_separate,
+        })
     }
 
     /// Whether the file had this key when it was last seen.
@@ -49,7 +65,9 @@ impl KnownSlots {
     }
 
     pub fn judge(&mut self, db: &Db, slot: &str, secrets: &Secrets) -> Result<Verdict> {
-        let (Some(place), Some(line)) = (&self.place, self.lines.remove(slot)) else { return Ok(Verdict::Unrelated) };
+        let (Some(place), Some(line)) = (&self.place, self.lines.remove(slot)) else {
+            return Ok(Verdict::Unrelated);
+        };
         let (Some(current), Some(record)) = (db.current_version(&line)?, db.get_use(&line, place)?) else {
             return Ok(Verdict::Unrelated);
         };
@@ -60,14 +78,21 @@ impl KnownSlots {
         // A file that has not caught up must not undo a change. One that has gone back since has changed.
         let has_caught_up = record.seen_at.is_some() && record.holds.as_ref() == Some(&current.id);
         let can_follow = !self.keeps_separate && set::require_settable(db, &current).is_ok();
-        if let Some(earlier) = db.versions(&line)?.into_iter().find(has_value).filter(|_| !has_caught_up || !can_follow)
+        if let Some(earlier) = db
+            .versions(&line)?
+            .into_iter()
+            .find(has_value)
+            .filter(|_| !has_caught_up || !can_follow)
         {
             return Ok(Verdict::Unchanged(earlier));
         }
         // Where the old value is in use elsewhere, the two have parted, and the others keep theirs.
         let is_other_file = |other: &String| other != place && files::path_in(other).is_some();
         let is_shared = record.slots.len() > 1 || db.line_places(&current)?.iter().any(is_other_file);
-        let has_same_fields = secrets.iter().map(|(field, _)| field).eq(current.fields.iter().map(String::as_str));
+        let has_same_fields = secrets
+            .iter()
+            .map(|(field, _)| field)
+            .eq(current.fields.iter().map(String::as_str));
         if can_follow && !is_shared && has_same_fields {
             return Ok(Verdict::Changed(current));
         }
@@ -80,13 +105,19 @@ impl KnownSlots {
     /// Records that the file has this version, in `slot`.
     pub fn note(&self, db: &Db, key: &Key, slot: Option<&str>) -> Result<()> {
         let Some(place) = &self.place else { return Ok(()) };
-        let Some(mut record) = db.get_use(key.line(), place)? else { return Ok(()) };
+        let Some(mut record) = db.get_use(key.line(), place)? else {
+            return Ok(());
+        };
         if let Some(slot) =
             slot.filter(|slot| record.slots.len() < MOST_SLOTS && !record.slots.iter().any(|known| known == slot))
         {
             record.slots.push(slot.to_owned());
         }
-        db.save_use(&Use { holds: Some(key.id.clone()), seen_at: Some(db.now), ..record })
+        db.save_use(&Use {
+            holds: Some(key.id.clone()),
+            seen_at: Some(db.now),
+            ..record
+        })
     }
 }
 
@@ -95,5 +126,9 @@ const MOST_SLOTS: usize = 64;
 
 fn leave_slot(db: &Db, mut record: Use, slot: &str) -> Result<()> {
     record.slots.retain(|known| known != slot);
-    if record.slots.is_empty() { db.delete_use(&record) } else { db.save_use(&record) }
+    if record.slots.is_empty() {
+        db.delete_use(&record)
+    } else {
+        db.save_use(&record)
+    }
 }

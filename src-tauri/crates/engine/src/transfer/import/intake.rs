@@ -51,7 +51,10 @@ fn sum(secrets: &Secrets) -> Sum {
         return main_sum(secrets);
     }
     let parts = secrets.iter().flat_map(|(field, value)| [field, value.expose()]);
-    parts.fold(Sha256::new(), |sum, part| sum.chain_update(Sha256::digest(part))).finalize().into()
+    parts
+        .fold(Sha256::new(), |sum, part| sum.chain_update(Sha256::digest(part)))
+        .finalize()
+        .into()
 }
 
 /// The keys that have the secrets with one sum.
@@ -95,7 +98,10 @@ impl<'a> Intake<'a> {
     pub fn take(&mut self, mut arrival: Arrival) -> Result<()> {
         self.count_one()?;
         // A no-break space would look right in the list, and never match the name as it is typed.
-        arrival.name = self.chosen_name.clone().unwrap_or_else(|| names::tidy(&arrival.name.replace('\u{a0}', " ")));
+        arrival.name = self
+            .chosen_name
+            .clone()
+            .unwrap_or_else(|| names::tidy(&arrival.name.replace('\u{a0}', " ")));
         let (name, sign_in) = (arrival.name.clone(), arrival.account.take());
         let remark = arrival.warning.take();
         let mut warnings: Vec<_> = remark.iter().cloned().collect();
@@ -110,7 +116,9 @@ impl<'a> Intake<'a> {
             Verdict::Unchanged(version) => (Some(version), None),
             // The new value may be that of a key from elsewhere. One of this file has a variable of its own.
             Verdict::Changed(current) => {
-                let other = self.existing(&arrival)?.filter(|key| !key.is_past() && !self.known.has_line_of(key));
+                let other = self
+                    .existing(&arrival)?
+                    .filter(|key| !key.is_past() && !self.known.has_line_of(key));
                 (other, Some(current))
             }
             Verdict::Unrelated => (self.existing(&arrival)?, None),
@@ -123,9 +131,13 @@ impl<'a> Intake<'a> {
         let mut version = None;
         let is_for_ssh = arrival.is_for_ssh;
         let (mut key, is_duplicate) = match (existing, &arrival.material) {
-            (Some(mut key), Material::Pair { public, private: Some(private) })
-                if self.db.private_key(&key).is_err() =>
-            {
+            (
+                Some(mut key),
+                Material::Pair {
+                    public,
+                    private: Some(private),
+                },
+            ) if self.db.private_key(&key).is_err() => {
                 self.db.save_pair(&mut key, public, Some(private))?;
                 self.db.log(Action::Import, &key, "Private key imported")?;
                 warnings.push("The vault had only its public half.".to_owned());
@@ -178,7 +190,11 @@ impl<'a> Intake<'a> {
             account => account?,
         };
         if self.report.items.len() < LISTED_ITEMS {
-            let (name, duplicate_of) = if is_duplicate { (name, Some(key.name)) } else { (key.name, None) };
+            let (name, duplicate_of) = if is_duplicate {
+                (name, Some(key.name))
+            } else {
+                (key.name, None)
+            };
             let warning = (!warnings.is_empty()).then(|| warnings.join(" "));
             self.report.items.push(ImportItem {
                 name,
@@ -201,7 +217,10 @@ impl<'a> Intake<'a> {
     }
 
     fn origin(&self) -> String {
-        self.report.file.as_ref().map_or_else(|| "Imported".to_owned(), |file| format!("Imported from {file}"))
+        self.report
+            .file
+            .as_ref()
+            .map_or_else(|| "Imported".to_owned(), |file| format!("Imported from {file}"))
     }
 
     fn count_one(&mut self) -> Result<()> {
@@ -227,7 +246,11 @@ impl<'a> Intake<'a> {
             Material::Token { secrets, .. } => {
                 let is_distinctive = secrets.main().expose().len() >= DISTINCTIVE_LENGTH;
                 let holders = self.holders(secrets)?;
-                holders.by_name.get(&arrival.name).or(holders.from_before.as_ref().filter(|_| is_distinctive)).cloned()
+                holders
+                    .by_name
+                    .get(&arrival.name)
+                    .or(holders.from_before.as_ref().filter(|_| is_distinctive))
+                    .cloned()
             }
         };
         id.map(|id| db.key(&id)).transpose()
@@ -235,25 +258,45 @@ impl<'a> Intake<'a> {
 
     fn holders(&mut self, secrets: &Secrets) -> Result<&mut Holders> {
         let is_first = self.asked.insert(main_sum(secrets));
-        let keys = if is_first { self.db.keys_having_secret(secrets.main().expose())? } else { Vec::new() };
+        let keys = if is_first {
+            self.db.keys_having_secret(secrets.main().expose())?
+        } else {
+            Vec::new()
+        };
         for key in keys.into_iter().filter(|key| key.forgotten_at.is_none()) {
             // A key whose secret was not kept, or no longer opens, is no reason to turn this copy away.
-            let Some(held) = self.db.secrets(&key).ok().filter(|held| held.main() == secrets.main()) else { continue };
+            let Some(held) = self.db.secrets(&key).ok().filter(|held| held.main() == secrets.main()) else {
+                continue;
+            };
             // An earlier import may have had to number the name.
             let spellings = [names::without_number(&key.name), &key.name];
             for sum in [main_sum(&held), sum(&held)] {
                 let holders = self.holders.entry(sum).or_default();
-                holders.by_name.extend(spellings.map(|name| (name.to_owned(), key.id.clone())));
+                holders
+                    .by_name
+                    .extend(spellings.map(|name| (name.to_owned(), key.id.clone())));
                 holders.from_before.get_or_insert(key.id.clone());
             }
         }
         Ok(self.holders.entry(sum(secrets)).or_default())
     }
 
-    fn add(&mut self, Arrival { name, material, mut labels, .. }: Arrival, warnings: &mut Vec<String>) -> Result<Key> {
+    fn add(
+        &mut self,
+        Arrival {
+            name,
+            material,
+            mut labels,
+            ..
+        }: Arrival,
+        warnings: &mut Vec<String>,
+    ) -> Result<Key> {
         let further_uses = labels.uses.split_off(labels.uses.len().min(MAX_URLS));
         let (db, draft) = (self.db, Draft::new(&name, labels)?);
-        let draft = Draft { name: db.free_name(&name, &draft.id)?, ..draft };
+        let draft = Draft {
+            name: db.free_name(&name, &draft.id)?,
+            ..draft
+        };
         if draft.name != name {
             warnings.push(format!("The name “{name}” was taken."));
         }
@@ -263,7 +306,11 @@ impl<'a> Intake<'a> {
                 db.add_token(&draft, Origin::Stored, &secrets, public_id.as_deref())?
             }
             Material::Pair { public, private } => {
-                warnings.extend(public.is_weak().then(|| format!("{} is weak. Replace this key.", public.describe())));
+                warnings.extend(
+                    public
+                        .is_weak()
+                        .then(|| format!("{} is weak. Replace this key.", public.describe())),
+                );
                 warnings.extend(private.is_none().then(|| "Only the public half is here.".to_owned()));
                 db.add_pair(&draft, Origin::Stored, &public, private.as_ref())?
             }
@@ -286,8 +333,11 @@ impl<'a> Intake<'a> {
             Some(known) => known,
             none => none.insert(db.accounts()?),
         };
-        let has_settings =
-            |account: &Account| settings.iter().all(|(field, value)| account.settings.get(field) == Some(value));
+        let has_settings = |account: &Account| {
+            settings
+                .iter()
+                .all(|(field, value)| account.settings.get(field) == Some(value))
+        };
         if known
             .iter()
             .any(|account| account.provider == provider && account.credential == key.id && has_settings(account))
@@ -297,7 +347,10 @@ impl<'a> Intake<'a> {
         let mut values = settings.clone();
         match &self.providers.get(provider)?.description().credential {
             CredentialShape::KeyPair { field } => values.set(field, key.id.as_str()),
-            _ => db.secrets(key)?.iter().for_each(|(field, value)| values.set(field, value.expose())),
+            _ => db
+                .secrets(key)?
+                .iter()
+                .for_each(|(field, value)| values.set(field, value.expose())),
         }
         let name = db.free_account_name(name)?;
         // The import goes on after a refusal, so nothing of the account may stay.
@@ -320,7 +373,10 @@ impl<'a> Intake<'a> {
         let overflows = std::mem::take(&mut self.gained).save(self.db)?;
         // Not among the listed ones, which may be full: these tell where data went.
         let warnings = [self.listed_warnings(), overflows].concat();
-        Ok(ImportReport { warnings, ..self.report })
+        Ok(ImportReport {
+            warnings,
+            ..self.report
+        })
     }
 
     fn listed_warnings(&self) -> Vec<String> {

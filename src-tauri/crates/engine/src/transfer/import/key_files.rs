@@ -8,22 +8,46 @@ use super::{Arrival, ImportReport, Input, Material};
 pub(super) fn keys(input: &Input) -> Result<ImportReport> {
     let bundle = read_keys(&input.file.content, input.options.passphrase.as_ref())?;
     let is_alone = bundle.keys.len() == 1;
-    let format = bundle.keys.first().map(|key| format!("{} key file", key.format)).unwrap_or_default();
+    let format = bundle
+        .keys
+        .first()
+        .map(|key| format!("{} key file", key.format))
+        .unwrap_or_default();
     let stem = input.file_stem();
     input.take_in(&format, |intake| {
-        bundle.unsupported.iter().for_each(|error| intake.warn(format!("{} It was left out.", error.message)));
+        bundle
+            .unsupported
+            .iter()
+            .for_each(|error| intake.warn(format!("{} It was left out.", error.message)));
         bundle.left_out.into_iter().for_each(|warning| intake.warn(warning));
         for file in bundle.keys {
             let is_for_ssh = file.is_openssh();
-            let KeyFile { private, public, comment, .. } = file;
+            let KeyFile {
+                private,
+                public,
+                comment,
+                ..
+            } = file;
             // A file's name says more than a comment such as me@laptop, unless it has several keys.
-            let name = if is_alone { stem.clone().or(comment.clone()) } else { comment.clone().or(stem.clone()) };
+            let name = if is_alone {
+                stem.clone().or(comment.clone())
+            } else {
+                comment.clone().or(stem.clone())
+            };
             let name = name.unwrap_or_else(|| format!("{} key", public.describe()));
             let note = comment.filter(|comment| *comment != name).unwrap_or_default();
             // A program signs in with a private key's file. A public key's is mostly a copy that was handed over.
             let uses = if private.is_some() { input.as_use() } else { Vec::new() };
-            let labels = Labels { note, uses, ..Labels::default() };
-            intake.take(Arrival { labels, is_for_ssh, ..Arrival::new(name, Material::Pair { public, private }) })?;
+            let labels = Labels {
+                note,
+                uses,
+                ..Labels::default()
+            };
+            intake.take(Arrival {
+                labels,
+                is_for_ssh,
+                ..Arrival::new(name, Material::Pair { public, private })
+            })?;
         }
         Ok(())
     })
@@ -31,9 +55,24 @@ pub(super) fn keys(input: &Input) -> Result<ImportReport> {
 
 pub(super) fn service_account(input: &Input) -> Result<ImportReport> {
     let ServiceAccount { file, email, key_id } = ServiceAccount::read(&input.file.content)?;
-    let name = input.file_stem().or(email.clone()).unwrap_or_else(|| "Service account".to_owned());
+    let name = input
+        .file_stem()
+        .or(email.clone())
+        .unwrap_or_else(|| "Service account".to_owned());
     let note = email.filter(|email| *email != name).unwrap_or_default();
-    let labels = Labels { note, uses: input.as_use(), ..Labels::default() };
-    let token = Material::Token { secrets: Secrets::new("secret", file), public_id: key_id };
-    input.take_in("Google service-account file", |intake| intake.take(Arrival { labels, ..Arrival::new(name, token) }))
+    let labels = Labels {
+        note,
+        uses: input.as_use(),
+        ..Labels::default()
+    };
+    let token = Material::Token {
+        secrets: Secrets::new("secret", file),
+        public_id: key_id,
+    };
+    input.take_in("Google service-account file", |intake| {
+        intake.take(Arrival {
+            labels,
+            ..Arrival::new(name, token)
+        })
+    })
 }

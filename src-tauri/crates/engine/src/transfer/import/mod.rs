@@ -121,7 +121,10 @@ impl Input<'_> {
             let mut intake = Intake::new(db, self.providers, self.task, self.empty_report(format), name);
             intake.known = KnownSlots::in_file(db, self.as_use().pop(), self.options.separate)?;
             fill(&mut intake)?;
-            Ok(ImportReport { applied: self.options.apply, ..intake.finish()? })
+            Ok(ImportReport {
+                applied: self.options.apply,
+                ..intake.finish()?
+            })
         })
     }
 
@@ -145,7 +148,9 @@ impl Input<'_> {
 /// `None` for a pipe, or a path that is not one line of text.
 fn file_as_use(path: &Path) -> Option<String> {
     let path = path.canonicalize().ok().filter(|path| path.is_file())?;
-    path.to_str().filter(|path| !path.contains(char::is_control)).map(str::to_owned)
+    path.to_str()
+        .filter(|path| !path.contains(char::is_control))
+        .map(str::to_owned)
 }
 
 pub fn import(
@@ -160,7 +165,13 @@ pub fn import(
         let text = formats::text::from_bytes(&file.content, options.encoding.as_deref());
         file.content = text.map_err(Error::asking_for_encoding)?.as_bytes().to_vec().into();
     }
-    let input = Input { store, providers, task, options, file };
+    let input = Input {
+        store,
+        providers,
+        task,
+        options,
+        file,
+    };
     match formats::detect(&input.file.content).map_err(Error::asking_for_encoding)? {
         FileKind::Key => key_files::keys(&input),
         FileKind::ServiceAccount => key_files::service_account(&input),
@@ -181,11 +192,28 @@ fn env_file(input: &Input) -> Result<ImportReport> {
     let uses = input.as_use();
     input.take_in(".env file", |intake| {
         remarks.into_iter().for_each(|remark| intake.warn(remark));
-        for EnvSecret { name, value, line, remark } in secrets {
-            let token = Material::Token { secrets: Secrets::new("secret", value), public_id: None };
-            let labels = Labels { uses: uses.clone(), ..Labels::default() };
+        for EnvSecret {
+            name,
+            value,
+            line,
+            remark,
+        } in secrets
+        {
+            let token = Material::Token {
+                secrets: Secrets::new("secret", value),
+                public_id: None,
+            };
+            let labels = Labels {
+                uses: uses.clone(),
+                ..Labels::default()
+            };
             intake
-                .take(Arrival { labels, warning: remark, slot: Some(name.clone()), ..Arrival::new(name, token) })
+                .take(Arrival {
+                    labels,
+                    warning: remark,
+                    slot: Some(name.clone()),
+                    ..Arrival::new(name, token)
+                })
                 .map_err(at_line(line))?;
         }
         Ok(())
@@ -193,5 +221,11 @@ fn env_file(input: &Input) -> Result<ImportReport> {
 }
 
 fn at_line(line: usize) -> impl Fn(Error) -> Error {
-    move |error| if error.code == ErrorCode::InvalidInput { error.after(format_args!("Line {line}:")) } else { error }
+    move |error| {
+        if error.code == ErrorCode::InvalidInput {
+            error.after(format_args!("Line {line}:"))
+        } else {
+            error
+        }
+    }
 }

@@ -54,7 +54,9 @@ pub fn oracle(input: &Input) -> Result<ImportReport> {
 pub(super) fn aws(input: &Input) -> Result<ImportReport> {
     let profiles = profiles::read_aws(&input.file.content)?;
     check_count(profiles.len())?;
-    let found = profiles.iter().map(|profile| (profile.name.as_str(), from_aws(profile)));
+    let found = profiles
+        .iter()
+        .map(|profile| (profile.name.as_str(), from_aws(profile)));
     import(input, "AWS credentials file", found.collect())
 }
 
@@ -78,7 +80,10 @@ fn import(input: &Input, format: &str, found: Vec<(&str, Found)>) -> Result<Impo
         for (name, found) in found {
             match found {
                 Found::Key(mut arrival) => {
-                    arrival.warning.iter().for_each(|warning| intake.warn(format!("Profile {name}: {warning}")));
+                    arrival
+                        .warning
+                        .iter()
+                        .for_each(|warning| intake.warn(format!("Profile {name}: {warning}")));
                     arrival.slot = Some(name.to_owned());
                     arrival.labels.uses.splice(..0, uses.iter().cloned());
                     intake.take(*arrival).map_err(|error| in_profile(name, error))?;
@@ -95,7 +100,11 @@ fn import(input: &Input, format: &str, found: Vec<(&str, Found)>) -> Result<Impo
 }
 
 fn missing(setting: &str) -> Error {
-    Error::new(ErrorCode::UnreadableFile, format!("It has no {setting}."), "Add that line to the profile.")
+    Error::new(
+        ErrorCode::UnreadableFile,
+        format!("It has no {setting}."),
+        "Add that line to the profile.",
+    )
 }
 
 /// Sets `passphrase_fitted` when the passphrase of the request opens the profile's key.
@@ -103,7 +112,9 @@ fn from_oracle(input: &Input, profile: &OracleProfile, passphrase_fitted: &mut b
     if profile.is_session {
         return Ok(Found::Nothing("it is a temporary session, and has no API key"));
     }
-    let Some(user) = &profile.user else { return Ok(Found::Nothing("it names no user")) };
+    let Some(user) = &profile.user else {
+        return Ok(Found::Nothing("it names no user"));
+    };
     let settings = Values::default()
         .with("user", user.as_str())
         .with("tenancy", profile.tenancy.as_deref().ok_or_else(|| missing("tenancy"))?)
@@ -128,10 +139,19 @@ fn from_oracle(input: &Input, profile: &OracleProfile, passphrase_fitted: &mut b
         format!("The fingerprint {stated} does not match its key, whose fingerprint is {actual}. Check that key_file is the right file.")
     });
     let uses = key_file.as_deref().and_then(file_as_use).into_iter().collect();
-    let pair = Material::Pair { public: private.public_key(), private: Some(private) };
+    let pair = Material::Pair {
+        public: private.public_key(),
+        private: Some(private),
+    };
     Ok(Found::Key(Box::new(Arrival {
-        labels: Labels { uses, ..Labels::default() },
-        account: Some(SignIn { provider: ORACLE, settings }),
+        labels: Labels {
+            uses,
+            ..Labels::default()
+        },
+        account: Some(SignIn {
+            provider: ORACLE,
+            settings,
+        }),
         warning,
         ..Arrival::new(&profile.name, pair)
     })))
@@ -141,7 +161,10 @@ fn from_oracle(input: &Input, profile: &OracleProfile, passphrase_fitted: &mut b
 fn key_in_vault(input: &Input, profile: &OracleProfile, named: Option<&str>) -> Result<PrivateKey> {
     let in_vault = input.store.read(|db| {
         let keys = db.pairs_with_fingerprint(profile.fingerprint.as_deref())?;
-        keys.iter().find(|key| key.has_secret()).map(|key| db.private_key(key)).transpose()
+        keys.iter()
+            .find(|key| key.has_secret())
+            .map(|key| db.private_key(key))
+            .transpose()
     })?;
     in_vault.ok_or_else(|| match named {
         Some(named) => Error::new(
@@ -166,7 +189,12 @@ fn locate(named: &str, config: Option<&Path>) -> Option<PathBuf> {
         .chain([named.into()])
         .find(|path| path.is_file())
         // As Windows writes it.
-        .or_else(|| named.contains('\\').then(|| locate(&named.replace('\\', "/"), config)).flatten())
+        .or_else(|| {
+            named
+                .contains('\\')
+                .then(|| locate(&named.replace('\\', "/"), config))
+                .flatten()
+        })
 }
 
 fn from_aws(profile: &AwsProfile) -> Found {
@@ -177,10 +205,20 @@ fn from_aws(profile: &AwsProfile) -> Found {
         (None, Some(_)) => return Found::Fault(missing("aws_access_key_id")),
         (Some(_), None) => return Found::Fault(missing("aws_secret_access_key")),
     };
-    let token = Material::Token { secrets: aws_secrets(id, secret.clone()), public_id: Some(id.clone()) };
+    let token = Material::Token {
+        secrets: aws_secrets(id, secret.clone()),
+        public_id: Some(id.clone()),
+    };
     let warning = why_not_at_aws(profile, id).map(|reason| format!("It makes no account. {reason}"));
-    let account = warning.is_none().then(|| SignIn { provider: AWS, settings: aws_settings(profile) });
-    Found::Key(Box::new(Arrival { account, warning, ..Arrival::new(&profile.name, token) }))
+    let account = warning.is_none().then(|| SignIn {
+        provider: AWS,
+        settings: aws_settings(profile),
+    });
+    Found::Key(Box::new(Arrival {
+        account,
+        warning,
+        ..Arrival::new(&profile.name, token)
+    }))
 }
 
 /// An account with no endpoint would send the key of MinIO, or of another store that speaks S3, to AWS.

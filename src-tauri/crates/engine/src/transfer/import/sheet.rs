@@ -15,12 +15,19 @@ const LONGEST_USE: usize = 4096;
 pub(super) fn import(input: &Input) -> Result<ImportReport> {
     let table = Table::read(&input.file.content)?;
     let (source, headers) = (table.source(), table.headers().to_vec());
-    let mapping = input.options.columns.clone().map_or_else(|| Ok(table.guess()), |chosen| choose(&table, chosen))?;
+    let mapping = input
+        .options
+        .columns
+        .clone()
+        .map_or_else(|| Ok(table.guess()), |chosen| choose(&table, chosen))?;
     let columns = Some(shown(&mapping));
     let has = |column| mapping.columns.contains_key(&column);
     let report = if has(Column::Secret) || has(Column::PublicKey) || source == Source::Keywright {
         let taken = input.take_in(source.name(), |intake| {
-            table.left_out(&mapping).into_iter().for_each(|warning| intake.warn(warning));
+            table
+                .left_out(&mapping)
+                .into_iter()
+                .for_each(|warning| intake.warn(warning));
             for entry in table.entries(&mapping) {
                 let entry = entry?;
                 let Entry { line, stand_in, .. } = entry;
@@ -37,7 +44,10 @@ pub(super) fn import(input: &Input) -> Result<ImportReport> {
             Err(error)
                 if !input.options.apply && input.store.caller.is_desktop() && error.code != ErrorCode::Cancelled =>
             {
-                ImportReport { warnings: vec![error.to_string()], ..input.empty_report(source.name()) }
+                ImportReport {
+                    warnings: vec![error.to_string()],
+                    ..input.empty_report(source.name())
+                }
             }
             taken => taken?,
         }
@@ -50,11 +60,25 @@ pub(super) fn import(input: &Input) -> Result<ImportReport> {
     } else {
         input.empty_report(source.name())
     };
-    Ok(ImportReport { headers, columns, ..report })
+    Ok(ImportReport {
+        headers,
+        columns,
+        ..report
+    })
 }
 
 fn each_column(columns: &mut Columns) -> [(Column, &mut Option<u32>); 8] {
-    let Columns { name, secret, username, url, note, tags, roles, expires, has_header: _ } = columns;
+    let Columns {
+        name,
+        secret,
+        username,
+        url,
+        note,
+        tags,
+        roles,
+        expires,
+        has_header: _,
+    } = columns;
     [
         (Column::Name, name),
         (Column::Secret, secret),
@@ -68,9 +92,15 @@ fn each_column(columns: &mut Columns) -> [(Column, &mut Option<u32>); 8] {
 }
 
 fn shown(mapping: &Mapping) -> Columns {
-    let mut columns = Columns { has_header: Some(mapping.has_header), ..Columns::default() };
+    let mut columns = Columns {
+        has_header: Some(mapping.has_header),
+        ..Columns::default()
+    };
     for (column, index) in each_column(&mut columns) {
-        *index = mapping.columns.get(&column).and_then(|index| u32::try_from(*index).ok());
+        *index = mapping
+            .columns
+            .get(&column)
+            .and_then(|index| u32::try_from(*index).ok());
     }
     columns
 }
@@ -82,7 +112,10 @@ fn choose(table: &Table, mut chosen: Columns) -> Result<Mapping> {
     for (column, index) in each_column(&mut chosen) {
         match index.map(|index| index as usize) {
             Some(index) if index >= width => {
-                return Err(Error::at_field("columns", format!("The sheet has only {width} columns.")));
+                return Err(Error::at_field(
+                    "columns",
+                    format!("The sheet has only {width} columns."),
+                ));
             }
             Some(index) => mapping.columns.insert(column, index),
             None => mapping.columns.remove(&column),
@@ -95,7 +128,10 @@ fn choose(table: &Table, mut chosen: Columns) -> Result<Mapping> {
     // Names and labels are stored in clear, and shown in the preview.
     let secret = mapping.columns.get(&Column::Secret);
     if secret.is_some() && mapping.columns.values().filter(|index| Some(*index) == secret).count() > 1 {
-        return Err(Error::at_field("columns", "The column with the secrets can't also be used for something else."));
+        return Err(Error::at_field(
+            "columns",
+            "The column with the secrets can't also be used for something else.",
+        ));
     }
     Ok(mapping)
 }
@@ -150,14 +186,26 @@ fn arrival(entry: Entry, source: Source) -> Result<Option<Arrival>> {
                 Some(id) => aws_secrets(id, secret),
                 None => Secrets::new("secret", secret),
             };
-            let public = [("username", username), ("access_key_id", access_key_id), ("public_key", public_key)];
-            let public = public.into_iter().filter_map(|(field, value)| Some((field.to_owned(), value?.into())));
-            Material::Token { secrets: public.chain(other_secrets).fold(main, with_field), public_id: aws_id }
+            let public = [
+                ("username", username),
+                ("access_key_id", access_key_id),
+                ("public_key", public_key),
+            ];
+            let public = public
+                .into_iter()
+                .filter_map(|(field, value)| Some((field.to_owned(), value?.into())));
+            Material::Token {
+                secrets: public.chain(other_secrets).fold(main, with_field),
+                public_id: aws_id,
+            }
         }
         (None, Some(text)) => {
             let file = read_key(text.as_bytes(), None)
                 .map_err(|error| Error::from(error).after(format_args!("Line {line}:")))?;
-            Material::Pair { public: file.public, private: file.private }
+            Material::Pair {
+                public: file.public,
+                private: file.private,
+            }
         }
         (None, None) if source == Source::Keywright => Material::Record,
         (None, None) => return Ok(None),
@@ -166,8 +214,26 @@ fn arrival(entry: Entry, source: Source) -> Result<Option<Arrival>> {
         .iter()
         .flat_map(|url| url.lines())
         .partition(|url| url.len() <= LONGEST_USE && !url.contains(char::is_control));
-    let note = note.iter().map(|note| note.expose()).chain(odd_urls).collect::<Vec<_>>().join("\n\n");
-    let (uses, expires) = (uses.into_iter().map(str::to_owned).collect(), expiry.map(|date| date.to_rfc3339()));
-    let labels = Labels { note, tags, uses, roles, expires };
-    Ok(Some(Arrival { labels, warning: remark.map(str::to_owned), ..Arrival::new(name, material) }))
+    let note = note
+        .iter()
+        .map(|note| note.expose())
+        .chain(odd_urls)
+        .collect::<Vec<_>>()
+        .join("\n\n");
+    let (uses, expires) = (
+        uses.into_iter().map(str::to_owned).collect(),
+        expiry.map(|date| date.to_rfc3339()),
+    );
+    let labels = Labels {
+        note,
+        tags,
+        uses,
+        roles,
+        expires,
+    };
+    Ok(Some(Arrival {
+        labels,
+        warning: remark.map(str::to_owned),
+        ..Arrival::new(name, material)
+    }))
 }

@@ -24,10 +24,19 @@ struct Places {
 impl Places {
     fn of(db: &Db, key: &Key) -> Result<Self> {
         let uses = db.line_places(key)?;
-        let note = if uses.len() < MAX_URLS { String::new() } else { db.note(key).unwrap_or_default() };
+        let note = if uses.len() < MAX_URLS {
+            String::new()
+        } else {
+            db.note(key).unwrap_or_default()
+        };
         let noted = note.lines().filter(|line| files::path_in(line).is_none());
         let known = uses.iter().cloned().chain(noted.map(str::to_owned)).collect();
-        Ok(Self { count: uses.len(), has_grown: false, for_note: Vec::new(), known })
+        Ok(Self {
+            count: uses.len(),
+            has_grown: false,
+            for_note: Vec::new(),
+            known,
+        })
     }
 }
 
@@ -40,11 +49,19 @@ impl GainedUses {
             Entry::Vacant(entry) => entry.insert(Places::of(db, key)?),
         };
         let before = all.count;
-        for place in places.iter().map(|place| place.trim()).filter(|place| !place.is_empty()) {
+        for place in places
+            .iter()
+            .map(|place| place.trim())
+            .filter(|place| !place.is_empty())
+        {
             if !all.known.insert(place.to_owned()) {
                 continue;
             }
-            let limit = if files::path_in(place).is_some() { MAX_ENTRIES } else { MAX_URLS };
+            let limit = if files::path_in(place).is_some() {
+                MAX_ENTRIES
+            } else {
+                MAX_URLS
+            };
             if all.count < limit {
                 db.add_places(key, [place.to_owned()])?;
                 all.count += 1;
@@ -59,7 +76,13 @@ impl GainedUses {
     /// Returns a warning for each key that has more places than it can have uses.
     pub fn save(self, db: &Db) -> Result<Vec<String>> {
         let mut warnings = Vec::new();
-        for (id, Places { has_grown, for_note, .. }) in self.0 {
+        for (
+            id,
+            Places {
+                has_grown, for_note, ..
+            },
+        ) in self.0
+        {
             if !has_grown && for_note.is_empty() {
                 continue;
             }
@@ -89,7 +112,10 @@ fn add_to_note(db: &Db, key: &Key, places: &[String]) -> Result<String> {
         noted += 1;
     }
     db.save_note(key, &note)?;
-    let mut warning = format!("“{}” is used in more places than a key can list. Its note took {noted} more.", key.name);
+    let mut warning = format!(
+        "“{}” is used in more places than a key can list. Its note took {noted} more.",
+        key.name
+    );
     if noted < places.len() {
         warning += &format!(" That filled it, and the last {} were left out.", places.len() - noted);
     }

@@ -29,7 +29,13 @@ pub(super) fn rewrite_profiles(plan: &mut Plan, old: &Token, new: &Token) -> Res
         let when = ("aws_secret_access_key", holding.expose());
         plan.change(outcome, |bytes| profiles::set_where(bytes, when, &[(name, value)]))
     };
-    set(plan, old.secrets.main(), "aws_secret_access_key", secret, &new.main_outcome())?;
+    set(
+        plan,
+        old.secrets.main(),
+        "aws_secret_access_key",
+        secret,
+        &new.main_outcome(),
+    )?;
     if let Some(id) = &new.id {
         set(plan, secret, "aws_access_key_id", id, &new.id_outcome())?;
     }
@@ -50,22 +56,36 @@ pub(super) fn rewrite_profiles(plan: &mut Plan, old: &Token, new: &Token) -> Res
 pub(super) fn complete_variables(plan: &mut Plan, old: &Token, new: &Token) -> Result<()> {
     let variables = env::read(&plan.read(&plan.path)?)?;
     let old_token = old.secrets.get(TOKEN_FIELD);
-    let mut tokens: Vec<_> = variables.iter().filter(|variable| Some(&variable.value) == old_token).collect();
-    for secret in variables.iter().filter(|variable| variable.value == *new.secrets.main()) {
+    let mut tokens: Vec<_> = variables
+        .iter()
+        .filter(|variable| Some(&variable.value) == old_token)
+        .collect();
+    for secret in variables
+        .iter()
+        .filter(|variable| variable.value == *new.secrets.main())
+    {
         for Variable { name, value, .. } in beside(&variables, secret, "ACCESS_KEY_ID") {
             match new.secrets.get(AWS_ID_FIELD) {
-                Some(id) => plan.change(&new.id_outcome(), |bytes| env::replace_in_variable(bytes, name, value, id))?,
+                Some(id) => plan.change(&new.id_outcome(), |bytes| {
+                    env::replace_in_variable(bytes, name, value, id)
+                })?,
                 None if Some(value) == new.id.as_ref() => {}
                 None => plan.remaining = Some(id_unknown(name)),
             }
         }
         if new.id.is_some() {
-            tokens.extend(["SESSION_TOKEN", "SECURITY_TOKEN"].iter().flat_map(|it| beside(&variables, secret, it)));
+            tokens.extend(
+                ["SESSION_TOKEN", "SECURITY_TOKEN"]
+                    .iter()
+                    .flat_map(|it| beside(&variables, secret, it)),
+            );
         }
     }
     for Variable { name, value, .. } in tokens {
         match new.secrets.get(TOKEN_FIELD) {
-            Some(token) => plan.change(TOKEN_CHANGED, |bytes| env::replace_in_variable(bytes, name, value, token))?,
+            Some(token) => plan.change(TOKEN_CHANGED, |bytes| {
+                env::replace_in_variable(bytes, name, value, token)
+            })?,
             None => plan.change(TOKEN_REMOVED, |bytes| env::remove_variable(bytes, name))?,
         }
     }
@@ -79,9 +99,15 @@ fn beside<'a>(
     part: &str,
 ) -> impl Iterator<Item = &'a Variable> + use<'a> {
     let name = secret.name.to_ascii_uppercase();
-    let wanted = name.contains("SECRET_ACCESS_KEY").then(|| name.replace("SECRET_ACCESS_KEY", part));
+    let wanted = name
+        .contains("SECRET_ACCESS_KEY")
+        .then(|| name.replace("SECRET_ACCESS_KEY", part));
     let candidates = if wanted.is_some() { variables } else { &[] };
-    candidates.iter().filter(move |it| wanted.as_ref().is_some_and(|wanted| it.name.eq_ignore_ascii_case(wanted)))
+    candidates.iter().filter(move |it| {
+        wanted
+            .as_ref()
+            .is_some_and(|wanted| it.name.eq_ignore_ascii_case(wanted))
+    })
 }
 
 fn id_unknown(name: &str) -> String {
@@ -91,5 +117,8 @@ fn id_unknown(name: &str) -> String {
 /// The names of the profiles that have this secret.
 pub(super) fn profiles_holding(content: &[u8], secret: &Secret) -> Vec<String> {
     let profiles = profiles::read_aws(content).unwrap_or_default().into_iter();
-    profiles.filter(|profile| profile.secret_access_key.as_ref() == Some(secret)).map(|profile| profile.name).collect()
+    profiles
+        .filter(|profile| profile.secret_access_key.as_ref() == Some(secret))
+        .map(|profile| profile.name)
+        .collect()
 }

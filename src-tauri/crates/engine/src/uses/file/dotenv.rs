@@ -22,13 +22,17 @@ pub(super) fn rewrite(plan: &mut Plan, old: &Token, new: &Token, spared: &[Strin
             continue;
         }
         if swap.part == Part::Id || is_distinctive(swap.old) {
-            plan.change(&swap.outcome, |bytes| env::replace_value_sparing(bytes, swap.old, swap.new, spared))?;
+            plan.change(&swap.outcome, |bytes| {
+                env::replace_value_sparing(bytes, swap.old, swap.new, spared)
+            })?;
             continue;
         }
         let mut variables = env::read(&content)?;
         variables.retain(|variable| !spared.contains(&variable.name));
         for name in own_variables(&variables, old, &swap)? {
-            plan.change(&swap.outcome, |bytes| env::replace_in_variable(bytes, &name, swap.old, swap.new))?;
+            plan.change(&swap.outcome, |bytes| {
+                env::replace_in_variable(bytes, &name, swap.old, swap.new)
+            })?;
         }
     }
     aws::complete_variables(plan, old, new)
@@ -37,13 +41,20 @@ pub(super) fn rewrite(plan: &mut Plan, old: &Token, new: &Token, spared: &[Strin
 /// An id is random however short it is, so any variable that has it is the key's.
 pub(super) fn has_in_own_variable(content: &[u8], token: &Token, part: Part, value: &Secret) -> bool {
     let is_own = |variable: &Variable| part == Part::Id || is_named_after(variable, token, part);
-    env::read(content).unwrap_or_default().iter().any(|variable| variable.value == *value && is_own(variable))
+    env::read(content)
+        .unwrap_or_default()
+        .iter()
+        .any(|variable| variable.value == *value && is_own(variable))
 }
 
 /// For a common value: the variables named after the key or, if there is none, the only one that has the value.
 fn own_variables(variables: &[Variable], token: &Token, swap: &Swap) -> Result<BTreeSet<String>> {
     let names = |is_wanted: &dyn Fn(&Variable) -> bool| -> BTreeSet<String> {
-        variables.iter().filter(|variable| is_wanted(variable)).map(|variable| variable.name.clone()).collect()
+        variables
+            .iter()
+            .filter(|variable| is_wanted(variable))
+            .map(|variable| variable.name.clone())
+            .collect()
     };
     let named_after = names(&|variable| is_named_after(variable, token, swap.part));
     let is_done = variables.iter().any(|variable| variable.value == *swap.new);
@@ -54,7 +65,11 @@ fn own_variables(variables: &[Variable], token: &Token, swap: &Swap) -> Result<B
     if holders.len() > 1 {
         let holders = Vec::from_iter(holders).join(", ");
         let message = format!("{holders} have the same common value, and none is named after the key.");
-        return Err(Error::new(ErrorCode::Ambiguous, message, "Update the right one by hand, then tick it off."));
+        return Err(Error::new(
+            ErrorCode::Ambiguous,
+            message,
+            "Update the right one by hand, then tick it off.",
+        ));
     }
     Ok(holders)
 }
@@ -71,7 +86,9 @@ fn is_named_after(variable: &Variable, token: &Token, part: Part) -> bool {
     };
     let actual = env::variable_name(&variable.name);
     let spellings = [token.name.as_str(), names::without_number(&token.name)];
-    spellings.into_iter().any(|name| (env::variable_name(name) + &ending).eq_ignore_ascii_case(&actual))
+    spellings
+        .into_iter()
+        .any(|name| (env::variable_name(name) + &ending).eq_ignore_ascii_case(&actual))
 }
 
 /// The names of the variables that have the main secret, or have it inside.

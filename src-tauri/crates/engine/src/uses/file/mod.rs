@@ -58,7 +58,13 @@ impl Destination for LocalFile<'_> {
 impl LocalFile<'_> {
     /// `None` when `place` is not the full path of a file.
     pub fn at(place: &str, slots: Vec<String>) -> Option<Self> {
-        Some(Self { path: files::path_in(place)?, slots, others: Vec::new(), passphrase: None, listed: Vec::new() })
+        Some(Self {
+            path: files::path_in(place)?,
+            slots,
+            others: Vec::new(),
+            passphrase: None,
+            listed: Vec::new(),
+        })
     }
 
     /// Why not finding a key in it says nothing.
@@ -83,11 +89,17 @@ impl LocalFile<'_> {
             _ => return Err(Error::internal("a token and a key pair are in one line")),
         };
         if self.slots_after(&plan, from, Some(to))?.is_some() {
-            let message = format!("{} holds the old key in a way that Keywright can't rewrite.", self.path.display());
+            let message = format!(
+                "{} holds the old key in a way that Keywright can't rewrite.",
+                self.path.display()
+            );
             return Err(Error::new(ErrorCode::Unsupported, message, BY_HAND));
         }
         if !holds_new {
-            let message = format!("Keywright finds neither the old key nor the new one in {}.", self.path.display());
+            let message = format!(
+                "Keywright finds neither the old key nor the new one in {}.",
+                self.path.display()
+            );
             let hint = "If it needs updating, do that by hand; then tick it off.";
             return Err(Error::new(ErrorCode::NotFound, message, hint));
         }

@@ -25,11 +25,16 @@ pub(super) fn rewrite(plan: &mut Plan, pairs: &Pairs, typed: Option<&Secret>, li
         return Ok(!profiles_with(plan, &config, &pairs.new.public_key())?.is_empty());
     };
     if profiles.iter().any(|profile| profile.pass_phrase != first.pass_phrase) {
-        let message = format!("The profiles of {} that use the old key differ in pass_phrase.", config.display());
+        let message = format!(
+            "The profiles of {} that use the old key differ in pass_phrase.",
+            config.display()
+        );
         return Err(Error::new(ErrorCode::Unsupported, message, BY_HAND));
     }
     // A key file that is on the checklist is to be rewritten anyway. Any other stays, for whatever else reads it.
-    let on_checklist = listed.iter().find(|file| file.is_file() && all_name(&profiles, &config, file));
+    let on_checklist = listed
+        .iter()
+        .find(|file| file.is_file() && all_name(&profiles, &config, file));
     if let Some(key_file) = on_checklist
         && pair::rewrite_key_file(plan, key_file, pairs, first.pass_phrase.as_ref().or(typed), listed)?
     {
@@ -66,9 +71,16 @@ pub(super) fn point(
     file: Option<&str>,
 ) -> Result<()> {
     let (old, new) = (from.fingerprints().oci, to.fingerprints().oci);
-    let settings = file.map(|file| ("key_file", file)).into_iter().chain([("fingerprint", new.as_str())]);
+    let settings = file
+        .map(|file| ("key_file", file))
+        .into_iter()
+        .chain([("fingerprint", new.as_str())]);
     for (name, value) in settings {
-        let rewrite = profiles::set_where(&plan.read(config)?, ("fingerprint", &old), &[(name, &Secret::from(value))])?;
+        let rewrite = profiles::set_where(
+            &plan.read(config)?,
+            ("fingerprint", &old),
+            &[(name, &Secret::from(value))],
+        )?;
         plan.take(config, rewrite, &format!("changes to {value}"))?;
     }
     Ok(())
@@ -77,7 +89,10 @@ pub(super) fn point(
 /// The names of the profiles that have the key's fingerprint, or name a file with the key.
 pub(super) fn profiles_holding(plan: &Plan, key: &PublicKey) -> Result<Vec<String>> {
     let fingerprint = key.fingerprints().oci;
-    let has_key = |file: PathBuf| plan.read(&file).is_ok_and(|content| rewrite::has_private_key(&content, key));
+    let has_key = |file: PathBuf| {
+        plan.read(&file)
+            .is_ok_and(|content| rewrite::has_private_key(&content, key))
+    };
     let mut profiles = profiles::read_oracle(&plan.read(&plan.path)?)?;
     profiles.retain(|profile| {
         has_fingerprint(profile, &fingerprint) || key_file_of(profile, &plan.path).is_some_and(has_key)
@@ -86,7 +101,10 @@ pub(super) fn profiles_holding(plan: &Plan, key: &PublicKey) -> Result<Vec<Strin
 }
 
 fn has_fingerprint(profile: &OracleProfile, fingerprint: &str) -> bool {
-    profile.fingerprint.as_ref().is_some_and(|stated| stated.eq_ignore_ascii_case(fingerprint))
+    profile
+        .fingerprint
+        .as_ref()
+        .is_some_and(|stated| stated.eq_ignore_ascii_case(fingerprint))
 }
 
 fn profiles_with(plan: &Plan, config: &Path, key: &PublicKey) -> Result<Vec<OracleProfile>> {
@@ -98,7 +116,11 @@ fn profiles_with(plan: &Plan, config: &Path, key: &PublicKey) -> Result<Vec<Orac
 
 fn key_file_of(profile: &OracleProfile, config: &Path) -> Option<PathBuf> {
     let named = profile.key_file.as_deref()?;
-    let named = if cfg!(windows) { named.to_owned() } else { named.replace('\\', "/") };
+    let named = if cfg!(windows) {
+        named.to_owned()
+    } else {
+        named.replace('\\', "/")
+    };
     files::path_in(&named).or_else(|| config.parent().map(|folder| folder.join(named)))
 }
 
@@ -128,12 +150,17 @@ fn plan_key_file(
 ) -> Result<PathBuf> {
     let public = pairs.new.public_key();
     let stem = format!("keywright-{}", public.fingerprints().oci.replace(':', ""));
-    let neighbour =
-        old_file.clone().filter(|file| file.parent().is_some_and(Path::is_dir)).unwrap_or(plan.path.clone());
+    let neighbour = old_file
+        .clone()
+        .filter(|file| file.parent().is_some_and(Path::is_dir))
+        .unwrap_or(plan.path.clone());
     let mut path = neighbour.with_file_name(format!("{stem}.pem"));
     let mut number = 1;
     while path.symlink_metadata().is_ok() {
-        let found = plan.read(&path).ok().and_then(|content| read_key(&content, passphrase).ok());
+        let found = plan
+            .read(&path)
+            .ok()
+            .and_then(|content| read_key(&content, passphrase).ok());
         if found.is_some_and(|it| it.private.is_some() && it.public == public && it.encrypted == passphrase.is_some()) {
             return Ok(path);
         }
@@ -141,8 +168,17 @@ fn plan_key_file(
         path = neighbour.with_file_name(format!("{stem}-{number}.pem"));
     }
     let after = Zeroizing::new(pairs.new.to_oracle_pem(passphrase)?.expose().as_bytes().to_vec());
-    let how = if passphrase.is_some() { ", encrypted with the same passphrase" } else { "" };
-    plan.changes.push(format!("The new private key is written to {}{how}", path.display()));
-    plan.files.push(Planned { path: path.clone(), before: Before::Absent { model: old_file }, after });
+    let how = if passphrase.is_some() {
+        ", encrypted with the same passphrase"
+    } else {
+        ""
+    };
+    plan.changes
+        .push(format!("The new private key is written to {}{how}", path.display()));
+    plan.files.push(Planned {
+        path: path.clone(),
+        before: Before::Absent { model: old_file },
+        after,
+    });
     Ok(path)
 }

@@ -14,7 +14,10 @@ pub(super) struct Pairs {
 
 impl Pairs {
     pub fn of(old: &PairVersion, new: &PairVersion) -> Result<Self> {
-        Ok(Self { old: old.public.clone(), new: new.private.clone()? })
+        Ok(Self {
+            old: old.public.clone(),
+            new: new.private.clone()?,
+        })
     }
 }
 
@@ -78,7 +81,12 @@ fn with_companions(path: &Path) -> Vec<PathBuf> {
         name.push(ending);
         PathBuf::from(name)
     };
-    vec![path.to_owned(), ending_in(".pub"), path.with_extension("pub"), ending_in("-cert.pub")]
+    vec![
+        path.to_owned(),
+        ending_in(".pub"),
+        path.with_extension("pub"),
+        ending_in("-cert.pub"),
+    ]
 }
 
 pub(super) fn about_key_file(error: Error, path: &Path) -> Error {

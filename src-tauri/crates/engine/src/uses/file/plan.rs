@@ -40,7 +40,13 @@ pub(super) enum Before {
 
 impl Plan {
     pub fn new(path: &Path) -> Self {
-        Self { path: path.to_owned(), files: Vec::new(), changes: Vec::new(), remaining: None, earlier_key_file: None }
+        Self {
+            path: path.to_owned(),
+            files: Vec::new(),
+            changes: Vec::new(),
+            remaining: None,
+            earlier_key_file: None,
+        }
     }
 
     /// A file's content, with the changes planned so far.
@@ -53,7 +59,11 @@ impl Plan {
 
     pub fn into_preview(self) -> Preview {
         let files = self.files.into_iter().map(|planned| planned.path).collect();
-        Preview { changes: self.changes, remaining: self.remaining, files }
+        Preview {
+            changes: self.changes,
+            remaining: self.remaining,
+            files,
+        }
     }
 
     /// Plans `rewrite`, which was made from [`Self::read`]. `outcome` ends each sentence, as in "is removed".
@@ -62,15 +72,28 @@ impl Plan {
         if rewrite.bytes == before {
             return Ok(());
         }
-        let start = if path == self.path { "Line".to_owned() } else { format!("In {}, line", path.display()) };
-        let sentences = rewrite.changes.iter().map(|Change { name, line }| format!("{start} {line}: {name} {outcome}"));
+        let start = if path == self.path {
+            "Line".to_owned()
+        } else {
+            format!("In {}, line", path.display())
+        };
+        let sentences = rewrite
+            .changes
+            .iter()
+            .map(|Change { name, line }| format!("{start} {line}: {name} {outcome}"));
         self.changes.extend(sentences);
         self.changes.dedup();
-        match self.files.iter_mut().find(|planned| files::are_same(&planned.path, path)) {
+        match self
+            .files
+            .iter_mut()
+            .find(|planned| files::are_same(&planned.path, path))
+        {
             Some(planned) => planned.after = rewrite.bytes,
-            None => {
-                self.files.push(Planned { path: path.to_owned(), before: Before::Held(before), after: rewrite.bytes })
-            }
+            None => self.files.push(Planned {
+                path: path.to_owned(),
+                before: Before::Held(before),
+                after: rewrite.bytes,
+            }),
         }
         Ok(())
     }

@@ -53,21 +53,39 @@ impl Token {
     }
 
     pub fn id_outcome(&self) -> String {
-        format!("changes to the new key's id ({})", self.id.as_ref().map_or("", Secret::expose))
+        format!(
+            "changes to the new key's id ({})",
+            self.id.as_ref().map_or("", Secret::expose)
+        )
     }
 
     /// The values that differ. The main one comes first, since it may have the id inside it.
     pub fn swaps<'a>(&'a self, successor: &'a Self) -> Vec<Swap<'a>> {
         let (old, new) = (self.secrets.main(), successor.secrets.main());
-        let mut swaps = vec![Swap { part: Part::Main, old, new, outcome: successor.main_outcome() }];
+        let mut swaps = vec![Swap {
+            part: Part::Main,
+            old,
+            new,
+            outcome: successor.main_outcome(),
+        }];
         let id = self.id.as_ref().filter(|id| id.expose().len() >= SHORTEST_ID);
         if let Some((old, new)) = id.zip(successor.id.as_ref()) {
-            swaps.push(Swap { part: Part::Id, old, new, outcome: successor.id_outcome() });
+            swaps.push(Swap {
+                part: Part::Id,
+                old,
+                new,
+                outcome: successor.id_outcome(),
+            });
         }
         for (field, old) in self.secrets.iter().skip(1) {
             let is_swapped = swaps.iter().any(|swap| swap.old == old);
             if let Some(new) = successor.secrets.get(field).filter(|_| !is_swapped) {
-                swaps.push(Swap { part: Part::Field(field), old, new, outcome: format!("changes to the new {field}") });
+                swaps.push(Swap {
+                    part: Part::Field(field),
+                    old,
+                    new,
+                    outcome: format!("changes to the new {field}"),
+                });
             }
         }
         swaps.retain(|swap| swap.old != swap.new);
@@ -76,7 +94,10 @@ impl Token {
 }
 
 fn unkept_secret(version: &TokenVersion, content: &[u8]) -> Option<Secret> {
-    let in_variables = env::read(content).unwrap_or_default().into_iter().map(|variable| variable.value);
+    let in_variables = env::read(content)
+        .unwrap_or_default()
+        .into_iter()
+        .map(|variable| variable.value);
     let mut values = in_variables.chain([Secret::from(as_text(content).trim())]);
     let by_digest = values.find(|value| version.sha256 == Some(hex::encode(Sha256::digest(value.expose()))));
     by_digest.or_else(|| aws::secret_beside(content, version.id.as_ref()?))
@@ -92,14 +113,22 @@ pub(super) fn rewrite(plan: &mut Plan, old: &TokenVersion, new: &TokenVersion, f
     };
     let successor = Token::find(new, &content, variables).ok_or_else(|| missing("new"))?;
     let Some(predecessor) = Token::find(old, &content, variables) else {
-        return if has_value(&content, successor.secrets.main()) { Ok(true) } else { Err(missing("old")) };
+        return if has_value(&content, successor.secrets.main()) {
+            Ok(true)
+        } else {
+            Err(missing("old"))
+        };
     };
     let swaps = predecessor.swaps(&successor);
     if let Some(swap) = swaps.iter().find(|swap| is_whole_file(&content, swap.old)) {
         plan.change(&swap.outcome, |bytes| rewrite::replace_whole_file(bytes, swap.new))?;
         return Ok(true);
     }
-    if successor.secrets.iter().any(|(_, value)| is_whole_file(&content, value)) {
+    if successor
+        .secrets
+        .iter()
+        .any(|(_, value)| is_whole_file(&content, value))
+    {
         return Ok(true);
     }
     match detect(&content) {
@@ -132,7 +161,10 @@ pub(super) fn slots(
             || dotenv::has_in_own_variable(content, &token, part, value)
     };
     let is_there = match &other {
-        Some(other) => token.swaps(other).iter().any(|swap| has_part(swap.part, swap.old, Some(swap.new))),
+        Some(other) => token
+            .swaps(other)
+            .iter()
+            .any(|swap| has_part(swap.part, swap.old, Some(swap.new))),
         None => has_part(Part::Main, token.secrets.main(), None),
     };
     is_there.then(|| match detect(content) {
@@ -155,7 +187,9 @@ fn is_whole_file(content: &[u8], value: &Secret) -> bool {
 fn is_inside(content: &[u8], value: &Secret, except: Option<&Secret>) -> bool {
     let variables = env::read(content).unwrap_or_default();
     rewrite::contains(&as_text(content), value, except)
-        || variables.iter().any(|variable| rewrite::contains(variable.value.expose(), value, except))
+        || variables
+            .iter()
+            .any(|variable| rewrite::contains(variable.value.expose(), value, except))
 }
 
 /// A file in an encoding that can't be rewritten can still hold a key.

@@ -27,9 +27,16 @@ pub(super) fn way_back(plan: &Plan) -> WayBack {
             }
             Before::Absent { .. } => (None, after.as_slice()),
         };
-        changed.push(ChangedLines { path: path.clone(), before: before.map(hex::encode), after: hex::encode(after) });
+        changed.push(ChangedLines {
+            path: path.clone(),
+            before: before.map(hex::encode),
+            after: hex::encode(after),
+        });
     }
-    WayBack { changed, earlier_key_file: plan.earlier_key_file.clone() }
+    WayBack {
+        changed,
+        earlier_key_file: plan.earlier_key_file.clone(),
+    }
 }
 
 /// Each without the whole lines that they share at either end.
@@ -40,7 +47,11 @@ fn differing_lines<'a>(before: &'a [u8], after: &'a [u8]) -> (&'a [u8], &'a [u8]
     let (old, new) = (&before[start..], &after[start..]);
     let end: usize = lines(old).rev().zip(lines(new).rev()).map_while(shared_length).sum();
     // Where lines were only removed, nothing would say where they go.
-    if new.len() == end { (before, after) } else { (&old[..old.len() - end], &new[..new.len() - end]) }
+    if new.len() == end {
+        (before, after)
+    } else {
+        (&old[..old.len() - end], &new[..new.len() - end])
+    }
 }
 
 /// Puts `old` back wherever `new` was written.
@@ -71,7 +82,9 @@ pub(crate) fn undo(wanted: &Undo) -> Result<()> {
     let places = wanted.files.iter().map(|(file, _)| file.path.clone());
     for path in places.chain(changed).filter(|path| path.is_file()) {
         let is_restored = restored.iter().any(|restored| files::are_same(restored, &path));
-        plan_way_back(wanted, &path, is_restored).map_err(|error| cannot_restore(error, &path))?.write()?;
+        plan_way_back(wanted, &path, is_restored)
+            .map_err(|error| cannot_restore(error, &path))?
+            .write()?;
     }
     for (path, content) in made {
         if read_file(path)? == content {
@@ -82,7 +95,9 @@ pub(crate) fn undo(wanted: &Undo) -> Result<()> {
 }
 
 fn decoded(text: &str) -> Result<Zeroizing<Vec<u8>>> {
-    hex::decode(text).map(Zeroizing::new).map_err(|_| Error::internal("a rotation's changed lines can't be read"))
+    hex::decode(text)
+        .map(Zeroizing::new)
+        .map_err(|_| Error::internal("a rotation's changed lines can't be read"))
 }
 
 /// Whether the file now has its earlier lines.
@@ -104,9 +119,18 @@ fn put_back(path: &Path, before: &[u8], after: &[u8]) -> Result<bool> {
 }
 
 fn plan_way_back(wanted: &Undo, path: &Path, is_restored: bool) -> Result<Plan> {
-    let mut known = wanted.files.iter().filter(|(file, _)| files::are_same(&file.path, path));
+    let mut known = wanted
+        .files
+        .iter()
+        .filter(|(file, _)| files::are_same(&file.path, path));
     let slots = known.clone().flat_map(|(file, _)| file.slots.clone()).collect();
-    let file = LocalFile { path: path.to_owned(), slots, others: Vec::new(), passphrase: None, listed: Vec::new() };
+    let file = LocalFile {
+        path: path.to_owned(),
+        slots,
+        others: Vec::new(),
+        passphrase: None,
+        listed: Vec::new(),
+    };
     let mut plan = Plan::new(path);
     let holds_new = file.check(wanted.new, Some(wanted.old))?.is_some();
     // Beside the old key, a pasted value may be some other key that was there all along.
@@ -117,7 +141,11 @@ fn plan_way_back(wanted: &Undo, path: &Path, is_restored: bool) -> Result<Plan> 
         (Version::Token(old), Version::Token(new)) if holds_new => {
             token::rewrite(&mut plan, new, old, &file)?;
             if file.slots_after(&plan, wanted.new, Some(wanted.old))?.is_some() {
-                return Err(Error::new(ErrorCode::Unsupported, "The new key would remain in it.", ""));
+                return Err(Error::new(
+                    ErrorCode::Unsupported,
+                    "The new key would remain in it.",
+                    "",
+                ));
             }
         }
         (Version::Pair(old), Version::Pair(new)) if pair::is_oracle_config(&plan.read(path)?) => {
@@ -138,5 +166,7 @@ fn cannot_restore(error: Error, path: &Path) -> Error {
         ErrorCode::PassphraseNeeded => "Move it away, abandon again, then export the old key in its place.",
         _ => "Put the old key back by hand, then abandon again.",
     };
-    error.after(format_args!("The old key could not be put back in {}.", path.display())).with_hint(hint)
+    error
+        .after(format_args!("The old key could not be put back in {}.", path.display()))
+        .with_hint(hint)
 }

@@ -19,8 +19,15 @@ pub struct Block<'a> {
 }
 
 pub fn all(text: &str) -> Vec<Block<'_>> {
-    let starts: Vec<_> = text.match_indices(BEGIN).map(|(start, _)| start).chain([text.len()]).collect();
-    starts.windows(2).filter_map(|pair| Block::starting(&text[pair[0]..pair[1]], pair[0])).collect()
+    let starts: Vec<_> = text
+        .match_indices(BEGIN)
+        .map(|(start, _)| start)
+        .chain([text.len()])
+        .collect();
+    starts
+        .windows(2)
+        .filter_map(|pair| Block::starting(&text[pair[0]..pair[1]], pair[0]))
+        .collect()
 }
 
 impl<'a> Block<'a> {
@@ -28,7 +35,12 @@ impl<'a> Block<'a> {
         let (label, rest) = text.strip_prefix(BEGIN)?.split_once(DASHES)?;
         let (body, after) = rest.split_once(&format!("-----END {label}{DASHES}"))?;
         let length = text.len() - after.len();
-        Some(Self { label, range: start..start + length, text: &text[..length], body })
+        Some(Self {
+            label,
+            range: start..start + length,
+            text: &text[..length],
+            body,
+        })
     }
 
     pub fn read(&self, passphrase: Option<&Secret>) -> Result<KeyFile, Error> {

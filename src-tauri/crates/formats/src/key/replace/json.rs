@@ -14,21 +14,36 @@ pub fn replace(file: &TextFile, old: &PublicKey, new: &PrivateKey) -> Result<Key
     let mut has_changed = false;
     let mut has_new = false;
     for member in members(&mut document) {
-        let found = read_key(member.to_string().as_bytes(), None).ok().filter(|found| found.private.is_some());
-        let (Some(found), Some(member)) = (found, member.as_object_mut()) else { continue };
+        let found = read_key(member.to_string().as_bytes(), None)
+            .ok()
+            .filter(|found| found.private.is_some());
+        let (Some(found), Some(member)) = (found, member.as_object_mut()) else {
+            continue;
+        };
         if found.public == *old {
             give_numbers(member, old, new)?;
             has_changed = true;
         }
         has_new |= has_changed || found.public == new.public;
     }
-    let text = if file.text.trim().contains('\n') { format!("{document:#}") } else { document.to_string() };
+    let text = if file.text.trim().contains('\n') {
+        format!("{document:#}")
+    } else {
+        document.to_string()
+    };
     let text = has_changed.then(|| text.replace('\n', file.line_end()));
-    Ok(KeyRewrite { rewrite: replace_all(file, text)?, has_new })
+    Ok(KeyRewrite {
+        rewrite: replace_all(file, text)?,
+        has_new,
+    })
 }
 
 fn members(document: &mut Value) -> &mut [Value] {
-    let keys = if document.get("keys").is_some() { &mut document["keys"] } else { document };
+    let keys = if document.get("keys").is_some() {
+        &mut document["keys"]
+    } else {
+        document
+    };
     match keys {
         Value::Array(keys) => keys,
         key => std::slice::from_mut(key),

@@ -31,7 +31,10 @@ fn traditional(key: &PrivateKey, format: &str) -> Result<(&'static str, Der), Er
         ("SEC1", PrivateParts::Ecdsa { scalar, point }, PublicParts::Ecdsa { curve, .. }) => {
             Ok(("EC PRIVATE KEY", der_writer::sec1(scalar, point, Some(*curve))?))
         }
-        _ => Err(faults::cannot_write(key.public.describe(), "the form that this file has")),
+        _ => Err(faults::cannot_write(
+            key.public.describe(),
+            "the form that this file has",
+        )),
     }
 }
 
@@ -42,6 +45,9 @@ fn with_dek_info(label: &str, der: &[u8], passphrase: &Secret) -> Result<Secret,
     let key = encrypted::traditional_pem_key(passphrase.expose(), &iv[..8], 32);
     let cipher = cbc::Encryptor::<aes::Aes256>::new_from_slices(&key, &iv).map_err(|_| faults::damaged())?;
     let block = armor::write(label, &cipher.encrypt_padded_vec::<Pkcs7>(der));
-    let headers = format!("\nProc-Type: 4,ENCRYPTED\nDEK-Info: AES-256-CBC,{}\n\n", hex::encode_upper(iv));
+    let headers = format!(
+        "\nProc-Type: 4,ENCRYPTED\nDEK-Info: AES-256-CBC,{}\n\n",
+        hex::encode_upper(iv)
+    );
     Ok(block.replacen('\n', &headers, 1).into())
 }

@@ -28,24 +28,44 @@ fn read_by_each(file: &[u8]) -> Vec<(&'static str, Variables)> {
     let scripts = [("bash", bash), ("python-dotenv", python), ("Node's dotenv", node)];
     let mut read = Vec::from(scripts.map(|(program, script)| (program, texts(&json(&script)))));
 
-    let ours = env::read(file).unwrap().into_iter().map(|it| (it.name, it.value.expose().to_owned()));
+    let ours = env::read(file)
+        .unwrap()
+        .into_iter()
+        .map(|it| (it.name, it.value.expose().to_owned()));
     read.push(("Keywright", ours.collect()));
     if let Some(compose) = compose() {
-        bench.write("compose.yaml", "name: judge\nservices:\n  app:\n    image: none\n    env_file: file.env\n");
+        bench.write(
+            "compose.yaml",
+            "name: judge\nservices:\n  app:\n    image: none\n    env_file: file.env\n",
+        );
         let printed = texts(&json(&format!("{compose} config --format json"))["services"]["app"]["environment"]);
         // It prints a Compose file, in which $ is doubled.
-        read.push(("Compose", printed.into_iter().map(|(name, value)| (name, value.replace("$$", "$"))).collect()));
+        read.push((
+            "Compose",
+            printed
+                .into_iter()
+                .map(|(name, value)| (name, value.replace("$$", "$")))
+                .collect(),
+        ));
     }
     read
 }
 
 fn compose() -> Option<String> {
-    let has_plugin =
-        || Command::new("docker").args(["compose", "version"]).output().is_ok_and(|it| it.status.success());
-    let found = std::env::var("KEYWRIGHT_COMPOSE").ok().or_else(|| has_plugin().then(|| "docker compose".to_owned()));
+    let has_plugin = || {
+        Command::new("docker")
+            .args(["compose", "version"])
+            .output()
+            .is_ok_and(|it| it.status.success())
+    };
+    let found = std::env::var("KEYWRIGHT_COMPOSE")
+        .ok()
+        .or_else(|| has_plugin().then(|| "docker compose".to_owned()));
     if found.is_none() {
         // Not `eprintln!`, which the test runner would hide.
-        io::stderr().write_all(b"Skipped: Compose as a judge of .env files. It is not installed.\n").unwrap();
+        io::stderr()
+            .write_all(b"Skipped: Compose as a judge of .env files. It is not installed.\n")
+            .unwrap();
     }
     found
 }
@@ -62,26 +82,54 @@ fn assert_all_read(file: &[u8], values: &[String]) {
 /// Every pair of characters that mean something to one of the readers: alone, inside a word, and after an apostrophe.
 fn awkward_values() -> Vec<String> {
     let marks = "'\"`\\$#=~:{},!*&;|<()[]%@?^+-./ \t\n\r0nBé\u{a0}";
-    let pairs = marks.chars().flat_map(|first| marks.chars().map(move |second| format!("{first}{second}")));
+    let pairs = marks
+        .chars()
+        .flat_map(|first| marks.chars().map(move |second| format!("{first}{second}")));
     let around = |pair: String| [format!("a{pair}b"), format!("it's{pair}"), pair];
-    let longer = ["{a,b}", "{1..3}", "${HOME}", "${A:-b}", "$(echo ran)", "`echo ran`", "~root", "a:~/b", "a=~/b"];
+    let longer = [
+        "{a,b}",
+        "{1..3}",
+        "${HOME}",
+        "${A:-b}",
+        "$(echo ran)",
+        "`echo ran`",
+        "~root",
+        "a:~/b",
+        "a=~/b",
+    ];
     pairs.flat_map(around).chain(longer.map(String::from)).collect()
 }
 
 #[test]
 fn every_program_reads_back_every_value_that_is_not_refused() {
     let all = awkward_values();
-    let values: Vec<_> = all.iter().filter(|it| env::check_portable(&it.as_str().into()).is_ok()).cloned().collect();
-    assert!(values.len() * 10 > all.len() * 8, "only {} of {} have a form", values.len(), all.len());
+    let values: Vec<_> = all
+        .iter()
+        .filter(|it| env::check_portable(&it.as_str().into()).is_ok())
+        .cloned()
+        .collect();
+    assert!(
+        values.len() * 10 > all.len() * 8,
+        "only {} of {} have a form",
+        values.len(),
+        all.len()
+    );
 
     let line = |(number, value): (usize, &String)| env::line(&format!("V{number}"), &value.as_str().into()).unwrap();
-    let exported: String = values.iter().enumerate().map(|it| line(it).expose().to_owned()).collect();
+    let exported: String = values
+        .iter()
+        .enumerate()
+        .map(|it| line(it).expose().to_owned())
+        .collect();
     assert_all_read(exported.as_bytes(), &values);
 
     for old in ["old", "'old'", "\"old\""] {
         let rewritten = values.iter().enumerate().flat_map(|(number, value)| {
             let before = format!("export V{number}={old} # note\n");
-            env::replace_value(before.as_bytes(), &"old".into(), &value.as_str().into()).unwrap().bytes.to_vec()
+            env::replace_value(before.as_bytes(), &"old".into(), &value.as_str().into())
+                .unwrap()
+                .bytes
+                .to_vec()
         });
         assert_all_read(&rewritten.collect::<Vec<_>>(), &values);
     }
@@ -96,11 +144,20 @@ fn no_quotes_are_added_that_no_program_needs() {
 
 #[test]
 fn a_value_with_no_common_form_is_refused_with_the_reason_and_without_the_value() {
-    let cases =
-        [("it's $made", "both a '"), ("made\\", "backslash"), ("made${UP}", "${…}"), ("made\r\nup", "carriage return")];
+    let cases = [
+        ("it's $made", "both a '"),
+        ("made\\", "backslash"),
+        ("made${UP}", "${…}"),
+        ("made\r\nup", "carriage return"),
+    ];
     for (value, reason) in cases {
-        let error = env::replace_value(b"A=1\nB=old", &"old".into(), &value.into()).err().unwrap();
-        assert!(error.message.starts_with("Line 2: ") && error.message.contains(reason), "{error}");
+        let error = env::replace_value(b"A=1\nB=old", &"old".into(), &value.into())
+            .err()
+            .unwrap();
+        assert!(
+            error.message.starts_with("Line 2: ") && error.message.contains(reason),
+            "{error}"
+        );
         assert!(!error.message.contains("made"));
     }
 }

@@ -16,23 +16,52 @@ use crate::{
 fn github_takes_each_kind_of_key_and_a_deploy_key_is_read_only_unless_asked() {
     let (simulator, _) = simulated("github");
     simulator.seed_demo();
-    let repository = simulator.keys().into_iter().find(|key| key.owner.contains('/')).unwrap().owner;
+    let repository = simulator
+        .keys()
+        .into_iter()
+        .find(|key| key.owner.contains('/'))
+        .unwrap()
+        .owner;
     for product in ["github", "enterprise_server"] {
         let account = Account::open("github", merged(simulator.account(), json!({ "product": product }))).unwrap();
         for (fields, role) in [
             (json!({}), "authentication"),
             (json!({ "kind": "signing" }), "signing"),
-            (json!({ "kind": "deploy", "repository": repository }), "deploy, read-only"),
-            (json!({ "kind": "deploy", "repository": repository, "read_only": "no" }), "deploy, read and write"),
+            (
+                json!({ "kind": "deploy", "repository": repository }),
+                "deploy, read-only",
+            ),
+            (
+                json!({ "kind": "deploy", "repository": repository, "read_only": "no" }),
+                "deploy, read and write",
+            ),
         ] {
             let made = account.make("laptop", fields).unwrap();
             let listed = account.list(std::slice::from_ref(&made.key.id), &task()).unwrap();
-            assert_eq!(listed.into_iter().find(|it| it.key.id == made.key.id).unwrap().key.roles.unwrap(), [role]);
-            assert!(account.apply(&made.change).unwrap_err().message.contains("one user or one repository"));
+            assert_eq!(
+                listed
+                    .into_iter()
+                    .find(|it| it.key.id == made.key.id)
+                    .unwrap()
+                    .key
+                    .roles
+                    .unwrap(),
+                [role]
+            );
+            assert!(
+                account
+                    .apply(&made.change)
+                    .unwrap_err()
+                    .message
+                    .contains("one user or one repository")
+            );
             account.apply(&Change::Revoke { key: made.key }).unwrap();
             assert!(!simulator.authenticates(&made.proof));
         }
-        assert_eq!(simulator.requests().pop().unwrap().path.starts_with("/api/v3/"), product != "github");
+        assert_eq!(
+            simulator.requests().pop().unwrap().path.starts_with("/api/v3/"),
+            product != "github"
+        );
     }
 }
 
@@ -44,7 +73,13 @@ fn a_kind_of_github_key_that_the_token_cant_see_fails_the_listing_only_if_the_va
     });
     let account = Account::made_up("github", json!({ "endpoint": server.url() })).unwrap();
     assert!(account.keys().is_empty());
-    assert!(account.list(&["signing/1".to_owned()], &task()).unwrap_err().hint.contains("empty the bin"));
+    assert!(
+        account
+            .list(&["signing/1".to_owned()], &task())
+            .unwrap_err()
+            .hint
+            .contains("empty the bin")
+    );
 }
 
 #[test]
@@ -59,7 +94,12 @@ fn a_renamed_repository_is_followed_and_its_keys_keep_their_ids() {
     let known = [first.key.id.clone(), second.key.id.clone()];
     let watching = merged(simulator.account(), json!({ "repositories": "example-org/backend" }));
     for account in [&account, &Account::open("github", watching).unwrap()] {
-        let listed: Vec<_> = account.list(&known, &task()).unwrap().into_iter().map(|it| it.key.id).collect();
+        let listed: Vec<_> = account
+            .list(&known, &task())
+            .unwrap()
+            .into_iter()
+            .map(|it| it.key.id)
+            .collect();
         assert_eq!(listed, known);
     }
     account.apply(&Change::Revoke { key: first.key }).unwrap();
@@ -78,7 +118,12 @@ fn redirects_that_go_round_in_a_circle_end_in_an_error() {
 fn a_secondary_rate_limit_that_names_no_time_is_given_a_minute() {
     let (simulator, account) = simulated("github");
     simulator.set_silent_rate_limit(true);
-    simulator.inject(Target::Read, Fault::TooManyRequests { retry_after: Duration::from_secs(60) });
+    simulator.inject(
+        Target::Read,
+        Fault::TooManyRequests {
+            retry_after: Duration::from_secs(60),
+        },
+    );
     let (task, end_of_wait) = task_that_ends_at_a_wait();
     let start = Utc::now();
     assert_eq!(account.list(&[], &task).unwrap_err().code, ErrorCode::Cancelled);
@@ -91,15 +136,24 @@ fn only_an_authentication_key_in_githubs_cloud_needs_single_sign_on_again() {
     let chores = |account: &Account, fields| account.chores_for_successor(&account.make("k", fields).unwrap().key);
     assert!(matches!(&chores(&account, json!({}))[..], [chore] if chore.contains("SSO")));
     assert_eq!(chores(&account, json!({ "kind": "signing" })), [""; 0]);
-    assert_eq!(chores(&account, json!({ "kind": "deploy", "repository": "example-org/api" })), [""; 0]);
+    assert_eq!(
+        chores(&account, json!({ "kind": "deploy", "repository": "example-org/api" })),
+        [""; 0]
+    );
     let on_premises = merged(simulator.account(), json!({ "product": "enterprise_server" }));
-    assert_eq!(chores(&Account::open("github", on_premises).unwrap(), json!({})), [""; 0]);
+    assert_eq!(
+        chores(&Account::open("github", on_premises).unwrap(), json!({})),
+        [""; 0]
+    );
 }
 
 #[test]
 fn a_github_token_is_to_be_regenerated_since_deploy_keys_die_with_it() {
     let renewal = provider("github").description().credential_renewal.clone().unwrap();
-    assert!(renewal.contains("Regenerate") && renewal.contains("deploy keys"), "{renewal}");
+    assert!(
+        renewal.contains("Regenerate") && renewal.contains("deploy keys"),
+        "{renewal}"
+    );
 }
 
 #[test]

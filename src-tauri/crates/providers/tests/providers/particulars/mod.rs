@@ -31,7 +31,10 @@ fn a_clock_that_is_off_is_named_as_the_cause() {
         let (simulator, account) = simulated(id);
         simulator.set_clock_offset(TimeDelta::minutes(20));
         let error = account.test(&task()).unwrap_err();
-        assert!(error.code == ErrorCode::ClockSkew && error.message.contains("20 minutes behind"), "{error}");
+        assert!(
+            error.code == ErrorCode::ClockSkew && error.message.contains("20 minutes behind"),
+            "{error}"
+        );
     }
 }
 
@@ -42,7 +45,10 @@ fn a_new_key_is_refused_until_it_has_spread() {
         simulator.set_activation_delay(HOUR);
         let made = account.make_least();
         assert_eq!(account.fetched(&made.key.id).state, state);
-        assert_eq!(account.verify(&made.key, &made.credential, &task()).unwrap_err().code, ErrorCode::WrongCredential);
+        assert_eq!(
+            account.verify(&made.key, &made.credential, &task()).unwrap_err().code,
+            ErrorCode::WrongCredential
+        );
         simulator.advance(HOUR * 3);
         assert!(account.verify(&made.key, &made.credential, &task()).unwrap());
     }
@@ -64,8 +70,15 @@ fn last_use_is_told_where_the_provider_keeps_it() {
 fn a_key_that_works_only_from_elsewhere_is_not_called_broken() {
     for id in ["cisco", "infobip"] {
         let (_simulator, account) = simulated(id);
-        let made = account.make("far", merged(account.least_fields(), json!({ "allowedIPs": "203.0.113.7" }))).unwrap();
-        account.verify(&account.fetched(&made.key.id), &made.credential, &task()).unwrap();
+        let made = account
+            .make(
+                "far",
+                merged(account.least_fields(), json!({ "allowedIPs": "203.0.113.7" })),
+            )
+            .unwrap();
+        account
+            .verify(&account.fetched(&made.key.id), &made.credential, &task())
+            .unwrap();
     }
 }
 
@@ -76,7 +89,10 @@ fn a_right_secret_is_not_called_wrong_for_a_limit_on_addresses_that_no_listing_t
         let made = account.make_least();
         let listed = account.keys().into_iter().find(|key| key.id == made.key.id).unwrap();
         let wrong = Credential::Token(Secrets::new("secret", "not-the-secret"));
-        assert_eq!(account.verify(&listed, &wrong, &task()).unwrap_err().code, ErrorCode::WrongCredential);
+        assert_eq!(
+            account.verify(&listed, &wrong, &task()).unwrap_err().code,
+            ErrorCode::WrongCredential
+        );
         simulator.set_allowed_ips(&simulator.keys().pop().unwrap().id, &["203.0.113.7"]);
         assert!(!account.verify(&listed, &made.credential, &task()).unwrap(), "{id}");
     }
@@ -85,21 +101,39 @@ fn a_right_secret_is_not_called_wrong_for_a_limit_on_addresses_that_no_listing_t
 #[test]
 fn the_proxy_field_names_where_a_proxy_comes_from_on_linux() {
     let form = Account::offline("aws").description.account_form;
-    let help = form.into_iter().find(|field| field.id == "proxy").unwrap().help.unwrap();
-    assert!(help.contains("HTTPS_PROXY") && !help.contains("the system's proxy applies"), "{help}");
+    let help = form
+        .into_iter()
+        .find(|field| field.id == "proxy")
+        .unwrap()
+        .help
+        .unwrap();
+    assert!(
+        help.contains("HTTPS_PROXY") && !help.contains("the system's proxy applies"),
+        "{help}"
+    );
 }
 
 #[test]
 fn a_404_is_no_revocation_while_the_key_is_still_listed() {
-    let listed =
-        [("oci", json!([{ "fingerprint": "ab:cd" }])), ("github", json!([{ "id": 7, "key": "ssh-ed25519 A" }]))];
+    let listed = [
+        ("oci", json!([{ "fingerprint": "ab:cd" }])),
+        ("github", json!([{ "id": 7, "key": "ssh-ed25519 A" }])),
+    ];
     for (id, listing) in listed {
         let server = Server::start(move |head| match head.starts_with("DELETE") {
-            true => response(404, &[], r#"{"code": "NotAuthorizedOrNotFound", "message": "Not Found"}"#),
+            true => response(
+                404,
+                &[],
+                r#"{"code": "NotAuthorizedOrNotFound", "message": "Not Found"}"#,
+            ),
             false => response(200, &[], &listing.to_string()),
         });
         let account = Account::made_up(id, json!({ "endpoint": server.url() })).unwrap();
-        let error = account.apply(&Change::Revoke { key: account.keys().remove(0) }).unwrap_err();
+        let error = account
+            .apply(&Change::Revoke {
+                key: account.keys().remove(0),
+            })
+            .unwrap_err();
         assert_eq!(error.code, ErrorCode::MissingPermission, "{id}");
     }
 }

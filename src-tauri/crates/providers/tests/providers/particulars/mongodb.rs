@@ -25,20 +25,50 @@ fn mongodb_answers_a_stale_nonce_and_makes_one_key() {
 #[test]
 fn mongodbs_global_keys_share_one_access_list_and_fetch_their_roles() {
     let (_simulator, account) = simulated("mongodb");
-    assert!(account.choices("roles", &task()).unwrap().iter().any(|role| role.value == "GLOBAL_OWNER"));
-    let made = account.make("ci", json!({ "roles": "GLOBAL_READ_ONLY", "globalAccessList": "127.0.0.1" })).unwrap();
+    assert!(
+        account
+            .choices("roles", &task())
+            .unwrap()
+            .iter()
+            .any(|role| role.value == "GLOBAL_OWNER")
+    );
+    let made = account
+        .make(
+            "ci",
+            json!({ "roles": "GLOBAL_READ_ONLY", "globalAccessList": "127.0.0.1" }),
+        )
+        .unwrap();
     account.complete(&made.change, &made.key, &task()).unwrap();
-    assert!(account.keys().iter().all(|key| key.allowed_ips == Some(vec!["127.0.0.1".to_owned()])));
+    assert!(
+        account
+            .keys()
+            .iter()
+            .all(|key| key.allowed_ips == Some(vec!["127.0.0.1".to_owned()]))
+    );
 }
 
 #[test]
 fn an_organization_key_gets_its_project_roles_and_access_list_and_loses_them_again() {
     for variant in [MongoDb::Organization, MongoDb::Atlas] {
         let (simulator, account) = simulated_variant("mongodb", variant);
-        let request = account.prepare(&Change::Revoke { key: account.keys().remove(0) }, "", &task()).unwrap();
+        let request = account
+            .prepare(
+                &Change::Revoke {
+                    key: account.keys().remove(0),
+                },
+                "",
+                &task(),
+            )
+            .unwrap();
         let path = format!("{}/groups", request.path.split_once("/apiKeys").unwrap().0);
-        let request = Request { method: "GET".into(), path, ..request };
-        let Outcome::Replied(projects) = account.send(&request, &task()) else { panic!() };
+        let request = Request {
+            method: "GET".into(),
+            path,
+            ..request
+        };
+        let Outcome::Replied(projects) = account.send(&request, &task()) else {
+            panic!()
+        };
         let projects: Value = serde_json::from_str(&projects.body).unwrap();
         let [first, second] = [0, 1].map(|index| projects["results"][index]["id"].as_str().unwrap());
 
@@ -47,19 +77,37 @@ fn an_organization_key_gets_its_project_roles_and_access_list_and_loses_them_aga
         let made = account.make("ci", fields).unwrap();
         account.complete(&made.change, &made.key, &task()).unwrap();
         let held = simulator.keys().pop().unwrap();
-        assert!(held.roles.len() == 3 && held.roles.contains(&format!("GROUP_OWNER@{first}")), "{held:?}");
-        assert_eq!((held.allowed_ips.len(), made.key.settings.list("projectRoles").len()), (2, 2));
+        assert!(
+            held.roles.len() == 3 && held.roles.contains(&format!("GROUP_OWNER@{first}")),
+            "{held:?}"
+        );
+        assert_eq!(
+            (held.allowed_ips.len(), made.key.settings.list("projectRoles").len()),
+            (2, 2)
+        );
 
         let fields = json!({ "projectRoles": format!("{second}:GROUP_OWNER"), "accessList": "127.0.0.1" });
-        assert_eq!(account.update(&made.key.id, fields).unwrap().allowed_ips.unwrap(), ["127.0.0.1"]);
-        assert_eq!(simulator.keys().pop().unwrap().roles, ["ORG_MEMBER".to_owned(), format!("GROUP_OWNER@{second}")]);
+        assert_eq!(
+            account.update(&made.key.id, fields).unwrap().allowed_ips.unwrap(),
+            ["127.0.0.1"]
+        );
+        assert_eq!(
+            simulator.keys().pop().unwrap().roles,
+            ["ORG_MEMBER".to_owned(), format!("GROUP_OWNER@{second}")]
+        );
     }
 }
 
 const FAR_THEN_HERE: [&str; 2] = ["203.0.113.0/24", "127.0.0.1"];
 
 fn with_global_list(account: &Account) -> Change {
-    account.new_key("ci", json!({ "roles": "GLOBAL_READ_ONLY", "globalAccessList": FAR_THEN_HERE })).unwrap().0
+    account
+        .new_key(
+            "ci",
+            json!({ "roles": "GLOBAL_READ_ONLY", "globalAccessList": FAR_THEN_HERE }),
+        )
+        .unwrap()
+        .0
 }
 
 #[test]
@@ -81,7 +129,11 @@ fn a_global_access_list_that_was_interrupted_is_finished_by_repeating_it() {
         simulator.inject(Target::Change, Fault::EchoCredential);
         account.complete(&change, &key, &task()).unwrap_err();
         account.complete(&change, &key, &task()).unwrap();
-        assert_eq!(account.fetched(&key.id).allowed_ips.unwrap(), FAR_THEN_HERE, "after {calls_before} calls");
+        assert_eq!(
+            account.fetched(&key.id).allowed_ips.unwrap(),
+            FAR_THEN_HERE,
+            "after {calls_before} calls"
+        );
     }
 }
 
@@ -89,7 +141,12 @@ fn a_global_access_list_that_was_interrupted_is_finished_by_repeating_it() {
 fn starting_the_global_access_list_risks_a_lockout_and_lengthening_it_does_not() {
     let (_simulator, account) = simulated("mongodb");
     assert_eq!(account.lockout_risk(&account.least_change()), None);
-    assert!(account.lockout_risk(&with_global_list(&account)).unwrap().contains("global access list"));
+    assert!(
+        account
+            .lockout_risk(&with_global_list(&account))
+            .unwrap()
+            .contains("global access list")
+    );
 
     let id = account.make_least().key.id;
     let adding = || Change::Update {
@@ -105,7 +162,16 @@ fn starting_the_global_access_list_risks_a_lockout_and_lengthening_it_does_not()
 fn being_denied_an_access_list_is_a_missing_role_and_no_wrong_credential() {
     let (simulator, owner) = simulated_variant("mongodb", MongoDb::Atlas);
     let reader = simulator.plant("reader");
-    let fields = merged(simulator.account(), json!({ "public_key": reader.public_id, "private_key": reader.secret }));
-    let error = Account::open("mongodb", fields).unwrap().fetch(&owner.make_least().key.id, &task()).unwrap_err();
-    assert!(error.code == ErrorCode::MissingPermission && error.message.contains("lacks a role"), "{error}");
+    let fields = merged(
+        simulator.account(),
+        json!({ "public_key": reader.public_id, "private_key": reader.secret }),
+    );
+    let error = Account::open("mongodb", fields)
+        .unwrap()
+        .fetch(&owner.make_least().key.id, &task())
+        .unwrap_err();
+    assert!(
+        error.code == ErrorCode::MissingPermission && error.message.contains("lacks a role"),
+        "{error}"
+    );
 }

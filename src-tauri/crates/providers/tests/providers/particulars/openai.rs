@@ -14,7 +14,11 @@ fn openai_needs_no_project_when_there_is_one_and_asks_when_there_are_several() {
     let server = Server::start(|head| {
         let projects = json!({ "data": [{ "id": "old", "status": "archived" }, { "id": "only" }] });
         let created = json!({ "id": "svc_1", "api_key": { "id": "key_1", "value": "sk-new" } });
-        response(200, &[], &if head.starts_with("GET") { projects } else { created }.to_string())
+        response(
+            200,
+            &[],
+            &if head.starts_with("GET") { projects } else { created }.to_string(),
+        )
     });
     let account = Account::made_up("openai", json!({ "endpoint": server.url() })).unwrap();
     assert_eq!(account.make("ci", json!({})).unwrap().key.id, "only/key_1");
@@ -38,7 +42,13 @@ fn planted(simulator: &Simulator, account: &Account) -> RemoteKey {
 /// Revokes the key, and says whether that deleted a service account.
 fn takes_its_service_account(simulator: &Simulator, account: &Account, key: &RemoteKey) -> bool {
     account.apply(&Change::Revoke { key: key.clone() }).unwrap();
-    simulator.requests().into_iter().rfind(|call| call.is_change).unwrap().path.contains("/service_accounts/")
+    simulator
+        .requests()
+        .into_iter()
+        .rfind(|call| call.is_change)
+        .unwrap()
+        .path
+        .contains("/service_accounts/")
 }
 
 #[test]
@@ -46,7 +56,10 @@ fn a_disabled_openai_key_is_listed_as_disabled_and_can_be_revoked() {
     let (simulator, account) = simulated("openai");
     let key = planted(&simulator, &account);
     simulator.set_disabled(&simulator.keys()[0].id, true);
-    assert_eq!(account.keys().iter().map(|key| key.state).collect::<Vec<_>>(), [RemoteState::Disabled]);
+    assert_eq!(
+        account.keys().iter().map(|key| key.state).collect::<Vec<_>>(),
+        [RemoteState::Disabled]
+    );
     assert_eq!(account.fetched(&key.id).state, RemoteState::Disabled);
     account.apply(&Change::Revoke { key: key.clone() }).unwrap();
     assert_eq!(account.fetched(&key.id).state, RemoteState::Revoked);
@@ -55,12 +68,29 @@ fn a_disabled_openai_key_is_listed_as_disabled_and_can_be_revoked() {
 #[test]
 fn the_twin_of_an_openai_key_has_its_scopes_and_its_service_account() {
     let (simulator, account) = simulated("openai");
-    let first = account.make("ci", merged(account.least_fields(), json!({ "scopes": "api.files.read" }))).unwrap().key;
+    let first = account
+        .make(
+            "ci",
+            merged(account.least_fields(), json!({ "scopes": "api.files.read" })),
+        )
+        .unwrap()
+        .key;
     let twin = twin_of(&account, &first, json!({}));
-    assert!(simulator.keys().iter().all(|key| key.roles == ["api.files.read"]), "{:?}", simulator.keys());
-    assert_eq!(fact(&account.fetched(&twin.key.id), "Service account"), fact(&first, "Service account"));
+    assert!(
+        simulator.keys().iter().all(|key| key.roles == ["api.files.read"]),
+        "{:?}",
+        simulator.keys()
+    );
+    assert_eq!(
+        fact(&account.fetched(&twin.key.id), "Service account"),
+        fact(&first, "Service account")
+    );
     assert_eq!(account.untold_limits(&twin.key), [""; 0]);
-    let results: Vec<_> = account.keys().into_iter().filter(|key| account.could_be_result(&twin.change, key)).collect();
+    let results: Vec<_> = account
+        .keys()
+        .into_iter()
+        .filter(|key| account.could_be_result(&twin.change, key))
+        .collect();
     assert!(matches!(&results[..], [only] if only.id == twin.key.id));
 }
 
@@ -104,11 +134,20 @@ fn a_service_account_is_deleted_only_if_it_was_made_here_and_only_with_its_last_
 #[test]
 fn a_service_account_that_is_gone_is_made_again_only_if_it_was_made_here() {
     let (simulator, account) = simulated("openai");
-    let ours = account.make("ci", merged(account.least_fields(), json!({ "scopes": "api.files.read" }))).unwrap().key;
+    let ours = account
+        .make(
+            "ci",
+            merged(account.least_fields(), json!({ "scopes": "api.files.read" })),
+        )
+        .unwrap()
+        .key;
     assert!(takes_its_service_account(&simulator, &account, &ours));
     assert!(simulator.authenticates(&twin_of(&account, &ours, json!({})).proof));
     assert_eq!(simulator.keys().pop().unwrap().roles, ["api.files.read"]);
 
     let unknown = merged(account.least_fields(), json!({ "service_account_id": "svc_acct_gone" }));
-    assert_eq!(fields_of(&account.make("ci", unknown).err().unwrap()), ["service_account_id"]);
+    assert_eq!(
+        fields_of(&account.make("ci", unknown).err().unwrap()),
+        ["service_account_id"]
+    );
 }

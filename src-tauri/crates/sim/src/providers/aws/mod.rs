@@ -19,7 +19,11 @@ pub(super) struct Aws;
 
 impl Provider for Aws {
     fn sign_in(&mut self, world: &mut World, request: &Request) -> Reply<Key> {
-        let service = if action(request) == "GetCallerIdentity" { "sts" } else { "iam" };
+        let service = if action(request) == "GetCallerIdentity" {
+            "sts"
+        } else {
+            "iam"
+        };
         sigv4::signer(world, request, service).cloned()
     }
 
@@ -30,15 +34,25 @@ impl Provider for Aws {
         } else if parameter(request, "Version").as_deref() == Some("2010-05-08") {
             perform(world, request, &action, caller)?
         } else {
-            return Err(refusal(400, "InvalidAction", "Could not find the operation for this version."));
+            return Err(refusal(
+                400,
+                "InvalidAction",
+                "Could not find the operation for this version.",
+            ));
         };
-        let result = if result.is_empty() { result } else { element(&format!("{action}Result"), &result) };
+        let result = if result.is_empty() {
+            result
+        } else {
+            element(&format!("{action}Result"), &result)
+        };
         let metadata = element("ResponseMetadata", &element("RequestId", &random::uuid()));
         Ok(document(200, &format!("{action}Response"), &(result + &metadata)))
     }
 
     fn is_change(&self, request: &Request) -> bool {
-        ["Create", "Update", "Delete"].iter().any(|verb| action(request).starts_with(verb))
+        ["Create", "Update", "Delete"]
+            .iter()
+            .any(|verb| action(request).starts_with(verb))
     }
 
     fn checks_request_time(&self) -> bool {
@@ -59,7 +73,10 @@ impl Provider for Aws {
     }
 
     fn finish(&self, _request: &Request, response: Response) -> Response {
-        let in_body = response.body.split_once("<RequestId>").and_then(|(_, rest)| rest.split('<').next());
+        let in_body = response
+            .body
+            .split_once("<RequestId>")
+            .and_then(|(_, rest)| rest.split('<').next());
         let id = in_body.map_or_else(random::uuid, String::from);
         response.with("x-amzn-requestid", id)
     }
@@ -105,32 +122,58 @@ fn action(request: &Request) -> String {
 fn perform(world: &mut World, request: &Request, action: &str, caller: &Key) -> Reply<String> {
     let named_user = parameter(request, "UserName");
     if named_user.is_none() && caller.extra.contains_key("session_token") && action != "GetAccessKeyLastUsed" {
-        return Err(refusal(400, "ValidationError", "Must specify userName when calling with non-User credentials"));
+        return Err(refusal(
+            400,
+            "ValidationError",
+            "Must specify userName when calling with non-User credentials",
+        ));
     }
     let user = named_user.unwrap_or_else(|| caller.owner.clone());
     if caller.owner != ADMINISTRATOR && caller.owner != user {
-        let message = format!("User: {} is not authorized to perform: iam:{action}", arn(&caller.owner));
+        let message = format!(
+            "User: {} is not authorized to perform: iam:{action}",
+            arn(&caller.owner)
+        );
         return Err(refusal(403, "AccessDenied", &message));
     }
     if !USERS.contains(&user.as_str()) {
-        return Err(refusal(404, "NoSuchEntity", &format!("The user with name {user} cannot be found.")));
+        return Err(refusal(
+            404,
+            "NoSuchEntity",
+            &format!("The user with name {user} cannot be found."),
+        ));
     }
     let id = parameter(request, "AccessKeyId").unwrap_or_default();
-    let no_such_key = || refusal(404, "NoSuchEntity", &format!("The Access Key with id {id} cannot be found."));
+    let no_such_key = || {
+        refusal(
+            404,
+            "NoSuchEntity",
+            &format!("The Access Key with id {id} cannot be found."),
+        )
+    };
     match action {
         "GetUser" => {
-            let fields = [("Path", "/"), ("UserName", &user), ("CreateDate", "2024-03-04T09:30:00Z")];
+            let fields = [
+                ("Path", "/"),
+                ("UserName", &user),
+                ("CreateDate", "2024-03-04T09:30:00Z"),
+            ];
             Ok(element("User", &(elements(&fields) + &identity(&user))))
         }
         "ListAccessKeys" => list(world, request, &user),
-        "CreateAccessKey" if world.owned_by(&user).len() >= KEYS_PER_USER => {
-            Err(refusal(409, "LimitExceeded", "Cannot exceed quota for AccessKeysPerUser: 2"))
-        }
+        "CreateAccessKey" if world.owned_by(&user).len() >= KEYS_PER_USER => Err(refusal(
+            409,
+            "LimitExceeded",
+            "Cannot exceed quota for AccessKeysPerUser: 2",
+        )),
         "CreateAccessKey" => {
             let usable_from = world.now + world.knobs.activation_delay;
             let key = issue(world, &user);
             key.usable_from = Some(usable_from);
-            Ok(element("AccessKey", &(describe(key, key.created) + &element("SecretAccessKey", key.secret()))))
+            Ok(element(
+                "AccessKey",
+                &(describe(key, key.created) + &element("SecretAccessKey", key.secret())),
+            ))
         }
         "GetAccessKeyLastUsed" => {
             let key = world.key_mut(&id).ok_or_else(no_such_key)?;
@@ -154,15 +197,30 @@ fn perform(world: &mut World, request: &Request, action: &str, caller: &Key) -> 
             world.remove(&id);
             Ok(String::new())
         }
-        _ => Err(refusal(400, "InvalidAction", &format!("Could not find operation {action}."))),
+        _ => Err(refusal(
+            400,
+            "InvalidAction",
+            &format!("Could not find operation {action}."),
+        )),
     }
 }
 
 fn issue<'w>(world: &'w mut World, user: &str) -> &'w mut Key {
     let id = format!("AKIA{}", random::from(random::BASE32, 16));
     // Real secrets have `/` and `+`, which trip careless encoders.
-    let secret = Some(format!("{}/{}+{}", random::base62(13), random::base62(12), random::base62(13)));
-    world.add(Key { public_id: Some(id.clone()), id, secret, owner: user.into(), ..Key::default() })
+    let secret = Some(format!(
+        "{}/{}+{}",
+        random::base62(13),
+        random::base62(12),
+        random::base62(13)
+    ));
+    world.add(Key {
+        public_id: Some(id.clone()),
+        id,
+        secret,
+        owner: user.into(),
+        ..Key::default()
+    })
 }
 
 fn list(world: &World, request: &Request, user: &str) -> Reply<String> {
@@ -173,16 +231,31 @@ fn list(world: &World, request: &Request, user: &str) -> Reply<String> {
     let mut keys = world.owned_by(user);
     keys.retain(|key| !(world.knobs.quirks && key.is_pending(world.now)));
     let page = world.page_from(keys, number("Marker", 0)?, number("MaxItems", 100)?);
-    let members: String = page.items.iter().map(|key| element("member", &describe(key, world.now))).collect();
-    let marker = page.next.map(|next| element("Marker", &next.to_string())).unwrap_or_default();
-    Ok(elements(&[("AccessKeyMetadata", &members), ("IsTruncated", &page.next.is_some().to_string())]) + &marker)
+    let members: String = page
+        .items
+        .iter()
+        .map(|key| element("member", &describe(key, world.now)))
+        .collect();
+    let marker = page
+        .next
+        .map(|next| element("Marker", &next.to_string()))
+        .unwrap_or_default();
+    Ok(elements(&[
+        ("AccessKeyMetadata", &members),
+        ("IsTruncated", &page.next.is_some().to_string()),
+    ]) + &marker)
 }
 
 fn describe(key: &Key, now: Time) -> String {
     let switch = if key.disabled { "Inactive" } else { "Active" };
     let status = if key.is_expired(now) { "Expired" } else { switch };
     let created = timestamp(key.created);
-    elements(&[("UserName", &key.owner), ("AccessKeyId", &key.id), ("Status", status), ("CreateDate", &created)])
+    elements(&[
+        ("UserName", &key.owner),
+        ("AccessKeyId", &key.id),
+        ("Status", status),
+        ("CreateDate", &created),
+    ])
 }
 
 fn arn(user: &str) -> String {
@@ -212,5 +285,9 @@ fn refusal(status: u16, code: &str, message: &str) -> Response {
     let message = message.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     let blame = if status >= 500 { "Receiver" } else { "Sender" };
     let error = elements(&[("Type", blame), ("Code", code), ("Message", &message)]);
-    document(status, "ErrorResponse", &elements(&[("Error", &error), ("RequestId", &random::uuid())]))
+    document(
+        status,
+        "ErrorResponse",
+        &elements(&[("Error", &error), ("RequestId", &random::uuid())]),
+    )
 }

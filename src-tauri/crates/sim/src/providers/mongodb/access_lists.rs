@@ -25,7 +25,13 @@ impl Entry {
             (None, Some(block)) => network(block),
             _ => None,
         };
-        block.ok_or_else(|| refusal(400, "INVALID_IP_ADDRESS_OR_CIDR_NOTATION", "Give one address or one CIDR block."))
+        block.ok_or_else(|| {
+            refusal(
+                400,
+                "INVALID_IP_ADDRESS_OR_CIDR_NOTATION",
+                "Give one address or one CIDR block.",
+            )
+        })
     }
 }
 
@@ -68,7 +74,12 @@ impl GlobalList {
                         "The block is on the list already.",
                     ));
                 }
-                let entry = GlobalEntry { id: random::hex(24), block, description, created: world.now };
+                let entry = GlobalEntry {
+                    id: random::hex(24),
+                    block,
+                    description,
+                    created: world.now,
+                };
                 Ok(Response::json(200, self.0.push_mut(entry).describe()))
             }
             ("DELETE", [id]) => {
@@ -83,12 +94,20 @@ impl GlobalList {
 
 /// Serves an organization key's own list, given as `blocks`, and leaves any change in it.
 pub(super) fn serve_for_key(world: &World, request: &Request, blocks: &mut Vec<String>, rest: &[&str]) -> Reply {
-    let position = |entry: &str| blocks.iter().position(|block| network(block) == network(entry)).ok_or_else(not_found);
+    let position = |entry: &str| {
+        blocks
+            .iter()
+            .position(|block| network(block) == network(entry))
+            .ok_or_else(not_found)
+    };
     match (request.method.as_str(), rest) {
         ("GET", []) => {}
         ("GET", [entry]) => return Ok(Response::json(200, describe(&blocks[position(entry)?]))),
         ("POST", []) => {
-            let added = read_body::<Vec<Entry>>(request)?.iter().map(Entry::block).collect::<Reply<Vec<_>>>()?;
+            let added = read_body::<Vec<Entry>>(request)?
+                .iter()
+                .map(Entry::block)
+                .collect::<Reply<Vec<_>>>()?;
             for block in added.iter().map(IpNet::to_string) {
                 if !blocks.contains(&block) {
                     blocks.push(block);

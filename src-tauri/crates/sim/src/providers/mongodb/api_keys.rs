@@ -20,8 +20,14 @@ pub(super) const GLOBAL_ROLES: &[&str] = &[
     "GLOBAL_MONITORING_ADMIN",
     "GLOBAL_USER_ADMIN",
 ];
-const ORGANIZATION_ROLES: &[&str] =
-    &["ORG_OWNER", "ORG_MEMBER", "ORG_GROUP_CREATOR", "ORG_BILLING_ADMIN", "ORG_BILLING_READ_ONLY", "ORG_READ_ONLY"];
+const ORGANIZATION_ROLES: &[&str] = &[
+    "ORG_OWNER",
+    "ORG_MEMBER",
+    "ORG_GROUP_CREATOR",
+    "ORG_BILLING_ADMIN",
+    "ORG_BILLING_READ_ONLY",
+    "ORG_READ_ONLY",
+];
 const PROJECT_ROLES: &[&str] = &[
     "GROUP_OWNER",
     "GROUP_READ_ONLY",
@@ -44,12 +50,25 @@ struct Body {
 
 impl Body {
     fn checked(self, known_roles: &[&str]) -> Reply<Self> {
-        if self.desc.as_ref().is_some_and(|desc| !(1..=250).contains(&desc.chars().count())) {
+        if self
+            .desc
+            .as_ref()
+            .is_some_and(|desc| !(1..=250).contains(&desc.chars().count()))
+        {
             Err(refusal(400, "INVALID_ATTRIBUTE", "desc must have 1 to 250 characters."))
         } else if self.roles.as_ref().is_some_and(Vec::is_empty) || (self.desc.is_none() && self.roles.is_none()) {
             Err(missing("roles"))
-        } else if let Some(role) = self.roles.iter().flatten().find(|role| !known_roles.contains(&role.as_str())) {
-            Err(refusal(400, "INVALID_ENUM_VALUE", &format!("An invalid enumeration value {role} was specified.")))
+        } else if let Some(role) = self
+            .roles
+            .iter()
+            .flatten()
+            .find(|role| !known_roles.contains(&role.as_str()))
+        {
+            Err(refusal(
+                400,
+                "INVALID_ENUM_VALUE",
+                &format!("An invalid enumeration value {role} was specified."),
+            ))
         } else {
             Ok(self)
         }
@@ -58,18 +77,37 @@ impl Body {
 
 pub(super) fn issue<'w>(world: &'w mut World, owner: &str, desc: &str) -> &'w mut Key {
     let (public_id, secret) = (Some(random::from(random::LOWER, 8)), Some(random::uuid()));
-    world.add(Key { id: random::hex(24), name: desc.into(), public_id, secret, owner: owner.into(), ..Key::default() })
+    world.add(Key {
+        id: random::hex(24),
+        name: desc.into(),
+        public_id,
+        secret,
+        owner: owner.into(),
+        ..Key::default()
+    })
 }
 
 /// Serves what follows `apiKeys` in the path.
 pub(super) fn serve(world: &mut World, request: &Request, owner: &str, rest: &[&str]) -> Reply {
-    let body = || read_body::<Body>(request)?.checked(if owner == GLOBAL { GLOBAL_ROLES } else { ORGANIZATION_ROLES });
+    let body = || {
+        read_body::<Body>(request)?.checked(if owner == GLOBAL {
+            GLOBAL_ROLES
+        } else {
+            ORGANIZATION_ROLES
+        })
+    };
     match (request.method.as_str(), rest) {
-        ("GET", []) => list(world, request, world.owned_by(owner).iter().map(|key| describe(key, request)).collect()),
+        ("GET", []) => list(
+            world,
+            request,
+            world.owned_by(owner).iter().map(|key| describe(key, request)).collect(),
+        ),
         ("POST", []) => {
             let body = body()?;
-            let (desc, roles) =
-                (body.desc.ok_or_else(|| missing("desc"))?, body.roles.ok_or_else(|| missing("roles"))?);
+            let (desc, roles) = (
+                body.desc.ok_or_else(|| missing("desc"))?,
+                body.roles.ok_or_else(|| missing("roles"))?,
+            );
             let key = issue(world, owner, &desc);
             key.roles = roles;
             let mut described = describe(key, request);
@@ -107,8 +145,16 @@ pub(super) fn serve_project(world: &mut World, request: &Request, owner: &str, p
         }
         // Atlas also assigns a key with a list of role sets.
         ("POST", [id]) => {
-            let roles = read_body::<Vec<Body>>(request)?.into_iter().filter_map(|body| body.roles).flatten().collect();
-            let body = Body { desc: None, roles: Some(roles) }.checked(PROJECT_ROLES)?;
+            let roles = read_body::<Vec<Body>>(request)?
+                .into_iter()
+                .filter_map(|body| body.roles)
+                .flatten()
+                .collect();
+            let body = Body {
+                desc: None,
+                roles: Some(roles),
+            }
+            .checked(PROJECT_ROLES)?;
             update(find(world, owner, id)?, request, body, Some(project));
             Ok(Response::empty(204))
         }
@@ -127,7 +173,11 @@ fn update(key: &mut Key, request: &Request, body: Body, project: Option<&str>) -
     }
     if let Some(roles) = body.roles {
         key.roles.retain(|role| project_of(role) != project);
-        key.roles.extend(roles.iter().map(|role| project.map_or_else(|| role.clone(), |id| format!("{role}@{id}"))));
+        key.roles.extend(
+            roles
+                .iter()
+                .map(|role| project.map_or_else(|| role.clone(), |id| format!("{role}@{id}"))),
+        );
     }
     Response::json(200, describe(key, request))
 }
@@ -142,7 +192,11 @@ fn find<'w>(world: &'w mut World, owner: &str, id: &str) -> Reply<&'w mut Key> {
 }
 
 fn missing(attribute: &str) -> Response {
-    refusal(400, "MISSING_ATTRIBUTE", &format!("The required attribute {attribute} was not specified."))
+    refusal(
+        400,
+        "MISSING_ATTRIBUTE",
+        &format!("The required attribute {attribute} was not specified."),
+    )
 }
 
 fn describe(key: &Key, request: &Request) -> Value {

@@ -43,7 +43,10 @@ fn answered_by<'w, 'r>(world: &'w World, request: &'r Request) -> Option<(&'w Ke
     let md5 = |parts: &[&str]| hex::encode(Md5::digest(parts.join(":")));
     let (user, nonce) = (field("username")?, field("nonce")?);
     let key = world.with_public_id(user)?;
-    let (identity, call) = (md5(&[user, REALM, key.secret()]), md5(&[&request.method, &request.target]));
+    let (identity, call) = (
+        md5(&[user, REALM, key.secret()]),
+        md5(&[&request.method, &request.target]),
+    );
     let expected = md5(&[&identity, nonce, field("nc")?, field("cnonce")?, "auth", &call]);
     (field("uri")? == request.target && field("response")? == expected).then_some((key, nonce))
 }

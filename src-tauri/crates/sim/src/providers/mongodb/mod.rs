@@ -56,17 +56,37 @@ impl Deployment {
 
     /// Chooses between a global role and its closest match in an organization.
     fn role(&self, global: &'static str, organization: &'static str) -> &'static str {
-        if self.variant == MongoDb::Global { global } else { organization }
+        if self.variant == MongoDb::Global {
+            global
+        } else {
+            organization
+        }
     }
 
     /// The path after this product's base.
     fn route<'r>(&self, request: &'r Request) -> Reply<Vec<&'r str>> {
         let is_atlas = self.variant == MongoDb::Atlas;
-        if is_atlas && !request.header("accept").is_some_and(|accept| accept.contains("application/vnd.atlas.20")) {
-            return Err(refusal(406, "INVALID_VERSION_DATE", "The Accept header must name an API version."));
+        if is_atlas
+            && !request
+                .header("accept")
+                .is_some_and(|accept| accept.contains("application/vnd.atlas.20"))
+        {
+            return Err(refusal(
+                406,
+                "INVALID_VERSION_DATE",
+                "The Accept header must name an API version.",
+            ));
         }
-        let base = if is_atlas { ["api", "atlas", "v2"] } else { ["api", "public", "v1.0"] };
-        request.segments().strip_prefix(&base).map(<[_]>::to_vec).ok_or_else(not_found)
+        let base = if is_atlas {
+            ["api", "atlas", "v2"]
+        } else {
+            ["api", "public", "v1.0"]
+        };
+        request
+            .segments()
+            .strip_prefix(&base)
+            .map(<[_]>::to_vec)
+            .ok_or_else(not_found)
     }
 
     fn serve_organization(&self, world: &mut World, request: &Request, route: &[&str]) -> Reply {
@@ -77,7 +97,10 @@ impl Deployment {
             ("GET", ["orgs"]) => list(world, request, vec![profile]),
             ("GET", ["orgs", _]) => Ok(Response::json(200, profile)),
             ("GET", ["groups"] | ["orgs", _, "groups"]) => {
-                let projects = self.projects.iter().map(|(id, name)| json!({ "id": id, "name": name, "orgId": own }));
+                let projects = self
+                    .projects
+                    .iter()
+                    .map(|(id, name)| json!({ "id": id, "name": name, "orgId": own }));
                 list(world, request, projects.collect())
             }
             (_, ["orgs", _, "apiKeys", rest @ ..]) => api_keys::serve(world, request, own, rest),
@@ -92,7 +115,11 @@ impl Deployment {
 impl Provider for Deployment {
     fn sign_in(&mut self, world: &mut World, request: &Request) -> Reply<Key> {
         let key = self.nonces.check(world, request)?;
-        if !if key.owner == GLOBAL { self.global_list.admits_caller() } else { admits_caller(&key.allowed_ips) } {
+        if !if key.owner == GLOBAL {
+            self.global_list.admits_caller()
+        } else {
+            admits_caller(&key.allowed_ips)
+        } {
             let detail = "IP address 127.0.0.1 is not allowed to access this resource.";
             return Err(refusal(403, "IP_ADDRESS_NOT_ON_ACCESS_LIST", detail));
         }
@@ -100,12 +127,20 @@ impl Provider for Deployment {
     }
 
     fn serve(&mut self, world: &mut World, request: &Request, caller: &Key) -> Reply {
-        let unauthorized =
-            || refusal(401, "USER_UNAUTHORIZED", "Current user is not authorized to perform this action.");
+        let unauthorized = || {
+            refusal(
+                401,
+                "USER_UNAUTHORIZED",
+                "Current user is not authorized to perform this action.",
+            )
+        };
         let is_global_owner = caller.has_role("GLOBAL_OWNER");
         let is_owner = is_global_owner || caller.has_role("ORG_OWNER");
         match (request.method.as_str(), self.route(request)?.as_slice()) {
-            ("GET", []) => Ok(Response::json(200, json!({ "appName": "MongoDB", "throttling": false, "links": [] }))),
+            ("GET", []) => Ok(Response::json(
+                200,
+                json!({ "appName": "MongoDB", "throttling": false, "links": [] }),
+            )),
             (_, ["admin", ..]) if matches!(self.variant, MongoDb::CloudManager | MongoDb::Atlas) => Err(not_found()),
             // Any global role may read.
             (method, ["admin", ..]) if caller.owner != GLOBAL || (method != "GET" && !is_global_owner) => {
@@ -138,7 +173,11 @@ impl Provider for Deployment {
 
     fn finish(&self, _request: &Request, response: Response) -> Response {
         let is_versioned = self.variant == MongoDb::Atlas && response.status == 200 && response.body.starts_with('{');
-        if is_versioned { response.with("content-type", ATLAS_MEDIA_TYPE) } else { response }
+        if is_versioned {
+            response.with("content-type", ATLAS_MEDIA_TYPE)
+        } else {
+            response
+        }
     }
 
     fn link_next_page(&self, response: &mut Response, url: &str) -> bool {
@@ -146,7 +185,9 @@ impl Provider for Deployment {
     }
 
     fn issue_credential(&mut self, world: &mut World) -> Value {
-        let key = self.plant(world, "Key administration").with_roles(&[self.role("GLOBAL_OWNER", "ORG_OWNER")]);
+        let key = self
+            .plant(world, "Key administration")
+            .with_roles(&[self.role("GLOBAL_OWNER", "ORG_OWNER")]);
         let mut fields = json!({ "public_key": key.public_id, "private_key": key.secret });
         let product = match self.variant {
             MongoDb::Global => return fields,
@@ -160,7 +201,11 @@ impl Provider for Deployment {
     }
 
     fn plant<'w>(&mut self, world: &'w mut World, name: &str) -> &'w mut Key {
-        let owner = if self.variant == MongoDb::Global { GLOBAL } else { &self.organization };
+        let owner = if self.variant == MongoDb::Global {
+            GLOBAL
+        } else {
+            &self.organization
+        };
         api_keys::issue(world, owner, name).with_roles(&[self.role("GLOBAL_READ_ONLY", "ORG_READ_ONLY")])
     }
 
@@ -171,8 +216,10 @@ impl Provider for Deployment {
 
     fn seed_demo(&mut self, world: &mut World) {
         self.plant(world, "Metrics dashboard");
-        self.plant(world, "Nightly backups").with_roles(&[self.role("GLOBAL_BACKUP_ADMIN", "ORG_MEMBER")]);
-        self.plant(world, "Kubernetes operator").with_roles(&[self.role("GLOBAL_OWNER", "ORG_OWNER")]);
+        self.plant(world, "Nightly backups")
+            .with_roles(&[self.role("GLOBAL_BACKUP_ADMIN", "ORG_MEMBER")]);
+        self.plant(world, "Kubernetes operator")
+            .with_roles(&[self.role("GLOBAL_OWNER", "ORG_OWNER")]);
     }
 }
 
@@ -184,13 +231,18 @@ fn read_body<T: DeserializeOwned>(request: &Request) -> Reply<T> {
 }
 
 fn list(world: &World, request: &Request, items: Vec<Value>) -> Reply {
-    let paging = request.number("pageNum", 1, 1..).zip(request.number("itemsPerPage", 100, 1..=500));
+    let paging = request
+        .number("pageNum", 1, 1..)
+        .zip(request.number("itemsPerPage", 100, 1..=500));
     let (number, size) = paging.ok_or_else(|| refusal(400, "INVALID_QUERY_PARAMETER", "The paging is not valid."))?;
     let page = world.page_number(items, number - 1, size);
     let link = |number, rel| json!({ "href": request.origin() + &request.target_with("pageNum", number), "rel": rel });
     let mut links = vec![link(number, "self")];
     links.extend(page.next.map(|_| link(number + 1, "next")));
-    Ok(Response::json(200, json!({ "links": links, "results": page.items, "totalCount": page.total })))
+    Ok(Response::json(
+        200,
+        json!({ "links": links, "results": page.items, "totalCount": page.total }),
+    ))
 }
 
 fn not_found() -> Response {
@@ -198,7 +250,9 @@ fn not_found() -> Response {
 }
 
 fn refusal(status: u16, code: &str, detail: &str) -> Response {
-    let reason = StatusCode::from_u16(status).ok().and_then(|status| status.canonical_reason());
+    let reason = StatusCode::from_u16(status)
+        .ok()
+        .and_then(|status| status.canonical_reason());
     let body = json!({ "error": status, "errorCode": code, "detail": detail, "reason": reason, "parameters": [] });
     Response::json(status, body)
 }

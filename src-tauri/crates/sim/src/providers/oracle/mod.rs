@@ -44,9 +44,18 @@ struct UploadBody {
 
 impl Oracle {
     pub fn new() -> Self {
-        let ocid = |kind| format!("ocid1.{kind}.oc1..aaaaaaaa{}", random::from(random::BASE32, 52).to_lowercase());
+        let ocid = |kind| {
+            format!(
+                "ocid1.{kind}.oc1..aaaaaaaa{}",
+                random::from(random::BASE32, 52).to_lowercase()
+            )
+        };
         let users = ["key-admin", "terraform", "backup-agent"].map(|name| (ocid("user"), name));
-        Self { tenancy: ocid("tenancy"), users, uploads: HashMap::new() }
+        Self {
+            tenancy: ocid("tenancy"),
+            users,
+            uploads: HashMap::new(),
+        }
     }
 
     fn administrator(&self) -> &str {
@@ -54,27 +63,44 @@ impl Oracle {
     }
 
     fn upload(&mut self, world: &mut World, request: &Request, user: &str) -> Reply {
-        let body: UploadBody = request.json().map_err(|problem| refusal(400, "CannotParseRequest", &problem))?;
+        let body: UploadBody = request
+            .json()
+            .map_err(|problem| refusal(400, "CannotParseRequest", &problem))?;
         let key = read_key(user, &body.key)?;
         let token = request.header("opc-retry-token");
         if token.is_some_and(|token| !(1..=64).contains(&token.len())) {
             return Err(self.error(400, "opc-retry-token must have 1 to 64 characters."));
         }
-        self.uploads.retain(|_, upload| world.now - upload.time < RETRY_TOKEN_LIFETIME);
+        self.uploads
+            .retain(|_, upload| world.now - upload.time < RETRY_TOKEN_LIFETIME);
         if let Some(first) = token.and_then(|token| self.uploads.get(token)) {
-            let still_there = world.owned_key_mut(user, &key.id).is_some_and(|key| key.revoked.is_none());
+            let still_there = world
+                .owned_key_mut(user, &key.id)
+                .is_some_and(|key| key.revoked.is_none());
             if first.user == user && first.fingerprint == key.id && still_there {
                 return Ok(first.reply.clone());
             }
-            return Err(refusal(409, "InvalidatedRetryToken", "The retry token was used for another request."));
+            return Err(refusal(
+                409,
+                "InvalidatedRetryToken",
+                "The retry token was used for another request.",
+            ));
         }
         check_room(world, &key)?;
 
         let (time, delay) = (world.now, world.knobs.activation_delay);
-        let key = world.add(Key { usable_from: Some(time + delay * 2), ..key });
+        let key = world.add(Key {
+            usable_from: Some(time + delay * 2),
+            ..key
+        });
         let reply = Response::json(200, self.describe(key, "CREATING")).with("etag", random::hex(40));
         if let Some(token) = token {
-            let upload = Upload { time, user: user.into(), fingerprint: key.id.clone(), reply: reply.clone() };
+            let upload = Upload {
+                time,
+                user: user.into(),
+                fingerprint: key.id.clone(),
+                reply: reply.clone(),
+            };
             self.uploads.insert(token.into(), upload);
         }
         Ok(reply)
@@ -103,11 +129,20 @@ impl Oracle {
         if request.param("compartmentId") != Some(&self.tenancy) {
             return Err(not_found());
         }
-        let paging = request.number("page", 0, ..).zip(request.number("limit", 100, 1..=1000));
+        let paging = request
+            .number("page", 0, ..)
+            .zip(request.number("limit", 100, 1..=1000));
         let (offset, limit) = paging.ok_or_else(|| self.error(400, "Invalid page or limit."))?;
-        let page = world.page_from(self.users.iter().map(|user| self.describe_user(user)).collect(), offset, limit);
+        let page = world.page_from(
+            self.users.iter().map(|user| self.describe_user(user)).collect(),
+            offset,
+            limit,
+        );
         let response = Response::json(200, Value::Array(page.items));
-        Ok(page.next.into_iter().fold(response, |response, next| response.with("opc-next-page", next)))
+        Ok(page
+            .next
+            .into_iter()
+            .fold(response, |response, next| response.with("opc-next-page", next)))
     }
 
     fn serve_user(&mut self, world: &mut World, request: &Request, user: &str, rest: &[&str]) -> Reply {
@@ -115,7 +150,10 @@ impl Oracle {
         match (request.method.as_str(), rest) {
             ("GET", []) => Ok(Response::json(200, self.describe_user(profile))),
             ("GET", ["apiKeys"]) => {
-                let keys = world.owned_by(user).into_iter().map(|key| self.describe(key, state(key, world.now)));
+                let keys = world
+                    .owned_by(user)
+                    .into_iter()
+                    .map(|key| self.describe(key, state(key, world.now)));
                 Ok(Response::json(200, keys.collect()))
             }
             ("POST", ["apiKeys"]) => self.upload(world, request, user),
@@ -133,9 +171,14 @@ impl Oracle {
     /// A new pair for the administrator: the key to register, and its private PEM.
     fn generate(&self) -> (Key, String) {
         let private_key = rsa::PrivateKey::new(&mut rand::rng(), 2048).expect("2048 bits is a valid size");
-        let public_pem = private_key.to_public_key().to_public_key_pem(LineEnding::LF).expect("RSA keys encode");
+        let public_pem = private_key
+            .to_public_key()
+            .to_public_key_pem(LineEnding::LF)
+            .expect("RSA keys encode");
         let private_pem = private_key.to_pkcs8_pem(LineEnding::LF).expect("RSA keys encode");
-        let key = read_key(self.administrator(), &public_pem).ok().expect("a new key is acceptable");
+        let key = read_key(self.administrator(), &public_pem)
+            .ok()
+            .expect("a new key is acceptable");
         (key, private_pem.to_string())
     }
 }
@@ -143,14 +186,20 @@ impl Oracle {
 impl Provider for Oracle {
     fn sign_in(&mut self, world: &mut World, request: &Request) -> Reply<Key> {
         let message = "The required information to complete authentication was not provided or was incorrect.";
-        signature::signer(world, request, &self.tenancy).cloned().ok_or_else(|| self.error(401, message))
+        signature::signer(world, request, &self.tenancy)
+            .cloned()
+            .ok_or_else(|| self.error(401, message))
     }
 
     fn serve(&mut self, world: &mut World, request: &Request, caller: &Key) -> Reply {
         purge_deleted(world);
         let is_home = world.knobs.is_home_region;
         if self.is_change(request) && !is_home {
-            return Err(refusal(403, "NotAllowed", "Please go to your home region to execute changes."));
+            return Err(refusal(
+                403,
+                "NotAllowed",
+                "Please go to your home region to execute changes.",
+            ));
         }
         let is_administrator = caller.owner == self.administrator();
         match (request.method.as_str(), request.segments().as_slice()) {
@@ -205,7 +254,10 @@ impl Provider for Oracle {
     }
 
     fn plant<'w>(&mut self, world: &'w mut World, name: &str) -> &'w mut Key {
-        world.add(Key { name: name.into(), ..self.generate().0 })
+        world.add(Key {
+            name: name.into(),
+            ..self.generate().0
+        })
     }
 
     fn alter(&self, key: &mut Key, _now: Time) -> bool {
@@ -224,7 +276,9 @@ fn key_id(tenancy: &str, key: &Key) -> String {
 
 fn state(key: &Key, now: Time) -> &'static str {
     // A key shows as ACTIVE halfway to the moment when it starts to work.
-    let is_creating = key.usable_from.is_some_and(|usable| now < key.created + (usable - key.created) / 2);
+    let is_creating = key
+        .usable_from
+        .is_some_and(|usable| now < key.created + (usable - key.created) / 2);
     match key.revoked {
         Some(_) => "DELETING",
         None if key.disabled => "INACTIVE",
@@ -242,16 +296,34 @@ fn read_key(user: &str, pem: &str) -> Reply<Key> {
     let is_acceptable =
         |der: &Vec<u8>| rsa::PublicKey::from_public_key_der(der).is_ok_and(|key| key.n().bit_width() >= 2048);
     let der = pem_contents(pem).filter(is_acceptable).ok_or_else(|| {
-        refusal(400, "InvalidParameter", "The key must be an RSA public key in PEM format, of at least 2048 bits.")
+        refusal(
+            400,
+            "InvalidParameter",
+            "The key must be an RSA public key in PEM format, of at least 2048 bits.",
+        )
     })?;
-    let id = Md5::digest(der).iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(":");
-    Ok(Key { fingerprint: Some(id.clone()), id, public_key: Some(pem.into()), owner: user.into(), ..Key::default() })
+    let id = Md5::digest(der)
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect::<Vec<_>>()
+        .join(":");
+    Ok(Key {
+        fingerprint: Some(id.clone()),
+        id,
+        public_key: Some(pem.into()),
+        owner: user.into(),
+        ..Key::default()
+    })
 }
 
 fn check_room(world: &World, key: &Key) -> Reply<()> {
     let held = world.owned_by(&key.owner);
     if held.iter().any(|other| other.id == key.id) {
-        Err(refusal(409, "KeyAlreadyExists", "The user already has a key with this fingerprint."))
+        Err(refusal(
+            409,
+            "KeyAlreadyExists",
+            "The user already has a key with this fingerprint.",
+        ))
     } else if held.iter().filter(|other| other.revoked.is_none()).count() < KEYS_PER_USER {
         Ok(())
     } else if world.knobs.quirks {
@@ -261,12 +333,20 @@ fn check_room(world: &World, key: &Key) -> Reply<()> {
             "You can not create ApiKey as maximum quota limit of 3 has been reached.",
         ))
     } else {
-        Err(refusal(409, "ApiKeyLimitExceeded", "A user can have at most 3 API keys."))
+        Err(refusal(
+            409,
+            "ApiKeyLimitExceeded",
+            "A user can have at most 3 API keys.",
+        ))
     }
 }
 
 fn not_found() -> Response {
-    refusal(404, "NotAuthorizedOrNotFound", "Authorization failed or requested resource not found.")
+    refusal(
+        404,
+        "NotAuthorizedOrNotFound",
+        "Authorization failed or requested resource not found.",
+    )
 }
 
 fn refusal(status: u16, code: &str, message: &str) -> Response {

@@ -34,9 +34,13 @@ pub(super) fn signer<'w>(world: &'w World, request: &Request, tenancy: &str) -> 
     };
     let signed_text = covered.iter().map(line).collect::<Option<Vec<_>>>()?.join("\n");
     let key_id = *fields.get("keyId")?;
-    let key = world.listed().find(|key| key.is_live(world.now) && super::key_id(tenancy, key) == key_id)?;
+    let key = world
+        .listed()
+        .find(|key| key.is_live(world.now) && super::key_id(tenancy, key) == key_id)?;
     let public_key = rsa::PublicKey::from_public_key_der(&pem_contents(key.public_key.as_deref()?)?).ok()?;
     let signature = BASE64_STANDARD.decode(fields.get("signature")?).ok()?;
-    public_key.pkcs1v15_verify::<Sha256>(signed_text.as_bytes(), &signature).ok()?;
+    public_key
+        .pkcs1v15_verify::<Sha256>(signed_text.as_bytes(), &signature)
+        .ok()?;
     acceptable.then_some(key)
 }

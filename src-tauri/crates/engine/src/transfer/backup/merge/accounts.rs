@@ -38,13 +38,19 @@ pub(super) fn merge(merge: &mut Merge) -> Result<()> {
             db.save_account(&account)?;
         } else {
             // No name has the form of an id, so two accounts can swap theirs.
-            db.save_account(&Account { name: account.id.to_string(), ..account.clone() })?;
+            db.save_account(&Account {
+                name: account.id.to_string(),
+                ..account.clone()
+            })?;
             unnamed.push(account);
         }
     }
     unnamed.sort_by_cached_key(|account| db.find_account(&account.name).is_ok());
     for account in unnamed {
-        db.save_account(&Account { name: db.free_account_name(&names::check(&account.name)?)?, ..account })?;
+        db.save_account(&Account {
+            name: db.free_account_name(&names::check(&account.name)?)?,
+            ..account
+        })?;
     }
     Ok(())
 }
@@ -56,22 +62,31 @@ fn add(merge: &mut Merge, theirs: &Account) -> Result<Account> {
         return Ok(theirs.clone());
     }
     merge.notes.mended_account(&theirs.id, &theirs.name);
-    Ok(Account { name: db.account_name(&theirs.id)?, ..theirs.clone() })
+    Ok(Account {
+        name: db.account_name(&theirs.id)?,
+        ..theirs.clone()
+    })
 }
 
 fn join(merge: &mut Merge, ours: &Account, theirs: &Account) -> Result<Account> {
     let (db, id) = (merge.db, ours.id.as_str());
-    let mut account = Account { synced_at: ours.synced_at.max(theirs.synced_at), ..ours.clone() };
+    let mut account = Account {
+        synced_at: ours.synced_at.max(theirs.synced_at),
+        ..ours.clone()
+    };
     let clocks = &merge.clocks;
 
     let is_tied = clocks.ticks(Side::Ours, id, Part::Name) == clocks.ticks(Side::Theirs, id, Part::Name);
     if !is_tied || db.find_account(&theirs.name).is_err() {
-        account.name = clocks.later_by(id, Part::Name, [&ours.name, &theirs.name], |name| Reverse(*name))?.clone();
+        account.name = clocks
+            .later_by(id, Part::Name, [&ours.name, &theirs.name], |name| Reverse(*name))?
+            .clone();
     }
     if backup_has_secret(merge, &theirs.credential)? {
         let rank = |key: &&KeyId| (db.key(key).map(|key| key.lineage.version).ok(), (*key).clone());
-        account.credential =
-            clocks.later_by(id, Part::Credential, [&ours.credential, &theirs.credential], rank)?.clone();
+        account.credential = clocks
+            .later_by(id, Part::Credential, [&ours.credential, &theirs.credential], rank)?
+            .clone();
     }
     if clocks.is_theirs_later(id, Part::Settings, as_text(&ours.settings), as_text(&theirs.settings)) {
         if ours.settings == theirs.settings || backup_has_secret(merge, &account.credential)? {
@@ -94,12 +109,20 @@ fn join(merge: &mut Merge, ours: &Account, theirs: &Account) -> Result<Account> 
 pub(super) fn leave_dead_versions(merge: &Merge) -> Result<()> {
     let db = merge.db;
     for account in db.accounts()? {
-        let Some(dead) = db.get_key(&account.credential)?.filter(|key| key.is_past()) else { continue };
-        let current = db.current_version(dead.line())?.filter(|key| key.has_secret() && !key.life.state.has_ended());
+        let Some(dead) = db.get_key(&account.credential)?.filter(|key| key.is_past()) else {
+            continue;
+        };
+        let current = db
+            .current_version(dead.line())?
+            .filter(|key| key.has_secret() && !key.life.state.has_ended());
         if let Some(current) = current
             && backup_has_secret(merge, &current.id)?
         {
-            db.save_account(&Account { credential: current.id, problem: None, ..account })?;
+            db.save_account(&Account {
+                credential: current.id,
+                problem: None,
+                ..account
+            })?;
         }
     }
     Ok(())
@@ -107,10 +130,15 @@ pub(super) fn leave_dead_versions(merge: &Merge) -> Result<()> {
 
 /// Whether the backup has all that the key holds now.
 fn backup_has_secret(merge: &Merge, id: &KeyId) -> Result<bool> {
-    let Some(whole) = merge.their_keys.get(id) else { return Ok(false) };
+    let Some(whole) = merge.their_keys.get(id) else {
+        return Ok(false);
+    };
     if !merge.our_keys.contains_key(id) {
         return Ok(true);
     }
     let held = merge.db.secrets(&merge.db.key(id)?).ok();
-    Ok(whole.secrets().zip(held).is_some_and(|(theirs, held)| secrets::includes(&theirs, &held)))
+    Ok(whole
+        .secrets()
+        .zip(held)
+        .is_some_and(|(theirs, held)| secrets::includes(&theirs, &held)))
 }

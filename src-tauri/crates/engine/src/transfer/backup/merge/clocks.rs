@@ -25,7 +25,11 @@ pub(super) struct BothClocks<'a> {
 impl<'a> BothClocks<'a> {
     /// A flag needs no record, so all are taken at once. Any other clock goes along with its value.
     pub fn join_flags(db: &'a Db<'a>, our_keys: &BTreeMap<KeyId, Key>, backup: &Document) -> Result<Self> {
-        let mut clocks = Self { db, ours: db.clocks()?, theirs: backup.clocks.clone() };
+        let mut clocks = Self {
+            db,
+            ours: db.clocks()?,
+            theirs: backup.clocks.clone(),
+        };
         clocks.agree_with_records(Side::Ours, &Vec::from_iter(our_keys.values()));
         clocks.agree_with_records(Side::Theirs, &Vec::from_iter(backup.keys.iter().map(|key| &key.record)));
         for key in &backup.keys {
@@ -57,23 +61,34 @@ impl<'a> BothClocks<'a> {
     fn bring_back(&mut self, theirs: &Key) {
         let deletion = self.ticks(Side::Ours, theirs.id.as_str(), Part::DeletedHere);
         if deletion.set && theirs.forgotten_at.is_none() {
-            let ticks = self.ticks(Side::Theirs, theirs.id.as_str(), Part::Bin).max(deletion.next(false));
+            let ticks = self
+                .ticks(Side::Theirs, theirs.id.as_str(), Part::Bin)
+                .max(deletion.next(false));
             self.set(Side::Theirs, theirs, Part::Bin, ticks);
         }
     }
 
     fn set(&mut self, side: Side, key: &Key, flag: Part, ticks: Ticks) {
-        let clocks = if side == Side::Ours { &mut self.ours } else { &mut self.theirs };
+        let clocks = if side == Side::Ours {
+            &mut self.ours
+        } else {
+            &mut self.theirs
+        };
         clocks.entry(key.id.to_string()).or_default().insert(flag, ticks);
     }
 
     pub fn ticks(&self, side: Side, record: &str, part: Part) -> Ticks {
         let clocks = if side == Side::Ours { &self.ours } else { &self.theirs };
-        clocks.get(record).and_then(|parts| parts.get(&part)).copied().unwrap_or_default()
+        clocks
+            .get(record)
+            .and_then(|parts| parts.get(&part))
+            .copied()
+            .unwrap_or_default()
     }
 
     pub fn latest(&self, record: &str, part: Part) -> Ticks {
-        self.ticks(Side::Ours, record, part).max(self.ticks(Side::Theirs, record, part))
+        self.ticks(Side::Ours, record, part)
+            .max(self.ticks(Side::Theirs, record, part))
     }
 
     pub fn is_set(&self, record: &str, flag: Part) -> bool {

@@ -9,7 +9,13 @@ use keywright_store::Db;
 pub fn merge(db: &Db, theirs: Vec<Event>) -> Result<()> {
     let mut events = db.whole_history()?;
     let identity = |event: &Event| {
-        let Event { key, name, detail, caller, .. } = event.clone();
+        let Event {
+            key,
+            name,
+            detail,
+            caller,
+            ..
+        } = event.clone();
         (event.began_at(), event.action as u8, key, name, detail, caller)
     };
     let mut unmatched = HashMap::<_, Vec<usize>>::new();

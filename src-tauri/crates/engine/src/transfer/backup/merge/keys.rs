@@ -35,7 +35,13 @@ pub(super) fn merge(merge: &mut Merge, task: &Task) -> Result<()> {
 
 fn add(merge: &Merge, whole: &WholeKey) -> Result<()> {
     let db = merge.db;
-    let mut key = with_flags(merge, Key { fields: Vec::new(), ..whole.record.clone() });
+    let mut key = with_flags(
+        merge,
+        Key {
+            fields: Vec::new(),
+            ..whole.record.clone()
+        },
+    );
     let is_valid = names::check(&key.name).is_ok_and(|name| name == key.name);
     let is_free = key.forgotten_at.is_some() || db.require_free_name(&key.name, &key.id).is_ok();
     if !is_valid || !is_free || merge.our_lines.has(key.line()) {
@@ -44,7 +50,10 @@ fn add(merge: &Merge, whole: &WholeKey) -> Result<()> {
     merge.clocks.take_theirs(key.id.as_str(), &Part::KEY_VALUES)?;
     secrets::add(db, &mut key, whole)?;
     labels::add_note(db, &key, whole)?;
-    whole.grant.as_ref().map_or(Ok(()), |grant| db.save_grant(grant, &key.id))
+    whole
+        .grant
+        .as_ref()
+        .map_or(Ok(()), |grant| db.save_grant(grant, &key.id))
 }
 
 fn join(merge: &mut Merge, ours: &Key, whole: &WholeKey) -> Result<Option<secrets::Displaced>> {
@@ -65,8 +74,11 @@ fn joined_record(merge: &Merge, ours: &Key, theirs: &Key) -> Result<Key> {
     if placed::is_revoked_for_good(merge.db, ours)? || placed::is_revoked_for_good(merge.db, theirs)? {
         life.state = Status::Revoked;
     }
-    let (roles, admin) =
-        clocks.later(id, Part::Roles, [&(ours.roles.clone(), ours.admin), &(theirs.roles.clone(), theirs.admin)])?;
+    let (roles, admin) = clocks.later(
+        id,
+        Part::Roles,
+        [&(ours.roles.clone(), ours.admin), &(theirs.roles.clone(), theirs.admin)],
+    )?;
     Ok(Key {
         life,
         roles,
@@ -96,7 +108,10 @@ fn joined_lineage(merge: &Merge, ours: &Key, theirs: &Key) -> Result<Lineage> {
         // Format 1 took the new key of an abandoned rotation out of the line, and did not count that.
         (Reverse(lineage.line.clone()), progress)
     };
-    merge.clocks.later_by(ours.id.as_str(), Part::Line, [&ours.lineage, &theirs.lineage], rank).cloned()
+    merge
+        .clocks
+        .later_by(ours.id.as_str(), Part::Line, [&ours.lineage, &theirs.lineage], rank)
+        .cloned()
 }
 
 fn with_flags(merge: &Merge, mut key: Key) -> Key {
@@ -131,5 +146,9 @@ fn join_grant(merge: &mut Merge, key: &Key, whole: &WholeKey) -> Result<()> {
         expires_at: key.life.expires_at,
         ..ours.clone().unwrap_or_else(|| theirs.clone())
     };
-    if ours.as_ref() == Some(&grant) { Ok(()) } else { merge.db.save_grant(&grant, &key.id) }
+    if ours.as_ref() == Some(&grant) {
+        Ok(())
+    } else {
+        merge.db.save_grant(&grant, &key.id)
+    }
 }

@@ -28,12 +28,18 @@ pub(super) fn join_note(merge: &mut Merge, key: &Key, whole: &WholeKey) -> Resul
 
 fn add_to_note(merge: &mut Merge, key: &Key, other: &NoteEdits) -> Result<()> {
     let db = merge.db;
-    let Some(ours) = our_note(db, key) else { return save_note(db, key, other) };
+    let Some(ours) = our_note(db, key) else {
+        return save_note(db, key, other);
+    };
     let joined = ours.joined_with(other);
     if joined.text() != ours.text() {
         merge.notes.key_change(&key.id, "gets another note");
     }
-    if joined == ours && db.note_edits(key).is_ok() { Ok(()) } else { save_note(db, key, &joined) }
+    if joined == ours && db.note_edits(key).is_ok() {
+        Ok(())
+    } else {
+        save_note(db, key, &joined)
+    }
 }
 
 /// `None` when it no longer opens.
@@ -46,7 +52,9 @@ fn their_note(whole: &WholeKey) -> NoteEdits {
 }
 
 fn edits_of(note: &str, known: Option<NoteEdits>) -> NoteEdits {
-    known.filter(|edits| edits.text() == note).unwrap_or_else(|| NoteEdits::first(note))
+    known
+        .filter(|edits| edits.text() == note)
+        .unwrap_or_else(|| NoteEdits::first(note))
 }
 
 fn save_note(db: &Db, key: &Key, edits: &NoteEdits) -> Result<()> {
@@ -60,13 +68,21 @@ pub(super) fn gather(merge: &Merge) -> Result<Vec<LineLabels>> {
     let mut gathered = Vec::new();
     for line in merge.our_lines.ids().filter(|line| merge.their_lines.has(line)) {
         let ours = merge.our_lines.newest(line).map(|key| (Side::Ours, key));
-        let newest: Vec<_> = ours.chain(merge.their_lines.newest(line).map(|key| (Side::Theirs, key))).collect();
+        let newest: Vec<_> = ours
+            .chain(merge.their_lines.newest(line).map(|key| (Side::Theirs, key)))
+            .collect();
         if newest.iter().all(|(_, key)| key.id == newest[0].1.id) {
             continue;
         }
-        let mut labels = LineLabels { line: line.clone(), tags: Default::default(), note: NoteEdits::default() };
+        let mut labels = LineLabels {
+            line: line.clone(),
+            tags: Default::default(),
+            note: NoteEdits::default(),
+        };
         for (side, key) in newest {
-            labels.tags = labels.tags.max((merge.clocks.ticks(side, key.id.as_str(), Part::Tags), key.tags.clone()));
+            labels.tags = labels
+                .tags
+                .max((merge.clocks.ticks(side, key.id.as_str(), Part::Tags), key.tags.clone()));
             let note = match side {
                 Side::Ours => our_note(merge.db, key),
                 Side::Theirs => merge.their_keys.get(&key.id).map(|whole| their_note(whole)),
@@ -81,12 +97,24 @@ pub(super) fn gather(merge: &Merge) -> Result<Vec<LineLabels>> {
 /// Gives them to the versions that are the newest now.
 pub(super) fn pass_on(merge: &mut Merge, gathered: Vec<LineLabels>) -> Result<()> {
     let db = merge.db;
-    for LineLabels { line, tags: (ticks, tags), note } in gathered {
-        for key in db.versions(&line)?.into_iter().filter(|key| key.lineage.standing.is_newest()) {
+    for LineLabels {
+        line,
+        tags: (ticks, tags),
+        note,
+    } in gathered
+    {
+        for key in db
+            .versions(&line)?
+            .into_iter()
+            .filter(|key| key.lineage.standing.is_newest())
+        {
             add_to_note(merge, &key, &note)?;
             if (ticks, &tags) > (db.ticks(key.id.as_str(), Part::Tags)?, &key.tags) {
                 db.save_ticks(key.id.as_str(), Part::Tags, ticks)?;
-                db.save_key(&Key { tags: tags.clone(), ..key })?;
+                db.save_key(&Key {
+                    tags: tags.clone(),
+                    ..key
+                })?;
             }
         }
     }

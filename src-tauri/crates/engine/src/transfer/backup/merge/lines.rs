@@ -63,12 +63,20 @@ pub(super) fn settle(merge: &Merge) -> Result<()> {
         let name = later_name(merge, line)?.unwrap_or_default();
         let is_renamed = our_name.as_ref().is_some_and(|ours| *ours != name);
         if is_renamed || versions.iter().any(standings::is_nameless) || !versions.iter().eq(before) {
-            let was_outside_bin =
-                merge.our_lines.versions(line).any(|key| key.name == name && key.forgotten_at.is_none());
-            unnamed.push(Unnamed { versions, name, had_that_name: was_outside_bin });
+            let was_outside_bin = merge
+                .our_lines
+                .versions(line)
+                .any(|key| key.name == name && key.forgotten_at.is_none());
+            unnamed.push(Unnamed {
+                versions,
+                name,
+                had_that_name: was_outside_bin,
+            });
         }
     }
-    unnamed.iter().try_for_each(|line| standings::free_names(db, &line.versions))?;
+    unnamed
+        .iter()
+        .try_for_each(|line| standings::free_names(db, &line.versions))?;
 
     // A name goes on giving the key that it gave here. A number comes last, so that it takes no key's own name.
     unnamed.sort_by_key(|line| !line.had_that_name);
@@ -79,7 +87,9 @@ pub(super) fn settle(merge: &Merge) -> Result<()> {
             Some(_) => clashing.push(line),
         }
     }
-    clashing.into_iter().try_for_each(|line| standings::give_names(db, line.versions, &line.name))
+    clashing
+        .into_iter()
+        .try_for_each(|line| standings::give_names(db, line.versions, &line.name))
 }
 
 fn later_name(merge: &Merge, line: &KeyId) -> Result<Option<String>> {
@@ -93,7 +103,9 @@ fn later_name(merge: &Merge, line: &KeyId) -> Result<Option<String>> {
                 return Ok(Some(ours));
             }
             // A name sorts before the same name with a number.
-            clocks.later_by(record, Part::Name, [ours, theirs], |name| Reverse(name.clone())).map(Some)
+            clocks
+                .later_by(record, Part::Name, [ours, theirs], |name| Reverse(name.clone()))
+                .map(Some)
         }
         (Some(ours), Some(theirs)) => clocks.later(record, Part::Name, [&ours, &theirs]).map(Some),
         (None, theirs) => clocks.take_theirs(record, &[Part::Name]).map(|()| theirs),

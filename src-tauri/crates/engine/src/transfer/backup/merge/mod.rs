@@ -47,8 +47,15 @@ pub fn merge(db: &Db, task: &Task, mut backup: Document) -> Result<RestoreReport
     let was_empty = db.count_records(Table::Keys)? == 0;
     let mut report = db.without_ticking(|| merge_records(db, task, &backup))?;
     history::merge(db, std::mem::take(&mut backup.history))?;
-    report.renamed.extend(preferences::restore_settings(db, &backup.settings)?);
-    report.renamed.extend(preferences::restore_schedule(db, backup.auto_backup, backup.passphrase, was_empty)?);
+    report
+        .renamed
+        .extend(preferences::restore_settings(db, &backup.settings)?);
+    report.renamed.extend(preferences::restore_schedule(
+        db,
+        backup.auto_backup,
+        backup.passphrase,
+        was_empty,
+    )?);
     if db.last_backup_at()?.is_none() && was_empty {
         db.note_backup(backup.made_at)?;
     }
@@ -68,7 +75,11 @@ fn merge_records(db: &Db, task: &Task, backup: &Document) -> Result<RestoreRepor
         their_keys: backup.keys.iter().map(|key| (&key.record.id, key)).collect(),
         our_lines: Lines::of(our_keys.values()),
         their_lines: Lines::of(backup.keys.iter().map(|key| &key.record)),
-        our_accounts: db.accounts()?.into_iter().map(|account| (account.id.clone(), account)).collect(),
+        our_accounts: db
+            .accounts()?
+            .into_iter()
+            .map(|account| (account.id.clone(), account))
+            .collect(),
         notes: Notes::default(),
     };
     let line_labels = labels::gather(&merge)?;
@@ -90,7 +101,9 @@ fn merge_records(db: &Db, task: &Task, backup: &Document) -> Result<RestoreRepor
 
     let changes_now = verifier::changes(db)?;
     if !changes_now.is_empty() && changes_now != verifier_changes {
-        merge.notes.change("The verifier file is then out of date, and must be exported again.".to_owned());
+        merge
+            .notes
+            .change("The verifier file is then out of date, and must be exported again.".to_owned());
     }
     report::of(merge)
 }
@@ -103,13 +116,21 @@ fn merge_answers(db: &Db, backup: &Document) -> Result<()> {
             db.snooze(finding, *until)?;
         }
     }
-    backup.different_keys.iter().try_for_each(|(one, other)| db.note_different(one, other))
+    backup
+        .different_keys
+        .iter()
+        .try_for_each(|(one, other)| db.note_different(one, other))
 }
 
 /// A vault that has written a verifier file goes on judging that one, since a service may still have it.
 fn merge_verifier_export(db: &Db, backup: &Document) -> Result<()> {
-    let Some(theirs) = backup.verifier_export.clone() else { return Ok(()) };
-    let theirs = VerifierExport { is_restored: true, ..theirs };
+    let Some(theirs) = backup.verifier_export.clone() else {
+        return Ok(());
+    };
+    let theirs = VerifierExport {
+        is_restored: true,
+        ..theirs
+    };
     match db.verifier_export().ok().flatten() {
         Some(ours) if !ours.is_restored || ours >= theirs => Ok(()),
         _ => db.save_verifier_export(&theirs),

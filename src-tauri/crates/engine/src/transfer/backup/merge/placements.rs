@@ -22,7 +22,10 @@ pub(super) fn merge(merge: &mut Merge) -> Result<()> {
     // The keys that a placement was taken from, on either side.
     let mut bereft = BTreeSet::new();
     for theirs in &merge.backup.placements {
-        let has_key = theirs.key.as_ref().map_or(Ok(true), |key| db.has_record(Table::Keys, key.as_str()))?;
+        let has_key = theirs
+            .key
+            .as_ref()
+            .map_or(Ok(true), |key| db.has_record(Table::Keys, key.as_str()))?;
         if !has_key || !db.has_record(Table::Accounts, theirs.account.as_str())? {
             continue;
         }
@@ -30,8 +33,13 @@ pub(super) fn merge(merge: &mut Merge) -> Result<()> {
         match db.get_placement(&theirs.id).ok().flatten() {
             Some(ours) => {
                 let joined = join(merge, &ours, &theirs)?;
-                bereft
-                    .extend([&ours.key, &theirs.key].into_iter().filter(|key| **key != joined.key).flatten().cloned());
+                bereft.extend(
+                    [&ours.key, &theirs.key]
+                        .into_iter()
+                        .filter(|key| **key != joined.key)
+                        .flatten()
+                        .cloned(),
+                );
                 if joined != ours {
                     db.save_placement(&joined)?;
                 }
@@ -54,8 +62,15 @@ fn all(db: &Db) -> Result<Vec<Placement>> {
 
 /// Where the account keeps other settings than the backup has, its identity here has not seen the key.
 fn as_seen_from_here(merge: &Merge, theirs: &Placement) -> Result<Placement> {
-    let mut placement = Placement { paused: theirs.remote.is_none(), ..theirs.clone() };
-    let their_account = merge.backup.accounts.iter().find(|account| account.id == theirs.account);
+    let mut placement = Placement {
+        paused: theirs.remote.is_none(),
+        ..theirs.clone()
+    };
+    let their_account = merge
+        .backup
+        .accounts
+        .iter()
+        .find(|account| account.id == theirs.account);
     let is_new = !merge.db.has_record(Table::Placements, theirs.id.as_str())?;
     if let (Some(there), Ok(here)) = (their_account, merge.db.account(&theirs.account))
         && is_new
@@ -72,27 +87,52 @@ fn add(merge: &Merge, theirs: Placement) -> Result<()> {
     if is_unfinished && unfinished::may_have_ended_unrecorded(merge, theirs.key.as_ref(), &theirs.account) {
         return Ok(());
     }
-    merge.clocks.take_theirs(theirs.id.as_str(), &[Part::Owner, Part::State, Part::Whole])?;
+    merge
+        .clocks
+        .take_theirs(theirs.id.as_str(), &[Part::Owner, Part::State, Part::Whole])?;
     merge.db.save_placement(&theirs)
 }
 
 fn join(merge: &Merge, ours: &Placement, theirs: &Placement) -> Result<Placement> {
     let (db, clocks, id) = (merge.db, &merge.clocks, ours.id.as_str());
-    let key = clocks.later_by(id, Part::Owner, [&ours.key, &theirs.key], |key| claim(db, key.as_ref()))?.clone();
-    let is_token = key.as_ref().is_some_and(|key| db.key(key).is_ok_and(|key| key.kind == KeyKind::Token));
+    let key = clocks
+        .later_by(id, Part::Owner, [&ours.key, &theirs.key], |key| claim(db, key.as_ref()))?
+        .clone();
+    let is_token = key
+        .as_ref()
+        .is_some_and(|key| db.key(key).is_ok_and(|key| key.kind == KeyKind::Token));
     let rank = |side, placement: &Placement| {
         let life = placement.life();
         // A pair can be uploaded again under the same remote id.
-        let is_final = (is_token && life.state == Status::Revoked, placement.ended == Some(Ending::Superseded));
-        let content = as_text(&Placement { key: None, paused: false, ..placement.clone() });
+        let is_final = (
+            is_token && life.state == Status::Revoked,
+            placement.ended == Some(Ending::Superseded),
+        );
+        let content = as_text(&Placement {
+            key: None,
+            paused: false,
+            ..placement.clone()
+        });
         let ticks = REPORT.map(|part| clocks.ticks(side, id, part));
-        (is_final, placement.remote.is_some(), ticks[0], states::rank(&life), ticks[1], content)
+        (
+            is_final,
+            placement.remote.is_some(),
+            ticks[0],
+            states::rank(&life),
+            ticks[1],
+            content,
+        )
     };
     if rank(Side::Theirs, theirs) <= rank(Side::Ours, ours) {
         return Ok(Placement { key, ..ours.clone() });
     }
     clocks.take_theirs(id, &REPORT)?;
-    Ok(Placement { key, account: ours.account.clone(), paused: ours.paused && theirs.paused, ..theirs.clone() })
+    Ok(Placement {
+        key,
+        account: ours.account.clone(),
+        paused: ours.paused && theirs.paused,
+        ..theirs.clone()
+    })
 }
 
 /// A record with the secret stands for a remote key before one that was only adopted.
@@ -110,7 +150,10 @@ fn fold_doubles(db: &Db) -> Result<Vec<KeyId>> {
     let mut by_remote_id = BTreeMap::<_, Vec<_>>::new();
     for placement in all(db)?.into_iter().filter(|placement| !placement.out_of_reach) {
         if let Some(remote_id) = placement.remote_id() {
-            by_remote_id.entry((placement.account.clone(), remote_id.to_owned())).or_default().push(placement);
+            by_remote_id
+                .entry((placement.account.clone(), remote_id.to_owned()))
+                .or_default()
+                .push(placement);
         }
     }
     let mut bereft = Vec::new();
@@ -145,22 +188,35 @@ fn note_changes(merge: &mut Merge, before: &[Placement]) -> Result<()> {
     let after = all(db)?;
     let sites = |placements: &[Placement]| -> BTreeSet<_> {
         let held = placements.iter().filter(|placement| placement.remote.is_some());
-        held.filter_map(|placement| Some((placement.key.clone()?, placement.account.clone()))).collect()
+        held.filter_map(|placement| Some((placement.key.clone()?, placement.account.clone())))
+            .collect()
     };
     for (key, account) in sites(&after).difference(&sites(before)) {
-        merge.notes.key_change(key, &format!("is noted as being at {}", db.account_name(account)?));
+        merge
+            .notes
+            .key_change(key, &format!("is noted as being at {}", db.account_name(account)?));
     }
     let known: BTreeSet<_> = before.iter().map(|placement| &placement.id).collect();
-    for placement in after.iter().filter(|placement| placement.paused && !known.contains(&placement.id)) {
+    for placement in after
+        .iter()
+        .filter(|placement| placement.paused && !known.contains(&placement.id))
+    {
         let Some(key) = &placement.key else { continue };
         merge.notes.paused_upload(key, db.account_name(&placement.account)?);
     }
     let kept: BTreeSet<_> = after.iter().map(|placement| &placement.id).collect();
-    for placement in before.iter().filter(|placement| placement.remote.is_none() && !kept.contains(&placement.id)) {
+    for placement in before
+        .iter()
+        .filter(|placement| placement.remote.is_none() && !kept.contains(&placement.id))
+    {
         let Some(key) = &placement.key else { continue };
-        merge
-            .notes
-            .key_change(key, &format!("no longer waits to be uploaded to {}", db.account_name(&placement.account)?));
+        merge.notes.key_change(
+            key,
+            &format!(
+                "no longer waits to be uploaded to {}",
+                db.account_name(&placement.account)?
+            ),
+        );
     }
     Ok(())
 }

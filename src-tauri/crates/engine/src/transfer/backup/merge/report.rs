@@ -89,24 +89,38 @@ impl Notes {
 
 pub(super) fn of(mut merge: Merge) -> Result<RestoreReport> {
     let db = merge.db;
-    let mut report = RestoreReport { made_at: merge.backup.made_at, ..RestoreReport::default() };
+    let mut report = RestoreReport {
+        made_at: merge.backup.made_at,
+        ..RestoreReport::default()
+    };
     add_keys(&mut merge, &mut report)?;
     add_accounts(&mut merge, &mut report)?;
-    let contested: BTreeSet<_> = rivals::undecided(db)?.into_iter().map(|(_, current)| current.id).collect();
+    let contested: BTreeSet<_> = rivals::undecided(db)?
+        .into_iter()
+        .map(|(_, current)| current.id)
+        .collect();
     report.rivals = contested.len() as u32;
 
     let mut notes = merge.notes;
     for (id, parts) in &notes.mended_keys {
         let (key, parts) = (db.key(id)?, parts.join(", "));
-        notes.remarks.push(format!("The key “{}” gets back its {parts}.", key.name));
+        notes
+            .remarks
+            .push(format!("The key “{}” gets back its {parts}.", key.name));
         db.log(Action::Restore, &key, format!("Mended from a backup: {parts}"))?;
     }
     for (key, account) in &notes.paused_uploads {
         let key = db.key(key)?.name;
-        notes.remarks.push(format!("The upload of “{key}” to {account} is paused until you start it again."));
+        notes.remarks.push(format!(
+            "The upload of “{key}” to {account} is paused until you start it again."
+        ));
     }
     report.changes.extend(notes.changes);
-    Ok(RestoreReport { renamed: notes.remarks, paused: notes.paused, ..report })
+    Ok(RestoreReport {
+        renamed: notes.remarks,
+        paused: notes.paused,
+        ..report
+    })
 }
 
 fn add_keys(merge: &mut Merge, report: &mut RestoreReport) -> Result<()> {
@@ -137,7 +151,10 @@ fn add_keys(merge: &mut Merge, report: &mut RestoreReport) -> Result<()> {
 
 fn note_arrival(merge: &mut Merge, theirs: &Key, key: &Key) {
     if key.forgotten_at.is_some() && theirs.forgotten_at.is_none() {
-        merge.notes.remark(format!("The key “{}” was deleted since, and is restored to the bin.", theirs.name));
+        merge.notes.remark(format!(
+            "The key “{}” was deleted since, and is restored to the bin.",
+            theirs.name
+        ));
     } else {
         merge.notes.renamed("key", &theirs.name, &key.name);
     }
@@ -145,11 +162,18 @@ fn note_arrival(merge: &mut Merge, theirs: &Key, key: &Key) {
 
 /// What the name gives from now on, or what the version is called.
 fn standing_changes(merge: &Merge, lines: &Lines, before: &Key, after: &Key) -> Vec<String> {
-    let successor = lines.current(before.line()).filter(|current| before.is_current() && current.id != before.id);
-    let gains_rival = lines.newest(after.line()).any(|key| !merge.our_keys.contains_key(&key.id));
+    let successor = lines
+        .current(before.line())
+        .filter(|current| before.is_current() && current.id != before.id);
+    let gains_rival = lines
+        .newest(after.line())
+        .any(|key| !merge.our_keys.contains_key(&key.id));
     match successor {
         Some(current) => vec![
-            format!("gives way to version {} ({})", current.lineage.version, current.redacted),
+            format!(
+                "gives way to version {} ({})",
+                current.lineage.version, current.redacted
+            ),
             format!("is kept as “{}”", after.name),
         ],
         None if before.name != after.name => vec![format!("is renamed to “{}”", after.name)],
@@ -181,13 +205,27 @@ fn record_changes(before: &Key, after: &Key) -> Vec<String> {
         }
     }
     if (before.ssh == Some(true)) != (after.ssh == Some(true)) {
-        changes.push(if after.ssh == Some(true) { "is used for SSH" } else { "is no longer used for SSH" }.to_owned());
+        changes.push(
+            if after.ssh == Some(true) {
+                "is used for SSH"
+            } else {
+                "is no longer used for SSH"
+            }
+            .to_owned(),
+        );
     }
     if before.life.expires_at != after.life.expires_at {
-        let expiry = after.life.expires_at.map(|date| format!("expires on {}", local_day(date)));
+        let expiry = after
+            .life
+            .expires_at
+            .map(|date| format!("expires on {}", local_day(date)));
         changes.push(expiry.unwrap_or_else(|| "no longer expires".to_owned()));
     }
-    if let Some(date) = after.life.revokes_at.filter(|date| before.life.revokes_at != Some(*date)) {
+    if let Some(date) = after
+        .life
+        .revokes_at
+        .filter(|date| before.life.revokes_at != Some(*date))
+    {
         changes.push(format!("stops working on {}", local_day(date)));
     }
     changes
@@ -223,7 +261,9 @@ fn add_accounts(merge: &mut Merge, report: &mut RestoreReport) -> Result<()> {
         let changes = account_changes(merge, before, &account)?;
         if !changes.is_empty() {
             report.changed_accounts += 1;
-            report.changes.push(format!("The account “{}” {}.", before.name, listed(&changes)));
+            report
+                .changes
+                .push(format!("The account “{}” {}.", before.name, listed(&changes)));
         }
     }
     Ok(())
@@ -236,10 +276,16 @@ fn account_changes(merge: &Merge, before: &Account, after: &Account) -> Result<V
     }
     if before.credential != after.credential {
         let key = merge.db.key(&after.credential)?;
-        changes.push(format!("signs in with version {} of “{}”", key.lineage.version, key.name));
+        changes.push(format!(
+            "signs in with version {} of “{}”",
+            key.lineage.version, key.name
+        ));
     }
     if before.settings != after.settings {
-        let endpoint = after.settings.text("endpoint").filter(|new| Some(*new) != before.settings.text("endpoint"));
+        let endpoint = after
+            .settings
+            .text("endpoint")
+            .filter(|new| Some(*new) != before.settings.text("endpoint"));
         changes.push(endpoint.map_or_else(|| "gets other settings".to_owned(), |url| format!("goes to {url}")));
     }
     Ok(changes)

@@ -17,7 +17,9 @@ pub(super) fn merge(merge: &mut Merge) -> Result<()> {
         match roles.iter_mut().find(|ours| ours.clock_name() == name) {
             Some(ours) => {
                 let narrowness = |role: &Role| Reverse((role.permissions.len(), role.permissions.clone()));
-                *ours = merge.clocks.later_by(&name, Part::Whole, [ours.clone(), theirs], narrowness)?;
+                *ours = merge
+                    .clocks
+                    .later_by(&name, Part::Whole, [ours.clone(), theirs], narrowness)?;
             }
             None => {
                 merge.clocks.take_theirs(&name, &[Part::Whole])?;
@@ -38,8 +40,16 @@ pub(super) fn merge(merge: &mut Merge) -> Result<()> {
 fn note_changes(merge: &mut Merge, before: &[Role], after: &[Role]) {
     let has = |roles: &[Role], role: &Role| roles.iter().any(|other| other.clock_name() == role.clock_name());
     for role in after.iter().filter(|role| !before.contains(role)) {
-        let change = if has(before, role) { "gets the permissions" } else { "is added, with the permissions" };
-        merge.notes.change(format!("The role “{}” {change} [{}].", role.name, role.permissions.join(", ")));
+        let change = if has(before, role) {
+            "gets the permissions"
+        } else {
+            "is added, with the permissions"
+        };
+        merge.notes.change(format!(
+            "The role “{}” {change} [{}].",
+            role.name,
+            role.permissions.join(", ")
+        ));
     }
     for role in before.iter().filter(|role| !has(after, role)) {
         merge.notes.change(format!("The role “{}” is deleted.", role.name));

@@ -22,7 +22,9 @@ pub(super) fn add(db: &Db, key: &mut Key, whole: &WholeKey) -> Result<()> {
     match (whole.secrets(), &whole.public_pem) {
         (Some(secrets), _) => save(db, key, &secrets),
         (None, Some(pem)) if key.kind == KeyKind::KeyPair => save_pem(db, key, pem),
-        _ => db.save_key(key).and_then(|()| save_unkept(db, key, &whole.unkept_sha256)),
+        _ => db
+            .save_key(key)
+            .and_then(|()| save_unkept(db, key, &whole.unkept_sha256)),
     }
 }
 
@@ -52,10 +54,16 @@ fn save_unkept(db: &Db, key: &Key, sha256: &[String]) -> Result<()> {
 pub(super) fn join(merge: &mut Merge, mut key: Key, whole: &WholeKey) -> Result<Option<Displaced>> {
     let db = merge.db;
     let id = key.id.to_string();
-    let opened = key.fields.iter().filter_map(|field| Some((field.clone(), db.secret(&key, Some(field)).ok()?)));
+    let opened = key
+        .fields
+        .iter()
+        .filter_map(|field| Some((field.clone(), db.secret(&key, Some(field)).ok()?)));
     let ours = Secrets::from_fields(opened);
     if key.kind == KeyKind::KeyPair && db.public_key(&key).is_err() {
-        let pem = ours.as_ref().map(|secrets| secrets.main().expose()).or(whole.public_pem.as_deref());
+        let pem = ours
+            .as_ref()
+            .map(|secrets| secrets.main().expose())
+            .or(whole.public_pem.as_deref());
         if let Some(pem) = pem {
             save_pem(db, &mut key, pem)?;
             merge.notes.mended(&key, "public key");
@@ -98,14 +106,28 @@ fn choose(merge: &mut Merge, mut key: Key, ours: Secrets, theirs: Secrets) -> Re
     let has_changed = can_change && our_count.max(their_count) > 0;
     // Otherwise each side attached a secret of its own, and either may be the one that works.
     let state = if has_changed { Status::Retired } else { Status::Unknown };
-    if !has_changed || !merge.clocks.is_theirs_later(&id, Part::Secret, values(&ours), values(&theirs)) {
-        return Ok(Displaced { key, secrets: theirs, count: their_count, state });
+    if !has_changed
+        || !merge
+            .clocks
+            .is_theirs_later(&id, Part::Secret, values(&ours), values(&theirs))
+    {
+        return Ok(Displaced {
+            key,
+            secrets: theirs,
+            count: their_count,
+            state,
+        });
     }
     merge.clocks.take_theirs(&id, &[Part::Secret])?;
     merge.notes.key_change(&key.id, "gets a later value");
     db.delete_digests(&key.id)?;
     db.save_secrets(&mut key, &theirs, true)?;
-    Ok(Displaced { key, secrets: ours, count: our_count, state })
+    Ok(Displaced {
+        key,
+        secrets: ours,
+        count: our_count,
+        state,
+    })
 }
 
 fn values(secrets: &Secrets) -> Vec<&str> {
@@ -113,7 +135,15 @@ fn values(secrets: &Secrets) -> Vec<&str> {
 }
 
 /// Makes it an earlier version of its key, unless one has it already.
-pub(super) fn keep(merge: &mut Merge, Displaced { key, secrets, count, state }: Displaced) -> Result<()> {
+pub(super) fn keep(
+    merge: &mut Merge,
+    Displaced {
+        key,
+        secrets,
+        count,
+        state,
+    }: Displaced,
+) -> Result<()> {
     let db = merge.db;
     let has_it = |version: &Key| db.secrets(version).is_ok_and(|held| includes(&held, &secrets));
     if db.versions(key.line())?.iter().any(has_it) {
@@ -141,7 +171,9 @@ pub(super) fn keep(merge: &mut Merge, Displaced { key, secrets, count, state }: 
     save(db, &mut version, &secrets)?;
     let replaced = db.ticks(version.id.as_str(), Part::Replaced)?;
     db.save_ticks(version.id.as_str(), Part::Replaced, replaced.next(true))?;
-    merge.notes.key_change(&key.id, "keeps its other value as an earlier version");
+    merge
+        .notes
+        .key_change(&key.id, "keeps its other value as an earlier version");
     Ok(())
 }
 

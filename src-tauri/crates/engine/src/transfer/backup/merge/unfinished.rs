@@ -27,7 +27,9 @@ pub(super) fn close_operations(merge: &mut Merge) -> Result<()> {
         let has_arrived = db.get_key(&operation.intent.key)?.is_some_and(|key| key.has_secret());
         if has_arrived || db.replies(&operation).is_ok_and(|replies| replies.is_empty()) {
             db.close_operation(&operation.id)?;
-            merge.notes.change(format!("The open operation on “{}” is settled.", operation.intent.name));
+            merge
+                .notes
+                .change(format!("The open operation on “{}” is settled.", operation.intent.name));
         }
     }
     Ok(())
@@ -35,11 +37,16 @@ pub(super) fn close_operations(merge: &mut Merge) -> Result<()> {
 
 pub(super) fn merge(merge: &mut Merge) -> Result<()> {
     let (db, backup) = (merge.db, merge.backup);
-    backup.operations.iter().try_for_each(|theirs| operation(merge, theirs))?;
+    backup
+        .operations
+        .iter()
+        .try_for_each(|theirs| operation(merge, theirs))?;
     for ours in db.rotations()? {
         if has_ended(merge, &ours) {
             db.delete_rotation(&ours.id)?;
-            merge.notes.change(format!("The rotation of “{}” has ended.", ours.name));
+            merge
+                .notes
+                .change(format!("The rotation of “{}” has ended.", ours.name));
         }
     }
     backup.rotations.iter().try_for_each(|theirs| rotation(merge, theirs))?;
@@ -48,7 +55,10 @@ pub(super) fn merge(merge: &mut Merge) -> Result<()> {
 
 fn operation(merge: &mut Merge, theirs: &WholeOperation) -> Result<()> {
     let db = merge.db;
-    let mut record = Operation { paused: true, ..theirs.record.clone() };
+    let mut record = Operation {
+        paused: true,
+        ..theirs.record.clone()
+    };
     let id = record.id.to_string();
     if merge.clocks.is_set(&id, Part::Removed) || !db.has_record(Table::Accounts, record.account.as_str())? {
         return Ok(());
@@ -95,18 +105,32 @@ fn rotation(merge: &mut Merge, theirs: &Rotation) -> Result<()> {
         return Ok(());
     }
     let ours = db.get_rotation(&theirs.id).ok().flatten();
-    let arriving = Rotation { paused: ours.as_ref().is_none_or(|ours| ours.paused), ..theirs.clone() };
-    let Some(ours) = ours else { return add_rotation(merge, &arriving) };
+    let arriving = Rotation {
+        paused: ours.as_ref().is_none_or(|ours| ours.paused),
+        ..theirs.clone()
+    };
+    let Some(ours) = ours else {
+        return add_rotation(merge, &arriving);
+    };
 
     let rank = |side, rotation: &Rotation| {
         let [restarts, changes] = [Part::Removed, Part::Whole].map(|part| merge.clocks.ticks(side, id, part));
-        (restarts, rotation.abandoning, rotation.stage, changes, as_text(rotation))
+        (
+            restarts,
+            rotation.abandoning,
+            rotation.stage,
+            changes,
+            as_text(rotation),
+        )
     };
     if rank(Side::Theirs, &arriving) <= rank(Side::Ours, &ours) || !make_way(merge, &arriving)? {
         return Ok(());
     }
     if arriving != ours {
-        merge.notes.change(format!("The rotation of “{}” goes on from where the backup has it.", ours.name));
+        merge.notes.change(format!(
+            "The rotation of “{}” goes on from where the backup has it.",
+            ours.name
+        ));
     }
     replace_rotation(merge, &arriving)
 }
@@ -140,14 +164,18 @@ fn make_way(merge: &mut Merge, theirs: &Rotation) -> Result<bool> {
     in_the_way
         .retain(|other| other.id != theirs.id && (keys.contains(&&other.old) || keys.contains(&&other.successor.id)));
     if in_the_way.iter().any(|other| !other.paused || other.id > theirs.id) {
-        merge
-            .notes
-            .remark(format!("The backup's rotation of “{}” is left out: another is under way here.", theirs.name));
+        merge.notes.remark(format!(
+            "The backup's rotation of “{}” is left out: another is under way here.",
+            theirs.name
+        ));
         return Ok(false);
     }
     for other in in_the_way {
         db.delete_rotation(&other.id)?;
-        merge.notes.change(format!("The paused rotation of “{}” gives way to the backup's.", other.name));
+        merge.notes.change(format!(
+            "The paused rotation of “{}” gives way to the backup's.",
+            other.name
+        ));
     }
     Ok(true)
 }

@@ -15,21 +15,38 @@ pub(super) fn merge(merge: &mut Merge) -> Result<()> {
     // Each with the version that it holds.
     let pinned = |record: &Use, side: &Lines| (record.clone(), record.holds.clone().or_else(|| current(side, record)));
     let rank = |(record, holds): &(Use, Option<KeyId>)| {
-        (holds.as_ref().and_then(version), holds.clone(), record.seen_at, as_text(&record.slots))
+        (
+            holds.as_ref().and_then(version),
+            holds.clone(),
+            record.seen_at,
+            as_text(&record.slots),
+        )
     };
 
     let ours = db.all_uses()?;
-    let mut theirs: BTreeMap<_, _> = merge.backup.uses.iter().map(|record| (record.clock_name(), record)).collect();
+    let mut theirs: BTreeMap<_, _> = merge
+        .backup
+        .uses
+        .iter()
+        .map(|record| (record.clock_name(), record))
+        .collect();
     let mut joined = Vec::new();
     for record in &ours {
         let name = record.clock_name();
         let mut later = pinned(record, &merge.our_lines);
         if let Some(other) = theirs.remove(&name) {
-            later = merge.clocks.later_by(&name, Part::Whole, [later, pinned(other, &merge.their_lines)], rank)?;
+            later = merge
+                .clocks
+                .later_by(&name, Part::Whole, [later, pinned(other, &merge.their_lines)], rank)?;
         }
         joined.push((Some(record), later));
     }
-    for record in merge.backup.uses.iter().filter(|record| theirs.contains_key(&record.clock_name())) {
+    for record in merge
+        .backup
+        .uses
+        .iter()
+        .filter(|record| theirs.contains_key(&record.clock_name()))
+    {
         merge.clocks.take_theirs(&record.clock_name(), &[Part::Whole])?;
         joined.push((None, pinned(record, &merge.their_lines)));
     }

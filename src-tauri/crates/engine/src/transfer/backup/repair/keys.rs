@@ -56,7 +56,15 @@ impl Repair<'_> {
         let db = self.db;
         let address = |purpose| Address::of(ours.id.as_str(), purpose);
         let secrets = theirs.secrets.iter().filter(|(field, _)| ours.fields.contains(field));
-        let secrets = secrets.map(|(field, value)| (Address { field, ..address("secret") }, value.0.expose()));
+        let secrets = secrets.map(|(field, value)| {
+            (
+                Address {
+                    field,
+                    ..address("secret")
+                },
+                value.0.expose(),
+            )
+        });
         let public_half = theirs.public_pem.as_deref().map(|pem| (address("public_key"), pem));
         let mut has_taken = false;
         for (address, value) in secrets.chain(public_half) {
@@ -72,7 +80,13 @@ impl Repair<'_> {
         let lacks_grant = ours.origin == Origin::Issued && db.grant(&ours.id).is_err();
         if let Some(grant) = theirs.grant.clone().filter(|_| lacks_grant) {
             let revoked = ours.life.state == Status::Revoked || db.has_logged(&ours.id, Action::Revoke)?;
-            db.save_grant(&Grant { revoked, ..super::remnants::grant_of(ours, grant.sha256) }, &ours.id)?;
+            db.save_grant(
+                &Grant {
+                    revoked,
+                    ..super::remnants::grant_of(ours, grant.sha256)
+                },
+                &ours.id,
+            )?;
         }
         Ok(has_taken)
     }

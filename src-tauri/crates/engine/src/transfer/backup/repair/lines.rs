@@ -10,11 +10,17 @@ use crate::keys::versions;
 /// A version that was current in the backup gives way to a later one that has the name now.
 pub(super) fn give_way(db: &Db, taken: &Key) -> Result<()> {
     let is_later = |other: &Key| other.is_current() && other.id != taken.id;
-    let Some(current) = db.versions(taken.line())?.into_iter().find(is_later) else { return Ok(()) };
+    let Some(current) = db.versions(taken.line())?.into_iter().find(is_later) else {
+        return Ok(());
+    };
     let mut taken = db.key(&taken.id)?;
     if taken.is_current() {
         let was_succeeded = current.lineage.version > taken.lineage.version;
-        taken.lineage.standing = if was_succeeded { Standing::Earlier } else { Standing::Abandoned };
+        taken.lineage.standing = if was_succeeded {
+            Standing::Earlier
+        } else {
+            Standing::Abandoned
+        };
         versions::save_labelled(db, &mut taken, &current.name)?;
     }
     Ok(())
@@ -39,10 +45,19 @@ pub(super) fn predecessor_for(db: &Db, name: &str, is_outdated: impl Fn(&KeyId) 
     if let Some(holder) = db.key_named(name)? {
         return Ok(Some(holder).filter(|holder| holder.is_current() && is_outdated(&holder.id)));
     }
-    let first = Lineage { standing: Standing::Earlier, ..Lineage::default() };
-    let Some(first) = db.key_named(&first.label(name))? else { return Ok(None) };
+    let first = Lineage {
+        standing: Standing::Earlier,
+        ..Lineage::default()
+    };
+    let Some(first) = db.key_named(&first.label(name))? else {
+        return Ok(None);
+    };
     let versions = db.versions(first.line())?;
-    Ok(if versions.iter().any(Key::is_current) { None } else { versions.into_iter().next() })
+    Ok(if versions.iter().any(Key::is_current) {
+        None
+    } else {
+        versions.into_iter().next()
+    })
 }
 
 /// Saves `key` as the current version after `predecessor`.
@@ -63,12 +78,17 @@ pub(super) fn succeed(db: &Db, predecessor: &Key, key: &mut Key, name: &str) -> 
 pub(super) fn take_uses(db: &Db, uses: Vec<Use>, current_then: &HashMap<KeyId, KeyId>) -> Result<Vec<String>> {
     let mut taken = Vec::new();
     for record in uses {
-        let Some(current) = db.current_version(&record.line)? else { continue };
+        let Some(current) = db.current_version(&record.line)? else {
+            continue;
+        };
         if db.get_use(&record.line, &record.place)?.is_none() {
             // Nothing says that the place has followed a later version.
             let replaced = current_then.get(&record.line).filter(|then| **then != current.id);
             taken.push(format!("That “{}” is used in {}", current.name, record.place));
-            db.save_use(&Use { holds: record.holds.clone().or(replaced.cloned()), ..record })?;
+            db.save_use(&Use {
+                holds: record.holds.clone().or(replaced.cloned()),
+                ..record
+            })?;
         }
     }
     Ok(taken)

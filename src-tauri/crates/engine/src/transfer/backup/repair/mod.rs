@@ -53,19 +53,31 @@ pub struct RepairReport {
 pub fn repair(store: Store, task: &Task) -> Result<RepairReport> {
     task.report("Checking the vault");
     if store.vault.examine()?.healthy {
-        return Ok(RepairReport { backups: automatic::check_newest(store, true), ..RepairReport::default() });
+        return Ok(RepairReport {
+            backups: automatic::check_newest(store, true),
+            ..RepairReport::default()
+        });
     }
     let recovery = store.vault.recovery().ok().flatten();
     task.report("Saving what still reads");
     let (report, kept_in) = store.vault.rebuild(|db, losses| {
-        let mut repair =
-            Repair { db, losses, report: RepairReport::default(), doubtful: HashSet::new(), old_records: Vec::new() };
+        let mut repair = Repair {
+            db,
+            losses,
+            report: RepairReport::default(),
+            doubtful: HashSet::new(),
+            old_records: Vec::new(),
+        };
         // Putting back what was there is no change that should win a later merge.
         db.without_ticking(|| repair.run(store.vault.directory(), recovery.as_ref(), task))?;
         Ok(repair.report)
     })?;
     let damaged_file_in = kept_in.map(|folder| folder.display().to_string());
-    Ok(RepairReport { repaired: true, damaged_file_in, ..report })
+    Ok(RepairReport {
+        repaired: true,
+        damaged_file_in,
+        ..report
+    })
 }
 
 struct Repair<'a> {
@@ -85,11 +97,18 @@ impl Repair<'_> {
             match self.newest_backup(vault, recovery)? {
                 Some(document) => self.take_from(document, &without_document, task)?,
                 None if self.losses.is_total => return Err(nothing_to_repair_from()),
-                None => self.report.lost.push("No automatic backup opens, so nothing could be taken from one.".into()),
+                None => self
+                    .report
+                    .lost
+                    .push("No automatic backup opens, so nothing could be taken from one.".into()),
             }
         }
         let outdated = self.old_records.iter().map(|key| key.id.clone()).collect();
-        self.doubtful.extend(remnants::gather_orphaned_secrets(self.db, outdated, &mut self.report.lost)?);
+        self.doubtful.extend(remnants::gather_orphaned_secrets(
+            self.db,
+            outdated,
+            &mut self.report.lost,
+        )?);
         remnants::settle(self.db, &mut self.report.lost)?;
         self.note_what_may_be_gone();
         self.mark_doubtful_keys()?;
@@ -110,8 +129,13 @@ impl Repair<'_> {
         }
         let mut backups = folder::backups_in(&trail.places(vault));
         backups.retain(|backup| backup.vault_tag == own_tag || trail.includes(backup));
-        if backups.first().is_some_and(|newest| trail.vaults.get(&own_tag).is_some_and(|last| newest.stamp < *last)) {
-            self.report.backups.push("The newest automatic backup is missing.".into());
+        if backups
+            .first()
+            .is_some_and(|newest| trail.vaults.get(&own_tag).is_some_and(|last| newest.stamp < *last))
+        {
+            self.report
+                .backups
+                .push("The newest automatic backup is missing.".into());
         }
 
         for backup in backups {
@@ -125,7 +149,9 @@ impl Repair<'_> {
                 Ok(_) => "was made of the damaged vault, and lacks the same parts",
                 Err(_) => "is damaged, or the vault has no key to it",
             };
-            self.report.backups.push(format!("The backup {path} was skipped: it {fault}."));
+            self.report
+                .backups
+                .push(format!("The backup {path} was skipped: it {fault}."));
         }
         Ok(None)
     }
@@ -141,7 +167,15 @@ impl Repair<'_> {
         self.take_preferences(&mut backup)?;
         self.take_keys_and_uses(&mut backup, task)?;
         self.take_clocks(&backup.clocks)?;
-        let Document { accounts, placements, operations, rotations, leftovers, history, .. } = backup;
+        let Document {
+            accounts,
+            placements,
+            operations,
+            rotations,
+            leftovers,
+            history,
+            ..
+        } = backup;
         for account in accounts {
             if was_lost(Table::Accounts, account.id.as_str())? {
                 self.take_account(account)?;
@@ -189,7 +223,9 @@ impl Repair<'_> {
         if self.losses.uses {
             let current = backup.keys.iter().map(|key| &key.record).filter(|key| key.is_current());
             let current = current.map(|key| (key.line().clone(), key.id.clone())).collect();
-            self.report.taken.extend(lines::take_uses(db, mem::take(&mut backup.uses), &current)?);
+            self.report
+                .taken
+                .extend(lines::take_uses(db, mem::take(&mut backup.uses), &current)?);
         }
         Ok(())
     }
@@ -221,7 +257,10 @@ impl Repair<'_> {
             }
         }
         // No answer of this kind is ever taken back.
-        backup.different_keys.iter().try_for_each(|(one, other)| db.note_different(one, other))?;
+        backup
+            .different_keys
+            .iter()
+            .try_for_each(|(one, other)| db.note_different(one, other))?;
         if !self.losses.sealed_values {
             return Ok(());
         }
@@ -245,9 +284,10 @@ impl Repair<'_> {
 
     fn take_account(&mut self, account: Account) -> Result<()> {
         if !self.db.has_record(Table::Keys, account.credential.as_str())? {
-            self.report
-                .lost
-                .push(format!("The account “{}” is lost, with the key that it signs in with.", account.name));
+            self.report.lost.push(format!(
+                "The account “{}” is lost, with the key that it signs in with.",
+                account.name
+            ));
             return Ok(());
         }
         let name = self.db.free_account_name(&account.name)?;
@@ -268,12 +308,20 @@ impl Repair<'_> {
     fn take_placement(&mut self, placement: Placement) -> Result<()> {
         let db = self.db;
         let key = placement.key.as_ref().map(|id| db.get_key(id)).transpose()?.flatten();
-        let successor = placement.remote_id().map(|id| db.placement_with_remote_id(&placement.account, id));
+        let successor = placement
+            .remote_id()
+            .map(|id| db.placement_with_remote_id(&placement.account, id));
         let has_account = db.has_record(Table::Accounts, placement.account.as_str())?;
         // One with no key is found again by the next sync.
-        let Some(key) = key.filter(|_| has_account) else { return Ok(()) };
+        let Some(key) = key.filter(|_| has_account) else {
+            return Ok(());
+        };
         if successor.transpose()?.flatten().is_none() {
-            self.report.taken.push(format!("That “{}” is at {}", key.name, db.account_name(&placement.account)?));
+            self.report.taken.push(format!(
+                "That “{}” is at {}",
+                key.name,
+                db.account_name(&placement.account)?
+            ));
             self.doubtful.insert(key.id);
             db.save_placement(&placement)?;
         }
@@ -284,7 +332,9 @@ impl Repair<'_> {
         let db = self.db;
         let is_rival = |draft: &Draft| db.require_free_name(&draft.name, &draft.id).is_err();
         if db.has_record(Table::Accounts, record.account.as_str())? && !record.intent.draft.iter().any(is_rival) {
-            self.report.taken.push(format!("An open operation on “{}”", record.intent.name));
+            self.report
+                .taken
+                .push(format!("An open operation on “{}”", record.intent.name));
             self.doubtful.insert(record.intent.key.clone());
             db.save_operation(&record)?;
             db.save_replies(&record, &replies)?;
@@ -316,11 +366,21 @@ impl Repair<'_> {
         for id in &self.doubtful {
             for operation in db.operations_about(id, None)? {
                 self.report.paused += u32::from(!operation.paused);
-                db.save_operation(&Operation { paused: true, ..operation })?;
+                db.save_operation(&Operation {
+                    paused: true,
+                    ..operation
+                })?;
             }
-            if let Some(rotation) = db.rotation_involving(id)?.map(|rotation| db.rotation(&rotation)).transpose()? {
+            if let Some(rotation) = db
+                .rotation_involving(id)?
+                .map(|rotation| db.rotation(&rotation))
+                .transpose()?
+            {
                 self.report.paused += u32::from(!rotation.paused);
-                db.save_rotation(&Rotation { paused: true, ..rotation })?;
+                db.save_rotation(&Rotation {
+                    paused: true,
+                    ..rotation
+                })?;
             }
             for mut placement in db.placements_of(id)? {
                 let has_ended = placement.life().state.has_ended();

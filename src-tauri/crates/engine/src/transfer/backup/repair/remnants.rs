@@ -47,7 +47,10 @@ pub(super) fn gather_orphaned_secrets(
             None => {
                 let key = new_record(db, &id, &outdated)?;
                 outdated.insert(id.clone());
-                lost.push(format!("“{}” has its secret, but its tags, dates and status were lost.", key.name));
+                lost.push(format!(
+                    "“{}” has its secret, but its tags, dates and status were lost.",
+                    key.name
+                ));
                 key
             }
         };
@@ -62,10 +65,17 @@ pub(super) fn gather_orphaned_secrets(
 fn new_record(db: &Db, id: &KeyId, outdated: &HashSet<KeyId>) -> Result<Key> {
     let last_name = db.last_name_in_history(id)?;
     let wanted = last_name.as_deref().unwrap_or("recovered");
-    let draft = Draft { id: id.clone(), ..db.draft_named_freely(wanted, Labels::default())? };
+    let draft = Draft {
+        id: id.clone(),
+        ..db.draft_named_freely(wanted, Labels::default())?
+    };
     let is_pair =
         db.sealed_fields(id)? == ["private_key"] && db.open(Address::of(id.as_str(), "public_key"))?.is_some();
-    let mut key = draft.record(if is_pair { KeyKind::KeyPair } else { KeyKind::Token }, Origin::Stored, db.now);
+    let mut key = draft.record(
+        if is_pair { KeyKind::KeyPair } else { KeyKind::Token },
+        Origin::Stored,
+        db.now,
+    );
     if let Ok(grant) = db.grant(id) {
         key.origin = Origin::Issued;
         key.roles = grant.roles;
@@ -84,10 +94,16 @@ fn new_record(db: &Db, id: &KeyId, outdated: &HashSet<KeyId>) -> Result<Key> {
 pub(super) fn settle(db: &Db, lost: &mut Vec<String>) -> Result<()> {
     for id in db.record_ids(Table::Keys)? {
         let mut key = db.key(&id.as_str().into())?;
-        let fields = key.fields.iter().filter_map(|field| Some((field.clone(), db.secret(&key, Some(field)).ok()?)));
+        let fields = key
+            .fields
+            .iter()
+            .filter_map(|field| Some((field.clone(), db.secret(&key, Some(field)).ok()?)));
         let secrets = Secrets::from_fields(fields.collect::<Vec<_>>());
         if secrets.as_ref().map_or(0, |secrets| secrets.iter().count()) < key.fields.len() {
-            lost.push(format!("The secret of “{}” is lost. Restore a backup that has it, or attach it.", key.name));
+            lost.push(format!(
+                "The secret of “{}” is lost. Restore a backup that has it, or attach it.",
+                key.name
+            ));
             key.fields.clear();
             db.save_key(&key)?;
         }
@@ -116,7 +132,10 @@ fn settle_pair(db: &Db, key: &mut Key, secrets: Option<Secrets>, lost: &mut Vec<
     match db.public_key(key) {
         Ok(public) => db.save_pair(key, &public, None),
         Err(_) => {
-            lost.push(format!("Both halves of “{}” are lost, so its record is removed.", key.name));
+            lost.push(format!(
+                "Both halves of “{}” are lost, so its record is removed.",
+                key.name
+            ));
             db.delete_key(key)
         }
     }
