@@ -2,11 +2,11 @@
 
 use getrandom::SysRng;
 use ring::rand::SystemRandom;
-use ring::signature::{RSA_PKCS1_SHA256, RSA_PKCS1_SHA512, RsaKeyPair};
+use ring::signature::{ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair, RSA_PKCS1_SHA256, RSA_PKCS1_SHA512, RsaKeyPair};
 use rsa::Pkcs1v15Sign;
 use sha2::{Digest, Sha256, Sha512};
 use signature::Signer;
-use ssh_key::private::KeypairData;
+use ssh_key::private::{EcdsaKeypair, KeypairData};
 
 use super::private::PrivateParts;
 use super::{PrivateKey, faults, openssh};
@@ -31,6 +31,8 @@ enum Method {
     Rsa(Box<RsaKeyPair>),
     /// For the sizes and exponents that `ring` refuses.
     UnusualRsa(Box<rsa::PrivateKey>),
+    /// The usual ECDSA curve, on which `ring` is several times faster.
+    P256(Box<EcdsaKeyPair>),
     Curve(Box<KeypairData>),
 }
 
@@ -41,23 +43,20 @@ impl SshSigner {
                 Ok(pair) => Method::Rsa(Box::new(pair)),
                 Err(_) => Method::UnusualRsa(key.clone()),
             },
-            _ => Method::Curve(Box::new(
-                openssh::keypair(key).ok_or_else(|| openssh::cannot_write(&key.public))?,
-            )),
+            _ => match openssh::keypair(key).ok_or_else(|| openssh::cannot_write(&key.public))? {
+                KeypairData::Ecdsa(pair @ EcdsaKeypair::NistP256 { .. }) => {
+                    Method::P256(Box::new(p256_pair(&pair).ok_or_else(faults::damaged)?))
+                }
+                pair => Method::Curve(Box::new(pair)),
+            },
         }))
     }
 
     /// An RSA key needs a `hash`, since asking for none means SHA-1. Other keys ignore it.
     pub fn sign(&self, message: &[u8], hash: Option<RsaHash>) -> Result<SshSignature, Error> {
         let (hash, bytes) = match (&self.0, hash) {
-            (Method::Curve(pair), _) => {
-                let signature: ssh_key::Signature = pair.try_sign(message).map_err(|_| faults::damaged())?;
-                let algorithm = signature.algorithm().as_str().to_owned();
-                return Ok(SshSignature {
-                    algorithm,
-                    bytes: signature.as_bytes().to_vec(),
-                });
-            }
+            (Method::P256(pair), _) => return on_curve(sign_p256(pair, message)),
+            (Method::Curve(pair), _) => return on_curve(pair.try_sign(message).ok()),
             (Method::Rsa(pair), Some(hash)) => (hash, sign_rsa(pair, message, hash)),
             (Method::UnusualRsa(key), Some(hash)) => (hash, sign_unusual_rsa(key, message, hash)),
             (_, None) => {
@@ -78,6 +77,30 @@ impl SshSigner {
             bytes: bytes.ok_or_else(faults::damaged)?,
         })
     }
+}
+
+fn on_curve(signature: Option<ssh_key::Signature>) -> Result<SshSignature, Error> {
+    let signature = signature.ok_or_else(faults::damaged)?;
+    Ok(SshSignature {
+        algorithm: signature.algorithm().as_str().to_owned(),
+        bytes: signature.as_bytes().to_vec(),
+    })
+}
+
+fn p256_pair(pair: &EcdsaKeypair) -> Option<EcdsaKeyPair> {
+    let (private, public) = (pair.private_key_bytes(), pair.public_key_bytes());
+    EcdsaKeyPair::from_private_key_and_public_key(
+        &ECDSA_P256_SHA256_FIXED_SIGNING,
+        private,
+        public,
+        &SystemRandom::new(),
+    )
+    .ok()
+}
+
+fn sign_p256(pair: &EcdsaKeyPair, message: &[u8]) -> Option<ssh_key::Signature> {
+    let fixed = pair.sign(&SystemRandom::new(), message).ok()?;
+    p256::ecdsa::Signature::from_slice(fixed.as_ref()).ok()?.try_into().ok()
 }
 
 fn sign_rsa(pair: &RsaKeyPair, message: &[u8], hash: RsaHash) -> Option<Vec<u8>> {
