@@ -84,6 +84,8 @@ impl Desktop {
         let window_manager = Child::spawn(&mut desktop.server("openbox"));
         desktop.servers = vec![window_manager, bus, system_bus, screen];
         until("the window manager", || desktop.xdotool(["get_num_desktops"]).is_some());
+        // The first key switches X to xdotool's keyboard, and Openbox misses its shortcuts while it reads that one's map.
+        desktop.press("shift");
         desktop
     }
 

@@ -25,9 +25,6 @@ struct Process {
     session: Option<u32>,
     name: String,
     program: Option<PathBuf>,
-    folder: Option<PathBuf>,
-    /// Without the program's own name.
-    arguments: Vec<OsString>,
 }
 
 /// `None` for another user, whom the folder's mode should have kept out already.
@@ -42,37 +39,42 @@ pub(crate) async fn identify(stream: &Stream) -> Option<Asker> {
 }
 
 fn describe(id: Option<u32>) -> Asker {
-    let first = id.and_then(system::process);
-    let folder = first.as_ref().and_then(|process| told(process.folder.as_deref()));
-    let chain = std::iter::successors(first, |process| system::process(process.parent?));
+    let chain = std::iter::successors(id.and_then(system::process), |process| system::process(process.parent?));
     Asker {
-        folder,
+        folder: told(id.and_then(system::folder).as_deref()),
         programs: chain.take(MOST_PARENTS).map(as_program).collect(),
         ..Asker::default()
     }
 }
 
 fn as_program(process: Process) -> Program {
+    let is_shell = SHELLS.contains(&process.name.as_str());
+    let runs_scripts = process.program.as_deref().is_some_and(runs_scripts);
+    let arguments = if is_shell || runs_scripts {
+        system::arguments(process.id)
+    } else {
+        Vec::new()
+    };
     Program {
         process: (process.id, process.started),
         path: told(process.program.as_deref()),
-        script: script_of(&process),
-        is_one_line: SHELLS.contains(&process.name.as_str()) && process.arguments.first().is_some_and(|it| it == "-c"),
+        script: script_of(process.id, &arguments).filter(|_| runs_scripts),
+        is_one_line: is_shell && arguments.first().is_some_and(|it| it == "-c"),
         session: process.session,
         name: process.name,
     }
 }
 
+fn runs_scripts(program: &Path) -> bool {
+    let program = program.file_name().unwrap_or_default().to_string_lossy();
+    SHELLS.iter().chain(&INTERPRETERS).any(|name| program.starts_with(name))
+}
+
 /// Only an argument that names a file is taken, since any other could be a secret.
-fn script_of(process: &Process) -> Option<String> {
-    let program = process.program.as_ref()?.file_name()?.to_str()?;
-    SHELLS
-        .iter()
-        .chain(&INTERPRETERS)
-        .find(|name| program.starts_with(*name))?;
+fn script_of(id: u32, arguments: &[OsString]) -> Option<String> {
     let is_option = |argument: &OsString| argument.as_encoded_bytes().starts_with(b"-");
-    let argument = process.arguments.iter().find(|argument| !is_option(argument))?;
-    let is_file = process.folder.as_ref()?.join(argument).is_file();
+    let argument = arguments.iter().find(|argument| !is_option(argument))?;
+    let is_file = system::folder(id)?.join(argument).is_file();
     is_file.then(|| argument.to_string_lossy().into_owned())
 }
 
